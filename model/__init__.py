@@ -1,0 +1,1 @@
+"""The power system and its maths. No Prefect, no files."""

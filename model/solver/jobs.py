@@ -1,0 +1,44 @@
+"""Pieces of solver work, which the caller may run in any process and may remember."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, Protocol, TypeVar
+
+T = TypeVar("T")
+
+Stage = Literal["survey", "plan", "solve", "repair", "prove"]
+
+
+@dataclass(frozen=True)
+class Done(Generic[T]):
+    value: T
+    seconds: float
+    cached: bool = False
+
+
+@dataclass(frozen=True)
+class Job(Generic[T]):
+    """A call whose result depends only on its arguments and on the code."""
+
+    stage: Stage
+    scenario: str
+    period: str  # "2020-04", or "2020-04 to 2020-05"
+    function: Callable[..., T]  # defined at the top of a module
+    arguments: tuple[Any, ...]  # arrays, dataclasses, settings and plain values
+
+    def run(self) -> Done[T]:
+        start = time.perf_counter()
+        value = self.function(*self.arguments)
+        return Done(value, time.perf_counter() - start)
+
+
+class Execute(Protocol):
+    """Runs jobs that do not depend on each other, and gives their results in the same order."""
+
+    def __call__(self, jobs: Sequence[Job[T]]) -> list[Done[T]]: ...
+
+
+def in_turn(jobs: Sequence[Job[T]]) -> list[Done[T]]:
+    """Run the jobs one after another in this process."""
+    return [job.run() for job in jobs]

@@ -1,0 +1,1 @@
+"""Each input table, result table and setting, declared once."""

@@ -1,0 +1,57 @@
+"""The ways a run can fail. Each error's text is written for the user, and each can be pickled."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+class TielineError(Exception):
+    """A failure that is reported as a message, without a traceback."""
+
+    exit_status = 1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with the input, and where it is."""
+
+    file: str
+    cause: str
+    line: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        return f"{', '.join(place)}: {self.cause}"
+
+
+class InputError(TielineError):
+    """The case, or a setting given for it, cannot be used."""
+
+    exit_status = 2
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        count = len(self.problems)
+        heading = f"The input has {count} problem{'' if count == 1 else 's'}:"
+        return "\n".join([heading, *(f"  {problem}" for problem in self.problems)])
+
+
+class InfeasibleError(TielineError):
+    """It is proven that no schedule keeps every rule."""
+
+    exit_status = 3
+
+
+class OutOfTimeError(TielineError):
+    """The time limit passed with neither a schedule nor a proof that there is none."""
+
+
+class AuditError(TielineError):
+    """A result breaks a rule of the model, and is not published."""

@@ -1,0 +1,1 @@
+"""Wind and solar curtailment, with and without an inter-provincial spot market."""

@@ -1,0 +1,1 @@
+"""The stages of a run, and all file input and output."""
