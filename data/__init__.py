@@ -1,1 +1,5 @@
-"""The bundled example, and the script that makes it."""
+"""The bundled example, and the seeded script that makes it."""
+
+from pathlib import Path
+
+EXAMPLE = Path(__file__).resolve().parent / "gansu-2020"

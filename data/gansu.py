@@ -1,0 +1,189 @@
+"""Write the Gansu example: `python -m tieline.data.gansu FOLDER`.
+
+`docs/example.md` says which figures are published and which are assumed.
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import numpy as np
+import polars as pl
+import typer
+
+from tieline.data.series import Year
+from tieline.model.case import Floats
+
+SEED = 1
+COAL_MINIMUM = 0.5
+
+WIND_MW, PV_MW, RESERVOIR_MW, RIVER_MW = 14_170, 9_840, 2_950, 6_950
+DC_CONTRACT_MWH = AC_CONTRACT_MWH = 18e6
+HEXI_SHARE = {"load": 0.35, "wind": 0.84, "pv": 0.85, "river": 0.25}
+DAY_HOURS, NIGHT_SHARE = range(8, 22), 0.6  # of the DC contract
+HEATING_MINIMUM = 0.6
+
+SETTINGS = """\
+# Gansu at the totals of Zhou et al. (2022). The hourly series are synthetic, not measured.
+format = 1
+name = "gansu-{year}"
+timezone = "Asia/Shanghai"
+
+[reserve]
+up_share = 0.05
+down_share = 0.02
+
+[commitment]
+instructions_per_month = 8
+"""
+
+
+class Coal(NamedTuple):
+    region: str
+    duty: str
+    units: int
+    unit_mw: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.region}_{self.duty}_{self.unit_mw}"
+
+    @property
+    def half(self) -> int:
+        return (self.units + 1) // 2
+
+    def minimum_share(self, typical: float) -> float:
+        """Large units turn down further than a typical one; small and captive ones less far."""
+        if self.unit_mw >= 600:
+            return typical - 0.05
+        return typical + 0.05 if self.duty == "captive" or self.unit_mw < 300 else typical
+
+
+# Rounded from Global Energy Monitor's Global Coal Plant Tracker (July 2023, CC BY 4.0).
+FLEET = (
+    Coal("hexi", "condensing", 2, 1000),
+    Coal("hexi", "condensing", 6, 320),
+    Coal("hexi", "chp", 6, 340),
+    Coal("hexi", "captive", 8, 340),
+    Coal("east", "condensing", 4, 630),
+    Coal("east", "condensing", 12, 320),
+    Coal("east", "chp", 2, 660),
+    Coal("east", "chp", 8, 340),
+    Coal("east", "chp", 4, 220),
+    Coal("east", "captive", 3, 300),
+)
+
+
+def write_case(
+    folder: Path,
+    seed: Annotated[int, typer.Option(min=0, help="Draws the weather.")] = SEED,
+    year: Annotated[int, typer.Option(min=1992, max=2200, help="The first year.")] = 2020,
+    years: Annotated[int, typer.Option(min=1, help="Each has the totals of 2020.")] = 1,
+    coal_minimum: Annotated[
+        float, typer.Option(min=0.05, max=0.95, help="A typical coal unit's, as a share of rating.")
+    ] = COAL_MINIMUM,
+) -> None:
+    """Write a Gansu case with synthetic series into a new or empty folder."""
+    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise typer.BadParameter(f"{folder} is not an empty folder")
+    calendar = [Year(number, seed) for number in range(year, year + years)]
+    yearly = [_profiles(one) | _heating_seasons(one.year, coal_minimum) for one in calendar]
+    tables = {name: pl.concat(one[name] for one in yearly) for name in yearly[0]}
+    tables |= _assets(coal_minimum)
+
+    (folder / "profiles").mkdir(parents=True)
+    (folder / "case.toml").write_text(SETTINGS.format(year=year), encoding="utf-8", newline="\n")
+    for name, table in tables.items():
+        table.write_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%d %H:%M")
+
+
+def _assets(coal_minimum: float) -> dict[str, pl.DataFrame]:
+    renewables = [
+        (f"{region}_{source}", region, kind, round(capacity_mw * share), credit)
+        for source, kind, capacity_mw, credit in [
+            ("wind", "wind", WIND_MW, 0.2),
+            ("pv", "pv", PV_MW, 0.2),
+            ("river", "run_of_river", RIVER_MW, 1.0),
+        ]
+        for region, share in _shares(source).items()
+    ]
+    return {
+        "thermal": pl.DataFrame([_cluster(coal, coal_minimum) for coal in FLEET]),
+        "hydro": table(
+            "name region units unit_max_mw", [("reservoirs", "east", 10, RESERVOIR_MW // 10)]
+        ),
+        "renewables": table("name region kind capacity_mw credit", renewables),
+        "lines": table(
+            "name from_region to_region capacity_mw", [("corridor", "hexi", "east", 5600)]
+        ),
+        "ties": table(
+            "name region capacity_mw spot",
+            [("qishao_dc", "hexi", 5500, True), ("northwest_ac", "east", 3000, False)],
+        ),
+    }
+
+
+def _cluster(coal: Coal, coal_minimum: float) -> dict[str, object]:
+    minimum_h = 24 if coal.unit_mw >= 600 else 12 if coal.unit_mw >= 300 else 8
+    return {
+        "name": coal.name,
+        "region": coal.region,
+        "units": coal.units,
+        "unit_max_mw": coal.unit_mw,
+        "unit_min_mw": round(coal.unit_mw * coal.minimum_share(coal_minimum)),
+        "ramp_up_mw_per_h": round(0.3 * coal.unit_mw),
+        "ramp_down_mw_per_h": round(0.3 * coal.unit_mw),
+        "min_up_h": minimum_h,
+        "min_down_h": minimum_h,
+        "must_run_units": coal.half if coal.duty == "captive" else 0,
+    }
+
+
+def _heating_seasons(year: int, coal_minimum: float) -> dict[str, pl.DataFrame]:
+    """From November to March half of the heat-and-power units must run, at a higher minimum."""
+    rows = []
+    for coal in (coal for coal in FLEET if coal.duty == "chp"):
+        minimum_mw = round(coal.unit_mw * max(HEATING_MINIMUM, coal.minimum_share(coal_minimum)))
+        for start, end in [("01-01", "03-31"), ("11-01", "12-31")]:
+            days = (coal.name, f"{year}-{start}", f"{year}-{end}")
+            rows += [(*days, "must_run_units", coal.half), (*days, "unit_min_mw", minimum_mw)]
+    return {"periods": table("name start end field value", rows)}
+
+
+def _profiles(year: Year) -> dict[str, pl.DataFrame]:
+    load_mw, wind, pv, rivers_mw = year.load_mw(), year.wind(), year.pv(), year.rivers_mw()
+    river = rivers_mw / (RESERVOIR_MW + RIVER_MW)
+    availability = {
+        f"{region}_{source}": series
+        for source, zones in {"wind": wind, "pv": pv, "river": [river, river]}.items()
+        for region, series in zip(_shares(source), zones, strict=True)
+    }
+    dc_shape = np.where(np.isin(year.hour, DAY_HOURS), 1, NIGHT_SHARE)
+    contract_mw = {
+        "qishao_dc": DC_CONTRACT_MWH * dc_shape / dc_shape.sum(),
+        "northwest_ac": np.full(len(year.times), AC_CONTRACT_MWH / len(year.times)),
+    }
+    by_region = {region: share * load_mw for region, share in _shares("load").items()}
+    return {
+        "profiles/load": profile(year, by_region, decimals=1),
+        "profiles/availability": profile(year, availability, decimals=4),
+        "profiles/inflow": profile(year, {"reservoirs": river * RESERVOIR_MW}, decimals=1),
+        "profiles/contract": profile(year, contract_mw, decimals=3),
+    }
+
+
+def _shares(source: str) -> dict[str, float]:
+    return {"hexi": HEXI_SHARE[source], "east": 1 - HEXI_SHARE[source]}
+
+
+def table(header: str, rows: Sequence[Sequence[object]]) -> pl.DataFrame:
+    return pl.DataFrame(rows, schema=header.split(), orient="row")
+
+
+def profile(year: Year, series: Mapping[str, Floats], decimals: int) -> pl.DataFrame:
+    columns = {name: values.round(decimals) for name, values in series.items()}
+    return pl.DataFrame({"time": year.times.astype("datetime64[ms]"), **columns})
+
+
+if __name__ == "__main__":
+    typer.run(write_case)
