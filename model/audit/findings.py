@@ -1,0 +1,85 @@
+"""Compares arrays within the audit's tolerance, and words each breach."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tieline.schemas.errors import AuditError
+
+ABSOLUTE = 1e-4
+RELATIVE = 1e-6
+
+Figure = tuple[str, ArrayLike]  # what it is, and its values by row and column
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The breaches found so far: a line for each comparison that failed."""
+
+    breaches: list[str] = field(default_factory=list)
+
+    def rule(
+        self,
+        scenario: str,
+        rule: str,
+        names: Sequence[str],
+        when: Callable[[int], str],
+        unit: str = "MW",
+        tolerance: ArrayLike = ABSOLUTE,
+    ) -> "Rule":
+        """A rule about arrays with a row for each name, and columns that `when` labels."""
+        return Rule(self, f"{rule}, in {scenario}", names, when, unit, tolerance)
+
+    def raise_if_any(self) -> None:
+        if self.breaches:
+            heading = (
+                "The result failed its audit and was not published. This is a fault in tieline."
+            )
+            raise AuditError("\n  ".join([heading, *self.breaches]))
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Comparisons that report under one heading. A missing value passes none of the limits."""
+
+    findings: Findings
+    heading: str
+    names: Sequence[str]
+    when: Callable[[int], str]
+    unit: str
+    tolerance: ArrayLike
+
+    def at_most(self, value: Figure, limit: Figure) -> None:
+        self._report(np.less_equal(value[1], limit[1] + self._slack(limit)), value, "above", limit)
+
+    def at_least(self, value: Figure, limit: Figure) -> None:
+        self._report(np.less_equal(limit[1] - self._slack(limit), value[1]), value, "below", limit)
+
+    def equal(self, value: Figure, expected: Figure) -> None:
+        """Here a missing value passes where a missing value is expected."""
+        close = np.abs(np.subtract(value[1], expected[1])) <= self._slack(expected)
+        self._report(close | (np.isnan(value[1]) & np.isnan(expected[1])), value, "not", expected)
+
+    def _slack(self, limit: Figure) -> np.ndarray:
+        return np.asarray(np.add(self.tolerance, RELATIVE * np.abs(limit[1])))
+
+    def _report(self, holds: np.ndarray, value: Figure, relation: str, limit: Figure) -> None:
+        if holds.all():
+            return
+        broken = ~np.atleast_2d(holds)
+        column = int(broken.any(0).argmax())
+        row = int(broken[:, column].argmax())
+
+        def amount(figure: Figure) -> str:
+            number = np.broadcast_to(figure[1], broken.shape)[row, column]
+            digits = f"{number:,.4f}".rstrip("0").removesuffix(".")
+            return "missing" if np.isnan(number) else f"{digits} {self.unit}".rstrip()
+
+        others = int(broken.sum()) - 1
+        self.findings.breaches.append(
+            f"{self.heading}: {self.names[row]} at {self.when(column)}: "
+            f"{value[0]} is {amount(value)}, {relation} {limit[0]} of {amount(limit)}"
+            + (f" (and {others:,} more)" if others else "")
+        )

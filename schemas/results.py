@@ -1,0 +1,281 @@
+"""The result tables. Each column is declared here once; `docs/results.md` is kept equal to it.
+
+Publishing puts `run_id` and `case` in front of every table.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import pandera.polars as pa
+import polars as pl
+from pandera.errors import SchemaErrors
+
+from tieline.schemas.errors import AuditError
+
+PLANT_KINDS = ("thermal", "hydro", "storage", "wind", "pv", "run_of_river")
+LINK_KINDS = ("line", "tie")
+CAUSES = ("congestion", "ramping", "commitment", "must_run", "oversupply")
+STATUSES = ("within_gap", "above_gap", "cleared", "cached")
+
+
+def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
+    return data.lazyframe.select(pl.col(data.key).is_finite())
+
+
+def number(unit: str, description: str, *, signed: bool = False, null: bool = False) -> pa.Column:
+    checks = [pa.Check(_is_finite, name="finite"), *([] if signed else [pa.Check.ge(0)])]
+    return pa.Column(
+        pl.Float64, checks, nullable=null, description=description, metadata={"unit": unit}
+    )
+
+
+def whole(description: str, *, null: bool = False) -> pa.Column:
+    return pa.Column(pl.Int64, pa.Check.ge(0), nullable=null, description=description)
+
+
+def text(description: str, choices: Sequence[str] = (), *, null: bool = False) -> pa.Column:
+    if choices:
+        description += ": " + ", ".join(f"`{choice}`" for choice in choices)
+    checks = [pa.Check.isin(choices)] if choices else []
+    return pa.Column(pl.String, checks, nullable=null, description=description)
+
+
+def table(
+    name: str, description: str, key: Sequence[str], columns: Mapping[str, pa.Column]
+) -> pa.DataFrameSchema:
+    return pa.DataFrameSchema(
+        dict(columns),
+        name=name,
+        description=description,
+        metadata={"key": tuple(key)},
+        # The audit finds a repeated row in a table by step, in far less memory.
+        unique=None if "time" in key else list(key),
+        strict=True,
+    )
+
+
+def _has_zone(data: pa.PolarsData) -> bool:
+    dtype = data.lazyframe.collect_schema()[data.key]
+    return isinstance(dtype, pl.Datetime) and dtype.time_zone is not None
+
+
+SCENARIO = {"scenario": text("`baseline`, `spot`, or `market` when the case has bids")}
+YEAR = {"year": whole("Calendar year, on the case's clock")}
+MONTH = {"month": whole("Calendar month, 1 to 12")}
+STEP = {
+    "time": pa.Column(
+        checks=pa.Check(_has_zone, name="time with a zone"),
+        description="Start of the step, with the case's zone",
+    ),
+    "local_time": pa.Column(
+        pl.Datetime("us"),
+        description="The same on the local clock, with no zone. It repeats when clocks go back",
+    ),
+}
+GAP = {
+    "gap_pp": number(
+        "points",
+        "100 × (waste − bound) ÷ available wind and PV. Null for `market`, and where waste is "
+        "above its bound with no wind or PV available",
+        null=True,
+    )
+}
+
+DISPATCH = table(
+    "dispatch",
+    "What each plant does in each step.",
+    ["scenario", "name", "time"],
+    {
+        **SCENARIO,
+        **STEP,
+        "name": text("The plant or cluster"),
+        "kind": text("Its kind", PLANT_KINDS),
+        "region": text("Its region"),
+        "power_mw": number("MW", "Output; pumping is negative", signed=True),
+        "energy_mwh": number("MWh", "`power_mw` × the length of the step", signed=True),
+        "available_mw": number("MW", "What wind, PV or run-of-river could give", null=True),
+        "curtailed_mw": number(
+            "MW", "Available and not taken. For run-of-river this is spilled water", null=True
+        ),
+        "units_online": whole("Units online, for thermal and hydro", null=True),
+        "level_mwh": number("MWh", "Energy in storage at the step's end", null=True),
+    },
+)
+
+EXCHANGE = table(
+    "exchange",
+    "The flow on each line and tie in each step.",
+    ["scenario", "name", "time"],
+    {
+        **SCENARIO,
+        **STEP,
+        "name": text("The line or tie"),
+        "kind": text("Its kind", LINK_KINDS),
+        "flow_mw": number(
+            "MW", "Positive from `from_region` on a line, out of the system on a tie", signed=True
+        ),
+        "capacity_mw": number("MW", "Limit on positive flow"),
+        "reverse_capacity_mw": number("MW", "Limit on a line's negative flow", null=True),
+        "contract_mw": number("MW", "A tie's contract flow", signed=True, null=True),
+        "spot_mw": number("MW", "A tie's spot export", null=True),
+    },
+)
+
+BALANCE = table(
+    "balance",
+    "Each region's balance in each step: the seven terms of supply equal load plus export.",
+    ["scenario", "region", "time"],
+    {
+        **SCENARIO,
+        **STEP,
+        "region": text("The region"),
+        "thermal_mw": number("MW", "Thermal output"),
+        "hydro_mw": number("MW", "Reservoir hydro output"),
+        "run_of_river_mw": number("MW", "Run-of-river output"),
+        "wind_mw": number("MW", "Wind output"),
+        "pv_mw": number("MW", "PV output"),
+        "storage_mw": number("MW", "Storage generating less pumping", signed=True),
+        "line_inflow_mw": number("MW", "Net inflow over lines", signed=True),
+        "load_mw": number("MW", "Load", signed=True),
+        "contract_export_mw": number("MW", "Contract export; import is negative", signed=True),
+        "spot_export_mw": number("MW", "Spot export"),
+        "curtailed_mw": number("MW", "Wind and PV curtailed; not a term of the balance"),
+    },
+)
+
+_TOTALS = {
+    "hours": number("h", "Hours of the period that the study covers"),
+    "wind_available_mwh": number("MWh", "Wind available"),
+    "wind_curtailed_mwh": number("MWh", "Wind curtailed"),
+    "wind_curtailment_pct": number("%", "Curtailed ÷ available; null with no wind", null=True),
+    "pv_available_mwh": number("MWh", "PV available"),
+    "pv_curtailed_mwh": number("MWh", "PV curtailed"),
+    "pv_curtailment_pct": number("%", "Curtailed ÷ available; null with no PV", null=True),
+    "available_mwh": number("MWh", "Wind and PV available"),
+    "curtailed_mwh": number("MWh", "Wind and PV curtailed"),
+    "curtailment_pct": number("%", "Curtailed ÷ available; null with neither", null=True),
+    "consumed_mwh": number("MWh", "Wind and PV taken, at home or for export"),
+    "load_mwh": number("MWh", "Load", signed=True),
+    "thermal_mwh": number("MWh", "Thermal output"),
+    "hydro_mwh": number("MWh", "Reservoir hydro output"),
+    "run_of_river_mwh": number("MWh", "Run-of-river output"),
+    "spilled_mwh": number("MWh", "Unused run-of-river energy and reservoir inflow"),
+    "storage_loss_mwh": number("MWh", "Energy lost in storage"),
+    "contract_export_mwh": number("MWh", "Contract export less import", signed=True),
+    "spot_export_mwh": number("MWh", "Spot export"),
+    "instructions": whole("Start and stop instructions given"),
+    "waste_mwh": number("MWh", "The objective: curtailment and the weighted spill, loss and spot"),
+    "waste_bound_mwh": number(
+        "MWh", "No schedule that keeps the rules wastes less. Null for `market`", null=True
+    ),
+    **GAP,
+}
+
+MONTHLY = table(
+    "monthly",
+    "The system's totals for each month.",
+    ["scenario", "year", "month"],
+    {**SCENARIO, **YEAR, **MONTH, **_TOTALS},
+)
+
+ANNUAL = table(
+    "annual",
+    "The system's totals for each calendar year.",
+    ["scenario", "year"],
+    {**SCENARIO, **YEAR, **_TOTALS},
+)
+
+COMPARISON = table(
+    "comparison",
+    "Each scenario against the baseline.",
+    ["year", "scenario", "metric"],
+    {
+        **YEAR,
+        "scenario": text("`spot` or `market`"),
+        "metric": text(
+            "A column of `annual`, `net_export_mwh`, or for one tie `net_export_mwh:NAME` and "
+            "`utilisation_pct:NAME`"
+        ),
+        "label": text("The metric in words"),
+        "tie": text("The tie, in a metric of one tie", null=True),
+        "headline": pa.Column(pl.Boolean, description="Whether it is a row of the paper's Table 1"),
+        "unit": text("Unit of the three figures", ("%", "MWh")),
+        "baseline": number("", "The metric in the baseline", signed=True, null=True),
+        "value": number("", "The metric in the scenario", signed=True, null=True),
+        "change": number("", "`value` − `baseline`; points for a rate", signed=True, null=True),
+    },
+)
+
+CAUSES_TABLE = table(
+    "causes",
+    "Why wind and PV were curtailed.",
+    ["scenario", "year", "month", "region", "cause"],
+    {
+        **SCENARIO,
+        **YEAR,
+        **MONTH,
+        "region": text("Where they were curtailed"),
+        "cause": text("The cause", CAUSES),
+        "curtailed_mwh": number("MWh", "Curtailment put down to this cause"),
+    },
+)
+
+SOLVES = table(
+    "solves",
+    "How each month was solved.",
+    ["scenario", "year", "month"],
+    {
+        **SCENARIO,
+        **YEAR,
+        **MONTH,
+        "status": text("The outcome", STATUSES),
+        "seconds": number("s", "Time spent on the month"),
+        **GAP,
+    },
+)
+
+ASSETS = table(
+    "assets",
+    "Every plant, line and tie.",
+    ["name"],
+    {
+        "name": text("The asset"),
+        "kind": text("Its kind", PLANT_KINDS + LINK_KINDS),
+        "region": text("Its region; `from_region` for a line"),
+        "to_region": text("A line's other end", null=True),
+        "capacity_mw": number("MW", "Its highest capacity in any step; for storage, generating"),
+    },
+)
+
+RESULT_SCHEMAS: dict[str, pa.DataFrameSchema] = {
+    str(schema.name): schema
+    for schema in (
+        ANNUAL,
+        MONTHLY,
+        COMPARISON,
+        CAUSES_TABLE,
+        DISPATCH,
+        EXCHANGE,
+        BALANCE,
+        SOLVES,
+        ASSETS,
+    )
+}
+
+
+def validate_results(
+    tables: Mapping[str, pl.DataFrame],
+    schemas: Mapping[str, pa.DataFrameSchema] = RESULT_SCHEMAS,
+) -> None:
+    """Check each table that `schemas` names, and raise an `AuditError` listing what is wrong."""
+    faults = []
+    for name, schema in schemas.items():
+        try:
+            schema.validate(tables[name], lazy=True)
+        except SchemaErrors as errors:
+            cases = errors.failure_cases.unique(["column", "check"], maintain_order=True)
+            faults += [
+                f"  {name}, column {case['column']}: {case['failure_case']} fails {case['check']}"
+                for case in cases.iter_rows(named=True)
+            ]
+    if faults:
+        raise AuditError("\n".join(["The result tables do not fit their schemas:", *faults]))

@@ -1,0 +1,141 @@
+"""Cases and schedules written out by hand, to test the results without a solver."""
+
+from dataclasses import fields, replace
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Case, Hydro, Lines, Renewables, Storage, Thermal, Ties
+from tieline.model.horizon import Horizon
+from tieline.model.schedule import MonthSolve, Schedule, Solution
+from tieline.schemas.settings import Objective, Reserve, Solver
+from tieline.tasks.compare import compare
+from tieline.tasks.stitch import stitch
+
+BY_STEP = {"units", "must_run_units", "unit_max_mw", "unit_min_mw", "inflow_mw", "available_mw"}
+BY_STEP |= {"capacity_mw", "reverse_capacity_mw", "contract_mw"}
+WHOLE = {"region", "from_region", "to_region", "units", "must_run_units", "highest_units"}
+DEFAULTS = {"ramp_up_mw_per_h": np.inf, "ramp_down_mw_per_h": np.inf, "spot": True, "kind": "wind"}
+DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4, "highest_units": 4}
+
+
+def horizon(steps, start="2021-01-31 18:00", minutes=60, zone="Asia/Shanghai"):
+    first = datetime.fromisoformat(start).replace(tzinfo=ZoneInfo(zone)).timestamp()
+    utc = (int(first) + 60 * minutes * np.arange(steps)).astype("datetime64[s]").astype("M8[us]")
+    local = pl.Series(utc).dt.convert_time_zone(zone).dt.replace_time_zone(None)
+    return Horizon(utc, local.to_numpy(), zone, minutes / 60)
+
+
+def rows(values, steps, dtype=float):
+    """An array by asset and step, from a number or a series for each asset."""
+    return np.array([np.broadcast_to(row, steps) for row in values], dtype).reshape(-1, steps)
+
+
+def assets(kind, steps, by_name):
+    columns = {}
+    for name in [field.name for field in fields(kind)][1:]:
+        values = [asset.get(name, DEFAULTS.get(name, 0)) for asset in by_name.values()]
+        dtype = int if name in WHOLE else bool if name == "spot" else float
+        if name == "kind":
+            columns[name] = tuple(values)
+        else:
+            columns[name] = (
+                rows(values, steps, dtype) if name in BY_STEP else np.array(values, dtype)
+            )
+    return kind(tuple(by_name), **columns)
+
+
+def system(time, load, **tables):
+    """A case from `{region: load}` and, for each table, `{name: {field: value}}`."""
+    kinds = {"thermal": Thermal, "hydro": Hydro, "storage": Storage, "renewables": Renewables}
+    kinds |= {"lines": Lines, "ties": Ties}
+    return Case(
+        horizon=time,
+        regions=tuple(load),
+        load_mw=rows(load.values(), len(time)),
+        **{table: assets(kind, len(time), tables.get(table, {})) for table, kind in kinds.items()},
+        reserve=Reserve(),
+        instructions_per_month=2,
+        objective=Objective(),
+        solver=Solver(),
+    )
+
+
+def schedule(case, **arrays):
+    def array(name):
+        dtype = int if name.endswith("units") else float
+        return rows(arrays.get(name, []), len(case.horizon), dtype)
+
+    return Schedule(*(array(field.name) for field in fields(Schedule)))
+
+
+def solution(case, plan, bound_mwh=0.0, cached=False):
+    """The schedule with this bound for each month, and their sum for each year."""
+    months = case.horizon.months()
+    years = [month.year for month in months]
+    return Solution(
+        plan,
+        tuple(MonthSolve(month, bound_mwh, 0.5, cached) for month in months),
+        {year: bound_mwh * years.count(year) for year in years},
+    )
+
+
+def results(case, solutions):
+    tables = stitch(case, solutions)
+    return {**tables, "comparison": compare(case, tables)}
+
+
+def two_months():
+    """Every kind of asset over six hours of January and six of February, in three scenarios.
+
+    The baseline curtails a quarter of the west's 200 MW of wind and 100 MW of PV, and spills 5 MW
+    of the river and 10 MW at the dam. Spot sells 60 MW more; the market sells 30 MW of wind.
+    """
+    coal_mw = np.array([150, 150, 150, 200, 200, 200, 200, 200, 150, 150, 150, 150])
+    storage_mw = np.array([-10, 0, 8, 0, 0, 0] * 2)
+    coal = {"region": 1, "unit_max_mw": 100, "unit_min_mw": 40, "must_run_units": 1}
+    coal |= {"ramp_up_mw_per_h": 10, "ramp_down_mw_per_h": 10, "min_up_h": 3, "min_down_h": 3}
+    lake = {"region": 1, "generate_mw": 20, "pump_mw": 20, "energy_mwh": 40}
+    lake |= {"round_trip_efficiency": 0.8, "month_end_level": 0.5}
+    case = system(
+        horizon(12),
+        {"west": 95, "east": coal_mw + storage_mw + 175},
+        thermal={"coal": coal, "gas": {"unit_max_mw": 50, "unit_min_mw": 10}},
+        hydro={
+            "dam": {"region": 1, "units": 2, "unit_max_mw": 50, "unit_min_mw": 20, "inflow_mw": 40}
+        },
+        storage={"lake": lake},
+        renewables={
+            "wind": {"available_mw": 200, "credit": 0.5},
+            "pv": {"kind": "pv", "available_mw": 100, "capacity_mw": 150},
+            "river": {"kind": "run_of_river", "region": 1, "available_mw": 30, "credit": 1},
+        },
+        lines={"corridor": {"capacity_mw": 300, "reverse_capacity_mw": 50}},
+        ties={
+            "dc": {"capacity_mw": 400, "contract_mw": 40},
+            "ac": {"region": 1, "capacity_mw": 100, "contract_mw": -20, "spot": False},
+        },
+    )
+    case = replace(case, reserve=Reserve(up_mw=10, down_share=0.1))
+
+    def plan(wind_mw, pv_mw, spot_mw):
+        return schedule(
+            case,
+            thermal_units=[[3, 3, 3, 4, 4, 4, 4, 4, 3, 3, 3, 3], 1],
+            thermal_mw=[coal_mw, 10],
+            hydro_units=[1],
+            hydro_mw=[30],
+            storage_mw=[storage_mw],
+            level_mwh=[[28, 28, 20, 20, 20, 20] * 2],
+            renewable_mw=[wind_mw, pv_mw, 25],
+            line_mw=[100],
+            spot_mw=[spot_mw, 0],
+        )
+
+    return case, {
+        "baseline": solution(case, plan(150, 75, 0), bound_mwh=545),
+        "spot": solution(case, plan(190, 95, 60), bound_mwh=100),
+        "market": solution(case, plan(180, 75, 30), bound_mwh=np.nan),
+    }
