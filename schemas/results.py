@@ -13,7 +13,13 @@ from tieline.schemas.errors import AuditError
 
 PLANT_KINDS = ("thermal", "hydro", "storage", "wind", "pv", "run_of_river")
 LINK_KINDS = ("line", "tie")
-CAUSES = ("congestion", "ramping", "commitment", "must_run", "oversupply")
+CAUSES = {
+    "congestion": "full lines between regions",
+    "ramping": "the ramp limits of thermal units",
+    "commitment": "the minimum output of thermal units kept online",
+    "must_run": "the minimum output of thermal units that must run",
+    "oversupply": "more supply than demand, even with no thermal output",
+}
 STATUSES = ("within_gap", "above_gap", "cleared", "cached")
 
 
@@ -214,7 +220,7 @@ CAUSES_TABLE = table(
         **YEAR,
         **MONTH,
         "region": text("Where they were curtailed"),
-        "cause": text("The cause", CAUSES),
+        "cause": text("The cause", list(CAUSES)),
         "curtailed_mwh": number("MWh", "Curtailment put down to this cause"),
     },
 )
