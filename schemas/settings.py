@@ -1,8 +1,12 @@
 """The settings of `case.toml`."""
 
 from typing import Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field
+import polars as pl
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+Label = Literal["start", "end"]
 
 
 class Section(BaseModel):
@@ -10,10 +14,21 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _plain_value(cls, value: object) -> object:
+        if isinstance(value, bool):  # Pydantic would take `true` for 1.
+            raise ValueError("no setting takes true or false")
+        return value.strip() if isinstance(value, str) else value
+
 
 class Reserve(Section):
-    up_share: float = Field(default=0, ge=0, le=1, description="Up reserve, as a share of system load")
-    down_share: float = Field(default=0, ge=0, le=1, description="Down reserve, as a share of system load")
+    up_share: float = Field(
+        default=0, ge=0, le=1, description="Up reserve, as a share of system load"
+    )
+    down_share: float = Field(
+        default=0, ge=0, le=1, description="Down reserve, as a share of system load"
+    )
     up_mw: float = Field(default=0, ge=0, description="Up reserve in MW, added to the share")
     down_mw: float = Field(default=0, ge=0, description="Down reserve in MW, added to the share")
 
@@ -39,11 +54,59 @@ class Solver(Section):
     time_limit_s: float = Field(default=60, gt=0, description="Seconds for each month and scenario")
 
 
+class TimeLabels(Section):
+    load: Label | None = Field(default=None, description="What the load's times name")
+    availability: Label | None = Field(default=None, description="The same for the availability")
+    inflow: Label | None = Field(default=None, description="The same for the inflow")
+    contract: Label | None = Field(default=None, description="The same for the contracts")
+    forecast: Label | None = Field(default=None, description="The same for the forecast")
+
+
+class Input(Section):
+    """How to read what a file leaves open."""
+
+    fill_gap_minutes: int = Field(
+        default=0, ge=0, le=1440, description="Fill gaps up to this long with a straight line"
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="Order of a date such as 03/04/2020, where the data cannot tell"
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None,
+        description="Decimal mark of a number such as 1,500, where the data cannot tell",
+    )
+    encoding: str | None = Field(
+        default=None, description="Encoding of text files that are neither UTF-8 nor UTF-16"
+    )
+    time_labels: TimeLabels = TimeLabels()
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError("it is not an encoding, such as gb18030, cp1252 or big5") from None
+        return encoding
+
+
 class Settings(Section):
     format: Literal[1] = Field(description="Version of the case format")
-    name: str = Field(min_length=1, description="Names the results")
+    name: str = Field(min_length=1, max_length=200, description="Names the results")
     timezone: str = Field(description="Zone of times without an offset; months begin in it")
+    currency: str = Field(default="CNY", min_length=1, description="Currency of market prices")
     reserve: Reserve = Reserve()
     commitment: Commitment = Commitment()
     objective: Objective = Objective()
     solver: Solver = Solver()
+    input: Input = Input()
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        try:
+            ZoneInfo(zone)
+            pl.Series([0], dtype=pl.Datetime).dt.replace_time_zone(zone)
+        except (LookupError, ValueError, OSError, pl.exceptions.PolarsError):
+            raise ValueError("it is not a time zone, such as Asia/Shanghai or UTC") from None
+        return zone

@@ -1,0 +1,151 @@
+"""The tables of a case: a row for each asset, and the periods in which an asset differs."""
+
+import polars as pl
+
+from tieline.schemas.columns import (
+    Default,
+    at_most,
+    choice,
+    day,
+    flag,
+    number,
+    rule,
+    table,
+    text,
+    whole,
+)
+
+_NAME = text("Unique across all tables")
+_REGION = text("A column of the load profile")
+_NO_LIMIT = Default("no limit")
+
+_CLUSTER = {
+    "name": _NAME,
+    "region": _REGION,
+    "units": whole("Number of like units"),
+    "unit_max_mw": number("Highest output of one unit", "MW"),
+    "unit_min_mw": number("Lowest output of one unit that is online", "MW", 0),
+}
+_MUST_RUN = {"must_run_units": whole("Units that are always online", 0)}
+CLUSTER_LIMITS = (("unit_min_mw", "unit_max_mw"), ("must_run_units", "units"))
+
+THERMAL = table(
+    "thermal",
+    "Clusters of like thermal units",
+    {
+        **_CLUSTER,
+        "ramp_up_mw_per_h": number("Fastest rise of one unit", "MW/h", _NO_LIMIT),
+        "ramp_down_mw_per_h": number("Fastest fall of one unit", "MW/h", _NO_LIMIT),
+        "min_up_h": number("Shortest time online after a start", "h", 0),
+        "min_down_h": number("Shortest time offline after a stop", "h", 0),
+        **_MUST_RUN,
+    },
+    [at_most(low, high) for low, high in CLUSTER_LIMITS],
+)
+
+HYDRO = table(
+    "hydro",
+    "Reservoirs, each with a cluster of like units",
+    {**_CLUSTER, **_MUST_RUN},
+    [at_most(low, high) for low, high in CLUSTER_LIMITS],
+)
+
+STORAGE = table(
+    "storage",
+    "Pumped storage and batteries",
+    {
+        "name": _NAME,
+        "region": _REGION,
+        "generate_mw": number("Highest output", "MW"),
+        "pump_mw": number("Highest intake", "MW"),
+        "energy_mwh": number("Energy held when full", "MWh"),
+        "round_trip_efficiency": number("Energy out for each unit in; above 0", "share", high=1),
+        "month_end_level": number(
+            "Level at each month end and at the horizon's two ends", "share", 0.5, high=1
+        ),
+    },
+    [rule(pl.col("round_trip_efficiency") != 0, "round_trip_efficiency must be above 0")],
+)
+
+RENEWABLES = table(
+    "renewables",
+    "Wind, PV and run-of-river plants",
+    {
+        "name": _NAME,
+        "region": _REGION,
+        "kind": choice("What drives the plant", ["wind", "pv", "run_of_river"]),
+        "capacity_mw": number("Installed capacity", "MW"),
+        "credit": number(
+            "Part of the available power that counts as up reserve",
+            "share",
+            Default(
+                "1 for run-of-river, else 0", (pl.col("kind") == "run_of_river").cast(pl.Float64)
+            ),
+            high=1,
+        ),
+        "offer_price": number(
+            "Price at which the plant offers its surplus in the market",
+            "per MWh",
+            Default("0 for wind and PV; run-of-river makes no offer"),
+            low=None,
+        ),
+    },
+)
+
+LINES = table(
+    "lines",
+    "Lines between the regions",
+    {
+        "name": _NAME,
+        "from_region": text("Region that positive flow leaves"),
+        "to_region": text("Region that positive flow enters"),
+        "capacity_mw": number("Highest flow from `from_region`", "MW"),
+        "reverse_capacity_mw": number(
+            "Highest flow the other way", "MW", Default("`capacity_mw`, in a period too")
+        ),
+    },
+)
+
+TIES = table(
+    "ties",
+    "Ties to other provinces",
+    {
+        "name": _NAME,
+        "region": _REGION,
+        "capacity_mw": number("Highest flow", "MW"),
+        "spot": flag("Whether the tie is open to spot export", True),
+        "fee_per_mwh": number("Market fee on the energy that arrives", "per MWh", 0),
+        "loss_rate": number("Part of the energy sent that is lost; below 1", "share", 0, high=1),
+    },
+    [rule(pl.col("loss_rate") != 1, "loss_rate must be below 1")],
+)
+
+ASSET_TABLES = (THERMAL, HYDRO, STORAGE, RENEWABLES, LINES, TIES)
+
+PERIOD_FIELDS = (
+    "units",
+    "must_run_units",
+    "unit_min_mw",
+    "unit_max_mw",
+    "capacity_mw",
+    "reverse_capacity_mw",
+)
+
+PERIODS = table(
+    "periods",
+    "Days on which a field of an asset has another value",
+    {
+        "name": text("The asset"),
+        "start": day("First day"),
+        "end": day("Last day, included"),
+        "field": choice("The field that changes", PERIOD_FIELDS),
+        "value": number("Its value on those days", "the field's"),
+    },
+    [
+        rule(pl.col("start") <= pl.col("end"), "end {end} is before start {start}"),
+        rule(
+            ~pl.col("field").str.ends_with("units") | (pl.col("value") % 1 == 0),
+            "{field} must be a whole number, not {value}",
+        ),
+    ],
+)

@@ -1,0 +1,117 @@
+"""The parts from which input tables are declared: each column once, with unit, default and meaning.
+
+A check's `error` is the sentence that the user reads when it fails.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import pandera.polars as pa
+import polars as pl
+
+LARGEST = 1e9  # No real figure is this large, and a solver cannot work with one that is.
+
+
+@dataclass(frozen=True)
+class Default:
+    """What a blank cell stands for, where that is not one plain value."""
+
+    meaning: str
+    value: pl.Expr | None = None  # None leaves the cell null
+
+
+Blank = Default | float | bool | str | None  # None: the column is required
+
+
+def table(
+    name: str, description: str, columns: Mapping[str, pa.Column], rules: Iterable[pa.Check] = ()
+) -> pa.DataFrameSchema:
+    """A table whose file is `name` with any ending that can be read."""
+    return pa.DataFrameSchema(dict(columns), list(rules), name=name, description=description)
+
+
+def rule(holds: pl.Expr, error: str) -> pa.Check:
+    """A check across a row. `error` may quote the row's cells, as in `{units}`."""
+    return pa.Check(lambda data: data.lazyframe.select(holds.fill_null(True)), error=error)
+
+
+def at_most(low: str, high: str) -> pa.Check:
+    return rule(pl.col(low) <= pl.col(high), f"{low} {{{low}}} is above {high} {{{high}}}")
+
+
+def text(description: str, default: Blank = None) -> pa.Column:
+    return _column(pl.String, description, "", default)
+
+
+def choice(description: str, options: Iterable[str], default: Blank = None) -> pa.Column:
+    options = tuple(options)
+    check = pa.Check.isin(options, error=f"is not one of {', '.join(options)}")
+    return _column(pl.String, description, "", default, [check], options)
+
+
+def flag(description: str, default: Blank = None) -> pa.Column:
+    return _column(pl.Boolean, description, "", default)
+
+
+def day(description: str, default: Blank = None) -> pa.Column:
+    return _column(pl.Date, description, "", default)
+
+
+def whole(description: str, default: Blank = None) -> pa.Column:
+    return _column(pl.Int64, description, "", default, _range(0, None))
+
+
+def number(
+    description: str,
+    unit: str,
+    default: Blank = None,
+    *,
+    low: float | None = 0,
+    high: float | None = None,
+) -> pa.Column:
+    """A finite number, not negative unless `low` says so. The unit `share` also takes percent."""
+    return _column(pl.Float64, description, unit, default, _range(low, high))
+
+
+def unit_of(column: pa.Column) -> str:
+    return str((column.metadata or {})["unit"])
+
+
+def default_of(column: pa.Column) -> Default | None:
+    default: Default | None = (column.metadata or {})["default"]
+    return default
+
+
+def options_of(column: pa.Column) -> tuple[str, ...]:
+    return tuple((column.metadata or {})["options"])
+
+
+def _range(low: float | None, high: float | None) -> list[pa.Check]:
+    if low is not None and high is not None:
+        return [pa.Check.in_range(low, high, error=f"is outside the range {low:g} to {high:g}")]
+    checks = [pa.Check.in_range(-LARGEST, LARGEST, error=f"is past the limit of {LARGEST:,.0f}")]
+    if low is not None:
+        checks.append(pa.Check.ge(low, error=f"is below {low:g}"))
+    if high is not None:
+        checks.append(pa.Check.le(high, error=f"is above {high:g}"))
+    return checks
+
+
+def _column(
+    dtype: type[pl.DataType],
+    description: str,
+    unit: str,
+    default: Blank,
+    checks: Iterable[pa.Check] = (),
+    options: tuple[str, ...] = (),
+) -> pa.Column:
+    if default is not None and not isinstance(default, Default):
+        default = Default(str(default).lower(), pl.lit(default, dtype))
+    return pa.Column(
+        dtype,
+        list(checks),
+        nullable=default is not None,
+        required=default is None,
+        description=description,
+        metadata={"unit": unit, "default": default, "options": options},
+    )

@@ -1,0 +1,46 @@
+"""Reading a case folder: files -> validated tables -> a case."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from tieline.model.case import Case, Floats
+from tieline.schemas.settings import Settings
+from tieline.tasks.ingest.assemble import assemble
+from tieline.tasks.ingest.assets import place_in_regions, read_fleet
+from tieline.tasks.ingest.findings import Findings
+from tieline.tasks.ingest.folder import CaseFolder
+from tieline.tasks.ingest.overrides import split_overrides
+from tieline.tasks.ingest.periods import check_periods
+from tieline.tasks.ingest.profiles import read_profiles
+from tieline.tasks.ingest.settings import FILE, read_settings
+
+__all__ = ["Inputs", "read_case"]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    settings: Settings
+    case: Case
+    series: dict[str, dict[str, Floats]]  # as read: by profile, such as "load", and then by name
+    notes: tuple[str, ...]  # each interpretation that was made, and the warnings
+    hashes: dict[str, str]  # the SHA-256 of each file that was read
+
+
+def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:
+    """Read and validate a case, or raise an `InputError` that lists all of its problems."""
+    findings = Findings()
+    of_settings, of_assets = split_overrides(overrides or {})
+    settings, digest = read_settings(Path(path), of_settings, findings)
+    folder = CaseFolder(Path(path), settings, findings, {FILE: digest})
+    fleet = read_fleet(folder, of_assets)
+    profiles = read_profiles(folder, fleet)
+    if profiles.regions:
+        fleet = place_in_regions(fleet, profiles.regions, findings)
+    if profiles.horizon:
+        check_periods(fleet, profiles.horizon, findings)
+    folder.report_unread()
+    findings.raise_problems()
+    assert profiles.horizon, "a case without a horizon has been refused"
+    case = assemble(settings, fleet, profiles, profiles.horizon)
+    return Inputs(settings, case, profiles.series, findings.notes, folder.hashes)

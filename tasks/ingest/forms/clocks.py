@@ -1,0 +1,67 @@
+"""Written times of day to seconds after midnight, and written offsets to seconds after UTC."""
+
+import re
+from dataclasses import dataclass
+
+MINUTE, HOUR, DAY = 60, 3600, 86_400
+
+_CLOCK = re.compile(
+    r"(?P<before>[上下中]午|凌晨|晚上)?\s*(?P<hour>\d{1,2})"
+    r"(?:[:时点h.]\s*(?:(?P<minute>\d{1,2})(?:[:分.](?:(?P<second>\d{1,2}(?:[.,]\d+)?)秒?)?)?)?)?"
+    r"\s*(?P<after>[ap]\.?m\.?)?"
+)
+_COMPACT = re.compile(r"^(\d\d)(\d\d)(\d\d)?(?=$|[\sz+-])")
+_OFFSET = re.compile(r"\s*(?:(?:utc|gmt)?\s*([+-])(\d{1,2}):?(\d\d)?|z|utc|gmt)(?:\[[\w/]+\])?$")
+_RANGE = re.compile(r"(\d{1,2}:\d\d)(?::00)?\s*(?:[-~–—至到]|to)\s*(\d{1,2}:\d\d)(?::00)?")
+_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?:\s*([+-])\s*(\d{1,2}):?(\d\d)?)?")
+
+
+@dataclass(frozen=True)
+class Clock:
+    seconds: int  # 24:00 is a whole day
+    offset: int | None = None
+
+
+def read_clock(text: str) -> Clock | None:
+    """`0:15`, `12:15 AM`, `下午3:15`, `3时15分`, `0015`, each with or without an offset."""
+    text = _COMPACT.sub(lambda found: ":".join(filter(None, found.groups())), text.lower())
+    offset = _OFFSET.search(text)
+    found = _CLOCK.fullmatch(text[: offset.start()] if offset else text)
+    if not found:
+        return None
+    hour, minute = int(found["hour"]), int(found["minute"] or 0)
+    second = float((found["second"] or "0").replace(",", "."))
+    if half := found["after"] or found["before"]:
+        if hour > 12:
+            return None
+        afternoon = half[0] in "p下晚" or (half == "中午" and hour != 11)
+        hour = hour % 12 + 12 * afternoon
+    seconds = to_whole_minute(hour * HOUR + minute * MINUTE + second)
+    if minute > 59 or second >= 60 or seconds > DAY:
+        return None
+    return Clock(seconds, _seconds_east(offset) if offset else None)
+
+
+def read_range(text: str) -> tuple[Clock, int] | None:
+    """The start and the length of `00:00-00:15`."""
+    found = _RANGE.fullmatch(text)
+    start, end = (read_clock(found[1]), read_clock(found[2])) if found else (None, None)
+    return (start, (end.seconds - start.seconds) % DAY) if start and end else None
+
+
+def stated_offset(text: str) -> int | None:
+    """The offset that a header or a title names: `time (UTC)`, `UTC+8`, `北京时间`."""
+    if found := _ZONE.search(text.lower()):
+        return _seconds_east(found)
+    return 8 * HOUR if re.search("北京时|beijing time", text.lower()) else None
+
+
+def to_whole_minute(seconds: float) -> int:
+    """Spreadsheets keep times as fractions of a day, which leaves them a moment out."""
+    minute = round(seconds / MINUTE) * MINUTE
+    return minute if abs(seconds - minute) < 5 else round(seconds)
+
+
+def _seconds_east(found: re.Match[str]) -> int:
+    sign, hours, minutes = found.groups()
+    return (int(hours or 0) * HOUR + int(minutes or 0) * MINUTE) * (-1 if sign == "-" else 1)

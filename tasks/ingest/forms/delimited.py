@@ -1,0 +1,69 @@
+"""Delimited text to a grid."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from tieline.tasks.ingest import limits
+from tieline.tasks.ingest.findings import Source
+from tieline.tasks.ingest.forms.grid import Grid, from_rows, spread
+
+# In order of precedence: commas may be decimal marks between any of the others.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", "，": "full-width commas", ",": ""}
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
+
+
+def read_delimited(text: str, source: Source) -> Grid:
+    limits.ROWS.enforce(text.count("\n"), source.file)
+    declared = _DECLARED.match(text)
+    separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
+    limits.CELLS.enforce(text.count(separator), source.file)
+    if separator != ",":
+        source.note(f"columns are separated by {_SEPARATORS[separator]}")
+    decimal = "." if separator in ",，" else None
+    if '"' in text:
+        return Grid(*_split_quoted(text, separator, source), decimal)
+    rows = pl.Series(text.split("\n"), dtype=pl.String).str.split(separator)
+    return Grid(spread(rows, source.file), np.arange(1, len(rows) + 1), decimal)
+
+
+def _separator(text: str) -> str:
+    """The separator that gives most lines one width. Titles and notes mislead `csv.Sniffer`."""
+    sample = _COMMENT.sub("", text[:100_000])
+
+    def regularity(separator: str) -> int:
+        rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+        widths = Counter(len(row) for row in islice(rows, 300) if sum(map(bool, row)) > 1)
+        return max(widths.values(), default=0)
+
+    return max(_SEPARATORS, key=lambda each: (regularity(each), each in sample))
+
+
+def _split_quoted(text: str, separator: str, source: Source) -> tuple[pl.DataFrame, np.ndarray]:
+    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    lines = [1]
+    unclosed = "a quotation mark opens here and does not close"
+    try:
+        for row in reader:
+            if reader.line_num > lines[-1] and _swallows_rows(row, separator):
+                raise source.error(unclosed, lines[-1])
+            rows.append(row)
+            lines.append(reader.line_num + 1)
+    except csv.Error:
+        raise source.error(f"{unclosed}, or a cell is too long", lines[-1]) from None
+    if rows[-1]:  # The blank line that was added ended up inside a cell.
+        raise source.error(unclosed, lines[-2])
+    return from_rows(rows, source.file), np.array(lines[:-1])
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """Whether a cell that spans lines holds what looks like a row, between two stray quotes."""
+    least = max(len(row) - 1, 2)
+    return any(part.count(separator) >= least for cell in row for part in cell.split("\n")[1:])

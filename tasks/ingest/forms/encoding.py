@@ -1,0 +1,59 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from tieline.tasks.ingest.findings import Source
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    "\ufeff".encode("gb18030"): "gb18030",
+}
+_TITLES = {"gb18030": "GB18030 (GBK)", "cp1252": "Windows-1252"}
+_ADVICE = "save it as UTF-8, or name its encoding in input.encoding"
+
+
+def decode(content: bytes, source: Source) -> str:
+    """The file's text, with `\\n` between its lines."""
+    encoding = _marked(content) or _unicode(content) or source.options.encoding
+    encoding = encoding or _code_page(content, source)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise source.error(f"it is not valid {encoding}; {_ADVICE}", line) from None
+    if encoding != "utf-8":
+        source.note(f"read as {_TITLES.get(encoding, encoding.upper())} text")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise source.error("it is not a text file, a workbook or Parquet")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _marked(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def _unicode(content: bytes) -> str | None:
+    """UTF-16 shows in the zero bytes of digits and separators, and UTF-8 in being valid."""
+    start = content[:4096].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8" if _decodes(content, "utf-8") else None
+
+
+def _code_page(content: bytes, source: Source) -> str:
+    return "gb18030" if _decodes(content, "gb18030") else "cp1252"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,162 @@
+"""A profile's time columns to labels: each row's day, time of day and offset, as written."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Floats, Ints
+from tieline.schemas.errors import InputError
+from tieline.tasks.ingest.findings import Source, quoted
+from tieline.tasks.ingest.forms import clocks, words
+from tieline.tasks.ingest.forms.clocks import DAY, HOUR, MINUTE
+from tieline.tasks.ingest.forms.dates import looks_like_date, read_dates
+from tieline.tasks.ingest.forms.layout import Column
+from tieline.tasks.ingest.forms.slots import read_slots
+
+_STAMP = (
+    r"(?i)^(?<date>\d{5}|\d{8}|.*?\d[^\d:]+?(?:\d+|[a-z]+)[^\d:]+\d{1,4}[日号]?"
+    r"|\d\d?[a-z]{3}\d+|\D*\d\d?\D+\d{4})"
+    r"(?:(?:[\sT_,:]+|\b)(?<clock>(?:\d{1,2}(?:\D.*)?|\d{4}(?:\d\d)?(?:\D.*)?|[上下中凌晚].*)))?$"
+)
+
+
+@dataclass(frozen=True)
+class Labels:
+    day: Ints  # its midnight, in seconds since 1970
+    clock: Ints  # seconds after that, up to 24:00
+    offset: Floats  # seconds after UTC; NaN where none is written
+    lines: Ints
+    names: str | None = None  # "start" or "end" of the step, where the header says
+    spans: bool = False  # slots or ranges: the clock is the start of the step, beyond doubt
+    counted: bool = False  # slots: the clock may be time elapsed, on a day when it changes
+
+    def take(self, rows: Ints) -> Self:
+        return replace(
+            self,
+            day=self.day[rows],
+            clock=self.clock[rows],
+            offset=self.offset[rows],
+            lines=self.lines[rows],
+        )
+
+
+def has_date(cell: str | None) -> bool:
+    """Whether a cell is a date, with or without a time."""
+    date = _split(pl.Series([cell], dtype=pl.String))["date"][0] if cell else None
+    return looks_like_date(date)
+
+
+def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
+    """From one column of dates, with or without times."""
+    plain = column.cells.str.to_datetime("%Y-%m-%d %H:%M", strict=False, time_unit="ms")
+    if not plain.null_count() and plain.dt.year().is_between(1900, 2999).all():
+        day, clock = np.divmod(plain.dt.epoch("s").to_numpy(), DAY)
+        labels = Labels(day * DAY, clock, np.full(len(day), np.nan), lines)
+        return replace(labels, names=words.label_named(column.header))
+    parts = _split(column.cells)
+    dates = read_dates(parts["date"], lines.tolist(), source, daily=True)
+    _refuse_unread(dates.is_null(), column, lines, source, "a date and time")
+    days = Labels(dates.dt.epoch("s").to_numpy(), np.zeros_like(lines), np.zeros(len(lines)), lines)
+    if re.fullmatch(r"\d{5}(\.\d*)?", column.cells[0]):
+        days = replace(days, offset=np.full(len(lines), np.nan))
+        return _with_serial_fraction(days, column, source)
+    return _with_written_clock(days, parts["clock"].fill_null("0:00"), column, source)
+
+
+def join_date(year: Column, month: Column, day: Column) -> Column:
+    parts = (part.cells.str.replace(r"(\.0|[年月日])$", "") for part in (year, month, day))
+    return Column(day.header, pl.select(pl.concat_str(parts, separator="-")).to_series())
+
+
+def with_clock(days: Labels, column: Column, source: Source) -> Labels:
+    """Labels of days, given the times of day in a column of their own."""
+    cells = column.cells.str.normalize("NFKC").str.replace(r"^1899-12-3[01][ T]", "")
+    slot = r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*(\d*\.?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
+    numbers = cells.str.extract(slot).cast(pl.Float64, strict=False)
+    if numbers.null_count() * 2 >= len(cells):
+        return _with_written_clock(days, cells, column, source)
+    unread = (numbers > 2400).fill_null(True)
+    _refuse_unread(unread, column, days.lines, source, "a slot or a time of day")
+    clock, counted = read_slots(numbers.to_numpy(), days.day, column.header, source)
+    _refuse_unread(pl.Series(clock > DAY + counted * HOUR), column, days.lines, source, "in a day")
+    names = words.label_named(column.header)
+    return replace(days, clock=clock, names=names, spans=counted, counted=counted)
+
+
+def join_clock(hour: Column, minute: Column) -> Column:
+    return Column(hour.header, hour.cells + ":" + minute.cells.str.zfill(2))
+
+
+def _split(cells: pl.Series) -> pl.DataFrame:
+    plain = (
+        cells.str.normalize("NFKC")
+        .str.strip_prefix("'")
+        .str.replace(r"(?i)\s*\(?((星期|周).|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b)\)?", "")
+        .str.replace(r"^((?:19|20)\d{6})((?:\d\d){1,3})$", "$1 $2")
+        .str.replace(r"^(\d{5})\.\d*$", "$1")
+        .str.replace(r"([日号])(\S)", "$1 $2")
+    )
+    return plain.str.extract_groups(_STAMP).struct.unnest()
+
+
+def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Labels:
+    serials = column.cells.cast(pl.Float64, strict=False)
+    _refuse_unread(serials.is_null(), column, days.lines, source, "a serial number like the first")
+    fractions, position = np.unique(serials.to_numpy() % 1, return_inverse=True)
+    seconds = np.array([clocks.to_whole_minute(each * DAY) for each in fractions])[position]
+    day, clock = np.divmod(days.day + seconds, DAY)
+    return replace(days, day=day * DAY, clock=clock, names=words.label_named(column.header))
+
+
+def _with_written_clock(days: Labels, cells: pl.Series, column: Column, source: Source) -> Labels:
+    texts = cells.drop_nulls().unique().to_list()
+    read, spans = _read_clocks(texts)
+    seconds = cells.replace_strict(
+        {text: clock.seconds for text, clock in read.items()}, default=None, return_dtype=pl.Int64
+    )
+    _refuse_unread(seconds.is_null(), column, days.lines, source, "a time of day")
+    offsets = cells.replace_strict(
+        {text: clock.offset for text, clock in read.items()}, return_dtype=pl.Float64
+    )
+    if spans:
+        source.note("each time is a range, and is read as the step that it spans")
+    return replace(
+        days,
+        clock=seconds.to_numpy(),
+        offset=offsets.to_numpy(),
+        names=words.label_named(column.header),
+        spans=spans,
+    )
+
+
+def _read_clocks(texts: Sequence[str]) -> tuple[dict[str, clocks.Clock], bool]:
+    """`08:00-09:00` is a range if most are as long; else it is 08:00, nine hours behind UTC."""
+    ranges = {text: found for text in texts if (found := clocks.read_range(text))}
+    lengths = [length for _, length in ranges.values()]
+    if lengths and max(lengths) <= 2 * HOUR and max(lengths) - min(lengths) <= MINUTE:
+        return {text: start for text, (start, _) in ranges.items()}, True
+    return {text: clock for text in texts if (clock := clocks.read_clock(text))}, False
+
+
+def _refuse_unread(
+    unread: pl.Series, column: Column, lines: Ints, source: Source, wanted: str
+) -> None:
+    if rows := unread.arg_true().to_list():
+        causes = (
+            f"{quoted(cell)} is not {wanted}"
+            if (cell := column.cells[row])
+            else "the time is blank"
+            for row in rows
+        )
+        raise InputError(source.problems(lines[rows].tolist(), causes, column.header or None))
+
+
+def written(seconds: int) -> str:
+    """A time on a wall clock, as messages give it."""
+    time = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=int(seconds))
+    return time.isoformat(" ", "seconds" if time.second else "minutes")

@@ -1,0 +1,157 @@
+"""Labels to a timeline: the start of each step in UTC, in order, each once, evenly spaced."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tieline.model.case import Flags, Floats, Ints
+from tieline.schemas.errors import InputError
+from tieline.tasks.ingest.findings import Source, listed
+from tieline.tasks.ingest.forms import zones
+from tieline.tasks.ingest.forms.clocks import DAY, MINUTE
+from tieline.tasks.ingest.forms.labels import Labels, written
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Steps may be missing. Times are in seconds."""
+
+    start: Ints
+    step: int  # 0 for a single row
+    rows: Ints  # the label that each start came from
+    lines: Ints
+    doubtful: bool  # whole days from 00:15 to 00:00: the labels may name the steps' ends
+
+    @property
+    def end(self) -> int:
+        return int(self.start[-1]) + self.step
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the settings say of a profile's times."""
+
+    source: Source
+    profile: str
+    zone: str
+
+    @property
+    def setting(self) -> str:
+        return f"input.time_labels.{self.profile}"
+
+    @property
+    def labelled(self) -> str | None:
+        label: str | None = getattr(self.source.options.time_labels, self.profile, None)
+        return label
+
+
+def build_timeline(labels: Labels, blank: Flags, reading: Reading) -> Timeline:
+    """`blank` marks the rows with no value, which may stand for a time that the clock skips."""
+    labels = _with_closing_midnights(labels)
+    named = _end_named(labels, reading)
+    utc = _starts(labels, named == "end", reading)
+    if len(skipped := np.flatnonzero(np.isnan(utc) & ~blank)) or np.isnan(utc).all():
+        raise _skipped_error(labels, skipped[0] if len(skipped) else 0, reading)
+    rows = np.argsort(utc, kind="stable")[: np.isfinite(utc).sum()]
+    start, lines = utc[rows].astype(np.int64), labels.lines[rows]
+    _refuse_repeats(start, lines, reading)
+    step = _commonest_step(start)
+    _refuse_uneven(start, step, lines, reading)
+    if (np.diff(rows) < 0).any():
+        reading.source.note("rows were put in order of time")
+    if np.isfinite(labels.offset).any():
+        reading.source.note(f"times have an offset from UTC, and are shown in {reading.zone}")
+    first, last = zones.to_local(start[[0, -1]], reading.zone) % DAY
+    return Timeline(start, step, rows, lines, not named and 0 < step == first and last == 0)
+
+
+def _with_closing_midnights(labels: Labels) -> Labels:
+    """Some systems end each date's rows with 00:00 of that same date, meaning 24:00."""
+    midnight = labels.clock == 0
+    if labels.spans or not midnight.any():
+        return labels
+    closed = np.where(midnight, DAY, labels.clock)
+    as_written, as_closed = (np.diff(labels.day + clock) for clock in (labels.clock, closed))
+    if len(closed) > 12 and (as_written < 0).any() and (as_closed > 0).all():
+        return replace(labels, clock=closed)
+    return labels
+
+
+def _end_named(labels: Labels, reading: Reading) -> str | None:
+    """Which end of its step a label names, where the user or the file says."""
+    if labels.spans:
+        return "start"
+    named = reading.labelled or labels.names
+    closing = np.flatnonzero(labels.clock == DAY)
+    if len(closing) and not reading.labelled:
+        if named == "start" or (not named and (labels.clock == 0).any()):
+            cause = "24:00 ends a step, but other times or the header start one"
+            advice = f'remove the row, or set {reading.setting} to "start" or "end"'
+            raise reading.source.error(f"{cause}; {advice}", labels.lines[closing[0]])
+        named = "end"
+    if named == "end":
+        reading.source.note("each time is the end of its step")
+    return named
+
+
+def _starts(labels: Labels, ends: bool, reading: Reading) -> Floats:
+    """Where the clock changes, programs label a step in one of two ways: the even one is meant."""
+    wall = labels.day + labels.clock
+    step = _commonest_step(np.unique(wall)) if ends else 0
+    if ends and not step:
+        raise reading.source.error("one row cannot show how long its step is", labels.lines[0])
+    options = [zones.to_utc(wall, labels, reading.zone, reading.source) - step]
+    if ends and _flaws(options[0]):
+        options.append(zones.to_utc(wall - step, labels, reading.zone, reading.source))
+    if labels.counted and np.isnan(labels.offset).all():
+        options.append(zones.elapsed_to_utc(labels, reading.zone))
+    return options[0] if len(options) == 1 else min(options, key=_flaws)
+
+
+def _flaws(utc: Floats) -> int:
+    known = np.sort(utc[np.isfinite(utc)]).astype(np.int64)
+    return len(utc) - len(known) + int((np.diff(known) != _commonest_step(known)).sum())
+
+
+def _commonest_step(start: Ints) -> int:
+    gaps = np.diff(start)
+    steps, counts = np.unique(gaps[gaps > 0], return_counts=True)
+    return int(steps[counts.argmax()]) if len(steps) else 0
+
+
+def _skipped_error(labels: Labels, row: int, reading: Reading) -> InputError:
+    time = written(labels.day[row] + labels.clock[row])
+    advice = "If the file keeps standard time all year, add its offset to the header: time (UTC+1)"
+    cause = f"{time} does not exist in {reading.zone}, where daylight saving skips it"
+    return reading.source.error(f"{cause}. {advice}", labels.lines[row])
+
+
+def _refuse_repeats(start: Ints, lines: Ints, reading: Reading) -> None:
+    times, firsts, counts = np.unique(start, return_index=True, return_counts=True)
+    repeats = np.flatnonzero(counts > 1)
+    if not len(repeats):
+        return
+
+    def cause(index: int) -> str:
+        *others, last = lines[firsts[index] : firsts[index] + counts[index]]
+        time = zones.local_text(times[index], reading.zone)
+        return f"{time} is repeated, on lines {listed(others, 4)} and {last}"
+
+    raise InputError(reading.source.problems(lines[firsts[repeats]].tolist(), map(cause, repeats)))
+
+
+def _refuse_uneven(start: Ints, step: int, lines: Ints, reading: Reading) -> None:
+    if not step:
+        return
+    if step % MINUTE or step > DAY:
+        cause = f"the step is {step / MINUTE:g} minutes; it must be whole minutes, up to a day"
+        raise reading.source.error(cause, lines[1])
+    phases, counts = np.unique(start % step, return_counts=True)
+    if len(phases) > 1:
+        rows = np.flatnonzero(start % step != phases[counts.argmax()])
+        causes = (
+            f"{zones.local_text(start[row], reading.zone)} is out of step with the other rows, "
+            f"which are {step // MINUTE} minutes apart"
+            for row in rows
+        )
+        raise InputError(reading.source.problems(lines[rows].tolist(), causes))

@@ -1,0 +1,78 @@
+"""Units, as headers, titles and cells name them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Ten to the power `exponent` of `base`, which is a unit of the schemas."""
+
+    name: str
+    base: str
+    exponent: int = 0
+
+
+_POWERS = {
+    ("W", "瓦"): -6,
+    ("kW", "千瓦"): -3,
+    ("MW", "兆瓦"): 0,
+    ("万kW", "万千瓦", "10^4kW", "104kW", "10MW"): 1,  # 10⁴ comes here as 104
+    ("GW", "吉瓦", "百万千瓦", "百万kW"): 3,
+    ("亿kW", "亿千瓦"): 5,
+    ("TW",): 6,
+}
+_ENDINGS = {"MW": ("",), "MWh": ("h", "·h", "时"), "MW/h": ("/h", "/小时", "_per_h")}
+_UNITS = {
+    (spelling + ending).casefold(): Unit(spellings[0] + endings[0], base, exponent)
+    for spellings, exponent in _POWERS.items()
+    for spelling in spellings
+    for base, endings in _ENDINGS.items()
+    for ending in endings
+}
+_UNITS |= dict.fromkeys(("%", "percent", "pct", "百分比"), Unit("percent", "share", -2))
+_UNITS |= dict.fromkeys(("p.u.", "p.u", "pu", "0-1", "share", "标幺值"), Unit("share", "share"))
+_UNITS |= dict.fromkeys(("h", "hours", "小时"), Unit("h", "h"))
+
+_BRACKETED = re.compile(
+    r"(.*?)[\s_]*[(\[【]\s*(?:(?:units?|单位)\s*:?\s*|in )?([^(\[【]*)[)\]】]", re.I
+)
+_ANY = "|".join(map(re.escape, sorted(_UNITS.keys() - {"w", "h", "瓦"}, key=len, reverse=True)))
+_SUFFIXED = re.compile(
+    rf"(.*?)(?:^|\s+in\s+|[\s_/,:-]+|(?<=[^\0-~])|(?=[%万千兆亿]))({_ANY})", re.I
+)
+_MENTIONED = re.compile(rf"(\d\s*)?(?<![a-z])({_ANY})(?![a-z])", re.I)
+_MULTIPLIED = re.compile(
+    r"(?i)(thousands?|millions?|hundreds?|tens|'000s?|[x×*]\s*10+|[十百千万])\W*(of\s+)?$"
+)
+
+
+def parse_unit(text: str) -> Unit | None:
+    return _UNITS.get(re.sub(r"[\s()\[\]]", "", _plain(text)).casefold())
+
+
+def split_unit(header: str) -> tuple[str, Unit | None]:
+    """A header's name and unit: `河西（万kW）`, `east [GW]`, `load_kw`, `pv %`."""
+    for pattern in (_BRACKETED, _SUFFIXED):
+        found = pattern.fullmatch(_plain(header))
+        if found and (unit := parse_unit(found[2])):
+            return found[1].strip(), unit
+    return header, None
+
+
+def stated_units(remarks: Iterable[str], bases: Iterable[str]) -> set[Unit]:
+    """The units that titles and notes give the table: `单位：万kW`, but not `a 200 MW farm`."""
+    units = set()
+    for remark in map(_plain, remarks):
+        for found in _MENTIONED.finditer(remark):
+            if _MULTIPLIED.search(remark[: found.start(2)]):
+                units.add(Unit(remark, "unknown"))
+            elif not found[1] and (unit := _UNITS[found[2].casefold()]).base in bases:
+                units.add(unit)
+    return units
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip()

@@ -1,0 +1,141 @@
+"""Matching a table's headers with the columns of its schema."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandera.polars as pa
+
+from tieline.schemas.columns import unit_of
+from tieline.schemas.errors import InputError, Problem
+from tieline.tasks.ingest import names
+from tieline.tasks.ingest.findings import listed, quoted
+from tieline.tasks.ingest.forms import words
+from tieline.tasks.ingest.forms.layout import Column, Row, Sheet, is_number
+from tieline.tasks.ingest.forms.units import Unit, split_unit, stated_units
+
+_CHINESE = {
+    "名称": "name",
+    "区域": "region",
+    "地区": "region",
+    "类型": "kind",
+    "台数": "units",
+    "容量": "capacity",
+    "装机容量": "capacity",
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    column: Column
+    unit: Unit | None
+
+
+def find_table_header(top: Sequence[Row], schema: pa.DataFrameSchema) -> int | None:
+    """The first row that names the most columns."""
+    scores = [sum(bool(_meaning(cell, schema)[0]) for cell in row[:50] if cell) for row in top]
+    return scores.index(max(scores)) if max(scores) else None
+
+
+def match_headers(sheet: Sheet, schema: pa.DataFrameSchema) -> dict[str, Match]:
+    matches: dict[str, Match] = {}
+    strangers, problems = [], []
+    for column in sheet.columns:
+        name, unit = _meaning(column.header, schema)
+        if not name:
+            strangers.append(column)
+        elif name in matches:
+            problems.append(_problem(sheet, column.header, f"{name} is given twice"))
+        else:
+            matches[name] = Match(column, unit)
+    if (
+        strangers
+        and _holds_names(strangers[0], sheet)
+        and "name" in schema.columns.keys() - matches
+    ):
+        matches["name"] = Match(strangers.pop(0), None)
+    absent = [name for name in schema.columns if name not in matches]
+    for column in strangers:
+        problems += _judge_stranger(column, sheet, absent)
+    if missing := [name for name in absent if schema.columns[name].required]:
+        found = listed(column.header for column in sheet.columns)
+        problems += [
+            _problem(sheet, name, f"it is missing; the header has {found}") for name in missing
+        ]
+    if problems:
+        raise InputError(problems)
+    _check_units(matches, sheet, schema)
+    return matches
+
+
+def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit | None]:
+    """`Capacity_MW`, `capacity (万kW)` and `capacity_gw` all mean capacity_mw."""
+    header = header.lstrip("# ").rstrip("*")
+    if name := _by_letters(header, schema):
+        return name, None
+    stem, unit = split_unit(header)
+    stem = _CHINESE.get(stem, stem)
+    for name, column in schema.columns.items():
+        if _letters(stem) == _letters(name):
+            return name, unit
+        if (
+            unit
+            and unit.base == unit_of(column)
+            and _letters(stem) == _letters(_without_unit(name))
+        ):
+            return name, unit
+    return None, None
+
+
+def _letters(name: str) -> str:
+    return names.fold(name).replace("_", "")
+
+
+def _by_letters(header: str, schema: pa.DataFrameSchema) -> str | None:
+    letters = _letters(header)
+    return next((name for name in schema.columns if _letters(name) == letters), None)
+
+
+def _without_unit(name: str) -> str:
+    return split_unit(name)[0].removesuffix("_h")
+
+
+def _holds_names(column: Column, sheet: Sheet) -> bool:
+    """pandas writes an unnamed index under a blank header."""
+    return (
+        column is sheet.columns[0] and not column.header and not all(map(is_number, column.cells))
+    )
+
+
+def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Problem]:
+    """A slip in an optional column's name would leave the column at its default."""
+    header = column.header
+    if header in words.INDEX or header in words.NOTE:
+        what = "an index" if header in words.INDEX else "notes"
+        sheet.source.note(f"skipped the column {quoted(header)}, as {what}")
+        return []
+    stems = {_without_unit(name): name for name in absent}
+    by_stem = stems.get(names.nearest(header.split("(")[0], stems, 0.8) or "")
+    if meant := names.nearest(header, absent, 0.72) or by_stem:
+        absent.remove(meant)
+        return [_problem(sheet, header, f"there is no such column; did you mean {meant}?")]
+    sheet.source.warn(f"skipped the column {quoted(header)}, which this table does not have")
+    return []
+
+
+def _check_units(matches: dict[str, Match], sheet: Sheet, schema: pa.DataFrameSchema) -> None:
+    titled = {unit for unit in stated_units(sheet.remarks, ["MW"]) if unit.name != "MW"}
+    for name, match in matches.items():
+        base, unit = unit_of(schema.columns[name]), match.unit
+        if unit and unit.exponent and unit.base == base:
+            sheet.source.note(f"{name} is in {unit.name}")
+        elif unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h")):
+            cause = f"{name} cannot be in {unit.name}"
+            raise sheet.source.error(cause, sheet.header_line, match.column.header)
+        elif titled and not unit and base in ("MW", "the field's"):
+            cause = f"a note gives the unit {quoted(titled.pop().name)}, but this column is in MW"
+            advice = "remove the note, or name the unit in the header, as in capacity (万kW)"
+            raise sheet.source.error(f"{cause}; {advice}", sheet.header_line, match.column.header)
+
+
+def _problem(sheet: Sheet, header: str, cause: str) -> Problem:
+    return Problem(sheet.source.file, cause, sheet.header_line, header)

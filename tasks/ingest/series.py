@@ -1,0 +1,210 @@
+"""Reading the series of a profile, each on its own timeline, and checking them with Pandera."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandera.polars as pa
+import polars as pl
+
+from tieline.model.case import Floats
+from tieline.schemas.columns import unit_of
+from tieline.schemas.errors import Problem
+from tieline.schemas.profiles import LOAD
+from tieline.tasks.ingest import names
+from tieline.tasks.ingest.findings import Source, figure, listed, quoted
+from tieline.tasks.ingest.folder import CaseFolder
+from tieline.tasks.ingest.forms import zones
+from tieline.tasks.ingest.forms.clocks import HOUR
+from tieline.tasks.ingest.forms.containers import read_grid
+from tieline.tasks.ingest.forms.layout import Column, Sheet, find_sheet
+from tieline.tasks.ingest.forms.numbers import cell_units, decimal_mark, read_numbers
+from tieline.tasks.ingest.forms.shapes import Block, find_blocks, with_unit_of
+from tieline.tasks.ingest.forms.time_columns import find_profile_header
+from tieline.tasks.ingest.forms.timeline import Reading, Timeline, build_timeline
+from tieline.tasks.ingest.forms.units import Unit, split_unit, stated_units
+from tieline.tasks.ingest.validation import find_failures
+
+_NO_VALUE = r"(?i)^(#?n/?a|nan|null|none|[-—–/]+|缺失?|无)(\s|$)"
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    reading: Reading
+    timeline: Timeline
+    cells: pl.Series  # as written, in the timeline's order
+    values: Floats  # NaN where there is none
+    unit: str  # MW or share
+
+    @property
+    def source(self) -> Source:
+        return self.reading.source
+
+    def time(self, utc: int) -> str:
+        return zones.local_text(utc, self.reading.zone)
+
+    def problem(self, cause: str, row: int | None = None) -> Problem:
+        line = None if row is None else int(self.timeline.lines[row])
+        return Problem(self.source.file, cause, line, self.name)
+
+    def refuse_rows(self, rows: list[int], error: str) -> None:
+        causes = (
+            f"{self._shown(row)} at {self.time(self.timeline.start[row])} {error}" for row in rows
+        )
+        lines = self.timeline.lines[rows].tolist()
+        self.source.findings.refuse(*self.source.problems(lines, causes, self.name))
+
+    def _shown(self, row: int) -> str:
+        return quoted(self.cells[row]) if np.isnan(self.values[row]) else self.cells[row]
+
+
+def read_series(
+    folder: CaseFolder, schema: pa.DataFrameSchema, known: Collection[str]
+) -> list[Series] | None:
+    """None if a file cannot be read, and nothing if there is none."""
+    series: list[Series] = []
+    with folder.findings.collecting():
+        files = folder.find(str(schema.name))
+        for file in list(files):
+            with folder.findings.collecting():
+                series += _read_file(folder, file, schema, known)
+                files.remove(file)
+        _validate(series, schema)
+        return None if files else series
+    return None
+
+
+def _read_file(
+    folder: CaseFolder, file: str, schema: pa.DataFrameSchema, known: Collection[str]
+) -> list[Series]:
+    source, content = folder.open(file)
+    wanted = f"time and a column for each {schema.description}"
+    sheet = find_sheet(read_grid(content, source), source, find_profile_header, wanted)
+    blocks = _named(find_blocks(sheet, known), sheet, known)
+    reading = Reading(source, PurePosixPath(str(schema.name)).name, folder.settings.timezone)
+    decimal = decimal_mark([each for block in blocks for each in _with_lines(block)], sheet)
+    series = []
+    for block in blocks:
+        blank = np.all([column.cells.is_null().to_numpy() for column in block.series], axis=0)
+        timeline = build_timeline(block.labels, blank, reading)
+        for column in block.series:
+            name, unit = _name_and_unit(column, sheet, schema, known)
+            cells = column.cells.gather(timeline.rows)
+            values = read_numbers(cells, decimal, unit).to_numpy()
+            each = Series(name, reading, timeline, cells, values, unit.base)
+            series.append(_as_power(each) if unit.base == "MWh" else each)
+    return series
+
+
+def _with_lines(block: Block) -> Iterator[tuple[pl.Series, np.ndarray]]:
+    return ((column.cells, block.labels.lines) for column in block.series)
+
+
+def _named(blocks: list[Block], sheet: Sheet, known: Collection[str]) -> list[Block]:
+    """A file of one series in a profile's folder is named by the file."""
+    path = PurePosixPath(sheet.source.file)
+    if len(blocks) > 1 or len(blocks[0].series) > 1:
+        return blocks
+    column = blocks[0].series[0]
+    header, stem = (split_unit(text)[0] for text in (column.header, path.stem))
+    by_header, by_file = (names.lookup(text, known) for text in (header, stem))
+    if len(path.parts) > 2 and by_header and by_file and by_header != by_file:
+        raise sheet.source.error(f"the file is named for {by_file}, and its column for {by_header}")
+    if len(path.parts) > 2 and not by_header:
+        name = path.stem
+    elif not header and len(known) == 1:
+        name = next(iter(known))
+        sheet.source.note(f"its one series is taken for {name}")
+    elif not header:
+        advice = f"add a column `name`, or put a file for each series in {path.with_suffix('')}/"
+        raise sheet.source.error(f"nothing says which series this is; {advice}")
+    else:
+        return blocks
+    return [replace(blocks[0], series=[replace(column, header=with_unit_of(name, column.header))])]
+
+
+def _name_and_unit(
+    column: Column, sheet: Sheet, schema: pa.DataFrameSchema, known: Collection[str]
+) -> tuple[str, Unit]:
+    """The unit is the header's, or else the cells', or else a title's, or else the schema's."""
+    base = unit_of(schema.columns["value"])
+    bases = {base, "MW", "MWh"}
+    name, unit = column.header, None
+    if not names.lookup(name, known):
+        name, unit = split_unit(name)
+    name = names.lookup(name, known) or name
+    stated = {unit} if unit else _own_units(column) or stated_units(sheet.remarks, bases)
+    unit = next(iter(stated), Unit(base, base))
+    if len(stated) > 1 or unit.base not in bases:
+        cause = f"its unit is given as {listed(sorted(quoted(each.name) for each in stated))}"
+        advice = f"name one in the header, as in {quoted(f'{name} (MW)')}"
+        raise sheet.source.error(f"{cause}; {advice}", sheet.header_line, name)
+    if (unit.base, unit.exponent) != (base, 0):
+        sheet.source.note(f"{name} is in {unit.name}")
+    return name, unit
+
+
+def _own_units(column: Column) -> set[Unit]:
+    units = set(cell_units(column.cells).values())
+    if len(units) == 1 and column.cells.str.contains(r"[1-9][\d.,]*$").any():
+        return units | {Unit("no unit, in some cells", "unknown")}
+    return units
+
+
+def _as_power(series: Series) -> Series:
+    """From the energy of each step."""
+    if not series.timeline.step:
+        raise series.source.error("one row cannot show how long its step is")
+    return replace(series, values=series.values / (series.timeline.step / HOUR), unit="MW")
+
+
+def _validate(series: list[Series], schema: pa.DataFrameSchema) -> None:
+    seen: set[str] = set()
+    for each in series:
+        if each.name in seen:
+            each.source.findings.refuse(each.problem("two series have this name"))
+        seen.add(each.name)
+        if np.isnan(each.values).any():
+            is_text = ~each.cells.str.contains(_NO_VALUE) & pl.Series(np.isnan(each.values))
+            each.refuse_rows(is_text.arg_true().to_list(), "is not a number")
+    base = unit_of(schema.columns["value"])
+    _check_values([each for each in series if each.unit == base and not _unscaled(each)], schema)
+    _check_values([each for each in series if each.unit != base], LOAD)  # availability in MW
+
+
+def _unscaled(series: Series) -> bool:
+    """Refuses a series of shares that is in other units throughout, in one message."""
+    if series.unit != "share" or (series.values > 1.5).sum() * 2 <= (series.values > 0).sum():
+        return False
+    highest, name = np.nanmax(series.values), series.name
+    percent = f", or {quoted(f'{name} (%)')} if they are percent" if highest <= 100 else ""
+    series.source.findings.refuse(
+        series.problem(
+            f"the values reach {figure(highest)} and look like MW, not shares from 0 to 1; "
+            f"if so, write the header as {quoted(f'{name} (MW)')}{percent}"
+        )
+    )
+    return True
+
+
+def _check_values(series: list[Series], schema: pa.DataFrameSchema) -> None:
+    """All series as one column. Gaps are a matter for a later stage."""
+    if not series:
+        return
+    edges = np.cumsum([0, *(len(each.values) for each in series)])
+    values = np.concatenate([each.values for each in series])
+    for failure in find_failures(
+        schema, pl.DataFrame({"value": np.where(np.isnan(values), 0, values)})
+    ):
+        rows = np.array(failure.rows)
+        for each, first, stop in zip(series, edges, edges[1:], strict=False):
+            each.refuse_rows(
+                (rows[(first <= rows) & (rows < stop)] - first).tolist(), str(failure.error)
+            )
+
+
+def is_gap(series: Series, row: int) -> bool:
+    """Whether a cell with no value is blank or says so, rather than being unreadable."""
+    return bool(series.cells[row : row + 1].str.contains(_NO_VALUE).fill_null(True)[0])
