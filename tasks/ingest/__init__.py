@@ -14,6 +14,7 @@ from tieline.tasks.ingest.overrides import split_overrides
 from tieline.tasks.ingest.periods import check_periods
 from tieline.tasks.ingest.profiles import read_profiles
 from tieline.tasks.ingest.settings import FILE, read_settings
+from tieline.tasks.ingest.suspects import warn_of_suspects
 
 __all__ = ["Inputs", "read_case"]
 
@@ -43,4 +44,5 @@ def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:
     findings.raise_problems()
     assert profiles.horizon, "a case without a horizon has been refused"
     case = assemble(settings, fleet, profiles, profiles.horizon)
+    warn_of_suspects(case, profiles.series, findings)
     return Inputs(settings, case, profiles.series, findings.notes, folder.hashes)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from tieline.tasks.ingest.findings import Source
 
@@ -48,7 +49,31 @@ def _unicode(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes, source: Source) -> str:
-    return "gb18030" if _decodes(content, "gb18030") else "cp1252"
+    """GB18030, which includes GBK, or Windows-1252. Only names can differ between the two."""
+    valid = [name for name in _TITLES if _decodes(content, name)]
+    if not valid:
+        raise source.error(f"it is not UTF-8, UTF-16, GB18030 or Windows-1252; {_ADVICE}")
+    import charset_normalizer  # It is slow to import, and most files never come here.
+
+    sample = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 200))
+    mess = {
+        match.encoding: match.chaos
+        for match in charset_normalizer.from_bytes(sample, cp_isolation=valid)
+    }
+    # Where the library cannot choose: an accent stands among plain letters, and hanzi take two bytes.
+    likelier = (
+        "gb18030" if re.search(rb"[\x81-\xfe]{2}|[\x81-\xfe]\d[\x81-\xfe]\d", sample) else "cp1252"
+    )
+    encoding = min(valid, key=lambda name: (round(mess.get(name, 1), 2), name != likelier))
+    if not mess or (encoding == "gb18030" and _has_many_rare_hanzi(sample)):
+        source.warn(f"its encoding is uncertain. If names look wrong, {_ADVICE}")
+    return encoding
+
+
+def _has_many_rare_hanzi(content: bytes) -> bool:
+    """Big5 and Shift JIS are valid GB18030, but give characters that nobody uses."""
+    hanzi = re.sub(r"[\0-\x7f]", "", content.decode("gb18030"))
+    return hanzi.encode("gb2312", "replace").count(b"?") * 3 > len(hanzi)
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

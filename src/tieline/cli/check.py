@@ -1,0 +1,79 @@
+"""`tieline check`."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.cells import cell_len
+
+from tieline.cli.study import Set, _pairs
+from tieline.schemas.errors import InputError
+
+
+def check(
+    case: Annotated[
+        Path, typer.Argument(metavar="CASE", help="The case's folder.", readable=False)
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    set_: Set = None,
+) -> None:
+    """Read and validate a case without solving it, and show what was understood."""
+    from tieline.tasks.ingest import read_case
+    from tieline.tasks.ingest.summary import summarise
+
+    try:
+        summary = summarise(read_case(case, _pairs("--set", set_)))
+    except InputError as error:
+        if as_json:
+            _print_json({"problems": [asdict(problem) for problem in error.problems]})
+        raise
+    if as_json:
+        _print_json(summary)
+    else:
+        print("\n\n".join(filter(None, [_outline(summary), _series(summary), *_notes(summary)])))
+
+
+def _print_json(content: dict[str, Any]) -> None:
+    is_utf8 = (sys.stdout.encoding or "").lower() == "utf-8"
+    print(json.dumps(content, indent=2, ensure_ascii=not is_utf8))
+
+
+def _outline(summary: dict[str, Any]) -> str:
+    first, last = (summary[key][:16].replace("T", " ") for key in ("start", "last_step"))
+    counts = (f"{kind} {len(names)}" for kind, names in summary["assets"].items() if names)
+    return (
+        f"{summary['name']} is valid.\n\n"
+        f"Horizon  {summary['steps']:,} steps of {summary['step_minutes']} minutes; "
+        f"the first starts at {first} and the last at {last}\n"
+        f"Zone     {summary['timezone']}\n"
+        f"Regions  {', '.join(summary['regions'])}\n"
+        f"Assets   {', '.join(counts) or 'none'}"
+    )
+
+
+def _series(summary: dict[str, Any]) -> str:
+    columns = {
+        "Energy (MWh)": ("energy_mwh", ",.0f"),
+        "Peak (MW)": ("peak_mw", ",.1f"),
+        "Full-load hours": ("full_load_hours", ",.1f"),
+    }
+    rows = [["Series", *columns]]
+    for name, figures in summary["series"].items():
+        rows.append([name, *(format(figures[key], style) for key, style in columns.values())])
+    width = max(cell_len(name) for name, *_ in rows)
+    return "\n".join(
+        name + " " * (width - cell_len(name)) + "".join(f"{cell:>17}" for cell in cells)
+        for name, *cells in rows
+    )
+
+
+def _notes(summary: dict[str, Any]) -> list[str]:
+    from tieline.tasks.ingest.findings import WARNING
+
+    warnings = [note.removeprefix(WARNING) for note in summary["notes"] if note.startswith(WARNING)]
+    notes = [note for note in summary["notes"] if not note.startswith(WARNING)]
+    sections = {"How the files were read": notes, "Warnings": warnings}
+    return ["\n  ".join([title, *lines]) for title, lines in sections.items() if lines]
