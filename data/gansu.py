@@ -3,7 +3,6 @@
 `docs/example.md` says which figures are published and which are assumed.
 """
 
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -11,6 +10,8 @@ import numpy as np
 import polars as pl
 import typer
 
+from tieline.data import trading
+from tieline.data.frames import profile, table
 from tieline.data.series import Year
 from tieline.model.case import Floats
 
@@ -82,19 +83,22 @@ def write_case(
     coal_minimum: Annotated[
         float, typer.Option(min=0.05, max=0.95, help="A typical coal unit's, as a share of rating.")
     ] = COAL_MINIMUM,
+    market: Annotated[bool, typer.Option(help="Add illustrative contracts and bids.")] = True,
 ) -> None:
     """Write a Gansu case with synthetic series into a new or empty folder."""
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise typer.BadParameter(f"{folder} is not an empty folder")
     calendar = [Year(number, seed) for number in range(year, year + years)]
-    yearly = [_profiles(one) | _heating_seasons(one.year, coal_minimum) for one in calendar]
+    yearly = [_profiles(one, market) | _heating_seasons(one.year, coal_minimum) for one in calendar]
     tables = {name: pl.concat(one[name] for one in yearly) for name in yearly[0]}
     tables |= _assets(coal_minimum)
+    if market:
+        tables |= trading.market_files(range(year, year + years), tables)
 
     (folder / "profiles").mkdir(parents=True)
     (folder / "case.toml").write_text(SETTINGS.format(year=year), encoding="utf-8", newline="\n")
-    for name, table in tables.items():
-        table.write_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%d %H:%M")
+    for name, frame in tables.items():
+        frame.write_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%d %H:%M")
 
 
 def _assets(coal_minimum: float) -> dict[str, pl.DataFrame]:
@@ -150,39 +154,40 @@ def _heating_seasons(year: int, coal_minimum: float) -> dict[str, pl.DataFrame]:
     return {"periods": table("name start end field value", rows)}
 
 
-def _profiles(year: Year) -> dict[str, pl.DataFrame]:
+def _profiles(year: Year, market: bool) -> dict[str, pl.DataFrame]:
     load_mw, wind, pv, rivers_mw = year.load_mw(), year.wind(), year.pv(), year.rivers_mw()
     river = rivers_mw / (RESERVOIR_MW + RIVER_MW)
-    availability = {
-        f"{region}_{source}": series
-        for source, zones in {"wind": wind, "pv": pv, "river": [river, river]}.items()
-        for region, series in zip(_shares(source), zones, strict=True)
-    }
+    availability = _by_plant(wind=wind, pv=pv, river=[river, river])
     dc_shape = np.where(np.isin(year.hour, DAY_HOURS), 1, NIGHT_SHARE)
     contract_mw = {
         "qishao_dc": DC_CONTRACT_MWH * dc_shape / dc_shape.sum(),
         "northwest_ac": np.full(len(year.times), AC_CONTRACT_MWH / len(year.times)),
     }
     by_region = {region: share * load_mw for region, share in _shares("load").items()}
-    return {
+    profiles = {
         "profiles/load": profile(year, by_region, decimals=1),
         "profiles/availability": profile(year, availability, decimals=4),
         "profiles/inflow": profile(year, {"reservoirs": river * RESERVOIR_MW}, decimals=1),
         "profiles/contract": profile(year, contract_mw, decimals=3),
     }
+    if market:
+        forecast = _by_plant(wind=year.forecast(wind), pv=year.forecast(pv))
+        profiles["profiles/forecast"] = profile(year, availability | forecast, decimals=4)
+        # The market's files hold the DC line's contracts instead.
+        profiles["profiles/contract"] = profiles["profiles/contract"].drop("qishao_dc")
+    return profiles
+
+
+def _by_plant(**sources: list[Floats]) -> dict[str, Floats]:
+    return {
+        f"{region}_{source}": series
+        for source, zones in sources.items()
+        for region, series in zip(_shares(source), zones, strict=True)
+    }
 
 
 def _shares(source: str) -> dict[str, float]:
     return {"hexi": HEXI_SHARE[source], "east": 1 - HEXI_SHARE[source]}
-
-
-def table(header: str, rows: Sequence[Sequence[object]]) -> pl.DataFrame:
-    return pl.DataFrame(rows, schema=header.split(), orient="row")
-
-
-def profile(year: Year, series: Mapping[str, Floats], decimals: int) -> pl.DataFrame:
-    columns = {name: values.round(decimals) for name, values in series.items()}
-    return pl.DataFrame({"time": year.times.astype("datetime64[ms]"), **columns})
 
 
 if __name__ == "__main__":

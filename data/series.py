@@ -69,6 +69,14 @@ class Year:
         total_mwh = sum(HYDRO_TWH_BY_MONTH) * 1e6
         return self._fit(lambda level: level * flow, HYDRO_TWH_BY_MONTH, total_mwh)
 
+    def forecast(self, zones: list[Floats]) -> list[Floats]:
+        """Each zone's availability as forecast: out by some 15%, for hours at a time."""
+        errors = self._two_zones(memory=0.9, correlation=0.6)
+        return [
+            np.clip(actual * (1 + 0.15 * error), 0, 1)
+            for actual, error in zip(zones, errors, strict=True)
+        ]
+
     def _wind(self, weather: Floats) -> Floats:
         def power_curve(level: Floats) -> Floats:
             return np.asarray(WIND_CEILING * expit(np.log(level) + WIND_SPREAD * weather))

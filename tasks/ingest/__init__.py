@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tieline.model.case import Case, Floats
+from tieline.model.market.terms import Market
 from tieline.schemas.settings import Settings
 from tieline.tasks.ingest.assemble import assemble
 from tieline.tasks.ingest.assets import place_in_regions, read_fleet
 from tieline.tasks.ingest.findings import Findings
 from tieline.tasks.ingest.folder import CaseFolder
+from tieline.tasks.ingest.market import assemble_market
+from tieline.tasks.ingest.market_files import read_market_files
 from tieline.tasks.ingest.overrides import split_overrides
 from tieline.tasks.ingest.periods import check_periods
 from tieline.tasks.ingest.profiles import read_profiles
@@ -26,6 +29,7 @@ class Inputs:
     series: dict[str, dict[str, Floats]]  # as read: by profile, such as "load", and then by name
     notes: tuple[str, ...]  # each interpretation that was made, and the warnings
     hashes: dict[str, str]  # the SHA-256 of each file that was read
+    market: Market | None = None  # None without market files
 
 
 def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:
@@ -40,9 +44,11 @@ def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:
         fleet = place_in_regions(fleet, profiles.regions, findings)
     if profiles.horizon:
         check_periods(fleet, profiles.horizon, findings)
+    market_files = read_market_files(folder, fleet)
     folder.report_unread()
     findings.raise_problems()
     assert profiles.horizon, "a case without a horizon has been refused"
     case = assemble(settings, fleet, profiles, profiles.horizon)
+    case, market = assemble_market(folder, market_files, case, fleet, profiles)
     warn_of_suspects(case, profiles.series, findings)
-    return Inputs(settings, case, profiles.series, findings.notes, folder.hashes)
+    return Inputs(settings, case, profiles.series, findings.notes, folder.hashes, market)

@@ -8,6 +8,7 @@ from polars.testing import assert_frame_equal
 
 from tieline.data import EXAMPLE
 from tieline.data.gansu import write_case
+from tieline.tasks.ingest import read_case
 
 
 def read(name, folder=EXAMPLE):
@@ -108,3 +109,14 @@ def test_the_script_overwrites_nothing(tmp_path):
     with pytest.raises(typer.BadParameter, match="not an empty folder"):
         write_case(tmp_path)
     assert (tmp_path / "case.toml").read_text() == "mine"
+
+
+def test_the_markets_contracts_make_the_papers_exports_as_the_plain_profile_does(tmp_path):
+    write_case(tmp_path, market=False)
+    plain, traded = read_case(tmp_path), read_case(EXAMPLE)
+    assert plain.market is None
+    assert traded.case.ties.contract_mw.sum(1) == pytest.approx([18e6, 18e6], rel=1e-6)
+    assert traded.case.ties.contract_mw == pytest.approx(plain.case.ties.contract_mw, abs=1e-3)
+    assert np.array_equal(traded.case.renewables.available_mw, plain.case.renewables.available_mw)
+    assert len({contract.mode for contract in traded.market.contracts}) == 4
+    assert not [note for note in traded.notes if note.startswith("warning")]
