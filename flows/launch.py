@@ -1,0 +1,75 @@
+"""Runs a flow for the command line or for a script: quietly, and with a head start."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+
+from tieline.flows.head_start import Request, get_ready, handed_over
+from tieline.schemas.errors import InputError, TielineError
+from tieline.tasks.grid import grid
+from tieline.tasks.progress import Watcher
+from tieline.tasks.publish import Published
+
+
+@dataclass(frozen=True)
+class Options:
+    """The parameters that both flows take."""
+
+    case: str | None
+    out: str | None
+    overrides: dict[str, str]
+    workers: int | None
+    scheduler: str | None
+    fresh: bool
+
+    def request(self, variants: Sequence[Mapping[str, str]]) -> Request:
+        return Request(self.case, variants, self.out, self.workers, self.scheduler)
+
+
+def launch_study(options: Options, watcher: Watcher) -> Published:
+    def call() -> Published:
+        from tieline.flows.study import study
+
+        published: Published = study(**asdict(options))
+        return published
+
+    return _launch(call, options.request([options.overrides]), watcher)
+
+
+def launch_sweep(
+    options: Options, vary: Mapping[str, Sequence[str]], watcher: Watcher
+) -> Published:
+    def call() -> Published:
+        from tieline.flows.sweep import sweep
+
+        published: Published = sweep(dict(vary), **asdict(options))
+        return published
+
+    return _launch(call, options.request(grid(vary, options.overrides)), watcher)
+
+
+def _launch(call_flow: Callable[[], Published], request: Request, watcher: Watcher) -> Published:
+    try:
+        ready = get_ready(request, watcher)
+    except InputError:
+        _fail_where_watched(call_flow)
+        raise
+    with handed_over(ready):
+        watcher.doing("Starting")
+        return _call_quietly(call_flow)
+
+
+def _call_quietly(call_flow: Callable[[], Published]) -> Published:
+    from tieline.flows import logs, server
+
+    with logs.quiet_console(), server.connected():
+        return call_flow()
+
+
+def _fail_where_watched(call_flow: Callable[[], Published]) -> None:
+    """Whoever set up a server looks for failed runs in its UI, those with bad input too."""
+    from tieline.flows import server
+
+    if server.is_configured():
+        with suppress(TielineError):
+            _call_quietly(call_flow)

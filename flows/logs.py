@@ -1,0 +1,41 @@
+"""Keeps Prefect's log out of the terminal, and tracebacks of plain failures out of the UI."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from prefect.logging.handlers import PrefectConsoleHandler
+from prefect.settings import get_current_settings
+
+from tieline.schemas.errors import TielineError
+
+
+@contextmanager
+def quiet_console() -> Iterator[None]:
+    """`PREFECT_LOGGING_LEVEL=DEBUG` brings the log back. The UI gets it either way."""
+    handlers = [h for h in logging.root.handlers if isinstance(h, PrefectConsoleHandler)]
+    for name in ("prefect._internal", "uvicorn", "fastapi"):
+        handlers += logging.getLogger(name).handlers  # type: ignore[arg-type]
+
+    def is_wanted(record: logging.LogRecord) -> bool:
+        return wanted
+
+    wanted = get_current_settings().logging.level == "DEBUG"
+    for handler in handlers:
+        handler.addFilter(is_wanted)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_wanted)
+
+
+def show_failures_plainly() -> None:
+    for name in ("prefect.flow_runs", "prefect.task_runs"):
+        logging.getLogger(name).addFilter(_without_traceback)
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    if record.exc_info and isinstance(error := record.exc_info[1], TielineError):
+        record.msg, record.args, record.exc_info = str(error), (), None
+    return True

@@ -1,0 +1,58 @@
+"""Runs the study on a schedule, with a server and its UI if the user has none."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+
+from prefect import serve
+from prefect.client.schemas.schedules import CronSchedule
+from prefect.deployments.runner import RunnerDeployment
+from prefect.settings import get_current_settings
+from prefect.types.entrypoint import EntrypointType
+from pydantic import ValidationError
+
+from tieline.flows import logs, server
+from tieline.flows.embedded import EmbeddedServer
+from tieline.flows.head_start import case_folder
+from tieline.flows.launch import Options
+from tieline.flows.study import study
+from tieline.schemas.errors import InputError, Problem
+from tieline.tasks.ingest import read_case
+from tieline.tasks.publish.folder import plain_name, results_folder
+
+
+def serve_study(options: Options, cron: str, port: int, announce: Callable[[str], None]) -> None:
+    """Serve until interrupted. Each run reads the case anew; bad input is refused now as well."""
+    folder = case_folder(options.case)
+    settings = read_case(folder, options.overrides).settings
+    out = results_folder(options.out, settings.name)
+    options = replace(options, case=options.case and str(folder.absolute()), out=str(out))
+    deployment = RunnerDeployment.from_flow(
+        study,
+        name=plain_name(settings.name),
+        schedules=[_schedule(cron, settings.timezone)],
+        parameters=asdict(options),
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    with ExitStack() as stack:
+        stack.enter_context(logs.quiet_console())
+        if server.is_configured():
+            server.check_reachable()
+            address = str(get_current_settings().ui_url)
+        else:
+            own = EmbeddedServer(port, record_only=False)
+            stack.enter_context(server.using(own.api_url))
+            address = own.address
+        deployment.apply()
+        announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')
+        announce(f"Results:    {out / 'latest'}")
+        announce(f"Prefect UI: {address}")
+        serve(deployment, print_starting_message=False, limit=1)
+
+
+def _schedule(cron: str, timezone: str) -> CronSchedule:
+    try:
+        return CronSchedule(cron=cron, timezone=timezone)
+    except ValidationError:
+        cause = f'{cron!r} is not a cron expression. "0 6 * * *" means 06:00 every day'
+        raise InputError([Problem("--cron", cause)]) from None

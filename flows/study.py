@@ -1,0 +1,69 @@
+"""The study: from a case's folder to published results."""
+
+from prefect import flow
+from prefect.client.orchestration import get_client
+from prefect.runtime import flow_run
+
+from tieline.flows import stages
+from tieline.flows.head_start import Request, case_folder
+from tieline.flows.logs import show_failures_plainly
+from tieline.flows.parameters import (
+    CaseFolder,
+    Fresh,
+    Out,
+    Overrides,
+    Scheduler,
+    WorkerCount,
+    as_overrides,
+)
+from tieline.model.solver import plan_month_ends, solve_months
+from tieline.tasks.execute import Executor
+from tieline.tasks.ingest import Inputs
+from tieline.tasks.publish import Published
+
+
+def folder_name() -> str:
+    """What a run is called until its case has been read."""
+    return case_folder(flow_run.parameters.get("case")).absolute().name
+
+
+@flow(name="tieline", flow_run_name=folder_name, persist_result=False, retries=0)
+def study(
+    case: CaseFolder = None,
+    out: Out = None,
+    overrides: Overrides = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> Published:
+    """How much wind and PV a case curtails, and how much a spot market would save."""
+    changes = as_overrides(overrides)
+    ready = stages.ingest(Request(case, [changes], out, workers, scheduler))
+    inputs = ready.variants[0]
+    title = inputs.settings.name
+    with Executor(ready.workers, fresh, ready.watcher) as executor:
+        name_run(title)
+        tables = audited_tables(title, inputs, executor)
+    ready.watcher.doing("Publishing")
+    tables["comparison"] = stages.compare(title, inputs.case, tables)
+    return stages.publish(title, ready, changes, tables)
+
+
+def audited_tables(title: str, inputs: Inputs, executor: Executor) -> stages.Tables:
+    """Plan the month ends, solve the months in parallel, stitch them, and audit the whole."""
+    case, execute = inputs.case, executor.titled(title)
+    plans = plan_month_ends(case, execute)
+    solutions = solve_months(case, plans, execute)
+    executor.watcher.doing("Auditing")
+    tables = stages.stitch(title, case, solutions)
+    stages.audit(title, inputs, tables)
+    return tables
+
+
+def name_run(name: str) -> None:
+    if name != flow_run.name:
+        with get_client(sync_client=True) as client:
+            client.set_flow_run_name(flow_run.id, name)
+
+
+show_failures_plainly()

@@ -1,0 +1,55 @@
+"""The `tieline` command. Each subcommand imports what it needs only when it runs."""
+
+import gc
+import io
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from tieline.cli.check import check
+from tieline.cli.init import init
+from tieline.cli.study import run, serve, sweep
+from tieline.schemas.errors import TielineError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run, check, init, sweep, serve):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print("tieline", version("tieline"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How much wind and PV a province curtails, and how much a spot market would save."""
+
+
+def main() -> None:
+    # Most of a start is spent importing, and a third of that collecting garbage that is not there.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    try:
+        app(prog_name="tieline")
+    except TielineError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)
+    finally:
+        gc.freeze()  # or Python would spend a second on freeing it all

@@ -1,0 +1,143 @@
+"""What a run looks like: live progress and ruled tables on a terminal, plain lines elsewhere."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from tieline.model.solver.jobs import Done, Job
+from tieline.tasks import summary
+from tieline.tasks.progress import Watcher
+from tieline.tasks.publish import Published
+
+ACTIVITIES = {
+    "survey": "Surveying months",
+    "plan": "Planning month ends",
+    "solve": "Solving months",
+    "repair": "Repairing month ends",
+    "prove": "Closing the gap",
+    "clear": "Clearing the market",
+}
+NO_WRAP = 10_000
+
+
+class Lines(Watcher):
+    """A line for each stage and each solved month, for a log."""
+
+    def variant(self, title: str) -> None:
+        self.doing(title)
+
+    def doing(self, activity: str) -> None:
+        print(activity, file=sys.stderr)
+
+    def batch(self, jobs: Sequence[Job[Any]]) -> None:
+        self.doing(ACTIVITIES[jobs[0].stage])
+
+    def finished(self, job: Job[Any], done: Done[Any]) -> None:
+        if job.stage not in ("survey", "plan"):
+            took = "cached" if done.cached else f"{done.seconds:.1f} s"
+            self.doing(f"  {job.scenario} {job.period}: {took}")
+
+
+class Bar(Watcher):
+    """One line that is redrawn, and is gone at the end."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self._task = progress.add_task("Reading the case", total=None, count="")
+        self._variant = ""
+        self._done = self._jobs = 0
+
+    def variant(self, title: str) -> None:
+        self._variant = f"{title}: "
+
+    def doing(self, activity: str) -> None:
+        self._progress.update(self._task, description=self._variant + activity, count="")
+
+    def batch(self, jobs: Sequence[Job[Any]]) -> None:
+        self._done, self._jobs = 0, len(jobs)
+        self.doing(ACTIVITIES[jobs[0].stage])
+        self._count()
+
+    def finished(self, job: Job[Any], done: Done[Any]) -> None:
+        self._done += 1
+        self._count()
+
+    def _count(self) -> None:
+        # Never quite full: Rich would take the run for finished, and stop its clock.
+        self._progress.update(
+            self._task,
+            total=self._jobs + 1e-6,
+            completed=self._done,
+            count=f"{self._done}/{self._jobs}",
+        )
+
+
+@contextmanager
+def progress() -> Iterator[Watcher]:
+    """Progress goes to standard error, so that standard output is only the answer."""
+    console = Console(stderr=True)
+    text = TextColumn("{task.description}", markup=False)
+    columns = (SpinnerColumn(), text, BarColumn(24), "{task.fields[count]}", TimeElapsedColumn())
+    try:
+        if sys.stderr.isatty() and console.is_interactive:
+            with Progress(*columns, console=console, transient=True, refresh_per_second=5) as bar:
+                yield Bar(bar)
+        else:
+            yield Lines()
+    except KeyboardInterrupt:
+        print("Stopped. The next run will reuse the months that were solved.", file=sys.stderr)
+        raise
+
+
+def print_run(run: Published) -> None:
+    for figures in summary.comparisons(run):
+        _print_table(figures)
+    _print_ending(run, summary.findings(run), run.out / "latest")
+
+
+def print_sweep(sweep: Published) -> None:
+    _print_table(summary.variants(sweep))
+    _print_ending(sweep, summary.unsolved(sweep), sweep.out / "sweep.parquet")
+
+
+def _print_ending(run: Published, findings: Sequence[str], results: Path) -> None:
+    print()
+    for line in [*findings, *summary.notes(run)]:
+        print(line)
+    print(f"Results: {_short(results)}")
+    for name in run.manifest["files"]:
+        if name.endswith(".html"):
+            print(f"Report:  {_short(results / name if results.is_dir() else run.out / name)}")
+
+
+def _print_table(figures: summary.Figures) -> None:
+    on_screen = sys.stdout.isatty()
+    console = Console(
+        markup=False,
+        emoji=False,
+        highlight=False,
+        force_terminal=on_screen,
+        width=None if on_screen else NO_WRAP,
+    )
+    table = Table(box=box.SIMPLE_HEAD if on_screen else None, show_edge=False, pad_edge=False)
+    for i, name in enumerate(figures.header):
+        is_label = i < figures.labels
+        table.add_column(
+            name, justify="left" if is_label else "right", no_wrap=not is_label, overflow="fold"
+        )
+    for row in figures.rows:
+        table.add_row(*row)
+    console.print()
+    console.print(figures.title, style="bold")
+    console.print(table)
+
+
+def _short(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
