@@ -1,0 +1,35 @@
+"""The series by step that several sections draw."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from tieline.model.case import Case
+
+MOST_TIES = 24
+
+
+@dataclass(frozen=True)
+class Series:
+    """Each frame has a row for each step, in order."""
+
+    system: dict[str, pl.DataFrame]  # by scenario: `balance`, summed over the regions
+    ties: dict[str, dict[str, pl.DataFrame]]  # by tie, most spot first, then by scenario
+    ties_left_out: int
+
+
+def read_series(case: Case, tables: Mapping[str, pl.DataFrame]) -> Series:
+    def by_scenario(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
+        parts = table.partition_by("scenario", as_dict=True)
+        return {str(scenario): part.sort("time") for (scenario,), part in parts.items()}
+
+    steps = tables["balance"].group_by("scenario", "time", "local_time", maintain_order=True)
+    flows = tables["exchange"].filter(kind="tie")
+    sold = flows.group_by("name", maintain_order=True).agg(pl.sum("spot_mw"))
+    names = sold.sort("spot_mw", descending=True, maintain_order=True)["name"][:MOST_TIES]
+    return Series(
+        system=by_scenario(steps.agg(pl.col("^.*_mw$").sum())),
+        ties={name: by_scenario(flows.filter(name=name)) for name in names},
+        ties_left_out=len(case.ties) - len(names),
+    )

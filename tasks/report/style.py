@@ -1,0 +1,87 @@
+"""What all sections share: one colour for each meaning, units, and the shape of a chart."""
+
+import html
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+Json = dict[str, Any]
+
+_MEANINGS = {
+    "baseline": ("Baseline", "#55626e"),
+    "spot": ("Spot", "#ec8a1c"),
+    "market": ("Market", "#7456a8"),
+    "thermal": ("Thermal", "#8d7f75"),
+    "run_of_river": ("Run-of-river", "#9ccbea"),
+    "hydro": ("Reservoir hydro", "#2f6fb0"),
+    "storage": ("Storage", "#a6c94a"),
+    "wind": ("Wind", "#2fa08e"),
+    "pv": ("PV", "#f6d14b"),
+    "curtailed": ("Curtailed", "#d1352b"),
+    "load": ("Load", "#14191f"),
+    "demand": ("Load and net export", "#14191f"),
+    "contract": ("Contract", "#b9c4d0"),
+    "capacity": ("Capacity", "#4a5d8f"),
+    "congestion": ("Congestion", "#3b1c3f"),
+    "ramping": ("Ramping", "#d4589b"),
+    "commitment": ("Commitment", "#ef8672"),
+    "must_run": ("Must-run", "#932a32"),
+    "oversupply": ("Oversupply", "#f3d3bd"),
+    "day_ahead": ("Day-ahead", "#4b3285"),
+    "intraday": ("Intraday", "#bba5e3"),
+}
+PALETTE = {key: {"label": label, "colour": colour} for key, (label, colour) in _MEANINGS.items()}
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float
+
+
+def energy_unit(values_mwh: ArrayLike) -> Unit:
+    """The unit in which the largest of these reads well."""
+    most = np.abs(values_mwh).max(initial=0)
+    return Unit("TWh", 1e6) if most >= 1e7 else Unit("GWh", 1e3) if most >= 1e4 else Unit("MWh", 1)
+
+
+def figure(value: float | None, digits: int = 2, sign: str = "") -> str:
+    return "–" if value is None else f"{value:{sign}z,.{digits}f}".replace("-", "−")
+
+
+def numbers(values: ArrayLike) -> Any:
+    """Nested lists for JSON: five digits of the largest value, and None for a missing one."""
+    array = np.asarray(values, dtype=float)
+    largest = np.nanmax(np.abs(array), initial=1e-9)
+    rounded = array.round(max(4 - int(np.floor(np.log10(largest))), 0))
+    return np.where(np.isnan(array), np.array(None), rounded).tolist()
+
+
+def literal(text: str) -> str:
+    """A user's text for use inside a chart, where Plotly would read tags in it."""
+    return html.escape(text, quote=False)
+
+
+def trace(meaning: str, kind: str, **options: object) -> Json:
+    label, colour = _MEANINGS[meaning]
+    return {"type": kind, "name": label, "marker": {"color": colour}, **options}
+
+
+def chart(title: str, traces: Sequence[Json], x: Json, y: Json, **layout: object) -> Json:
+    """A Plotly figure under a caption; `charts.js` adds the look that all of them share."""
+    return {"title": title, "data": list(traces), "layout": {"xaxis": x, "yaxis": y, **layout}}
+
+
+def axis(title: str, **options: object) -> Json:
+    return {"title": {"text": literal(title)}, **options}
+
+
+def month_axis(months: pl.DataFrame) -> tuple[list[str], Json]:
+    """A label for each row's `year` and `month`, and the axis that they go on."""
+    one_year = months["year"].n_unique() == 1
+    labels = months.select(pl.date("year", "month", 1).dt.strftime("%b" if one_year else "%b %Y"))
+    title = f"Month of {months['year'][0]}" if one_year else "Month"
+    stride = 1 if len(months) <= 12 else 12 * (len(months) // 72 + 1)
+    return labels.to_series().to_list(), axis(title, type="category", dtick=stride)

@@ -1,0 +1,131 @@
+const byId = (id) => document.getElementById(id);
+const study = JSON.parse(byId("day-data").textContent);
+const SUPPLY = ["thermal", "run_of_river", "hydro", "storage", "wind", "pv"];
+
+function decode(base64) {
+  return new Int16Array(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)).buffer);
+}
+
+const minutes = decode(study.minutes);
+const series = study.series.map((packed) => {
+  if (typeof packed === "number") return () => packed;
+  const data = decode(packed.data);
+  return (step) => data[step] * packed.scale;
+});
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+// A step is drawn as a level stretch, so a day has one more edge than it has steps.
+function readDay(index) {
+  const first = sum(study.steps.slice(0, index));
+  const steps = Array.from({ length: study.steps[index] }, (_, offset) => first + offset);
+  const last = steps.at(-1);
+  const edges = [...steps.map((step) => minutes[step]), minutes[last] + 60 * study.step_hours];
+  const clock = edges.map((minute) =>
+    [minute / 60, minute % 60].map((part) => String(Math.floor(part)).padStart(2, "0")).join(":"));
+  return {
+    x: clock.map((time, edge) => (clock.indexOf(time) < edge ? `${time} again` : time)),
+    values: (id) => [...steps, last].map(series[id]),
+  };
+}
+
+function line(day, meaning, y, style = {}) {
+  const { label, colour } = study.palette[meaning];
+  return {
+    type: "scatter", mode: "lines", name: label, meta: meaning, x: day.x, y,
+    line: { shape: "hv", color: colour, width: 1.8, ...style },
+  };
+}
+
+function area(day, meaning, y, options = {}) {
+  const fillcolor = study.palette[meaning].colour;
+  return { ...line(day, meaning, y, { width: 0 }), stackgroup: "up", fillcolor, ...options };
+}
+
+function flowTraces(day, scenario) {
+  const tie = study.ties[byId("tie").selectedIndex];
+  return [
+    area(day, "contract", day.values(tie.contract)),
+    ...(scenario === "baseline" ? [] : [area(day, scenario, day.values(tie.spot[scenario]))]),
+    line(day, "capacity", day.values(tie.capacity), { dash: "dash", width: 1.5 }),
+    line(day, "curtailed", day.values(study.system[scenario].curtailed)),
+  ];
+}
+
+function dispatchTraces(day, scenario) {
+  const mw = (name) => day.values(study.system[scenario][name]);
+  const supply = SUPPLY.map(mw);
+  const pumping = mw("storage").map((value) => Math.min(value, 0));
+  const hatch = { shape: "/", size: 6, solidity: 0.4, fgcolor: study.palette.curtailed.colour };
+  return [
+    ...SUPPLY.map((name, row) => area(day, name, supply[row].map((value) => Math.max(value, 0)))),
+    area(day, "storage", pumping, { name: "Pumping", stackgroup: "down" }),
+    area(day, "curtailed", mw("curtailed"), { fillpattern: { ...hatch, bgcolor: "white" } }),
+    line(day, "load", mw("load")),
+    line(day, "demand", day.x.map((_, edge) => sum(supply.map((row) => row[edge]))), { dash: "dot" }),
+  ].filter((trace) => !trace.stackgroup || trace.y.some(Boolean));
+}
+
+// Every height that a panel draws, with its areas stacked.
+function heights(traces) {
+  const stacks = {};
+  return traces.flatMap(({ stackgroup, y }) =>
+    stackgroup ? (stacks[stackgroup] = y.map((mw, edge) => mw + (stacks[stackgroup]?.[edge] ?? 0))) : y);
+}
+
+function drawSideBySide(name, day, panels, title) {
+  const all = [0, ...panels.flatMap(heights)];
+  const range = [1.05 * Math.min(...all), 1.05 * Math.max(1, ...all)];
+  const dtick = Math.ceil((day.x.length - 1) / 6);
+  panels.forEach((traces, side) => draw(byId(`${name}-${side}`), traces, {
+    xaxis: { title: { text: "Local time" }, type: "category", dtick, range: [0, day.x.length - 1] },
+    yaxis: { title: { text: title }, range, hoverformat: ",.0f" },
+  }));
+}
+
+function showDay(index) {
+  const day = readDay(index);
+  const scenarios = ["baseline", byId("scenario").value];
+  const compared = study.palette[scenarios[1]].label;
+  const panels = (traces) => scenarios.map((scenario) => traces(day, scenario));
+  const drawn = panels(dispatchTraces);
+  drawSideBySide("dispatch", day, drawn, "Power (MW)");
+  if (study.ties.length) {
+    const flows = panels(flowTraces);
+    drawSideBySide("flow", day, flows, "Power (MW)");
+    drawn.push(...flows);
+    byId("tie-name").textContent = study.ties[byId("tie").selectedIndex].name;
+  }
+  const meanings = new Set(drawn.flat().map((trace) => trace.meta));
+  for (const key of document.querySelectorAll("#day .key")) key.hidden = !meanings.has(key.dataset.meaning);
+  for (const caption of document.querySelectorAll(".compared")) caption.textContent = compared;
+
+  const [before, after] = scenarios.map((scenario) => {
+    const mwh = sum(day.values(study.system[scenario].curtailed).slice(0, -1)) * study.step_hours;
+    return mwh.toLocaleString("en", { maximumSignificantDigits: 3 });
+  });
+  byId("day-summary").textContent =
+    `Curtailed on ${study.days[index]}: ${before} MWh in the baseline, ${after} MWh with ${scenarios[1]} trade.`;
+  byId("earlier").disabled = index === 0;
+  byId("later").disabled = index === study.days.length - 1;
+  shown = index;
+}
+
+function nearest(date) {
+  const distances = study.days.map((day) => Math.abs(Date.parse(day) - Date.parse(date)));
+  return distances.indexOf(Math.min(...distances));
+}
+
+function goTo(index) {
+  byId("date").value = study.days[index];
+  showDay(index);
+}
+
+let shown;
+// The field is left alone while a date is being typed into it, and is put right afterwards.
+byId("date").onchange = ({ target }) => target.checkValidity() && showDay(nearest(target.value));
+byId("date").onblur = ({ target }) => (target.value = study.days[shown]);
+byId("earlier").onclick = () => goTo(shown - 1);
+byId("later").onclick = () => goTo(shown + 1);
+byId("best").onclick = () => goTo(nearest(study.best));
+byId("tie").onchange = byId("scenario").onchange = () => showDay(shown);
+goTo(nearest(study.best));
