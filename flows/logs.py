@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from prefect.logging.configuration import ensure_logging_setup
 from prefect.logging.handlers import PrefectConsoleHandler
 from prefect.settings import get_current_settings
 
@@ -13,6 +14,7 @@ from tieline.schemas.errors import TielineError
 @contextmanager
 def quiet_console() -> Iterator[None]:
     """`PREFECT_LOGGING_LEVEL=DEBUG` brings the log back. The UI gets it either way."""
+    ensure_logging_setup()
     handlers = [h for h in logging.root.handlers if isinstance(h, PrefectConsoleHandler)]
     for name in ("prefect._internal", "uvicorn", "fastapi"):
         handlers += logging.getLogger(name).handlers  # type: ignore[arg-type]

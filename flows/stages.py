@@ -12,13 +12,18 @@ from tieline.flows import artifacts
 from tieline.flows.head_start import Ready, Request, get_ready
 from tieline.model import audit as rules
 from tieline.model.case import Case
+from tieline.model.market.audit import audit_market
+from tieline.model.market.spot import Clearing
 from tieline.model.schedule import Solution
-from tieline.schemas.results import validate_results
+from tieline.schemas.market_results import MARKET_SCHEMAS
+from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 from tieline.tasks import compare as comparing
 from tieline.tasks import stitch as stitching
 from tieline.tasks.ingest import Inputs
+from tieline.tasks.market import market_tables
 from tieline.tasks.publish import Published, publish_run, publish_sweep
 from tieline.tasks.publish.manifest import describe
+from tieline.tasks.report import render_report, render_sweep
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -42,15 +47,24 @@ def ingest(request: Request) -> Ready:
 
 
 @stage("{title} · stitch")
-def stitch(title: str, case: Case, solutions: Mapping[str, Solution]) -> Tables:
+def stitch(
+    title: str, inputs: Inputs, solutions: Mapping[str, Solution], clearing: Clearing | None
+) -> Tables:
     """Join the months into the result tables."""
-    return stitching.stitch(case, solutions)
+    traded = {"market": clearing.solution} if clearing else {}
+    tables = stitching.stitch(inputs.case, {**solutions, **traded})
+    if inputs.market:
+        trades = clearing.trades if clearing else None
+        tables |= market_tables(inputs.case, inputs.market, solutions["baseline"].schedule, trades)
+    return tables
 
 
 @stage("{title} · audit")
 def audit(title: str, inputs: Inputs, tables: Tables) -> None:
     """Recheck every rule on the tables, without the solver."""
     rules.audit(inputs.case, tables)
+    if inputs.market:
+        audit_market(inputs.case, inputs.market, tables)
 
 
 @stage("{title} · compare")
@@ -60,11 +74,15 @@ def compare(title: str, case: Case, tables: Tables) -> pl.DataFrame:
 
 
 @stage("{title} · publish")
-def publish(title: str, ready: Ready, overrides: Mapping[str, str], tables: Tables) -> Published:
-    """Check the tables against their schemas, and write the run."""
+def publish(
+    title: str, ready: Ready, overrides: Mapping[str, str], tables: Tables, notes: Sequence[str]
+) -> Published:
+    """Check the tables against their schemas, and write them with their report."""
     inputs = ready.variants[0]
-    validate_results(tables)
-    run = publish_run(ready.out, tables, {}, describe(inputs, overrides, inputs.notes, flow_run.id))
+    validate_results(tables, RESULT_SCHEMAS | (MARKET_SCHEMAS if inputs.market else {}))
+    about = describe(inputs, overrides, notes, flow_run.id)
+    pages = {"report.html": render_report(inputs.case, tables, about)}
+    run = publish_run(ready.out, tables, pages, about)
     artifacts.show_run(run)
     return run
 
@@ -80,6 +98,6 @@ def publish_grid(
     """Write the sweep."""
     notes = dict.fromkeys(note for inputs in ready.variants for note in inputs.notes)
     about = describe(ready.variants[0], overrides, notes, flow_run.id) | {"vary": dict(vary)}
-    sweep = publish_sweep(ready.out, table, {}, about)
+    sweep = publish_sweep(ready.out, table, {"sweep.html": render_sweep(table, about)}, about)
     artifacts.show_sweep(sweep)
     return sweep

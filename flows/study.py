@@ -16,6 +16,7 @@ from tieline.flows.parameters import (
     WorkerCount,
     as_overrides,
 )
+from tieline.model.market.spot import clear_spot
 from tieline.model.solver import plan_month_ends, solve_months
 from tieline.tasks.execute import Executor
 from tieline.tasks.ingest import Inputs
@@ -43,21 +44,29 @@ def study(
     title = inputs.settings.name
     with Executor(ready.workers, fresh, ready.watcher) as executor:
         name_run(title)
-        tables = audited_tables(title, inputs, executor)
+        tables, notes = audited_tables(title, inputs, executor)
     ready.watcher.doing("Publishing")
     tables["comparison"] = stages.compare(title, inputs.case, tables)
-    return stages.publish(title, ready, changes, tables)
+    return stages.publish(title, ready, changes, tables, notes)
 
 
-def audited_tables(title: str, inputs: Inputs, executor: Executor) -> stages.Tables:
-    """Plan the month ends, solve the months in parallel, stitch them, and audit the whole."""
+def audited_tables(
+    title: str, inputs: Inputs, executor: Executor
+) -> tuple[stages.Tables, list[str]]:
+    """Plan the month ends, solve and clear the months in parallel, stitch them, audit the whole.
+
+    Gives the tables, and the notes to publish with them.
+    """
     case, execute = inputs.case, executor.titled(title)
     plans = plan_month_ends(case, execute)
     solutions = solve_months(case, plans, execute)
+    clearing = None
+    if inputs.market:
+        clearing = clear_spot(case, inputs.market, solutions["baseline"].schedule, execute)
     executor.watcher.doing("Auditing")
-    tables = stages.stitch(title, case, solutions)
+    tables = stages.stitch(title, inputs, solutions, clearing)
     stages.audit(title, inputs, tables)
-    return tables
+    return tables, [*inputs.notes, *(clearing.notes if clearing else ())]
 
 
 def name_run(name: str) -> None:

@@ -54,6 +54,7 @@ def _annual(title: str, inputs: Inputs, executor: Executor) -> pl.DataFrame | Ti
     """That a variant has no schedule is an answer too, and does not end the sweep."""
     executor.watcher.variant(title)
     try:
-        return audited_tables(title, inputs, executor)["annual"]
+        tables, _ = audited_tables(title, inputs, executor)
     except (InfeasibleError, OutOfTimeError) as error:
         return error
+    return tables["annual"]

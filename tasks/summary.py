@@ -52,7 +52,7 @@ def _largest_cause(run: Published) -> Iterator[str]:
     cause, mwh = totals.sort("curtailed_mwh", maintain_order=True).row(-1)
     if mwh > 1e-3:
         share = mwh / totals["curtailed_mwh"].sum()
-        yield f"Largest cause of curtailment in the baseline ({share:.0%}): {CAUSES[cause]}."
+        yield f"Largest cause in the baseline: {cause}, {share:.0%} ({CAUSES[cause]})."
 
 
 def _proven_gap(run: Published) -> Iterator[str]:
@@ -75,7 +75,7 @@ def _months_above_gap(run: Published) -> Iterator[str]:
         ]
         if len(months) > len(worst):
             named.append(f"and {len(months) - len(worst)} more, by less, in solves.parquet")
-        yield f"Months above that gap in {scenario}: {', '.join(named)}."
+        yield f"Months above it in {scenario}, each bounded alone: {', '.join(named)}."
 
 
 def _asked(run: Published) -> float:
