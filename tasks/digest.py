@@ -4,9 +4,11 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
+from datetime import date, timedelta
 from enum import Enum
 from importlib.metadata import version
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ import tieline.schemas
 from tieline.model.solver.jobs import Job
 
 SOLVER_PACKAGES = ("tieline", "highspy", "numpy", "pyomo", "scipy")
+PLAIN = (NoneType, str, int, float, date, timedelta, slice, range, Enum, np.generic)
 
 
 def job_digest(job: Job[Any], code: str) -> str:
@@ -49,7 +52,7 @@ def _parts(value: object) -> Iterator[bytes]:
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         yield f"{value.dtype.str}{value.shape}".encode()
         yield value.tobytes()
-    elif value is None or isinstance(value, str | int | float | slice | range | Enum | np.generic):
+    elif isinstance(value, PLAIN):
         yield repr(value).encode()
     else:
         members = _members(value)
