@@ -50,8 +50,8 @@ def minimum_times(case: Case, result: Scenario) -> None:
         steps = np.ceil((hours / case.horizon.step_hours).round(9)).astype(int)
         so_far = np.hstack([np.zeros((len(events), 1)), events.cumsum(1)])
         first = np.maximum(np.arange(1, so_far.shape[1]) - steps[:, None], 0)
-        earlier: Floats = np.take_along_axis(so_far, first, axis=1)
-        return so_far[:, 1:] - earlier
+        count: Floats = so_far[:, 1:] - np.take_along_axis(so_far, first, axis=1)
+        return count
 
     result.rule("Minimum up time", thermal.names, unit="").at_most(
         ("the number started within min_up_h", recent(starts, thermal.min_up_h)),

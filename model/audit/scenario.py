@@ -7,24 +7,9 @@ import numpy as np
 import polars as pl
 
 from tieline.model.audit.findings import ABSOLUTE, Findings, Rule
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.audit.grid import Grid, Layout
+from tieline.model.case import Case, Floats
 from tieline.model.horizon import Horizon
-
-
-@dataclass(frozen=True)
-class Grid:
-    """One scenario of a table by step, whatever the order of its rows."""
-
-    table: pl.DataFrame
-    names: tuple[str, ...]
-    rows: Ints  # where the table has each name and step
-
-    def __call__(self, column: str, names: Sequence[str] | None = None) -> Floats:
-        """A column's values for these names, or for all. A null becomes NaN."""
-        place = {name: index for index, name in enumerate(self.names)}
-        rows = self.rows if names is None else self.rows[[place[name] for name in names]]
-        values = self.table[column].gather(rows.ravel()).cast(pl.Float64)
-        return values.to_numpy().reshape(rows.shape)
 
 
 @dataclass(frozen=True)
@@ -65,52 +50,12 @@ def read_scenarios(
     """Each scenario in turn. Raises at once unless the tables have exactly the rows they should."""
     scenarios = list(dict.fromkeys(["baseline", "spot", *tables["annual"]["scenario"]]))
     plants = case.thermal.names + case.hydro.names + case.storage.names + case.renewables.names
-    layout = {
-        "dispatch": ("name", plants),
-        "exchange": ("name", case.lines.names + case.ties.names),
-        "balance": ("region", case.regions),
+    layouts = {
+        "dispatch": Layout(scenarios, "name", plants, case.horizon),
+        "exchange": Layout(scenarios, "name", case.lines.names + case.ties.names, case.horizon),
+        "balance": Layout(scenarios, "region", case.regions, case.horizon),
     }
-    grids = [
-        _grids(case.horizon, title, tables[title], scenarios, key, names, findings)
-        for title, (key, names) in layout.items()
-    ]
+    grids = [layout.grids(title, tables[title], findings) for title, layout in layouts.items()]
     findings.raise_if_any()
     for name, dispatch, exchange, balance in zip(scenarios, *grids, strict=True):
         yield Scenario(name, case.horizon, dispatch, exchange, balance, tables, findings)
-
-
-def _grids(
-    horizon: Horizon,
-    title: str,
-    table: pl.DataFrame,
-    scenarios: Sequence[str],
-    key: str,
-    names: tuple[str, ...],
-    findings: Findings,
-) -> list[Grid]:
-    """A grid for each scenario, having checked that every cell has one row and no row is left."""
-
-    def index(column: str, labels: Sequence[str]) -> pl.Expr:
-        return pl.col(column).cast(pl.Enum(labels), strict=False).to_physical().cast(pl.Int64)
-
-    step_us = round(horizon.step_hours * 3600e6)
-    elapsed_us = pl.col("time").dt.epoch("us") - int(horizon.utc[0].astype(np.int64))
-    step = pl.when(elapsed_us % step_us == 0).then(elapsed_us // step_us)
-    series = index("scenario", scenarios) * len(names) + index(key, names)
-    cell = pl.when(step.is_between(0, len(horizon) - 1)).then(series * len(horizon) + step)
-    cells = table.select(cell).to_series()
-    if cells.has_nulls():
-        stray = table.filter(cells.is_null()).select("scenario", key, "local_time").row(0)
-        findings.breaches.append(
-            f"Rows of {title}: {', '.join(map(str, stray))} is not in the case"
-        )
-        return []
-
-    shape = (len(scenarios), len(names), len(horizon))
-    counts = np.bincount(cells.to_numpy(), minlength=np.prod(shape)).reshape(shape)
-    for scenario, count in zip(scenarios, counts, strict=True):
-        rule = findings.rule(scenario, f"Rows of {title}", names, horizon.label, unit="")
-        rule.equal(("the number of rows", count), ("the required number", 1))
-    rows = np.zeros(shape, dtype=np.int64)
-    np.put(rows, cells.to_numpy(), np.arange(len(cells)))
-    return [Grid(table, names, scenario_rows) for scenario_rows in rows]

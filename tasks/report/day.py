@@ -20,7 +20,7 @@ def section(horizon: Horizon, series: Series) -> Json:
     dates = np.maximum.accumulate(horizon.local.astype("datetime64[D]"))
     days, day, steps = np.unique(dates, return_inverse=True, return_counts=True)
     saved_mw = series.system["baseline"]["curtailed_mw"] - series.system["spot"]["curtailed_mw"]
-    saved = np.bincount(day, saved_mw).round(3)
+    saved = np.bincount(day, saved_mw).astype(float).round(3)
 
     packer = _Packer()
     system = {

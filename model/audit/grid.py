@@ -1,0 +1,74 @@
+"""Reads a table by step as arrays by name and step, whatever the order of its rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tieline.model.audit.findings import Findings
+from tieline.model.case import Floats
+from tieline.model.horizon import Horizon
+
+ROWS_AT_ONCE = 100_000  # keeps the audit's own memory small beside the tables'
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One scenario of a table."""
+
+    table: pl.DataFrame
+    names: tuple[str, ...]
+    rows: NDArray[np.int32]  # where the table has each name and step
+
+    def __call__(self, column: str, names: Sequence[str] | None = None) -> Floats:
+        """A column's values for these names, or for all. A null becomes NaN."""
+        rows_of = dict(zip(self.names, self.rows, strict=True))
+        wanted = self.names if names is None else names
+        values = np.empty((len(wanted), self.rows.shape[1]))
+        for index, name in enumerate(wanted):
+            rows = rows_of[name]
+            first, last = rows.min(), rows.max()
+            values[index] = self.table[column][first : last + 1].to_numpy()[rows - first]
+        return values
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The cells that a table must fill: one for each scenario, name in column `key`, and step."""
+
+    scenarios: Sequence[str]
+    key: str
+    names: tuple[str, ...]
+    horizon: Horizon
+
+    def grids(self, title: str, table: pl.DataFrame, findings: Findings) -> list[Grid]:
+        """A grid for each scenario. Reports a cell without exactly one row, or a stray row."""
+        rows = np.zeros((len(self.scenarios), len(self.names), len(self.horizon)), np.int32)
+        counts = np.zeros_like(rows)
+        for part in table.with_row_index("row").iter_slices(ROWS_AT_ONCE):
+            cells = part.select(self._cell()).to_series()
+            if cells.has_nulls():
+                stray = part.filter(cells.is_null()).select("scenario", self.key, "time").row(0)
+                row = ", ".join(map(str, stray))
+                findings.breaches.append(f"Rows of {title}: {row} is not in the case")
+                return []
+            np.put(rows, cells.to_numpy(), part["row"].to_numpy())
+            np.add.at(counts.reshape(-1), cells.to_numpy(), np.int32(1))
+        for scenario, count in zip(self.scenarios, counts, strict=True):
+            rule = findings.rule(scenario, f"Rows of {title}", self.names, self.horizon.label, "")
+            rule.equal(("the number of rows", count), ("the required number", 1))
+        return [Grid(table, self.names, scenario_rows) for scenario_rows in rows]
+
+    def _cell(self) -> pl.Expr:
+        """The number of a row's cell, or null if it has none."""
+
+        def index(column: str, labels: Sequence[str]) -> pl.Expr:
+            return pl.col(column).cast(pl.Enum(labels), strict=False).to_physical().cast(pl.Int64)
+
+        steps, step_us = len(self.horizon), round(self.horizon.step_hours * 3600e6)
+        elapsed_us = pl.col("time").dt.epoch("us") - int(self.horizon.utc[0].astype(np.int64))
+        step = pl.when(elapsed_us % step_us == 0).then(elapsed_us // step_us)
+        series = index("scenario", self.scenarios) * len(self.names) + index(self.key, self.names)
+        return pl.when(step.is_between(0, steps - 1)).then(series * steps + step)
