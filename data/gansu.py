@@ -16,7 +16,7 @@ from tieline.data.series import Year
 from tieline.model.case import Floats
 
 SEED = 1
-COAL_MINIMUM = 0.5
+COAL_MINIMUM = 0.52  # The one calibrated figure: it brings the baseline near the paper's 11.6%.
 
 WIND_MW, PV_MW, RESERVOIR_MW, RIVER_MW = 14_170, 9_840, 2_950, 6_950
 DC_CONTRACT_MWH = AC_CONTRACT_MWH = 18e6
