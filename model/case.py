@@ -45,6 +45,14 @@ class Clusters(Assets):
     unit_max_mw: Floats  # by step
     unit_min_mw: Floats  # by step
 
+    @property
+    def capacity_mw(self) -> Floats:
+        return self.unit_max_mw * self.units
+
+    @property
+    def must_run_mw(self) -> Floats:
+        return self.unit_min_mw * self.must_run_units
+
 
 @dataclass(frozen=True)
 class Thermal(Clusters):
@@ -53,6 +61,11 @@ class Thermal(Clusters):
     ramp_down_mw_per_h: Floats
     min_up_h: Floats
     min_down_h: Floats
+
+    @property
+    def rerated(self) -> Flags:
+        """The steps in which a cluster's `unit_max_mw` differs from that of the step before."""
+        return np.append(False, np.diff(self.unit_max_mw).any(axis=0))
 
 
 @dataclass(frozen=True)
@@ -153,6 +166,19 @@ class Case:
     def demand_mw(self) -> Floats:
         """Each region's load and contract export."""
         return self.load_mw + self.by_region(self.ties.region, self.ties.contract_mw)
+
+    @property
+    def firm_need_mw(self) -> Floats:
+        """What thermal and hydro capacity and storage must cover to hold the up reserve [3]."""
+        reserve_mw = self.reserve.up_mw + self.reserve.up_share * self.load_mw.sum(0)
+        credit_mw = self.renewables.credit @ self.renewables.available_mw
+        return np.asarray(self.demand_mw.sum(0) + reserve_mw - credit_mw)
+
+    @property
+    def minimum_room_mw(self) -> Floats:
+        """What minimum output and storage may add up to and still leave the down reserve [4]."""
+        reserve_mw = self.reserve.down_mw + self.reserve.down_share * self.load_mw.sum(0)
+        return np.asarray(self.demand_mw.sum(0) - reserve_mw)
 
     @property
     def wind_and_pv_mw(self) -> Floats:

@@ -1,0 +1,1 @@
+"""The model, written once in Pyomo. Numbers in brackets are the paper's equations."""

@@ -7,7 +7,7 @@ from typing import Any, Generic, Literal, Protocol, TypeVar
 
 T = TypeVar("T")
 
-Stage = Literal["survey", "plan", "solve", "repair", "prove"]
+Stage = Literal["survey", "plan", "solve", "repair", "prove", "clear"]
 
 
 @dataclass(frozen=True)

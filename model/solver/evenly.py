@@ -1,0 +1,63 @@
+"""Share a region's thermal output among its clusters, so that they are loaded alike."""
+
+import numpy as np
+
+from tieline.model.case import Case, Floats
+from tieline.model.formulation.commitment import Ends
+from tieline.model.schedule import Schedule
+
+_SWEEPS_PER_HOURLY_STEP = 8
+_BISECTIONS = 42
+
+
+def load_evenly(case: Case, schedule: Schedule, ends: Ends) -> Floats:
+    """Bring each cluster to the same point of its range, as nearly as its ramps allow.
+
+    Odd and even steps take turns, each staying within ramping reach of its neighbours, so the
+    schedule keeps every rule throughout. Each region's total does not change.
+    """
+    thermal, units = case.thermal, schedule.thermal_units
+    output = schedule.thermal_mw.copy()
+    low, high = thermal.unit_min_mw * units, thermal.unit_max_mw * units
+    rise, fall = _reach_mw(case, schedule)
+    together = (thermal.region[:, None] == thermal.region).astype(float)
+    held = np.zeros(output.shape[1], dtype=bool)
+    held[0] |= ends.before is not None
+    held[-1] |= ends.after is not None
+
+    for sweep in range(2 * round(_SWEEPS_PER_HOURLY_STEP / case.horizon.step_hours**0.5)):
+        floor, ceiling = low.copy(), high.copy()
+        floor[:, 1:] = np.maximum(floor[:, 1:], output[:, :-1] - fall)
+        floor[:, :-1] = np.maximum(floor[:, :-1], output[:, 1:] - rise)
+        ceiling[:, 1:] = np.minimum(ceiling[:, 1:], output[:, :-1] + rise)
+        ceiling[:, :-1] = np.minimum(ceiling[:, :-1], output[:, 1:] + fall)
+        turn = np.flatnonzero(~held & (np.arange(len(held)) % 2 == sweep % 2))
+        now = output[:, turn]
+        limits = np.minimum(floor[:, turn], now), np.maximum(ceiling[:, turn], now)
+        output[:, turn] = _fill(together, now, low[:, turn], high[:, turn], limits)
+    return output
+
+
+def _reach_mw(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
+    """How far each cluster can rise [6] and fall [7] between each step and the next."""
+    thermal, units = case.thermal, schedule.thermal_units
+    change, unit_max = np.diff(units), thermal.unit_max_mw
+    up, down = (ramp[:, None] for ramp in (thermal.ramp_up_mw_per_h, thermal.ramp_down_mw_per_h))
+    hours, unlimited = case.horizon.step_hours, unit_max.max(initial=0)
+    return (
+        np.minimum(up * hours, unlimited) * units[:, :-1] + unit_max[:, 1:] * np.maximum(change, 0),
+        np.minimum(down * hours, unlimited) * units[:, 1:]
+        - unit_max[:, :-1] * np.minimum(change, 0),
+    )
+
+
+def _fill(
+    together: Floats, output: Floats, low: Floats, high: Floats, limits: tuple[Floats, Floats]
+) -> Floats:
+    """Find by bisection the loading at which each region's clusters make the region's output."""
+    target, span = together @ output, high - low
+    loading = np.full(output.shape, 0.5)
+    for halving in range(2, _BISECTIONS):
+        made = together @ np.minimum(np.maximum(low + loading * span, limits[0]), limits[1])
+        loading += np.copysign(0.5**halving, target - made)
+    return np.asarray(np.clip(low + loading * span, *limits))

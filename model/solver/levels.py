@@ -1,0 +1,106 @@
+"""Levels: the thermal commitment reduced to one number, its capacity.
+
+A level stands for every commitment whose capacity lies in an interval. It is given the capacity
+of the interval's top and the least minimum output of anything above its bottom, so it is never
+worse than a commitment that it stands for. That keeps the bound valid however few levels there are.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from tieline.model.case import Flags, Floats, Ints, Thermal
+
+_LONGEST_FRONT = 4096
+_NOISE_MW = 1e-6
+_OUT_OF_REACH_MW = -1e12
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The levels of some clusters. An epoch is a state of the fleet, which `periods.csv` changes."""
+
+    epoch: Ints  # by step
+    capacity_mw: (
+        Floats  # a row for each epoch and a column for each level; far below 0 if out of reach
+    )
+    minimum_mw: Floats
+
+    @classmethod
+    def of(cls, thermal: Thermal, clusters: Flags, count: int, enough_mw: float) -> Self:
+        """At most `count` levels. The last stands for all capacity above `enough_mw`."""
+        series = (thermal.must_run_units, thermal.units, thermal.unit_max_mw, thermal.unit_min_mw)
+        first = np.flatnonzero(fleet_changes(thermal))
+        fleets, epoch = (
+            np.unique(
+                np.array([values[clusters][:, first] for values in series]).transpose(2, 0, 1),
+                axis=0,
+                return_inverse=True,
+            )
+            if clusters.any()
+            else (np.zeros((1, 4, 0)), np.zeros(len(first), dtype=np.int64))
+        )
+        fronts = [_front(*fleet) for fleet in fleets]
+        tops = _tops(np.concatenate([capacity for capacity, _ in fronts]), count, enough_mw)
+        bottoms = np.append(-np.inf, tops[:-1])
+
+        capacity_mw, minimum_mw = np.zeros((2, len(fronts), len(tops)))
+        for row, (capacity, minimum) in enumerate(fronts):
+            above = np.searchsorted(capacity, bottoms + _NOISE_MW)
+            in_reach = (above < len(capacity)) & (
+                tops + _NOISE_MW >= fleets[row, 0] @ fleets[row, 2]
+            )
+            capacity_mw[row] = np.where(in_reach, np.minimum(tops, capacity[-1]), _OUT_OF_REACH_MW)
+            minimum_mw[row] = minimum[np.minimum(above, len(capacity) - 1)]
+        lengths = np.diff(first, append=thermal.units.shape[1])
+        return cls(np.repeat(epoch.ravel(), lengths), capacity_mw, minimum_mw)
+
+    def __len__(self) -> int:
+        return int(self.capacity_mw.shape[1])
+
+
+def fleet_changes(thermal: Thermal) -> Flags:
+    """The first step, and the steps in which `periods.csv` changes a cluster."""
+    series = (thermal.must_run_units, thermal.units, thermal.unit_max_mw, thermal.unit_min_mw)
+    return np.append(True, np.any([np.diff(values).any(axis=0) for values in series], axis=0))
+
+
+def _front(
+    fewest: Floats, most: Floats, unit_max: Floats, unit_min: Floats
+) -> tuple[Floats, Floats]:
+    """Capacity and minimum output of the commitments that no other beats in both, ascending."""
+    capacity, minimum = np.zeros(1), np.zeros(1)
+    for cluster in range(len(most)):
+        units = np.arange(fewest[cluster], most[cluster] + 1)[:, None]
+        capacity = (capacity + units * unit_max[cluster]).ravel()
+        minimum = (minimum + units * unit_min[cluster]).ravel()
+        order = np.lexsort((minimum, -capacity))
+        capacity, minimum = capacity[order], minimum[order]
+        unbeaten = np.append(True, minimum[1:] < np.minimum.accumulate(minimum)[:-1])
+        capacity, minimum = capacity[unbeaten], minimum[unbeaten]
+        if len(capacity) > _LONGEST_FRONT:
+            # Neighbours merge into a point that has the better half of each.
+            merged = np.arange(0, len(capacity), len(capacity) // _LONGEST_FRONT + 1)
+            capacity, minimum = capacity[merged], np.minimum.reduceat(minimum, merged)
+    return capacity[::-1], minimum[::-1]
+
+
+def _tops(capacities: Floats, count: int, enough_mw: float) -> Floats:
+    """Split the capacities into even intervals, and end each at the highest that it holds."""
+    capacities = np.unique(capacities)
+    interval = np.ceil((capacities - capacities[0]) / max(np.ptp(capacities), 1) * (count - 1))
+    tops = capacities[np.append(np.diff(interval) > 0, True)]
+    return np.append(tops[tops < enough_mw][: count - 1], np.inf)
+
+
+def least_minimum_mw(thermal: Thermal, clusters: Flags, need_mw: Floats) -> Floats:
+    """The least minimum output that covers the need in each step, if units came in fractions."""
+    unit_max, unit_min = thermal.unit_max_mw[clusters], thermal.unit_min_mw[clusters]
+    ratio = np.divide(unit_min, unit_max, out=np.zeros_like(unit_min), where=unit_max > 0)
+    must_run = thermal.must_run_units[clusters]
+    order = np.argsort(ratio, axis=0, kind="stable")
+    spare_mw = np.take_along_axis(unit_max * (thermal.units[clusters] - must_run), order, axis=0)
+    left_mw = need_mw - (unit_max * must_run).sum(0) - (spare_mw.cumsum(0) - spare_mw)
+    added_mw = np.take_along_axis(ratio, order, axis=0) * np.clip(left_mw, 0, spare_mw)
+    return np.asarray((unit_min * must_run).sum(0) + added_mw.sum(0))

@@ -1,0 +1,130 @@
+"""Prices for water and stored energy. Any prices give a valid bound; these give a high one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tieline.model.case import Case, Floats, Ints
+from tieline.model.solver import timing
+from tieline.model.solver.relaxation import Fleet, Prices, Relaxation, States
+from tieline.model.solver.step_cost import StepCosts
+from tieline.model.solver.zones import Zones
+
+_COARSE_LEVELS = 128
+_WATER_ROUNDS = 5
+_SCARCE_WATER = (-10.0, -3.0, -1.0, -0.3, -0.1)
+_STORAGE_ROUNDS = 60
+_LEVEL_ROUNDS = 40
+_FIRST_STRIDE = 0.5
+_WHOLE_MONTH = slice(None)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The cheapest path through a month with free ends, at some prices."""
+
+    prices: Prices
+    costs: StepCosts
+    path: Ints
+    fleet: Fleet
+    bound_mwh: float
+
+
+class PriceSearch:
+    def __init__(self, month: Case) -> None:
+        zones = Zones.of(month)
+        self._states = States.of(month, zones, _COARSE_LEVELS)
+        self._relaxation = Relaxation(month, zones, self._states.zone)
+        self._month = month
+
+    def best(self) -> Trial:
+        trial = self._try(Prices.zero(self._month))
+        if trial.bound_mwh == np.inf:
+            return trial
+        if len(self._month.hydro):
+            trial = self._price_water(trial)
+        if len(self._month.storage):
+            trial = self._price_storage(trial)
+        return trial
+
+    def _try(self, prices: Prices) -> Trial:
+        costs = StepCosts(self._relaxation, prices)
+        sweep = timing.Sweep.for_plan(self._month, np.zeros(len(self._states)))
+        timing.run([sweep], costs, self._states)
+        path, _ = sweep.path_to(int(sweep.arrival.argmin()))
+        bound_mwh = float(sweep.arrival.min()) + costs.constant_mwh
+        return Trial(prices, costs, path, self._states.along(path, _WHOLE_MONTH), bound_mwh)
+
+    def _price_water(self, first: Trial) -> Trial:
+        """Go to the prices that are best against the paths found so far, until they stay put."""
+        trials = [first]
+        for _ in range(_WATER_ROUNDS):
+            prices = max(trials, key=_bound).prices
+            for reservoir in range(len(prices.water)):
+                prices = self._best_water_price(prices, reservoir, [t.fleet for t in trials])
+            if any(np.array_equal(prices.water, trial.prices.water) for trial in trials):
+                break
+            trials.append(self._try(prices))
+        return max(trials, key=_bound)
+
+    def _best_water_price(self, prices: Prices, reservoir: int, fleets: list[Fleet]) -> Prices:
+        """Climb along the prices at which water changes places with another relief."""
+        weights = self._month.objective
+        rungs = np.unique([*_SCARCE_WATER, 0, weights.spot, 0.25, 0.5, 0.75, 1, weights.water])
+        rungs = rungs[rungs <= weights.water]
+
+        def at(rung: int) -> Prices:
+            chosen = np.arange(len(prices.water)) == reservoir
+            return replace(prices, water=np.where(chosen, rungs[rung], prices.water))
+
+        def bound_mwh(rung: int) -> float:
+            costs = StepCosts(self._relaxation, at(rung))
+            return min(costs.total_mwh(fleet) for fleet in fleets)
+
+        rung = int(np.abs(rungs - prices.water[reservoir]).argmin())
+        best_mwh = bound_mwh(rung)
+        for way in (1, -1):
+            while 0 <= rung + way < len(rungs) and (mwh := bound_mwh(rung + way)) > best_mwh + 1e-6:
+                rung, best_mwh = rung + way, mwh
+        return at(rung)
+
+    def _price_storage(self, first: Trial) -> Trial:
+        """Subgradient ascent: energy gets dearer where the path draws more than the store holds."""
+        month, relaxation = self._month, self._relaxation
+        storage, hydro, hours = month.storage, month.hydro, month.horizon.step_hours
+        size_mw = np.maximum(np.maximum(storage.generate_mw, storage.pump_mw), 1e-6)[:, None]
+        level_mwh = np.repeat(storage.month_end_mwh[:, None], len(month.horizon) + 1, axis=1)
+        best = trial = first
+        for done in range(_STORAGE_ROUNDS):
+            used_mw = trial.costs.used_mw(trial.fleet)
+            stored_mw = storage.round_trip_efficiency[:, None] * used_mw[relaxation.pumping] - (
+                storage.generate_mw[:, None] - used_mw[relaxation.idling]
+            )
+            stride = _FIRST_STRIDE * _DECAY ** (done / _STORAGE_ROUNDS)
+            wanted_mwh = hours * (stored_mw + trial.prices.storage * size_mw / stride)
+            level_mwh = _nearest_levels(wanted_mwh, level_mwh, storage.energy_mwh)
+            stored = (wanted_mwh - np.diff(level_mwh)) * stride / (hours * size_mw)
+
+            left_mw = (used_mw[relaxation.holding] + hydro.inflow_mw - hydro.capacity_mw).mean(1)
+            water = trial.prices.water + stride * left_mw / np.maximum(hydro.capacity_mw.mean(1), 1)
+            trial = self._try(Prices(np.minimum(water, month.objective.water), stored))
+            best = max(best, trial, key=_bound)
+        return self._price_water(best) if len(hydro) else best
+
+
+_DECAY = 0.05
+
+
+def _nearest_levels(wanted_mwh: Floats, level_mwh: Floats, energy_mwh: Floats) -> Floats:
+    """Levels within the store whose changes come nearest to those wanted (accelerated descent)."""
+    ahead = level_mwh
+    for done in range(_LEVEL_ROUNDS):
+        moved = ahead.copy()
+        moved[:, 1:-1] += np.diff(np.diff(ahead) - wanted_mwh) / 4
+        np.clip(moved, 0, energy_mwh[:, None], out=moved)
+        ahead, level_mwh = moved + done / (done + 3) * (moved - level_mwh), moved
+    return level_mwh
+
+
+def _bound(trial: Trial) -> float:
+    return trial.bound_mwh

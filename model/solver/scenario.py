@@ -1,0 +1,168 @@
+"""A scenario while it is being solved: its legs, what each has yielded, and its bounds."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from tieline.model.case import Case
+from tieline.model.formulation.commitment import Ends, state_at
+from tieline.model.horizon import Month
+from tieline.model.schedule import MonthSolve, Schedule, Solution, waste_mwh
+from tieline.model.solver.exact import Found, allowed_gap_mwh, is_small, prove
+from tieline.model.solver.jobs import Done, Job, Stage
+from tieline.model.solver.leg import Leg, LegResult, solve_leg
+from tieline.model.solver.plan import Plan
+
+Span = tuple[int, int]  # steps from one month's start to the same or a later month's stop
+
+_NOISE = 1e-7
+
+
+class Scenario:
+    def __init__(self, name: str, case: Case, plan: Plan) -> None:
+        self.name, self.case, self._plan = name, case, plan
+        self.months = case.horizon.months()
+        self.whole: Span = 0, len(case.horizon)
+        self._month_ends = dict(plan.month_ends)
+        self._solved: dict[Span, Schedule] = {}
+        self._seconds: dict[Month, float] = defaultdict(float)
+        self._cached: dict[Month, bool] = defaultdict(lambda: True)
+        self._years = {
+            year: (months[0].start, months[-1].stop)
+            for year, group in groupby(self.months, lambda month: month.year)
+            if (months := list(group))
+        }
+        self._bounds: dict[Span, float] = defaultdict(float)
+        for month, bound_mwh in zip(self.months, plan.chain.month_bound_mwh, strict=True):
+            self._raise_bound((month.start, month.stop), bound_mwh)
+        for year, bound_mwh in plan.chain.year_bound_mwh.items():
+            self._raise_bound(self._years[year], bound_mwh)
+
+    def unsolved(self) -> list[Span]:
+        return [span for span in self._legs() if span not in self._solved]
+
+    def leg_job(self, stage: Stage, span: Span) -> Job[LegResult]:
+        plan, steps = self._plan, slice(*span)
+        shares = dict(zip(self.months, plan.chain.share_mwh, strict=True))
+        leg = Leg(
+            Ends(self._month_ends.get(span[0]), self._month_ends.get(span[1])),
+            plan.units[:, steps] if plan.planned[steps].all() else None,
+            plan.chain.changes[steps],
+            sum(max(shares[month], 0) for month in self._months_in(span)),
+        )
+        return Job(stage, self.name, self.period(span), solve_leg, (self.case.window(steps), leg))
+
+    def take_leg(self, span: Span, done: Done[LegResult]) -> None:
+        """Keep a leg's schedule. Without one, free its ends, which joins it to its neighbours."""
+        self._charge(span, done.seconds, done.cached)
+        if done.value.schedule is not None:
+            self._solved[span] = done.value.schedule
+        else:
+            for step in span:
+                self._month_ends.pop(step, None)
+
+    def start_from(self, schedule: Schedule) -> None:
+        """Begin again, from the commitment and month ends of a schedule that keeps every rule."""
+        changes = np.append(False, np.diff(schedule.thermal_units).any(axis=0))
+        self._plan = replace(
+            self._plan,
+            chain=replace(self._plan.chain, changes=changes),
+            units=schedule.thermal_units,
+            planned=np.ones_like(changes),
+        )
+        self._month_ends = {
+            month.start: state_at(
+                self.case,
+                month.start,
+                schedule.thermal_units,
+                schedule.thermal_mw[:, month.start - 1],
+            )
+            for month in self.months[1:]
+        }
+        self._solved = {}
+
+    def keep_if_better(self, span: Span, schedule: Schedule) -> None:
+        """Take a leg from a schedule that shares its ends."""
+        case, offered = self.case.window(slice(*span)), schedule.window(slice(*span))
+        kept = self._solved.get(span)
+        if kept is None or waste_mwh(case, offered).sum() < waste_mwh(case, kept).sum():
+            self._solved[span] = offered
+
+    def adopt(self, schedule: Schedule) -> None:
+        self._month_ends, self._solved = {}, {self.whole: schedule}
+
+    def schedule(self) -> Schedule:
+        return Schedule.join([self._solved[span] for span in self._legs()])
+
+    def monthly_waste_mwh(self) -> list[float]:
+        by_step = waste_mwh(self.case, self.schedule())
+        return [float(by_step[month.steps].sum()) for month in self.months]
+
+    def unproven(self, spans: list[Span]) -> list[Span]:
+        """Those of the spans that are not close enough, and are small enough for the MILP."""
+        by_step = waste_mwh(self.case, self.schedule())
+        return [
+            span
+            for span in spans
+            if is_small(case := self.case.window(slice(*span)))
+            and by_step[slice(*span)].sum() > self._bound_mwh(span) + allowed_gap_mwh(case)
+        ]
+
+    def parts(self) -> list[Span]:
+        """The months and years, whose bounds are reported."""
+        spans = [*((month.start, month.stop) for month in self.months), *self._years.values()]
+        return [span for span in dict.fromkeys(spans) if span != self.whole]
+
+    def proof_job(self, span: Span) -> Job[Found]:
+        arguments = self.case.window(slice(*span)), self.schedule().window(slice(*span))
+        return Job("prove", self.name, self.period(span), prove, arguments)
+
+    def take_proof(self, span: Span, done: Done[Found]) -> None:
+        self._charge(span, done.seconds, done.cached)
+        self._raise_bound(span, done.value.bound_mwh)
+        if span == self.whole and done.value.schedule is not None:
+            self.adopt(self.schedule())
+            self.keep_if_better(span, done.value.schedule)
+
+    def solution(self) -> Solution:
+        schedule = self.schedule()
+        by_step = waste_mwh(self.case, schedule)
+        noise_mwh = _NOISE * self.case.load_mw.mean(1).sum() * len(by_step) + _NOISE
+
+        def bound_mwh(span: Span) -> float:
+            # Rounding may leave an exact bound a hair above the waste. More is for the audit.
+            bound, waste = self._bound_mwh(span), float(by_step[slice(*span)].sum())
+            return waste if waste < bound < waste + noise_mwh else bound
+
+        months = (
+            MonthSolve(m, bound_mwh((m.start, m.stop)), self._seconds[m], self._cached[m])
+            for m in self.months
+        )
+        years = {year: bound_mwh(span) for year, span in self._years.items()}
+        return Solution(schedule, tuple(months), years)
+
+    def period(self, span: Span) -> str:
+        months = self._months_in(span)
+        return str(months[0]) if len(months) == 1 else f"{months[0]} to {months[-1]}"
+
+    def _legs(self) -> list[Span]:
+        return list(pairwise([0, *sorted(self._month_ends), self.whole[1]]))
+
+    def _months_in(self, span: Span) -> list[Month]:
+        return [month for month in self.months if span[0] <= month.start < span[1]]
+
+    def _raise_bound(self, span: Span, bound_mwh: float) -> None:
+        self._bounds[span] = max(self._bounds[span], bound_mwh)
+
+    def _bound_mwh(self, span: Span) -> float:
+        """A span's own bound, or the sum of its months' if that is higher."""
+        by_month = sum(self._bounds[month.start, month.stop] for month in self._months_in(span))
+        return max(self._bounds[span], by_month)
+
+    def _charge(self, span: Span, seconds: float, cached: bool) -> None:
+        months = self._months_in(span)
+        for month in months:
+            self._seconds[month] += seconds / len(months)
+            self._cached[month] &= cached

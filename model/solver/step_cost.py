@@ -1,0 +1,191 @@
+"""The least cost of a step at a level of commitment, in closed form.
+
+Sort the reliefs by cost. With the cheapest j taken, the worst zone is left with a *surplus* that
+dearer reliefs must remove, or a *deficit* for which paying reliefs must be given up. The cost is
+the sum over j of those, each times the difference in price between relief j and the next.
+"""
+
+import numpy as np
+
+from tieline.model.case import Floats
+from tieline.model.solver.relaxation import Fleet, Prices, Relaxation
+from tieline.model.solver.zones import WHOLE
+
+_NOISE_MW = 1e-5
+_ALL_STEPS = slice(None)
+
+
+class StepCosts:
+    """A month's reliefs in merit order at given prices. Arrays start with an axis for j."""
+
+    def __init__(self, relaxation: Relaxation, prices: Prices) -> None:
+        self.relaxation = month = relaxation
+        self.constant_mwh = month.constant_mwh(prices)
+        case, zones = month.case, month.zones
+        costs = month.costs(prices)
+        self._order = np.argsort(costs, axis=0, kind="stable")
+        self._costs = np.take_along_axis(costs, self._order, axis=0)
+        self._surplus_price = np.diff(np.maximum(self._costs, 0), axis=0, prepend=0)
+        self._deficit_price = np.diff(np.minimum(self._costs, 0), axis=0, append=0)
+
+        spare_mw = month.spare_mw - self._taken_mw(month.relief_mw)
+        trapped_mw = spare_mw + month.least_minimum_mw - zones.export_mw
+        lacking_mw = -spare_mw - month.most_capacity_mw - zones.import_mw
+        self._trapped_mw = trapped_mw
+        self._spare_mw = spare_mw[:, WHOLE]
+        self._untracked_surplus_mw = np.maximum(trapped_mw.max(1), 0)
+        self._untracked_deficit_mw = np.maximum(lacking_mw.max(1), 0)
+        self._zone_spare_mw = spare_mw[:, month.tracked] - zones.export_mw[month.tracked]
+        self._zone_lack_mw = -spare_mw[:, month.tracked] - zones.import_mw[month.tracked]
+        if month.tracked == WHOLE:
+            self._zone_spare_mw[:] = self._zone_lack_mw[:] = -np.inf
+
+        self._hydro_mw = case.hydro.capacity_mw.sum(0) - self._taken_among(month.holding)
+        self._storage_mw = case.storage.generate_mw.sum() - self._taken_among(
+            slice(month.idling.start, None)
+        )
+        self._reserve = _Reserve(month)
+
+    def of(self, fleet: Fleet, steps: slice = _ALL_STEPS) -> Floats:
+        """The cost in MWh of each step and state; inf where the step's rules cannot be kept."""
+        hours, last = self.relaxation.case.horizon.step_hours, len(self._costs)
+        floors = self._reserve.floors_mw(fleet, steps)
+        # Level and zone level are each ruled out on their own, before they are combined.
+        zone_surplus, surplus = self._surplus_mw(last, fleet, floors, steps)
+        zone_deficit, deficit = self._deficit_mw(0, fleet, floors, steps)
+        missed_mw = np.maximum(
+            np.maximum(surplus, deficit), self._reserve.over_mw(fleet, floors, steps)
+        )
+        cost: Floats = _ruled_out(missed_mw) + _ruled_out(np.maximum(zone_surplus, zone_deficit))
+        for j in range(last):
+            for price, amounts, taken in (
+                (self._surplus_price[j, steps], self._surplus_mw, j),
+                (self._deficit_price[j, steps], self._deficit_mw, j + 1),
+            ):
+                if price.any():
+                    weight = hours * price[:, None, None]
+                    in_zone_mw, in_whole_mw = amounts(taken, fleet, floors, steps)
+                    cost += np.maximum(weight * in_zone_mw, weight * in_whole_mw)
+        return cost
+
+    def total_mwh(self, fleet: Fleet) -> float:
+        return float(self.of(fleet).sum()) + self.constant_mwh
+
+    def used_mw(self, fleet: Fleet) -> Floats:
+        """How much of each relief a path takes in each step: the cost's slope in its price."""
+        floors = self._reserve.floors_mw(fleet, _ALL_STEPS)
+        surplus_mw, deficit_mw = (
+            np.array(
+                [
+                    np.maximum(*amounts(j, fleet, floors, _ALL_STEPS)).ravel()
+                    for j in range(len(self._costs) + 1)
+                ]
+            )
+            for amounts in (self._surplus_mw, self._deficit_mw)
+        )
+        size_mw = np.take_along_axis(self.relaxation.relief_mw[:, WHOLE], self._order, axis=0)
+        in_order = np.where(
+            self._costs >= 0, -np.diff(surplus_mw, axis=0), size_mw - np.diff(deficit_mw, axis=0)
+        )
+        return np.take_along_axis(in_order, np.argsort(self._order, axis=0), axis=0)
+
+    def regional_prices(self, fleet: Fleet, margin_mw: float) -> Floats:
+        """The waste that a MWh of minimum output adds in each region, averaged over a margin."""
+        month = self.relaxation
+        floors = self._reserve.floors_mw(fleet, _ALL_STEPS)
+        prices = np.zeros(month.case.load_mw.shape)
+        for j, price in enumerate(self._surplus_price):
+            surplus_mw = self._trapped_mw[j].copy()
+            for zone, more_mw in (
+                (month.tracked, self._zone_spare_mw[j] + fleet.zone_minimum_mw.ravel()),
+                (WHOLE, self._whole_surplus_mw(j, fleet, floors, _ALL_STEPS).ravel()),
+            ):
+                surplus_mw[zone] = np.maximum(surplus_mw[zone], more_mw)
+            for region, zones in enumerate(month.zones.members.T):
+                lead_mw = surplus_mw[zones].max(0) - surplus_mw[~zones].max(0, initial=0)
+                prices[region] += price * np.clip(1 + lead_mw / margin_mw, 0, 1)
+        return prices
+
+    def _taken_mw(self, relief_mw: Floats) -> Floats:
+        in_order = np.take_along_axis(relief_mw, self._order[:, None, :], axis=0)
+        return np.concatenate([np.zeros_like(in_order[:1]), in_order.cumsum(0)])
+
+    def _taken_among(self, reliefs: slice) -> Floats:
+        relief_mw = np.zeros_like(self.relaxation.relief_mw[:, :1])
+        relief_mw[reliefs] = self.relaxation.relief_mw[reliefs, :1]
+        return self._taken_mw(relief_mw)[:, 0]
+
+    def _forced_mw(self, j: int, floors: tuple[Floats, Floats], steps: slice) -> Floats | float:
+        """The hydro and storage output that the up reserve asks for beyond the merit order's."""
+        case, forced_mw = self.relaxation.case, 0.0
+        pairs = (case.hydro, self._hydro_mw), (case.storage, self._storage_mw)
+        for (assets, output_mw), floor_mw in zip(pairs, floors, strict=True):
+            if len(assets):
+                forced_mw = forced_mw + np.maximum(floor_mw - output_mw[j, steps, None, None], 0)
+        return forced_mw
+
+    def _whole_surplus_mw(
+        self, j: int, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice
+    ) -> Floats:
+        spare_mw = self._spare_mw[j, steps, None, None]
+        return fleet.minimum_mw + spare_mw + self._forced_mw(j, floors, steps)
+
+    def _surplus_mw(
+        self, j: int, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice
+    ) -> tuple[Floats, Floats]:
+        """By zone level, and by level. The greater of the two holds."""
+        in_zone_mw = fleet.zone_minimum_mw + self._zone_spare_mw[j, steps, None, None]
+        return (
+            np.maximum(in_zone_mw, self._untracked_surplus_mw[j, steps, None, None]),
+            self._whole_surplus_mw(j, fleet, floors, steps),
+        )
+
+    def _deficit_mw(
+        self, j: int, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice
+    ) -> tuple[Floats, Floats]:
+        in_zone_mw = self._zone_lack_mw[j, steps, None, None] - fleet.zone_capacity_mw
+        in_whole_mw = -self._spare_mw[j, steps, None, None] - fleet.capacity_mw
+        return (
+            np.maximum(in_zone_mw, self._untracked_deficit_mw[j, steps, None, None]),
+            np.maximum(in_whole_mw, self._forced_mw(j, floors, steps)),
+        )
+
+
+class _Reserve:
+    """The reserves [3, 4], as limits on a level and on what hydro and storage do beside it."""
+
+    def __init__(self, month: Relaxation) -> None:
+        case, hydro = month.case, month.case.hydro
+        self._storage_need_mw = case.firm_need_mw - hydro.capacity_mw.sum(0)
+        self._hydro_need_mw = (
+            case.firm_need_mw
+            - case.storage.generate_mw.sum()
+            - (hydro.unit_max_mw * hydro.must_run_units).sum(0)
+        )
+        self._generate_mw, self._pump_mw = (
+            case.storage.generate_mw.sum(),
+            case.storage.pump_mw.sum(),
+        )
+        self._hydro_must_run_mw = hydro.must_run_mw.sum(0)
+        ratio = hydro.unit_min_mw / np.maximum(hydro.unit_max_mw, _NOISE_MW)
+        self._hydro_ratio = ratio.min(0, initial=1)
+        self._room_mw = case.minimum_room_mw
+
+    def floors_mw(self, fleet: Fleet, steps: slice) -> tuple[Floats, Floats]:
+        """The least output of hydro, and of storage, with which the up reserve holds."""
+        at = steps, None, None
+        more_hydro_mw = np.maximum(self._hydro_need_mw[at] - fleet.capacity_mw, 0)
+        return (
+            self._hydro_must_run_mw[at] + self._hydro_ratio[at] * more_hydro_mw,
+            np.maximum(self._storage_need_mw[at] - fleet.capacity_mw, -self._pump_mw),
+        )
+
+    def over_mw(self, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice) -> Floats:
+        """By how much the worse of the two reserves is missed at best."""
+        hydro_mw, storage_mw = floors
+        down_mw = fleet.minimum_mw + hydro_mw + storage_mw - self._room_mw[steps, None, None]
+        return np.maximum(storage_mw - self._generate_mw, down_mw)
+
+
+def _ruled_out(missed_mw: Floats) -> Floats:
+    return np.where(missed_mw > _NOISE_MW, np.inf, 0.0)
