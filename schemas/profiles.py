@@ -20,4 +20,6 @@ FORECAST = _profile(
 INFLOW = _profile("inflow", "reservoir", number("Inflow, as the power that it can make", "MW"))
 CONTRACT = _profile("contract", "tie", number("Contract flow; export is positive", "MW", low=None))
 
+AVAILABLE_POWER = _profile("availability", "plant", number("Availability, if given in MW", "MW"))
+
 PROFILES = (LOAD, AVAILABILITY, INFLOW, CONTRACT, FORECAST)

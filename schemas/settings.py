@@ -1,5 +1,6 @@
 """The settings of `case.toml`."""
 
+import re
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -7,6 +8,7 @@ import polars as pl
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 Label = Literal["start", "end"]
+LONGEST_FILL_MINUTES = 1440
 
 
 class Section(BaseModel):
@@ -66,7 +68,10 @@ class Input(Section):
     """How to read what a file leaves open."""
 
     fill_gap_minutes: int = Field(
-        default=0, ge=0, le=1440, description="Fill gaps up to this long with a straight line"
+        default=0,
+        ge=0,
+        le=LONGEST_FILL_MINUTES,
+        description="Fill gaps up to this long with a straight line",
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         default=None, description="Order of a date such as 03/04/2020, where the data cannot tell"
@@ -100,6 +105,13 @@ class Settings(Section):
     objective: Objective = Objective()
     solver: Solver = Solver()
     input: Input = Input()
+
+    @field_validator("name", "currency")
+    @classmethod
+    def _one_line(cls, text: str) -> str:
+        if re.search(r"[\0-\x1f\x7f-\x9f]", text):
+            raise ValueError("it has a character that cannot be shown")
+        return text
 
     @field_validator("timezone")
     @classmethod

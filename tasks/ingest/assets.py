@@ -87,7 +87,7 @@ def _check_unique_names(fleet: Fleet, findings: Findings) -> None:
             if name in first_use:
                 cause = f"{quoted(name)} is already the name of an asset, in {first_use[name]}"
                 findings.refuse(table.problem(line, "name", cause))
-            elif not name.isprintable():
+            elif not names.is_plain(name):
                 cause = f"{quoted(name)} has a character that cannot be shown"
                 findings.refuse(table.problem(line, "name", cause))
             first_use.setdefault(name, f"{table.file}, line {line}")

@@ -10,7 +10,8 @@ from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.ingest import names
 from tieline.tasks.ingest.findings import listed, quoted
 from tieline.tasks.ingest.forms import words
-from tieline.tasks.ingest.forms.layout import Column, Row, Sheet, is_number
+from tieline.tasks.ingest.forms.layout import Column, Sheet
+from tieline.tasks.ingest.forms.margins import Row, is_number
 from tieline.tasks.ingest.forms.units import Unit, split_unit, stated_units
 
 _CHINESE = {

@@ -14,6 +14,11 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", plain.strip())
 
 
+def is_plain(name: str) -> bool:
+    """Whether a name has something in it, and nothing that a terminal would act on."""
+    return re.fullmatch(r"[^\0-\x1f\x7f-\x9f]+", name) is not None
+
+
 def lookup(name: str, known: Collection[str]) -> str | None:
     """The one known name that `name` spells."""
     if name in known:

@@ -1,6 +1,6 @@
-"""Reading the series of a profile, each on its own timeline, and checking them with Pandera."""
+"""Reading the series of a profile, each on its own timeline."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
@@ -11,9 +11,8 @@ import polars as pl
 from tieline.model.case import Floats
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
-from tieline.schemas.profiles import LOAD
 from tieline.tasks.ingest import names
-from tieline.tasks.ingest.findings import Source, figure, listed, quoted
+from tieline.tasks.ingest.findings import Source, listed, quoted
 from tieline.tasks.ingest.folder import CaseFolder
 from tieline.tasks.ingest.forms import zones
 from tieline.tasks.ingest.forms.clocks import HOUR
@@ -24,12 +23,11 @@ from tieline.tasks.ingest.forms.shapes import Block, find_blocks, with_unit_of
 from tieline.tasks.ingest.forms.time_columns import find_profile_header
 from tieline.tasks.ingest.forms.timeline import Reading, Timeline, build_timeline
 from tieline.tasks.ingest.forms.units import Unit, split_unit, stated_units
-from tieline.tasks.ingest.validation import find_failures
 
 _NO_VALUE = r"(?i)^(#?n/?a|nan|null|none|[-—–/]+|缺失?|无)(\s|$)"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Series:
     name: str
     reading: Reading
@@ -45,9 +43,15 @@ class Series:
     def time(self, utc: int) -> str:
         return zones.local_text(utc, self.reading.zone)
 
-    def problem(self, cause: str, row: int | None = None) -> Problem:
+    def unreadable_rows(self) -> list[int]:
+        """Those with no value that are not gaps, which are blank or say so, as `#N/A` does."""
+        rows = np.flatnonzero(np.isnan(self.values))
+        is_gap = self.cells.gather(rows).str.contains(_NO_VALUE).fill_null(True).to_numpy()
+        return [int(row) for row in rows[~is_gap]]
+
+    def refuse(self, cause: str, row: int | None = None) -> None:
         line = None if row is None else int(self.timeline.lines[row])
-        return Problem(self.source.file, cause, line, self.name)
+        self.source.findings.refuse(Problem(self.source.file, cause, line, self.name))
 
     def refuse_rows(self, rows: list[int], error: str) -> None:
         causes = (
@@ -71,7 +75,6 @@ def read_series(
             with folder.findings.collecting():
                 series += _read_file(folder, file, schema, known)
                 files.remove(file)
-        _validate(series, schema)
         return None if files else series
     return None
 
@@ -82,9 +85,11 @@ def _read_file(
     source, content = folder.open(file)
     wanted = f"time and a column for each {schema.description}"
     sheet = find_sheet(read_grid(content, source), source, find_profile_header, wanted)
-    blocks = _named(find_blocks(sheet, known), sheet, known)
+    blocks = _named(find_blocks(sheet, known, folder.settings.timezone), sheet, known)
     reading = Reading(source, PurePosixPath(str(schema.name)).name, folder.settings.timezone)
-    decimal = decimal_mark([each for block in blocks for each in _with_lines(block)], sheet)
+    decimal = decimal_mark(
+        [(each.cells, block.labels.lines) for block in blocks for each in block.series], sheet
+    )
     series = []
     for block in blocks:
         blank = np.all([column.cells.is_null().to_numpy() for column in block.series], axis=0)
@@ -96,10 +101,6 @@ def _read_file(
             each = Series(name, reading, timeline, cells, values, unit.base)
             series.append(_as_power(each) if unit.base == "MWh" else each)
     return series
-
-
-def _with_lines(block: Block) -> Iterator[tuple[pl.Series, np.ndarray]]:
-    return ((column.cells, block.labels.lines) for column in block.series)
 
 
 def _named(blocks: list[Block], sheet: Sheet, known: Collection[str]) -> list[Block]:
@@ -147,6 +148,7 @@ def _name_and_unit(
 
 
 def _own_units(column: Column) -> set[Unit]:
+    """Where cells carry a unit, only a zero may go without."""
     units = set(cell_units(column.cells).values())
     if len(units) == 1 and column.cells.str.contains(r"[1-9][\d.,]*$").any():
         return units | {Unit("no unit, in some cells", "unknown")}
@@ -158,53 +160,3 @@ def _as_power(series: Series) -> Series:
     if not series.timeline.step:
         raise series.source.error("one row cannot show how long its step is")
     return replace(series, values=series.values / (series.timeline.step / HOUR), unit="MW")
-
-
-def _validate(series: list[Series], schema: pa.DataFrameSchema) -> None:
-    seen: set[str] = set()
-    for each in series:
-        if each.name in seen:
-            each.source.findings.refuse(each.problem("two series have this name"))
-        seen.add(each.name)
-        if np.isnan(each.values).any():
-            is_text = ~each.cells.str.contains(_NO_VALUE) & pl.Series(np.isnan(each.values))
-            each.refuse_rows(is_text.arg_true().to_list(), "is not a number")
-    base = unit_of(schema.columns["value"])
-    _check_values([each for each in series if each.unit == base and not _unscaled(each)], schema)
-    _check_values([each for each in series if each.unit != base], LOAD)  # availability in MW
-
-
-def _unscaled(series: Series) -> bool:
-    """Refuses a series of shares that is in other units throughout, in one message."""
-    if series.unit != "share" or (series.values > 1.5).sum() * 2 <= (series.values > 0).sum():
-        return False
-    highest, name = np.nanmax(series.values), series.name
-    percent = f", or {quoted(f'{name} (%)')} if they are percent" if highest <= 100 else ""
-    series.source.findings.refuse(
-        series.problem(
-            f"the values reach {figure(highest)} and look like MW, not shares from 0 to 1; "
-            f"if so, write the header as {quoted(f'{name} (MW)')}{percent}"
-        )
-    )
-    return True
-
-
-def _check_values(series: list[Series], schema: pa.DataFrameSchema) -> None:
-    """All series as one column. Gaps are a matter for a later stage."""
-    if not series:
-        return
-    edges = np.cumsum([0, *(len(each.values) for each in series)])
-    values = np.concatenate([each.values for each in series])
-    for failure in find_failures(
-        schema, pl.DataFrame({"value": np.where(np.isnan(values), 0, values)})
-    ):
-        rows = np.array(failure.rows)
-        for each, first, stop in zip(series, edges, edges[1:], strict=False):
-            each.refuse_rows(
-                (rows[(first <= rows) & (rows < stop)] - first).tolist(), str(failure.error)
-            )
-
-
-def is_gap(series: Series, row: int) -> bool:
-    """Whether a cell with no value is blank or says so, rather than being unreadable."""
-    return bool(series.cells[row : row + 1].str.contains(_NO_VALUE).fill_null(True)[0])

@@ -40,10 +40,12 @@ def read_settings(
         cause = "a case is a folder, and this is a file" if folder.exists() else "no such folder"
         raise InputError([Problem(str(folder), cause)])
     content = read_bytes(_locate(folder), FILE, limits.SETTINGS_BYTES)
-    text = decode(content, Source(FILE, Input(), findings))
+    text = re.sub("[\xa0\u3000]", " ", decode(content, Source(FILE, Input(), findings)))
     values = dict(_flatten(_parse(text)))
     for key, value in overrides.items():
-        values[key] = _typed(key, value)
+        values[key] = value.strip("\"'")
+    if values.get("format") == "1":  # Pydantic reads numbers from text, but not a fixed choice.
+        values["format"] = 1
     for key in [key for key in values if key not in FIELDS]:
         del values[key]
         cause = f"{quoted(key)} is not a setting; {setting_hint(key)}"
@@ -90,12 +92,6 @@ def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield from _flatten(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
-
-
-def _typed(key: str, value: str) -> str | int:
-    """Pydantic reads a number from text, but not for a field of fixed choices."""
-    text = value.strip().strip("\"'")
-    return 1 if (key, text) == ("format", "1") else text
 
 
 def _validate(

@@ -100,12 +100,19 @@ def _parse_file(table: Table, source: Source, content: bytes) -> Table:
         cells = match.column.cells
         rows = (values[name].is_null() & cells.is_not_null()).arg_true().to_list()
         lines_of_rows = sheet.lines[rows].tolist()
-        causes = (f"{quoted(cells[row])} is not {expected(schema.columns[name])}" for row in rows)
+        causes = (_unread(cells[row], schema.columns[name]) for row in rows)
         source.findings.refuse(*source.problems(lines_of_rows, causes, name))
         unreadable |= {(line, name) for line in lines_of_rows}
     frame = pl.DataFrame(values | {"line": pl.Series(sheet.lines, dtype=pl.Int64)})
     frame = pl.concat([table.frame, frame], how="diagonal")
     return with_defaults(replace(table, frame=frame, unreadable=frozenset(unreadable)))
+
+
+def _unread(cell: str, column: pa.Column) -> str:
+    default = default_of(column)
+    return f"{quoted(cell)} is not {expected(column)}" + (
+        f"; a blank means {default.meaning}" if default else ""
+    )
 
 
 def _convert(

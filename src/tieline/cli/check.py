@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from rich.cells import cell_len
 
-from tieline.cli.study import Set, _pairs
+from tieline.cli.options import Set, pairs
 from tieline.schemas.errors import InputError
 
 
@@ -25,7 +25,7 @@ def check(
     from tieline.tasks.ingest.summary import summarise
 
     try:
-        summary = summarise(read_case(case, _pairs("--set", set_)))
+        summary = summarise(read_case(case, pairs("--set", set_)))
     except InputError as error:
         if as_json:
             _print_json({"problems": [asdict(problem) for problem in error.problems]})

@@ -8,12 +8,11 @@ MINUTE, HOUR, DAY = 60, 3600, 86_400
 _CLOCK = re.compile(
     r"(?P<before>[上下中]午|凌晨|晚上)?\s*(?P<hour>\d{1,2})"
     r"(?:[:时点h.]\s*(?:(?P<minute>\d{1,2})(?:[:分.](?:(?P<second>\d{1,2}(?:[.,]\d+)?)秒?)?)?)?)?"
-    r"\s*(?P<after>[ap]\.?m\.?)?"
+    r"\s*(?P<after>[ap]\.?m\.?|[上下]午)?"
 )
 _COMPACT = re.compile(r"^(\d\d)(\d\d)(\d\d)?(?=$|[\sz+-])")
 _OFFSET = re.compile(r"\s*(?:(?:utc|gmt)?\s*([+-])(\d{1,2}):?(\d\d)?|z|utc|gmt)(?:\[[\w/]+\])?$")
 _RANGE = re.compile(r"(\d{1,2}:\d\d)(?::00)?\s*(?:[-~–—至到]|to)\s*(\d{1,2}:\d\d)(?::00)?")
-_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?:\s*([+-])\s*(\d{1,2}):?(\d\d)?)?")
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ def read_clock(text: str) -> Clock | None:
     seconds = to_whole_minute(hour * HOUR + minute * MINUTE + second)
     if minute > 59 or second >= 60 or seconds > DAY:
         return None
-    return Clock(seconds, _seconds_east(offset) if offset else None)
+    return Clock(seconds, seconds_east(offset) if offset else None)
 
 
 def read_range(text: str) -> tuple[Clock, int] | None:
@@ -49,19 +48,13 @@ def read_range(text: str) -> tuple[Clock, int] | None:
     return (start, (end.seconds - start.seconds) % DAY) if start and end else None
 
 
-def stated_offset(text: str) -> int | None:
-    """The offset that a header or a title names: `time (UTC)`, `UTC+8`, `北京时间`."""
-    if found := _ZONE.search(text.lower()):
-        return _seconds_east(found)
-    return 8 * HOUR if re.search("北京时|beijing time", text.lower()) else None
-
-
 def to_whole_minute(seconds: float) -> int:
     """Spreadsheets keep times as fractions of a day, which leaves them a moment out."""
     minute = round(seconds / MINUTE) * MINUTE
     return minute if abs(seconds - minute) < 5 else round(seconds)
 
 
-def _seconds_east(found: re.Match[str]) -> int:
+def seconds_east(found: re.Match[str]) -> int:
+    """From a match of an offset's sign, hours and minutes."""
     sign, hours, minutes = found.groups()
     return (int(hours or 0) * HOUR + int(minutes or 0) * MINUTE) * (-1 if sign == "-" else 1)

@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
+from tieline.model.case import Ints
 from tieline.tasks.ingest import limits
 from tieline.tasks.ingest.findings import Source
 from tieline.tasks.ingest.forms.grid import Grid, from_rows, spread
@@ -42,10 +43,12 @@ def _separator(text: str) -> str:
         widths = Counter(len(row) for row in islice(rows, 300) if sum(map(bool, row)) > 1)
         return max(widths.values(), default=0)
 
-    return max(_SEPARATORS, key=lambda each: (regularity(each), each in sample))
+    scores = {separator: regularity(separator) for separator in _SEPARATORS}
+    enough = max(0.9 * max(scores.values()), 1)
+    return next((separator for separator, score in scores.items() if score >= enough), ",")
 
 
-def _split_quoted(text: str, separator: str, source: Source) -> tuple[pl.DataFrame, np.ndarray]:
+def _split_quoted(text: str, separator: str, source: Source) -> tuple[pl.DataFrame, Ints]:
     reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     lines = [1]

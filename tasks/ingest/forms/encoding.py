@@ -4,7 +4,7 @@ import codecs
 import re
 from itertools import islice
 
-from tieline.tasks.ingest.findings import Source
+from tieline.tasks.ingest.findings import Source, quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -28,7 +28,9 @@ def decode(content: bytes, source: Source) -> str:
         line = content[: error.start].count(b"\n") + 1
         raise source.error(f"it is not valid {encoding}; {_ADVICE}", line) from None
     if encoding != "utf-8":
-        source.note(f"read as {_TITLES.get(encoding, encoding.upper())} text")
+        word = re.search(r"\w*[^\0-\x7f\ufeff]\w*", text[:100_000])
+        giving = f", which gives {quoted(word[0])}" if word else ""
+        source.note(f"read as {_TITLES.get(encoding, encoding.upper())} text{giving}")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise source.error("it is not a text file, a workbook or Parquet")
@@ -45,7 +47,12 @@ def _unicode(content: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8" if _decodes(content, "utf-8") else None
+    if content.isascii():
+        return "utf-8"
+    text = content.decode("utf-8", "surrogateescape")
+    damaged = len(re.findall("[\udc80-\udcff]", text))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return "utf-8" if damaged * 3 <= sound else None  # A few damaged bytes are refused later.
 
 
 def _code_page(content: bytes, source: Source) -> str:
@@ -60,7 +67,7 @@ def _code_page(content: bytes, source: Source) -> str:
         match.encoding: match.chaos
         for match in charset_normalizer.from_bytes(sample, cp_isolation=valid)
     }
-    # Where the library cannot choose: an accent stands among plain letters, and hanzi take two bytes.
+    # Where the library cannot choose: an accent stands alone, and hanzi take two or four bytes.
     likelier = (
         "gb18030" if re.search(rb"[\x81-\xfe]{2}|[\x81-\xfe]\d[\x81-\xfe]\d", sample) else "cp1252"
     )

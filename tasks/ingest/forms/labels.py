@@ -23,6 +23,10 @@ _STAMP = (
     r"|\d\d?[a-z]{3}\d+|\D*\d\d?\D+\d{4})"
     r"(?:(?:[\sT_,:]+|\b)(?<clock>(?:\d{1,2}(?:\D.*)?|\d{4}(?:\d\d)?(?:\D.*)?|[上下中凌晚].*)))?$"
 )
+SLOT = (
+    r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"
+    r"(\d*[.,]?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Labels:
     names: str | None = None  # "start" or "end" of the step, where the header says
     spans: bool = False  # slots or ranges: the clock is the start of the step, beyond doubt
     counted: bool = False  # slots: the clock may be time elapsed, on a day when it changes
+    zone: str | None = None  # of times with no offset, where the file names one
 
     def take(self, rows: Ints) -> Self:
         return replace(
@@ -47,8 +52,9 @@ class Labels:
 
 def has_date(cell: str | None) -> bool:
     """Whether a cell is a date, with or without a time."""
-    date = _split(pl.Series([cell], dtype=pl.String))["date"][0] if cell else None
-    return looks_like_date(date)
+    if not cell or len(cell) < 5 or not re.search(r"\d\d", cell):
+        return False
+    return looks_like_date(cell[:10]) or looks_like_date(_split(pl.Series([cell]))["date"][0])
 
 
 def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
@@ -62,10 +68,17 @@ def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
     dates = read_dates(parts["date"], lines.tolist(), source, daily=True)
     _refuse_unread(dates.is_null(), column, lines, source, "a date and time")
     days = Labels(dates.dt.epoch("s").to_numpy(), np.zeros_like(lines), np.zeros(len(lines)), lines)
-    if re.fullmatch(r"\d{5}(\.\d*)?", column.cells[0]):
+    if re.fullmatch(r"\d{5}([.,]\d*)?", column.cells[0]):
         days = replace(days, offset=np.full(len(lines), np.nan))
         return _with_serial_fraction(days, column, source)
     return _with_written_clock(days, parts["clock"].fill_null("0:00"), column, source)
+
+
+def from_unix_time(column: Column) -> Column:
+    """Seconds or milliseconds since 1970, written out."""
+    seconds = column.cells.str.extract(r"^(1\d{9})(?:000)?$").cast(pl.Int64)
+    times = pl.from_epoch(seconds, "s").dt.to_string("%F %TZ")
+    return Column(column.header, times.fill_null(column.cells))
 
 
 def join_date(year: Column, month: Column, day: Column) -> Column:
@@ -76,8 +89,7 @@ def join_date(year: Column, month: Column, day: Column) -> Column:
 def with_clock(days: Labels, column: Column, source: Source) -> Labels:
     """Labels of days, given the times of day in a column of their own."""
     cells = column.cells.str.normalize("NFKC").str.replace(r"^1899-12-3[01][ T]", "")
-    slot = r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*(\d*\.?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
-    numbers = cells.str.extract(slot).cast(pl.Float64, strict=False)
+    numbers = cells.str.extract(SLOT).str.replace(",", ".").cast(pl.Float64, strict=False)
     if numbers.null_count() * 2 >= len(cells):
         return _with_written_clock(days, cells, column, source)
     unread = (numbers > 2400).fill_null(True)
@@ -98,14 +110,14 @@ def _split(cells: pl.Series) -> pl.DataFrame:
         .str.strip_prefix("'")
         .str.replace(r"(?i)\s*\(?((星期|周).|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b)\)?", "")
         .str.replace(r"^((?:19|20)\d{6})((?:\d\d){1,3})$", "$1 $2")
-        .str.replace(r"^(\d{5})\.\d*$", "$1")
+        .str.replace(r"^(\d{5})[.,]\d*$", "$1")
         .str.replace(r"([日号])(\S)", "$1 $2")
     )
     return plain.str.extract_groups(_STAMP).struct.unnest()
 
 
 def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Labels:
-    serials = column.cells.cast(pl.Float64, strict=False)
+    serials = column.cells.str.replace(",", ".").cast(pl.Float64, strict=False)
     _refuse_unread(serials.is_null(), column, days.lines, source, "a serial number like the first")
     fractions, position = np.unique(serials.to_numpy() % 1, return_inverse=True)
     seconds = np.array([clocks.to_whole_minute(each * DAY) for each in fractions])[position]

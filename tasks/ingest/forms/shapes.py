@@ -10,14 +10,11 @@ import polars as pl
 from tieline.tasks.ingest import limits, names
 from tieline.tasks.ingest.findings import listed, quoted
 from tieline.tasks.ingest.forms import clocks, words
-from tieline.tasks.ingest.forms.labels import Labels, with_clock
-from tieline.tasks.ingest.forms.layout import Column, Sheet, is_number
+from tieline.tasks.ingest.forms.labels import SLOT, Labels, with_clock
+from tieline.tasks.ingest.forms.layout import Column, Sheet
+from tieline.tasks.ingest.forms.margins import is_number
 from tieline.tasks.ingest.forms.time_columns import take_labels
-from tieline.tasks.ingest.forms.units import parse_unit, split_unit
-
-_SLOT_HEADER = re.compile(
-    r"(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*\d*\.?\d+(?:时段|[时点h])?", re.I
-)
+from tieline.tasks.ingest.forms.units import parse_unit, split_unit, stated_units
 
 
 @dataclass(frozen=True)
@@ -26,14 +23,15 @@ class Block:
     series: list[Column]  # a header is "" where the sheet does not name the series
 
 
-def find_blocks(sheet: Sheet, known: Collection[str]) -> list[Block]:
+def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[Block]:
     """`known` are the names that the series are expected to have."""
     if not len(sheet.lines):
         raise sheet.source.error("it has a header and no rows", sheet.header_line)
-    labels, timed, columns = take_labels(sheet, known)
+    labels, timed, columns = take_labels(sheet, known, zone)
     columns = _without_extras(columns, sheet, known)
-    unit = _take(columns, next((each for each in columns if _gives_unit(each)), None))
-    name = _take(columns, next((each for each in columns if _gives_name(each, known)), None))
+    unit = next((each for each in columns if _gives_unit(each)), None)
+    name = next((each for each in columns if _gives_name(each, known)), None)
+    columns = [each for each in columns if each not in (unit, name)]
     if not columns:
         raise sheet.source.error("it has no column of values", sheet.header_line)
     if unit:
@@ -49,22 +47,21 @@ def find_blocks(sheet: Sheet, known: Collection[str]) -> list[Block]:
     return _split_by_name(labels, replace(name, cells=name.cells.gather(rows)), columns, sheet)
 
 
-def _take(columns: list[Column], taken: Column | None) -> Column | None:
-    columns[:] = [column for column in columns if column is not taken]
-    return taken
-
-
 def _without_extras(columns: list[Column], sheet: Sheet, known: Collection[str]) -> list[Column]:
-    """Without an index and notes."""
     kept = []
     for column in columns:
-        is_index = column.header in words.INDEX and column.cells.str.contains(r"^\d+$").all()
-        if names.lookup(column.header, known) or not (is_index or column.header in words.NOTE):
+        if names.lookup(column.header, known) or not (extra := _kind_of_extra(column)):
             kept.append(column)
         else:
-            what = "an index" if is_index else "notes"
-            sheet.source.note(f"skipped the column {quoted(column.header)}, as {what}")
+            sheet.source.note(f"skipped the column {quoted(column.header)}, as {extra}")
     return kept
+
+
+def _kind_of_extra(column: Column) -> str | None:
+    if column.header in words.INDEX and column.cells.str.contains(r"^\d+$").all():
+        return "an index"
+    in_margin = not column.header and column.cells.null_count() * 2 > len(column.cells)
+    return "notes" if in_margin or column.header in words.NOTE else None
 
 
 def _gives_unit(column: Column) -> bool:
@@ -98,7 +95,7 @@ def _slot_columns(columns: list[Column], sheet: Sheet, known: Collection[str]) -
 
 def _names_slot(header: str) -> bool:
     bare = split_unit(header)[0]
-    return bool(_SLOT_HEADER.fullmatch(bare) or clocks.read_clock(bare) or clocks.read_range(bare))
+    return bool(re.match(SLOT, bare) or clocks.read_clock(bare) or clocks.read_range(bare))
 
 
 def _unfold_days(days: Labels, slots: list[Column], sheet: Sheet) -> tuple[Labels, list[Column]]:
@@ -138,9 +135,11 @@ def _split_by_name(labels: Labels, name: Column, values: list[Column], sheet: Sh
 
 
 def with_unit_of(name: str, header: str) -> str:
-    """A series' name, followed by the unit, or whatever else, its header has in brackets."""
-    unit = split_unit(header)[1]
-    if unit and not split_unit(name)[1]:
+    """A series' name with its column's unit. An unknown bracket stays, to be refused."""
+    if split_unit(name)[1]:
+        return name
+    if unit := split_unit(header)[1]:
         return f"{name} ({unit.name})"
-    unknown = None if unit else re.search(r"[(\[（【].+", header)
-    return f"{name} {unknown[0]}" if unknown else name
+    if unknown := re.search(r"[(\[（【].+", header):
+        return f"{name} {unknown[0]}"
+    return " ".join([name, *(f"({unit.name})" for unit in stated_units([header], ["MW", "MWh"]))])

@@ -8,7 +8,7 @@ from tieline.model.case import Flags, Floats, Ints
 from tieline.schemas.errors import InputError
 from tieline.tasks.ingest.findings import Source, listed
 from tieline.tasks.ingest.forms import zones
-from tieline.tasks.ingest.forms.clocks import DAY, MINUTE
+from tieline.tasks.ingest.forms.clocks import DAY, HOUR, MINUTE
 from tieline.tasks.ingest.forms.labels import Labels, written
 
 
@@ -25,6 +25,10 @@ class Timeline:
     @property
     def end(self) -> int:
         return int(self.start[-1]) + self.step
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return int(self.start[0]), self.end
 
 
 @dataclass(frozen=True)
@@ -59,10 +63,15 @@ def build_timeline(labels: Labels, blank: Flags, reading: Reading) -> Timeline:
     _refuse_uneven(start, step, lines, reading)
     if (np.diff(rows) < 0).any():
         reading.source.note("rows were put in order of time")
-    if np.isfinite(labels.offset).any():
-        reading.source.note(f"times have an offset from UTC, and are shown in {reading.zone}")
+    if labels.zone or np.isfinite(labels.offset).any():
+        reading.source.note(f"times are in {_zones_of(labels)}, and are shown in {reading.zone}")
     first, last = zones.to_local(start[[0, -1]], reading.zone) % DAY
     return Timeline(start, step, rows, lines, not named and 0 < step == first and last == 0)
+
+
+def _zones_of(labels: Labels) -> str:
+    offsets = np.unique(labels.offset[np.isfinite(labels.offset)])
+    return listed(f"UTC{each / HOUR:+g}" if each else "UTC" for each in offsets) or str(labels.zone)
 
 
 def _with_closing_midnights(labels: Labels) -> Labels:
@@ -96,16 +105,17 @@ def _end_named(labels: Labels, reading: Reading) -> str | None:
 
 def _starts(labels: Labels, ends: bool, reading: Reading) -> Floats:
     """Where the clock changes, programs label a step in one of two ways: the even one is meant."""
-    wall = labels.day + labels.clock
+    wall, zone = labels.day + labels.clock, labels.zone or reading.zone
     step = _commonest_step(np.unique(wall)) if ends else 0
     if ends and not step:
         raise reading.source.error("one row cannot show how long its step is", labels.lines[0])
-    options = [zones.to_utc(wall, labels, reading.zone, reading.source) - step]
-    if ends and _flaws(options[0]):
-        options.append(zones.to_utc(wall - step, labels, reading.zone, reading.source))
-    if labels.counted and np.isnan(labels.offset).all():
-        options.append(zones.elapsed_to_utc(labels, reading.zone))
-    return options[0] if len(options) == 1 else min(options, key=_flaws)
+    counted = labels.counted and np.isnan(labels.offset).all()
+    if counted and not _flaws(elapsed := zones.elapsed_to_utc(labels, zone)):
+        return elapsed
+    utc = zones.to_utc(wall, labels, zone, reading.source) - step
+    if ends and _flaws(utc):
+        return min(utc, zones.to_utc(wall - step, labels, zone, reading.source), key=_flaws)
+    return min(elapsed, utc, key=_flaws) if counted else utc
 
 
 def _flaws(utc: Floats) -> int:
@@ -122,7 +132,9 @@ def _commonest_step(start: Ints) -> int:
 def _skipped_error(labels: Labels, row: int, reading: Reading) -> InputError:
     time = written(labels.day[row] + labels.clock[row])
     advice = "If the file keeps standard time all year, add its offset to the header: time (UTC+1)"
-    cause = f"{time} does not exist in {reading.zone}, where daylight saving skips it"
+    cause = (
+        f"{time} does not exist in {labels.zone or reading.zone}, where daylight saving skips it"
+    )
     return reading.source.error(f"{cause}. {advice}", labels.lines[row])
 
 
@@ -137,7 +149,9 @@ def _refuse_repeats(start: Ints, lines: Ints, reading: Reading) -> None:
         time = zones.local_text(times[index], reading.zone)
         return f"{time} is repeated, on lines {listed(others, 4)} and {last}"
 
-    raise InputError(reading.source.problems(lines[firsts[repeats]].tolist(), map(cause, repeats)))
+    raise InputError(
+        reading.source.problems(lines[firsts[repeats]].tolist(), map(cause, repeats.tolist()))
+    )
 
 
 def _refuse_uneven(start: Ints, step: int, lines: Ints, reading: Reading) -> None:

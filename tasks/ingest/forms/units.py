@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 
@@ -19,7 +19,7 @@ _POWERS = {
     ("W", "瓦"): -6,
     ("kW", "千瓦"): -3,
     ("MW", "兆瓦"): 0,
-    ("万kW", "万千瓦", "10^4kW", "104kW", "10MW"): 1,  # 10⁴ comes here as 104
+    ("万kW", "万千瓦", "10MW"): 1,
     ("GW", "吉瓦", "百万千瓦", "百万kW"): 3,
     ("亿kW", "亿千瓦"): 5,
     ("TW",): 6,
@@ -41,12 +41,17 @@ _BRACKETED = re.compile(
 )
 _ANY = "|".join(map(re.escape, sorted(_UNITS.keys() - {"w", "h", "瓦"}, key=len, reverse=True)))
 _SUFFIXED = re.compile(
-    rf"(.*?)(?:^|\s+in\s+|[\s_/,:-]+|(?<=[^\0-~])|(?=[%万千兆亿]))({_ANY})", re.I
+    rf"(.*?)(?:^|\s+in\s+|[\s_/,:-]+|(?<=[^\0-~])|(?=[%万千兆亿])|(?-i:(?<=[a-z])(?=[kMG]W)))({_ANY})",
+    re.I,
 )
-_MENTIONED = re.compile(rf"(\d\s*)?(?<![a-z])({_ANY})(?![a-z])", re.I)
+_MENTIONED = re.compile(rf"(\d[\d.,]*\s*)?(?<![a-z])({_ANY})(?![a-z])", re.I)
 _MULTIPLIED = re.compile(
-    r"(?i)(thousands?|millions?|hundreds?|tens|'000s?|[x×*]\s*10+|[十百千万])\W*(of\s+)?$"
+    r"(thousands?|millions?|hundreds?|tens|'000s?|[十百千万]"
+    r"|([x×*]|units?\W|单位\W?|in |\()\s*10\^?\d*)"
+    r"\W*(of\s+)?$",
+    re.IGNORECASE,
 )
+_YEAR = re.compile(r"(19|20)\d\d\s")
 
 
 def parse_unit(text: str) -> Unit | None:
@@ -62,17 +67,20 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     return header, None
 
 
-def stated_units(remarks: Iterable[str], bases: Iterable[str]) -> set[Unit]:
+def stated_units(remarks: Iterable[str], bases: Collection[str]) -> set[Unit]:
     """The units that titles and notes give the table: `单位：万kW`, but not `a 200 MW farm`."""
     units = set()
     for remark in map(_plain, remarks):
         for found in _MENTIONED.finditer(remark):
+            unit = _UNITS[found[2].casefold()]
+            is_quantity = found[1] and not (_YEAR.fullmatch(found[1]) and unit.exponent)
             if _MULTIPLIED.search(remark[: found.start(2)]):
                 units.add(Unit(remark, "unknown"))
-            elif not found[1] and (unit := _UNITS[found[2].casefold()]).base in bases:
+            elif unit.base in bases and not is_quantity:
                 units.add(unit)
     return units
 
 
 def _plain(text: str) -> str:
+    text = re.sub(r"(?i)[x×]?10(⁴|\^4)\s*kW", "万kW", text)
     return unicodedata.normalize("NFKC", text).strip()

@@ -26,12 +26,17 @@ TOTAL = Words(r"(grand_)?totals?(_.*)?|sum|summe|gesamt|[合总小]计|总和|�
 SUMMARY = Words(
     r"(daily_)?(mean|average|avg|max(imum)?|min(imum)?|peak|count|std)|日?(平均|最大|最小|最高|最低)(值|负荷)?"
 )
+SIGN_OFF = Words(
+    r"(notes?|comments?|remarks?|source|end|eof|exported|generated|printed|prepared|created|rows)"
+    r"(_(of|by|on|at|from)(_.*)?)?|备注|说明|注|(数据)?来源|制表人?|审核人?|单位|units?"
+)
 SERIES_NAME = Words(
     r"(series_|plant_|region_|asset_)?name|series|variable|region|area|zone|plant|asset|tie"
     r"|reservoir|名称|地区|区域|场站|电站|电厂|场站名称"
 )
 UNIT = Words(r"units?|单位")
 
+ZONE = Words(r"tz|time_?zone|(utc_?)?offset|时区")
 YEAR = Words(r"year|yr|年份?|jahr")
 MONTH = Words(r"month|月份?|monat")
 DAY = Words(r"day|日|tag")
@@ -41,10 +46,10 @@ SLOT = Words(
     r"(settlement_?|trading_?|time_?)?(period|slot|interval|step|point)|时段号?|点位?|点号|时点"
 )
 STAMP = Words(
-    r"(.*_)?(date_?time|time_?stamp|date|time)(_.*)?|ymd|snapshots?|datum|(uhr)?zeit|utc|from|to"
+    r"(.*_|local)?(date_?time|time_?stamp|date|time)([_/].*|utc)?|ymd|snapshots?|datum|(uhr)?zeit|utc|from|to"
     r"|((interval|period)_?)?(start|begin|end)(ing)?(_?time)?|.*(日期|时间|时刻)"
 )
-TIME = (STAMP, SLOT, HOUR, MINUTE, YEAR, MONTH, DAY)
+TIME = (STAMP, ZONE, SLOT, HOUR, MINUTE, YEAR, MONTH, DAY)
 
 _ENDING = re.compile(
     r"(?<![a-z])(end(ing)?|he|to)(?![a-z])|(hour|interval|period)end|endtime|结束|截止|末"

@@ -108,7 +108,8 @@ def _text(cell: Any) -> str:
         case _ if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
             return f"{Decimal(repr(value)).scaleb(2):f}%"
         case _:
-            return repr(value).removesuffix(".0")
+            # A zero more keeps 1.058 from ever being taken for a thousand and fifty-eight.
+            return re.sub(r"\.\d{3}$", r"\g<0>0", repr(value).removesuffix(".0"))
 
 
 def _clock(since_midnight: dt.timedelta) -> str:
