@@ -98,6 +98,9 @@ class Input(Section):
 class Settings(Section):
     format: Literal[1] = Field(description="Version of the case format")
     name: str = Field(min_length=1, max_length=200, description="Names the results")
+    description: str | None = Field(
+        default=None, max_length=1000, description="A line about the case, shown in the report"
+    )
     timezone: str = Field(description="Zone of times without an offset; months begin in it")
     currency: str = Field(default="CNY", min_length=1, description="Currency of market prices")
     reserve: Reserve = Reserve()
@@ -106,10 +109,10 @@ class Settings(Section):
     solver: Solver = Solver()
     input: Input = Input()
 
-    @field_validator("name", "currency")
+    @field_validator("name", "description", "currency")
     @classmethod
-    def _one_line(cls, text: str) -> str:
-        if re.search(r"[\0-\x1f\x7f-\x9f]", text):
+    def _one_line(cls, text: str | None) -> str | None:
+        if text and re.search(r"[\0-\x1f\x7f-\x9f]", text):
             raise ValueError("it has a character that cannot be shown")
         return text
 

@@ -1,5 +1,6 @@
 """Matching a table's headers with the columns of its schema."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -22,7 +23,11 @@ _CHINESE = {
     "台数": "units",
     "容量": "capacity",
     "装机容量": "capacity",
+    "单机容量": "unit_max",
+    "单机最小出力": "unit_min",
+    "最小技术出力": "unit_min",
 }
+_COMMON_WORDS = {"mw", "mwh", "per", "h", "up", "down", "unit", "units", "end", "rate", "capacity"}
 
 
 @dataclass(frozen=True)
@@ -114,13 +119,25 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
         what = "an index" if header in words.INDEX else "notes"
         sheet.source.note(f"skipped the column {quoted(header)}, as {what}")
         return []
-    stems = {_without_unit(name): name for name in absent}
-    by_stem = stems.get(names.nearest(header.split("(")[0], stems, 0.8) or "")
-    if meant := names.nearest(header, absent, 0.72) or by_stem:
+    if meant := names.nearest(header, absent, 0.72) or _sharing_a_word(header, absent):
         absent.remove(meant)
-        return [_problem(sheet, header, f"there is no such column; did you mean {meant}?")]
+        advice = 'If it is only a note, begin its header with "note"'
+        return [_problem(sheet, header, f"there is no such column; did you mean {meant}? {advice}")]
     sheet.source.warn(f"skipped the column {quoted(header)}, which this table does not have")
     return []
+
+
+def _sharing_a_word(header: str, absent: list[str]) -> str | None:
+    """`Pmin`, `must_run` and `ramp (MW/min)` are each nearer to a column than to a note."""
+    stem = names.fold(split_unit(header)[0].split("(")[0])
+    written = re.findall("[a-z]+", _CHINESE.get(stem, stem))
+    alike = [
+        name
+        for name in absent
+        for word in set(name.split("_")) - _COMMON_WORDS
+        if any(each.startswith(word) or each[1:] == word for each in written)
+    ]
+    return names.nearest(stem, alike, 0)
 
 
 def _check_units(matches: dict[str, Match], sheet: Sheet, schema: pa.DataFrameSchema) -> None:

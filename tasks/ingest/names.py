@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Collection
 from difflib import get_close_matches
+from functools import lru_cache
 
 from tieline.tasks.ingest.findings import listed
 
 
+@lru_cache(maxsize=16_384)
 def fold(name: str) -> str:
     """A name without its letter case, its character widths and its way of joining words."""
     plain = unicodedata.normalize("NFKC", name).casefold()

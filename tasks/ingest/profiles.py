@@ -62,8 +62,11 @@ def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
         folder.findings.refuse(Problem("profiles/load.csv", "a case must have this file"))
     if not load:
         return []
-    load = _without_totals(load, fleet.regions)
     _enforce_size(max(len(each.values) for each in load), load, fleet)
+    # In the tables' order, so that the form of the load makes no difference to the case.
+    place = {region: index for index, region in enumerate(fleet.regions)}
+    load = _without_totals(load, list(place))
+    load.sort(key=lambda each: place.get(each.name, len(place)))
     check_values(load, LOAD)
     for each in load:
         if not names.is_plain(each.name):
@@ -82,12 +85,20 @@ def _enforce_size(steps: int, load: list[Series], fleet: Fleet) -> None:
 
 def _without_totals(series: list[Series], known: list[str]) -> list[Series]:
     """A column that adds up the others would otherwise count them twice."""
-    totals = [each for each in series if each.name in words.TOTAL and each.name not in known]
+    strangers = (each for each in series if each.name not in known)
+    totals = [each for each in strangers if each.name in words.TOTAL or _adds_up(each, series)]
     if len(totals) == len(series):
         return series
     for each in totals:
         each.source.note(f"skipped the column {quoted(each.name)}, as a total")
     return [each for each in series if each not in totals]
+
+
+def _adds_up(total: Series, series: list[Series]) -> bool:
+    parts = [
+        each.values for each in series if each is not total and each.timeline is total.timeline
+    ]
+    return len(parts) > 1 and np.allclose(sum(parts), total.values, rtol=1e-3, equal_nan=True)
 
 
 def _read_owned(folder: CaseFolder, schema: pa.DataFrameSchema, table: Table) -> list[Series]:

@@ -14,7 +14,7 @@ from tieline.schemas.errors import Problem
 from tieline.tasks.ingest import names
 from tieline.tasks.ingest.findings import Source, listed, quoted
 from tieline.tasks.ingest.folder import CaseFolder
-from tieline.tasks.ingest.forms import zones
+from tieline.tasks.ingest.forms import words, zones
 from tieline.tasks.ingest.forms.clocks import HOUR
 from tieline.tasks.ingest.forms.containers import read_grid
 from tieline.tasks.ingest.forms.layout import Column, Sheet, find_sheet
@@ -135,7 +135,11 @@ def _name_and_unit(
     name, unit = column.header, None
     if not names.lookup(name, known):
         name, unit = split_unit(name)
-    name = names.lookup(name, known) or name
+    if meant := names.lookup(name, known):
+        name = meant
+    elif meant := names.lookup(words.without_quantity(name), known):
+        sheet.source.note(f"{quoted(name)} is taken for {meant}")
+        name = meant
     stated = {unit} if unit else _own_units(column) or stated_units(sheet.remarks, bases)
     unit = next(iter(stated), Unit(base, base))
     if len(stated) > 1 or unit.base not in bases:

@@ -40,6 +40,7 @@ _HEADINGS = {
 }
 _CHOSEN = {
     "format": 1,
+    "description": "Made-up figures",
     "timezone": "Asia/Shanghai",
     "reserve.up_share": 0.05,
     "reserve.down_share": 0.02,

@@ -19,6 +19,7 @@ _RANGE = re.compile(r"(\d{1,2}:\d\d)(?::00)?\s*(?:[-~–—至到]|to)\s*(\d{1,2
 class Clock:
     seconds: int  # 24:00 is a whole day
     offset: int | None = None
+    carry: int = 0  # to add to the date: 23:59:59.99 is the next day's 00:00, and not 24:00
 
 
 def read_clock(text: str) -> Clock | None:
@@ -38,7 +39,8 @@ def read_clock(text: str) -> Clock | None:
     seconds = to_whole_minute(hour * HOUR + minute * MINUTE + second)
     if minute > 59 or second >= 60 or seconds > DAY:
         return None
-    return Clock(seconds, seconds_east(offset) if offset else None)
+    carry = DAY if seconds == DAY and hour < 24 else 0
+    return Clock(seconds - carry, seconds_east(offset) if offset else None, carry)
 
 
 def read_range(text: str) -> tuple[Clock, int] | None:

@@ -60,27 +60,31 @@ def _code_page(content: bytes, source: Source) -> str:
     valid = [name for name in _TITLES if _decodes(content, name)]
     if not valid:
         raise source.error(f"it is not UTF-8, UTF-16, GB18030 or Windows-1252; {_ADVICE}")
-    import charset_normalizer  # It is slow to import, and most files never come here.
-
     sample = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 200))
-    mess = {
-        match.encoding: match.chaos
-        for match in charset_normalizer.from_bytes(sample, cp_isolation=valid)
-    }
-    # Where the library cannot choose: an accent stands alone, and hanzi take two or four bytes.
-    likelier = (
-        "gb18030" if re.search(rb"[\x81-\xfe]{2}|[\x81-\xfe]\d[\x81-\xfe]\d", sample) else "cp1252"
-    )
-    encoding = min(valid, key=lambda name: (round(mess.get(name, 1), 2), name != likelier))
-    if not mess or (encoding == "gb18030" and _has_many_rare_hanzi(sample)):
+    # No western word has four accents in a row, as any two hanzi would seem to be.
+    has_runs = re.search(rb"[\x81-\xfe]{4}", sample)
+    encoding = valid[0] if has_runs else _tidiest(sample, valid)
+    if _has_many_rare_hanzi(sample) if encoding == "gb18030" else has_runs:
         source.warn(f"its encoding is uncertain. If names look wrong, {_ADVICE}")
     return encoding
 
 
+def _tidiest(sample: bytes, encodings: list[str]) -> str:
+    """Where the library cannot choose: an accent stands alone, and hanzi take two or four bytes."""
+    import charset_normalizer  # It is slow to import, and most files never come here.
+
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=encodings)
+    mess = {match.encoding: round(match.chaos, 2) for match in matches}
+    has_pairs = re.search(rb"(?<![a-z])[\x81-\xfe]{2}|([\x81-\xfe]\d){2}", sample)
+    likelier = "gb18030" if has_pairs else "cp1252"
+    return min(encodings, key=lambda name: (mess.get(name, 1), name != likelier))
+
+
 def _has_many_rare_hanzi(content: bytes) -> bool:
-    """Big5 and Shift JIS are valid GB18030, but give characters that nobody uses."""
+    """Big5, Shift JIS and Cyrillic are valid GB18030, but give characters that few use."""
     hanzi = re.sub(r"[\0-\x7f]", "", content.decode("gb18030"))
-    return hanzi.encode("gb2312", "replace").count(b"?") * 3 > len(hanzi)
+    rare = [each for each in hanzi if not b"\xa1" < each.encode("gb2312", "replace") < b"\xd8"]
+    return len(rare) * 3 > len(hanzi)
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

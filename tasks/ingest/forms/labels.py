@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -18,11 +18,23 @@ from tieline.tasks.ingest.forms.dates import looks_like_date, read_dates
 from tieline.tasks.ingest.forms.layout import Column
 from tieline.tasks.ingest.forms.slots import read_slots
 
-_STAMP = (
-    r"(?i)^(?<date>\d{5}|\d{8}|.*?\d[^\d:]+?(?:\d+|[a-z]+)[^\d:]+\d{1,4}[日号]?"
-    r"|\d\d?[a-z]{3}\d+|\D*\d\d?\D+\d{4})"
-    r"(?:(?:[\sT_,:]+|\b)(?<clock>(?:\d{1,2}(?:\D.*)?|\d{4}(?:\d\d)?(?:\D.*)?|[上下中凌晚].*)))?$"
-)
+_STAMP = r"""(?ix)^
+    (?<date>
+        \d{5} | \d{8}                                         # 43904, 20200314
+      | \D*\d\d?\D+\d{4} | \d\d?[a-z]{3}\d+                   # Mar 14, 2020; 14MAR20
+      | .*?\d [^\d:]+? (?:\d+|[a-z]+) [^\d:]+ \d{1,4}[日号]?   # any three parts
+    )
+    (?: (?:[\sT_,:]+|\b) (?<clock> (?:\d{1,2}|\d{4}|\d{6})(?:\D.*)? | [上下中凌晚].* ) )?
+$"""
+_RESPELLINGS = {  # that bring a cell to that form
+    r"^'": "",
+    r"(?i)\s*\(?((星期|周).|\b((mon|tue|wed|thu|fri|sat|sun)[a-z]*|at)\b)\)?": "",
+    r"^((?:19|20)\d{6})((?:\d\d){1,3})$": "$1 $2",  # 202003140015
+    r"^(\d{5})[.,]\d*$": "$1",  # the fraction of a serial number is read apart
+    r"([日号])(\S)": "$1 $2",
+    r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?),? (.{6,})": "$2 $1",  # 00:15 14/03/2020
+    r"(:\d\d)\s*[-~至]\s*\S{6,} (\d\d?:\d\d)": "$1-$2",  # a range that repeats the date
+}
 SLOT = (
     r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"
     r"(\d*[.,]?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
@@ -104,15 +116,17 @@ def join_clock(hour: Column, minute: Column) -> Column:
     return Column(hour.header, hour.cells + ":" + minute.cells.str.zfill(2))
 
 
+def join_slot(hour: Column, part: Column) -> Column:
+    """An hour and the number of a step within it, as the number of the step in the day."""
+    hours, parts = (each.cells.cast(pl.Int64, strict=False) for each in (hour, part))
+    slots = (hours - hours.min()) * parts.n_unique() + parts - parts.min() + 1
+    return Column(part.header, slots.cast(pl.String))
+
+
 def _split(cells: pl.Series) -> pl.DataFrame:
-    plain = (
-        cells.str.normalize("NFKC")
-        .str.strip_prefix("'")
-        .str.replace(r"(?i)\s*\(?((星期|周).|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b)\)?", "")
-        .str.replace(r"^((?:19|20)\d{6})((?:\d\d){1,3})$", "$1 $2")
-        .str.replace(r"^(\d{5})[.,]\d*$", "$1")
-        .str.replace(r"([日号])(\S)", "$1 $2")
-    )
+    plain = cells.str.normalize("NFKC")
+    for pattern, respelling in _RESPELLINGS.items():
+        plain = plain.str.replace_all(pattern, respelling)
     return plain.str.extract_groups(_STAMP).struct.unnest()
 
 
@@ -126,21 +140,17 @@ def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Label
 
 
 def _with_written_clock(days: Labels, cells: pl.Series, column: Column, source: Source) -> Labels:
-    texts = cells.drop_nulls().unique().to_list()
-    read, spans = _read_clocks(texts)
-    seconds = cells.replace_strict(
-        {text: clock.seconds for text, clock in read.items()}, default=None, return_dtype=pl.Int64
-    )
-    _refuse_unread(seconds.is_null(), column, days.lines, source, "a time of day")
-    offsets = cells.replace_strict(
-        {text: clock.offset for text, clock in read.items()}, return_dtype=pl.Float64
-    )
+    read, spans = _read_clocks(cells.drop_nulls().unique().to_list())
+    which = cells.replace_strict(list(read), range(len(read)), default=None, return_dtype=pl.UInt32)
+    _refuse_unread(which.is_null(), column, days.lines, source, "a time of day")
+    seconds, offset, carry = np.array(list(map(astuple, read.values())), float)[which].T
     if spans:
         source.note("each time is a range, and is read as the step that it spans")
     return replace(
         days,
-        clock=seconds.to_numpy(),
-        offset=offsets.to_numpy(),
+        day=days.day + carry.astype(np.int64),
+        clock=seconds.astype(np.int64),
+        offset=offset,
         names=words.label_named(column.header),
         spans=spans,
     )

@@ -45,13 +45,12 @@ def find_asides(cells: pl.DataFrame, header: Row) -> Flags:
 def is_footer(row: Row) -> bool:
     """Whether the last row is a total or a note."""
     first, *others = (cell for cell in row if cell)
-    figures = [cell for cell in others if is_number(cell) or _DATE.match(cell)]
     if first in words.TOTAL or first in words.SUMMARY:
         return all(is_number(cell) for cell in others if cell.strip("-—/"))
     if is_number(first) or _DATE.match(first):
         return False
     if first in words.SIGN_OFF or re.search("[:：]", first):
-        return len(figures) <= 1 and (len(others) <= 3 or not figures)
+        return len(others) <= 1 or not any(map(is_number, others))
     if not others:
         return " " in first or is_prose(first) or (len(first) > 7 and not first.isascii())
-    return is_prose(first) and len(others) == 1 and not figures
+    return is_prose(first) and len(others) == 1 and not re.match(r"-?\d", others[0])

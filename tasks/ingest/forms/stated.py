@@ -39,6 +39,13 @@ def apply_statements(labels: Labels, texts: Sequence[str], sheet: Sheet, zone: s
     return labels
 
 
+def with_offsets(column: Column, zone: str) -> Column:
+    """Times that end in an abbreviation of the case's zone, with its offset instead."""
+    if not _ABBREVIATION.search(column.cells[0] or ""):
+        return column
+    return replace(column, cells=column.cells.str.replace_many(_abbreviations(zone)))
+
+
 def zone_in(column: Column, sheet: Sheet) -> str:
     """The one zone of a column that names it in every row."""
     zones = column.cells.drop_nulls().unique()
@@ -51,7 +58,8 @@ def zone_in(column: Column, sheet: Sheet) -> str:
 
 
 def _with_zone(labels: Labels, text: str, sheet: Sheet, zone: str) -> Labels | None:
-    text = re.sub("(?i)北京时间?|beijing time", "UTC+8", text)
+    text = re.sub("(?i)北京时间?|东八区|beijing time", "UTC+8", text)
+    text = re.sub("世界时|格林[尼威]治", "UTC", text)
     if (found := _NAMED_ZONE.search(text)) and found[0] in available_timezones():
         return replace(labels, zone=found[0])
     if found := _OFFSET.search(text):
@@ -67,5 +75,7 @@ def _with_zone(labels: Labels, text: str, sheet: Sheet, zone: str) -> Labels | N
     return None
 
 
-def _abbreviations(zone: str) -> set[str | None]:
-    return {dt.datetime(2020, month, 1, tzinfo=ZoneInfo(zone)).tzname() for month in (1, 7)}
+def _abbreviations(zone: str) -> dict[str, str]:
+    """Those of winter and summer, with their offsets."""
+    times = (dt.datetime(2020, month, 1, tzinfo=ZoneInfo(zone)) for month in (1, 7))
+    return {f"{time:%Z}": f"{time:%z}" for time in times}

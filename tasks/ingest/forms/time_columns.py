@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+import polars as pl
+
 from tieline.tasks.ingest import names
 from tieline.tasks.ingest.findings import listed, quoted
 from tieline.tasks.ingest.forms import clocks, words
@@ -13,12 +15,15 @@ from tieline.tasks.ingest.forms.labels import (
     has_date,
     join_clock,
     join_date,
+    join_slot,
     read_stamps,
     with_clock,
 )
 from tieline.tasks.ingest.forms.layout import Column, Sheet
 from tieline.tasks.ingest.forms.margins import Row, is_number
-from tieline.tasks.ingest.forms.stated import apply_statements, zone_in
+from tieline.tasks.ingest.forms.stated import apply_statements, with_offsets, zone_in
+
+_PARTS_OF_AN_HOUR = [{str(n + 1) for n in range(count)} for count in (2, 4, 6, 12)]
 
 
 def find_profile_header(top: Sequence[Row]) -> int | None:
@@ -57,9 +62,12 @@ def take_labels(
     times = [column for column in times if column.header not in words.ZONE]
     date, used = _date_column(times, sheet)
     clock = _clock_column([column for column in times if column not in used])
+    if not (clock or _has_clock(date)) and (counter := _daily_counter(others)):
+        clock = counter, [counter]
+        others.remove(counter)
     if clock:  # The date may be written only once a day.
         date = replace(date, cells=date.cells.forward_fill())
-    labels = read_stamps(date, sheet.lines, sheet.source)
+    labels = read_stamps(with_offsets(date, zone), sheet.lines, sheet.source)
     timed = bool(labels.clock.any())
     if clock and not timed:
         labels, timed = with_clock(labels, clock[0], sheet.source), True
@@ -127,8 +135,18 @@ def _clock_column(times: list[Column]) -> tuple[Column, list[Column]] | None:
         return join_clock(hour, minute), [hour, minute]
     slot = _named(undated, words.SLOT) or hour or _named(undated, words.STAMP)
     if slot and hour and hour.cells.n_unique() > slot.cells.n_unique():
+        divides_hour = set(slot.cells) in _PARTS_OF_AN_HOUR and hour.cells.n_unique() == 24
+        if divides_hour and pl.DataFrame([hour.cells, slot.cells]).n_unique() > 24:
+            return join_slot(hour, slot), [hour, slot]
         slot = hour
     return (slot, [slot]) if slot else None
+
+
+def _daily_counter(columns: list[Column]) -> Column | None:
+    """A column such as 序号 is an index, unless it starts again: then it numbers a day's slots."""
+    counter = _named([each for each in columns if each.header], words.INDEX)
+    restarts = counter and 24 <= counter.cells.n_unique() < len(counter.cells)
+    return counter if restarts and len(columns) < 24 else None
 
 
 def _named(columns: list[Column], role: words.Words) -> Column | None:

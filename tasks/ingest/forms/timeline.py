@@ -145,9 +145,9 @@ def _refuse_repeats(start: Ints, lines: Ints, reading: Reading) -> None:
         return
 
     def cause(index: int) -> str:
-        *others, last = lines[firsts[index] : firsts[index] + counts[index]]
+        first, *others = lines[firsts[index] : firsts[index] + counts[index]]
         time = zones.local_text(times[index], reading.zone)
-        return f"{time} is repeated, on lines {listed(others, 4)} and {last}"
+        return f"{time} is repeated, on lines {first} and {listed(others, 4)}"
 
     raise InputError(
         reading.source.problems(lines[firsts[repeats]].tolist(), map(cause, repeats.tolist()))

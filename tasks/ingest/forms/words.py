@@ -43,7 +43,8 @@ DAY = Words(r"day|日|tag")
 HOUR = Words(r"hours?(_?(end(ing)?|beginning|of_day))?|hr|he|小?时|stunde")
 MINUTE = Words(r"minutes?|分钟?")
 SLOT = Words(
-    r"(settlement_?|trading_?|time_?)?(period|slot|interval|step|point)|时段号?|点位?|点号|时点"
+    r"(settlement_?|trading_?|time_?)?(period|slot|interval|step|point)(_?(no|nr|number|id|index))?"
+    r"|(时段|时点|点)(位|号|数|序号|编号)?"
 )
 STAMP = Words(
     r"(.*_|local)?(date_?time|time_?stamp|date|time)([_/].*|utc)?|ymd|snapshots?|datum|(uhr)?zeit|utc|from|to"
@@ -51,10 +52,20 @@ STAMP = Words(
 )
 TIME = (STAMP, ZONE, SLOT, HOUR, MINUTE, YEAR, MONTH, DAY)
 
+_QUANTITIES = (
+    r"load|demand|availability|cf|capacity_factor|power|output|inflow|contract|forecast"
+    r"|(用电|统调)?负荷|(理论|可用)?(出力|功率)|来水|合同"
+)
+_QUANTITY = re.compile(rf"^({_QUANTITIES})[_:.]*|[_:.]*({_QUANTITIES})$")
 _ENDING = re.compile(
     r"(?<![a-z])(end(ing)?|he|to)(?![a-z])|(hour|interval|period)end|endtime|结束|截止|末"
 )
 _STARTING = re.compile(r"(?<![a-z])(start(ing)?|begin(ning)?|from)(?![a-z])|starttime|开始|起始")
+
+
+def without_quantity(header: str) -> str:
+    """`河西负荷` and `load_east`, as the name alone."""
+    return _QUANTITY.sub("", fold(header))
 
 
 def names_time(header: str | None) -> bool:
