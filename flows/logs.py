@@ -19,10 +19,11 @@ def quiet_console() -> Iterator[None]:
     for name in ("prefect._internal", "uvicorn", "fastapi"):
         handlers += logging.getLogger(name).handlers  # type: ignore[arg-type]
 
+    wanted = get_current_settings().logging.level == "DEBUG"
+
     def is_wanted(record: logging.LogRecord) -> bool:
         return wanted
 
-    wanted = get_current_settings().logging.level == "DEBUG"
     for handler in handlers:
         handler.addFilter(is_wanted)
     try:
@@ -32,9 +33,15 @@ def quiet_console() -> Iterator[None]:
             handler.removeFilter(is_wanted)
 
 
-def show_failures_plainly() -> None:
+def drop_noise() -> None:
+    """For as long as the process lives: Prefect goes on logging while Python exits."""
     for name in ("prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_without_traceback)
+    logging.getLogger("EventsWorker").addFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    return not record.getMessage().startswith("Still processing items")
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:

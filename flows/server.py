@@ -6,6 +6,7 @@ from functools import cache
 from threading import Lock
 from typing import Any
 
+import httpx
 from prefect.client.orchestration import get_client
 from prefect.settings import get_current_settings, temporary_settings
 
@@ -24,12 +25,17 @@ def connected() -> Iterator[None]:
     """Flows called within report to the user's server, or else to the embedded one."""
     if is_configured():
         check_reachable()
-        yield
-        return
-    with _starting:
-        api_url = embedded_api_url()
-    with using(api_url):
-        yield
+        api_url = str(get_current_settings().api.url)
+    else:
+        with _starting:
+            api_url = embedded_api_url()
+    try:
+        with using(api_url):
+            yield
+    except httpx.HTTPError as error:
+        raise TielineError(
+            f"The Prefect server at {api_url} could not record the run: {error}"
+        ) from error
 
 
 def using(api_url: str) -> AbstractContextManager[object]:

@@ -1,6 +1,7 @@
 """Solver processes on a Dask cluster. They need tieline installed, and nothing else of ours."""
 
 import threading
+import time
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from functools import cache
@@ -44,9 +45,11 @@ class ClusterWorkers:
     def run(self, job: Job[T]) -> Done[T]:
         from distributed import KilledWorker
 
+        while self._client.status == "connecting":  # after a break, for up to CONNECT_SECONDS
+            time.sleep(0.1)
+        if self._client.status != "running":
+            raise WorkerLostError(f"The connection to {self._address} is lost.")
         try:
-            if self._client.status != "running":
-                raise CancelledError
             future = self._client.submit(_run_remotely, job, self._code, pure=False)
             while True:
                 try:

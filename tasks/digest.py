@@ -18,7 +18,7 @@ import tieline.model
 import tieline.schemas
 from tieline.model.solver.jobs import Job
 
-SOLVER_PACKAGES = ("tieline", "highspy", "numpy", "pyomo", "scipy")
+SOLVER_PACKAGES = ("tieline", "highspy", "numpy", "polars", "pyomo", "scipy")
 PLAIN = (NoneType, str, int, float, date, timedelta, slice, range, Enum, np.generic)
 
 

@@ -4,8 +4,8 @@ The tasks themselves run in threads of the flow's process, and each hands its jo
 So a worker needs neither Prefect, nor its server, nor the cache's disk.
 """
 
-from collections.abc import Sequence
-from concurrent.futures import as_completed
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, Self, TypeVar
@@ -40,6 +40,10 @@ def _is_transient(task: object, task_run: object, state: State[Any]) -> bool:
     return isinstance(state.data, WorkerLostError | OSError)
 
 
+def _ran_out_empty_handed(outcome: Any) -> bool:
+    return getattr(outcome, "timed_out", False) and outcome.schedule is None
+
+
 @task(
     task_run_name="{call.name}",
     cache_key_fn=lambda context, parameters: parameters["call"].key,
@@ -52,8 +56,8 @@ def run_job(call: Call) -> Done[Any]:
     """One piece of the solver's work."""
     call.ran = True
     done = call.executor.run_on_worker(call.job)
-    if getattr(done.value, "timed_out", False) and (transaction := get_transaction()):
-        transaction.write_on_commit = False  # it depends on the clock, not only on its inputs
+    if _ran_out_empty_handed(done.value) and (transaction := get_transaction()):
+        transaction.write_on_commit = False  # the next run may have more of the machine
     return done
 
 
@@ -104,12 +108,20 @@ class Executor:
             chosen = anew if self._fresh or not self._cache.holds(call.key) else stored
             futures[self._threads.submit(chosen, {"call": call}).wrapped_future] = call
         results = {}
-        for future in as_completed(futures):
+        for future in _as_completed(futures):
             call = futures[future]
             results[call] = _result(call, future.result())
             self.watcher.finished(call.job, results[call])
         self._cache.prune()
         return [results[call] for call in calls]
+
+
+def _as_completed(futures: Iterable[Future[T]]) -> Iterator[Future[T]]:
+    """Ctrl-C does not end a wait without a timeout: on Windows, or once Polars is imported."""
+    pending = set(futures)
+    while pending:
+        finished, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
+        yield from finished
 
 
 def _result(call: Call, state: State[Done[T]]) -> Done[T]:

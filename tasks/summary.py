@@ -61,7 +61,7 @@ def _proven_gap(run: Published) -> Iterator[str]:
     gaps = ", ".join(f"{scenario} {gap:.2f}" for scenario, gap in worst.rows())
     if gaps:
         when = ", in the worst year" if annual["year"].n_unique() > 1 else ""
-        yield f"Proven gap to the best schedule{when}: {gaps} points (gap_pp = {_asked(run):g})."
+        yield f"Proven gap to the best schedule{when}: {gaps} points (asked: {_asked(run):g})."
 
 
 def _months_above_gap(run: Published) -> Iterator[str]:
@@ -75,7 +75,7 @@ def _months_above_gap(run: Published) -> Iterator[str]:
         ]
         if len(months) > len(worst):
             named.append(f"and {len(months) - len(worst)} more, by less, in solves.parquet")
-        yield f"Months above it in {scenario}, each bounded alone: {', '.join(named)}."
+        yield f"Months above the asked gap in {scenario}: {', '.join(named)}."
 
 
 def _asked(run: Published) -> float:
@@ -111,7 +111,7 @@ def variants(sweep: Published) -> Figures:
     scenarios = table["scenario"].drop_nulls().unique(maintain_order=True).to_list()
     rows = []
     for variant in table.partition_by("variant", "year"):
-        row = [NOTHING if cell is None else str(cell) for cell in variant.select(labels).row(0)]
+        row = [_as_typed(cell) for cell in variant.select(labels).row(0)]
         if variant["status"][0] == "solved":
             rates = dict(variant.select("scenario", "curtailment_pct").rows())
             row += [_number(rates.get(scenario)) for scenario in scenarios]
@@ -128,6 +128,10 @@ def unsolved(sweep: Published) -> list[str]:
     return [
         f"{variant}: {message}" for variant, message in table.select("variant", "message").rows()
     ]
+
+
+def _as_typed(cell: object) -> str:
+    return NOTHING if cell is None else str(cell).removesuffix(".0")
 
 
 def _energy_unit(available_mwh: pl.Series) -> tuple[str, float]:

@@ -9,6 +9,7 @@ import pytest
 
 import tieline
 import tieline.flows  # turns Prefect's telemetry off
+from tests.studies import write_case
 
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "TIELINE_"))]:
     del os.environ[name]
@@ -48,3 +49,9 @@ def run_study(tmp_path):
 def shared_server(api_url, monkeypatch):
     """Commands that a test starts use the tests' server, and need not start their own."""
     monkeypatch.setenv("PREFECT_API_URL", api_url)
+
+
+@pytest.fixture
+def three_months(tmp_path):
+    """A case that curtails 40% of its wind, and 20% with spot."""
+    return write_case(tmp_path / "case")

@@ -51,9 +51,10 @@ def meet(log, count):
 
 @dataclass(frozen=True)
 class Hurried:
+    schedule: str | None
     timed_out: bool = True
 
 
-def hurry(log):
+def hurry(log, schedule):
     record(log)
-    return Hurried()
+    return Hurried(schedule)

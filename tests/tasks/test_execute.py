@@ -97,10 +97,10 @@ def test_a_damaged_entry_is_solved_again_and_mended(execute, log, cache_folder, 
     assert execute(batch[0])[0].cached
 
 
-def test_a_result_that_depended_on_the_clock_is_not_cached(execute, log):
-    for _ in range(2):
-        assert execute(job(jobs.hurry, str(log)))[0].value.timed_out
-    assert len(calls(log)) == 2
+def test_a_job_that_ran_out_of_time_is_cached_only_if_it_found_a_schedule(execute, log):
+    batch = [job(jobs.hurry, str(log), schedule) for schedule in ("the best so far", None)]
+    execute(*batch)
+    assert [done.cached for done in execute(*batch)] == [True, False]
 
 
 def test_a_cache_that_cannot_be_written_does_not_stop_the_run(execute, log, monkeypatch):

@@ -1,7 +1,5 @@
 """A run appears whole or not at all, whatever happens while it is written."""
 
-import hashlib
-import json
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from tests.processes import finished
+from tests.studies import whole_run
 from tieline.schemas.errors import InputError
 from tieline.tasks.publish import disk, publish_run, publish_sweep
 from tieline.tasks.publish.folder import results_folder
@@ -24,15 +23,6 @@ ABOUT = {"case": "a case", "versions": {"tieline": "1"}}
 def publish(out, names=("annual", "monthly"), rows=3):
     tables = {name: pl.DataFrame({"value": pl.int_range(rows, eager=True)}) for name in names}
     return publish_run(out, tables, {"report.html": "<p>"}, ABOUT)
-
-
-def whole_run(folder):
-    """The run's id, having checked that every file of the folder's manifest is that run's."""
-    manifest = json.loads((folder / "manifest.json").read_text())
-    for name, sha256 in manifest["files"].items():
-        assert hashlib.sha256((folder / name).read_bytes()).hexdigest() == sha256
-    assert len(list(folder.glob("*.parquet"))) == sum(".parquet" in n for n in manifest["files"])
-    return manifest["run_id"]
 
 
 def test_latest_is_the_newest_run_as_real_files(tmp_path):

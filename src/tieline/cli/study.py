@@ -6,8 +6,6 @@ import typer
 
 from tieline.cli.options import CaseFolder, Fresh, Out, Scheduler, Set, WorkerCount, pairs
 
-_pairs = pairs
-
 
 def run(
     case: CaseFolder = None,
