@@ -18,13 +18,13 @@ __all__ = ["render_report", "render_sweep"]
 def render_report(case: Case, tables: Mapping[str, pl.DataFrame], about: Mapping[str, Any]) -> str:
     """A run's page. `about` is what its manifest says of it."""
     series = read_series(case, tables)
-    energy = energy_unit(tables["annual"]["available_mwh"].to_numpy())
+    energy = energy_unit(tables["annual"]["available_mwh"])
     return _render(
         "report.html",
         about=about,
         energy=energy,
         scenarios=list(series.system),
-        answer=answer.section(tables),
+        answer=answer.section(tables, series),
         curtailment=curtailment.section(case.horizon, tables, series),
         day=day.section(case.horizon, series),
         ties=ties.section(series),

@@ -4,18 +4,23 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from tieline.tasks.report.series import Series
 from tieline.tasks.report.style import Json
 from tieline.tasks.stitch.by_month import percent
 
 
-def section(tables: Mapping[str, pl.DataFrame]) -> Json:
+def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json:
+    def metrics(rows: pl.DataFrame) -> list[list[Json]]:
+        return [scenarios.to_dicts() for scenarios in rows.partition_by("metric")]
+
+    tie = pl.col("tie")
+    comparison = tables["comparison"].filter(tie.is_null() | tie.is_in(list(series.ties)))
     totals = overall(tables["annual"], "scenario")
-    years = tables["comparison"].filter("headline").partition_by("year")
     return {
         "totals": totals.rows_by_key("scenario", named=True, unique=True),
         "years": {
-            year["year"][0]: [metric.to_dicts() for metric in year.partition_by("metric")]
-            for year in years
+            rows["year"][0]: (metrics(rows.filter("headline")), metrics(rows.remove("headline")))
+            for rows in comparison.partition_by("year")
         },
     }
 
@@ -26,7 +31,7 @@ def overall(annual: pl.DataFrame, *by: str) -> pl.DataFrame:
     gap_mwh = pl.col("waste_mwh") - pl.col("waste_bound_mwh")
     return annual.group_by(by, maintain_order=True).agg(
         available,
-        pl.sum("curtailed_mwh"),
+        pl.sum("curtailed_mwh", "spot_export_mwh"),
         curtailment_pct=percent(pl.sum("curtailed_mwh"), available),
         gap_pp=pl.when(~gap_mwh.has_nulls()).then(percent(gap_mwh.sum(), available)),
     )

@@ -10,6 +10,7 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.results import CAUSES
 from tieline.tasks.report.series import Series
 from tieline.tasks.report.style import (
+    MOST_MARKED_MONTHS,
     PALETTE,
     Json,
     axis,
@@ -40,12 +41,13 @@ def section(horizon: Horizon, tables: Mapping[str, pl.DataFrame], series: Series
         "cause_mwh": totals.rows_by_key("scenario", named=True, unique=True),
         "heat_maps": _heat_maps(horizon, series, days_in_column),
         "days_in_column": days_in_column,
+        "unit": energy_unit(totals.drop("scenario").sum_horizontal()),
     }
 
 
 def _by_month(monthly: pl.DataFrame) -> Json:
     months, x = month_axis(monthly.filter(scenario="baseline"))
-    kind = "bar" if len(months) <= 36 else "scatter"
+    kind = "bar" if len(months) <= MOST_MARKED_MONTHS else "scatter"
     traces = [
         trace(rows["scenario"][0], kind, x=months, y=numbers(rows["curtailment_pct"]))
         for rows in monthly.partition_by("scenario")
@@ -54,7 +56,7 @@ def _by_month(monthly: pl.DataFrame) -> Json:
 
 
 def _by_cause(by_cause: pl.DataFrame) -> list[Json]:
-    months, x = month_axis(by_cause.filter(scenario="baseline"))
+    months, x = month_axis(by_cause.filter(scenario="baseline"), most_labels=6)
     total_mwh = by_cause.select(list(CAUSES)).sum_horizontal().to_numpy()
     unit = energy_unit(total_mwh)
     top = 1.05 * max(total_mwh.max() / unit.size, 1)
@@ -100,7 +102,7 @@ def _heat_maps(horizon: Horizon, series: Series, days_in_column: int) -> list[Js
         "hoverongaps": False,
     }
     x = axis("Day", type="date" if columns > 7 else "category", hoverformat="%Y-%m-%d")
-    y = axis("Hour of day", tickvals=[0, 6, 12, 18], showgrid=False)
+    y = axis("Hour of day", tickvals=[0, 6, 12, 18], showgrid=False, zeroline=False)
     return [
         chart(
             PALETTE[scenario]["label"],

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from tieline.schemas.market import MODES
 from tieline.schemas.market_results import SESSIONS
 from tieline.tasks.report.series import Series
 from tieline.tasks.report.style import (
+    MOST_MARKED_MONTHS,
     Json,
     Unit,
     axis,
@@ -17,6 +19,8 @@ from tieline.tasks.report.style import (
     trace,
 )
 
+MARKETS = pl.Enum(MODES + SESSIONS)
+ROLES = pl.Enum(["seller", "line", "buyer"])
 MOST_PARTIES = 40  # in each market
 MOST_PRICED_TIES = 6
 
@@ -37,6 +41,8 @@ def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json | None:
         "ties": [_charts(tie, sessions[tie], currency) for tie in traded],
         "ties_left_out": len(sessions) - len(traded),
         "money": money,
+        "energy": energy_unit(settlement["energy_mwh"]),
+        "shortfall_mwh": tables["contracts"]["shortfall_mwh"].sum(),
         "currency": currency,
         "accounts": _accounts(settlement),
     }
@@ -68,9 +74,10 @@ def _sessions(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
 
 
 def _charts(tie: str, sessions: pl.DataFrame, currency: str) -> list[Json]:
-    unit = energy_unit(sessions["energy_mwh"].drop_nulls().to_numpy())
+    unit = energy_unit(sessions["energy_mwh"].drop_nulls())
     parts = sessions.partition_by("session")
     months, x = month_axis(parts[0])
+    with_range = len(months) <= MOST_MARKED_MONTHS
     prices, volumes = [], []
     for rows in parts:
         session, price = rows["session"][0], rows["price"]
@@ -80,13 +87,14 @@ def _charts(tie: str, sessions: pl.DataFrame, currency: str) -> list[Json]:
             "thickness": 1,
             "width": 2,
         }
-        points = {"mode": "markers", "x": months, "y": numbers(price), "error_y": spread}
-        prices.append(trace(session, "scatter", **points))
+        look = {"mode": "markers", "error_y": spread} if with_range else {"mode": "lines"}
+        prices.append(trace(session, "scatter", x=months, y=numbers(price), **look))
         volumes.append(trace(session, "bar", x=months, y=numbers(rows["energy_mwh"] / unit.size)))
     price_axis = axis(f"Price ({currency}/MWh)", hoverformat=",.1f")
     volume_axis = axis(f"Net sales ({unit.name})", hoverformat=",.1f")
+    title = f"{tie}: mean price" + ", and its range" * with_range
     return [
-        chart(f"{tie}: mean price, and its range", prices, x, price_axis, scattermode="group"),
+        chart(title, prices, x, price_axis, scattermode="group"),
         chart(f"{tie}: volume", volumes, x, volume_axis, barmode="relative"),
     ]
 
@@ -96,15 +104,14 @@ def _accounts(settlement: pl.DataFrame) -> list[Json]:
     totals = settlement.group_by("market", "role", "party", maintain_order=True).agg(
         pl.sum("energy_mwh", "amount")
     )
-    order = pl.col("role").cast(pl.Enum(["seller", "line", "buyer"]))
     return [
         {
             "market": rows["market"][0],
             "parties": rows.sort(-pl.col("amount").abs(), "party")
             .head(MOST_PARTIES)
-            .sort(order, maintain_order=True)
+            .sort(pl.col("role").cast(ROLES), maintain_order=True)
             .to_dicts(),
             "left_out": max(len(rows) - MOST_PARTIES, 0),
         }
-        for rows in totals.partition_by("market")
+        for rows in totals.sort(pl.col("market").cast(MARKETS)).partition_by("market")
     ]

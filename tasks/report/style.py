@@ -1,6 +1,7 @@
 """What all sections share: one colour for each meaning, units, and the shape of a chart."""
 
 import html
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +10,9 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 Json = dict[str, Any]
+
+FEWEST_MONTHS = 4  # that an axis has room for, so that one month's bar does not fill a chart
+MOST_MARKED_MONTHS = 36  # More than these are drawn as lines.
 
 _MEANINGS = {
     "baseline": ("Baseline", "#55626e"),
@@ -43,12 +47,14 @@ class Unit(NamedTuple):
 
 def energy_unit(values_mwh: ArrayLike) -> Unit:
     """The unit in which the largest of these reads well."""
-    most = np.abs(values_mwh).max(initial=0)
+    most = np.abs(np.asarray(values_mwh)).max(initial=0)
     return Unit("TWh", 1e6) if most >= 1e7 else Unit("GWh", 1e3) if most >= 1e4 else Unit("MWh", 1)
 
 
 def figure(value: float | None, digits: int = 2, sign: str = "") -> str:
-    return "–" if value is None else f"{value:{sign}z,.{digits}f}".replace("-", "−")
+    if value is None:
+        return "–"
+    return f"{value:{sign if round(value, digits) else ''}z,.{digits}f}".replace("-", "−")
 
 
 def numbers(values: ArrayLike) -> Any:
@@ -78,10 +84,13 @@ def axis(title: str, **options: object) -> Json:
     return {"title": {"text": literal(title)}, **options}
 
 
-def month_axis(months: pl.DataFrame) -> tuple[list[str], Json]:
+def month_axis(months: pl.DataFrame, most_labels: int = 12) -> tuple[list[str], Json]:
     """A label for each row's `year` and `month`, and the axis that they go on."""
     one_year = months["year"].n_unique() == 1
     labels = months.select(pl.date("year", "month", 1).dt.strftime("%b" if one_year else "%b %Y"))
     title = f"Month of {months['year'][0]}" if one_year else "Month"
-    stride = 1 if len(months) <= 12 else 12 * (len(months) // 72 + 1)
-    return labels.to_series().to_list(), axis(title, type="category", dtick=stride)
+    needed = math.ceil(len(months) * (1 if one_year else 2) / most_labels)
+    stride = next((n for n in (1, 2, 3, 6) if n >= needed), 12 * math.ceil(needed / 12))
+    margin = max(FEWEST_MONTHS - len(months), 0) / 2 + 0.5
+    span = [-margin, len(months) - 1 + margin]
+    return labels.to_series().to_list(), axis(title, type="category", dtick=stride, range=span)

@@ -28,10 +28,11 @@ def _lines(scenarios: Sequence[pl.DataFrame], key: str) -> Json:
             rows["scenario"][0],
             "scatter",
             mode="lines+markers",
+            line={"width": 4.5 - 1.5 * order},  # so that a line shows beneath one that is the same
             x=rows[key].to_list(),
             y=numbers(rows["curtailment_pct"]),
         )
-        for rows in (rows.sort(key) for rows in scenarios)
+        for order, rows in enumerate(rows.sort(key) for rows in scenarios)
     ]
     return chart("", traces, axis(key, tickformat=",~g"), RATE, height=420)
 
@@ -43,6 +44,6 @@ def _bars(scenarios: Sequence[pl.DataFrame]) -> Json:
         trace(rows["scenario"][0], "bar", x=numbers(rows["curtailment_pct"]), **bars)
         for rows in scenarios
     ]
-    y = axis("", type="category", autorange="reversed", showgrid=False, ticklabelstandoff=8)
+    y = axis("", type="category", autorange="reversed", showgrid=False)
     height = 90 + 18 * len(variants) * len(scenarios)
     return chart("", traces, RATE | {"showgrid": True}, y, hovermode="y unified", height=height)

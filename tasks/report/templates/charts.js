@@ -7,12 +7,12 @@ const AXIS = {
 };
 const LOOK = {
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3d4750" },
-  margin: { l: 62, r: 18, t: 8, b: 44 },
+  margin: { l: 68, r: 18, t: 8, b: 44 },
   showlegend: false,
   hovermode: "x unified",
   bargap: 0.25,
   xaxis: { ...AXIS, showgrid: false, showline: true, zeroline: false },
-  yaxis: { ...AXIS, rangemode: "tozero" },
+  yaxis: { ...AXIS, ticklabelstandoff: 5, rangemode: "tozero" },
 };
 
 function draw(element, data, layout) {

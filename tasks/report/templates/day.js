@@ -104,7 +104,7 @@ function showDay(index) {
     return mwh.toLocaleString("en", { maximumSignificantDigits: 3 });
   });
   byId("day-summary").textContent =
-    `Curtailed on ${study.days[index]}: ${before} MWh in the baseline, ${after} MWh with ${scenarios[1]} trade.`;
+    `Curtailed on ${study.days[index]}: ${before} MWh in the baseline, ${after} MWh with ${scenarios[1]} trade (rounded).`;
   byId("earlier").disabled = index === 0;
   byId("later").disabled = index === study.days.length - 1;
   shown = index;
