@@ -144,7 +144,7 @@ def _settlement(case: Case, market: Market, baseline: Scenario) -> None:
 def _dues(case: Case, market: Market, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """What each trade and contract earns or costs each party to it."""
     fees = [tariff.fee_per_mwh * (1 - tariff.loss_rate) for tariff in market.tariffs]
-    fee = pl.col("tie").replace_strict(case.ties.names, fees, return_dtype=pl.Float64)
+    fee = pl.col("tie").replace_strict(case.ties.names, fees).cast(pl.Float64)
     trades = tables["trades"].with_columns(
         year=pl.col("local_time").dt.year().cast(pl.Int64),
         month=pl.col("local_time").dt.month().cast(pl.Int64),

@@ -35,6 +35,7 @@ def assemble_market(
         return case, None
     for table in files:
         _note_what_is_beyond_the_horizon(table, case, findings)
+        _note_hours_within_a_step(table, case, findings)
     tariffs = tuple(Tariff(*tie) for tie in fleet["ties"].frame["fee_per_mwh", "loss_rate"].rows())
 
     agreed = [_contract(row, case) for row in rows(files.contracts)]
@@ -47,6 +48,8 @@ def assemble_market(
     cleared = clear_products(case, products)
     for product in products:
         findings.note(files.orders.file, _outcome(product, cleared, folder.settings.currency))
+        for refusal in _refusals(product):
+            findings.warn(files.orders.file, refusal)
 
     spot = None
     if files.bids.found:
@@ -121,6 +124,36 @@ def _outcome(product: Product, cleared: list[Contract], currency: str) -> str:
         f"{sum(contract.energy_mwh for contract in made):,.0f} MWh "
         f"at {made[0].price:,.2f} {currency}/MWh"
     )
+
+
+def _refusals(product: Product) -> Iterator[str]:
+    """Those who came to take a listing, at a price that it does not meet."""
+    posted, *takers = product.declarations
+    for taker in takers if product.method == "listing" else ():
+        own, price = taker.order.price, posted.order.price
+        if own > price if taker.sells else own < price:
+            yield (
+                f"{taker.party} takes nothing of {product.name}: at the sending end its price is "
+                f"{own:,.2f}, and the posted one {price:,.2f}. Leave it blank to take any price"
+            )
+
+
+def _note_hours_within_a_step(table: Table, case: Case, findings: Findings) -> None:
+    step_minutes = round(60 * case.horizon.step_hours)
+    first = case.horizon.local[0].item()
+    offset = 60 * first.hour + first.minute
+    lines = [
+        row["line"]
+        for row in rows(table)
+        if row["hours"]
+        and any((end - offset) % step_minutes for end in minutes(row["hours"]) or ())
+    ]
+    if lines:
+        findings.note(
+            table.file,
+            f"the hours on line {listed(lines)} begin or end within a step; "
+            "a step counts if it begins within them",
+        )
 
 
 def _note_what_is_beyond_the_horizon(table: Table, case: Case, findings: Findings) -> None:

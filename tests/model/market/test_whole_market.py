@@ -72,3 +72,9 @@ def test_unlimited_high_bids_end_between_the_baseline_and_the_spot_bound(tmp_pat
     baseline, spot, market = study(folder)["annual"].rows(named=True)
     assert market["curtailment_pct"] < baseline["curtailment_pct"]
     assert market["waste_mwh"] >= spot["waste_bound_mwh"] - 1e-6
+
+
+def test_market_files_with_no_rows_need_no_tie(tmp_path):
+    tables = study(write_market(tmp_path, bids="", contracts="", orders="", ties=None))
+    assert tables["annual"]["curtailed_mwh"].to_list() == [700] * 3
+    assert tables["settlement"].is_empty()

@@ -98,3 +98,20 @@ def test_a_case_without_market_files_has_no_market_and_an_idle_forecast_is_noted
 def test_bids_on_a_closed_tie_are_noted(tmp_path):
     inputs = read_case(write_market(tmp_path, ties="dc,home,400,false,0,0"))
     assert "warning: bids.csv: dc has bids but is closed to spot" in inputs.notes
+
+
+def test_a_taker_whom_the_fee_prices_out_of_a_listing_is_told(tmp_path):
+    """(200 − 60.2) × 0.935 = 130.71."""
+    orders = """
+        p,direct,listing,dc,DAY,,sell,wind,100,200
+        p,direct,listing,dc,DAY,,buy,mill,50,200
+        p,direct,listing,dc,DAY,,buy,smelter,50,
+    """
+    _, warning = read_case(write_market(tmp_path, orders=orders)).notes
+    assert "mill takes nothing of p: at the sending end its price is 130.71" in warning
+
+
+def test_hours_that_cut_a_step_are_noted(tmp_path):
+    bids = "dc,a,DAY,12-13,1,1\ndc,a,DAY,12:30-14,1,1"
+    (note,) = read_case(write_market(tmp_path, bids=bids)).notes
+    assert note.startswith("bids.csv: the hours on line 3 begin or end within a step")
