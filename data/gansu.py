@@ -25,9 +25,9 @@ DAY_HOURS, NIGHT_SHARE = range(8, 22), 0.6  # of the DC contract
 HEATING_MINIMUM = 0.6
 
 SETTINGS = """\
-# Gansu at the totals of Zhou et al. (2022). The hourly series are synthetic, not measured.
 format = 1
 name = "gansu-{year}"
+description = "Gansu at the totals of Zhou et al. (2022). {caveat}."
 timezone = "Asia/Shanghai"
 
 [reserve]
@@ -95,8 +95,10 @@ def write_case(
     if market:
         tables |= trading.market_files(range(year, year + years), tables)
 
+    caveat = "The hourly series are synthetic" + ", and the market is illustrative" * market
+    settings = SETTINGS.format(year=year, caveat=caveat)
     (folder / "profiles").mkdir(parents=True)
-    (folder / "case.toml").write_text(SETTINGS.format(year=year), encoding="utf-8", newline="\n")
+    (folder / "case.toml").write_text(settings, encoding="utf-8", newline="\n")
     for name, frame in tables.items():
         frame.write_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%d %H:%M")
 
@@ -158,24 +160,26 @@ def _profiles(year: Year, market: bool) -> dict[str, pl.DataFrame]:
     load_mw, wind, pv, rivers_mw = year.load_mw(), year.wind(), year.pv(), year.rivers_mw()
     river = rivers_mw / (RESERVOIR_MW + RIVER_MW)
     availability = _by_plant(wind=wind, pv=pv, river=[river, river])
-    dc_shape = np.where(np.isin(year.hour, DAY_HOURS), 1, NIGHT_SHARE)
-    contract_mw = {
-        "qishao_dc": DC_CONTRACT_MWH * dc_shape / dc_shape.sum(),
-        "northwest_ac": np.full(len(year.times), AC_CONTRACT_MWH / len(year.times)),
-    }
     by_region = {region: share * load_mw for region, share in _shares("load").items()}
     profiles = {
         "profiles/load": profile(year, by_region, decimals=1),
         "profiles/availability": profile(year, availability, decimals=4),
         "profiles/inflow": profile(year, {"reservoirs": river * RESERVOIR_MW}, decimals=1),
-        "profiles/contract": profile(year, contract_mw, decimals=3),
     }
-    if market:
+    if market:  # its files hold the contracts
         forecast = _by_plant(wind=year.forecast(wind), pv=year.forecast(pv))
         profiles["profiles/forecast"] = profile(year, availability | forecast, decimals=4)
-        # The market's files hold the DC line's contracts instead.
-        profiles["profiles/contract"] = profiles["profiles/contract"].drop("qishao_dc")
+    else:
+        profiles["profiles/contract"] = profile(year, _contract_mw(year), decimals=3)
     return profiles
+
+
+def _contract_mw(year: Year) -> dict[str, Floats]:
+    dc_shape = np.where(np.isin(year.hour, DAY_HOURS), 1, NIGHT_SHARE)
+    return {
+        "qishao_dc": DC_CONTRACT_MWH * dc_shape / dc_shape.sum(),
+        "northwest_ac": np.full(len(year.times), AC_CONTRACT_MWH / len(year.times)),
+    }
 
 
 def _by_plant(**sources: list[Floats]) -> dict[str, Floats]:

@@ -1,7 +1,7 @@
 """The example's market. Only the DC line's fee and losses are real: the rest is illustrative.
 
-The contracts and products add up to the paper's 18 TWh on that line: 12.96 TWh around the clock
-and 5.04 TWh from 08:00 to 22:00, which puts the night at 60% of the day.
+The contracts and products add up to the paper's 36 TWh. Half is on the DC line: 12.96 TWh around
+the clock and 5.04 TWh from 08:00 to 22:00, which puts the night at 60% of the day.
 """
 
 from collections.abc import Mapping
@@ -13,12 +13,13 @@ from tieline.data.frames import table
 TIE, FEE_PER_MWH, LOSS_RATE = "qishao_dc", 60.2, 0.065
 OFFER_PRICES = {"hexi_wind": 60, "east_wind": 70, "hexi_pv": 90, "east_pv": 100}
 
-# name, mode, seller, buyer, hours, MWh, price
+# name, mode, tie, seller, buyer, hours, MWh, price
 CONTRACTS = (
-    ("plan", "priority_plan", "hexi_wind", "receiving_grid", None, 4_000_000, 260),
-    ("base", "delivery", "grid", "receiving_grid", None, 6_960_000, 290),
-    ("daytime", "delivery", "grid", "receiving_grid", "8-22", 2_040_000, 320),
-    ("coal_swap", "generation_rights", "hexi_wind", "coal_plant", None, 500_000, 210),
+    ("plan", "priority_plan", TIE, "hexi_wind", "receiving_grid", None, 4_000_000, 260),
+    ("base", "delivery", TIE, "grid", "receiving_grid", None, 6_960_000, 290),
+    ("daytime", "delivery", TIE, "grid", "receiving_grid", "8-22", 2_040_000, 320),
+    ("coal_swap", "generation_rights", TIE, "hexi_wind", "coal_plant", None, 500_000, 210),
+    ("regional", "delivery", "northwest_ac", "grid", "neighbouring_grid", None, 18_000_000, 280),
 )
 # product, mode, method, hours: then side, party, MWh, price. Both products sell out.
 PRODUCTS = {
@@ -47,9 +48,9 @@ BIDS = (
 def market_files(years: range, assets: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     """The market's tables, and the asset tables that gain columns from it."""
     contracts = [
-        (f"{name}_{year}", mode, TIE, seller, buyer, f"{year}-01-01", f"{year}-12-31", *terms)
+        (f"{name}_{year}", mode, tie, seller, buyer, f"{year}-01-01", f"{year}-12-31", *terms)
         for year in years
-        for name, mode, seller, buyer, *terms in CONTRACTS
+        for name, mode, tie, seller, buyer, *terms in CONTRACTS
     ]
     orders = [
         (f"{name}_{year}", mode, method, TIE, f"{year}-01-01", f"{year}-12-31", hours, *order)

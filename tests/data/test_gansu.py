@@ -1,5 +1,10 @@
 """The bundled example has the published totals and statistics, and the script makes it."""
 
+import re
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 import pytest
@@ -115,8 +120,17 @@ def test_the_markets_contracts_make_the_papers_exports_as_the_plain_profile_does
     write_case(tmp_path, market=False)
     plain, traded = read_case(tmp_path), read_case(EXAMPLE)
     assert plain.market is None
+    assert "synthetic, and the market is illustrative" in traded.settings.description
     assert traded.case.ties.contract_mw.sum(1) == pytest.approx([18e6, 18e6], rel=1e-6)
     assert traded.case.ties.contract_mw == pytest.approx(plain.case.ties.contract_mw, abs=1e-3)
     assert np.array_equal(traded.case.renewables.available_mw, plain.case.renewables.available_mw)
+    assert sum(contract.energy_mwh for contract in traded.market.contracts) == pytest.approx(36e6)
     assert len({contract.mode for contract in traded.market.contracts}) == 4
     assert not [note for note in traded.notes if note.startswith("warning")]
+
+
+def test_the_command_on_the_examples_page_writes_a_case(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "example.md").read_text("utf-8")
+    arguments = re.search(r"```sh\npython (.*)\n", page)[1].split()
+    subprocess.run([sys.executable, *arguments], cwd=tmp_path, check=True)
+    assert read_case(tmp_path / "my-gansu").market is None
