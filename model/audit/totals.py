@@ -51,8 +51,9 @@ def spot_is_no_worse(annual: pl.DataFrame, findings: Findings) -> None:
     def waste_mwh(scenario: str) -> float:
         return float(annual.filter(scenario=scenario)["waste_mwh"].sum())
 
+    years = " to ".join(dict.fromkeys(map(str, annual["year"].sort()[[0, -1]])))
     rule = findings.rule(
-        "spot", "No worse than baseline", SYSTEM, lambda _: "the horizon's end", "MWh", TOTAL_MWH
+        "spot", "No worse than baseline", SYSTEM, lambda _: years, "MWh", TOTAL_MWH
     )
     rule.at_most(("waste", waste_mwh("spot")), ("the baseline's", waste_mwh("baseline")))
 

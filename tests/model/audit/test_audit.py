@@ -236,7 +236,7 @@ CORRUPTIONS = [
     ),
     (
         changed("annual", "waste_mwh", 1103),
-        "No worse than baseline, in spot: the system at the horizon's end: waste is 1,103 MWh, "
+        "No worse than baseline, in spot: the system at 2021: waste is 1,103 MWh, "
         "above the baseline's of 1,102.8 MWh",
     ),
     (
