@@ -40,7 +40,7 @@ def _files(run: Published, newest: str) -> list[str]:
     pages = [run.folder / name for name in files if name.endswith(".html")]
     return [
         "### Files",
-        *(f"Open in a browser: [{_text(page)}]({page.as_uri()})" for page in pages),
+        *(f"Paste into a browser: [{_text(page)}]({page.as_uri()})" for page in pages),
         f"In {_text(run.folder)}",
         _bullets([*files, "manifest.json"]),
         newest,

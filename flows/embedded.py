@@ -6,9 +6,11 @@ by `kill -9`, and loses task runs at exit.
 
 import asyncio
 import atexit
+import os
 import socket
 import threading
 import time
+import urllib.request
 from contextlib import AsyncExitStack
 from contextvars import copy_context
 from typing import Any
@@ -53,6 +55,7 @@ class EmbeddedServer:
         self.api_url = f"{self.address}/api"
         self._record_only = record_only
         self._error: BaseException | None = None
+        _bypass_proxies()
         home = get_current_settings().home
         try:
             with FileLock(home / "tieline.lock"):  # or two first runs both create the database
@@ -101,3 +104,10 @@ class EmbeddedServer:
                 await self._server.serve([self._socket])
         except Exception as error:
             self._error = error
+
+
+def _bypass_proxies() -> None:
+    """An office's HTTP proxy would otherwise be sent the requests meant for this process."""
+    proxies = urllib.request.getproxies_environment()
+    if proxies and not urllib.request.proxy_bypass(HOST):
+        os.environ["no_proxy"] = ",".join(filter(None, [proxies.get("no"), HOST]))

@@ -49,10 +49,19 @@ def case_folder(case: str | None) -> Path:
 def get_ready(request: Request, watcher: Watcher | None = None) -> Ready:
     if ready := _ready.get():
         return ready
+    variants, out = validate(request)
+    return Ready(variants, out, _start_workers(request, variants[0]), watcher or Watcher())
+
+
+def validate(request: Request) -> tuple[tuple[Inputs, ...], Path]:
+    """Each variant's input, and the results folder; or an `InputError`."""
+    if request.workers is not None and request.workers < 1:
+        raise InputError([Problem("--workers", "must be at least 1")])
+    if request.workers and request.scheduler:
+        raise InputError([Problem("--workers", "counts local processes; --scheduler uses none")])
     folder = case_folder(request.case)
     variants = tuple(read_case(folder, overrides) for overrides in request.variants)
-    out = results_folder(request.out, variants[0].settings.name)
-    return Ready(variants, out, _start_workers(request, variants[0]), watcher or Watcher())
+    return variants, results_folder(request.out, variants[0].settings.name)
 
 
 @contextmanager
@@ -67,12 +76,8 @@ def handed_over(ready: Ready) -> Iterator[None]:
 
 
 def _start_workers(request: Request, inputs: Inputs) -> Workers:
-    if request.workers is not None and request.workers < 1:
-        raise InputError([Problem("--workers", "must be at least 1")])
     if not request.scheduler:
         return LocalWorkers(request.workers or fitting_count(inputs.case))
-    if request.workers:
-        raise InputError([Problem("--workers", "counts local processes; --scheduler uses none")])
     from tieline.tasks.cluster import ClusterWorkers
 
     return ClusterWorkers(request.scheduler)

@@ -35,7 +35,7 @@ def quiet_console() -> Iterator[None]:
 
 def drop_noise() -> None:
     """For as long as the process lives: Prefect goes on logging while Python exits."""
-    for name in ("prefect.flow_runs", "prefect.task_runs"):
+    for name in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_without_traceback)
     logging.getLogger("EventsWorker").addFilter(_is_news)
 
@@ -45,6 +45,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:
-    if record.exc_info and isinstance(error := record.exc_info[1], TielineError):
-        record.msg, record.args, record.exc_info = str(error), (), None
+    error = record.exc_info[1] if record.exc_info else None
+    if isinstance(error, TielineError | KeyboardInterrupt):
+        record.msg, record.args, record.exc_info = str(error) or "Stopped.", (), None
     return True

@@ -1,5 +1,6 @@
 """Runs the study on a schedule, with a server and its UI if the user has none."""
 
+import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict, replace
@@ -13,20 +14,18 @@ from pydantic import ValidationError
 
 from tieline.flows import logs, server
 from tieline.flows.embedded import EmbeddedServer
-from tieline.flows.head_start import case_folder
+from tieline.flows.head_start import case_folder, validate
 from tieline.flows.launch import Options
 from tieline.flows.study import study
 from tieline.schemas.errors import InputError, Problem
-from tieline.tasks.ingest import read_case
-from tieline.tasks.publish.folder import plain_name, results_folder
+from tieline.tasks.publish.folder import plain_name
 
 
 def serve_study(options: Options, cron: str, port: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. Each run reads the case anew; bad input is refused now as well."""
-    folder = case_folder(options.case)
-    settings = read_case(folder, options.overrides).settings
-    out = results_folder(options.out, settings.name)
-    options = replace(options, case=options.case and str(folder.absolute()), out=str(out))
+    [inputs], out = validate(options.request([options.overrides]))
+    settings, folder = inputs.settings, case_folder(options.case).absolute()
+    options = replace(options, case=options.case and str(folder), out=str(out))
     deployment = RunnerDeployment.from_flow(
         study,
         name=plain_name(settings.name),
@@ -34,6 +33,8 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         parameters=asdict(options),
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
+    if get_current_settings().logging.level != "DEBUG":  # each run is a process, and inherits this
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
     with ExitStack() as stack:
         stack.enter_context(logs.quiet_console())
         if server.is_configured():

@@ -70,7 +70,7 @@ def _months_above_gap(run: Published) -> Iterator[str]:
     for (scenario,), months in above.group_by("scenario", maintain_order=True):
         worst = months.top_k(MONTHS_NAMED, by="excess").sort("year", "month")
         named = [
-            f"{year}-{month:02d} by {points:.{2 if points >= 0.01 else 6}f}"
+            f"{year}-{month:02d} by {_number(points) if points >= 0.01 else 'under 0.01'}"
             for year, month, points in worst.select("year", "month", "excess").rows()
         ]
         if len(months) > len(worst):
