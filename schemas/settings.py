@@ -4,7 +4,6 @@ import re
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-import polars as pl
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 Label = Literal["start", "end"]
@@ -119,6 +118,8 @@ class Settings(Section):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, zone: str) -> str:
+        import polars as pl  # It has its own list of zones, and the solver's workers do without it.
+
         try:
             ZoneInfo(zone)
             pl.Series([0], dtype=pl.Datetime).dt.replace_time_zone(zone)

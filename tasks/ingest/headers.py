@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import pandera.polars as pa
 
 from tieline.schemas.columns import unit_of
-from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.errors import Problem
 from tieline.tasks.ingest import names
 from tieline.tasks.ingest.findings import listed, quoted
 from tieline.tasks.ingest.forms import words
 from tieline.tasks.ingest.forms.layout import Column, Sheet
 from tieline.tasks.ingest.forms.margins import Row, is_number
-from tieline.tasks.ingest.forms.units import Unit, split_unit, stated_units
+from tieline.tasks.ingest.forms.units import Unit, parse_unit, split_unit, stated_units
 
 _CHINESE = {
     "名称": "name",
@@ -42,7 +42,10 @@ def find_table_header(top: Sequence[Row], schema: pa.DataFrameSchema) -> int | N
     return scores.index(max(scores)) if max(scores) else None
 
 
-def match_headers(sheet: Sheet, schema: pa.DataFrameSchema) -> dict[str, Match]:
+def match_headers(
+    sheet: Sheet, schema: pa.DataFrameSchema
+) -> tuple[dict[str, Match], list[Problem]]:
+    """The columns that are understood, and what is wrong with the header."""
     matches: dict[str, Match] = {}
     strangers, problems = [], []
     for column in sheet.columns:
@@ -67,10 +70,10 @@ def match_headers(sheet: Sheet, schema: pa.DataFrameSchema) -> dict[str, Match]:
         problems += [
             _problem(sheet, name, f"it is missing; the header has {found}") for name in missing
         ]
-    if problems:
-        raise InputError(problems)
-    _check_units(matches, sheet, schema)
-    return matches
+    for name, match in list(matches.items()):
+        if cause := _unit_fault(name, match.unit, sheet, schema):
+            problems.append(_problem(sheet, matches.pop(name).column.header, cause))
+    return matches, problems
 
 
 def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit | None]:
@@ -119,6 +122,9 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
         what = "an index" if header in words.INDEX else "notes"
         sheet.source.note(f"skipped the column {quoted(header)}, as {what}")
         return []
+    if header in words.UNIT and (unit := parse_unit(str(column.cells.first()))):
+        advice = f"name it in each header, as in capacity ({unit.name})"
+        return [_problem(sheet, header, f"a unit cannot be given in a column; {advice}")]
     if meant := names.nearest(header, absent, 0.72) or _sharing_a_word(header, absent):
         absent.remove(meant)
         advice = 'If it is only a note, begin its header with "note"'
@@ -137,22 +143,22 @@ def _sharing_a_word(header: str, absent: list[str]) -> str | None:
         for word in set(name.split("_")) - _COMMON_WORDS
         if any(each.startswith(word) or each[1:] == word for each in written)
     ]
-    return names.nearest(stem, alike, 0)
+    return names.nearest(header, alike, 0)
 
 
-def _check_units(matches: dict[str, Match], sheet: Sheet, schema: pa.DataFrameSchema) -> None:
-    titled = {unit for unit in stated_units(sheet.remarks, ["MW"]) if unit.name != "MW"}
-    for name, match in matches.items():
-        base, unit = unit_of(schema.columns[name]), match.unit
-        if unit and unit.exponent and unit.base == base:
-            sheet.source.note(f"{name} is in {unit.name}")
-        elif unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h")):
-            cause = f"{name} cannot be in {unit.name}"
-            raise sheet.source.error(cause, sheet.header_line, match.column.header)
-        elif titled and not unit and base in ("MW", "the field's"):
-            cause = f"a note gives the unit {quoted(titled.pop().name)}, but this column is in MW"
-            advice = "remove the note, or name the unit in the header, as in capacity (万kW)"
-            raise sheet.source.error(f"{cause}; {advice}", sheet.header_line, match.column.header)
+def _unit_fault(
+    name: str, unit: Unit | None, sheet: Sheet, schema: pa.DataFrameSchema
+) -> str | None:
+    base = unit_of(schema.columns[name])
+    titled = sorted(each.name for each in stated_units(sheet.remarks, ["MW"]) if each.name != "MW")
+    if unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h")):
+        return f"{name} cannot be in {unit.name}"
+    if titled and not unit and base in ("MW", "the field's"):
+        advice = "remove the note, or name the unit in the header, as in capacity (万kW)"
+        return f"a note gives the unit {quoted(titled[0])}, but this column is in MW; {advice}"
+    if unit and unit.exponent:
+        sheet.source.note(f"{name} is in {unit.name}")
+    return None
 
 
 def _problem(sheet: Sheet, header: str, cause: str) -> Problem:

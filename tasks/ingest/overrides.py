@@ -105,6 +105,8 @@ def _override(
         new = _scaled(table, field, chosen, float(factor[1]), key)
     elif "," in value and dtype_of(column).is_numeric():
         raise _error(key, f"{quoted(value)} has a comma; write a number as 8000 or 0.5")
+    elif value.startswith("+") and dtype_of(column).is_numeric():
+        raise _error(key, f"{quoted(value)} has a sign; write the new value, or a factor as x1.2")
     else:
         new = convert(pl.Series([value] * len(old)).replace("", None), column, ".", None)
         if value and new.null_count():

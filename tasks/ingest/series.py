@@ -54,6 +54,8 @@ class Series:
         self.source.findings.refuse(Problem(self.source.file, cause, line, self.name))
 
     def refuse_rows(self, rows: list[int], error: str) -> None:
+        _, firsts = np.unique(self.timeline.rows[rows], return_index=True)
+        rows = [rows[first] for first in firsts]  # A month's row stands for many steps.
         causes = (
             f"{self._shown(row)} at {self.time(self.timeline.start[row])} {error}" for row in rows
         )
@@ -163,4 +165,4 @@ def _as_power(series: Series) -> Series:
     """From the energy of each step."""
     if not series.timeline.step:
         raise series.source.error("one row cannot show how long its step is")
-    return replace(series, values=series.values / (series.timeline.step / HOUR), unit="MW")
+    return replace(series, values=series.values / (series.timeline.held / HOUR), unit="MW")

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandera.polars as pa
 import polars as pl
 
 from tieline.schemas.columns import default_of
-from tieline.schemas.errors import Problem
+from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.ingest import limits
 from tieline.tasks.ingest.cells import convert, dtype_of, expected
 from tieline.tasks.ingest.findings import Findings, Source, abridged, figure, listed, quoted
@@ -90,12 +91,16 @@ def _parse_file(table: Table, source: Source, content: bytes) -> Table:
     find_header = partial(find_table_header, schema=schema)
     sheet = find_sheet(read_grid(content, source), source, find_header, wanted)
     limits.TABLE_ROWS.enforce(len(sheet.lines), source.file)
-    matches = match_headers(sheet, schema)
+    matches, problems = match_headers(sheet, schema)
+    if next(iter(schema.columns)) not in matches:  # Nothing says what the rows are about.
+        raise InputError(problems)
+    source.findings.refuse(*problems)
     if sheet.short_lines:
         lines = listed(sheet.short_lines)
         source.warn(f"fewer cells than the header on line {lines}; the last columns are left blank")
     values = _convert(matches, sheet, schema)
-    unreadable = set()
+    lost = schema.columns.keys() - matches if problems else ()
+    unreadable = set(product(sheet.lines.tolist(), lost))
     for name, match in matches.items():
         cells = match.column.cells
         rows = (values[name].is_null() & cells.is_not_null()).arg_true().to_list()

@@ -32,9 +32,7 @@ def read_dates(cells: pl.Series, lines: Sequence[int], source: Source, *, daily:
     """Null where a cell is not a date. With `daily`, the days are known to follow one another."""
     texts = cells.drop_nulls().unique(maintain_order=True).to_list()
     readings = {order: {text: _date(text, order) for text in texts} for order in _ORDERS}
-    orders = _fitting_orders(readings, daily)
-    if source.options.date_order in orders:
-        orders = [source.options.date_order]
+    orders = _fitting_orders(readings, source.options.date_order, daily)
     days = readings[orders[0]]
     for other in orders[1:]:
         if text := next((text for text in texts if readings[other][text] != days[text]), None):
@@ -48,11 +46,13 @@ def read_dates(cells: pl.Series, lines: Sequence[int], source: Source, *, daily:
     return cells.replace_strict(days, default=None, return_dtype=pl.Date).cast(pl.Date)
 
 
-def _fitting_orders(readings: dict[str, Days], daily: bool) -> list[str]:
-    """The orders that read the most cells and, of those, any that leave no day out."""
+def _fitting_orders(readings: dict[str, Days], chosen: str | None, daily: bool) -> list[str]:
+    """Of the orders that read the most cells: the chosen one, or any that leave no day out."""
     read = {order: [day for day in days.values() if day] for order, days in readings.items()}
     most = max(map(len, read.values()))
     orders = [order for order in readings if len(read[order]) == most]
+    if chosen in orders:
+        return [chosen]
     unbroken = [
         order
         for order in orders

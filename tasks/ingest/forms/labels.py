@@ -27,13 +27,18 @@ _STAMP = r"""(?ix)^
     (?: (?:[\sT_,:]+|\b) (?<clock> (?:\d{1,2}|\d{4}|\d{6})(?:\D.*)? | [上下中凌晚].* ) )?
 $"""
 _RESPELLINGS = {  # that bring a cell to that form
-    r"^'": "",
-    r"(?i)\s*\(?((星期|周).|\b((mon|tue|wed|thu|fri|sat|sun)[a-z]*|at)\b)\)?": "",
+    r"^'|[()]": "",
+    r"−": "-",
+    r"\s*([年月])\s*|\s+([日号])": "$1$2",
+    r"(?i)\b([ap]m) (\d\d?:[\d:]+)$": "$2 $1",
+    r"(?i)\s*((星期|周).|\b((mon|tue|wed|thu|fri|sat|sun)[a-z]*|at)\b)": "",
     r"^((?:19|20)\d{6})((?:\d\d){1,3})$": "$1 $2",  # 202003140015
     r"^(\d{5})[.,]\d*$": "$1",  # the fraction of a serial number is read apart
+    r"^(\d{4})[-/年](\d\d?)月?$": "$1-$2-01",  # a month
     r"([日号])(\S)": "$1 $2",
     r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?),? (.{6,})": "$2 $1",  # 00:15 14/03/2020
     r"(:\d\d)\s*[-~至]\s*\S{6,} (\d\d?:\d\d)": "$1-$2",  # a range that repeats the date
+    r"^([^:]+) - ": "$1 ",
 }
 SLOT = (
     r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"
@@ -93,6 +98,15 @@ def from_unix_time(column: Column) -> Column:
     return Column(column.header, times.fill_null(column.cells))
 
 
+def without_stand_in_date(column: Column) -> Column:
+    """Programs that have no type for a time of day write one on their day zero."""
+    stand_in = r"^(1899-12-3[01]|1900-01-01|1970-01-01|0 days)[ T]"
+    if not re.match(stand_in, column.cells[0] or ""):
+        return column
+    cells = column.cells.str.replace(r"^(1900-01-02|1970-01-02|1 days)[ T]00:", "24:")
+    return Column(column.header, cells.str.replace(stand_in, ""))
+
+
 def join_date(year: Column, month: Column, day: Column) -> Column:
     parts = (part.cells.str.replace(r"(\.0|[年月日])$", "") for part in (year, month, day))
     return Column(day.header, pl.select(pl.concat_str(parts, separator="-")).to_series())
@@ -100,7 +114,7 @@ def join_date(year: Column, month: Column, day: Column) -> Column:
 
 def with_clock(days: Labels, column: Column, source: Source) -> Labels:
     """Labels of days, given the times of day in a column of their own."""
-    cells = column.cells.str.normalize("NFKC").str.replace(r"^1899-12-3[01][ T]", "")
+    cells = column.cells.str.normalize("NFKC")
     numbers = cells.str.extract(SLOT).str.replace(",", ".").cast(pl.Float64, strict=False)
     if numbers.null_count() * 2 >= len(cells):
         return _with_written_clock(days, cells, column, source)

@@ -12,11 +12,12 @@ from tieline.tasks.ingest.findings import Source, listed, quoted
 from tieline.tasks.ingest.forms import words
 from tieline.tasks.ingest.forms.grid import Grid
 from tieline.tasks.ingest.forms.margins import Row, find_asides, is_footer, is_number, is_prose
-from tieline.tasks.ingest.forms.units import parse_unit
+from tieline.tasks.ingest.forms.units import parse_unit, split_unit
 
 FindHeader = Callable[[Sequence[Row]], int | None]
 
 _TOP_ROWS = 200  # The header is looked for in this many.
+_YEAR = re.compile(r"(19|20)\d\d")
 _MARGIN = " \t\n\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"
 
 
@@ -54,9 +55,10 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     remarks = _remarks(cells.filter(around), lines[around], source)
     cells, body_lines = cells[body], lines[body]
     columns, beside = _columns(headers, cells, body_lines, source)
+    remarks += beside + _remarks_within(columns)
     last_named = max(index for index, header in enumerate(headers) if header)
     short = body_lines[cells.to_series(last_named).is_null().to_numpy()].tolist()
-    return Sheet(source, columns, body_lines, int(lines[at]), remarks + beside, grid.decimal, short)
+    return Sheet(source, columns, body_lines, int(lines[at]), remarks, grid.decimal, short)
 
 
 def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:
@@ -81,11 +83,21 @@ def _remarks(skipped: pl.DataFrame, lines: Ints, source: Source) -> list[str]:
         )
         more = f" and {len(lines) - 4:,} more" if len(lines) > 4 else ""
         source.note(f"skipped, as not part of the table: line {listed(shown)}{more}")
-    return [_joined(row) for row in rows if not any(map(_is_figure, row[1:]))]
+    return [_joined(row) for row in rows if _is_remark(row)]
 
 
-def _is_figure(cell: str | None) -> bool:
-    return is_number(cell) and not re.fullmatch(r"(19|20)\d\d", cell or "")
+def _remarks_within(columns: list[Column]) -> list[str]:
+    """The table's unit may stand in its corner, as in `date (kW)`, or in a column of notes."""
+    corner = [each.header for each in columns[:1] if split_unit(each.header)[1]]
+    notes = (each.cells.drop_nulls().head(20) for each in columns if each.header in words.NOTE)
+    stating = [text for each in notes for text in each if re.match("(?i)单位|units?:|in ", text)]
+    return [header for header in corner if words.names_time(split_unit(header)[0])] + stating
+
+
+def _is_remark(row: Row) -> bool:
+    """The unit in `Capacity (MW),2000` is that row's own, and not the table's."""
+    figures = [cell for cell in row[1:] if is_number(cell) and not _YEAR.fullmatch(cell or "")]
+    return not figures or any(cell in words.UNIT for cell in row)
 
 
 def _merge_header(top: Sequence[Row], at: int) -> tuple[list[str | None], int, int]:
@@ -136,15 +148,14 @@ def _columns(
         if not texts and (header or "") in words.INDEX:
             continue
         is_note = not header or (
-            is_prose(header) and not has_figures and len(texts) * 2 < len(lines)
+            is_prose(header) and not has_figures and filled.count() * 2 < len(lines)
         )
         if not is_note or not any(column.header for column in columns):
             columns.append(Column(header or "", filled))
         elif not header and headers[index - 1] and (header is None or has_figures):
-            cause = (
-                f"{quoted(texts[0])} stands under no header. Is a header missing, or does a cell"
-            )
-            raise source.error(f"{cause} hold a separator?", lines[filled.is_not_null().arg_max()])
+            advice = "Is a header missing, or does a cell hold a separator?"
+            line = lines[filled.is_not_null().to_numpy()][0]
+            raise source.error(f"{quoted(texts[0])} stands under no header. {advice}", line)
         else:
             source.note(f"skipped column {index + 1}, as notes: {quoted(header or texts[0])}")
             beside += [header or "", *texts]

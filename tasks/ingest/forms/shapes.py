@@ -30,8 +30,11 @@ def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[Block]:
     labels, timed, columns = take_labels(sheet, known, zone)
     columns = _without_extras(columns, sheet, known)
     unit = next((each for each in columns if _gives_unit(each)), None)
-    name = next((each for each in columns if _gives_name(each, known)), None)
-    columns = [each for each in columns if each not in (unit, name)]
+    naming = [each for each in columns if _gives_name(each, known)]
+    name = max(naming, key=lambda each: _count_known(each, known), default=None)
+    for other in (each for each in naming if each is not name):
+        sheet.source.note(f"skipped the column {quoted(other.header)}, as describing the series")
+    columns = [each for each in columns if each not in (unit, *naming)]
     if not columns:
         raise sheet.source.error("it has no column of values", sheet.header_line)
     if unit:
@@ -44,7 +47,10 @@ def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[Block]:
         labels, columns = _unfold_days(labels.take(rows), slots, sheet)
     if not name:
         return [Block(labels, columns)]
-    return _split_by_name(labels, replace(name, cells=name.cells.gather(rows)), columns, sheet)
+    written = name.cells.drop_nulls().unique()
+    limits.ASSETS.enforce(len(written), sheet.source.file)
+    cells = name.cells.replace({each: names.lookup(each, known) or each for each in written})
+    return _split_by_name(labels, replace(name, cells=cells.gather(rows)), columns, sheet)
 
 
 def _without_extras(columns: list[Column], sheet: Sheet, known: Collection[str]) -> list[Column]:
@@ -74,6 +80,11 @@ def _gives_name(column: Column, known: Collection[str]) -> bool:
     first = column.cells[0] or ""
     is_known = names.lookup(split_unit(first)[0], known) and not is_number(first)
     return bool(is_known) or column.header in words.SERIES_NAME
+
+
+def _count_known(column: Column, known: Collection[str]) -> int:
+    written = column.cells.drop_nulls().unique().head(limits.ASSETS.most)
+    return sum(bool(names.lookup(split_unit(name)[0], known)) for name in written)
 
 
 def _slot_columns(columns: list[Column], sheet: Sheet, known: Collection[str]) -> list[Column]:
@@ -124,7 +135,6 @@ def _split_by_name(labels: Labels, name: Column, values: list[Column], sheet: Sh
     groups = (
         name.cells.to_frame("name").with_row_index().group_by("name", maintain_order=True).all()
     )
-    limits.ASSETS.enforce(groups.height, sheet.source.file)
     return [
         Block(
             labels.take(rows.to_numpy()),

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from zoneinfo import ZoneInfo, available_timezones
@@ -58,6 +59,8 @@ def zone_in(column: Column, sheet: Sheet) -> str:
 
 
 def _with_zone(labels: Labels, text: str, sheet: Sheet, zone: str) -> Labels | None:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    text = re.sub(r"([+-]\d\d?)\.5\b", r"\1:30", text)
     text = re.sub("(?i)北京时间?|东八区|beijing time", "UTC+8", text)
     text = re.sub("世界时|格林[尼威]治", "UTC", text)
     if (found := _NAMED_ZONE.search(text)) and found[0] in available_timezones():

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import polars as pl
 
@@ -18,6 +19,7 @@ from tieline.tasks.ingest.forms.labels import (
     join_slot,
     read_stamps,
     with_clock,
+    without_stand_in_date,
 )
 from tieline.tasks.ingest.forms.layout import Column, Sheet
 from tieline.tasks.ingest.forms.margins import Row, is_number
@@ -58,16 +60,21 @@ def take_labels(
     """The rows' labels, whether they have a time of day, and the columns that are left."""
     times = [column for column in sheet.columns if _gives_time(column, sheet, known)]
     others = [column for column in sheet.columns if column not in times]
+    _refuse_tables_side_by_side(times, sheet)
     zones = [zone_in(column, sheet) for column in times if column.header in words.ZONE]
-    times = [column for column in times if column.header not in words.ZONE]
+    times = [
+        with_offsets(without_stand_in_date(column), zone)
+        for column in times
+        if column.header not in words.ZONE
+    ]
     date, used = _date_column(times, sheet)
-    clock = _clock_column([column for column in times if column not in used])
-    if not (clock or _has_clock(date)) and (counter := _daily_counter(others)):
-        clock = counter, [counter]
+    if set(times) == set(used) and not _has_clock(date) and (counter := _counter(others, known)):
         others.remove(counter)
+        times.append(replace(counter, header=f"slot ({counter.header})"))
+    clock = _clock_column([column for column in times if column not in used])
     if clock:  # The date may be written only once a day.
         date = replace(date, cells=date.cells.forward_fill())
-    labels = read_stamps(with_offsets(date, zone), sheet.lines, sheet.source)
+    labels = read_stamps(date, sheet.lines, sheet.source)
     timed = bool(labels.clock.any())
     if clock and not timed:
         labels, timed = with_clock(labels, clock[0], sheet.source), True
@@ -78,6 +85,18 @@ def take_labels(
         sheet.source.note(f"skipped, as saying the time again: {listed(spare)}")
     texts = zones + [column.header for column in used]
     return apply_statements(labels, texts, sheet, zone), timed, others
+
+
+def _refuse_tables_side_by_side(times: list[Column], sheet: Sheet) -> None:
+    """Series that each have a time column can be read as one table only if those agree."""
+    for first, again in combinations(times, 2):
+        between = sheet.columns[sheet.columns.index(first) + 1 : sheet.columns.index(again)]
+        apart = any(each not in times for each in between) and again is not sheet.columns[-1]
+        alike = re.sub(r"\d", "", _first(first)) == re.sub(r"\d", "", _first(again))
+        row = first.cells.ne_missing(again.cells).index_of(True)
+        if apart and alike and has_date(_first(again)) and row is not None:
+            cause = "the time differs from the one further left; give each series a file of its own"
+            raise sheet.source.error(cause, sheet.lines[row], again.header)
 
 
 def _first(column: Column) -> str:
@@ -142,11 +161,16 @@ def _clock_column(times: list[Column]) -> tuple[Column, list[Column]] | None:
     return (slot, [slot]) if slot else None
 
 
-def _daily_counter(columns: list[Column]) -> Column | None:
-    """A column such as 序号 is an index, unless it starts again: then it numbers a day's slots."""
-    counter = _named([each for each in columns if each.header], words.INDEX)
-    restarts = counter and 24 <= counter.cells.n_unique() < len(counter.cells)
-    return counter if restarts and len(columns) < 24 else None
+def _counter(columns: list[Column], known: Collection[str]) -> Column | None:
+    """A column of any name, such as 序号, that counts off the steps of each day."""
+    for column in columns[:-1] if len(columns) < 24 else ():
+        numbers = column.cells.cast(pl.Int64, strict=False)
+        count = numbers.n_unique()
+        counts_off = numbers.is_between(0, count).fill_null(False).all()
+        is_named = names.lookup(column.header, known) or names.lookup(_first(column), known)
+        if counts_off and 24 <= count < len(numbers) and column.header and not is_named:
+            return column
+    return None
 
 
 def _named(columns: list[Column], role: words.Words) -> Column | None:

@@ -20,6 +20,7 @@ class Timeline:
     step: int  # 0 for a single row
     rows: Ints  # the label that each start came from
     lines: Ints
+    held: Ints  # how long each row's value holds: longer than the step for a month's
     doubtful: bool  # whole days from 00:15 to 00:00: the labels may name the steps' ends
 
     @property
@@ -59,14 +60,37 @@ def build_timeline(labels: Labels, blank: Flags, reading: Reading) -> Timeline:
     rows = np.argsort(utc, kind="stable")[: np.isfinite(utc).sum()]
     start, lines = utc[rows].astype(np.int64), labels.lines[rows]
     _refuse_repeats(start, lines, reading)
-    step = _commonest_step(start)
-    _refuse_uneven(start, step, lines, reading)
     if (np.diff(rows) < 0).any():
         reading.source.note("rows were put in order of time")
     if labels.zone or np.isfinite(labels.offset).any():
         reading.source.note(f"times are in {_zones_of(labels)}, and are shown in {reading.zone}")
+    if (ends := _calendar_ends(start, reading)) is not None:
+        return _by_hour(start, ends, rows, lines)
+    step = _commonest_step(start)
+    _refuse_uneven(start, step, lines, reading)
     first, last = zones.to_local(start[[0, -1]], reading.zone) % DAY
-    return Timeline(start, step, rows, lines, not named and 0 < step == first and last == 0)
+    doubtful = not named and 0 < step == first and last == 0
+    return Timeline(start, step, rows, lines, np.full(len(start), step), doubtful)
+
+
+def _calendar_ends(start: Ints, reading: Reading) -> Ints | None:
+    """Where each row ends, if the rows are months, or days of which some have 23 or 25 hours."""
+    if len(start) < 2 or np.diff(start).min() < 23 * HOUR:
+        return None
+    local = zones.to_local(start, reading.zone).astype("datetime64[s]")
+    months, days = local.astype("datetime64[M]"), local.astype("datetime64[D]")
+    if (local == months).all():
+        reading.source.note("each row holds for its calendar month")
+        return zones.midnights(months + 1, reading.zone)
+    if (local == days).all() and (np.diff(start) % DAY).any():
+        return zones.midnights(days + 1, reading.zone)
+    return None
+
+
+def _by_hour(start: Ints, ends: Ints, rows: Ints, lines: Ints) -> Timeline:
+    hours = np.concatenate([np.arange(*span, HOUR) for span in zip(start, ends, strict=True)])
+    row = np.searchsorted(start, hours, "right") - 1
+    return Timeline(hours, HOUR, rows[row], lines[row], (ends - start)[row], doubtful=False)
 
 
 def _zones_of(labels: Labels) -> str:
@@ -80,10 +104,14 @@ def _with_closing_midnights(labels: Labels) -> Labels:
     if labels.spans or not midnight.any():
         return labels
     closed = np.where(midnight, DAY, labels.clock)
-    as_written, as_closed = (np.diff(labels.day + clock) for clock in (labels.clock, closed))
-    if len(closed) > 12 and (as_written < 0).any() and (as_closed > 0).all():
-        return replace(labels, clock=closed)
-    return labels
+    same_day = np.diff(labels.day) == 0
+    as_written, as_closed = (_against_the_run(np.diff(c)[same_day]) for c in (labels.clock, closed))
+    mends_the_order = as_written - as_closed >= midnight.sum() > as_closed
+    return replace(labels, clock=closed) if mends_the_order and len(closed) > 12 else labels
+
+
+def _against_the_run(changes: Ints) -> int:
+    return int(min((changes < 0).sum(), (changes > 0).sum()))
 
 
 def _end_named(labels: Labels, reading: Reading) -> str | None:

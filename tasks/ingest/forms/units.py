@@ -17,14 +17,14 @@ class Unit:
 
 _POWERS = {
     ("W", "瓦"): -6,
-    ("kW", "千瓦"): -3,
-    ("MW", "兆瓦"): 0,
+    ("kW", "千瓦", "kilowatt", "kilowatts"): -3,
+    ("MW", "兆瓦", "megawatt", "megawatts"): 0,
     ("万kW", "万千瓦", "10MW"): 1,
-    ("GW", "吉瓦", "百万千瓦", "百万kW"): 3,
+    ("GW", "吉瓦", "百万千瓦", "百万kW", "gigawatt", "gigawatts"): 3,
     ("亿kW", "亿千瓦"): 5,
     ("TW",): 6,
 }
-_ENDINGS = {"MW": ("",), "MWh": ("h", "·h", "时"), "MW/h": ("/h", "/小时", "_per_h")}
+_ENDINGS = {"MW": ("",), "MWh": ("h", "·h", "时", "-hours"), "MW/h": ("/h", "/小时", "_per_h")}
 _UNITS = {
     (spelling + ending).casefold(): Unit(spellings[0] + endings[0], base, exponent)
     for spellings, exponent in _POWERS.items()
@@ -34,6 +34,12 @@ _UNITS = {
 }
 _UNITS |= dict.fromkeys(("%", "percent", "pct", "百分比"), Unit("percent", "share", -2))
 _UNITS |= dict.fromkeys(("p.u.", "p.u", "pu", "0-1", "share", "标幺值"), Unit("share", "share"))
+_UNITS |= {
+    f"{yuan}/{energy}".casefold(): Unit(f"yuan per {spellings[0]}", "per MWh", exponent)
+    for yuan in ("元", "¥", "CNY", "RMB", "yuan")
+    for spellings, exponent in {("MWh", "兆瓦时"): 0, ("kWh", "千瓦时"): 3}.items()
+    for energy in spellings
+}
 _UNITS |= dict.fromkeys(("h", "hours", "小时"), Unit("h", "h"))
 
 _BRACKETED = re.compile(
@@ -41,10 +47,12 @@ _BRACKETED = re.compile(
 )
 _ANY = "|".join(map(re.escape, sorted(_UNITS.keys() - {"w", "h", "瓦"}, key=len, reverse=True)))
 _SUFFIXED = re.compile(
-    rf"(.*?)(?:^|\s+in\s+|[\s_/,:-]+|(?<=[^\0-~])|(?=[%万千兆亿])|(?-i:(?<=[a-z])(?=[kMG]W)))({_ANY})",
+    rf"(.*?)(?:^|\s+in\s+|[\s_/,:-]+|(?<=[^\0-~])|(?=[%万千兆亿])|(?-i:(?<=[a-z])(?=[kKMG][Ww])))({_ANY})",
     re.I,
 )
-_MENTIONED = re.compile(rf"(\d[\d.,]*\s*)?(?<![a-z])({_ANY})(?![a-z])", re.I)
+# 百万千瓦机组 and 千万千瓦级基地 are kinds of plant, not units.
+_MENTIONED = re.compile(rf"(\d[\d.,]*\s*)?(?<![a-z])({_ANY})(?![a-z级机基风光])", re.I)
+_LABELLED = re.compile(r"(?:单位|units?)\s*[:=]\s*(w|瓦|万?[kmg]va)\b", re.I)
 _MULTIPLIED = re.compile(
     r"(thousands?|millions?|hundreds?|tens|'000s?|[十百千万]"
     r"|([x×*]|units?\W|单位\W?|in |\()\s*10\^?\d*)"
@@ -71,6 +79,8 @@ def stated_units(remarks: Iterable[str], bases: Collection[str]) -> set[Unit]:
     """The units that titles and notes give the table: `单位：万kW`, but not `a 200 MW farm`."""
     units = set()
     for remark in map(_plain, remarks):
+        if labelled := _LABELLED.search(remark):
+            units.add(parse_unit(labelled[1]) or Unit(labelled[1], "unknown"))
         for found in _MENTIONED.finditer(remark):
             unit = _UNITS[found[2].casefold()]
             is_quantity = found[1] and not (_YEAR.fullmatch(found[1]) and unit.exponent)

@@ -16,7 +16,7 @@ class Words:
 
 
 INDEX = Words(
-    r"|unnamed:_\d+|index|_?index_level_\d_?|level_0|id|no|nr|row|#|x|\.\.\.1|序号|编号|行号"
+    r"|unnamed:_\d+|index|_?index_level_\d_?|(level|column)_0|id|no|nr|row|#|x|\.\.\.1|序号|编号|行号"
 )
 NOTE = Words(
     r"(notes?|comments?|remarks?|description|source|status|quality|weekday|day_of_week)(_.*|\d*)"
@@ -32,18 +32,18 @@ SIGN_OFF = Words(
 )
 SERIES_NAME = Words(
     r"(series_|plant_|region_|asset_)?name|series|variable|region|area|zone|plant|asset|tie"
-    r"|reservoir|名称|地区|区域|场站|电站|电厂|场站名称"
+    r"|kind|type|类型|reservoir|名称|地区|区域|场站|电站|电厂|场站名称"
 )
 UNIT = Words(r"units?|单位")
 
 ZONE = Words(r"tz|time_?zone|(utc_?)?offset|时区")
-YEAR = Words(r"year|yr|年份?|jahr")
-MONTH = Words(r"month|月份?|monat")
-DAY = Words(r"day|日|tag")
-HOUR = Words(r"hours?(_?(end(ing)?|beginning|of_day))?|hr|he|小?时|stunde")
-MINUTE = Words(r"minutes?|分钟?")
+YEAR = Words(r"year|yr|yyyy|年份?|jahr")
+MONTH = Words(r"month|mon|mm|月份?|monat")
+DAY = Words(r"day|dd|日|tag")
+HOUR = Words(r"hours?(_?(end(ing)?|beginning|of_day))?|hr|hh|he|小?时|stunde")
+MINUTE = Words(r"minutes?|mi|分钟?")
 SLOT = Words(
-    r"(settlement_?|trading_?|time_?)?(period|slot|interval|step|point)(_?(no|nr|number|id|index))?"
+    r"(settlement_?|trading_?|time_?)?(period|slot|interval|step|point|quarter)(_?(no|nr|number|id|index))?"
     r"|(时段|时点|点)(位|号|数|序号|编号)?"
 )
 STAMP = Words(

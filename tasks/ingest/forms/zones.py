@@ -34,6 +34,13 @@ def elapsed_to_utc(labels: Labels, zone: str) -> Floats:
     return np.where(utc >= day_end, np.nan, utc)
 
 
+def midnights(days: np.ndarray, zone: str) -> Ints:
+    """When the days begin, which is at 01:00 where the clock skips midnight."""
+    wall = days.astype("datetime64[s]").astype(np.int64)
+    utc = np.fmin(_localise(wall, zone, "earliest"), _localise(wall + 3600, zone, "earliest"))
+    return utc.astype(np.int64)
+
+
 def _localise(wall: Ints, zone: str, ambiguous: str) -> Floats:
     times = pl.from_epoch(pl.Series(wall), "s").dt.replace_time_zone(
         zone, ambiguous=pl.Series([ambiguous]), non_existent="null"

@@ -119,6 +119,17 @@ LOADS = {
     "days, closed by 00:00": text(
         ("date", "name", *STARTS[1:], "00:00"), *named_days(lambda date, name: [date, name])
     ),
+    "days, closed by 00:00, newest first": text(
+        ("date", "name", *STARTS[1:], "00:00"), *named_days(lambda date, name: [date, name])[::-1]
+    ),
+    "a time for each series": text("time,河西,time,河东", *((t, a, t, b) for t, a, b in LOAD)),
+    "a unit in words": text("Regions,2,Unit,kilowatts", HEADER, *scaled(3)),
+    "a unit in the corner": text("时间/万kW,河西,河东", *scaled(-1)),
+    "a unit among the notes": text(
+        (*HEADER, "备注"), (*scaled(-1)[0], "单位：万kW"), *scaled(-1)[1:]
+    ),
+    "a title that only sounds like a unit": text("百万千瓦风电基地", HEADER, *LOAD),
+    "long, with more labels": text("time,zone,name,value", *((r[0], "甘肃", *r[1:]) for r in LONG)),
     "days, in three columns": text(
         ("year", "month", "day", "name", *(f"P{n}" for n in range(1, 97))),
         *named_days(lambda date, name: [date.year, date.month, date.day, name]),
@@ -216,6 +227,11 @@ REFUSED = {
     ),
     "a region twice": (text("time,河西,河东,河西", *((*r, 1) for r in LOAD)), "two series"),
     "a load in percent": (text("time,河西 (%),河东", *LOAD), "column 河西", "percent"),
+    "an unknown unit": (text("Unit: MVA", HEADER, *LOAD), '"MVA"'),
+    "tables side by side": (
+        text("time,河西,time,河东", *((t, a, t + STEP, b) for t, a, b in LOAD)),
+        "line 2, column time: the time differs",
+    ),
     "two units": (text("单位：MW", HEADER, *LOAD, "Values in kW"), '"MW", "kW"'),
     "a multiple of a unit": (text("in thousands of MW", HEADER, *LOAD), "thousands of MW"),
     "a formula never computed": (
