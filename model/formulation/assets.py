@@ -57,16 +57,12 @@ def _limit_ramps(model: Model, case: Case, output: Terms, s: Commitment, ends: E
         output_before[:, 0], max_before[:, 0] = ends.before.output_mw, ends.before.unit_max_mw
         up[:, 0], down[:, 0] = np.isfinite(ramp_up[:, 0]), np.isfinite(ramp_down[:, 0])
 
-    model.at_most(
-        "eq6_ramp_up",
-        output[up] - output_before[up],
-        ramp_up[up] * s.units_before[up] + unit_max[up] * s.starts[up],
-    )
-    model.at_most(
-        "eq7_ramp_down",
-        output_before[down] - output[down],
-        ramp_down[down] * s.units[down] + max_before[down] * s.stops[down],
-    )
+    change = np.zeros_like(output)
+    change[up | down] = output[up | down] - output_before[up | down]
+    rise = ramp_up[up] * s.units_before[up] + unit_max[up] * s.starts[up]
+    fall = ramp_down[down] * s.units[down] + max_before[down] * s.stops[down]
+    model.at_most("eq6_ramp_up", change[up], rise)
+    model.at_least("eq7_ramp_down", change[down], -fall)
 
 
 def add_hydro(model: Model, case: Case) -> Reservoirs:

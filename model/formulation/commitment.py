@@ -83,14 +83,10 @@ def memory_steps(case: Case) -> Ints:
     return np.maximum(case.horizon.steps_in(longest_h), 1)
 
 
-def history_at(case: Case, step: int, units: Ints) -> Ints:
-    """The part of a commitment before `step` that bears on what follows."""
-    return units[:, max(step - memory_steps(case).max(initial=1), 0) : step].copy()
-
-
-def state_at(case: Case, step: int, units: Ints, output_mw: Floats) -> State:
-    """The state as `step` begins, given a commitment and the output in the step before."""
-    return State(history_at(case, step, units), output_mw, case.thermal.unit_max_mw[:, step - 1])
+def state_at(case: Case, step: int, past_units: Ints, output_mw: Floats) -> State:
+    """The state as `step` begins, given the commitment until then and the last output."""
+    history = past_units[:, -memory_steps(case).max(initial=1) :].copy()
+    return State(history, output_mw, case.thermal.unit_max_mw[:, step - 1])
 
 
 def add_commitment(model: Model, case: Case, freedom: Freedom, history: Ints | None) -> Commitment:

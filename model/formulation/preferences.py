@@ -55,6 +55,5 @@ def _thermal_bands(system: System, units: Ints) -> Terms:
     range_mw = case.by_region(thermal.region, thermal.unit_max_mw * units) - minimum_mw
     width_mw = np.stack([range_mw / len(_THERMAL_BANDS)] * len(_THERMAL_BANDS))
     bands = system.model.variables("thermal_band_mw", 0, np.maximum(width_mw, 0))
-    output_mw = system.by_region(thermal.region, system.thermal_mw)
-    system.model.equal("thermal_bands", output_mw - bands.sum(0), minimum_mw)
+    system.model.equal("thermal_bands", system.thermal_by_region_mw - bands.sum(0), minimum_mw)
     return bands

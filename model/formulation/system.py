@@ -26,7 +26,7 @@ class System:
         self.case = case
         self.model = model = Model()
         self.commitment: Commitment = add_commitment(model, case, freedom, ends.history)
-        self.thermal_mw = assets.add_thermal(model, case, self.commitment, ends)
+        self.thermal_by_region_mw = self._add_thermal(ends)
         self.hydro = assets.add_hydro(model, case)
         self.storage = assets.add_storage(model, case, ends)
         self.wind_and_pv_mw, self.river_mw = assets.add_renewables(model, case)
@@ -54,11 +54,15 @@ class System:
     def by_region(self, region: Ints, terms: Terms) -> Terms:
         return np.array([terms[region == r].sum(0) for r in range(len(self.case.regions))], object)
 
+    def _add_thermal(self, ends: Ends) -> Terms:
+        self.thermal_mw = assets.add_thermal(self.model, self.case, self.commitment, ends)
+        return self.by_region(self.case.thermal.region, self.thermal_mw)
+
     def _balance(self) -> None:
         """[2]  generation + net line inflow = load + contract export + spot export"""
         case, flow_mw = self.case, self.forward_mw - self.reverse_mw
         supply_mw = (
-            self.by_region(case.thermal.region, self.thermal_mw)
+            self.thermal_by_region_mw
             + self.by_region(case.hydro.region, self.hydro.output_mw)
             + self.by_region(case.storage.region, self.storage.generate_mw - self.storage.pump_mw)
             + self.river_mw

@@ -13,7 +13,8 @@ from tieline.model.case import Case, Flags, Floats
 from tieline.model.horizon import Month
 from tieline.model.solver import timing
 from tieline.model.solver.breach import Breach, Cause, Rule
-from tieline.model.solver.relaxation import Prices, Relaxation, States
+from tieline.model.solver.guide import Guide
+from tieline.model.solver.relaxation import Fleet, Prices, Relaxation, States
 from tieline.model.solver.step_cost import StepCosts
 from tieline.model.solver.timing import MOST_INSTRUCTIONS, Sweep
 from tieline.model.solver.zones import WHOLE, Zones
@@ -23,12 +24,16 @@ _MARGIN = 0.25  # of the largest unit's minimum: about how far whole units land 
 
 
 @dataclass(frozen=True)
+class Bounds:
+    month_mwh: list[float]  # of each month on its own
+    year_mwh: dict[int, float]
+    share_mwh: list[float]  # each month's cost on the cheapest path through the horizon
+
+
+@dataclass(frozen=True)
 class Chain:
-    changes: Flags  # by step
-    price: Floats  # of minimum output along the path, by region and step
-    share_mwh: list[float]  # each month's cost on the path
-    month_bound_mwh: list[float]
-    year_bound_mwh: dict[int, float]
+    guide: Guide
+    bounds: Bounds
 
 
 def chain(case: Case, zones: Zones, prices: Sequence[Prices]) -> Chain | Breach:
@@ -64,14 +69,26 @@ def chain(case: Case, zones: Zones, prices: Sequence[Prices]) -> Chain | Breach:
         state = state if not _rerated_after(case, month) else int(sweep.arrival.argmin())
         path[month.steps], state = sweep.path_to(state)
 
-    price, shares = [], []
+    price, coupled, shares = [], [], []
     for month, month_prices in zip(months, prices, strict=True):
         costs, fleet = step_costs(month, month_prices), states.along(path[month.steps], month.steps)
         margin_mw = _MARGIN * case.thermal.unit_min_mw[:, month.steps].max(initial=1)
         price.append(costs.regional_prices(fleet, margin_mw))
+        coupled += [_is_coupled(costs.relaxation.case, month_prices, fleet)] * len(
+            fleet.capacity_mw
+        )
         shares.append(costs.total_mwh(fleet))
-    changes = np.append(False, np.diff(path) != 0)
-    return Chain(changes, np.hstack(price), shares, month_bounds, year_bounds)
+    guide = Guide(np.append(False, np.diff(path) != 0), np.hstack(price), np.array(coupled))
+    return Chain(guide, Bounds(month_bounds, year_bounds, shares))
+
+
+def _is_coupled(month: Case, prices: Prices, fleet: Fleet) -> bool:
+    """Is there storage, or does the path lean on more water than there is?"""
+    hydro = month.hydro
+    unmet_mw = month.demand_mw.sum(0) - month.renewables.available_mw.sum(0)
+    needed_mw = np.maximum(unmet_mw - fleet.capacity_mw.ravel(), hydro.must_run_mw.sum(0))
+    dry = len(hydro) > 0 and needed_mw.sum() > hydro.inflow_mw.sum()
+    return bool(len(month.storage) or dry or (prices.water < 0).any())
 
 
 def _breach(case: Case, zones: Zones, states: States, step: int, reached: Flags) -> Breach:
@@ -86,7 +103,8 @@ def _breach(case: Case, zones: Zones, states: States, step: int, reached: Flags)
     if states.zone != WHOLE:
         misses[Rule.LOAD, states.zone] = need_mw[states.zone] - fleet.zone_capacity_mw
         misses[Rule.MINIMUM, states.zone] = fleet.zone_minimum_mw - room_mw[states.zone]
-    missed_mw = np.reshape(np.broadcast_arrays(*misses.values()), (len(misses), -1))[:, reached]
+    shape = 1, len(states.zone_levels), len(states.levels)
+    missed_mw = np.array([np.broadcast_to(mw, shape).ravel()[reached] for mw in misses.values()])
     nearest_mw = missed_mw[:, missed_mw.max(0).argmin()]
     rule, zone = list(misses)[nearest_mw.argmax()]
     # A state whose units have gone out of service is short by all that the step needs.

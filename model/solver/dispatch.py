@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from tieline.model.case import Case, Floats, Ints
 from tieline.model.formulation.commitment import Ends, Freedom
@@ -23,9 +24,10 @@ def dispatch(
 
     With `like`, its hydro units and its hours of pumping are kept, and nothing is rounded.
     """
-    system = System(case, Freedom.none(units), ends)
-    system.model.minimise(*system.waste_mwh(waste_weight(case)), *preferences(system, units))
-    program = Program(system.model, clock)
+    with PauseGC():  # a quarter of the time would go to collecting nothing
+        system = System(case, Freedom.none(units), ends)
+        system.model.minimise(*system.waste_mwh(waste_weight(case)), *preferences(system, units))
+        program = Program(system.model, clock)
     if like is not None:
         program.fix(system.hydro.units, like.hydro_units)
         program.fix(system.storage.pumping, (like.storage_mw < 0).astype(float))

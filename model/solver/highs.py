@@ -7,14 +7,14 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from tieline.model.case import Floats, Ints
 from tieline.model.formulation.algebra import Model, Terms
+from tieline.model.solver.matrix import Matrix
 
 _STATUS = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+_DEVEX = 1
 
 
 class Outcome(Enum):
@@ -42,49 +42,39 @@ class Clock:
 
 class Program:
     def __init__(self, model: Model, clock: Clock) -> None:
-        self._clock = clock
+        self.bound = -np.inf
+        self._clock, self._matrix, self._contradicted = clock, Matrix(model), model.contradicted
+        self._values = np.zeros(0)
+        self._suggestion: tuple[Any, Floats] | None = None
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._options(output_flag=False, threads=1)
-        self._column: dict[int, int] = {}
-        self._values = np.zeros(0)
-        self._contradicted = model.contradicted
-        self.bound = -np.inf
-        try:
-            form = LinearStandardFormCompiler().write(
-                model.pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM
-            )
-        except InfeasibleConstraintException:
-            self._contradicted = True
-        else:
-            self._load(form)
+        self._highs.passModel(self._matrix.lp)
 
     def solve_relaxed(self) -> Outcome:
         """Solve as an LP, starting from the last solution if there is one."""
+        self._options(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         return self._run(whole=False)
 
-    def solve_whole(self, gap: float, **options: float | bool) -> Outcome:
+    def solve_whole(self, gap: float, **options: float) -> Outcome:
         """Solve as a MILP, until the objective is proven within `gap` of the least."""
-        self._options(mip_abs_gap=gap, **{"mip_rel_gap": 0.0, **options})
-        return self._run(whole=True)
+        whole = self._matrix.whole
+        self._options(mip_abs_gap=gap, mip_rel_gap=0.0, **options)
+        self._highs.changeColsIntegrality(len(whole), whole, np.ones_like(whole))
+        if self._suggestion is not None:
+            self._highs.setSolution(len(self._suggestion[0]), *self._suggestion)
+        return self._run(whole=len(whole) > 0)
 
     def value(self, terms: Terms) -> Floats:
         """The solution's values of variables. Numbers stand for themselves."""
-        values, column = self._values.tolist(), self._column
-        flat = [
-            values[column[id(term)]] if id(term) in column else _unconstrained(term)
-            for term in terms.ravel().tolist()
-        ]
-        return np.array(flat, dtype=float).reshape(terms.shape)
+        columns = self._columns(terms)
+        return np.where(columns >= 0, self._values[columns], terms).astype(float)
 
     def whole_value(self, terms: Terms) -> Ints:
         return np.rint(self.value(terms)).astype(np.int64)
 
-    def duals(self, constraint: Any) -> Floats:
+    def duals(self, name: str) -> Floats:
         """How much the objective rises with the right-hand side of each row of an equation."""
-        rows = [
-            i for i, row in enumerate(self._rows) if row.constraint.parent_component() is constraint
-        ]
-        return np.array(self._highs.getSolution().row_dual)[rows]
+        return np.array(self._highs.getSolution().row_dual)[self._matrix.rows_of[name]]
 
     def fix(self, terms: Terms, values: Floats | Ints) -> None:
         columns, fixed = self._pairs(terms, values)
@@ -96,31 +86,17 @@ class Program:
         columns, first = np.unique(columns, return_index=True)
         self._suggestion = columns, values[first]
 
-    def _pairs(self, terms: Terms, values: Floats | Ints) -> tuple[Any, Floats]:
-        columns = np.array([self._column.get(id(term), -1) for term in terms.ravel()], np.int32)
-        return columns[columns >= 0], values.ravel()[columns >= 0].astype(float)
+    def _columns(self, terms: Terms) -> Any:
+        columns = self._matrix.columns(terms.ravel().tolist())
+        return np.array(columns, np.int32).reshape(terms.shape)
 
-    def _options(self, **options: float | bool) -> None:
+    def _pairs(self, terms: Terms, values: Floats | Ints) -> tuple[Any, Floats]:
+        columns = self._columns(terms)
+        return columns[columns >= 0], values[columns >= 0].astype(float)
+
+    def _options(self, **options: float | str) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
-
-    def _load(self, form: Any) -> None:
-        self._column = {id(variable): index for index, variable in enumerate(form.columns)}
-        self._whole = np.flatnonzero([variable.is_integer() for variable in form.columns])
-        self._rows = form.rows
-        self._suggestion: tuple[Any, Floats] | None = None
-        sense = np.array([row.bound_type for row in form.rows], dtype=int)
-        right = np.asarray(form.rhs, dtype=float)
-        lp = highspy.HighsLp()
-        lp.num_row_, lp.num_col_ = form.A.shape
-        lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
-        lp.col_lower_ = np.array([variable.lower for variable in form.columns], dtype=float)
-        lp.col_upper_ = np.array([variable.upper for variable in form.columns], dtype=float)
-        lp.row_lower_ = np.where(sense <= 0, right, -np.inf)
-        lp.row_upper_ = np.where(sense >= 0, right, np.inf)
-        lp.a_matrix_.start_, lp.a_matrix_.index_ = form.A.indptr, form.A.indices
-        lp.a_matrix_.value_ = form.A.data
-        self._highs.passModel(lp)
 
     def _run(self, *, whole: bool) -> Outcome:
         if self._contradicted:
@@ -128,11 +104,6 @@ class Program:
         highs, seconds = self._highs, self._clock.seconds_left()
         if seconds == 0:
             return Outcome.UNKNOWN
-        whole = whole and len(self._whole) > 0
-        if whole:
-            highs.changeColsIntegrality(len(self._whole), self._whole, np.ones_like(self._whole))
-            if self._suggestion is not None:
-                highs.setSolution(len(self._suggestion[0]), *self._suggestion)
         # An LP's limit counts the time of earlier solves too.
         self._options(time_limit=seconds + (0 if whole else highs.getRunTime()))
         highs.run()
@@ -150,8 +121,3 @@ class Program:
             return Outcome.UNKNOWN
         self._values = np.array(highs.getSolution().col_value)
         return Outcome.SOLVED
-
-
-def _unconstrained(term: Any) -> float:
-    """The value of a number, or of a variable that no row or cost mentions."""
-    return float(getattr(term, "lower", term))

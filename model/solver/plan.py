@@ -1,116 +1,77 @@
-"""Plan a scenario's commitment over the whole horizon, and from it the state at each month end."""
+"""Plan a scenario over the whole horizon: its instruction times, and the state at each month end.
 
-from collections.abc import Iterator, Sequence
+Each month end is settled from the few instructions around it. So a change to one day's input
+moves the month ends nearby and no others, and the other months' solves can be reused.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.model.case import Case, Flags, Ints
-from tieline.model.formulation.commitment import (
-    Ends,
-    Freedom,
-    State,
-    history_at,
-    memory_steps,
-    state_at,
-)
-from tieline.model.horizon import Month
+from tieline.model.case import Case, Ints
+from tieline.model.formulation.commitment import Ends, State, memory_steps, state_at
 from tieline.model.solver.breach import Breach
-from tieline.model.solver.chain import Chain, chain
+from tieline.model.solver.chain import Bounds, chain
 from tieline.model.solver.dispatch import dispatch
+from tieline.model.solver.guide import Guide
 from tieline.model.solver.highs import Clock
-from tieline.model.solver.levels import fleet_changes
-from tieline.model.solver.survey import Survey
-from tieline.model.solver.units import Demands, choose_units
+from tieline.model.solver.relaxation import Prices
 from tieline.model.solver.zones import Zones
 
-_INSTRUCTIONS_AHEAD = 2
+_INSTRUCTIONS_IN_VIEW = 2  # on each side of a month end
 _SEAM_HOURS = (12, 96, 744)
-_SPARE_TIMES = 60
 
 
 @dataclass(frozen=True)
 class Plan:
-    chain: Chain
-    units: Ints
-    planned: Flags  # by step: false in a month for which no units were found
+    guide: Guide
+    bounds: Bounds
     month_ends: dict[int, State]  # by the step that follows; one that is missing is not fixed
 
 
-def plan(case: Case, surveys: Sequence[Survey]) -> Plan | Breach:
-    zones = Zones.of(case)
-    chained = chain(case, zones, [survey.prices for survey in surveys])
+def plan(case: Case, prices: Sequence[Prices]) -> Plan | Breach:
+    chained = chain(case, Zones.of(case), prices)
     if isinstance(chained, Breach):
         return chained
-    hydro_mw = np.hstack([survey.hydro_mw for survey in surveys])
-    storage_mw = np.hstack([survey.storage_mw for survey in surveys])
-    wanted = Demands(
-        zones.need_mw(case, hydro_mw, storage_mw), zones.room_mw(case, storage_mw), chained.price
-    )
-    least = Demands(
-        zones.least_need_mw(case),
-        zones.room_mw(case, -case.storage.pump_mw[:, None]),
-        chained.price,
-    )
-
-    units, planned = case.thermal.must_run_units.copy(), np.zeros(len(case.horizon), dtype=bool)
-    months = case.horizon.months()
-    for month in months:
-        history = history_at(case, month.start, units) if planned[month.start - 1] else None
-        chosen = _choose(case, zones, month, chained.changes, (wanted, least), history)
-        if chosen is not None:
-            units[:, month.steps], planned[month.steps] = (
-                chosen[:, : month.stop - month.start],
-                True,
-            )
-
-    joins = [
-        month.start for month in months[1:] if planned[month.start - 1 : month.start + 1].all()
-    ]
-    month_ends = {step: state for step in joins if (state := _month_end(case, units, step))}
-    return Plan(chained, units, planned, month_ends)
+    guide = chained.guide
+    month_ends: dict[int, State] = {}
+    for month in case.horizon.months()[1:]:
+        if state := _month_end(case, guide, month.start, month_ends):
+            month_ends[month.start] = state
+    return Plan(guide, chained.bounds, month_ends)
 
 
-def _choose(
-    case: Case,
-    zones: Zones,
-    month: Month,
-    changes: Flags,
-    demands: tuple[Demands, Demands],
-    history: Ints | None,
-) -> Ints | None:
-    """Choose a month's units with the next instructions in view, so that it ends well placed."""
-    ahead = month.stop + np.flatnonzero(changes[month.stop :])
-    stop = ahead[_INSTRUCTIONS_AHEAD] if len(ahead) > _INSTRUCTIONS_AHEAD else len(changes)
-    steps = slice(month.start, max(stop, month.stop + memory_steps(case).max(initial=0)))
-    window, zones = case.window(steps), zones.window(steps)
-    freedom = Freedom.full(window, Ends())
-    for times in instruction_times(window, changes[steps]):
-        for asked in demands:
-            chosen = choose_units(
-                window, zones, asked.window(steps), freedom.only_at(times), history, Clock()
-            )
-            if chosen is not None:
-                return chosen
-    return None
+def _month_end(case: Case, guide: Guide, step: int, earlier: dict[int, State]) -> State | None:
+    """The state as a month begins. An earlier month end that is in view is kept to."""
+    start, stop = _in_view(case, guide, step)
+    start = max([start, *earlier])
+    steps = slice(start, stop)
+    edges = {0, *(month.stop for month in case.horizon.months())}
+    ends = Ends(earlier.get(start), at_month_ends=(start in edges, stop in edges))
+    near = case.window(steps)
+    units = next(guide.window(steps).commitments(near, ends, Clock()), None)
+    return None if units is None else _seam(near, units, step - start, ends.history)
 
 
-def instruction_times(case: Case, planned: Flags) -> Iterator[Flags]:
-    """The steps that may take an instruction: those planned and those forced, then many more."""
-    forced = fleet_changes(case.thermal)
-    yield planned | forced
-    spare = np.arange(len(planned)) % max(len(planned) // _SPARE_TIMES, 1) == 0
-    just_before = np.append((planned | forced)[1:], False)
-    yield planned | forced | just_before | spare
+def _in_view(case: Case, guide: Guide, step: int) -> tuple[int, int]:
+    """The steps around a month end, as far as the minimum times and a few instructions reach."""
+    reach = max(memory_steps(case).max(initial=0), round(_SEAM_HOURS[0] / case.horizon.step_hours))
+    edges = np.flatnonzero(np.concatenate([[True], guide.changes[1:], [True]]))
+    before, after = edges[edges < step], edges[edges > step]
+    start = before[-_INSTRUCTIONS_IN_VIEW - 1 :][0]
+    stop = after[: _INSTRUCTIONS_IN_VIEW + 1][-1]
+    return int(max(min(start, step - reach), 0)), int(max(stop, step + reach))
 
 
-def _month_end(case: Case, units: Ints, step: int) -> State | None:
-    """The state as a month begins, with its output from a dispatch of the hours around it."""
+def _seam(case: Case, units: Ints, step: int, history: Ints | None) -> State | None:
+    """The state as `step` begins, with its output from a dispatch of the hours around it."""
     for hours in _SEAM_HOURS:
         reach = round(hours / case.horizon.step_hours)
         steps = slice(max(step - reach, 0), step + reach)
         seam = dispatch(case.window(steps), units[:, steps], Ends(), Clock())
         if seam is not None:
             output_mw = seam.thermal_mw[:, step - 1 - steps.start]
-            return state_at(case, step, units, output_mw)
+            past = units[:, :step] if history is None else np.hstack([history, units[:, :step]])
+            return state_at(case, step, past, output_mw)
     return None

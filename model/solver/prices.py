@@ -15,7 +15,7 @@ _WATER_ROUNDS = 5
 _SCARCE_WATER = (-10.0, -3.0, -1.0, -0.3, -0.1)
 _STORAGE_ROUNDS = 60
 _LEVEL_ROUNDS = 40
-_FIRST_STRIDE = 0.5
+_FIRST_STRIDE, _DECAY = 0.5, 0.05
 _WHOLE_MONTH = slice(None)
 
 
@@ -30,7 +30,12 @@ class Trial:
     bound_mwh: float
 
 
-class PriceSearch:
+def survey(month: Case) -> Prices:
+    """What water and stored energy are worth in a month on its own."""
+    return _PriceSearch(month).best().prices
+
+
+class _PriceSearch:
     def __init__(self, month: Case) -> None:
         zones = Zones.of(month)
         self._states = States.of(month, zones, _COARSE_LEVELS)
@@ -110,9 +115,6 @@ class PriceSearch:
             trial = self._try(Prices(np.minimum(water, month.objective.water), stored))
             best = max(best, trial, key=_bound)
         return self._price_water(best) if len(hydro) else best
-
-
-_DECAY = 0.05
 
 
 def _nearest_levels(wanted_mwh: Floats, level_mwh: Floats, energy_mwh: Floats) -> Floats:

@@ -1,10 +1,7 @@
 """A scenario while it is being solved: its legs, what each has yielded, and its bounds."""
 
 from collections import defaultdict
-from dataclasses import replace
 from itertools import groupby, pairwise
-
-import numpy as np
 
 from tieline.model.case import Case
 from tieline.model.formulation.commitment import Ends, state_at
@@ -35,22 +32,22 @@ class Scenario:
             if (months := list(group))
         }
         self._bounds: dict[Span, float] = defaultdict(float)
-        for month, bound_mwh in zip(self.months, plan.chain.month_bound_mwh, strict=True):
+        for month, bound_mwh in zip(self.months, plan.bounds.month_mwh, strict=True):
             self._raise_bound((month.start, month.stop), bound_mwh)
-        for year, bound_mwh in plan.chain.year_bound_mwh.items():
+        for year, bound_mwh in plan.bounds.year_mwh.items():
             self._raise_bound(self._years[year], bound_mwh)
 
     def unsolved(self) -> list[Span]:
         return [span for span in self._legs() if span not in self._solved]
 
-    def leg_job(self, stage: Stage, span: Span) -> Job[LegResult]:
+    def leg_job(self, stage: Stage, span: Span, like: Schedule | None = None) -> Job[LegResult]:
         plan, steps = self._plan, slice(*span)
-        shares = dict(zip(self.months, plan.chain.share_mwh, strict=True))
+        shares = dict(zip(self.months, plan.bounds.share_mwh, strict=True))
         leg = Leg(
             Ends(self._month_ends.get(span[0]), self._month_ends.get(span[1])),
-            plan.units[:, steps] if plan.planned[steps].all() else None,
-            plan.chain.changes[steps],
+            plan.guide.window(steps),
             sum(max(shares[month], 0) for month in self._months_in(span)),
+            None if like is None else like.thermal_units[:, steps],
         )
         return Job(stage, self.name, self.period(span), solve_leg, (self.case.window(steps), leg))
 
@@ -64,22 +61,11 @@ class Scenario:
                 self._month_ends.pop(step, None)
 
     def start_from(self, schedule: Schedule) -> None:
-        """Begin again, from the commitment and month ends of a schedule that keeps every rule."""
-        changes = np.append(False, np.diff(schedule.thermal_units).any(axis=0))
-        self._plan = replace(
-            self._plan,
-            chain=replace(self._plan.chain, changes=changes),
-            units=schedule.thermal_units,
-            planned=np.ones_like(changes),
-        )
+        """Begin again, from the month ends of a schedule that keeps every rule."""
+        units, output_mw = schedule.thermal_units, schedule.thermal_mw
         self._month_ends = {
-            month.start: state_at(
-                self.case,
-                month.start,
-                schedule.thermal_units,
-                schedule.thermal_mw[:, month.start - 1],
-            )
-            for month in self.months[1:]
+            step: state_at(self.case, step, units[:, :step], output_mw[:, step - 1])
+            for step in (month.start for month in self.months[1:])
         }
         self._solved = {}
 

@@ -14,9 +14,9 @@ from tieline.model.solver.jobs import Execute, Job, Stage
 from tieline.model.solver.leg import LegResult
 from tieline.model.solver.order import Ordered
 from tieline.model.solver.plan import Plan, plan
+from tieline.model.solver.prices import survey
 from tieline.model.solver.scenario import Scenario, Span
 from tieline.model.solver.screen import screen
-from tieline.model.solver.survey import survey
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 
 _NOISE_MWH = 1e-6
@@ -124,7 +124,8 @@ def _keep_spot_no_worse(baseline: Scenario, spot: Scenario, execute: Execute) ->
         return
     spot.start_from(fallback := baseline.schedule())
     legs = spot.unsolved()
-    for span, done in zip(legs, execute([spot.leg_job("repair", s) for s in legs]), strict=True):
+    results = execute([spot.leg_job("repair", span, like=fallback) for span in legs])
+    for span, done in zip(legs, results, strict=True):
         if done.value.schedule is not None:
             spot.take_leg(span, done)
         spot.keep_if_better(span, fallback)

@@ -11,6 +11,7 @@ from tieline.model.solver.step_cost import StepCosts
 MOST_INSTRUCTIONS = 124  # beyond four a day, a plan uses no more and a bound assumes no limit
 
 _CELLS_AT_ONCE = 60_000
+_GRAIN_MWH = 2.0**-20  # its multiples add up exactly, so ties break alike whatever came before
 
 
 class Sweep:
@@ -83,5 +84,6 @@ def run(sweeps: Sequence[Sweep], costs: StepCosts, states: States, first_step: i
         stop = min(start + at_once, steps)
         fleet = states.every(slice(first_step + start, first_step + stop))
         table = costs.of(fleet, slice(start, stop)).reshape(stop - start, -1)
+        table = np.floor(table / _GRAIN_MWH) * _GRAIN_MWH
         for sweep in sweeps:
             sweep.advance(table)

@@ -1,6 +1,6 @@
 """Which units to run between instructions: a MILP with no dispatch, and so a tiny one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -13,8 +13,9 @@ from tieline.model.solver.zones import Zones
 
 IDLE_PRICE = 0.002  # of minimum output in a step without surplus, so that none is kept for nothing
 _GAP = 2e-4  # of available wind and PV
-_NODES = 100
-_OPTIONS = dict(mip_allow_restart=False, mip_heuristic_run_feasibility_jump=False)
+_OPTIONS = dict(
+    mip_allow_restart=False, mip_heuristic_run_feasibility_jump=False, mip_pscost_minreliable=0
+)
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,11 @@ class Demands:
     room_mw: Floats  # the minimum output that each zone can place
     price: Floats  # the waste for each MWh of minimum output in each region
 
-    def window(self, steps: slice) -> Self:
-        return replace(
-            self,
-            need_mw=self.need_mw[:, steps],
-            room_mw=self.room_mw[:, steps],
-            price=self.price[:, steps],
-        )
+    @classmethod
+    def least(cls, case: Case, zones: Zones, price: Floats) -> Self:
+        """What is asked even if hydro and storage help all that they can."""
+        room_mw = zones.room_mw(case, -case.storage.pump_mw[:, None])
+        return cls(zones.least_need_mw(case), room_mw, price)
 
 
 def choose_units(
@@ -60,7 +59,7 @@ def choose_units(
     model.minimise(price * minimum_mw)
     program = Program(model, clock)
     gap = _GAP * case.wind_and_pv_mw.sum()
-    if program.solve_whole(gap, mip_max_nodes=_NODES, **_OPTIONS) is not Outcome.SOLVED:
+    if program.solve_whole(gap, mip_max_nodes=1, **_OPTIONS) is not Outcome.SOLVED:
         return None
     chosen = program.whole_value(units)
     return np.repeat(chosen, np.diff(first, append=len(case.horizon)), axis=1)

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from tieline.model.case import Case, Flags, Floats, Ints
 
@@ -92,6 +90,10 @@ class Zones:
 
 def bottlenecks(case: Case, surplus_mw: Floats) -> Flags:
     """Both sides of the cuts that most often keep regions' surplus from those that lack it."""
+    # Once Pyomo is loaded, importing SciPy takes a second, and few networks need it.
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
     (regions, steps), lines = surplus_mw.shape, case.lines
     node = np.arange(regions * steps).reshape(regions, steps)
     source, sink = np.full_like(node, node.size), np.full_like(node, node.size + 1)

@@ -1,0 +1,168 @@
+"""The model as one MILP over the whole horizon, written scalar by scalar on HiGHS alone.
+
+It shares no code with the product's formulation or solver, and reads only the case's raw arrays.
+"""
+
+from math import ceil, isfinite
+
+import highspy
+
+
+def least_waste_mwh(case, spot):
+    """The exact optimum, or None if there is no schedule."""
+    milp = _Milp(case)
+    for add in (milp.thermal, milp.hydro, milp.storage, milp.renewables, milp.lines):
+        add()
+    milp.ties(spot)
+    milp.system()
+    return milp.solve()
+
+
+class _Milp:
+    def __init__(self, case):
+        self.case, self.hours = case, case.horizon.step_hours
+        self.steps = range(len(case.horizon))
+        month_of = case.horizon.local.astype("datetime64[M]").tolist()
+        self.months = [[t for t in self.steps if month_of[t] == m] for m in sorted(set(month_of))]
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        for name, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-6, "threads": 1}.items():
+            self.highs.setOptionValue(name, value)
+        self.zero = self.highs.addVariable(0, 0)
+        self.supply = [[[] for _ in self.steps] for _ in case.regions]
+        self.top, self.bottom, self.green = ([[] for _ in self.steps] for _ in range(3))
+        self.waste = []
+
+    def total(self, terms):
+        return sum(terms, 1 * self.zero)
+
+    def number(self, low, high):
+        return self.highs.addVariable(float(low), float(high))
+
+    def whole(self, low, high):
+        return self.highs.addIntegral(float(low), float(high))
+
+    def rule(self, *rows):
+        for row in rows:
+            self.highs.addConstr(row)
+
+    def cluster(self, table, i):
+        units = [self.whole(table.must_run_units[i, t], table.units[i, t]) for t in self.steps]
+        power = [self.number(0, highspy.kHighsInf) for _ in self.steps]
+        for t in self.steps:
+            low, high = float(table.unit_min_mw[i, t]), float(table.unit_max_mw[i, t])
+            self.rule(power[t] >= low * units[t], power[t] <= high * units[t])
+            self.supply[table.region[i]][t].append(power[t])
+            self.top[t].append(high * units[t])
+            self.bottom[t].append(low * units[t])
+        return units, power
+
+    def thermal(self):
+        table = self.case.thermal
+        up, down = ([self.whole(0, t > 0) for t in self.steps] for _ in range(2))
+        self.rule(*(up[t] + down[t] <= 1 for t in self.steps))
+        for month in self.months:
+            self.rule(
+                self.total(up[t] + down[t] for t in month) <= self.case.instructions_per_month
+            )
+        for i in range(len(table.names)):
+            units, power = self.cluster(table, i)
+            most, high = int(table.units[i].max()), table.unit_max_mw[i].tolist()
+            starts, stops = ([self.number(0, most) for _ in self.steps] for _ in range(2))
+            self.rule(starts[0] == 0, stops[0] == 0)
+            rise = float(table.ramp_up_mw_per_h[i]) * self.hours
+            fall = float(table.ramp_down_mw_per_h[i]) * self.hours
+            for t in self.steps[1:]:
+                self.rule(units[t] - units[t - 1] == starts[t] - stops[t])
+                self.rule(starts[t] <= most * up[t], stops[t] <= most * down[t])
+                if isfinite(rise):
+                    self.rule(power[t] - power[t - 1] <= rise * units[t - 1] + high[t] * starts[t])
+                if isfinite(fall):
+                    self.rule(power[t - 1] - power[t] <= fall * units[t] + high[t - 1] * stops[t])
+                self.rule(self.recent(starts, t, table.min_up_h[i]) <= units[t])
+                self.rule(self.recent(stops, t, table.min_down_h[i]) <= most - units[t])
+
+    def recent(self, events, t, hours):
+        return self.total(events[max(t + 1 - ceil(hours / self.hours), 0) : t + 1])
+
+    def hydro(self):
+        table = self.case.hydro
+        for i in range(len(table.names)):
+            _, power = self.cluster(table, i)
+            for month in self.months:
+                spill = self.number(0, highspy.kHighsInf)
+                inflow = float(table.inflow_mw[i, month].sum())
+                self.rule(self.total(power[t] for t in month) + spill == inflow)
+                self.waste.append(self.case.objective.water * spill)
+
+    def storage(self):
+        table = self.case.storage
+        for i in range(len(table.names)):
+            efficiency, size = float(table.round_trip_efficiency[i]), float(table.energy_mwh[i])
+            for month in self.months:
+                level = at_ends = float(table.month_end_level[i]) * size
+                for t in month:
+                    pump = self.number(0, table.pump_mw[i])
+                    generate = self.number(0, table.generate_mw[i])
+                    pumping, before, level = self.whole(0, 1), level, self.number(0, size)
+                    self.rule(
+                        pump <= float(table.pump_mw[i]) * pumping,
+                        generate <= float(table.generate_mw[i]) * (1 - pumping),
+                        level == before + self.hours * (efficiency * pump - generate),
+                    )
+                    for sums in (self.supply[table.region[i]], self.top, self.bottom):
+                        sums[t].append(generate - pump)
+                    self.waste.append(self.case.objective.storage_loss * (1 - efficiency) * pump)
+                self.rule(level == at_ends)
+
+    def renewables(self):
+        table = self.case.renewables
+        for i, kind in enumerate(table.kind):
+            for t, available in enumerate(table.available_mw[i].tolist()):
+                unused = self.number(0, available)
+                self.supply[table.region[i]][t].append(available - unused)
+                self.top[t].append(float(table.credit[i]) * available)
+                if kind == "run_of_river":
+                    self.waste.append(self.case.objective.water * unused)
+                else:
+                    self.waste.append(unused)
+                    self.green[t].append(available - unused)
+
+    def lines(self):
+        table = self.case.lines
+        for i in range(len(table.names)):
+            for t in self.steps:
+                flow = self.number(-table.reverse_capacity_mw[i, t], table.capacity_mw[i, t])
+                self.supply[table.to_region[i]][t].append(flow)
+                self.supply[table.from_region[i]][t].append(-1 * flow)
+
+    def ties(self, spot):
+        table = self.case.ties
+        for t in self.steps:
+            sold = []
+            for i, contract in enumerate(table.contract_mw[:, t].tolist()):
+                spare = table.capacity_mw[i, t] - contract if spot and table.spot[i] else 0
+                sold.append(self.number(0, spare))
+                self.supply[table.region[i]][t].append(-1 * sold[-1] - contract)
+            self.rule(self.total(sold) <= self.total(self.green[t]))
+            self.waste.append(self.case.objective.spot * self.total(sold))
+
+    def system(self):
+        case, reserve = self.case, self.case.reserve
+        for t in self.steps:
+            for supply, load in zip(self.supply, case.load_mw[:, t].tolist(), strict=True):
+                self.rule(self.total(supply[t]) == load)
+            load = float(case.load_mw[:, t].sum())
+            demand = load + float(case.ties.contract_mw[:, t].sum())
+            self.rule(
+                self.total(self.top[t]) >= demand + reserve.up_mw + reserve.up_share * load,
+                self.total(self.bottom[t]) <= demand - reserve.down_mw - reserve.down_share * load,
+            )
+
+    def solve(self):
+        self.highs.minimize(self.hours * self.total(self.waste))
+        status = self.highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None
+        assert status == highspy.HighsModelStatus.kOptimal
+        return self.highs.getObjectiveValue()

@@ -1,0 +1,133 @@
+"""Small random systems with every kind of asset, and a way to solve one without Prefect."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tests.handmade import horizon, results, system
+from tieline.model.audit import audit
+from tieline.model.schedule import waste_mwh
+from tieline.model.solver import plan_month_ends, solve_months
+from tieline.model.solver.jobs import in_turn
+from tieline.schemas.settings import Objective, Reserve, Solver
+
+
+def solve(case, execute=in_turn, **solver):
+    """Each scenario's solution, audited."""
+    case = replace(case, solver=Solver(**solver)) if solver else case
+    solutions = solve_months(case, plan_month_ends(case, execute), execute)
+    audit(case, results(case, solutions))
+    return solutions
+
+
+def waste(case, solution):
+    return waste_mwh(case, solution.schedule).sum()
+
+
+def bound(solution):
+    return sum(solution.year_bound_mwh.values())
+
+
+def random_system(random, steps=None, regions=None):
+    """`random` is a `random.Random`. The steps cross the end of a month, or of a year."""
+    steps, regions = steps or random.randint(4, 12), regions or random.randint(1, 3)
+    minutes = random.choice([60, 60, 30, 15])
+    month_end = np.datetime64(random.choice(["2020-03-01T00:00", "2021-01-01T00:00"]))
+    start = month_end - np.timedelta64(minutes * random.randint(0, steps - 1), "m")
+    draw = _Draw(random, steps, regions)
+    joined = [(random.randrange(to), to) for to in range(1, regions)]
+    joined += [(regions - 1, 0)] * (regions > 2 and random.random() < 0.5)
+    case = system(
+        horizon(steps, str(start), minutes),
+        {f"region{r}": draw.series(240 / regions, 480 / regions) for r in range(regions)},
+        thermal=draw.some("coal", draw.thermal, 2, 3),
+        hydro=draw.some("dam", draw.hydro, 0, 2),
+        storage=draw.some("lake", draw.storage, 0, 2),
+        renewables=draw.some("plant", draw.renewable, 1, 3),
+        lines={f"line{i}": draw.line(*ends) for i, ends in enumerate(joined)},
+        ties=draw.some("tie", draw.tie, 0, 2),
+    )
+    weights = random.choice([(1.1, 1.2, 0.01)] * 3 + [(0, 0, 0), (0.5, 3, 0.2), (2, 0.1, 1.5)])
+    return replace(
+        case,
+        thermal=replace(case.thermal, highest_units=case.thermal.units.max(1)),
+        reserve=Reserve(up_share=random.choice([0, 0.1]), down_mw=random.choice([0, 30])),
+        instructions_per_month=random.choice([0, 1, 1, 2, 3, 200]),
+        objective=Objective(**dict(zip(("water", "storage_loss", "spot"), weights, strict=True))),
+    )
+
+
+class _Draw:
+    def __init__(self, random, steps, regions):
+        self.random, self.steps, self.regions = random, steps, regions
+
+    def some(self, name, make, fewest, most):
+        return {
+            f"{name}{i}": {"region": self.random.randrange(self.regions), **make()}
+            for i in range(self.random.randint(fewest, most))
+        }
+
+    def series(self, low, high):
+        return [float(self.random.randint(int(low), int(high))) for _ in range(self.steps)]
+
+    def now_and_then(self, usual, other):
+        """A field that a row of periods.csv may change."""
+        values = np.full(self.steps, usual)
+        if self.random.random() < 0.15:
+            start = self.random.randrange(self.steps)
+            values[start : self.random.randint(start + 1, self.steps)] = other
+        return values
+
+    def cluster(self, units, unit_mw):
+        minimum_mw = unit_mw * self.random.choice([0, 0.25, 0.5, 0.75])
+        return {
+            "units": self.now_and_then(units, units - 1),
+            "must_run_units": self.now_and_then(int(self.random.random() < 0.2), 1),
+            "unit_max_mw": self.now_and_then(unit_mw, 0.8 * unit_mw),
+            "unit_min_mw": self.now_and_then(minimum_mw, 0.6 * unit_mw),
+        }
+
+    def thermal(self):
+        choice = self.random.choice
+        return self.cluster(self.random.randint(2, 4), choice([60.0, 100.0, 170.0])) | {
+            "ramp_up_mw_per_h": choice([np.inf, 150, 30]),
+            "ramp_down_mw_per_h": choice([np.inf, 150, 30]),
+            "min_up_h": choice([0, 1, 2.5, 4]),
+            "min_down_h": choice([0, 1, 2.5, 4]),
+        }
+
+    def hydro(self):
+        inflow_mw = self.series(10, self.random.choice([30, 120]))
+        return self.cluster(2, self.random.choice([20.0, 50.0])) | {"inflow_mw": inflow_mw}
+
+    def storage(self):
+        choice = self.random.choice
+        return {
+            "generate_mw": choice([20, 60]),
+            "pump_mw": choice([20, 60]),
+            "energy_mwh": choice([15, 120]),
+            "round_trip_efficiency": choice([0.7, 0.9, 1]),
+            "month_end_level": choice([0, 0.5, 1]),
+        }
+
+    def renewable(self):
+        return {
+            "kind": self.random.choice(["wind", "wind", "pv", "run_of_river"]),
+            "credit": self.random.choice([0, 0.5, 1]),
+            "available_mw": self.series(0, self.random.choice([100, 400])),
+        }
+
+    def line(self, one, other):
+        return {
+            "from_region": one,
+            "to_region": other,
+            "capacity_mw": self.now_and_then(self.random.choice([120, 200, 500]), 80),
+            "reverse_capacity_mw": self.random.choice([120, 200, 500]),
+        }
+
+    def tie(self):
+        return {
+            "spot": self.random.random() < 0.8,
+            "capacity_mw": self.now_and_then(self.random.choice([60, 200]), 40),
+            "contract_mw": self.series(-20, 40),
+        }
