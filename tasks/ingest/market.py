@@ -14,12 +14,13 @@ from tieline.model.market.contracts import (
     with_contracts,
 )
 from tieline.model.market.matching import Order
-from tieline.model.market.terms import Bid, Contract, Market, Period, Spot, Tariff
+from tieline.model.market.terms import Bid, Contract, Market, Spot, Tariff
 from tieline.schemas.errors import Problem
-from tieline.tasks.ingest.findings import Findings, abridged, figure, listed, quoted
+from tieline.tasks.ingest import market_notes
+from tieline.tasks.ingest.findings import abridged, figure, quoted
 from tieline.tasks.ingest.fleet import Fleet
 from tieline.tasks.ingest.folder import CaseFolder
-from tieline.tasks.ingest.market_files import MarketFiles, Row, minutes, rows
+from tieline.tasks.ingest.market_files import MarketFiles, Row, period_of, rows
 from tieline.tasks.ingest.profiles import Profiles
 from tieline.tasks.ingest.tables import Table
 
@@ -34,8 +35,8 @@ def assemble_market(
     if not any(table.found for table in files):
         return case, None
     for table in files:
-        _note_what_is_beyond_the_horizon(table, case, findings)
-        _note_hours_within_a_step(table, case, findings)
+        market_notes.note_what_is_beyond_the_horizon(table, case, findings)
+        market_notes.note_hours_within_a_step(table, case, findings)
     tariffs = tuple(Tariff(*tie) for tie in fleet["ties"].frame["fee_per_mwh", "loss_rate"].rows())
 
     agreed = [_contract(row, case) for row in rows(files.contracts)]
@@ -47,9 +48,7 @@ def assemble_market(
     products = [_product(orders.rows(named=True), case, tariffs) for orders in by_product]
     cleared = clear_products(case, products)
     for product in products:
-        findings.note(files.orders.file, _outcome(product, cleared, folder.settings.currency))
-        for refusal in _refusals(product):
-            findings.warn(files.orders.file, refusal)
+        market_notes.note_clearing(files.orders, product, cleared, folder)
 
     spot = None
     if files.bids.found:
@@ -61,26 +60,22 @@ def assemble_market(
     return with_contracts(case, cleared), market
 
 
-def _period(row: Row) -> Period:
-    return Period(row["start"], row["end"], *minutes(row["hours"]) or ())
-
-
 def _contract(row: Row, case: Case) -> Contract:
     terms = {key: row[key] for key in ("name", "mode", "seller", "buyer", "energy_mwh", "price")}
-    return Contract(tie=case.ties.names.index(row["tie"]), period=_period(row), **terms)
+    return Contract(tie=case.ties.names.index(row["tie"]), period=period_of(row), **terms)
 
 
 def _bid(row: Row, case: Case, tariffs: tuple[Tariff, ...]) -> Bid:
     tie = case.ties.names.index(row["tie"])
     quantity_mw, price = tariffs[tie].sent(row["quantity_mw"]), tariffs[tie].netback(row["price"])
-    return Bid(tie, row["buyer"], _period(row), quantity_mw, price)
+    return Bid(tie, row["buyer"], period_of(row), quantity_mw, price)
 
 
 def _product(orders: list[Row], case: Case, tariffs: tuple[Tariff, ...]) -> Product:
     first = orders[0]
-    tie = case.ties.names.index(first["tie"])
+    tie, period = case.ties.names.index(first["tie"]), period_of(first)
     declared = tuple(_declaration(row, tariffs[tie]) for row in orders)
-    return Product(first["product"], first["mode"], first["method"], tie, _period(first), declared)
+    return Product(first["product"], first["mode"], first["method"], tie, period, declared)
 
 
 def _declaration(row: Row, tariff: Tariff) -> Declaration:
@@ -113,62 +108,3 @@ def _excesses(table: Table, contracts: list[Contract], case: Case) -> Iterator[P
             f"first at {case.horizon.label(step)}"
         )
         yield table.problem(line_of[contract.name], "energy_mwh", cause)
-
-
-def _outcome(product: Product, cleared: list[Contract], currency: str) -> str:
-    made = [contract for contract in cleared if contract.name == product.name]
-    if not made:
-        return f"nothing traded in the {product.method} of {product.name}"
-    return (
-        f"the {product.method} of {product.name} cleared "
-        f"{sum(contract.energy_mwh for contract in made):,.0f} MWh "
-        f"at {made[0].price:,.2f} {currency}/MWh"
-    )
-
-
-def _refusals(product: Product) -> Iterator[str]:
-    """Those who came to take a listing, at a price that it does not meet."""
-    posted, *takers = product.declarations
-    for taker in takers if product.method == "listing" else ():
-        own, price = taker.order.price, posted.order.price
-        if own > price if taker.sells else own < price:
-            yield (
-                f"{taker.party} takes nothing of {product.name}: at the sending end its price is "
-                f"{own:,.2f}, and the posted one {price:,.2f}. Leave it blank to take any price"
-            )
-
-
-def _note_hours_within_a_step(table: Table, case: Case, findings: Findings) -> None:
-    step_minutes = round(60 * case.horizon.step_hours)
-    first = case.horizon.local[0].item()
-    offset = 60 * first.hour + first.minute
-    lines = [
-        row["line"]
-        for row in rows(table)
-        if row["hours"]
-        and any((end - offset) % step_minutes for end in minutes(row["hours"]) or ())
-    ]
-    if lines:
-        findings.note(
-            table.file,
-            f"the hours on line {listed(lines)} begin or end within a step; "
-            "a step counts if it begins within them",
-        )
-
-
-def _note_what_is_beyond_the_horizon(table: Table, case: Case, findings: Findings) -> None:
-    outside, partly = [], []
-    for row in rows(table):
-        period = _period(row)
-        if not period.steps(case.horizon).any():
-            outside.append(row["line"])
-        elif "energy_mwh" in row and period.share_within(case.horizon) < 1:
-            partly.append(row["line"])
-    if outside:
-        findings.warn(table.file, f"left out line {listed(outside)}: no step is in its period")
-    if partly:
-        findings.note(
-            table.file,
-            f"the period on line {listed(partly)} runs beyond the horizon; "
-            "only the energy of the days within it is scheduled",
-        )

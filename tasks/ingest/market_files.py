@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from tieline.model.market.contracts import GRID, MODES, may_buy, may_sell
-from tieline.model.market.terms import MINUTES_IN_DAY
+from tieline.model.market.terms import MINUTES_IN_DAY, Period
 from tieline.schemas.errors import Problem
 from tieline.schemas.market import BIDS, CONTRACTS, ORDERS
 from tieline.tasks.ingest import names
@@ -51,6 +51,10 @@ def read_market_files(folder: CaseFolder, fleet: Fleet) -> MarketFiles:
 
 def rows(table: Table) -> Iterator[Row]:
     return table.frame.iter_rows(named=True)
+
+
+def period_of(row: Row) -> Period:
+    return Period(row["start"], row["end"], *minutes(row["hours"]) or ())
 
 
 def minutes(hours: str | None) -> tuple[int, int] | None:
