@@ -68,6 +68,13 @@ def write(folder, files=(), settings="", base=CLEAN):
     return folder
 
 
+def write_bare(folder, files, settings=""):
+    """The same with no table but the plants, which is quicker where only profiles matter."""
+    plants = "name,region,kind,capacity_mw\nwind,河西,wind,2000\npv,河东,pv,1000"
+    tables = dict.fromkeys(["thermal.csv", "lines.csv", "ties.csv"]) | {"renewables.csv": plants}
+    return write(folder, tables | files, settings)
+
+
 def sample(folder, name):
     """The clean case with a folder of replacements, such as `same/long`, laid over it."""
     paths = (path for path in (INPUTS / name).rglob("*") if path.is_file())

@@ -37,8 +37,9 @@ def find_asides(cells: pl.DataFrame, header: Row) -> Flags:
     )
     asides = np.zeros(cells.height, dtype=bool)
     rows = cells.select(~first.str.contains(r"^\d") | again).to_series().arg_true()
-    found = cells[rows].select(first.str.contains(_COMMENT) | ruled | again)
-    asides[rows.to_numpy()] = found.to_series().to_numpy()
+    if len(rows):
+        found = cells[rows].select(first.str.contains(_COMMENT) | ruled | again)
+        asides[rows.to_numpy()] = found.to_series().to_numpy()
     return asides
 
 

@@ -20,6 +20,8 @@ def read_parquet(content: bytes, source: Source) -> Grid:
         groups = map(layout.row_group, range(layout.num_row_groups))
         limits.INFLATED_BYTES.enforce(sum(group.total_byte_size for group in groups), source.file)
         frame = pl.read_parquet(content)
+        texts = frame.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64))
+        limits.INFLATED_BYTES.enforce(int(texts.to_numpy().sum()), source.file)  # with repeats
         cells = pl.DataFrame(
             pl.concat([pl.Series([column.name]), _text(column, source)]).alias(str(index))
             for index, column in enumerate(frame)

@@ -82,13 +82,15 @@ def _holds_table(sheet: Any) -> bool:
 
 
 def _rows(sheet: Any, source: Source) -> Iterator[list[str]]:
-    width = 0
+    width = length = 0
     for count, cells in enumerate(sheet.iter_rows(), start=1):
         row = [_text(cell) for cell in cells]
         while row and not row[-1]:  # Formatted but empty cells may reach the last column.
             row.pop()
         width = max(width, len(row), len(cells) // 8)
         enforce_size(count, width, source.file)
+        length += sum(map(len, row))  # One stored text may fill any number of cells.
+        limits.INFLATED_BYTES.enforce(length, source.file)
         yield row
 
 

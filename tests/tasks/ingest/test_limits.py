@@ -39,6 +39,12 @@ def tall_parquet():
     return {"profiles/load.parquet": content.getvalue()}
 
 
+def repetitive_parquet():
+    frame = pl.select(time=pl.repeat("x" * 30_000, 10_000))
+    frame.write_parquet(content := io.BytesIO())
+    return {"profiles/load.parquet": content.getvalue()}
+
+
 def far_corner():
     content = workbook(["time"], edit=lambda sheet: sheet.cell(50_000, 1_000, "x"))
     return {"profiles/load.xlsx": content}
@@ -57,6 +63,7 @@ def regions(count):
         (limits.ASSETS, lambda: ties(2_001)),
         (limits.ASSET_STEPS, lambda: ties(1_900) | long_load(16_000)),
         (limits.INFLATED_BYTES, inflating_workbook),
+        (limits.INFLATED_BYTES, repetitive_parquet),
         (limits.SETTINGS_BYTES, lambda: {"case.toml": "#" * (2**20 + 1)}),
         (limits.ROWS, lambda: {"profiles/load.csv": "\n" * 5_000_001}),
         (limits.ROWS, tall_parquet),

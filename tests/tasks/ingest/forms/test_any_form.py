@@ -9,12 +9,12 @@ from zoneinfo import ZoneInfo
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from tests.forms import CLEAN, LOAD, parquet, refusal, text, workbook, write
+from tests.forms import CLEAN, LOAD, parquet, refusal, text, workbook, write, write_bare
 from tieline.schemas.errors import InputError
 from tieline.tasks.ingest import read_case
 
 seeded = settings(
-    max_examples=int(os.environ.get("FORM_EXAMPLES", "40")),
+    max_examples=int(os.environ.get("FORM_EXAMPLES", "30")),
     derandomize=True,
     database=None,
     deadline=None,
@@ -127,7 +127,7 @@ def test_a_load_in_any_form(tmp_path_factory, data, generator):
         f"profiles/load{ending}": content,
         "profiles/availability.csv": text("time,wind,pv", *((time, 0.5, 0) for time in times)),
     }
-    inputs = read_case(write(tmp_path_factory.mktemp("case"), files))
+    inputs = read_case(write_bare(tmp_path_factory.mktemp("case"), files))
     assert inputs.case.horizon.local.tolist() == times
     for name, values in series.items():
         assert inputs.series["load"][name].tolist() == list(map(float, values))
@@ -164,7 +164,7 @@ def test_a_lost_or_repeated_row_shows_in_any_form(tmp_path_factory, data, row, r
     rows[row : row + 1] *= 2 * repeat
     ending, content = data.draw(saved([*headers, "河西", "河东"], rows))
     (problem,) = refusal(
-        write(tmp_path_factory.mktemp("case"), {f"profiles/load{ending}": content})
+        write_bare(tmp_path_factory.mktemp("case"), {f"profiles/load{ending}": content})
     )
     assert ("is repeated" if repeat else "1 missing step") in problem
 

@@ -15,7 +15,7 @@ from tests.forms import (
     parquet,
     text,
     workbook,
-    write,
+    write_bare,
 )
 from tieline.tasks.ingest import read_case
 
@@ -198,7 +198,7 @@ FILES = {name: {"profiles/load.csv": content} for name, content in LOADS.items()
 
 @pytest.mark.parametrize("form", FILES)
 def test_it_reads_as_the_clean_file(tmp_path, form):
-    assert_clean_profiles(read_case(write(tmp_path, FILES[form])))
+    assert_clean_profiles(read_case(write_bare(tmp_path, FILES[form])))
 
 
 def with_line_42(line):
@@ -249,25 +249,27 @@ REFUSED = {
 @pytest.mark.parametrize("form", REFUSED)
 def test_it_is_refused(tmp_path, form):
     content, *parts = REFUSED[form]
-    assert_refused(write(tmp_path, {"profiles/load.csv": content}), "profiles/load.csv", *parts)
+    assert_refused(
+        write_bare(tmp_path, {"profiles/load.csv": content}), "profiles/load.csv", *parts
+    )
 
 
 @pytest.mark.parametrize("other", ["profiles/load.xlsx", "profiles/load/河西.csv"])
 def test_two_files_for_one_table_are_refused(tmp_path, other):
-    case = write(tmp_path, {"profiles/load.csv": PLAIN, other: PLAIN})
+    case = write_bare(tmp_path, {"profiles/load.csv": PLAIN, other: PLAIN})
     assert_refused(case, "profiles/load.csv", "are one table; keep one")
 
 
 def test_the_setting_decides_between_thousands_and_decimals(tmp_path):
     files = {"profiles/load.csv": REFUSED["thousands or decimals"][0]}
     for mark, first in (",", 1059), (".", 1.059):
-        inputs = read_case(write(tmp_path, files, f'input.decimal = "{mark}"'))
+        inputs = read_case(write_bare(tmp_path, files, f'input.decimal = "{mark}"'))
         assert inputs.series["load"]["河西"][0] == first
 
 
 def test_the_setting_names_another_encoding(tmp_path):
     files = {"profiles/load.csv": ("負荷\n" + PLAIN).replace("河东", "河東").encode("big5")}
-    files |= {"thermal.csv": None, "lines.csv": None}
-    inputs = read_case(write(tmp_path, files, 'input.encoding = "big5"'))
+    files["renewables.csv"] = "name,region,kind,capacity_mw\nwind,河西,wind,1\npv,河西,pv,1"
+    inputs = read_case(write_bare(tmp_path, files, 'input.encoding = "big5"'))
     assert inputs.case.regions == ("河西", "河東")
     assert noted(inputs, "BIG5", "負荷")

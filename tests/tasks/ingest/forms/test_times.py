@@ -16,7 +16,7 @@ from tests.forms import (
     parquet,
     text,
     workbook,
-    write,
+    write_bare,
 )
 from tieline.tasks.ingest import read_case
 
@@ -130,7 +130,7 @@ TIMES = [
 
 @pytest.mark.parametrize(("header", "written"), TIMES)
 def test_a_written_time(tmp_path, header, written):
-    case = write(tmp_path, {"profiles/load.csv": text(*load_with(header, written))})
+    case = write_bare(tmp_path, {"profiles/load.csv": text(*load_with(header, written))})
     assert_clean_profiles(read_case(case))
 
 
@@ -161,7 +161,9 @@ def test_a_written_time(tmp_path, header, written):
 )
 def test_a_typed_time(tmp_path, container, header, cells):
     file = "profiles/load.xlsx" if container is workbook else "profiles/load.parquet"
-    assert_clean_profiles(read_case(write(tmp_path, {file: container(*load_with(header, cells))})))
+    assert_clean_profiles(
+        read_case(write_bare(tmp_path, {file: container(*load_with(header, cells))}))
+    )
 
 
 @pytest.mark.parametrize(
@@ -169,13 +171,17 @@ def test_a_typed_time(tmp_path, container, header, cells):
 )
 def test_a_title_may_name_the_zone(tmp_path, title):
     rows = load_with("time", lambda t: [t - 8 * HOUR])
-    assert_clean_profiles(read_case(write(tmp_path, {"profiles/load.csv": text(title, *rows)})))
+    assert_clean_profiles(
+        read_case(write_bare(tmp_path, {"profiles/load.csv": text(title, *rows)}))
+    )
 
 
 def test_rows_may_be_in_any_order(tmp_path):
     header, *rows = load_with("date|time", lambda t: [t.date(), end_clock(t)])
     random.Random(1).shuffle(rows)
-    assert_clean_profiles(read_case(write(tmp_path, {"profiles/load.csv": text(header, *rows)})))
+    assert_clean_profiles(
+        read_case(write_bare(tmp_path, {"profiles/load.csv": text(header, *rows)}))
+    )
 
 
 def both(times, written=str, header="time"):
@@ -204,20 +210,23 @@ def test_day_and_month_that_cannot_be_told_apart_need_the_setting(tmp_path):
         "profiles/availability.csv"
     ]
     parts = ["load.csv, line 2", "2020-04-03 or 2020-03-04", "input.date_order"]
-    assert_refused(write(tmp_path, files), *parts)
-    assert start_of(write(tmp_path, files, 'input.date_order = "dmy"')) == "2020-04-03 00:00"
-    assert start_of(write(tmp_path, files, 'input.date_order = "mdy"')) == "2020-03-04 00:00"
+    assert_refused(write_bare(tmp_path, files), *parts)
+    assert start_of(write_bare(tmp_path, files, 'input.date_order = "dmy"')) == "2020-04-03 00:00"
+    assert start_of(write_bare(tmp_path, files, 'input.date_order = "mdy"')) == "2020-03-04 00:00"
 
 
 def test_days_that_follow_one_another_tell_day_from_month(tmp_path):
     files = both(hours(datetime(2020, 4, 3), 48), "{:%d/%m/%Y %R}".format)
-    assert start_of(write(tmp_path, files)) == "2020-04-03 00:00"
+    assert start_of(write_bare(tmp_path, files)) == "2020-04-03 00:00"
 
 
 def test_times_that_may_all_be_ends_need_the_setting(tmp_path):
     files = both(hours(datetime(2020, 4, 3, 1), 24))
-    assert_refused(write(tmp_path, files), "end of its step", "input.time_labels.load")
-    assert start_of(write(tmp_path, files, 'input.time_labels.load = "end"')) == "2020-04-03 00:00"
+    assert_refused(write_bare(tmp_path, files), "end of its step", "input.time_labels.load")
+    assert (
+        start_of(write_bare(tmp_path, files, 'input.time_labels.load = "end"'))
+        == "2020-04-03 00:00"
+    )
 
 
 @pytest.mark.parametrize(
@@ -225,7 +234,7 @@ def test_times_that_may_all_be_ends_need_the_setting(tmp_path):
 )
 def test_a_shifted_profile_is_refused(tmp_path, shift, advice):
     rows = [(time + shift, *values) for time, *values in AVAILABILITY]
-    case = write(tmp_path, {"profiles/availability.csv": text("time,wind,pv", *rows)})
+    case = write_bare(tmp_path, {"profiles/availability.csv": text("time,wind,pv", *rows)})
     assert_refused(case, "but the load covers", advice)
 
 
@@ -243,15 +252,15 @@ def test_a_shifted_profile_is_refused(tmp_path, shift, advice):
 def test_a_bad_time_is_refused_at_its_line(tmp_path, time, cause):
     rows = load_with("time", "%Y-%m-%d %H:%M")
     rows[41][0] = time
-    assert_refused(write(tmp_path, {"profiles/load.csv": text(*rows)}), "line 42", cause)
+    assert_refused(write_bare(tmp_path, {"profiles/load.csv": text(*rows)}), "line 42", cause)
 
 
 def test_an_unknown_zone_is_refused(tmp_path):
-    case = write(tmp_path, {"profiles/load.csv": text(*load_with("time (EST)", "%F %R"))})
+    case = write_bare(tmp_path, {"profiles/load.csv": text(*load_with("time (EST)", "%F %R"))})
     assert_refused(case, "EST", "Asia/Shanghai")
 
 
-BERLIN = {"case.toml": 'format = 1\nname = "b"\ntimezone = "Europe/Berlin"', "thermal.csv": None}
+BERLIN = {"case.toml": 'format = 1\nname = "b"\ntimezone = "Europe/Berlin"'}
 CHANGES = {"spring": (datetime(2020, 3, 27, 23), 71), "autumn": (datetime(2020, 10, 23, 22), 73)}
 
 
@@ -273,7 +282,7 @@ def in_berlin(utc):
 )
 def test_daylight_saving(tmp_path, season, header, written):
     utc = hours(*CHANGES[season])
-    case = read_case(write(tmp_path, BERLIN | both(utc, written, header))).case
+    case = read_case(write_bare(tmp_path, BERLIN | both(utc, written, header))).case
     assert case.horizon.utc.tolist() == utc
     assert case.load_mw[case.regions.index("河西")].tolist() == list(range(len(utc)))
 
@@ -281,7 +290,7 @@ def test_daylight_saving(tmp_path, season, header, written):
 def test_the_repeated_hour_follows_rows_that_are_newest_first(tmp_path):
     utc = hours(*CHANGES["autumn"])
     files = both(utc[::-1], lambda time: f"{in_berlin(time):%F %R}")
-    inputs = read_case(write(tmp_path, BERLIN | files))
+    inputs = read_case(write_bare(tmp_path, BERLIN | files))
     assert inputs.series["load"]["河西"].tolist() == list(range(73))[::-1]
     assert noted(inputs, "daylight saving")
 
@@ -290,4 +299,4 @@ def test_a_time_that_the_clock_skips_is_refused(tmp_path):
     files = both(hours(datetime(2020, 3, 29), 24)) | {
         "profiles/availability.csv": "time,wind,pv\n2020-03-29 00:00,0,0"
     }
-    assert_refused(write(tmp_path, BERLIN | files), "line 4", "02:00 does not exist")
+    assert_refused(write_bare(tmp_path, BERLIN | files), "line 4", "02:00 does not exist")
