@@ -10,38 +10,45 @@ from prefect.settings import get_current_settings
 
 from tieline.schemas.errors import TielineError
 
+BACKGROUND = ("prefect.server", "EventsWorker")  # these go on logging while Python exits
+
+
+def is_wanted() -> bool:
+    return get_current_settings().logging.level == "DEBUG"
+
 
 @contextmanager
 def quiet_console() -> Iterator[None]:
     """`PREFECT_LOGGING_LEVEL=DEBUG` brings the log back. The UI gets it either way."""
     ensure_logging_setup()
-    handlers = [h for h in logging.root.handlers if isinstance(h, PrefectConsoleHandler)]
-    for name in ("prefect._internal", "uvicorn", "fastapi"):
-        handlers += logging.getLogger(name).handlers  # type: ignore[arg-type]
+    handlers = [] if is_wanted() else _console_handlers()
 
-    wanted = get_current_settings().logging.level == "DEBUG"
-
-    def is_wanted(record: logging.LogRecord) -> bool:
-        return wanted
+    def drop(record: logging.LogRecord) -> bool:
+        return False
 
     for handler in handlers:
-        handler.addFilter(is_wanted)
+        handler.addFilter(drop)
+        handler.addFilter(_is_foreground)
     try:
         yield
     finally:
         for handler in handlers:
-            handler.removeFilter(is_wanted)
+            handler.removeFilter(drop)
 
 
-def drop_noise() -> None:
-    """For as long as the process lives: Prefect goes on logging while Python exits."""
+def _console_handlers() -> list[logging.Handler]:
+    root = [h for h in logging.root.handlers if isinstance(h, PrefectConsoleHandler)]
+    loggers = map(logging.getLogger, ("prefect._internal", "uvicorn", "fastapi"))
+    return [*root, *(handler for logger in loggers for handler in logger.handlers)]
+
+
+def _is_foreground(record: logging.LogRecord) -> bool:
+    return not record.name.startswith(BACKGROUND)
+
+
+def show_failures_plainly() -> None:
     for name in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_without_traceback)
-    logging.getLogger("EventsWorker").addFilter(_is_news)
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    return not record.getMessage().startswith("Still processing items")
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:

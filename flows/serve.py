@@ -33,7 +33,7 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         parameters=asdict(options),
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    if get_current_settings().logging.level != "DEBUG":  # each run is a process, and inherits this
+    if not logs.is_wanted():  # each run is a process, and inherits this
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
     with ExitStack() as stack:
         stack.enter_context(logs.quiet_console())

@@ -23,19 +23,26 @@ def is_configured() -> bool:
 @contextmanager
 def connected() -> Iterator[None]:
     """Flows called within report to the user's server, or else to the embedded one."""
-    if is_configured():
+    settings = get_current_settings()
+    if api_url := settings.api.url:
         check_reachable()
-        api_url = str(get_current_settings().api.url)
+        failure = f"The Prefect server at {api_url} stopped recording the run"
     else:
         with _starting:
             api_url = embedded_api_url()
+        failure = f"Prefect could not record the run in {settings.home}, whose disk may be full"
     try:
         with using(api_url):
             yield
     except httpx.HTTPError as error:
         raise TielineError(
-            f"The Prefect server at {api_url} could not record the run: {error}"
+            f"{failure} ({_reason(error)}). Whatever was published is whole,"
+            " and the next run will reuse the solved months."
         ) from error
+
+
+def _reason(error: httpx.HTTPError) -> str:
+    return error.response.reason_phrase if isinstance(error, httpx.HTTPStatusError) else str(error)
 
 
 def using(api_url: str) -> AbstractContextManager[object]:

@@ -6,7 +6,7 @@ from prefect.runtime import flow_run
 
 from tieline.flows import stages
 from tieline.flows.head_start import Request, case_folder
-from tieline.flows.logs import drop_noise
+from tieline.flows.logs import show_failures_plainly
 from tieline.flows.parameters import (
     CaseFolder,
     Fresh,
@@ -75,4 +75,4 @@ def name_run(name: str) -> None:
             client.set_flow_run_name(flow_run.id, name)
 
 
-drop_noise()
+show_failures_plainly()

@@ -11,6 +11,7 @@ from filelock import FileLock
 from tests.processes import (
     PATIENCE_S,
     TIELINE,
+    environment,
     finished,
     is_gone,
     press_ctrl_c,
@@ -74,6 +75,29 @@ def test_a_run_outlives_its_worker(three_months, out, shared_server):
         worker.kill()
         rest = run.communicate(timeout=PATIENCE_S)[0]
     assert run.returncode == 0, rest
+    assert rates(table(out, "annual")) == ANSWER
+
+
+SERVER = """
+import time, tieline.flows.server
+print(tieline.flows.server.embedded_api_url(), flush=True)
+time.sleep(3600)
+"""
+
+
+def test_a_run_that_loses_its_server_publishes_and_says_so(three_months, out):
+    with started(sys.executable, "-c", SERVER) as server:
+        url = read_until(server, "/api").strip()
+        env = environment(PREFECT_API_URL=url, PREFECT_CLIENT_MAX_RETRIES=0)
+        command = (*TIELINE, "run", three_months, "--out", out, "--workers", 1)
+        with started(*command, env=env) as run:
+            with FileLock(out / ".tieline" / "lock"):
+                read_until(run, "Surveying")
+                server.kill()
+            rest = run.communicate(timeout=PATIENCE_S)[0]
+    assert run.returncode == 1
+    assert f"{url} stopped recording the run" in rest
+    assert "Traceback" not in rest
     assert rates(table(out, "annual")) == ANSWER
 
 

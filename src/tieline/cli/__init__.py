@@ -2,9 +2,11 @@
 
 import gc
 import io
+import os
 import sys
+import threading
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -12,6 +14,8 @@ from tieline.cli.check import check
 from tieline.cli.init import init
 from tieline.cli.study import run, serve, sweep
 from tieline.schemas.errors import TielineError
+
+EXIT_SECONDS = 20
 
 app = typer.Typer(
     add_completion=False,
@@ -50,6 +54,15 @@ def main() -> None:
         app(prog_name="tieline")
     except TielineError as error:
         print(error, file=sys.stderr)
-        sys.exit(error.exit_status)
-    finally:
-        gc.freeze()  # or Python would spend a second on freeing it all
+        _exit(error.exit_status)
+    except SystemExit as end:
+        _exit(int(end.code or 0))
+
+
+def _exit(status: int) -> NoReturn:
+    """Prefect delivers its last events at exit, and tries for minutes if its server is gone."""
+    deadline = threading.Timer(EXIT_SECONDS, os._exit, [status])
+    deadline.daemon = True
+    deadline.start()
+    gc.freeze()  # or Python would spend a second on freeing it all
+    sys.exit(status)
