@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from typing import cast
 
 from tieline.flows.head_start import Request, get_ready, handed_over
 from tieline.schemas.errors import InputError, TielineError
@@ -30,8 +31,7 @@ def launch_study(options: Options, watcher: Watcher) -> Published:
     def call() -> Published:
         from tieline.flows.study import study
 
-        published: Published = study(**asdict(options))
-        return published
+        return cast(Published, study(**asdict(options)))
 
     return _launch(call, options.request([options.overrides]), watcher)
 
@@ -42,8 +42,7 @@ def launch_sweep(
     def call() -> Published:
         from tieline.flows.sweep import sweep
 
-        published: Published = sweep(dict(vary), **asdict(options))
-        return published
+        return cast(Published, sweep(dict(vary), **asdict(options)))
 
     return _launch(call, options.request(grid(vary, options.overrides)), watcher)
 
