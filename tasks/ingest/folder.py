@@ -47,20 +47,24 @@ class CaseFolder:
 
     def report_unread(self) -> None:
         """A table under a wrong name would otherwise be left out of the study without a word."""
-        absent = {PurePosixPath(table).name: table for table in self._absent}
         for parent in [self.path, *self._folders("profiles"), *self._folders("profile")]:
             for entry in _entries(parent):
-                file = self._relative(entry)
-                is_table = entry.suffix.lower() in ENDINGS + _OTHER_TABLE_ENDINGS
-                if file in self._found or not (
-                    is_table or (entry.is_dir() and parent != self.path)
-                ):
-                    continue
-                if meant := names.nearest(entry.name.split(".")[0], absent, 0.85):
-                    cause = f"it would not be read. Is it {absent[meant]}.csv? Rename or move it"
-                    self.findings.refuse(Problem(file, f"{cause} ({listed(ENDINGS)} are read)"))
-                elif entry.suffix.lower() != ".txt":
-                    self.findings.warn(file, "not read: no table has this name")
+                if self._relative(entry) not in self._found:
+                    self._report(entry)
+
+    def _report(self, entry: Path) -> None:
+        file, stem = self._relative(entry), entry.name.split(".")[0]
+        absent = {PurePosixPath(table).name: table for table in self._absent}
+        is_table = entry.suffix.lower() in ENDINGS + _OTHER_TABLE_ENDINGS
+        is_table |= entry.is_dir() and entry.parent != self.path
+        if is_table and (near := names.nearest(stem, absent, 0.85)):
+            meant = names.nearest(file, self._absent, 0.8) or absent[near]
+            cause = f"it would not be read. Is it {meant}.csv? Rename or move it"
+            self.findings.refuse(Problem(file, f"{cause} ({listed(ENDINGS)} are read)"))
+        elif (is_table and entry.suffix.lower() != ".txt") or stem.lower().startswith(
+            tuple(absent)
+        ):
+            self.findings.warn(file, "not read: no table has this name")
 
     def _folders(self, name: str) -> list[Path]:
         if not name:

@@ -22,7 +22,7 @@ from tieline.tasks.ingest.forms.numbers import cell_units, decimal_mark, read_nu
 from tieline.tasks.ingest.forms.shapes import Block, find_blocks, with_unit_of
 from tieline.tasks.ingest.forms.time_columns import find_profile_header
 from tieline.tasks.ingest.forms.timeline import Reading, Timeline, build_timeline
-from tieline.tasks.ingest.forms.units import Unit, split_unit, stated_units
+from tieline.tasks.ingest.forms.units import UNKNOWN, Unit, split_unit, stated_units
 
 _NO_VALUE = r"(?i)^(#?n/?a|nan|null|none|[-—–/]+|缺失?|无)(\s|$)"
 
@@ -157,7 +157,7 @@ def _own_units(column: Column) -> set[Unit]:
     """Where cells carry a unit, only a zero may go without."""
     units = set(cell_units(column.cells).values())
     if len(units) == 1 and column.cells.str.contains(r"[1-9][\d.,]*$").any():
-        return units | {Unit("no unit, in some cells", "unknown")}
+        return units | {Unit("no unit, in some cells", UNKNOWN)}
     return units
 
 

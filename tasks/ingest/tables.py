@@ -1,9 +1,10 @@
 """Reading a table with a row for each thing, and checking it against its Pandera schema."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pandera.polars as pa
@@ -17,7 +18,7 @@ from tieline.tasks.ingest.findings import Findings, Source, abridged, figure, li
 from tieline.tasks.ingest.folder import CaseFolder
 from tieline.tasks.ingest.forms.containers import read_grid
 from tieline.tasks.ingest.forms.dates import read_dates
-from tieline.tasks.ingest.forms.layout import Sheet, find_sheet
+from tieline.tasks.ingest.forms.layout import Column, Sheet, find_sheet
 from tieline.tasks.ingest.forms.numbers import decimal_mark
 from tieline.tasks.ingest.headers import Match, find_table_header, match_headers
 from tieline.tasks.ingest.validation import Failure, find_failures
@@ -99,6 +100,7 @@ def _parse_file(table: Table, source: Source, content: bytes) -> Table:
         lines = listed(sheet.short_lines)
         source.warn(f"fewer cells than the header on line {lines}; the last columns are left blank")
     values = _convert(matches, sheet, schema)
+    _refuse_split_thousands(sheet, [matches[name].column for name in _numeric(matches, schema)])
     lost = schema.columns.keys() - matches if problems else ()
     unreadable = set(product(sheet.lines.tolist(), lost))
     for name, match in matches.items():
@@ -113,6 +115,19 @@ def _parse_file(table: Table, source: Source, content: bytes) -> Table:
     return with_defaults(replace(table, frame=frame, unreadable=frozenset(unreadable)))
 
 
+def _refuse_split_thousands(sheet: Sheet, numeric: list[Column]) -> None:
+    """`2,000` without quotes can pass for 2, and a 0 in an optional column after it."""
+    for left, right in (pair for pair in pairwise(sheet.columns) if pair[0] in numeric):
+        for line, whole, group in zip(sheet.lines, left.cells, right.cells, strict=True):
+            if re.fullmatch(r"\d{1,3},0\d\d(\.\d+)?", number := f"{whole},{group}"):
+                cause = f"{number} is in two cells; remove its comma, or put it in quotes"
+                raise sheet.source.error(cause, line, left.header)
+
+
+def _numeric(columns: Iterable[str], schema: pa.DataFrameSchema) -> list[str]:
+    return [name for name in columns if dtype_of(schema.columns[name]).is_numeric()]
+
+
 def _unread(cell: str, column: pa.Column) -> str:
     default = default_of(column)
     return f"{quoted(cell)} is not {expected(column)}" + (
@@ -125,8 +140,7 @@ def _convert(
 ) -> dict[str, pl.Series]:
     """The decimal mark and the order of a date are each judged from all columns together."""
     cells = {name: match.column.cells for name, match in matches.items()}
-    numeric = [name for name in cells if dtype_of(schema.columns[name]).is_numeric()]
-    decimal = decimal_mark([(cells[name], sheet.lines) for name in numeric], sheet)
+    decimal = decimal_mark([(cells[name], sheet.lines) for name in _numeric(cells, schema)], sheet)
     values = {
         name: convert(cells[name], schema.columns[name], decimal, match.unit)
         for name, match in matches.items()

@@ -13,6 +13,7 @@ from tieline.model.case import Ints
 from tieline.tasks.ingest import limits
 from tieline.tasks.ingest.findings import Source
 from tieline.tasks.ingest.forms.grid import Grid, from_rows, spread
+from tieline.tasks.ingest.forms.margins import is_number
 
 # In order of precedence: commas may be decimal marks between any of the others.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", "，": "full-width commas", ",": ""}
@@ -39,9 +40,11 @@ def _separator(text: str) -> str:
     sample = _COMMENT.sub("", text[:100_000])
 
     def regularity(separator: str) -> int:
-        rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
-        widths = Counter(len(row) for row in islice(rows, 300) if sum(map(bool, row)) > 1)
-        return max(widths.values(), default=0)
+        reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+        rows = [row for row in islice(reader, 300) if sum(map(bool, row)) > 1]
+        with_figures = {len(row) for row in rows if any(is_number(cell.strip()) for cell in row)}
+        widths = Counter(map(len, rows))  # Lines of prose with commas in them count for less.
+        return max((n * (10 if w in with_figures else 1) for w, n in widths.items()), default=0)
 
     scores = {separator: regularity(separator) for separator in _SEPARATORS}
     enough = max(0.9 * max(scores.values()), 1)

@@ -30,7 +30,7 @@ _RESPELLINGS = {  # that bring a cell to that form
     r"^'|[()]": "",
     r"−": "-",
     r"\s*([年月])\s*|\s+([日号])": "$1$2",
-    r"(?i)\b([ap]m) (\d\d?:[\d:]+)$": "$2 $1",
+    r"(?i)\b([ap]m) (\d\d?:[\d:]+)$": "$2 $1",  # PM 3:15
     r"(?i)\s*((星期|周).|\b((mon|tue|wed|thu|fri|sat|sun)[a-z]*|at)\b)": "",
     r"^((?:19|20)\d{6})((?:\d\d){1,3})$": "$1 $2",  # 202003140015
     r"^(\d{5})[.,]\d*$": "$1",  # the fraction of a serial number is read apart
@@ -38,7 +38,7 @@ _RESPELLINGS = {  # that bring a cell to that form
     r"([日号])(\S)": "$1 $2",
     r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?),? (.{6,})": "$2 $1",  # 00:15 14/03/2020
     r"(:\d\d)\s*[-~至]\s*\S{6,} (\d\d?:\d\d)": "$1-$2",  # a range that repeats the date
-    r"^([^:]+) - ": "$1 ",
+    r"^([^:]+) - ": "$1 ",  # 14/03/2020 - 00:15
 }
 SLOT = (
     r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"

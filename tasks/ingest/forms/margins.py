@@ -48,7 +48,8 @@ def is_footer(row: Row) -> bool:
     first, *others = (cell for cell in row if cell)
     if first in words.TOTAL or first in words.SUMMARY:
         return all(is_number(cell) for cell in others if cell.strip("-—/"))
-    if is_number(first) or _DATE.match(first):
+    is_step = re.search(r"\d:\d\d", first) and any(map(is_number, others))
+    if is_number(first) or _DATE.match(first) or is_step:
         return False
     if first in words.SIGN_OFF or re.search("[:：]", first):
         return len(others) <= 1 or not any(map(is_number, others))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 
@@ -15,6 +15,8 @@ class Unit:
     exponent: int = 0
 
 
+UNKNOWN = "unknown"  # the base of a unit that is stated and not understood
+
 _POWERS = {
     ("W", "瓦"): -6,
     ("kW", "千瓦", "kilowatt", "kilowatts"): -3,
@@ -25,6 +27,8 @@ _POWERS = {
     ("TW",): 6,
 }
 _ENDINGS = {"MW": ("",), "MWh": ("h", "·h", "时", "-hours"), "MW/h": ("/h", "/小时", "_per_h")}
+_PERCENT = ("%", "%ofcapacity", "percent", "pct", "百分比")
+_SHARE = ("p.u.", "p.u", "pu", "0-1", "0..1", "share", "fraction", "标幺值")
 _UNITS = {
     (spelling + ending).casefold(): Unit(spellings[0] + endings[0], base, exponent)
     for spellings, exponent in _POWERS.items()
@@ -32,8 +36,8 @@ _UNITS = {
     for base, endings in _ENDINGS.items()
     for ending in endings
 }
-_UNITS |= dict.fromkeys(("%", "percent", "pct", "百分比"), Unit("percent", "share", -2))
-_UNITS |= dict.fromkeys(("p.u.", "p.u", "pu", "0-1", "share", "标幺值"), Unit("share", "share"))
+_UNITS |= dict.fromkeys(_PERCENT, Unit("percent", "share", -2))
+_UNITS |= dict.fromkeys(_SHARE, Unit("share", "share"))
 _UNITS |= {
     f"{yuan}/{energy}".casefold(): Unit(f"yuan per {spellings[0]}", "per MWh", exponent)
     for yuan in ("元", "¥", "CNY", "RMB", "yuan")
@@ -59,6 +63,8 @@ _MULTIPLIED = re.compile(
     r"\W*(of\s+)?$",
     re.IGNORECASE,
 )
+_RATIO = re.compile(r"per (installed )?MW\b|MWh?/MW|每(MW|兆瓦)", re.I)
+_INTRODUCED = re.compile(r"(^|[(\[:=]|\bin|\bunits?|^单位)\s*$", re.I)
 _YEAR = re.compile(r"(19|20)\d\d\s")
 
 
@@ -77,18 +83,22 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
 
 def stated_units(remarks: Iterable[str], bases: Collection[str]) -> set[Unit]:
     """The units that titles and notes give the table: `单位：万kW`, but not `a 200 MW farm`."""
-    units = set()
-    for remark in map(_plain, remarks):
-        if labelled := _LABELLED.search(remark):
-            units.add(parse_unit(labelled[1]) or Unit(labelled[1], "unknown"))
-        for found in _MENTIONED.finditer(remark):
-            unit = _UNITS[found[2].casefold()]
-            is_quantity = found[1] and not (_YEAR.fullmatch(found[1]) and unit.exponent)
-            if _MULTIPLIED.search(remark[: found.start(2)]):
-                units.add(Unit(remark, "unknown"))
-            elif unit.base in bases and not is_quantity:
-                units.add(unit)
-    return units
+    units = {unit for remark in remarks for unit in _units_in(_plain(remark))}
+    return {unit for unit in units if unit.base in (*bases, UNKNOWN)}
+
+
+def _units_in(remark: str) -> Iterator[Unit]:
+    if labelled := _LABELLED.search(remark):
+        yield parse_unit(labelled[1]) or Unit(labelled[1], UNKNOWN)
+    for found in _MENTIONED.finditer(remark):
+        unit, before = _UNITS[found[2].casefold()], remark[: found.start(2)]
+        is_quantity = found[1] and not (_YEAR.fullmatch(found[1]) and unit.exponent)
+        if _MULTIPLIED.search(before):
+            yield Unit(remark, UNKNOWN)
+        elif not (is_quantity or _RATIO.search(remark)):
+            # A remark on a table of power may well speak of energy in passing.
+            in_passing = unit.base == "MWh" and not _INTRODUCED.search(before)
+            yield Unit(remark, UNKNOWN) if in_passing else unit
 
 
 def _plain(text: str) -> str:

@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -73,11 +74,9 @@ def _choose_sheet(book: Any, source: Source) -> Any:
 
 
 def _holds_table(sheet: Any) -> bool:
-    rows = [
-        [value for value in row if value is not None]
-        for row in sheet.iter_rows(max_row=200, values_only=True)
-    ]
-    wide = [row for row in rows if len(row) > 1]
+    rows = sheet.iter_rows(max_row=2_000, values_only=True)
+    filled = ([value for value in row if value is not None] for row in rows)
+    wide = list(islice((row for row in filled if len(row) > 1), 50))
     return len(wide) > 1 and any(re.match(r"-?\d", str(value)) for row in wide for value in row)
 
 

@@ -61,6 +61,10 @@ SAME = {
         ),
     ),
     "pandas' unnamed index": ("ties.csv", ",region,capacity_mw,spot\ndc,河西,400.0,True"),
+    "more commas in the notes than semicolons in the table": (
+        "ties.csv",
+        "Ties, 2020 plan, draft\nBy A, B, C\nname;region;capacity_mw\ndc;河西;400,0\nNote: a, b, c",
+    ),
     "defaults": ("ties.csv", "name,region,capacity_mw,spot,loss_rate\ndc,河西,400,,"),
     "是": ("ties.csv", "name,region,capacity_mw,spot\ndc,河西,400,是".encode("gbk")),
     "columns of the user's own": (
@@ -208,8 +212,10 @@ REFUSED = [
     ({"ties.csv": "name;region;capacity_mw\ndc;河西;1.500"}, "input.decimal"),
     ({"ties.csv": "name,region,capacity_mw\ndc,河西,1,500"}, 'line 2: "500" stands under no'),
     ({"ties.csv": "name,region,capacity_mw,unit\ndc,河西,40,万kW"}, "as in capacity (万kW)"),
+    ({"ties.csv": "name,region,capacity_mw,loss_rate\ndc,河西,2,000"}, "2,000 is in two cells"),
     ({"ties.csv": ""}, "ties.csv: it is empty"),
     ({"ties.csv": None, "tie.csv": "name"}, "tie.csv: it would not be read. Is it ties.csv?"),
+    ({"profiles/contracts.csv": "time"}, "Is it profiles/contract.csv?"),
     ({"ties.xls": "name"}, "ties.xls: it would not be read"),
     ({"lines.csv": "name,from_region,to_region,capacity_mw\nl,河西,河西,1"}, "are both 河西"),
     ({"renewables.csv": None}, "renewables.csv: a case must have this file"),
@@ -282,7 +288,8 @@ def test_a_period_holds_through_its_last_day(tmp_path, day):
 
 def test_what_is_left_unused_is_warned_of(tmp_path):
     files = thermal(heat_rate="9") | periods("coal,2019-01-01,2019-01-02,units,7")
-    inputs = read_case(write(tmp_path, files | {"batteries.csv": "name"}))
+    inputs = read_case(write(tmp_path, files | {"batteries.csv": "name", "hydro_2020.txt": "name"}))
     assert noted(inputs, "warning: thermal.csv", "heat_rate")
     assert noted(inputs, "warning: periods.csv", "outside the horizon")
     assert noted(inputs, "warning: batteries.csv", "not read")
+    assert noted(inputs, "warning: hydro_2020.txt", "not read")

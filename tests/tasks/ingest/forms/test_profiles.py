@@ -123,6 +123,7 @@ LOADS = {
         ("date", "name", *STARTS[1:], "00:00"), *named_days(lambda date, name: [date, name])[::-1]
     ),
     "a time for each series": text("time,河西,time,河东", *((t, a, t, b) for t, a, b in LOAD)),
+    "energy in a title": text("Load (MWh)", HEADER, *each(lambda v: Decimal(str(v)) / 4)),
     "a unit in words": text("Regions,2,Unit,kilowatts", HEADER, *scaled(3)),
     "a unit in the corner": text("时间/万kW,河西,河东", *scaled(-1)),
     "a unit among the notes": text(
@@ -163,12 +164,19 @@ FILES = {name: {"profiles/load.csv": content} for name, content in LOADS.items()
         "profiles/load/河西.csv": text("time,value", *(row[:2] for row in LOAD)),
         "profiles/load/河东.xlsx": workbook(("时间", "负荷(kW)"), *(row[::2] for row in scaled(3))),
     },
+    "a folder, with months in words": {
+        f"profiles/load/{name}.csv": text("time,MW", *((f"{r[0]:%d %b %Y %R}", r[n]) for r in LOAD))
+        for name, n in SERIES.items()
+    },
     "a folder of days with summaries": {
         f"profiles/load/{name}.csv": text(("日期", *ENDS, "最大值"), *days(n, after=[3000]))
         for name, n in SERIES.items()
     },
     "percent in the header": {
         "profiles/availability.csv": text("TIME,Wind (%),PV %", *scaled(2, AVAILABILITY))
+    },
+    "shares, as MW for each MW": {
+        "profiles/availability.csv": text("Output per MW", "time,wind,pv (fraction)", *AVAILABILITY)
     },
     "percent in the cells": {
         "profiles/availability.csv": text(
@@ -232,6 +240,7 @@ REFUSED = {
         text("time,河西,time,河东", *((t, a, t + STEP, b) for t, a, b in LOAD)),
         "line 2, column time: the time differs",
     ),
+    "energy in passing": (text(HEADER, *LOAD, "注：电量单位为万kWh"), "name one in the header"),
     "two units": (text("单位：MW", HEADER, *LOAD, "Values in kW"), '"MW", "kW"'),
     "a multiple of a unit": (text("in thousands of MW", HEADER, *LOAD), "thousands of MW"),
     "a formula never computed": (
