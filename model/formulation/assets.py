@@ -1,4 +1,4 @@
-"""What each kind of asset can do. Every array has a row for each asset and a column for each step."""
+"""What each kind of asset can do. Arrays have a row for each asset and a column for each step."""
 
 from dataclasses import dataclass
 from itertools import compress

@@ -63,8 +63,13 @@ class Freedom:
 
     @property
     def segment_starts(self) -> Ints:
-        """The first steps of the stretches in which the commitment stays the same."""
+        """The first steps of the segments in which the commitment stays the same."""
         return np.flatnonzero(np.append(True, self.changes[1:]))
+
+    def stretch_starts(self, case: Case) -> Ints:
+        """The same, split where a unit's rating or minimum changes."""
+        ratings = np.vstack([case.thermal.unit_max_mw, case.thermal.unit_min_mw])
+        return np.flatnonzero(np.append(True, self.changes[1:] | np.diff(ratings).any(axis=0)))
 
 
 @dataclass(frozen=True)

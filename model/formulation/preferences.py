@@ -8,7 +8,7 @@
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.case import Case, Floats
 from tieline.model.formulation.algebra import Terms
 from tieline.model.formulation.system import System
 
@@ -25,14 +25,14 @@ def waste_weight(case: Case) -> float:
     return 200 / (max(float(rungs.min()), 1e-4) * case.horizon.step_hours)
 
 
-def preferences(system: System, units: Ints) -> list[Terms]:
+def preferences(system: System) -> list[Terms]:
     case = system.case
     net_load = case.demand_mw.sum(0) - case.renewables.available_mw.sum(0)
     off_peak = _NET_LOAD * (net_load.max() - net_load) / max(np.ptp(net_load), 1)
     return [
         _LINE * _in_order(system.forward_mw) * system.forward_mw,
         _LINE * _in_order(system.reverse_mw) * system.reverse_mw,
-        _THERMAL_BANDS[:, None, None] * _thermal_bands(system, units),
+        _THERMAL_BANDS[:, None, None] * _thermal_bands(system),
         off_peak * _in_order(system.hydro.output_mw) * system.hydro.output_mw,
         off_peak * _in_order(system.storage.generate_mw) * system.storage.generate_mw,
         (_NET_LOAD + _LEAST - off_peak) * system.storage.pump_mw,
@@ -48,12 +48,11 @@ def _in_order(terms: Terms) -> Floats:
     return 1 + _LEAST * np.arange(len(terms))[:, None] / max(len(terms), 1)
 
 
-def _thermal_bands(system: System, units: Ints) -> Terms:
-    """Each region's thermal output above its minimum, in bands that cost more the higher they lie."""
-    case, thermal = system.case, system.case.thermal
-    minimum_mw = case.by_region(thermal.region, thermal.unit_min_mw * units)
-    range_mw = case.by_region(thermal.region, thermal.unit_max_mw * units) - minimum_mw
+def _thermal_bands(system: System) -> Terms:
+    """Each region's thermal output above its minimum, in bands that cost more further up."""
+    minimum_mw = system.thermal.minimum_mw.astype(float)
+    range_mw = system.thermal.capacity_mw.astype(float) - minimum_mw
     width_mw = np.stack([range_mw / len(_THERMAL_BANDS)] * len(_THERMAL_BANDS))
     bands = system.model.variables("thermal_band_mw", 0, np.maximum(width_mw, 0))
-    system.model.equal("thermal_bands", system.thermal_by_region_mw - bands.sum(0), minimum_mw)
+    system.model.equal("thermal_bands", system.thermal.output_mw - bands.sum(0), minimum_mw)
     return bands

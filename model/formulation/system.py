@@ -19,6 +19,14 @@ class Violations(NamedTuple):
     down_reserve_mw: Terms
 
 
+class ThermalTotals(NamedTuple):
+    """Of the units online, with a row for each region."""
+
+    output_mw: Terms
+    minimum_mw: Terms
+    capacity_mw: Terms
+
+
 class System:
     """Every rule of the model over a case's horizon. The caller sets the objective."""
 
@@ -26,7 +34,7 @@ class System:
         self.case = case
         self.model = model = Model()
         self.commitment: Commitment = add_commitment(model, case, freedom, ends.history)
-        self.thermal_by_region_mw = self._add_thermal(ends)
+        self.thermal = self._add_thermal(freedom, ends)
         self.hydro = assets.add_hydro(model, case)
         self.storage = assets.add_storage(model, case, ends)
         self.wind_and_pv_mw, self.river_mw = assets.add_renewables(model, case)
@@ -54,15 +62,17 @@ class System:
     def by_region(self, region: Ints, terms: Terms) -> Terms:
         return np.array([terms[region == r].sum(0) for r in range(len(self.case.regions))], object)
 
-    def _add_thermal(self, ends: Ends) -> Terms:
-        self.thermal_mw = assets.add_thermal(self.model, self.case, self.commitment, ends)
-        return self.by_region(self.case.thermal.region, self.thermal_mw)
+    def _add_thermal(self, freedom: Freedom, ends: Ends) -> ThermalTotals:
+        thermal, units = self.case.thermal, self.commitment.units
+        self.cluster_mw = assets.add_thermal(self.model, self.case, self.commitment, ends)
+        by_cluster = self.cluster_mw, thermal.unit_min_mw * units, thermal.unit_max_mw * units
+        return ThermalTotals(*(self.by_region(thermal.region, mw) for mw in by_cluster))
 
     def _balance(self) -> None:
         """[2]  generation + net line inflow = load + contract export + spot export"""
         case, flow_mw = self.case, self.forward_mw - self.reverse_mw
         supply_mw = (
-            self.thermal_by_region_mw
+            self.thermal.output_mw
             + self.by_region(case.hydro.region, self.hydro.output_mw)
             + self.by_region(case.storage.region, self.storage.generate_mw - self.storage.pump_mw)
             + self.river_mw
@@ -80,11 +90,11 @@ class System:
         [3]  Σ unit_max·S + net storage output + Σ credit·available ≥ demand + up reserve
         [4]  Σ unit_min·S + net storage output                      ≤ demand − down reserve
         """
-        case, thermal, hydro = self.case, self.case.thermal, self.case.hydro
+        case, hydro = self.case, self.case.hydro
         storage_mw = (self.storage.generate_mw - self.storage.pump_mw).sum(0)
         self.model.at_least(
             "eq3_up_reserve",
-            (thermal.unit_max_mw * self.commitment.units).sum(0)
+            self.thermal.capacity_mw.sum(0)
             + (hydro.unit_max_mw * self.hydro.units).sum(0)
             + storage_mw
             + self.violations.up_reserve_mw,
@@ -92,7 +102,7 @@ class System:
         )
         self.model.at_most(
             "eq4_down_reserve",
-            (thermal.unit_min_mw * self.commitment.units).sum(0)
+            self.thermal.minimum_mw.sum(0)
             + (hydro.unit_min_mw * self.hydro.units).sum(0)
             + storage_mw
             - self.violations.down_reserve_mw,

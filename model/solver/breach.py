@@ -17,7 +17,7 @@ class Rule(Enum):
     MINIMUM = (
         "minimum output above demand",
         "over",
-        "lower must_run_units or unit_min_mw, raise the lines out of it, or export more by contract",
+        "lower must_run_units or unit_min_mw, raise the lines out of it, or raise contract export",
     )
     UP_RESERVE = (
         "the up reserve cannot be held",

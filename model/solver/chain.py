@@ -20,7 +20,6 @@ from tieline.model.solver.timing import MOST_INSTRUCTIONS, Sweep
 from tieline.model.solver.zones import WHOLE, Zones
 
 _LEVELS = 1024
-_MARGIN = 0.25  # of the largest unit's minimum: about how far whole units land from a level
 
 
 @dataclass(frozen=True)
@@ -69,16 +68,15 @@ def chain(case: Case, zones: Zones, prices: Sequence[Prices]) -> Chain | Breach:
         state = state if not _rerated_after(case, month) else int(sweep.arrival.argmin())
         path[month.steps], state = sweep.path_to(state)
 
-    price, coupled, shares = [], [], []
+    reliefs, coupled, shares = [], [], []
     for month, month_prices in zip(months, prices, strict=True):
         costs, fleet = step_costs(month, month_prices), states.along(path[month.steps], month.steps)
-        margin_mw = _MARGIN * case.thermal.unit_min_mw[:, month.steps].max(initial=1)
-        price.append(costs.regional_prices(fleet, margin_mw))
+        reliefs.append(costs.relaxation.costs(month_prices))
         coupled += [_is_coupled(costs.relaxation.case, month_prices, fleet)] * len(
             fleet.capacity_mw
         )
         shares.append(costs.total_mwh(fleet))
-    guide = Guide(np.append(False, np.diff(path) != 0), np.hstack(price), np.array(coupled))
+    guide = Guide(np.append(False, np.diff(path) != 0), np.hstack(reliefs), np.array(coupled))
     return Chain(guide, Bounds(month_bounds, year_bounds, shares))
 
 

@@ -1,6 +1,6 @@
 """Find out why a case has no schedule, on a stretch of it that is short enough to solve exactly.
 
-A stretch is cut so that it asks no more than the whole does. If it has no schedule, nor has the case.
+A stretch is cut so that it asks no more than the whole. If it has no schedule, nor has the case.
 """
 
 from collections.abc import Iterator

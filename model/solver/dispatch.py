@@ -26,11 +26,11 @@ def dispatch(
     """
     with PauseGC():  # a quarter of the time would go to collecting nothing
         system = System(case, Freedom.none(units), ends)
-        system.model.minimise(*system.waste_mwh(waste_weight(case)), *preferences(system, units))
+        system.model.minimise(*system.waste_mwh(waste_weight(case)), *preferences(system))
         program = Program(system.model, clock)
     if like is not None:
         program.fix(system.hydro.units, like.hydro_units)
-        program.fix(system.storage.pumping, (like.storage_mw < 0).astype(float))
+        program.fix(system.storage.pumping, like.storage_mw < 0)
     for rounds_left in reversed(range(_ROUNDS + 1)):
         if program.solve_relaxed() is not Outcome.SOLVED:
             break
@@ -69,7 +69,7 @@ def _round(system: System, program: Program, *, everything: bool) -> bool:
         return False
     pumping = system.case.storage.round_trip_efficiency[:, None] * pump_mw > generate_mw
     program.fix(hydro.units[below_minimum | everything], units[below_minimum | everything])
-    program.fix(storage.pumping[both_ways | everything], pumping[both_ways | everything] * 1.0)
+    program.fix(storage.pumping[both_ways | everything], pumping[both_ways | everything])
     return True
 
 
@@ -85,7 +85,7 @@ def read_schedule(system: System, program: Program) -> Schedule:
     taken = np.where(plants.is_wind_or_pv[:, None], wind_and_pv, river)
     return Schedule(
         thermal_units=program.whole_value(system.commitment.units),
-        thermal_mw=_clean(value(system.thermal_mw)),
+        thermal_mw=_clean(value(system.cluster_mw)),
         hydro_units=_hydro_units(system, program),
         hydro_mw=_clean(value(system.hydro.output_mw)),
         storage_mw=_clean(value(system.storage.generate_mw) - value(system.storage.pump_mw)),

@@ -49,7 +49,7 @@ def solve_milp(
         program.suggest(
             (system.commitment.units, start.thermal_units),
             (system.hydro.units, start.hydro_units),
-            (system.storage.pumping, (start.storage_mw < 0).astype(float)),
+            (system.storage.pumping, start.storage_mw < 0),
         )
     # Half the gap, so that it still holds once the horizon is split into months.
     outcome = program.solve_whole(allowed_gap_mwh(case) / 2, **limits)

@@ -1,6 +1,6 @@
 """What the relaxation says about a good schedule, and the commitments that follow from it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -10,9 +10,11 @@ from tieline.model.case import Case, Flags, Floats, Ints
 from tieline.model.formulation.commitment import Ends, Freedom
 from tieline.model.solver.highs import Clock
 from tieline.model.solver.levels import fleet_changes
-from tieline.model.solver.sketch import sketched_demands
-from tieline.model.solver.units import Demands, choose_units
+from tieline.model.solver.sketch import cautious_sketch, sketch
+from tieline.model.solver.units import Demands, UnitChoice
 from tieline.model.solver.zones import Zones
+
+Draw = Callable[[Case, Zones, Freedom, Ends, Clock], Demands | None]
 
 _SPARE_TIMES = 60
 
@@ -22,32 +24,40 @@ class Guide:
     """Each array has a column for each step."""
 
     changes: Flags  # when to give instructions
-    price: Floats  # the waste for each MWh of minimum output in each region
+    relief_costs: Floats  # at the months' prices for water and stored energy
     coupled: Flags  # storage or scarce water decides what thermal capacity is needed
 
     def window(self, steps: slice) -> Self:
         return type(self)(*(getattr(self, field.name)[..., steps] for field in fields(self)))
 
-    def instruction_times(self, case: Case) -> Iterator[Flags]:
-        """The steps that may take an instruction: those planned and forced, then many more."""
-        times = self.changes | fleet_changes(case.thermal)
-        yield times
-        spare = np.arange(len(times)) % max(len(times) // _SPARE_TIMES, 1) == 0
-        yield times | np.append(times[1:], False) | spare
+    def times(self, case: Case) -> Flags:
+        """The steps that may take an instruction: those planned, and those that may be forced."""
+        return self.changes | fleet_changes(case.thermal)
 
     def commitments(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
-        """Commitments that follow the guide, the most promising first."""
-        zones = Zones.of(case)
-        for times in self.instruction_times(case):
-            freedom = Freedom.full(case, ends).only_at(times)
-            for demands in self._demands(case, zones, freedom, ends, clock):
-                units = choose_units(case, zones, demands, freedom, ends.history, clock)
-                if units is not None:
-                    yield units
+        """Commitments that follow the guide, each better than the last."""
+        draw = sketch if self.coupled.any() else _thermal_alone
+        return self._drawn(draw, case, self.times(case), ends, clock)
 
-    def _demands(
-        self, case: Case, zones: Zones, freedom: Freedom, ends: Ends, clock: Clock
-    ) -> Iterator[Demands]:
-        if not self.coupled.any():
-            yield Demands.least(case, zones, self.price)
-        yield from sketched_demands(case, zones, freedom, ends, clock)
+    def detours(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
+        """Commitments for when none of those has a dispatch: with more care, or at other times."""
+        times = self.times(case)
+        spare = np.arange(len(times)) % max(len(times) // _SPARE_TIMES, 1) == 0
+        more_times = times | np.append(times[1:], False) | spare
+        other = _thermal_alone if self.coupled.any() else sketch
+        yield from self._drawn(other, case, times, ends, clock)
+        yield from self._drawn(sketch, case, more_times, ends, clock)
+        yield from self._drawn(cautious_sketch, case, times, ends, clock)
+        yield from self._drawn(cautious_sketch, case, more_times, ends, clock)
+
+    def _drawn(
+        self, draw: Draw, case: Case, times: Flags, ends: Ends, clock: Clock
+    ) -> Iterator[Ints]:
+        zones, freedom = Zones.of(case), Freedom.full(case, ends).only_at(times)
+        if demands := draw(case, zones, freedom, ends, clock):
+            choice = UnitChoice(case, zones, self.relief_costs, freedom, ends.history)
+            yield from choice.meeting(demands, clock)
+
+
+def _thermal_alone(case: Case, zones: Zones, *_: object) -> Demands:
+    return Demands.beside(case, zones, np.zeros((len(case.storage), 1)))

@@ -8,9 +8,11 @@ from typing import Any
 import highspy
 import numpy as np
 
-from tieline.model.case import Floats, Ints
+from tieline.model.case import Flags, Floats, Ints
 from tieline.model.formulation.algebra import Model, Terms
 from tieline.model.solver.matrix import Matrix
+
+Values = Floats | Ints | Flags
 
 _STATUS = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
@@ -55,10 +57,15 @@ class Program:
         self._options(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         return self._run(whole=False)
 
+    def solve_interior(self) -> Outcome:
+        """Solve as an LP by interior point, for when simplex would stall on long columns."""
+        self._options(solver="ipm", run_crossover="off")
+        return self._run(whole=False)
+
     def solve_whole(self, gap: float, **options: float) -> Outcome:
         """Solve as a MILP, until the objective is proven within `gap` of the least."""
         whole = self._matrix.whole
-        self._options(mip_abs_gap=gap, mip_rel_gap=0.0, **options)
+        self._options(presolve="choose", mip_abs_gap=gap, mip_rel_gap=0.0, **options)
         self._highs.changeColsIntegrality(len(whole), whole, np.ones_like(whole))
         if self._suggestion is not None:
             self._highs.setSolution(len(self._suggestion[0]), *self._suggestion)
@@ -72,27 +79,34 @@ class Program:
     def whole_value(self, terms: Terms) -> Ints:
         return np.rint(self.value(terms)).astype(np.int64)
 
-    def duals(self, name: str) -> Floats:
-        """How much the objective rises with the right-hand side of each row of an equation."""
-        return np.array(self._highs.getSolution().row_dual)[self._matrix.rows_of[name]]
+    def add_at_least(self, terms: Terms, lower: Floats) -> None:
+        for term, low in zip(terms, lower, strict=True):
+            row, constant = self._matrix.row(term)
+            self._highs.addRow(low - constant, np.inf, len(row), list(row), list(row.values()))
 
-    def fix(self, terms: Terms, values: Floats | Ints) -> None:
+    def fix(self, terms: Terms, values: Values) -> None:
         columns, fixed = self._pairs(terms, values)
         self._highs.changeColsBounds(len(columns), columns, fixed, fixed)
 
-    def suggest(self, *parts: tuple[Terms, Floats | Ints]) -> None:
+    def release(self, terms: Terms) -> None:
+        """Give fixed variables their own bounds back."""
+        columns, lp = self._pairs(terms, np.zeros(terms.shape))[0], self._matrix.lp
+        lower, upper = np.take(lp.col_lower_, columns), np.take(lp.col_upper_, columns)
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def suggest(self, *parts: tuple[Terms, Values]) -> None:
         """Give values of some variables for the MILP to complete and start from."""
         columns, values = map(np.concatenate, zip(*(self._pairs(*p) for p in parts), strict=True))
-        columns, first = np.unique(columns, return_index=True)
-        self._suggestion = columns, values[first]
+        self._suggestion = columns, values
 
     def _columns(self, terms: Terms) -> Any:
         columns = self._matrix.columns(terms.ravel().tolist())
         return np.array(columns, np.int32).reshape(terms.shape)
 
-    def _pairs(self, terms: Terms, values: Floats | Ints) -> tuple[Any, Floats]:
+    def _pairs(self, terms: Terms, values: Values) -> tuple[Any, Floats]:
         columns = self._columns(terms)
-        return columns[columns >= 0], values[columns >= 0].astype(float)
+        columns, first = np.unique(columns, return_index=True)
+        return columns[columns >= 0], values.ravel()[first][columns >= 0].astype(float)
 
     def _options(self, **options: float | str) -> None:
         for name, value in options.items():

@@ -14,7 +14,6 @@ from tieline.model.solver.exact import allowed_gap_mwh, clock_for, is_small, sol
 from tieline.model.solver.guide import Guide
 
 _NODES_WITH_FIXED_TIMES = 50
-_SECOND_OPINIONS = 1
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class LegResult:
 def solve_leg(case: Case, leg: Leg) -> LegResult:
     """Try ever costlier ways, and stop at the first that comes close enough to the bound."""
     search = _Search(case, leg)
-    for attempt in (search.follow_guide, search.refute, search.branch):
+    for attempt in (search.follow_guide, search.stray, search.refute, search.branch):
         attempt()
         if search.is_over():
             break
@@ -47,7 +46,7 @@ class _Search:
     def __init__(self, case: Case, leg: Leg) -> None:
         self.case, self.leg, self.clock = case, leg, clock_for(case)
         self.freedom = Freedom.full(case, leg.ends)
-        self.times = next(leg.guide.instruction_times(case))
+        self.times = leg.guide.times(case)
         self.best: Schedule | None = None
         self.best_mwh = np.inf
         self.impossible = False
@@ -58,14 +57,20 @@ class _Search:
         return close or self.impossible or self.clock.ran_out
 
     def follow_guide(self) -> None:
-        """Dispatch one commitment after another. Once one works, only a few more are tried."""
-        case, leg, spare = self.case, self.leg, _SECOND_OPINIONS
+        case, leg = self.case, self.leg
         given = [] if leg.units is None else [leg.units]
         for units in chain(given, leg.guide.commitments(case, leg.ends, self.clock)):
             self._offer(dispatch(case, units, leg.ends, self.clock))
-            spare -= self.best is not None
-            if self.is_over() or spare < 0:
+            if self.is_over():
                 return
+
+    def stray(self) -> None:
+        """With no schedule yet, take the first that a detour gives."""
+        case, leg = self.case, self.leg
+        if self.best is None and not is_small(case):
+            commitments = leg.guide.detours(case, leg.ends, self.clock)
+            schedules = (dispatch(case, units, leg.ends, self.clock) for units in commitments)
+            self._offer(next(filter(None, schedules), None))
 
     def refute(self) -> None:
         """With no schedule yet, look for a short stretch that proves there is none."""

@@ -19,12 +19,10 @@ _OUT_OF_REACH_MW = -1e12
 
 @dataclass(frozen=True)
 class Levels:
-    """The levels of some clusters. An epoch is a state of the fleet, which `periods.csv` changes."""
+    """The levels of some clusters. An epoch is a state of the fleet, as `periods.csv` sets it."""
 
     epoch: Ints  # by step
-    capacity_mw: (
-        Floats  # a row for each epoch and a column for each level; far below 0 if out of reach
-    )
+    capacity_mw: Floats  # by epoch and level; far below 0 if the level is out of reach
     minimum_mw: Floats
 
     @classmethod

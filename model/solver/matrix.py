@@ -4,6 +4,7 @@ Pyomo's own compilers handle every kind of expression, and take longer than the 
 all rows here are flat sums, which can be read off directly.
 """
 
+from collections.abc import Iterable
 from itertools import accumulate, chain
 from typing import Any
 
@@ -22,53 +23,17 @@ class Matrix:
         self._variables = list(model.pyomo.component_data_objects(Var))
         self._column = {id(variable): index for index, variable in enumerate(self._variables)}
         self.whole = np.flatnonzero([variable.is_integer() for variable in self._variables])
-        self.rows_of: dict[str, list[int]] = {}
         self.lp = highspy.HighsLp()
         self._set_columns(model.pyomo.objective.expr)
-        self._set_rows(list(model.pyomo.component_objects(Constraint)))
+        self._set_rows(model.pyomo.component_data_objects(Constraint))
 
     def columns(self, terms: list[Any]) -> list[int]:
         """Each variable's column, and -1 for a number."""
         return [self._column.get(id(term), -1) for term in terms]
 
-    def _set_columns(self, objective: Any) -> None:
-        lp = self.lp
-        costs: dict[int, float] = {}
-        lp.num_col_, lp.offset_ = len(self._variables), self._collect(objective, costs)
-        lp.col_cost_ = np.array([costs.get(column, 0.0) for column in range(lp.num_col_)])
-        lp.col_lower_ = [variable.lower for variable in self._variables]
-        lp.col_upper_ = [variable.upper for variable in self._variables]
-
-    def _set_rows(self, constraints: list[Any]) -> None:
-        """Constraints on the same expression, as the two ramps are, share one row."""
-        rows: list[dict[int, float]] = []
-        constants, lower, upper = [], [], []
-        row_of: dict[int, int] = {}
-        bodies = []  # kept, so that no two have the same id
-        for constraint in constraints:
-            self.rows_of[constraint.name] = own = []
-            for inequality in constraint.values():
-                low, body, high = inequality.to_bounded_expression()
-                own.append(row := row_of.setdefault(id(body), len(rows)))
-                if row == len(rows):
-                    bodies.append(body)
-                    rows.append({})
-                    constants.append(self._collect(body, rows[row]))
-                    lower.append(-np.inf)
-                    upper.append(np.inf)
-                if low is not None:
-                    lower[row] = max(lower[row], low - constants[row])
-                if high is not None:
-                    upper[row] = min(upper[row], high - constants[row])
-        lp, matrix = self.lp, self.lp.a_matrix_
-        lp.num_row_, lp.row_lower_, lp.row_upper_ = len(rows), lower, upper
-        matrix.format_ = highspy.MatrixFormat.kRowwise
-        matrix.start_ = [0, *accumulate(map(len, rows))]
-        matrix.index_ = list(chain.from_iterable(rows))
-        matrix.value_ = list(chain.from_iterable(row.values() for row in rows))
-
-    def _collect(self, expression: Any, row: dict[int, float]) -> float:
-        """Add an expression's coefficients to a row, and return its constant."""
+    def row(self, expression: Any) -> tuple[dict[int, float], float]:
+        """An expression's coefficient in each column, and its constant."""
+        row: dict[int, float] = {}
         constant, is_sum = 0.0, type(expression) in (LinearExpression, SumExpression)
         for term in expression.args if is_sum else (expression,):
             kind = type(term)
@@ -84,4 +49,33 @@ class Matrix:
                 for variable, coefficient in zip(form.linear_vars, form.linear_coefs, strict=True):
                     column = self._column[id(variable)]
                     row[column] = row.get(column, 0.0) + coefficient
-        return constant
+        return row, constant
+
+    def _set_columns(self, objective: Any) -> None:
+        lp, (costs, offset) = self.lp, self.row(objective)
+        lp.num_col_, lp.offset_ = len(self._variables), offset
+        lp.col_cost_ = np.array([costs.get(column, 0.0) for column in range(lp.num_col_)])
+        lp.col_lower_ = [variable.lower for variable in self._variables]
+        lp.col_upper_ = [variable.upper for variable in self._variables]
+
+    def _set_rows(self, constraints: Iterable[Any]) -> None:
+        """Constraints on the same expression, as the two ramps are, share one row."""
+        bounded: dict[int, tuple[Any, float, float]] = {}
+        for constraint in constraints:
+            low, body, high = constraint.to_bounded_expression()
+            _, lower, upper = bounded.get(id(body), (body, -np.inf, np.inf))
+            bounded[id(body)] = (
+                body,
+                lower if low is None else max(lower, low),
+                upper if high is None else min(upper, high),
+            )
+        compiled = [self.row(body) for body, _, _ in bounded.values()]
+        rows, constants = [row for row, _ in compiled], [constant for _, constant in compiled]
+        lp, matrix = self.lp, self.lp.a_matrix_
+        lp.num_row_ = len(rows)
+        lp.row_lower_ = np.subtract([lower for _, lower, _ in bounded.values()], constants)
+        lp.row_upper_ = np.subtract([upper for _, _, upper in bounded.values()], constants)
+        matrix.format_ = highspy.MatrixFormat.kRowwise
+        matrix.start_ = [0, *accumulate(map(len, rows))]
+        matrix.index_ = list(chain.from_iterable(rows))
+        matrix.value_ = list(chain.from_iterable(row.values() for row in rows))

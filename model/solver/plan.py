@@ -4,6 +4,7 @@ Each month end is settled from the few instructions around it. So a change to on
 moves the month ends nearby and no others, and the other months' solves can be reused.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from tieline.model.formulation.commitment import Ends, State, memory_steps, stat
 from tieline.model.solver.breach import Breach
 from tieline.model.solver.chain import Bounds, chain
 from tieline.model.solver.dispatch import dispatch
+from tieline.model.solver.exact import clock_for
 from tieline.model.solver.guide import Guide
 from tieline.model.solver.highs import Clock
 from tieline.model.solver.relaxation import Prices
@@ -49,9 +51,12 @@ def _month_end(case: Case, guide: Guide, step: int, earlier: dict[int, State]) -
     steps = slice(start, stop)
     edges = {0, *(month.stop for month in case.horizon.months())}
     ends = Ends(earlier.get(start), at_month_ends=(start in edges, stop in edges))
-    near = case.window(steps)
-    units = next(guide.window(steps).commitments(near, ends, Clock()), None)
-    return None if units is None else _seam(near, units, step - start, ends.history)
+    near, guide, clock = case.window(steps), guide.window(steps), clock_for(case.window(steps))
+    commitments = itertools.chain(
+        guide.commitments(near, ends, clock), guide.detours(near, ends, clock)
+    )
+    states = (_seam(near, units, step - start, ends.history) for units in commitments)
+    return next(filter(None, states), None)
 
 
 def _in_view(case: Case, guide: Guide, step: int) -> tuple[int, int]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.case import Case, Flags, Floats, Ints
 from tieline.model.solver import timing
 from tieline.model.solver.relaxation import Fleet, Prices, Relaxation, States
 from tieline.model.solver.step_cost import StepCosts
@@ -13,9 +13,10 @@ from tieline.model.solver.zones import Zones
 _COARSE_LEVELS = 128
 _WATER_ROUNDS = 5
 _SCARCE_WATER = (-10.0, -3.0, -1.0, -0.3, -0.1)
-_STORAGE_ROUNDS = 60
+_STORAGE_ROUNDS = 45
 _LEVEL_ROUNDS = 40
-_FIRST_STRIDE, _DECAY = 0.5, 0.05
+_FIRST_STRIDE, _DECAY = 0.5, 0.015
+_NOISE_MWH = 1e-6
 _WHOLE_MONTH = slice(None)
 
 
@@ -65,33 +66,31 @@ class _PriceSearch:
         trials = [first]
         for _ in range(_WATER_ROUNDS):
             prices = max(trials, key=_bound).prices
-            for reservoir in range(len(prices.water)):
-                prices = self._best_water_price(prices, reservoir, [t.fleet for t in trials])
+            for group in _groups(prices.water):
+                prices = self._best_water_price(prices, group, [t.fleet for t in trials])
             if any(np.array_equal(prices.water, trial.prices.water) for trial in trials):
                 break
             trials.append(self._try(prices))
         return max(trials, key=_bound)
 
-    def _best_water_price(self, prices: Prices, reservoir: int, fleets: list[Fleet]) -> Prices:
+    def _best_water_price(self, prices: Prices, group: Flags, fleets: list[Fleet]) -> Prices:
         """Climb along the prices at which water changes places with another relief."""
         weights = self._month.objective
         rungs = np.unique([*_SCARCE_WATER, 0, weights.spot, 0.25, 0.5, 0.75, 1, weights.water])
         rungs = rungs[rungs <= weights.water]
 
-        def at(rung: int) -> Prices:
-            chosen = np.arange(len(prices.water)) == reservoir
-            return replace(prices, water=np.where(chosen, rungs[rung], prices.water))
-
-        def bound_mwh(rung: int) -> float:
-            costs = StepCosts(self._relaxation, at(rung))
+        def bound_mwh(tried: Prices) -> float:
+            costs = StepCosts(self._relaxation, tried)
             return min(costs.total_mwh(fleet) for fleet in fleets)
 
-        rung = int(np.abs(rungs - prices.water[reservoir]).argmin())
-        best_mwh = bound_mwh(rung)
-        for way in (1, -1):
-            while 0 <= rung + way < len(rungs) and (mwh := bound_mwh(rung + way)) > best_mwh + 1e-6:
-                rung, best_mwh = rung + way, mwh
-        return at(rung)
+        best, best_mwh, now = prices, bound_mwh(prices), prices.water[group].mean()
+        for way in (rungs[rungs > now], rungs[rungs < now][::-1]):
+            for price in way:
+                tried = replace(prices, water=np.where(group, price, prices.water))
+                if (mwh := bound_mwh(tried)) <= best_mwh + _NOISE_MWH:
+                    break
+                best, best_mwh = tried, mwh
+        return best
 
     def _price_storage(self, first: Trial) -> Trial:
         """Subgradient ascent: energy gets dearer where the path draws more than the store holds."""
@@ -115,6 +114,14 @@ class _PriceSearch:
             trial = self._try(Prices(np.minimum(water, month.objective.water), stored))
             best = max(best, trial, key=_bound)
         return self._price_water(best) if len(hydro) else best
+
+
+def _groups(water: Floats) -> Flags:
+    """Reservoirs to reprice together. One alone gains nothing while a like one stands in for it."""
+    alone, alike = np.eye(len(water), dtype=bool), water[:, None] == water
+    groups = np.unique(np.vstack([alike, alike & ~alone, alone]), axis=0)
+    groups = groups[groups.any(axis=1)]
+    return groups[np.argsort(-groups.sum(1), kind="stable")]
 
 
 def _nearest_levels(wanted_mwh: Floats, level_mwh: Floats, energy_mwh: Floats) -> Floats:

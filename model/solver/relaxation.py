@@ -172,7 +172,7 @@ def _most_congested(case: Case, zones: Zones) -> int:
 
     def surplus_mw(needs: Floats) -> Floats:
         pairs = zip(zones.members[:, thermal.region], needs, strict=True)
-        return spare_mw + np.array([least_minimum_mw(thermal, *pair) for pair in pairs])
+        return np.asarray(spare_mw + [least_minimum_mw(thermal, *pair) for pair in pairs])
 
     seen_mw = np.maximum(surplus_mw(need_mw).max(0), 0)
     at_peak_mw = surplus_mw(peak_need_mw)

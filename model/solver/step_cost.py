@@ -15,6 +15,21 @@ _NOISE_MW = 1e-5
 _ALL_STEPS = slice(None)
 
 
+class MeritOrder:
+    """The reliefs of each step, from the cheapest to the dearest."""
+
+    def __init__(self, costs: Floats) -> None:
+        self.rank = np.argsort(costs, axis=0, kind="stable")
+        self.costs = np.take_along_axis(costs, self.rank, axis=0)
+        self.surplus_price = np.diff(np.maximum(self.costs, 0), axis=0, prepend=0)
+        self.deficit_price = np.diff(np.minimum(self.costs, 0), axis=0, append=0)
+
+    def taken_mw(self, relief_mw: Floats) -> Floats:
+        """The sum of the cheapest j, for each j from none to all."""
+        in_order = np.take_along_axis(relief_mw, self.rank[:, None, :], axis=0)
+        return np.concatenate([np.zeros_like(in_order[:1]), in_order.cumsum(0)])
+
+
 class StepCosts:
     """A month's reliefs in merit order at given prices. Arrays start with an axis for j."""
 
@@ -22,16 +37,10 @@ class StepCosts:
         self.relaxation = month = relaxation
         self.constant_mwh = month.constant_mwh(prices)
         case, zones = month.case, month.zones
-        costs = month.costs(prices)
-        self._order = np.argsort(costs, axis=0, kind="stable")
-        self._costs = np.take_along_axis(costs, self._order, axis=0)
-        self._surplus_price = np.diff(np.maximum(self._costs, 0), axis=0, prepend=0)
-        self._deficit_price = np.diff(np.minimum(self._costs, 0), axis=0, append=0)
-
-        spare_mw = month.spare_mw - self._taken_mw(month.relief_mw)
+        self._order = MeritOrder(month.costs(prices))
+        spare_mw = month.spare_mw - self._order.taken_mw(month.relief_mw)
         trapped_mw = spare_mw + month.least_minimum_mw - zones.export_mw
         lacking_mw = -spare_mw - month.most_capacity_mw - zones.import_mw
-        self._trapped_mw = trapped_mw
         self._spare_mw = spare_mw[:, WHOLE]
         self._untracked_surplus_mw = np.maximum(trapped_mw.max(1), 0)
         self._untracked_deficit_mw = np.maximum(lacking_mw.max(1), 0)
@@ -48,7 +57,7 @@ class StepCosts:
 
     def of(self, fleet: Fleet, steps: slice = _ALL_STEPS) -> Floats:
         """The cost in MWh of each step and state; inf where the step's rules cannot be kept."""
-        hours, last = self.relaxation.case.horizon.step_hours, len(self._costs)
+        hours, last = self.relaxation.case.horizon.step_hours, len(self._order.costs)
         floors = self._reserve.floors_mw(fleet, steps)
         # Level and zone level are each ruled out on their own, before they are combined.
         zone_surplus, surplus = self._surplus_mw(last, fleet, floors, steps)
@@ -59,8 +68,8 @@ class StepCosts:
         cost: Floats = _ruled_out(missed_mw) + _ruled_out(np.maximum(zone_surplus, zone_deficit))
         for j in range(last):
             for price, amounts, taken in (
-                (self._surplus_price[j, steps], self._surplus_mw, j),
-                (self._deficit_price[j, steps], self._deficit_mw, j + 1),
+                (self._order.surplus_price[j, steps], self._surplus_mw, j),
+                (self._order.deficit_price[j, steps], self._deficit_mw, j + 1),
             ):
                 if price.any():
                     weight = hours * price[:, None, None]
@@ -78,42 +87,23 @@ class StepCosts:
             np.array(
                 [
                     np.maximum(*amounts(j, fleet, floors, _ALL_STEPS)).ravel()
-                    for j in range(len(self._costs) + 1)
+                    for j in range(len(self._order.costs) + 1)
                 ]
             )
             for amounts in (self._surplus_mw, self._deficit_mw)
         )
-        size_mw = np.take_along_axis(self.relaxation.relief_mw[:, WHOLE], self._order, axis=0)
+        size_mw = np.take_along_axis(self.relaxation.relief_mw[:, WHOLE], self._order.rank, axis=0)
         in_order = np.where(
-            self._costs >= 0, -np.diff(surplus_mw, axis=0), size_mw - np.diff(deficit_mw, axis=0)
+            self._order.costs >= 0,
+            -np.diff(surplus_mw, axis=0),
+            size_mw - np.diff(deficit_mw, axis=0),
         )
-        return np.take_along_axis(in_order, np.argsort(self._order, axis=0), axis=0)
-
-    def regional_prices(self, fleet: Fleet, margin_mw: float) -> Floats:
-        """The waste that a MWh of minimum output adds in each region, averaged over a margin."""
-        month = self.relaxation
-        floors = self._reserve.floors_mw(fleet, _ALL_STEPS)
-        prices = np.zeros(month.case.load_mw.shape)
-        for j, price in enumerate(self._surplus_price):
-            surplus_mw = self._trapped_mw[j].copy()
-            for zone, more_mw in (
-                (month.tracked, self._zone_spare_mw[j] + fleet.zone_minimum_mw.ravel()),
-                (WHOLE, self._whole_surplus_mw(j, fleet, floors, _ALL_STEPS).ravel()),
-            ):
-                surplus_mw[zone] = np.maximum(surplus_mw[zone], more_mw)
-            for region, zones in enumerate(month.zones.members.T):
-                lead_mw = surplus_mw[zones].max(0) - surplus_mw[~zones].max(0, initial=0)
-                prices[region] += price * np.clip(1 + lead_mw / margin_mw, 0, 1)
-        return prices
-
-    def _taken_mw(self, relief_mw: Floats) -> Floats:
-        in_order = np.take_along_axis(relief_mw, self._order[:, None, :], axis=0)
-        return np.concatenate([np.zeros_like(in_order[:1]), in_order.cumsum(0)])
+        return np.take_along_axis(in_order, np.argsort(self._order.rank, axis=0), axis=0)
 
     def _taken_among(self, reliefs: slice) -> Floats:
         relief_mw = np.zeros_like(self.relaxation.relief_mw[:, :1])
         relief_mw[reliefs] = self.relaxation.relief_mw[reliefs, :1]
-        return self._taken_mw(relief_mw)[:, 0]
+        return self._order.taken_mw(relief_mw)[:, 0]
 
     def _forced_mw(self, j: int, floors: tuple[Floats, Floats], steps: slice) -> Floats | float:
         """The hydro and storage output that the up reserve asks for beyond the merit order's."""
@@ -124,20 +114,15 @@ class StepCosts:
                 forced_mw = forced_mw + np.maximum(floor_mw - output_mw[j, steps, None, None], 0)
         return forced_mw
 
-    def _whole_surplus_mw(
-        self, j: int, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice
-    ) -> Floats:
-        spare_mw = self._spare_mw[j, steps, None, None]
-        return fleet.minimum_mw + spare_mw + self._forced_mw(j, floors, steps)
-
     def _surplus_mw(
         self, j: int, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice
     ) -> tuple[Floats, Floats]:
         """By zone level, and by level. The greater of the two holds."""
         in_zone_mw = fleet.zone_minimum_mw + self._zone_spare_mw[j, steps, None, None]
+        in_whole_mw = fleet.minimum_mw + self._spare_mw[j, steps, None, None]
         return (
             np.maximum(in_zone_mw, self._untracked_surplus_mw[j, steps, None, None]),
-            self._whole_surplus_mw(j, fleet, floors, steps),
+            in_whole_mw + self._forced_mw(j, floors, steps),
         )
 
     def _deficit_mw(
@@ -184,7 +169,7 @@ class _Reserve:
         """By how much the worse of the two reserves is missed at best."""
         hydro_mw, storage_mw = floors
         down_mw = fleet.minimum_mw + hydro_mw + storage_mw - self._room_mw[steps, None, None]
-        return np.maximum(storage_mw - self._generate_mw, down_mw)
+        return np.asarray(np.maximum(storage_mw - self._generate_mw, down_mw))
 
 
 def _ruled_out(missed_mw: Floats) -> Floats:

@@ -18,7 +18,7 @@ class Sweep:
     """One month's search. `value[k, s]` is the least cost of being in state s after k changes."""
 
     def __init__(self, carried: Floats, instructions: int, free: Flags) -> None:
-        """`carried` is the cost of entering in each state. In `free` steps a change is not counted."""
+        """`carried` is the cost of entering in each state. A change in a `free` step is free."""
         self._free = free
         self._value = np.tile(carried, (instructions + 1, 1))
         self._since = np.full(self._value.shape, -1, dtype=np.int16)
@@ -65,7 +65,7 @@ class Sweep:
         self._step += len(costs)
 
     def path_to(self, state: int) -> tuple[Ints, int]:
-        """The state in each step of the best path to `state`, and the state that it came in with."""
+        """The state in each step of the best path to `state`, and the state that it entered in."""
         path, stop = np.empty(self._step, dtype=np.int64), self._step
         k = int(self._value[:, state].argmin())
         start = int(self._since[k, state])
