@@ -71,6 +71,10 @@ class Program:
             self._highs.setSolution(len(self._suggestion[0]), *self._suggestion)
         return self._run(whole=len(whole) > 0)
 
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getInfo().objective_function_value)
+
     def value(self, terms: Terms) -> Floats:
         """The solution's values of variables. Numbers stand for themselves."""
         columns = self._columns(terms)

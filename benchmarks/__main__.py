@@ -1,0 +1,108 @@
+"""Measure tieline against its targets: `python -m benchmarks [year] [month] [size] [gaps]`.
+
+Everything runs in turn, so leave the machine alone. All four parts take about an hour.
+"""
+
+import json
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from benchmarks import cases
+from benchmarks.measure import Study, measure, study
+from benchmarks.month import LIMIT_S
+
+
+class Row(NamedTuple):
+    work: str
+    seconds: float
+    peak_gb: float
+    gap_pp: float | None
+    target: str = ""
+    met: bool | None = None
+    remark: str = ""
+
+
+def studied(write_case: Callable[[Path], None]) -> Study:
+    with tempfile.TemporaryDirectory() as folder:
+        write_case(Path(folder))
+        return study(Path(folder))
+
+
+@cache
+def gansu_year() -> Study:
+    """The median of three runs, since other figures are set against it."""
+    return sorted(studied(cases.gansu) for _ in range(3))[1]
+
+
+def year() -> Iterator[Row]:
+    two, three = gansu_year(), studied(cases.gansu_with_market)
+    met = two.seconds <= 40 and two.peak_gb <= 2 and two.gap_pp <= 0.3
+    yield Row("A Gansu year, baseline and spot", *two, "40 s, 2 GB, gap 0.3", met)
+    yield Row("The same with the market", *three, "60 s", three.seconds <= 60)
+
+
+def month() -> Iterator[Row]:
+    ours, _ = _month("April, tieline", "tieline")
+    yield ours
+    for work, tool in {"April, plain MILP": "milp", "April, PyPSA, fewer rules": "pypsa"}.items():
+        theirs, stopped = _month(work, tool)
+        times = theirs.seconds / ours.seconds
+        remark = f"{times:.0f} times as long; {'stopped; ' * stopped}{theirs.remark}"
+        yield theirs._replace(target="50 times as long", met=times >= 50, remark=remark)
+
+
+def _month(work: str, tool: str) -> tuple[Row, bool]:
+    with tempfile.TemporaryDirectory() as folder:
+        cases.gansu(Path(folder))
+        run = measure("benchmarks.month", tool, folder)
+    answer = json.loads(run.output.splitlines()[-1])
+    remark = f"wastes {answer['waste']:.2f} points" if "waste" in answer else "no schedule"
+    row = Row(work, answer["seconds"], run.peak_gb, answer.get("gap"), remark=remark)
+    return row, row.seconds >= LIMIT_S
+
+
+def size() -> Iterator[Row]:
+    for work, write_case, most in (
+        ("Twelve times the size", cases.twelve_times, 15),
+        ("Ten years", partial(cases.gansu, years=10), 11),
+    ):
+        large = studied(write_case)
+        times = large.seconds / gansu_year().seconds
+        met = times <= most and large.peak_gb <= 4 and large.gap_pp <= 1
+        yield Row(work, *large, f"{most} times, 4 GB, gap 1", met, f"{times:.1f} times the year")
+
+
+def gaps() -> Iterator[Row]:
+    for work, write_case in cases.HARD.items():
+        hard = studied(write_case)
+        yield Row(work, *hard, "gap 1", hard.gap_pp <= 1)
+
+
+def cells(row: Row) -> list[str]:
+    gap = "" if row.gap_pp is None else f"{row.gap_pp:.2f}"
+    met = {True: "met", False: "MISSED", None: ""}[row.met]
+    return [row.work, f"{row.seconds:.1f}", f"{row.peak_gb:.2f}", gap, row.target, met, row.remark]
+
+
+def main(names: list[str]) -> None:
+    parts = {part.__name__: part for part in (year, month, size, gaps)}
+    if unknown := set(names) - set(parts):
+        raise SystemExit(f"No part is called {', '.join(unknown)}. There are: {', '.join(parts)}.")
+    table = Table("Work", "Seconds", "GB", "Gap", "Target", "", "Remark", box=box.MARKDOWN)
+    for name in names or parts:
+        for row in parts[name]():
+            print(" · ".join(filter(None, cells(row))), file=sys.stderr, flush=True)
+            table.add_row(*cells(row))
+    Console(width=180).print(table)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,68 @@
+"""One month of a case's baseline on one core: `python -m benchmarks.month TOOL CASE`.
+
+Prints a line of JSON. The clock runs from the case in memory to the answer, so it counts building
+the model and not start-up. Each tool stops at the case's `gap_pp`, or at the time limit.
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+
+from tieline.model.case import Case
+from tieline.model.formulation.commitment import Ends, Freedom
+from tieline.model.formulation.system import System
+from tieline.model.schedule import waste_mwh
+from tieline.model.solver import plan_month_ends, solve_months
+from tieline.model.solver.exact import allowed_gap_mwh
+from tieline.model.solver.highs import Clock, Outcome, Program
+from tieline.model.solver.jobs import in_turn
+from tieline.tasks.ingest import read_case
+
+APRIL = 3
+LIMIT_S = 300
+
+Answer = tuple[float, float | None, float]  # seconds, the waste if there is a schedule, the bound
+
+
+def tieline(month: Case) -> Answer:
+    seconds = []
+
+    def execute(jobs):
+        results = in_turn(jobs)
+        pairs = zip(jobs, results, strict=True)
+        seconds.extend(done.seconds for job, done in pairs if job.scenario == "baseline")
+        return results
+
+    solution = solve_months(month, plan_month_ends(month, execute), execute)["baseline"]
+    return sum(seconds), waste_mwh(month, solution.schedule).sum(), solution.months[0].bound_mwh
+
+
+def milp(month: Case) -> Answer:
+    start = time.perf_counter()
+    system = System(month, Freedom.full(month, Ends()), Ends())
+    system.model.minimise(*system.waste_mwh())
+    program = Program(system.model, Clock.start(LIMIT_S))
+    solved = program.solve_whole(allowed_gap_mwh(month)) is Outcome.SOLVED
+    return time.perf_counter() - start, program.objective if solved else None, program.bound
+
+
+def pypsa(month: Case) -> Answer:
+    from benchmarks.with_pypsa import solve
+
+    start = time.perf_counter()
+    waste, bound = solve(month, allowed_gap_mwh(month), LIMIT_S)
+    return time.perf_counter() - start, waste, bound
+
+
+def main(tool: str, folder: str) -> None:
+    case = read_case(Path(folder)).case.in_scenario("baseline")
+    month = case.window(case.horizon.months()[APRIL].steps)
+    seconds, waste, bound = {"tieline": tieline, "milp": milp, "pypsa": pypsa}[tool](month)
+    points = 100 / (month.wind_and_pv_mw.sum() * month.horizon.step_hours)
+    found = {} if waste is None else {"waste": points * waste, "gap": points * (waste - bound)}
+    print(json.dumps({"seconds": seconds, **found}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,17 @@
+from pyomo.core import Constraint
+
+from tests.pages import rows
+from tests.studies import SMALL
+from tieline.model.formulation.commitment import Ends, Freedom
+from tieline.model.formulation.system import System
+from tieline.tasks.ingest import read_case
+
+BOOKKEEPING = {"unit_count", "units_in_service"}
+
+
+def test_the_page_and_the_formulation_name_the_same_rules():
+    case = read_case(SMALL / "everything").case
+    model = System(case, Freedom.full(case, Ends()), Ends()).model.pyomo
+    documented = {name for names, _ in rows("model.md", "Name") for name in names.split(", ")}
+    assert documented <= set(model.component_map())
+    assert set(model.component_map(Constraint)) - BOOKKEEPING <= documented

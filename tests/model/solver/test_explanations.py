@@ -1,0 +1,109 @@
+"""Cases with no schedule. Each has one fault, whose size can be worked out on paper."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.handmade import horizon, system
+from tests.systems import solve
+from tieline.schemas.errors import InfeasibleError, OutOfTimeError
+from tieline.schemas.settings import Reserve
+
+COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
+
+
+@pytest.fixture(params=[12, 24 * 75], ids=["a few hours", "three months"])
+def town(request):
+    """A load of 300 MW, but for the hours from 10:00 on the last day, which are given."""
+    steps = request.param
+    start = np.datetime64("2021-03-16T14:00") - np.timedelta64(steps, "h")
+
+    def build(last_hours, instructions=2, reserve=None, usual=300, hydro=None, **coal):
+        load = np.full(steps, float(usual))
+        load[-4:] = last_hours
+        case = system(
+            horizon(steps, str(start)),
+            {"town": load},
+            thermal={"coal": COAL | coal, "spare": {"units": 0}, "idle": {"units": 0}},
+            hydro=hydro or {},
+            renewables={"wind": {"available_mw": 0}},
+        )
+        return replace(case, instructions_per_month=instructions, reserve=reserve or Reserve())
+
+    return build
+
+
+def explained(case, *parts):
+    with pytest.raises(InfeasibleError) as raised:
+        solve(case)
+    for part in (*parts, "region town", "(Asia/Shanghai)", "What could help"):
+        assert part in str(raised.value)
+
+
+def test_minimum_output_above_demand(town):
+    case = town([300, 120, 300, 300], must_run_units=3)
+    explained(case, "minimum output above demand", "2021-03-16 11:00", "30 MW over")
+
+
+def test_load_that_cannot_be_reached(town):
+    explained(town([300, 300, 425, 500]), "load cannot be served", "03-16 12:00", "25 MW short")
+
+
+def test_the_up_reserve(town):
+    case = town([300, 380, 300, 300], reserve=Reserve(up_share=0.1))
+    explained(case, "up reserve", "2021-03-16 11:00", "18 MW short")
+
+
+def test_the_down_reserve(town):
+    case = town([300, 160, 300, 300], reserve=Reserve(down_mw=25), must_run_units=3)
+    explained(case, "down reserve", "2021-03-16 11:00", "15 MW over")
+
+
+def test_ramps(town):
+    case = town([300, 390, 390, 390], must_run_units=4, ramp_up_mw_per_h=10)
+    explained(case, "because of ramp limits", "2021-03-16 11:00", "50 MW short")
+
+
+def test_water(town):
+    dam = {"units": 1, "unit_max_mw": 100, "inflow_mw": 0}
+    case = town([300, 430, 300, 300], hydro={"dam": dam})
+    explained(case, "too little water", "2021-03-16 11:00", "30 MW short")
+
+
+def test_minimum_times(town):
+    """Two units must stop for the dip to 100 MW, and are needed again an hour later."""
+    case = town([400, 100, 400, 400], usual=400, min_down_h=3)
+    explained(case, "minimum up and down times", "2021-03-16 12:00", "200 MW short")
+
+
+def test_too_few_instructions(town):
+    case = town([400, 100, 400, 400], usual=400, instructions=1)
+    explained(case, "too few instructions", "2021-03-16 12:00", "200 MW short")
+
+
+def test_an_outage_that_needs_an_instruction_which_is_not_there(town):
+    case = town(400, usual=400, instructions=0)
+    units, must_run = case.thermal.units.copy(), case.thermal.must_run_units.copy()
+    units[1], must_run[1, -2:] = 1, 1
+    unit_max_mw = np.where(units > 0, 100.0, 0)
+    units[1, :-2] = 0
+    thermal = replace(case.thermal, units=units, must_run_units=must_run, unit_max_mw=unit_max_mw)
+    explained(replace(case, thermal=thermal), "too few instructions", "2021-03-16 12:00")
+
+
+def test_a_line_that_is_too_small_names_the_region_behind_it():
+    case = system(
+        horizon(3, "2021-03-16 10:00"),
+        {"city": 100, "town": [50, 90, 50]},
+        thermal={"coal": COAL},
+        renewables={"wind": {"available_mw": 0}},
+        lines={"link": {"capacity_mw": 70}},
+    )
+    explained(case, "load cannot be served", "2021-03-16 11:00", "20 MW short")
+
+
+def test_running_out_of_time_is_not_called_infeasible(town):
+    with pytest.raises(OutOfTimeError, match="does not show that there is none") as raised:
+        solve(town(300), time_limit_s=1e-9)
+    assert raised.value.exit_status == 1

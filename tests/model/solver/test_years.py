@@ -1,0 +1,47 @@
+"""Whole years, and hard months of them."""
+
+from pathlib import Path
+
+import pytest
+
+from benchmarks.cases import stressed
+from tests.systems import bound, solve, waste
+from tieline.data import EXAMPLE
+from tieline.tasks.ingest import read_case
+
+SHARED = Path(__file__).parents[4] / "shared" / "cases"
+
+
+def shared(name):
+    if not (SHARED / name).is_dir():
+        pytest.skip(f"{name} is public data, which is not kept in this repository")
+    return read_case(SHARED / name).case
+
+
+def months(case, first, last):
+    calendar = case.horizon.months()
+    return case.window(slice(calendar[first - 1].start, calendar[last - 1].stop))
+
+
+def worst_gap_pp(case):
+    available_mwh = case.wind_and_pv_mw.sum() * case.horizon.step_hours
+    gaps = [100 * (waste(case, one) - bound(one)) / available_mwh for one in solve(case).values()]
+    assert min(gaps) >= 0
+    return max(gaps)
+
+
+def test_the_example():
+    assert worst_gap_pp(read_case(EXAMPLE).case) <= 0.3
+
+
+def test_gansu_on_public_data():
+    assert worst_gap_pp(shared("gansu-public")) <= 0.3
+
+
+def test_a_month_of_rts_gmlc():
+    assert worst_gap_pp(months(shared("rts-gmlc"), 7, 7)) <= 0.5
+
+
+def test_a_narrow_corridor_with_storage_and_outages(tmp_path):
+    stressed(tmp_path, corridor_mw=3500, stores=(("hexi", 1200),), outages=20)
+    assert worst_gap_pp(months(read_case(tmp_path).case, 3, 4)) <= 1
