@@ -35,9 +35,14 @@ class Guide:
         return self.changes | fleet_changes(case.thermal)
 
     def commitments(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
-        """Commitments that follow the guide, each better than the last."""
+        """Commitments that change only as planned, then those that may change with the fleet too."""
+        yield from self.only_at(self.changes, case, ends, clock)
+        if ((times := self.times(case)) != self.changes)[1:].any():
+            yield from self.only_at(times, case, ends, clock)
+
+    def only_at(self, times: Flags, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
         draw = sketch if self.coupled.any() else _thermal_alone
-        return self._drawn(draw, case, self.times(case), ends, clock)
+        return self._drawn(draw, case, times, ends, clock)
 
     def detours(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
         """Commitments for when none of those has a dispatch: with more care, or at other times."""

@@ -1,5 +1,6 @@
 """Solve a leg: a month between fixed ends, or several where an end could not be kept."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 
@@ -35,7 +36,7 @@ class LegResult:
 def solve_leg(case: Case, leg: Leg) -> LegResult:
     """Try ever costlier ways, and stop at the first that comes close enough to the bound."""
     search = _Search(case, leg)
-    for attempt in (search.follow_guide, search.stray, search.refute, search.branch):
+    for attempt in (search.follow_guide, search.stray, search.narrow, search.refute, search.branch):
         attempt()
         if search.is_over():
             break
@@ -57,12 +58,9 @@ class _Search:
         return close or self.impossible or self.clock.ran_out
 
     def follow_guide(self) -> None:
-        case, leg = self.case, self.leg
+        leg = self.leg
         given = [] if leg.units is None else [leg.units]
-        for units in chain(given, leg.guide.commitments(case, leg.ends, self.clock)):
-            self._offer(dispatch(case, units, leg.ends, self.clock))
-            if self.is_over():
-                return
+        self._try(chain(given, leg.guide.commitments(self.case, leg.ends, self.clock)))
 
     def stray(self) -> None:
         """With no schedule yet, take the first that a detour gives."""
@@ -71,6 +69,16 @@ class _Search:
             commitments = leg.guide.detours(case, leg.ends, self.clock)
             schedules = (dispatch(case, units, leg.ends, self.clock) for units in commitments)
             self._offer(next(filter(None, schedules), None))
+
+    def narrow(self) -> None:
+        """Start again with only the times that were used: a sketch counts on all that it has."""
+        if self.best is None:
+            return
+        ends, units = self.leg.ends, self.best.thermal_units
+        before = units[:, :1] if ends.history is None else ends.history[:, -1:]
+        used = np.diff(units, prepend=before).any(axis=0)
+        if all((used != tried)[1:].any() for tried in (self.times, self.leg.guide.changes)):
+            self._try(self.leg.guide.only_at(used, self.case, ends, self.clock))
 
     def refute(self) -> None:
         """With no schedule yet, look for a short stretch that proves there is none."""
@@ -92,6 +100,12 @@ class _Search:
             found = solve_milp(case, self.freedom, ends, self.best, self.clock)
             self._offer(found.schedule)
             self.impossible = found.infeasible and self.best is None
+
+    def _try(self, commitments: Iterable[Ints]) -> None:
+        for units in commitments:
+            self._offer(dispatch(self.case, units, self.leg.ends, self.clock))
+            if self.is_over():
+                return
 
     def _offer(self, schedule: Schedule | None) -> None:
         if schedule is not None and (mwh := waste_mwh(self.case, schedule).sum()) < self.best_mwh:

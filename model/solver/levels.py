@@ -88,7 +88,7 @@ def _tops(capacities: Floats, count: int, enough_mw: float) -> Floats:
     """Split the capacities into even intervals, and end each at the highest that it holds."""
     capacities = np.unique(capacities)
     interval = np.ceil((capacities - capacities[0]) / max(np.ptp(capacities), 1) * (count - 1))
-    tops = capacities[np.append(np.diff(interval) > 0, True)]
+    tops = capacities[:-1][np.diff(interval) > 0]
     return np.append(tops[tops < enough_mw][: count - 1], np.inf)
 
 

@@ -13,7 +13,7 @@ from tieline.model.solver.zones import Zones
 _COARSE_LEVELS = 128
 _WATER_ROUNDS = 5
 _SCARCE_WATER = (-10.0, -3.0, -1.0, -0.3, -0.1)
-_STORAGE_ROUNDS = 45
+_STORAGE_ROUNDS = 90
 _LEVEL_ROUNDS = 40
 _FIRST_STRIDE, _DECAY = 0.5, 0.015
 _NOISE_MWH = 1e-6
