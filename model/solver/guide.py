@@ -1,6 +1,6 @@
 """What the relaxation says about a good schedule, and the commitments that follow from it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -27,6 +27,10 @@ class Guide:
     relief_costs: Floats  # at the months' prices for water and stored energy
     coupled: Flags  # storage or scarce water decides what thermal capacity is needed
 
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(np.hstack([getattr(part, f.name) for part in parts]) for f in fields(cls)))
+
     def window(self, steps: slice) -> Self:
         return type(self)(*(getattr(self, field.name)[..., steps] for field in fields(self)))
 
@@ -35,7 +39,7 @@ class Guide:
         return self.changes | fleet_changes(case.thermal)
 
     def commitments(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
-        """Commitments that change only as planned, then those that may change with the fleet too."""
+        """Commitments that change only as planned, then those that also change with the fleet."""
         yield from self.only_at(self.changes, case, ends, clock)
         if ((times := self.times(case)) != self.changes)[1:].any():
             yield from self.only_at(times, case, ends, clock)

@@ -76,7 +76,7 @@ class _Search:
             return
         ends, units = self.leg.ends, self.best.thermal_units
         before = units[:, :1] if ends.history is None else ends.history[:, -1:]
-        used = np.diff(units, prepend=before).any(axis=0)
+        used = np.abs(np.diff(units, prepend=before)).sum(0) > 0
         if all((used != tried)[1:].any() for tried in (self.times, self.leg.guide.changes)):
             self._try(self.leg.guide.only_at(used, self.case, ends, self.clock))
 

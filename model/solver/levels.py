@@ -12,22 +12,26 @@ import numpy as np
 
 from tieline.model.case import Flags, Floats, Ints, Thermal
 
+OUT_OF_REACH_MW = -1e12
+
 _LONGEST_FRONT = 4096
 _NOISE_MW = 1e-6
-_OUT_OF_REACH_MW = -1e12
 
 
 @dataclass(frozen=True)
 class Levels:
     """The levels of some clusters. An epoch is a state of the fleet, as `periods.csv` sets it."""
 
+    top_mw: Floats  # by level; the last is infinite
     epoch: Ints  # by step
     capacity_mw: Floats  # by epoch and level; far below 0 if the level is out of reach
     minimum_mw: Floats
 
     @classmethod
-    def of(cls, thermal: Thermal, clusters: Flags, count: int, enough_mw: float) -> Self:
-        """At most `count` levels. The last stands for all capacity above `enough_mw`."""
+    def of(
+        cls, thermal: Thermal, clusters: Flags, count: int, low_mw: float, high_mw: float
+    ) -> Self:
+        """At most `count` levels. Those below `low_mw` are one, as are those above `high_mw`."""
         series = (thermal.must_run_units, thermal.units, thermal.unit_max_mw, thermal.unit_min_mw)
         first = np.flatnonzero(fleet_changes(thermal))
         fleets, epoch = (
@@ -40,7 +44,10 @@ class Levels:
             else (np.zeros((1, 4, 0)), np.zeros(len(first), dtype=np.int64))
         )
         fronts = [_front(*fleet) for fleet in fleets]
-        tops = _tops(np.concatenate([capacity for capacity, _ in fronts]), count, enough_mw)
+        tops = _tops(np.concatenate([capacity for capacity, _ in fronts]), count)
+        tops = np.append(
+            tops[(np.append(tops[1:], np.inf) >= low_mw - 1) & (tops < high_mw)], np.inf
+        )
         bottoms = np.append(-np.inf, tops[:-1])
 
         capacity_mw, minimum_mw = np.zeros((2, len(fronts), len(tops)))
@@ -49,13 +56,21 @@ class Levels:
             in_reach = (above < len(capacity)) & (
                 tops + _NOISE_MW >= fleets[row, 0] @ fleets[row, 2]
             )
-            capacity_mw[row] = np.where(in_reach, np.minimum(tops, capacity[-1]), _OUT_OF_REACH_MW)
+            capacity_mw[row] = np.where(in_reach, np.minimum(tops, capacity[-1]), OUT_OF_REACH_MW)
             minimum_mw[row] = minimum[np.minimum(above, len(capacity) - 1)]
         lengths = np.diff(first, append=thermal.units.shape[1])
-        return cls(np.repeat(epoch.ravel(), lengths), capacity_mw, minimum_mw)
+        return cls(tops, np.repeat(epoch.ravel(), lengths), capacity_mw, minimum_mw)
 
     def __len__(self) -> int:
-        return int(self.capacity_mw.shape[1])
+        return len(self.top_mw)
+
+    @property
+    def bottom_mw(self) -> Floats:
+        return np.append(-np.inf, self.top_mw[:-1])
+
+    def at(self, step: Ints, level: Ints) -> tuple[Floats, Floats]:
+        """Capacity and minimum output."""
+        return self.capacity_mw[self.epoch[step], level], self.minimum_mw[self.epoch[step], level]
 
 
 def fleet_changes(thermal: Thermal) -> Flags:
@@ -84,12 +99,11 @@ def _front(
     return capacity[::-1], minimum[::-1]
 
 
-def _tops(capacities: Floats, count: int, enough_mw: float) -> Floats:
-    """Split the capacities into even intervals, and end each at the highest that it holds."""
+def _tops(capacities: Floats, count: int) -> Floats:
+    """Split the capacities into even intervals. Each but the last ends at the highest in it."""
     capacities = np.unique(capacities)
     interval = np.ceil((capacities - capacities[0]) / max(np.ptp(capacities), 1) * (count - 1))
-    tops = capacities[:-1][np.diff(interval) > 0]
-    return np.append(tops[tops < enough_mw][: count - 1], np.inf)
+    return np.asarray(capacities[:-1][np.diff(interval) > 0])
 
 
 def least_minimum_mw(thermal: Thermal, clusters: Flags, need_mw: Floats) -> Floats:

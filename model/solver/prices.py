@@ -1,23 +1,22 @@
 """Prices for water and stored energy. Any prices give a valid bound; these give a high one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.model.case import Case, Flags, Floats, Ints
-from tieline.model.solver import timing
-from tieline.model.solver.relaxation import Fleet, Prices, Relaxation, States
+from tieline.model.case import Case, Floats
+from tieline.model.solver.relaxation import Prices, Relaxation
+from tieline.model.solver.states import Fleet, States
 from tieline.model.solver.step_cost import StepCosts
+from tieline.model.solver.timing import Search, Start
+from tieline.model.solver.water import dearest_water
 from tieline.model.solver.zones import Zones
 
 _COARSE_LEVELS = 128
 _WATER_ROUNDS = 5
-_SCARCE_WATER = (-10.0, -3.0, -1.0, -0.3, -0.1)
 _STORAGE_ROUNDS = 90
 _LEVEL_ROUNDS = 40
 _FIRST_STRIDE, _DECAY = 0.5, 0.015
-_NOISE_MWH = 1e-6
-_WHOLE_MONTH = slice(None)
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,6 @@ class Trial:
 
     prices: Prices
     costs: StepCosts
-    path: Ints
     fleet: Fleet
     bound_mwh: float
 
@@ -40,7 +38,7 @@ class _PriceSearch:
     def __init__(self, month: Case) -> None:
         zones = Zones.of(month)
         self._states = States.of(month, zones, _COARSE_LEVELS)
-        self._relaxation = Relaxation(month, zones, self._states.zone)
+        self._relaxation = Relaxation(month, zones)
         self._month = month
 
     def best(self) -> Trial:
@@ -55,42 +53,21 @@ class _PriceSearch:
 
     def _try(self, prices: Prices) -> Trial:
         costs = StepCosts(self._relaxation, prices)
-        sweep = timing.Sweep.for_plan(self._month, np.zeros(len(self._states)))
-        timing.run([sweep], costs, self._states)
-        path, _ = sweep.path_to(int(sweep.arrival.argmin()))
-        bound_mwh = float(sweep.arrival.min()) + costs.constant_mwh
-        return Trial(prices, costs, path, self._states.along(path, _WHOLE_MONTH), bound_mwh)
+        start = Start.for_plan(self._month, np.zeros(len(self._states)))
+        path, _ = Search(costs, self._states).path(start)
+        fleet = self._states.along(path, 0)
+        return Trial(prices, costs, fleet, costs.total_mwh(fleet))
 
     def _price_water(self, first: Trial) -> Trial:
         """Go to the prices that are best against the paths found so far, until they stay put."""
         trials = [first]
         for _ in range(_WATER_ROUNDS):
-            prices = max(trials, key=_bound).prices
-            for group in _groups(prices.water):
-                prices = self._best_water_price(prices, group, [t.fleet for t in trials])
+            fleets = [trial.fleet for trial in trials]
+            prices, _ = dearest_water(self._relaxation, max(trials, key=_bound).prices, fleets)
             if any(np.array_equal(prices.water, trial.prices.water) for trial in trials):
                 break
             trials.append(self._try(prices))
         return max(trials, key=_bound)
-
-    def _best_water_price(self, prices: Prices, group: Flags, fleets: list[Fleet]) -> Prices:
-        """Climb along the prices at which water changes places with another relief."""
-        weights = self._month.objective
-        rungs = np.unique([*_SCARCE_WATER, 0, weights.spot, 0.25, 0.5, 0.75, 1, weights.water])
-        rungs = rungs[rungs <= weights.water]
-
-        def bound_mwh(tried: Prices) -> float:
-            costs = StepCosts(self._relaxation, tried)
-            return min(costs.total_mwh(fleet) for fleet in fleets)
-
-        best, best_mwh, now = prices, bound_mwh(prices), prices.water[group].mean()
-        for way in (rungs[rungs > now], rungs[rungs < now][::-1]):
-            for price in way:
-                tried = replace(prices, water=np.where(group, price, prices.water))
-                if (mwh := bound_mwh(tried)) <= best_mwh + _NOISE_MWH:
-                    break
-                best, best_mwh = tried, mwh
-        return best
 
     def _price_storage(self, first: Trial) -> Trial:
         """Subgradient ascent: energy gets dearer where the path draws more than the store holds."""
@@ -114,14 +91,6 @@ class _PriceSearch:
             trial = self._try(Prices(np.minimum(water, month.objective.water), stored))
             best = max(best, trial, key=_bound)
         return self._price_water(best) if len(hydro) else best
-
-
-def _groups(water: Floats) -> Flags:
-    """Reservoirs to reprice together. One alone gains nothing while a like one stands in for it."""
-    alone, alike = np.eye(len(water), dtype=bool), water[:, None] == water
-    groups = np.unique(np.vstack([alike, alike & ~alone, alone]), axis=0)
-    groups = groups[groups.any(axis=1)]
-    return groups[np.argsort(-groups.sum(1), kind="stable")]
 
 
 def _nearest_levels(wanted_mwh: Floats, level_mwh: Floats, energy_mwh: Floats) -> Floats:

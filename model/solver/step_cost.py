@@ -5,10 +5,13 @@ dearer reliefs must remove, or a *deficit* for which paying reliefs must be give
 the sum over j of those, each times the difference in price between relief j and the next.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from tieline.model.case import Floats
-from tieline.model.solver.relaxation import Fleet, Prices, Relaxation
+from tieline.model.solver.relaxation import Prices, Relaxation
+from tieline.model.solver.states import Fleet
 from tieline.model.solver.zones import WHOLE
 
 _NOISE_MW = 1e-5
@@ -44,10 +47,8 @@ class StepCosts:
         self._spare_mw = spare_mw[:, WHOLE]
         self._untracked_surplus_mw = np.maximum(trapped_mw.max(1), 0)
         self._untracked_deficit_mw = np.maximum(lacking_mw.max(1), 0)
-        self._zone_spare_mw = spare_mw[:, month.tracked] - zones.export_mw[month.tracked]
-        self._zone_lack_mw = -spare_mw[:, month.tracked] - zones.import_mw[month.tracked]
-        if month.tracked == WHOLE:
-            self._zone_spare_mw[:] = self._zone_lack_mw[:] = -np.inf
+        self._zone_spare_mw = spare_mw - zones.export_mw
+        self._zone_lack_mw = -spare_mw - zones.import_mw
 
         self._hydro_mw = case.hydro.capacity_mw.sum(0) - self._taken_among(month.holding)
         self._storage_mw = case.storage.generate_mw.sum() - self._taken_among(
@@ -59,22 +60,19 @@ class StepCosts:
         """The cost in MWh of each step and state; inf where the step's rules cannot be kept."""
         hours, last = self.relaxation.case.horizon.step_hours, len(self._order.costs)
         floors = self._reserve.floors_mw(fleet, steps)
-        # Level and zone level are each ruled out on their own, before they are combined.
-        zone_surplus, surplus = self._surplus_mw(last, fleet, floors, steps)
-        zone_deficit, deficit = self._deficit_mw(0, fleet, floors, steps)
-        missed_mw = np.maximum(
-            np.maximum(surplus, deficit), self._reserve.over_mw(fleet, floors, steps)
+        missed_mw = _greatest(
+            self._reserve.over_mw(fleet, floors, steps),
+            self._surplus_mw(last, fleet, floors, steps),
+            self._deficit_mw(0, fleet, floors, steps),
         )
-        cost: Floats = _ruled_out(missed_mw) + _ruled_out(np.maximum(zone_surplus, zone_deficit))
+        cost: Floats = np.where(missed_mw > _NOISE_MW, np.inf, 0.0)
         for j in range(last):
             for price, amounts, taken in (
                 (self._order.surplus_price[j, steps], self._surplus_mw, j),
                 (self._order.deficit_price[j, steps], self._deficit_mw, j + 1),
             ):
                 if price.any():
-                    weight = hours * price[:, None, None]
-                    in_zone_mw, in_whole_mw = amounts(taken, fleet, floors, steps)
-                    cost += np.maximum(weight * in_zone_mw, weight * in_whole_mw)
+                    cost += hours * price[:, None, None] * amounts(taken, fleet, floors, steps)
         return cost
 
     def total_mwh(self, fleet: Fleet) -> float:
@@ -86,7 +84,7 @@ class StepCosts:
         surplus_mw, deficit_mw = (
             np.array(
                 [
-                    np.maximum(*amounts(j, fleet, floors, _ALL_STEPS)).ravel()
+                    amounts(j, fleet, floors, _ALL_STEPS).ravel()
                     for j in range(len(self._order.costs) + 1)
                 ]
             )
@@ -116,23 +114,31 @@ class StepCosts:
 
     def _surplus_mw(
         self, j: int, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice
-    ) -> tuple[Floats, Floats]:
-        """By zone level, and by level. The greater of the two holds."""
-        in_zone_mw = fleet.zone_minimum_mw + self._zone_spare_mw[j, steps, None, None]
-        in_whole_mw = fleet.minimum_mw + self._spare_mw[j, steps, None, None]
-        return (
-            np.maximum(in_zone_mw, self._untracked_surplus_mw[j, steps, None, None]),
+    ) -> Floats:
+        """That of the worst zone."""
+        in_whole_mw = fleet.whole.minimum_mw + self._spare_mw[j, steps, None, None]
+        in_zones_mw = (
+            online.minimum_mw + self._zone_spare_mw[j, zone, steps, None, None]
+            for zone, online in fleet.zones.items()
+        )
+        return _greatest(
+            self._untracked_surplus_mw[j, steps, None, None],
             in_whole_mw + self._forced_mw(j, floors, steps),
+            *in_zones_mw,
         )
 
     def _deficit_mw(
         self, j: int, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice
-    ) -> tuple[Floats, Floats]:
-        in_zone_mw = self._zone_lack_mw[j, steps, None, None] - fleet.zone_capacity_mw
-        in_whole_mw = -self._spare_mw[j, steps, None, None] - fleet.capacity_mw
-        return (
-            np.maximum(in_zone_mw, self._untracked_deficit_mw[j, steps, None, None]),
-            np.maximum(in_whole_mw, self._forced_mw(j, floors, steps)),
+    ) -> Floats:
+        in_zones_mw = (
+            self._zone_lack_mw[j, zone, steps, None, None] - online.capacity_mw
+            for zone, online in fleet.zones.items()
+        )
+        return _greatest(
+            self._untracked_deficit_mw[j, steps, None, None],
+            -self._spare_mw[j, steps, None, None] - fleet.whole.capacity_mw,
+            self._forced_mw(j, floors, steps),
+            *in_zones_mw,
         )
 
 
@@ -159,18 +165,18 @@ class _Reserve:
     def floors_mw(self, fleet: Fleet, steps: slice) -> tuple[Floats, Floats]:
         """The least output of hydro, and of storage, with which the up reserve holds."""
         at = steps, None, None
-        more_hydro_mw = np.maximum(self._hydro_need_mw[at] - fleet.capacity_mw, 0)
+        more_hydro_mw = np.maximum(self._hydro_need_mw[at] - fleet.whole.capacity_mw, 0)
         return (
             self._hydro_must_run_mw[at] + self._hydro_ratio[at] * more_hydro_mw,
-            np.maximum(self._storage_need_mw[at] - fleet.capacity_mw, -self._pump_mw),
+            np.maximum(self._storage_need_mw[at] - fleet.whole.capacity_mw, -self._pump_mw),
         )
 
     def over_mw(self, fleet: Fleet, floors: tuple[Floats, Floats], steps: slice) -> Floats:
         """By how much the worse of the two reserves is missed at best."""
         hydro_mw, storage_mw = floors
-        down_mw = fleet.minimum_mw + hydro_mw + storage_mw - self._room_mw[steps, None, None]
+        down_mw = fleet.whole.minimum_mw + hydro_mw + storage_mw - self._room_mw[steps, None, None]
         return np.asarray(np.maximum(storage_mw - self._generate_mw, down_mw))
 
 
-def _ruled_out(missed_mw: Floats) -> Floats:
-    return np.where(missed_mw > _NOISE_MW, np.inf, 0.0)
+def _greatest(*amounts_mw: Floats | float) -> Floats:
+    return np.asarray(reduce(np.maximum, amounts_mw))

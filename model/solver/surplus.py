@@ -7,14 +7,14 @@ from tieline.model.formulation.algebra import Terms
 from tieline.model.solver.highs import Program
 from tieline.model.solver.relaxation import Relaxation
 from tieline.model.solver.step_cost import MeritOrder
-from tieline.model.solver.zones import WHOLE, Zones
+from tieline.model.solver.zones import Zones
 
 
 class Surplus:
     """The waste of each stretch, summed over its steps. `first` is each stretch's first step."""
 
     def __init__(self, case: Case, zones: Zones, relief_costs: Floats, first: Ints) -> None:
-        month, order = Relaxation(case, zones, WHOLE), MeritOrder(relief_costs)
+        month, order = Relaxation(case, zones), MeritOrder(relief_costs)
         in_use = np.flatnonzero(order.surplus_price.any(axis=1))
         self._price = order.surplus_price[in_use]
         self._spare_mw = month.spare_mw - order.taken_mw(month.relief_mw)[in_use] - zones.export_mw
