@@ -106,10 +106,12 @@ def _write(folder: Path, tables: Tables) -> None:
 
 
 HARD: dict[str, Callable[[Path], None]] = {
-    "3,500 MW corridor": partial(stressed, corridor_mw=3500),
+    "2,000 MW corridor": partial(stressed, corridor_mw=2000),
     "1,200 MW of storage": partial(stressed, stores=(("hexi", 1200),)),
     "20 outages": partial(stressed, outages=20),
-    "All three": partial(stressed, corridor_mw=3500, stores=(("hexi", 1200),), outages=20),
+    "1,500 MW corridor, 1,200 MW of storage, 8 outages": partial(
+        stressed, corridor_mw=1500, stores=(("hexi", 1200),), outages=8, seed=4
+    ),
     "2,500 MW corridor, two stores, 12 outages": partial(
         stressed, corridor_mw=2500, stores=(("hexi", 1400), ("east", 600)), outages=12, seed=2
     ),

@@ -1,6 +1,7 @@
 """Prices for water and stored energy. Any prices give a valid bound; these give a high one."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -14,19 +15,24 @@ from tieline.model.solver.zones import Zones
 
 _COARSE_LEVELS = 128
 _WATER_ROUNDS = 5
-_STORAGE_ROUNDS = 90
+_STORAGE_ROUNDS = 108
+_ROUNDS_PER_SEARCH = 9
 _LEVEL_ROUNDS = 40
 _FIRST_STRIDE, _DECAY = 0.5, 0.015
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The cheapest path through a month with free ends, at some prices."""
+    """The cheapest path known through a month with free ends, at some prices."""
 
     prices: Prices
     costs: StepCosts
     fleet: Fleet
     bound_mwh: float
+
+    @classmethod
+    def of(cls, prices: Prices, costs: StepCosts, fleet: Fleet) -> Self:
+        return cls(prices, costs, fleet, costs.total_mwh(fleet))
 
 
 def survey(month: Case) -> Prices:
@@ -55,8 +61,7 @@ class _PriceSearch:
         costs = StepCosts(self._relaxation, prices)
         start = Start.for_plan(self._month, np.zeros(len(self._states)))
         path, _ = Search(costs, self._states).path(start)
-        fleet = self._states.along(path, 0)
-        return Trial(prices, costs, fleet, costs.total_mwh(fleet))
+        return Trial.of(prices, costs, self._states.along(path, 0))
 
     def _price_water(self, first: Trial) -> Trial:
         """Go to the prices that are best against the paths found so far, until they stay put."""
@@ -70,12 +75,15 @@ class _PriceSearch:
         return max(trials, key=_bound)
 
     def _price_storage(self, first: Trial) -> Trial:
-        """Subgradient ascent: energy gets dearer where the path draws more than the store holds."""
+        """Subgradient ascent: energy gets dearer where the path draws more than the store holds.
+
+        Most rounds take the cheapest of the paths found so far, and do not search for a new one.
+        """
         month, relaxation = self._month, self._relaxation
         storage, hydro, hours = month.storage, month.hydro, month.horizon.step_hours
         size_mw = np.maximum(np.maximum(storage.generate_mw, storage.pump_mw), 1e-6)[:, None]
         level_mwh = np.repeat(storage.month_end_mwh[:, None], len(month.horizon) + 1, axis=1)
-        best = trial = first
+        searched, trial = [first], first
         for done in range(_STORAGE_ROUNDS):
             used_mw = trial.costs.used_mw(trial.fleet)
             stored_mw = storage.round_trip_efficiency[:, None] * used_mw[relaxation.pumping] - (
@@ -88,8 +96,13 @@ class _PriceSearch:
 
             left_mw = (used_mw[relaxation.holding] + hydro.inflow_mw - hydro.capacity_mw).mean(1)
             water = trial.prices.water + stride * left_mw / np.maximum(hydro.capacity_mw.mean(1), 1)
-            trial = self._try(Prices(np.minimum(water, month.objective.water), stored))
-            best = max(best, trial, key=_bound)
+            prices = Prices(np.minimum(water, month.objective.water), stored)
+            if (done + 1) % _ROUNDS_PER_SEARCH:
+                costs = StepCosts(relaxation, prices)
+                trial = min((Trial.of(prices, costs, t.fleet) for t in searched), key=_bound)
+            else:
+                searched.append(trial := self._try(prices))
+        best = max(searched, key=_bound)
         return self._price_water(best) if len(hydro) else best
 
 

@@ -14,7 +14,7 @@ from tieline.model.solver.timing import Search, Start
 from tieline.model.solver.water import dearest_water
 
 _CLOSE = 0.001  # of available wind and PV
-_WAY_TO_THE_DEAREST = (1 / 8, 1 / 4, 1 / 2, 1 / 16)
+_WAY_TO_THE_DEAREST = (1 / 8, 1 / 4, 1 / 2)
 
 
 @dataclass(frozen=True)
