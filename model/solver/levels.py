@@ -22,6 +22,7 @@ _NOISE_MW = 1e-6
 class Levels:
     """The levels of some clusters. An epoch is a state of the fleet, as `periods.csv` sets it."""
 
+    bottom_mw: Floats  # by level; no commitment in it has less capacity
     top_mw: Floats  # by level; the last is infinite
     epoch: Ints  # by step
     capacity_mw: Floats  # by epoch and level; far below 0 if the level is out of reach
@@ -58,15 +59,12 @@ class Levels:
             )
             capacity_mw[row] = np.where(in_reach, np.minimum(tops, capacity[-1]), OUT_OF_REACH_MW)
             minimum_mw[row] = minimum[np.minimum(above, len(capacity) - 1)]
+        least_mw = np.min([_least_above(bottoms, *fleet[:3]) for fleet in fleets], axis=0)
         lengths = np.diff(first, append=thermal.units.shape[1])
-        return cls(tops, np.repeat(epoch.ravel(), lengths), capacity_mw, minimum_mw)
+        return cls(least_mw, tops, np.repeat(epoch.ravel(), lengths), capacity_mw, minimum_mw)
 
     def __len__(self) -> int:
         return len(self.top_mw)
-
-    @property
-    def bottom_mw(self) -> Floats:
-        return np.append(-np.inf, self.top_mw[:-1])
 
     def at(self, step: Ints, level: Ints) -> tuple[Floats, Floats]:
         """Capacity and minimum output."""
@@ -97,6 +95,17 @@ def _front(
             merged = np.arange(0, len(capacity), len(capacity) // _LONGEST_FRONT + 1)
             capacity, minimum = capacity[merged], np.minimum.reduceat(minimum, merged)
     return capacity[::-1], minimum[::-1]
+
+
+def _least_above(limits_mw: Floats, fewest: Floats, most: Floats, unit_max: Floats) -> Floats:
+    """The least capacity above each limit that units add up to; the limit, if sums are too many."""
+    sums = np.zeros(1)
+    for cluster in range(len(most)):
+        units = np.arange(fewest[cluster], most[cluster] + 1)[:, None]
+        sums = np.unique(sums + units * unit_max[cluster])
+        if len(sums) > _LONGEST_FRONT:
+            return limits_mw
+    return np.append(sums, np.inf)[np.searchsorted(sums, limits_mw + _NOISE_MW)]
 
 
 def _tops(capacities: Floats, count: int) -> Floats:

@@ -18,6 +18,7 @@ class Moves:
         scale_mw = np.linspace(finite_mw.min(), finite_mw.max(), self._shape[1])
         self._low, self._high = (np.searchsorted(scale_mw, mw) for mw in (least_mw, most_mw))
         top = len(scale_mw)
+        self._low[:, 0], self._high[:, -1] = 0, top  # so that every rank has a source
         self._starts = _Rise(self._low, self._high, top)
         self._stops = _Rise(top - np.flip(self._high), top - np.flip(self._low), top)
 

@@ -50,10 +50,13 @@ class States:
         enough_mw[WHOLE] += case.hydro.capacity_mw.sum(0)
         useful_mw = np.array([zones.least_need_mw(case).min(1), enough_mw.max(1)]).T
         inside = zones.members[zone, thermal.region] & (zone != WHOLE)
-        count //= 1 if zone == WHOLE else _FEWER_WITH_A_ZONE
+        rest = int((zones.members != zones.members[zone]).all(axis=1).argmax())
+        if zone != WHOLE:
+            count //= _FEWER_WITH_A_ZONE
+            useful_mw[WHOLE, 1] = max(useful_mw[WHOLE, 1], useful_mw[[zone, rest], 1].sum())
         return cls(
             zone,
-            int((zones.members != zones.members[zone]).all(axis=1).argmax()),
+            rest,
             Levels.of(thermal, np.ones_like(inside), count, *useful_mw[WHOLE]),
             Levels.of(thermal, inside, _ZONE_LEVELS, *useful_mw[zone]),
             Levels.of(thermal, ~inside & (zone != WHOLE), _REST_LEVELS, -np.inf, np.inf),

@@ -42,6 +42,12 @@ def test_each_what_if_changes_the_case(tieline, what_if):
     assert digest(after) != digest(before)
 
 
+def test_the_readme_shows_commands_that_these_pages_run():
+    shown = pages.commands("../README.md", "tieline ")
+    tested = [*pages.commands(PAGE, "tieline "), *pages.commands("operations.md", "tieline ")]
+    assert [words for words in shown if words not in tested] == [["tieline", "run"]]
+
+
 def test_the_options_are_those_of_the_commands():
     listed = {
         (command, option.split()[0])

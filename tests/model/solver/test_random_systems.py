@@ -10,7 +10,10 @@ from hypothesis import strategies as st
 
 from tests.oracle import least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
-from tieline.model.solver import exact
+from tieline.model.solver import exact, states
+from tieline.model.solver.chain import chain
+from tieline.model.solver.prices import survey
+from tieline.model.solver.zones import Zones
 from tieline.schemas.errors import InfeasibleError
 
 NOISE_MWH = 1e-3
@@ -67,6 +70,18 @@ def test_the_bound_of_a_large_case_is_never_above_the_optimum(case):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exact, "_SMALL", 0)
         assert min(against_the_optimum(case), default=0) > -NOISE_MWH
+
+
+@seeded(40)
+@given(systems(steps=6, regions=2) | systems(steps=5, regions=3), st.integers(1, 2))
+def test_the_bound_holds_whichever_zone_is_tracked(case, zone):
+    optimum = least_waste_mwh(case, spot=True)
+    assume(optimum is not None)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(states, "_most_congested", lambda case, zones: zone)
+        prices = [survey(case.window(month.steps)) for month in case.horizon.months()]
+        bounds = chain(case, Zones.of(case), prices).bounds
+    assert sum(bounds.year_mwh.values()) <= optimum + NOISE_MWH
 
 
 def optimal_waste(case):

@@ -7,6 +7,7 @@ import pytest
 from benchmarks.cases import stressed
 from tests.systems import bound, solve, waste
 from tieline.data import EXAMPLE
+from tieline.tasks.digest import digest
 from tieline.tasks.ingest import read_case
 
 SHARED = Path(__file__).parents[4] / "shared" / "cases"
@@ -40,6 +41,17 @@ def test_gansu_on_public_data():
 
 def test_a_month_of_rts_gmlc():
     assert worst_gap_pp(months(shared("rts-gmlc"), 7, 7)) <= 0.5
+
+
+def test_a_corridor_that_often_binds_in_a_month_of_high_water(tmp_path):
+    stressed(tmp_path, corridor_mw=2000)
+    assert worst_gap_pp(months(read_case(tmp_path).case, 7, 7)) <= 1
+
+
+def test_two_runs_give_the_same_schedule():
+    case = months(read_case(EXAMPLE).case, 4, 4)
+    one, two = ([digest(found.schedule) for found in solve(case).values()] for _ in range(2))
+    assert one == two
 
 
 def test_a_narrow_corridor_with_storage_and_outages(tmp_path):

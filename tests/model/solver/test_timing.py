@@ -1,0 +1,73 @@
+"""The search for instruction times, where a congested zone has a level of its own."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.handmade import horizon, system
+from tieline.model.solver import timing
+from tieline.model.solver.chain import chain
+from tieline.model.solver.moves import Moves
+from tieline.model.solver.prices import survey
+from tieline.model.solver.zones import Zones
+
+COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
+
+
+def islands(instructions):
+    """Each has a peak of 400 MW while the other has 200 MW of load, and the wind to serve it."""
+    peak_first, peak_last = np.repeat([400.0, 200.0], 6), np.repeat([200.0, 400.0], 6)
+    case = system(
+        horizon(12, "2021-03-16T00:00"),
+        {"west": peak_first, "east": peak_last},
+        thermal={"west_coal": COAL | {"region": 0}, "east_coal": COAL | {"region": 1}},
+        renewables={
+            "west_wind": {"region": 0, "available_mw": 400 - peak_first, "credit": 1},
+            "east_wind": {"region": 1, "available_mw": 400 - peak_last, "credit": 1},
+        },
+    )
+    return replace(case, instructions_per_month=instructions)
+
+
+def chained(case):
+    return chain(case, Zones.of(case), [survey(case)])
+
+
+def test_one_instruction_cannot_stop_units_in_one_zone_and_start_them_in_the_other():
+    """So an island keeps four units on for its windy hours: 6 h × 200 MW is curtailed."""
+    assert chained(islands(1)).bounds.year_mwh[2021] == pytest.approx(1200)
+
+
+def test_two_instructions_start_before_the_peak_moves_or_stop_after_it():
+    """One island's four units are on for one windy hour."""
+    found = chained(islands(2))
+    assert found.bounds.year_mwh[2021] == pytest.approx(200)
+    assert found.guide.changes[6]
+
+
+def test_a_month_that_is_searched_in_parts_gives_the_same_times(monkeypatch):
+    at_once = chained(islands(2)).guide.changes
+    monkeypatch.setattr(timing, "_VALUES_AT_ONCE", 1)
+    assert (chained(islands(2)).guide.changes == at_once).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_offer_is_the_value_of_its_source_and_no_real_move_is_cheaper(seed):
+    random = np.random.default_rng(seed)
+    zone_mw, whole_mw = (np.sort(random.uniform(0, 900, count)) for count in (4, 9))
+    (zone_low, zone_high), (low, high) = (
+        (np.append(-np.inf, tops), np.append(tops, np.inf)) for tops in (zone_mw, whole_mw)
+    )
+    moves = Moves(low - zone_high[:, None], high - zone_low[:, None])
+    value = random.uniform(0, 1, (1, 50))
+    [offers] = moves.offers(value)
+    assert list(offers) == [value[0, moves.source(value[0], state)] for state in range(50)]
+
+    def state(zone, rest):
+        return 10 * np.searchsorted(zone_mw, zone) + np.searchsorted(whole_mw, zone + rest)
+
+    fewer = random.uniform(0, 500, (2, 2000))
+    more = fewer + random.uniform(0, 500, fewer.shape) * random.integers(0, 2, fewer.shape)
+    assert (offers[state(*more)] <= value[0, state(*fewer)]).all()
+    assert (offers[state(*fewer)] <= value[0, state(*more)]).all()
