@@ -15,6 +15,7 @@ from tieline.model.case import Case
 from tieline.model.market.audit import audit_market
 from tieline.model.market.spot import Clearing
 from tieline.model.schedule import Solution
+from tieline.schemas.errors import WARNING
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 from tieline.tasks import compare as comparing
@@ -42,7 +43,7 @@ def ingest(request: Request) -> Ready:
     ready = get_ready(request)
     inputs, log = ready.variants[0], get_run_logger()
     for note in inputs.notes:
-        (log.warning if note.startswith("warning: ") else log.info)("%s", note)
+        (log.warning if note.startswith(WARNING) else log.info)("%s", note)
     return ready
 
 

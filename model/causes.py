@@ -37,7 +37,7 @@ def cause_shares(case: Case, schedule: Schedule, *, spot_takes_all: bool) -> dic
     curtailed = curtailed_mw(case, schedule)
     reached = _reached(case, schedule, curtailed > NOISE_MW)
     minimum = thermal.unit_min_mw * schedule.thermal_units
-    must_run = thermal.unit_min_mw * thermal.must_run_units
+    must_run = thermal.must_run_mw
     above_minimum = case.by_region(thermal.region, schedule.thermal_mw - minimum)
     spare_spot = case.by_region(ties.region, ties.spot_limit_mw - schedule.spot_mw) * spot_takes_all
     room_mw = {

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+WARNING = "warning: "  # begins a note of something that is suspect, but does not fail the run
+
 
 class TielineError(Exception):
     """A failure that is reported as a message, without a traceback."""

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from tieline.schemas.errors import WARNING
 from tieline.schemas.results import CAUSES
+from tieline.tasks.energy import Unit, energy_unit
 from tieline.tasks.publish import Published
 
 MONTHS_NAMED = 12
@@ -25,7 +27,7 @@ class Figures:
 def comparisons(run: Published) -> Iterator[Figures]:
     """The paper's Table 1 for each year."""
     headlines = run.tables["comparison"].filter("headline")
-    energy = _energy_unit(run.tables["annual"]["available_mwh"])
+    energy = energy_unit(run.tables["annual"]["available_mwh"])
     for (year,), table in headlines.group_by("year", maintain_order=True):
         scenarios = table["scenario"].unique(maintain_order=True)
         header = ["", "baseline", *(name for s in scenarios for name in (s, "change"))]
@@ -33,7 +35,7 @@ def comparisons(run: Published) -> Iterator[Figures]:
         yield Figures(f"{run.manifest['case']}, {year}", header, rows)
 
 
-def _compared(metric: pl.DataFrame, energy: tuple[str, float]) -> list[str]:
+def _compared(metric: pl.DataFrame, energy: Unit) -> list[str]:
     unit, size = energy if metric["unit"][0] == "MWh" else ("%", 1)
     row = [f"{metric['label'][0]} ({unit})", _number(metric["baseline"][0], size)]
     for value, change in metric.select("value", "change").rows():
@@ -84,7 +86,7 @@ def _asked(run: Published) -> float:
 
 def notes(run: Published) -> list[str]:
     """Every warning, and a count of the other notes."""
-    warnings = [note for note in run.manifest["notes"] if note.startswith("warning: ")]
+    warnings = [note for note in run.manifest["notes"] if note.startswith(WARNING)]
     others = len(run.manifest["notes"]) - len(warnings)
     return warnings + [f"Notes on the input: {others}, in manifest.json."] * bool(others)
 
@@ -132,11 +134,6 @@ def unsolved(sweep: Published) -> list[str]:
 
 def _as_typed(cell: object) -> str:
     return NOTHING if cell is None else str(cell).removesuffix(".0")
-
-
-def _energy_unit(available_mwh: pl.Series) -> tuple[str, float]:
-    most = max(available_mwh)
-    return ("TWh", 1e6) if most >= 1e7 else ("GWh", 1e3) if most >= 1e4 else ("MWh", 1)
 
 
 def _number(value: float | None, size: float = 1, sign: str = "") -> str:

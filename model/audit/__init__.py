@@ -9,7 +9,7 @@ from tieline.model.audit.findings import Findings
 from tieline.model.audit.scenario import read_scenarios
 from tieline.model.case import Case
 
-__all__ = ["Findings", "audit"]
+__all__ = ["audit"]
 
 RULES = (
     system.balance,

@@ -14,6 +14,7 @@ from tieline.model.market.sessions import Book, day_ahead, intraday
 from tieline.model.market.terms import Market, Spot
 from tieline.model.schedule import MonthSolve, Schedule, Solution
 from tieline.model.solver.jobs import Execute, Job
+from tieline.schemas.errors import WARNING
 
 SOLVER_NOISE_MW = 1e-6  # Less surplus or room than this in a solved schedule is none.
 
@@ -55,7 +56,7 @@ def clear_spot(case: Case, market: Market, baseline: Schedule, execute: Execute)
             done.value.trades.with_columns(pl.col("step") + month.start) for month, done in cleared
         ),
         tuple(
-            f"warning: in {month} the baseline's units cannot meet demand under the forecast, "
+            f"{WARNING}in {month} the baseline's units cannot meet demand under the forecast, "
             "so day-ahead offers assume that all other plants run as in the baseline"
             for month, done in cleared
             if not done.value.redispatched

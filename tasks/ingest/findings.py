@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.settings import Input
 
-WARNING = "warning: "
 MOST_ALIKE = 8  # Problems of one kind in one column that are each given a line.
 
 

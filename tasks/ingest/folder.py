@@ -1,4 +1,4 @@
-"""The case folder: which file holds each table, and its bytes. Nothing else here opens a file."""
+"""The case folder: which file holds each table, and its bytes."""
 
 import hashlib
 from dataclasses import dataclass, field

@@ -79,8 +79,8 @@ def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
 
 
 def _odd_scale(case: Case) -> Iterator[str]:
-    plants = [each.units * each.unit_max_mw for each in (case.thermal, case.hydro)]
-    installed = np.vstack([*plants, case.renewables.capacity_mw]).sum(axis=0).max()
+    plants = (case.thermal, case.hydro, case.renewables)
+    installed = np.vstack([each.capacity_mw for each in plants]).sum(axis=0).max()
     installed += case.storage.generate_mw.sum()
     peak = case.demand_mw.sum(axis=0).max()
     if peak > installed or peak * 10 < installed:

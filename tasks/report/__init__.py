@@ -8,9 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from tieline.model.case import Case
+from tieline.tasks.energy import energy_unit
 from tieline.tasks.report import answer, curtailment, day, inputs, market, sweep, ties
 from tieline.tasks.report.series import read_series
-from tieline.tasks.report.style import PALETTE, energy_unit, figure
+from tieline.tasks.report.style import PALETTE, figure
 
 __all__ = ["render_report", "render_sweep"]
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from tieline.tasks.report.series import Series
 from tieline.tasks.report.style import Json
-from tieline.tasks.stitch.by_month import percent
+from tieline.tasks.stitch.by_month import GAP_MWH, percent
 
 
 def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json:
@@ -28,10 +28,9 @@ def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json:
 def overall(annual: pl.DataFrame, *by: str) -> pl.DataFrame:
     """The years of `annual` taken together."""
     available = pl.sum("available_mwh")
-    gap_mwh = pl.col("waste_mwh") - pl.col("waste_bound_mwh")
     return annual.group_by(by, maintain_order=True).agg(
         available,
         pl.sum("curtailed_mwh", "spot_export_mwh"),
         curtailment_pct=percent(pl.sum("curtailed_mwh"), available),
-        gap_pp=pl.when(~gap_mwh.has_nulls()).then(percent(gap_mwh.sum(), available)),
+        gap_pp=pl.when(~GAP_MWH.has_nulls()).then(percent(GAP_MWH.sum(), available)),
     )

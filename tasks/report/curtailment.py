@@ -8,6 +8,7 @@ import polars as pl
 
 from tieline.model.horizon import Horizon
 from tieline.schemas.results import CAUSES
+from tieline.tasks.energy import energy_unit
 from tieline.tasks.report.series import Series
 from tieline.tasks.report.style import (
     MOST_MARKED_MONTHS,
@@ -15,7 +16,6 @@ from tieline.tasks.report.style import (
     Json,
     axis,
     chart,
-    energy_unit,
     month_axis,
     numbers,
     trace,

@@ -6,7 +6,8 @@ from typing import Any
 import polars as pl
 
 from tieline.model.case import Case, Floats, Ints
-from tieline.tasks.report.style import Json, energy_unit, figure
+from tieline.tasks.energy import energy_unit
+from tieline.tasks.report.style import Json, figure
 
 
 def section(case: Case, tables: Mapping[str, pl.DataFrame], about: Mapping[str, Any]) -> Json:

@@ -6,14 +6,13 @@ import polars as pl
 
 from tieline.schemas.market import MODES
 from tieline.schemas.market_results import SESSIONS
+from tieline.tasks.energy import Unit, energy_unit
 from tieline.tasks.report.series import Series
 from tieline.tasks.report.style import (
     MOST_MARKED_MONTHS,
     Json,
-    Unit,
     axis,
     chart,
-    energy_unit,
     month_axis,
     numbers,
     trace,

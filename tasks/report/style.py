@@ -1,9 +1,9 @@
-"""What all sections share: one colour for each meaning, units, and the shape of a chart."""
+"""What all sections share: one colour for each meaning, figures, and the shape of a chart."""
 
 import html
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -38,17 +38,6 @@ _MEANINGS = {
     "intraday": ("Intraday", "#bba5e3"),
 }
 PALETTE = {key: {"label": label, "colour": colour} for key, (label, colour) in _MEANINGS.items()}
-
-
-class Unit(NamedTuple):
-    name: str
-    size: float
-
-
-def energy_unit(values_mwh: ArrayLike) -> Unit:
-    """The unit in which the largest of these reads well."""
-    most = np.abs(np.asarray(values_mwh)).max(initial=0)
-    return Unit("TWh", 1e6) if most >= 1e7 else Unit("GWh", 1e3) if most >= 1e4 else Unit("MWh", 1)
 
 
 def figure(value: float | None, digits: int = 2, sign: str = "") -> str:

@@ -124,8 +124,8 @@ def assets(case: Case) -> pl.DataFrame:
     plants, lines, ties = case.renewables, case.lines, case.ties
     return _stack(
         ASSETS,
-        rows(thermal.names, "thermal", thermal.region, thermal.units * thermal.unit_max_mw),
-        rows(hydro.names, "hydro", hydro.region, hydro.units * hydro.unit_max_mw),
+        rows(thermal.names, "thermal", thermal.region, thermal.capacity_mw),
+        rows(hydro.names, "hydro", hydro.region, hydro.capacity_mw),
         rows(storage.names, "storage", storage.region, storage.generate_mw[:, None]),
         rows(plants.names, plants.kind, plants.region, plants.capacity_mw),
         rows(lines.names, "line", lines.from_region, lines.capacity_mw).with_columns(

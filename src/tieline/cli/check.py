@@ -10,7 +10,7 @@ import typer
 from rich.cells import cell_len
 
 from tieline.cli.options import Set, pairs
-from tieline.schemas.errors import InputError
+from tieline.schemas.errors import WARNING, InputError
 
 
 def check(
@@ -71,8 +71,6 @@ def _series(summary: dict[str, Any]) -> str:
 
 
 def _notes(summary: dict[str, Any]) -> list[str]:
-    from tieline.tasks.ingest.findings import WARNING
-
     warnings = [note.removeprefix(WARNING) for note in summary["notes"] if note.startswith(WARNING)]
     notes = [note for note in summary["notes"] if not note.startswith(WARNING)]
     sections = {"How the files were read": notes, "Warnings": warnings}

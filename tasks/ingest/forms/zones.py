@@ -5,6 +5,7 @@ import polars as pl
 
 from tieline.model.case import Floats, Ints
 from tieline.tasks.ingest.findings import Source
+from tieline.tasks.ingest.forms.clocks import DAY, HOUR
 from tieline.tasks.ingest.forms.labels import Labels, written
 
 
@@ -30,14 +31,14 @@ def to_utc(wall: Ints, labels: Labels, zone: str, source: Source) -> Floats:
 def elapsed_to_utc(labels: Labels, zone: str) -> Floats:
     """For slots that are counted from midnight, whatever the clock does during the day."""
     utc = _localise(labels.day, zone, "earliest") + labels.clock
-    day_end = _localise(labels.day + 86_400, zone, "earliest")
+    day_end = _localise(labels.day + DAY, zone, "earliest")
     return np.where(utc >= day_end, np.nan, utc)
 
 
 def midnights(days: np.ndarray, zone: str) -> Ints:
     """When the days begin, which is at 01:00 where the clock skips midnight."""
     wall = days.astype("datetime64[s]").astype(np.int64)
-    utc = np.fmin(_localise(wall, zone, "earliest"), _localise(wall + 3600, zone, "earliest"))
+    utc = np.fmin(_localise(wall, zone, "earliest"), _localise(wall + HOUR, zone, "earliest"))
     return utc.astype(np.int64)
 
 
