@@ -41,7 +41,8 @@ class Freedom:
 
     fewest: Ints
     most: Ints
-    changes: Flags
+    may_start: Flags
+    may_stop: Flags
     settled: bool = False  # the commitment is known to keep the rules of this module
 
     @classmethod
@@ -52,14 +53,26 @@ class Freedom:
             for cluster, steps in enumerate(np.minimum(memory, len(case.horizon))):
                 kept = ends.after.units[cluster, -steps:]
                 fewest[cluster, -steps:] = most[cluster, -steps:] = kept
-        return cls(fewest, most, np.ones(len(case.horizon), dtype=bool))
+        always = np.ones(len(case.horizon), dtype=bool)
+        return cls(fewest, most, always, always)
 
     @classmethod
     def none(cls, units: Ints) -> Self:
-        return cls(units, units, np.append(True, np.diff(units).any(axis=0)), settled=True)
+        changes = np.append(True, np.diff(units).any(axis=0))
+        return cls(units, units, changes, changes, settled=True)
 
     def only_at(self, changes: Flags) -> Self:
-        return replace(self, changes=changes)
+        changes = np.append(True, changes[1:])
+        return replace(self, may_start=changes, may_stop=changes)
+
+    def only_as(self, directions: Ints) -> Self:
+        """Starts where the direction is up, and stops where it is down. Step 0 has either."""
+        first = (np.arange(len(directions)) == 0) & (directions == 0)
+        return replace(self, may_start=(directions > 0) | first, may_stop=(directions < 0) | first)
+
+    @property
+    def changes(self) -> Flags:
+        return self.may_start | self.may_stop
 
     @property
     def segment_starts(self) -> Ints:
@@ -113,6 +126,8 @@ def add_commitment(model: Model, case: Case, freedom: Freedom, history: Ints | N
     unknown = (undecided | np.hstack([undecided[:, :1], undecided[:, :-1]])) & may_change
     starts, stops = _starts_and_stops(model, case, units, before, unknown, may_change)
     if not freedom.settled:
+        model.at_most("no_start", starts[:, ~freedom.may_start[first]], 0)
+        model.at_most("no_stop", stops[:, ~freedom.may_stop[first]], 0)
         _limit_instructions(model, case, starts, stops, first)
         _keep_minimum_times(model, case, units, starts, stops, first, history)
 

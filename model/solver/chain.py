@@ -1,7 +1,7 @@
 """The months' searches, chained: instruction times for the whole horizon, and the bounds.
 
 A month on its own may begin at any level, which is as good as one more instruction. Carrying the
-cost of each state from month to month closes that gap, so a year's bound is above its months' sum.
+cost of each state from month to month closes that gap in the bound of a year.
 """
 
 from collections.abc import Sequence
@@ -45,18 +45,20 @@ def chain(case: Case, zones: Zones, prices: Sequence[Prices]) -> Chain | Breach:
 
     free = np.zeros(len(states))
     in_horizon, in_year = free, free
-    starts, month_bounds, year_bounds = [], [], {}
+    starts, unlinked, month_bounds, year_bounds = [], set(), [], {}
     for month, month_prices in zip(months, prices, strict=True):
         costs = StepCosts(relaxed(month), month_prices)
         if month.year not in year_bounds:
             in_year, year_bounds[month.year] = free, 0.0
         if _rerated_at(case, month.start):
             in_horizon = in_year = free
+            unlinked.add(month)
         search = Search(costs, states, month.start)
         planned, alone, yearly = _starts(costs.relaxation.case, in_horizon, in_year)
         arrival = search.arrivals([planned, alone, yearly])
         if arrival[planned].min() == np.inf and case.instructions_per_month > MOST_INSTRUCTIONS:
             planned = alone
+            unlinked.add(month)
         if arrival[planned].min() == np.inf:
             step, reached = search.dead_end(planned)
             return _breach(case, zones, states, month.start + step, reached)
@@ -70,10 +72,9 @@ def chain(case: Case, zones: Zones, prices: Sequence[Prices]) -> Chain | Breach:
         relaxation = relaxed(month)
         found = routes(relaxation, month_prices, states, month.start, start, last)
         best = min(found, key=lambda route: route.dearest_mwh)
-        rerated = _rerated_at(case, month.start)
-        guides.append(_guide(relaxation, best, rerated))
+        guides.append(_guide(relaxation, best))
         shares.append(found[0].cost_mwh)
-        last = None if rerated else best.entry
+        last = None if month in unlinked else best.entry
     return Chain(Guide.join(guides[::-1]), Bounds(month_bounds, year_bounds, shares[::-1]))
 
 
@@ -89,10 +90,10 @@ def _rerated_at(case: Case, step: int) -> bool:
     return step > 0 and bool(case.thermal.window(slice(step - 1, step + 1)).rerated[1])
 
 
-def _guide(month: Relaxation, route: Route, rerated: bool) -> Guide:
-    changes = np.diff(route.path, prepend=-1 if rerated else route.entry) != 0
+def _guide(month: Relaxation, route: Route) -> Guide:
+    directions = np.sign(np.diff(route.path, prepend=route.entry))
     coupled = _is_coupled(month.case, route.prices, route.fleet)
-    return Guide(changes, month.costs(route.prices), np.full(len(changes), coupled))
+    return Guide(directions, month.costs(route.prices), np.full(len(directions), coupled))
 
 
 def _is_coupled(month: Case, prices: Prices, fleet: Fleet) -> bool:

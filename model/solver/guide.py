@@ -23,7 +23,7 @@ _SPARE_TIMES = 60
 class Guide:
     """Each array has a column for each step."""
 
-    changes: Flags  # when to give instructions
+    directions: Ints  # 1 for a start instruction, and -1 for a stop instruction
     relief_costs: Floats  # at the months' prices for water and stored energy
     coupled: Flags  # storage or scarce water decides what thermal capacity is needed
 
@@ -36,33 +36,38 @@ class Guide:
 
     def times(self, case: Case) -> Flags:
         """The steps that may take an instruction: those planned, and those that may be forced."""
-        return self.changes | fleet_changes(case.thermal)
+        return np.asarray((self.directions != 0) | fleet_changes(case.thermal))
+
+    def as_planned(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
+        """Commitments that give only the planned instructions, each better than the last."""
+        freedom = Freedom.full(case, ends).only_as(self.directions)
+        return self._drawn(self._draws[0], case, freedom, ends, clock)
 
     def commitments(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
-        """Commitments that change only as planned, then those that also change with the fleet."""
-        yield from self.only_at(self.changes, case, ends, clock)
-        if ((times := self.times(case)) != self.changes)[1:].any():
-            yield from self.only_at(times, case, ends, clock)
-
-    def only_at(self, times: Flags, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
-        draw = sketch if self.coupled.any() else _thermal_alone
-        return self._drawn(draw, case, times, ends, clock)
+        """Those, and then commitments that may go either way at any of the times."""
+        yield from self.as_planned(case, ends, clock)
+        freedom = Freedom.full(case, ends).only_at(self.times(case))
+        yield from self._drawn(self._draws[0], case, freedom, ends, clock)
 
     def detours(self, case: Case, ends: Ends, clock: Clock) -> Iterator[Ints]:
         """Commitments for when none of those has a dispatch: with more care, or at other times."""
-        times = self.times(case)
+        times, full = self.times(case), Freedom.full(case, ends)
         spare = np.arange(len(times)) % max(len(times) // _SPARE_TIMES, 1) == 0
-        more_times = times | np.append(times[1:], False) | spare
-        other = _thermal_alone if self.coupled.any() else sketch
-        yield from self._drawn(other, case, times, ends, clock)
-        yield from self._drawn(sketch, case, more_times, ends, clock)
-        yield from self._drawn(cautious_sketch, case, times, ends, clock)
-        yield from self._drawn(cautious_sketch, case, more_times, ends, clock)
+        usual, more = full.only_at(times), full.only_at(times | np.append(times[1:], False) | spare)
+        yield from self._drawn(self._draws[1], case, usual, ends, clock)
+        yield from self._drawn(sketch, case, more, ends, clock)
+        yield from self._drawn(cautious_sketch, case, usual, ends, clock)
+        yield from self._drawn(cautious_sketch, case, more, ends, clock)
+
+    @property
+    def _draws(self) -> tuple[Draw, Draw]:
+        """The two quick ways to find what is asked of the units, the likelier first."""
+        return (sketch, _thermal_alone) if self.coupled.any() else (_thermal_alone, sketch)
 
     def _drawn(
-        self, draw: Draw, case: Case, times: Flags, ends: Ends, clock: Clock
+        self, draw: Draw, case: Case, freedom: Freedom, ends: Ends, clock: Clock
     ) -> Iterator[Ints]:
-        zones, freedom = Zones.of(case), Freedom.full(case, ends).only_at(times)
+        zones = Zones.of(case)
         if demands := draw(case, zones, freedom, ends, clock):
             choice = UnitChoice(case, zones, self.relief_costs, freedom, ends.history)
             yield from choice.meeting(demands, clock)

@@ -1,7 +1,7 @@
 """Solve a leg: a month between fixed ends, or several where an end could not be kept."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -71,14 +71,14 @@ class _Search:
             self._offer(next(filter(None, schedules), None))
 
     def narrow(self) -> None:
-        """Start again with only the times that were used: a sketch counts on all that it has."""
+        """Start again from the instructions that were given: a sketch counts on all it has."""
         if self.best is None:
             return
-        ends, units = self.leg.ends, self.best.thermal_units
+        guide, ends, units = self.leg.guide, self.leg.ends, self.best.thermal_units
         before = units[:, :1] if ends.history is None else ends.history[:, -1:]
-        used = np.abs(np.diff(units, prepend=before)).sum(0) > 0
-        if all((used != tried)[1:].any() for tried in (self.times, self.leg.guide.changes)):
-            self._try(self.leg.guide.only_at(used, self.case, ends, self.clock))
+        given = np.sign(np.diff(units, prepend=before).sum(0))
+        if given[given != guide.directions].any():
+            self._try(replace(guide, directions=given).as_planned(self.case, ends, self.clock))
 
     def refute(self) -> None:
         """With no schedule yet, look for a short stretch that proves there is none."""

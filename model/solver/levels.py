@@ -33,22 +33,11 @@ class Levels:
         cls, thermal: Thermal, clusters: Flags, count: int, low_mw: float, high_mw: float
     ) -> Self:
         """At most `count` levels. Those below `low_mw` are one, as are those above `high_mw`."""
-        series = (thermal.must_run_units, thermal.units, thermal.unit_max_mw, thermal.unit_min_mw)
-        first = np.flatnonzero(fleet_changes(thermal))
-        fleets, epoch = (
-            np.unique(
-                np.array([values[clusters][:, first] for values in series]).transpose(2, 0, 1),
-                axis=0,
-                return_inverse=True,
-            )
-            if clusters.any()
-            else (np.zeros((1, 4, 0)), np.zeros(len(first), dtype=np.int64))
-        )
+        fleets, epoch = _epochs(thermal, clusters)
         fronts = [_front(*fleet) for fleet in fleets]
         tops = _tops(np.concatenate([capacity for capacity, _ in fronts]), count)
-        tops = np.append(
-            tops[(np.append(tops[1:], np.inf) >= low_mw - 1) & (tops < high_mw)], np.inf
-        )
+        useful = (np.append(tops[1:], np.inf) >= low_mw - _NOISE_MW) & (tops < high_mw)
+        tops = np.append(tops[useful], np.inf)
         bottoms = np.append(-np.inf, tops[:-1])
 
         capacity_mw, minimum_mw = np.zeros((2, len(fronts), len(tops)))
@@ -60,8 +49,7 @@ class Levels:
             capacity_mw[row] = np.where(in_reach, np.minimum(tops, capacity[-1]), OUT_OF_REACH_MW)
             minimum_mw[row] = minimum[np.minimum(above, len(capacity) - 1)]
         least_mw = np.min([_least_above(bottoms, *fleet[:3]) for fleet in fleets], axis=0)
-        lengths = np.diff(first, append=thermal.units.shape[1])
-        return cls(least_mw, tops, np.repeat(epoch.ravel(), lengths), capacity_mw, minimum_mw)
+        return cls(least_mw, tops, epoch, capacity_mw, minimum_mw)
 
     def __len__(self) -> int:
         return len(self.top_mw)
@@ -73,8 +61,21 @@ class Levels:
 
 def fleet_changes(thermal: Thermal) -> Flags:
     """The first step, and the steps in which `periods.csv` changes a cluster."""
-    series = (thermal.must_run_units, thermal.units, thermal.unit_max_mw, thermal.unit_min_mw)
-    return np.append(True, np.any([np.diff(values).any(axis=0) for values in series], axis=0))
+    return np.append(True, np.any([np.diff(field).any(axis=0) for field in _fields(thermal)], 0))
+
+
+def _fields(thermal: Thermal) -> tuple[Ints, Ints, Floats, Floats]:
+    return thermal.must_run_units, thermal.units, thermal.unit_max_mw, thermal.unit_min_mw
+
+
+def _epochs(thermal: Thermal, clusters: Flags) -> tuple[Floats, Ints]:
+    """The different fleets, shaped (epoch, field, cluster), and each step's epoch."""
+    changes = fleet_changes(thermal)
+    if not clusters.any():
+        return np.zeros((1, 4, 0)), np.zeros(len(changes), dtype=np.int64)
+    in_turn = np.array([field[:, changes][clusters] for field in _fields(thermal)], float)
+    fleets, epoch = np.unique(in_turn.transpose(2, 0, 1), axis=0, return_inverse=True)
+    return fleets, epoch.ravel()[changes.cumsum() - 1]
 
 
 def _front(

@@ -62,7 +62,7 @@ def _month_end(case: Case, guide: Guide, step: int, earlier: dict[int, State]) -
 def _in_view(case: Case, guide: Guide, step: int) -> tuple[int, int]:
     """The steps around a month end, as far as the minimum times and a few instructions reach."""
     reach = max(memory_steps(case).max(initial=0), round(_SEAM_HOURS[0] / case.horizon.step_hours))
-    edges = np.flatnonzero(np.concatenate([[True], guide.changes[1:], [True]]))
+    edges = np.flatnonzero(np.concatenate([[True], guide.directions[1:] != 0, [True]]))
     before, after = edges[edges < step], edges[edges > step]
     start = before[-_INSTRUCTIONS_IN_VIEW - 1 :][0]
     stop = after[: _INSTRUCTIONS_IN_VIEW + 1][-1]

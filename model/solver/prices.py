@@ -1,4 +1,4 @@
-"""Prices for water and stored energy. Any prices give a valid bound; these give a high one."""
+"""Prices for water and stored energy. Any `Prices` give a valid bound; these give a high one."""
 
 from dataclasses import dataclass
 from typing import Self

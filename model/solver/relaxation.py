@@ -2,7 +2,7 @@
 
 Ramps and minimum times are dropped. The water budget and the storage level are replaced by
 prices (Lagrangian relaxation). No schedule's waste in a month is below the sum of these step
-costs, whatever the prices.
+costs, at any prices that keep water's at or below its weight in the objective.
 """
 
 from dataclasses import dataclass

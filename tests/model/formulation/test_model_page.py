@@ -6,7 +6,7 @@ from tieline.model.formulation.commitment import Ends, Freedom
 from tieline.model.formulation.system import System
 from tieline.tasks.ingest import read_case
 
-BOOKKEEPING = {"unit_count", "units_in_service"}
+BOOKKEEPING = {"no_start", "no_stop", "unit_count", "units_in_service"}
 
 
 def test_the_page_and_the_formulation_name_the_same_rules():

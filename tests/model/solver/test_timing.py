@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.handmade import horizon, system
+from tests.systems import solve, waste
 from tieline.model.solver import timing
 from tieline.model.solver.chain import chain
 from tieline.model.solver.moves import Moves
@@ -43,13 +44,13 @@ def test_two_instructions_start_before_the_peak_moves_or_stop_after_it():
     """One island's four units are on for one windy hour."""
     found = chained(islands(2))
     assert found.bounds.year_mwh[2021] == pytest.approx(200)
-    assert found.guide.changes[6]
+    assert found.guide.directions[6] != 0
 
 
 def test_a_month_that_is_searched_in_parts_gives_the_same_times(monkeypatch):
-    at_once = chained(islands(2)).guide.changes
+    at_once = chained(islands(2)).guide.directions
     monkeypatch.setattr(timing, "_VALUES_AT_ONCE", 1)
-    assert (chained(islands(2)).guide.changes == at_once).all()
+    assert (chained(islands(2)).guide.directions == at_once).all()
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -71,3 +72,16 @@ def test_each_offer_is_the_value_of_its_source_and_no_real_move_is_cheaper(seed)
     more = fewer + random.uniform(0, 500, fewer.shape) * random.integers(0, 2, fewer.shape)
     assert (offers[state(*more)] <= value[0, state(*fewer)]).all()
     assert (offers[state(*fewer)] <= value[0, state(*more)]).all()
+
+
+def test_a_month_that_needs_hundreds_of_instructions_follows_one_that_needs_few():
+    """Units run from 80 to 100 MW, so each swing between 300 and 100 MW takes an instruction."""
+    load_mw = np.concatenate([np.repeat([300.0, 100.0], 12), np.tile([300.0, 100.0], 80)])
+    case = system(
+        horizon(len(load_mw), "2021-02-28T00:00"),
+        {"town": load_mw},
+        thermal={"coal": COAL | {"unit_min_mw": 80}},
+        renewables={"wind": {"available_mw": 10}},
+    )
+    case = replace(case, instructions_per_month=744)
+    assert waste(case, solve(case)["baseline"]) == pytest.approx(0, abs=1e-6)
