@@ -12,6 +12,7 @@ from tieline.tasks.publish import Published
 
 MONTHS_NAMED = 12
 NOTHING = "-"
+NOISE = "A difference in curtailment that is smaller than the gap may be the solver's."
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,9 @@ def comparisons(run: Published) -> Iterator[Figures]:
         scenarios = table["scenario"].unique(maintain_order=True)
         header = ["", "baseline", *(name for s in scenarios for name in (s, "change"))]
         rows = [_compared(metric, energy) for metric in table.partition_by("metric")]
-        yield Figures(f"{run.manifest['case']}, {year}", header, rows)
+        days = run.tables["annual"].filter(year=year)["hours"][0] / 24
+        part = f" ({days:.3g} days)" if 2 <= days < 365 else ""
+        yield Figures(f"{run.manifest['case']}, {year}{part}", header, rows)
 
 
 def _compared(metric: pl.DataFrame, energy: Unit) -> list[str]:
@@ -64,6 +67,8 @@ def _proven_gap(run: Published) -> Iterator[str]:
     if gaps:
         when = ", in the worst year" if annual["year"].n_unique() > 1 else ""
         yield f"Proven gap to the best schedule{when}: {gaps} points (asked: {_asked(run):g})."
+        if (worst["gap_pp"] > _asked(run) + 1e-6).any():
+            yield NOISE
 
 
 def _months_above_gap(run: Published) -> Iterator[str]:
@@ -121,7 +126,7 @@ def variants(sweep: Published) -> Figures:
         else:
             rows.append([*row, variant["status"][0], *[NOTHING] * len(scenarios)])
     title = f"{sweep.manifest['case']}: wind and PV curtailed (%)"
-    return Figures(title, [*labels, *scenarios, "gap"], rows, len(labels))
+    return Figures(title, [*labels, *scenarios, "largest gap"], rows, len(labels))
 
 
 def unsolved(sweep: Published) -> list[str]:

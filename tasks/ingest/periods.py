@@ -42,6 +42,8 @@ def _crossings(fleet: Fleet, kind: str, low: str, high: str, horizon: Horizon) -
             f"from {day}, {asset['name']} has {low} {figure(lows[row, step])} "
             f"above {high} {figure(highs[row, step])}"
         )
+        if low == "must_run_units":
+            cause += "; a period of its own can lower must_run_units for those days"
         by_override = table.problem(
             asset["line"], None, f"{cause} ({fleet.periods.file}, line {lines[0]})"
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tieline.model.case import Case, Floats
+from tieline.model.case import Case, Floats, Thermal
 from tieline.model.horizon import Horizon
 from tieline.tasks.ingest.findings import Findings, counted, figure
 
@@ -13,6 +13,7 @@ SOLAR_NOON_HOURS = (10, 15.5)  # Beijing time puts noon after 14:00 in the far w
 STUCK_HOURS = {"load": 6, "wind": 24}
 HIGHEST_MEAN = {"wind": 0.7, "pv": 0.4}  # over four weeks or more
 OUTLIER_RATIO = 3
+SLOW_RAMP = 0.025  # of a unit's rating in an hour
 
 
 def warn_of_suspects(case: Case, series: dict[str, dict[str, Floats]], findings: Findings) -> None:
@@ -27,6 +28,8 @@ def warn_of_suspects(case: Case, series: dict[str, dict[str, Floats]], findings:
                 findings.warn(f"{profile}/{name}", text)
     for text in (*_odd_scale(case), *_empty_regions(case)):
         findings.warn("load", text)
+    for text in _slow_ramps(case.thermal):
+        findings.warn("thermal", text)
 
 
 def _odd_availability(shares: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
@@ -82,12 +85,19 @@ def _odd_scale(case: Case) -> Iterator[str]:
     plants = (case.thermal, case.hydro, case.renewables)
     installed = np.vstack([each.capacity_mw for each in plants]).sum(axis=0).max()
     installed += case.storage.generate_mw.sum()
-    peak = case.demand_mw.sum(axis=0).max()
-    if peak > installed or peak * 10 < installed:
-        yield (
-            f"with the contracts it peaks at {peak:,.0f} MW, against {installed:,.0f} MW of plant; "
-            "if it is not in MW, name the unit in its header"
-        )
+    load, demand = (mw.sum(axis=0).max() for mw in (case.load_mw, case.demand_mw))
+    plant = f"{installed:,.0f} MW of plant; if it is not in MW, name the unit in its header"
+    if demand > installed:
+        yield f"with the contracts it peaks at {demand:,.0f} MW, against {plant}"
+    elif load * 10 < installed:
+        yield f"it peaks at {load:,.0f} MW, against {plant}"
+
+
+def _slow_ramps(thermal: Thermal) -> Iterator[str]:
+    slowest = np.minimum(thermal.ramp_up_mw_per_h, thermal.ramp_down_mw_per_h)
+    for row in np.flatnonzero((slowest > 0) & (slowest < SLOW_RAMP * thermal.unit_max_mw.max(1))):
+        name, mw = thermal.names[row], figure(slowest[row])
+        yield f"{name} ramps by only {mw} MW an hour; is that figure per minute?"
 
 
 def _empty_regions(case: Case) -> Iterator[str]:

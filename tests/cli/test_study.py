@@ -41,7 +41,7 @@ def test_a_terminal_gets_a_progress_bar_and_the_user_s_text_as_it_is(tmp_path, s
                 shown += chunk
         assert run.wait() == 0, shown
     assert "━" in shown.decode()
-    assert "[/red] :smile:, 2020" in shown.decode()
+    assert "[/red] :smile:, 2020 (31 days)" in shown.decode()
 
 
 def test_bad_input_exits_2_and_starts_no_server(three_months, tmp_path):

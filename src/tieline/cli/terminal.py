@@ -42,7 +42,8 @@ class Lines(Watcher):
     def finished(self, job: Job[Any], done: Done[Any]) -> None:
         if job.stage not in ("survey", "plan"):
             took = "cached" if done.cached else f"{done.seconds:.1f} s"
-            self.doing(f"  {job.scenario} {job.period}: {took}")
+            failed = job.stage in ("solve", "repair") and done.value.schedule is None
+            self.doing(f"  {job.scenario} {job.period}: {took}{', no schedule' * failed}")
 
 
 class Bar(Watcher):
@@ -104,7 +105,7 @@ def print_run(run: Published) -> None:
 
 def print_sweep(sweep: Published) -> None:
     _print_table(summary.variants(sweep))
-    _print_ending(sweep, summary.unsolved(sweep), sweep.out / "sweep.parquet")
+    _print_ending(sweep, [summary.NOISE, *summary.unsolved(sweep)], sweep.out / "sweep.parquet")
 
 
 def _print_ending(run: Published, findings: Sequence[str], results: Path) -> None:

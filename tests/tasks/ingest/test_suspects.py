@@ -36,3 +36,17 @@ def test_what_is_legal_but_suspect_is_warned_of(tmp_path, files, warning):
     (note,) = read_case(write(tmp_path, files)).notes
     assert note.startswith("warning: ")
     assert warning in note
+
+
+def test_a_contract_does_not_hide_a_load_in_the_wrong_unit(tmp_path):
+    files = load(lambda _, t, a, b: (t, a / 10, b / 10)) | {
+        "ties.csv": text("name,region,capacity_mw", ("dc", "河西", 900)),
+        "profiles/contract.csv": text("time,dc", *((t, 800) for t, *_ in LOAD)),
+    }
+    (note,) = read_case(write(tmp_path, files)).notes
+    assert "if it is not in MW" in note
+
+
+def test_a_ramp_that_looks_like_one_per_minute_is_warned_of(tmp_path):
+    notes = read_case(write(tmp_path, {}), {"coal.ramp_up_mw_per_h": "3"}).notes
+    assert "coal ramps by only 3 MW an hour" in "".join(notes)
