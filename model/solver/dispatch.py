@@ -15,6 +15,9 @@ from tieline.model.solver.highs import Clock, Outcome, Program
 
 _NOISE = 1e-6
 _ROUNDS = 6
+# HiGHS perturbs costs in proportion to the largest. At full strength that swamps the preferences,
+# and undoing it takes ten times as long as the solve.
+_SMALL_PERTURBATION = {"dual_simplex_cost_perturbation_multiplier": 0.001}
 
 
 def dispatch(
@@ -32,7 +35,7 @@ def dispatch(
         program.fix(system.hydro.units, like.hydro_units)
         program.fix(system.storage.pumping, like.storage_mw < 0)
     for rounds_left in reversed(range(_ROUNDS + 1)):
-        if program.solve_relaxed() is not Outcome.SOLVED:
+        if program.solve_relaxed(**_SMALL_PERTURBATION) is not Outcome.SOLVED:
             break
         if not _round(system, program, everything=rounds_left == 1):
             schedule = read_schedule(system, program)

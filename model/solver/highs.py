@@ -52,9 +52,9 @@ class Program:
         self._options(output_flag=False, threads=1)
         self._highs.passModel(self._matrix.lp)
 
-    def solve_relaxed(self) -> Outcome:
+    def solve_relaxed(self, **options: float) -> Outcome:
         """Solve as an LP, starting from the last solution if there is one."""
-        self._options(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+        self._options(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX, **options)
         return self._run(whole=False)
 
     def solve_interior(self) -> Outcome:
