@@ -1,6 +1,6 @@
 """Measure tieline against its targets: `python -m benchmarks [year] [month] [size] [gaps]`.
 
-Everything runs in turn, so leave the machine alone. All four parts take about an hour.
+Everything runs in turn, so leave the machine alone. All four parts take about 25 minutes.
 """
 
 import json
