@@ -5,7 +5,7 @@ cost of each state from month to month closes that gap in the bound of a year.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from tieline.model.solver.timing import MOST_INSTRUCTIONS, Search, Start
 from tieline.model.solver.zones import WHOLE, Zones
 
 _LEVELS = 1024
+_WATER_DISCOUNT = 0.9
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,11 @@ def _rerated_at(case: Case, step: int) -> bool:
 def _guide(month: Relaxation, route: Route) -> Guide:
     directions = np.sign(np.diff(route.path, prepend=route.entry))
     coupled = _is_coupled(month.case, route.prices, route.fleet)
-    return Guide(directions, month.costs(route.prices), np.full(len(directions), coupled))
+    # At the bound's prices, holding water can tie with curtailing. A surplus trapped in a zone
+    # would then hide behind hydro output that there is no water for.
+    water = np.minimum(route.prices.water, _WATER_DISCOUNT * route.prices.water)
+    costs = month.costs(replace(route.prices, water=water))
+    return Guide(directions, costs, np.full(len(directions), coupled))
 
 
 def _is_coupled(month: Case, prices: Prices, fleet: Fleet) -> bool:
