@@ -14,10 +14,10 @@ from tieline.model.formulation.commitment import Ends, Freedom
 from tieline.model.formulation.system import System
 from tieline.model.schedule import waste_mwh
 from tieline.model.solver import plan_month_ends, solve_months
-from tieline.model.solver.exact import allowed_gap_mwh
-from tieline.model.solver.highs import Clock, Outcome, Program
+from tieline.model.solver.backend.highs import Clock, Outcome, Program
+from tieline.model.solver.full_milp import allowed_gap_mwh
 from tieline.model.solver.jobs import in_turn
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 APRIL = 3
 LIMIT_S = 300

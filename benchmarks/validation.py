@@ -23,9 +23,9 @@ from tieline.model.case import SCENARIOS
 from tieline.model.solver import plan_month_ends, solve_months
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
-from tieline.tasks.ingest import read_case
-from tieline.tasks.report.style import PALETTE
-from tieline.tasks.stitch import stitch
+from tieline.tasks.inputs import read_case
+from tieline.tasks.outputs.report.style import PALETTE
+from tieline.tasks.outputs.tables import result_tables
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 
@@ -74,7 +74,7 @@ def solve(variant: Variant) -> Outcome:
         limit = {"commitment.instructions_per_month": str(variant.instructions)}
         case = read_case(Path(folder), limit).case
     try:
-        tables = stitch(case, solve_months(case, plan_month_ends(case, in_turn), in_turn))
+        tables = result_tables(case, solve_months(case, plan_month_ends(case, in_turn), in_turn))
     except InfeasibleError:
         return "no schedule exists"
     except OutOfTimeError:

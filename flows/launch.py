@@ -1,15 +1,15 @@
-"""Runs a flow for the command line or for a script: quietly, and with a head start."""
+"""Runs a flow for the command line or for a script: quietly, and after the preflight."""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import cast
 
-from tieline.flows.head_start import Request, get_ready, handed_over
 from tieline.schemas.errors import InputError, TielineError
-from tieline.tasks.grid import grid
-from tieline.tasks.progress import Watcher
-from tieline.tasks.publish import Published
+from tieline.tasks.execution.preflight import Request, get_ready, handed_over
+from tieline.tasks.execution.progress import ProgressListener
+from tieline.tasks.outputs.store import Published
+from tieline.tasks.outputs.tables.sweep import grid
 
 
 @dataclass(frozen=True)
@@ -27,48 +27,50 @@ class Options:
         return Request(self.case, variants, self.out, self.workers, self.scheduler)
 
 
-def launch_study(options: Options, watcher: Watcher) -> Published:
+def launch_study(options: Options, listener: ProgressListener) -> Published:
     def call() -> Published:
         from tieline.flows.study import study
 
         return cast(Published, study(**asdict(options)))
 
-    return _launch(call, options.request([options.overrides]), watcher)
+    return _launch(call, options.request([options.overrides]), listener)
 
 
 def launch_sweep(
-    options: Options, vary: Mapping[str, Sequence[str]], watcher: Watcher
+    options: Options, vary: Mapping[str, Sequence[str]], listener: ProgressListener
 ) -> Published:
     def call() -> Published:
         from tieline.flows.sweep import sweep
 
         return cast(Published, sweep(dict(vary), **asdict(options)))
 
-    return _launch(call, options.request(grid(vary, options.overrides)), watcher)
+    return _launch(call, options.request(grid(vary, options.overrides)), listener)
 
 
-def _launch(call_flow: Callable[[], Published], request: Request, watcher: Watcher) -> Published:
+def _launch(
+    call_flow: Callable[[], Published], request: Request, listener: ProgressListener
+) -> Published:
     try:
-        ready = get_ready(request, watcher)
+        ready = get_ready(request, listener)
     except InputError:
         _fail_where_watched(call_flow)
         raise
     with handed_over(ready):
-        watcher.doing("Starting")
+        listener.doing("Starting")
         return _call_quietly(call_flow)
 
 
 def _call_quietly(call_flow: Callable[[], Published]) -> Published:
-    from tieline.flows import logs, server
+    from tieline.flows.server import connection, logs
 
-    with logs.quiet_console(), server.connected():
+    with logs.quiet_console(), connection.connected():
         return call_flow()
 
 
 def _fail_where_watched(call_flow: Callable[[], Published]) -> None:
     """Whoever set up a server looks for failed runs in its UI, those with bad input too."""
-    from tieline.flows import server
+    from tieline.flows.server import connection
 
-    if server.is_configured():
+    if connection.is_configured():
         with suppress(TielineError):
             _call_quietly(call_flow)

@@ -12,13 +12,13 @@ from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 from pydantic import ValidationError
 
-from tieline.flows import logs, server
-from tieline.flows.embedded import EmbeddedServer
-from tieline.flows.head_start import case_folder, validate
 from tieline.flows.launch import Options
+from tieline.flows.server import connection, logs
+from tieline.flows.server.embedded import EmbeddedServer
 from tieline.flows.study import study
 from tieline.schemas.errors import InputError, Problem
-from tieline.tasks.publish.folder import plain_name
+from tieline.tasks.execution.preflight import case_folder, validate
+from tieline.tasks.outputs.store.folder import plain_name
 
 
 def serve_study(options: Options, cron: str, port: int, announce: Callable[[str], None]) -> None:
@@ -37,12 +37,12 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
     with ExitStack() as stack:
         stack.enter_context(logs.quiet_console())
-        if server.is_configured():
-            server.check_reachable()
+        if connection.is_configured():
+            connection.check_reachable()
             address = str(get_current_settings().ui_url)
         else:
             own = EmbeddedServer(port, record_only=False)
-            stack.enter_context(server.using(own.api_url))
+            stack.enter_context(connection.using(own.api_url))
             address = own.address
         deployment.apply()
         announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')

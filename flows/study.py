@@ -4,9 +4,6 @@ from prefect import flow
 from prefect.client.orchestration import get_client
 from prefect.runtime import flow_run
 
-from tieline.flows import stages
-from tieline.flows.head_start import Request, case_folder
-from tieline.flows.logs import show_failures_plainly
 from tieline.flows.parameters import (
     CaseFolder,
     Fresh,
@@ -16,11 +13,19 @@ from tieline.flows.parameters import (
     WorkerCount,
     as_overrides,
 )
+from tieline.flows.server.logs import show_failures_plainly
 from tieline.model.market.spot import clear_spot
 from tieline.model.solver import plan_month_ends, solve_months
-from tieline.tasks.execute import Executor
-from tieline.tasks.ingest import Inputs
-from tieline.tasks.publish import Published
+from tieline.tasks.audit import audit
+from tieline.tasks.compare import compare
+from tieline.tasks.execution.preflight import Request, case_folder
+from tieline.tasks.ingest import ingest
+from tieline.tasks.inputs import Inputs
+from tieline.tasks.outputs.store import Published
+from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.publish import publish
+from tieline.tasks.solve import Executor
+from tieline.tasks.stitch import stitch
 
 
 def folder_name() -> str:
@@ -39,20 +44,18 @@ def study(
 ) -> Published:
     """How much wind and PV a case curtails, and how much a spot market would save."""
     changes = as_overrides(overrides)
-    ready = stages.ingest(Request(case, [changes], out, workers, scheduler))
+    ready = ingest(Request(case, [changes], out, workers, scheduler))
     inputs = ready.variants[0]
     title = inputs.settings.name
-    with Executor(ready.workers, fresh, ready.watcher) as executor:
+    with Executor(ready.workers, fresh, ready.listener) as executor:
         name_run(title)
         tables, notes = audited_tables(title, inputs, executor)
-    ready.watcher.doing("Publishing")
-    tables["comparison"] = stages.compare(title, inputs.case, tables)
-    return stages.publish(title, ready, changes, tables, notes)
+    ready.listener.doing("Publishing")
+    tables["comparison"] = compare(title, inputs.case, tables)
+    return publish(title, ready, changes, tables, notes)
 
 
-def audited_tables(
-    title: str, inputs: Inputs, executor: Executor
-) -> tuple[stages.Tables, list[str]]:
+def audited_tables(title: str, inputs: Inputs, executor: Executor) -> tuple[Tables, list[str]]:
     """Plan the month ends, solve and clear the months in parallel, stitch them, audit the whole.
 
     Gives the tables, and the notes to publish with them.
@@ -63,9 +66,9 @@ def audited_tables(
     clearing = None
     if inputs.market:
         clearing = clear_spot(case, inputs.market, solutions["baseline"].schedule, execute)
-    executor.watcher.doing("Auditing")
-    tables = stages.stitch(title, inputs, solutions, clearing)
-    stages.audit(title, inputs, tables)
+    executor.listener.doing("Auditing")
+    tables = stitch(title, inputs, solutions, clearing)
+    audit(title, inputs, tables)
     return tables, [*inputs.notes, *(clearing.notes if clearing else ())]
 
 

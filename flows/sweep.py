@@ -3,8 +3,6 @@
 import polars as pl
 from prefect import flow
 
-from tieline.flows import stages
-from tieline.flows.head_start import Request
 from tieline.flows.parameters import (
     CaseFolder,
     Fresh,
@@ -18,10 +16,13 @@ from tieline.flows.parameters import (
 )
 from tieline.flows.study import audited_tables, folder_name, name_run
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError, TielineError
-from tieline.tasks.execute import Executor
-from tieline.tasks.grid import grid, label, sweep_table
-from tieline.tasks.ingest import Inputs
-from tieline.tasks.publish import Published
+from tieline.tasks.execution.preflight import Request
+from tieline.tasks.ingest import ingest
+from tieline.tasks.inputs import Inputs
+from tieline.tasks.outputs.store import Published
+from tieline.tasks.outputs.tables.sweep import grid, label, sweep_table
+from tieline.tasks.publish import publish_grid
+from tieline.tasks.solve import Executor
 
 
 @flow(name="tieline sweep", flow_run_name=folder_name, persist_result=False, retries=0)
@@ -38,21 +39,21 @@ def sweep(
     changes, keys = as_overrides(overrides), list(vary)
     values = {key: [as_text(value) for value in vary[key]] for key in keys}
     variants = grid(values, changes)
-    ready = stages.ingest(Request(case, variants, out, workers, scheduler))
+    ready = ingest(Request(case, variants, out, workers, scheduler))
     title = ready.variants[0].settings.name
-    with Executor(ready.workers, fresh, ready.watcher) as executor:
+    with Executor(ready.workers, fresh, ready.listener) as executor:
         name_run(f"{title} · sweep")
         outcomes = [
             _annual(f"{title} · {label(variant, keys)}", inputs, executor)
             for variant, inputs in zip(variants, ready.variants, strict=True)
         ]
-    ready.watcher.doing("Publishing")
-    return stages.publish_grid(title, ready, changes, values, sweep_table(variants, keys, outcomes))
+    ready.listener.doing("Publishing")
+    return publish_grid(title, ready, changes, values, sweep_table(variants, keys, outcomes))
 
 
 def _annual(title: str, inputs: Inputs, executor: Executor) -> pl.DataFrame | TielineError:
     """That a variant has no schedule is an answer too, and does not end the sweep."""
-    executor.watcher.variant(title)
+    executor.listener.variant(title)
     try:
         tables, _ = audited_tables(title, inputs, executor)
     except (InfeasibleError, OutOfTimeError) as error:

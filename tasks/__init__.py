@@ -1,1 +1,1 @@
-"""The stages of a run, and all file input and output."""
+"""The stages of a study, each a short Prefect task. The subpackages do the reading and writing."""

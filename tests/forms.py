@@ -12,7 +12,7 @@ import openpyxl
 import polars as pl
 
 from tieline.schemas.errors import InputError
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 INPUTS = Path(__file__).parent / "cases" / "inputs"
 CLEAN = INPUTS / "clean"

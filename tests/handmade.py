@@ -11,8 +11,8 @@ from tieline.model.case import Case, Hydro, Lines, Renewables, Storage, Thermal,
 from tieline.model.horizon import Horizon
 from tieline.model.schedule import MonthSolve, Schedule, Solution
 from tieline.schemas.settings import Objective, Reserve, Solver
-from tieline.tasks.compare import compare
-from tieline.tasks.stitch import stitch
+from tieline.tasks.outputs.tables import result_tables
+from tieline.tasks.outputs.tables.comparison import comparison
 
 BY_STEP = {"units", "must_run_units", "unit_max_mw", "unit_min_mw", "inflow_mw", "available_mw"}
 BY_STEP |= {"capacity_mw", "reverse_capacity_mw", "contract_mw"}
@@ -83,8 +83,8 @@ def solution(case, plan, bound_mwh=0.0, cached=False):
 
 
 def results(case, solutions):
-    tables = stitch(case, solutions)
-    return {**tables, "comparison": compare(case, tables)}
+    tables = result_tables(case, solutions)
+    return {**tables, "comparison": comparison(case, tables)}
 
 
 def two_months():

@@ -17,9 +17,9 @@ from tieline.model.solver import plan_month_ends, solve_months
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import validate_results
-from tieline.tasks.ingest import read_case
-from tieline.tasks.market import market_tables
-from tieline.tasks.stitch import stitch
+from tieline.tasks.inputs import read_case
+from tieline.tasks.outputs.tables import result_tables
+from tieline.tasks.outputs.tables.market import market_tables
 
 MARKET_HOUR = Path(__file__).parent / "cases" / "market-hour"
 DAY = "2020-06-01,2020-06-01"
@@ -65,7 +65,7 @@ def study(folder):
     cleared = clear_spot(case, market, baseline, in_turn)
     if cleared:
         solutions["market"] = cleared.solution
-    tables = stitch(case, solutions) | market_tables(
+    tables = result_tables(case, solutions) | market_tables(
         case, market, baseline, cleared and cleared.trades
     )
     audit(case, tables)

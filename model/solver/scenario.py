@@ -7,10 +7,10 @@ from tieline.model.case import Case
 from tieline.model.formulation.commitment import Ends, state_at
 from tieline.model.horizon import Month
 from tieline.model.schedule import MonthSolve, Schedule, Solution, waste_mwh
-from tieline.model.solver.exact import Found, allowed_gap_mwh, is_small, prove
+from tieline.model.solver.full_milp import Found, allowed_gap_mwh, is_small, prove
+from tieline.model.solver.heuristic.boundary_states import Plan
+from tieline.model.solver.heuristic.subproblem import Leg, LegResult, solve_leg
 from tieline.model.solver.jobs import Done, Job, Stage
-from tieline.model.solver.leg import Leg, LegResult, solve_leg
-from tieline.model.solver.plan import Plan
 
 Span = tuple[int, int]  # steps from one month's start to the same or a later month's stop
 

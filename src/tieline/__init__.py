@@ -31,8 +31,8 @@ def run(
     # Imported here, so that `import tieline` stays quick for the workers and for `--help`.
     from tieline.flows.launch import Options, launch_study
     from tieline.flows.parameters import as_overrides, as_path
-    from tieline.tasks.progress import Watcher
+    from tieline.tasks.execution.progress import ProgressListener
 
     changes = as_overrides(overrides)
     options = Options(as_path(case), as_path(out), changes, workers, scheduler, fresh)
-    return launch_study(options, Watcher()).tables
+    return launch_study(options, ProgressListener()).tables

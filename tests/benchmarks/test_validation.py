@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from benchmarks.validation import EXAMPLE, PAGE, SWEEPS, Result, Variant, variants, write_page
 from tieline.data import EXAMPLE as FOLDER
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 
 def test_the_reference_variant_has_the_examples_instruction_limit():

@@ -10,8 +10,8 @@ import typer
 import tieline as package
 from tests import pages
 from tieline.cli import app
-from tieline.tasks.digest import digest
-from tieline.tasks.ingest import read_case
+from tieline.tasks.execution.cache_key import digest
+from tieline.tasks.inputs import read_case
 
 PAGE = "commands.md"
 

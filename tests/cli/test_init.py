@@ -6,9 +6,9 @@ import pytest
 from tieline.cli.init import init
 from tieline.data import EXAMPLE
 from tieline.schemas.errors import InputError
-from tieline.tasks.ingest import read_case
-from tieline.tasks.ingest.settings import FIELDS
-from tieline.tasks.ingest.starter import files_of
+from tieline.tasks.inputs import read_case
+from tieline.tasks.inputs.settings import FIELDS
+from tieline.tasks.inputs.starter import files_of
 
 
 def test_the_new_case_is_clean_and_named_for_its_folder(tmp_path):

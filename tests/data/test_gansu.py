@@ -13,7 +13,7 @@ from polars.testing import assert_frame_equal
 
 from tieline.data import EXAMPLE
 from tieline.data.gansu import write_case
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 
 def read(name, folder=EXAMPLE):

@@ -79,7 +79,7 @@ def test_a_run_outlives_its_worker(three_months, out, shared_server):
 
 
 SERVER = """
-import time, tieline.flows.server
+import time, tieline.flows.server.connection
 print(tieline.flows.server.embedded_api_url(), flush=True)
 time.sleep(3600)
 """

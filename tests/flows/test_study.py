@@ -14,7 +14,7 @@ from polars.testing import assert_frame_equal
 import tieline
 from tests.processes import environment, finished, wait_for
 from tests.studies import HOURS, SMALL, flow_runs, rates, recorded, table, whole_run, write_case
-from tieline.flows import stages
+from tieline.flows import study as study_flow
 from tieline.schemas.errors import AuditError
 
 NAME = "甘肃 <b>|*x*"
@@ -101,13 +101,13 @@ def test_a_market_is_a_third_scenario(run_study):
 def test_a_result_that_fails_the_audit_is_not_published(
     three_months, run_study, tmp_path, monkeypatch
 ):
-    stitch = stages.stitch
+    stitch = study_flow.stitch
 
     def corrupted(*arguments):
         tables = stitch(*arguments)
         return tables | {"dispatch": tables["dispatch"].with_columns(pl.col("power_mw") + 5)}
 
-    monkeypatch.setattr(stages, "stitch", corrupted)
+    monkeypatch.setattr(study_flow, "stitch", corrupted)
     with pytest.raises(AuditError):
         run_study(three_months)
     assert not (tmp_path / "out").exists()

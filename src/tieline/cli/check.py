@@ -21,8 +21,8 @@ def check(
     set_: Set = None,
 ) -> None:
     """Read and validate a case without solving it, and show what was understood."""
-    from tieline.tasks.ingest import read_case
-    from tieline.tasks.ingest.summary import summarise
+    from tieline.tasks.inputs import read_case
+    from tieline.tasks.inputs.summary import summarise
 
     try:
         summary = summarise(read_case(case, pairs("--set", set_)))

@@ -15,7 +15,7 @@ def init(
 ) -> None:
     """Write a case to edit. Nothing is ever overwritten."""
     from tieline.data import EXAMPLE
-    from tieline.tasks.ingest.starter import files_of, starter_files, write_new_case
+    from tieline.tasks.inputs.starter import files_of, starter_files, write_new_case
 
     name = folder.resolve().name.strip()[:200] or "my-study"
     write_new_case(folder, files_of(EXAMPLE) if example else starter_files(name))

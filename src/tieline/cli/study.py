@@ -20,8 +20,8 @@ def run(
     from tieline.flows.launch import Options, launch_study
 
     options = Options(case, out, pairs("--set", set_), workers, scheduler, fresh)
-    with terminal.progress() as watcher:
-        published = launch_study(options, watcher)
+    with terminal.progress() as listener:
+        published = launch_study(options, listener)
     terminal.print_run(published)
 
 
@@ -46,8 +46,8 @@ def sweep(
         key: [value.strip() for value in text.split(",")]
         for key, text in pairs("--vary", vary).items()
     }
-    with terminal.progress() as watcher:
-        published = launch_sweep(options, values, watcher)
+    with terminal.progress() as listener:
+        published = launch_sweep(options, values, listener)
     terminal.print_sweep(published)
 
 

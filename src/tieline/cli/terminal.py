@@ -12,9 +12,9 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Table
 
 from tieline.model.solver.jobs import Done, Job
-from tieline.tasks import summary
-from tieline.tasks.progress import Watcher
-from tieline.tasks.publish import Published
+from tieline.tasks.execution.progress import ProgressListener
+from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.store import Published
 
 ACTIVITIES = {
     "survey": "Surveying months",
@@ -27,7 +27,7 @@ ACTIVITIES = {
 NO_WRAP = 10_000
 
 
-class Lines(Watcher):
+class Lines(ProgressListener):
     """A line for each stage and each solved month, for a log."""
 
     def variant(self, title: str) -> None:
@@ -46,7 +46,7 @@ class Lines(Watcher):
             self.doing(f"  {job.scenario} {job.period}: {took}{', no schedule' * failed}")
 
 
-class Bar(Watcher):
+class Bar(ProgressListener):
     """One line that is redrawn, and is gone at the end."""
 
     def __init__(self, progress: Progress) -> None:
@@ -81,7 +81,7 @@ class Bar(Watcher):
 
 
 @contextmanager
-def progress() -> Iterator[Watcher]:
+def progress() -> Iterator[ProgressListener]:
     """Progress goes to standard error, so that standard output is only the answer."""
     console = Console(stderr=True)
     text = TextColumn("{task.description}", markup=False)

@@ -4,7 +4,7 @@ from tests.pages import rows
 from tests.studies import SMALL
 from tieline.model.formulation.commitment import Ends, Freedom
 from tieline.model.formulation.system import System
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 BOOKKEEPING = {"no_start", "no_stop", "unit_count", "units_in_service"}
 

@@ -9,7 +9,7 @@ import pytest
 from tests.markets import FREE_TIE, study, write_market
 from tieline.model.market.audit import audit_market
 from tieline.schemas.errors import AuditError
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 
 @pytest.fixture(scope="module")

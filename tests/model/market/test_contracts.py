@@ -4,7 +4,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from tests.markets import FREE_TIE, pairs, study, write_market
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from tests.markets import FREE_TIE, MARKET_HOUR, pairs, study, write_market
 from tieline.model.market.spot import clear_spot
 from tieline.model.solver import plan_month_ends, solve_months
 from tieline.model.solver.jobs import in_turn
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 NOON = datetime(2020, 6, 1, 12)
 

@@ -10,7 +10,7 @@ from tests.systems import solve, waste
 from tieline.model.audit import audit
 from tieline.model.solver import plan_month_ends, solve_months
 from tieline.model.solver.jobs import in_turn
-from tieline.tasks.digest import digest
+from tieline.tasks.execution.cache_key import digest
 
 
 def windy(days, start="2021-01-31 00:00"):

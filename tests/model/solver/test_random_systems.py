@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 from tests.oracle import least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
-from tieline.model.solver import exact, states
-from tieline.model.solver.chain import chain
-from tieline.model.solver.prices import survey
-from tieline.model.solver.zones import Zones
+from tieline.model.solver import full_milp as exact
+from tieline.model.solver.bound import states
+from tieline.model.solver.bound.cut_sets import Zones
+from tieline.model.solver.bound.horizon import chain
+from tieline.model.solver.bound.multipliers import survey
 from tieline.schemas.errors import InfeasibleError
 
 NOISE_MWH = 1e-3

@@ -8,7 +8,7 @@ from tests.oracle import least_waste_mwh
 from tests.studies import SMALL
 from tests.systems import bound, solve, waste
 from tieline.schemas.errors import InfeasibleError
-from tieline.tasks.ingest import read_case
+from tieline.tasks.inputs import read_case
 
 EXPECTED = json.loads((SMALL / "expected.json").read_text(encoding="utf-8"))
 FEASIBLE = [name for name, expected in EXPECTED.items() if "infeasible" not in expected]

@@ -7,11 +7,11 @@ import pytest
 
 from tests.handmade import horizon, system
 from tests.systems import solve, waste
-from tieline.model.solver import timing
-from tieline.model.solver.chain import chain
-from tieline.model.solver.moves import Moves
-from tieline.model.solver.prices import survey
-from tieline.model.solver.zones import Zones
+from tieline.model.solver.bound import dynamic_program as timing
+from tieline.model.solver.bound.cut_sets import Zones
+from tieline.model.solver.bound.horizon import chain
+from tieline.model.solver.bound.multipliers import survey
+from tieline.model.solver.bound.transitions import Moves
 
 COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
 

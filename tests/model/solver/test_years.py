@@ -7,8 +7,8 @@ import pytest
 from benchmarks.cases import stressed
 from tests.systems import bound, solve, waste
 from tieline.data import EXAMPLE
-from tieline.tasks.digest import digest
-from tieline.tasks.ingest import read_case
+from tieline.tasks.execution.cache_key import digest
+from tieline.tasks.inputs import read_case
 
 SHARED = Path(__file__).parents[4] / "shared" / "cases"
 

@@ -1,0 +1,1 @@
+"""The lower bound: a Lagrangian relaxation that is solved by dynamic programming."""

@@ -1,0 +1,126 @@
+"""When to give instructions: the cheapest path through the states, by dynamic programming.
+
+`value[k, s]` is the least cost of being in state s after at most k instructions of the month.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from tieline.model.case import Case, Flags, Floats, Ints
+from tieline.model.solver.bound.capacity_intervals import fleet_changes
+from tieline.model.solver.bound.states import States
+from tieline.model.solver.bound.step_cost import StepCosts
+
+MOST_INSTRUCTIONS = 124  # beyond four a day, a plan uses no more and a bound assumes no limit
+
+_COSTS_AT_ONCE = 60_000
+_VALUES_AT_ONCE = 25_000_000
+_GRAIN_MWH = 2.0**-20  # its multiples add up exactly, so ties break alike whatever came before
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """How a search enters a month, and what it may do there."""
+
+    carried: Floats  # the cost of entering in each state
+    instructions: int
+    free: Flags  # the steps in which any change is free
+
+    @classmethod
+    def for_plan(cls, month: Case, carried: Floats) -> Self:
+        instructions = min(month.instructions_per_month, MOST_INSTRUCTIONS, len(month.horizon))
+        # A new rating moves the same units to another level.
+        return cls(carried, instructions, month.thermal.rerated)
+
+    @classmethod
+    def for_bound(cls, month: Case, carried: Floats) -> Self:
+        if month.instructions_per_month > MOST_INSTRUCTIONS:
+            return cls(carried, 0, np.ones(len(month.horizon), dtype=bool))
+        return cls.for_plan(month, carried)
+
+    @property
+    def value(self) -> Floats:
+        return np.tile(self.carried, (self.instructions + 1, 1))
+
+
+class Search:
+    """A month at given prices. It begins at `first_step` of the states' horizon."""
+
+    def __init__(self, costs: StepCosts, states: States, first_step: int = 0) -> None:
+        self._costs, self._states, self._first = costs, states, first_step
+        self._steps = len(costs.relaxation.case.horizon)
+        self._fleet_changes = np.flatnonzero(fleet_changes(costs.relaxation.case.thermal))
+
+    def arrivals(self, starts: Sequence[Start]) -> dict[Start, Floats]:
+        """For each start, the least cost of ending the month in each state."""
+        values = {start: start.value for start in starts}
+        for step, cost in self._step_costs(0, self._steps):
+            values = {s: self._next(value, cost, s.free[step]) for s, value in values.items()}
+        return {start: value[-1] for start, value in values.items()}
+
+    def dead_end(self, start: Start) -> tuple[int, Flags]:
+        """The first step that no path gets through, and the states in which paths reach it."""
+        value = start.value
+        for step, cost in self._step_costs(0, self._steps):
+            reached = self._next(value, np.zeros_like(cost), start.free[step])
+            if (value := reached + cost).min() == np.inf:
+                break
+        return step, reached[-1] < np.inf
+
+    def path(self, start: Start, last: int | None = None) -> tuple[Ints, int]:
+        """The cheapest path that ends in `last`, or anywhere, and the state that it enters in.
+
+        A month that is too large to remember is worked through a second time, a part at a time.
+        """
+        steps_at_once = max(_VALUES_AT_ONCE // start.value.size, round(self._steps**0.5))
+        parts = list(pairwise([*range(0, self._steps, steps_at_once), self._steps]))
+        entered = [start.value]
+        for part in parts[:-1]:
+            entered.append(self._through(start, entered[-1], *part)[0][-1])
+        path = np.empty(self._steps, dtype=np.int64)
+        for (first, stop), value in zip(parts[::-1], entered[::-1], strict=True):
+            values, costs = self._through(start, value, first, stop)
+            if stop == self._steps:
+                state = int(values[-1][-1].argmin()) if last is None else last
+                k = int(values[-1][:, state].argmin())
+            for step in reversed(range(first, stop)):
+                path[step], before, after = state, values[step - first], values[step - first + 1]
+                if after[k, state] < before[k, state] + costs[step - first][state]:
+                    if start.free[step]:
+                        state = int(before[k].argmin())
+                    else:
+                        k, state = k - 1, self._states.moves.source(before[k - 1], state)
+        return path, state
+
+    def _through(
+        self, start: Start, value: Floats, first: int, stop: int
+    ) -> tuple[list[Floats], list[Floats]]:
+        """The values before the first step and after each, and each step's costs."""
+        values, costs = [value], []
+        for step, cost in self._step_costs(first, stop):
+            values.append(self._next(values[-1], cost, start.free[step]))
+            costs.append(cost)
+        return values, costs
+
+    def _next(self, value: Floats, cost: Floats, free: bool) -> Floats:
+        if free:
+            return np.asarray(value.min(1, keepdims=True) + cost)
+        after = value.copy()
+        np.minimum(value[1:], self._states.moves.offers(value[:-1]), out=after[1:])
+        after += cost
+        return after
+
+    def _step_costs(self, first: int, stop: int) -> Iterator[tuple[int, Floats]]:
+        """Each step with its cost in each state, worked out in batches that share a fleet."""
+        at_once = max(_COSTS_AT_ONCE // len(self._states), 16)
+        changes = [int(step) for step in self._fleet_changes if first < step < stop]
+        for since, until in pairwise([first, *changes, stop]):
+            fleet = self._states.every(self._first + since)
+            for begin in range(since, until, at_once):
+                steps = slice(begin, min(begin + at_once, until))
+                table = self._costs.of(fleet, steps).reshape(-1, len(self._states))
+                yield from enumerate(np.floor(table / _GRAIN_MWH) * _GRAIN_MWH, begin)

@@ -1,0 +1,1 @@
+"""The primal heuristic: from the relaxation to a schedule that keeps every constraint."""

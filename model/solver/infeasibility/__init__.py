@@ -1,0 +1,1 @@
+"""Proving that a case has no schedule, and saying why."""

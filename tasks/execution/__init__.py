@@ -1,0 +1,1 @@
+"""Where the solver's jobs run, and how their results are cached."""

@@ -1,0 +1,78 @@
+"""Solver processes on a Dask cluster. They need tieline installed, and nothing else of ours."""
+
+import threading
+import time
+from concurrent.futures import CancelledError
+from contextlib import ExitStack
+from functools import cache
+from typing import TypeVar
+
+from tieline.model.solver.jobs import Done, Job
+from tieline.schemas.errors import InputError, Problem, TielineError
+from tieline.tasks.execution.cache_key import code_digest
+from tieline.tasks.execution.local_pool import WorkerLostError
+
+T = TypeVar("T")
+
+CONNECT_SECONDS = 10
+NO_WORKER_SECONDS = 120
+JOBS_AT_ONCE = 64  # the scheduler queues them, and the cluster may grow during the run
+
+_one_at_a_time = threading.Lock()  # two solves in threads of one process hang
+_code_at_first_job = cache(code_digest)  # a worker keeps the code that it imported
+
+
+class ClusterWorkers:
+    count = JOBS_AT_ONCE
+
+    def __init__(self, address: str) -> None:
+        try:
+            from prefect_dask.task_runners import DaskTaskRunner
+        except ImportError:
+            cause = "needs tieline's dask extra: pip install '.[dask]' in the checkout"
+            raise InputError([Problem("--scheduler", cause)]) from None
+        self._address = address
+        self._code = code_digest()
+        self._cleanup = ExitStack()
+        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": CONNECT_SECONDS})
+        try:
+            self._client = self._cleanup.enter_context(runner).client
+        except ValueError as error:
+            raise InputError([Problem("--scheduler", f"{address!r}: {error}")]) from None
+        except OSError:
+            raise TielineError(f"The Dask scheduler at {address} does not answer.") from None
+
+    def run(self, job: Job[T]) -> Done[T]:
+        from distributed import KilledWorker
+
+        while self._client.status == "connecting":  # after a break, for up to CONNECT_SECONDS
+            time.sleep(0.1)
+        if self._client.status != "running":
+            raise WorkerLostError(f"The connection to {self._address} is lost.")
+        try:
+            future = self._client.submit(_run_remotely, job, self._code, pure=False)
+            while True:
+                try:
+                    done: Done[T] = future.result(NO_WORKER_SECONDS)
+                    return done
+                except TimeoutError:
+                    self._check_staffed()
+        except (CancelledError, KilledWorker, OSError) as error:
+            raise WorkerLostError(f"The cluster at {self._address} lost it: {error}") from None
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def _check_staffed(self) -> None:
+        if not self._client.nthreads():
+            raise TielineError(f"The Dask scheduler at {self._address} has no workers.")
+
+
+def _run_remotely(job: Job[T], code: str) -> Done[T]:
+    if code != _code_at_first_job():
+        raise TielineError(
+            "A worker of the cluster has other versions of tieline, its solver or Python than this"
+            " machine. Install the same on both."
+        )
+    with _one_at_a_time:
+        return job.run()

@@ -1,0 +1,137 @@
+"""Solver processes on this machine. One that dies is replaced, and costs only its own job."""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+import psutil
+
+from tieline.model.case import SCENARIOS, Case
+from tieline.model.solver.jobs import Done, Job
+from tieline.schemas.errors import TielineError
+
+T = TypeVar("T")
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
+)
+IDLE_BYTES = 300e6  # a worker with its libraries loaded
+BYTES_PER_ASSET_STEP = 8e3  # a month's model in Pyomo and in HiGHS
+CGROUP = Path("/sys/fs/cgroup")
+
+
+class WorkerLostError(TielineError):
+    """A job was lost with its process or its connection, and may well succeed if run again."""
+
+
+class Workers(Protocol):
+    """Somewhere to run jobs, from `count` threads at once."""
+
+    count: int
+
+    def run(self, job: Job[T]) -> Done[T]: ...
+
+    def close(self) -> None:
+        """Abandon the jobs under way, at once."""
+
+
+class LocalWorkers:
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._lock = threading.Lock()
+        self._closed = False
+        self._processes: list[subprocess.Popen[bytes]] = []
+        self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
+        for _ in range(count):
+            self._idle.put(self._start())
+
+    def run(self, job: Job[T]) -> Done[T]:
+        request = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
+        process = self._idle.get()
+        try:
+            if process.poll() is not None:
+                process = self._start()
+            outcome: Done[T] | Exception = _ask(process, request)
+        finally:
+            self._idle.put(process)
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for process in self._processes:
+            _end(process)
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if self._closed:
+                raise WorkerLostError("The run was stopped.")
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "tieline.tasks.execution.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
+                start_new_session=True,  # HiGHS would take Ctrl-C for a failed solve
+            )
+            self._processes.append(process)
+            return process
+
+
+def _ask(process: subprocess.Popen[bytes], request: bytes) -> Done[T] | Exception:
+    assert process.stdin
+    assert process.stdout
+    try:
+        pickle.dump(request, process.stdin)
+        process.stdin.flush()
+        outcome: Done[T] | Exception = pickle.load(process.stdout)
+    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+        _end(process)
+        raise WorkerLostError(
+            f"Its solver process ended with status {process.returncode}."
+            " If memory ran out, try fewer --workers."
+        ) from None
+    return outcome
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
+
+
+def fitting_count(case: Case) -> int:
+    """As many workers as there are cores, memory and months for."""
+    months = case.horizon.months()
+    kinds = (case.thermal, case.hydro, case.storage, case.lines, case.ties)
+    assets = len(case.regions) + sum(map(len, kinds))
+    asset_steps = assets * max(month.stop - month.start for month in months)
+    room = int(_free_bytes() // (IDLE_BYTES + BYTES_PER_ASSET_STEP * asset_steps))
+    return max(1, min(_cores(), room, len(months) * len(SCENARIOS)))
+
+
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    quota = _container_limit("cpu.max")
+    return min(cores, -(-quota[0] // quota[1])) if quota else cores
+
+
+def _free_bytes() -> int:
+    return min([psutil.virtual_memory().available, *_container_limit("memory.max")])
+
+
+def _container_limit(name: str) -> list[int]:
+    """The numbers in one of a Linux container's limits; none where there is no limit."""
+    try:
+        return [int(word) for word in (CGROUP / name).read_text().split()]
+    except (OSError, ValueError):
+        return []

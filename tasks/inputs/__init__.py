@@ -1,0 +1,54 @@
+"""Reading a case folder: files -> validated tables -> a case."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from tieline.model.case import Case, Floats
+from tieline.model.market.terms import Market
+from tieline.schemas.settings import Settings
+from tieline.tasks.inputs.assemble import assemble
+from tieline.tasks.inputs.findings import Findings
+from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.market.assemble import assemble_market
+from tieline.tasks.inputs.market.reader import read_market_files
+from tieline.tasks.inputs.overrides import split_overrides
+from tieline.tasks.inputs.plausibility import check_plausibility
+from tieline.tasks.inputs.profiles.reader import read_profiles
+from tieline.tasks.inputs.settings import FILE, read_settings
+from tieline.tasks.inputs.tables.assets import place_in_regions, read_fleet
+from tieline.tasks.inputs.tables.periods import check_periods
+
+__all__ = ["Inputs", "read_case"]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    settings: Settings
+    case: Case
+    series: dict[str, dict[str, Floats]]  # as read: by profile, such as "load", and then by name
+    notes: tuple[str, ...]  # each interpretation that was made, and the warnings
+    hashes: dict[str, str]  # the SHA-256 of each file that was read
+    market: Market | None = None  # None without market files
+
+
+def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:
+    """Read and validate a case, or raise an `InputError` that lists all of its problems."""
+    findings = Findings()
+    of_settings, of_assets = split_overrides(overrides or {})
+    settings, digest = read_settings(Path(path), of_settings, findings)
+    folder = CaseFolder(Path(path), settings, findings, {FILE: digest})
+    fleet = read_fleet(folder, of_assets)
+    profiles = read_profiles(folder, fleet)
+    if profiles.regions:
+        fleet = place_in_regions(fleet, profiles.regions, findings)
+    if profiles.horizon:
+        check_periods(fleet, profiles.horizon, findings)
+    market_files = read_market_files(folder, fleet)
+    folder.report_unread()
+    findings.raise_problems()
+    assert profiles.horizon, "a case without a horizon has been refused"
+    case = assemble(settings, fleet, profiles, profiles.horizon)
+    case, market = assemble_market(folder, market_files, case, fleet, profiles)
+    check_plausibility(case, profiles.series, findings)
+    return Inputs(settings, case, profiles.series, findings.notes, folder.hashes, market)

@@ -1,0 +1,75 @@
+"""Delimited text to a grid."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Ints
+from tieline.tasks.inputs import limits
+from tieline.tasks.inputs.files.grid import Grid, from_rows, spread
+from tieline.tasks.inputs.files.margins import is_number
+from tieline.tasks.inputs.findings import Source
+
+# In order of precedence: commas may be decimal marks between any of the others.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", "，": "full-width commas", ",": ""}
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
+
+
+def read_delimited(text: str, source: Source) -> Grid:
+    limits.ROWS.enforce(text.count("\n"), source.file)
+    declared = _DECLARED.match(text)
+    separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
+    limits.CELLS.enforce(text.count(separator), source.file)
+    if separator != ",":
+        source.note(f"columns are separated by {_SEPARATORS[separator]}")
+    decimal = "." if separator in ",，" else None
+    if '"' in text:
+        return Grid(*_split_quoted(text, separator, source), decimal)
+    rows = pl.Series(text.split("\n"), dtype=pl.String).str.split(separator)
+    return Grid(spread(rows, source.file), np.arange(1, len(rows) + 1), decimal)
+
+
+def _separator(text: str) -> str:
+    """The separator that gives most lines one width. Titles and notes mislead `csv.Sniffer`."""
+    sample = _COMMENT.sub("", text[:100_000])
+
+    def regularity(separator: str) -> int:
+        reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+        rows = [row for row in islice(reader, 300) if sum(map(bool, row)) > 1]
+        with_figures = {len(row) for row in rows if any(is_number(cell.strip()) for cell in row)}
+        widths = Counter(map(len, rows))  # Lines of prose with commas in them count for less.
+        return max((n * (10 if w in with_figures else 1) for w, n in widths.items()), default=0)
+
+    scores = {separator: regularity(separator) for separator in _SEPARATORS}
+    enough = max(0.9 * max(scores.values()), 1)
+    return next((separator for separator, score in scores.items() if score >= enough), ",")
+
+
+def _split_quoted(text: str, separator: str, source: Source) -> tuple[pl.DataFrame, Ints]:
+    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    lines = [1]
+    unclosed = "a quotation mark opens here and does not close"
+    try:
+        for row in reader:
+            if reader.line_num > lines[-1] and _swallows_rows(row, separator):
+                raise source.error(unclosed, lines[-1])
+            rows.append(row)
+            lines.append(reader.line_num + 1)
+    except csv.Error:
+        raise source.error(f"{unclosed}, or a cell is too long", lines[-1]) from None
+    if rows[-1]:  # The blank line that was added ended up inside a cell.
+        raise source.error(unclosed, lines[-2])
+    return from_rows(rows, source.file), np.array(lines[:-1])
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """Whether a cell that spans lines holds what looks like a row, between two stray quotes."""
+    least = max(len(row) - 1, 2)
+    return any(part.count(separator) >= least for cell in row for part in cell.split("\n")[1:])

@@ -1,0 +1,95 @@
+"""Bytes to text."""
+
+import codecs
+import re
+from itertools import islice
+
+from tieline.tasks.inputs.findings import Source, quoted
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    "\ufeff".encode("gb18030"): "gb18030",
+}
+_TITLES = {"gb18030": "GB18030 (GBK)", "cp1252": "Windows-1252"}
+_ADVICE = "save it as UTF-8, or name its encoding in input.encoding"
+
+
+def decode(content: bytes, source: Source) -> str:
+    """The file's text, with `\\n` between its lines."""
+    encoding = _marked(content) or _unicode(content) or source.options.encoding
+    encoding = encoding or _code_page(content, source)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise source.error(f"it is not valid {encoding}; {_ADVICE}", line) from None
+    if encoding != "utf-8":
+        word = re.search(r"\w*[^\0-\x7f\ufeff]\w*", text[:100_000])
+        giving = f", which gives {quoted(word[0])}" if word else ""
+        source.note(f"read as {_TITLES.get(encoding, encoding.upper())} text{giving}")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise source.error("it is not a text file, a workbook or Parquet")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _marked(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def _unicode(content: bytes) -> str | None:
+    """UTF-16 shows in the zero bytes of digits and separators, and UTF-8 in being valid."""
+    start = content[:4096].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if content.isascii():
+        return "utf-8"
+    text = content.decode("utf-8", "surrogateescape")
+    damaged = len(re.findall("[\udc80-\udcff]", text))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return "utf-8" if damaged * 3 <= sound else None  # A few damaged bytes are refused later.
+
+
+def _code_page(content: bytes, source: Source) -> str:
+    """GB18030, which includes GBK, or Windows-1252. Only names can differ between the two."""
+    valid = [name for name in _TITLES if _decodes(content, name)]
+    if not valid:
+        raise source.error(f"it is not UTF-8, UTF-16, GB18030 or Windows-1252; {_ADVICE}")
+    sample = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 200))
+    # No western word has four accents in a row, as any two hanzi would seem to be.
+    has_runs = re.search(rb"[\x81-\xfe]{4}", sample)
+    encoding = valid[0] if has_runs else _tidiest(sample, valid)
+    if _has_many_rare_hanzi(sample) if encoding == "gb18030" else has_runs:
+        source.warn(f"its encoding is uncertain. If names look wrong, {_ADVICE}")
+    return encoding
+
+
+def _tidiest(sample: bytes, encodings: list[str]) -> str:
+    """Where the library cannot choose: an accent stands alone, and hanzi take two or four bytes."""
+    import charset_normalizer  # It is slow to import, and most files never come here.
+
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=encodings)
+    mess = {match.encoding: round(match.chaos, 2) for match in matches}
+    has_pairs = re.search(rb"(?<![a-z])[\x81-\xfe]{2}|([\x81-\xfe]\d){2}", sample)
+    likelier = "gb18030" if has_pairs else "cp1252"
+    return min(encodings, key=lambda name: (mess.get(name, 1), name != likelier))
+
+
+def _has_many_rare_hanzi(content: bytes) -> bool:
+    """Big5, Shift JIS and Cyrillic are valid GB18030, but give characters that few use."""
+    hanzi = re.sub(r"[\0-\x7f]", "", content.decode("gb18030"))
+    rare = [each for each in hanzi if not b"\xa1" < each.encode("gb2312", "replace") < b"\xd8"]
+    return len(rare) * 3 > len(hanzi)
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

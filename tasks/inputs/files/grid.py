@@ -1,0 +1,41 @@
+"""The cells of a file as text, before anything is known of what they mean."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Ints
+from tieline.tasks.inputs import limits
+
+
+@dataclass(frozen=True)
+class Grid:
+    cells: pl.DataFrame  # "" is a blank cell; null is past the end of a short line of text
+    lines: Ints  # each row's line in the file, or its row in the worksheet
+    decimal: str | None  # the decimal mark that the container implies
+
+
+def enforce_size(rows: int, columns: int, file: str) -> None:
+    limits.ROWS.enforce(rows, file)
+    limits.COLUMNS.enforce(columns, file)
+    limits.CELLS.enforce(rows * columns, file)
+
+
+def spread(rows: pl.Series, file: str) -> pl.DataFrame:
+    """A series of lists as a column for each position."""
+    width = int(np.max(rows.list.len().to_numpy(), initial=1))
+    enforce_size(len(rows), width, file)
+    return rows.to_frame("row").select(
+        pl.col("row").list.get(index, null_on_oob=True).alias(str(index)) for index in range(width)
+    )
+
+
+def from_rows(rows: Sequence[Sequence[str]], file: str) -> pl.DataFrame:
+    width = max(map(len, rows), default=1)
+    enforce_size(len(rows), width, file)
+    return pl.DataFrame(
+        pl.Series(str(index), [row[index] if index < len(row) else None for row in rows], pl.String)
+        for index in range(width)
+    )

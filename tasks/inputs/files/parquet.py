@@ -1,0 +1,48 @@
+"""A Parquet file to a grid."""
+
+import io
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tieline.tasks.inputs import limits
+from tieline.tasks.inputs.files.grid import Grid, enforce_size
+from tieline.tasks.inputs.findings import Source, quoted
+
+
+def read_parquet(content: bytes, source: Source) -> Grid:
+    """The column names count as line 1, as they would in a CSV of the same table."""
+    try:
+        layout = pq.read_metadata(io.BytesIO(content))
+        enforce_size(layout.num_rows, layout.num_columns, source.file)
+        groups = map(layout.row_group, range(layout.num_row_groups))
+        limits.INFLATED_BYTES.enforce(sum(group.total_byte_size for group in groups), source.file)
+        frame = pl.read_parquet(content)
+        texts = frame.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64))
+        limits.INFLATED_BYTES.enforce(int(texts.to_numpy().sum()), source.file)  # with repeats
+        cells = pl.DataFrame(
+            pl.concat([pl.Series([column.name]), _text(column, source)]).alias(str(index))
+            for index, column in enumerate(frame)
+        )
+    except (
+        pa.ArrowException,
+        OSError,
+        pl.exceptions.PolarsError,
+        pl.exceptions.PanicException,
+    ) as error:
+        raise source.error(f"it cannot be opened as Parquet ({quoted(error)})") from None
+    return Grid(cells.fill_null(""), np.arange(1, cells.height + 1), ".")
+
+
+def _text(column: pl.Series, source: Source) -> pl.Series:
+    if column.dtype.is_nested():
+        raise source.error("it holds lists or records, not plain values", column=column.name)
+    if isinstance(column.dtype, pl.Duration):
+        return (column.dt.total_seconds() / 86_400).cast(pl.String)  # a time of day, in days
+    if isinstance(column.dtype, pl.Datetime):
+        return column.dt.to_string("%F %T%.f%:z" if column.dtype.time_zone else "%F %T%.f")
+    if column.dtype.is_float():
+        return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    return column.cast(pl.String)

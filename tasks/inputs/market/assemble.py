@@ -1,0 +1,110 @@
+"""From the market's checked tables to its terms, and to the ties' contract schedule."""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from tieline.model.case import Case, Floats
+from tieline.model.market.contracts import (
+    Declaration,
+    Product,
+    clear_products,
+    excesses,
+    with_contracts,
+)
+from tieline.model.market.matching import Order
+from tieline.model.market.terms import Bid, Contract, Market, Spot, Tariff
+from tieline.schemas.errors import Problem
+from tieline.tasks.inputs.findings import abridged, figure, quoted
+from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.market import notes
+from tieline.tasks.inputs.market.reader import MarketFiles, Row, period_of, rows
+from tieline.tasks.inputs.profiles.reader import Profiles
+from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.reader import Table
+
+
+def assemble_market(
+    folder: CaseFolder, files: MarketFiles, case: Case, fleet: Fleet, profiles: Profiles
+) -> tuple[Case, Market | None]:
+    """The case with all contracts on its ties, and its market: None without market files."""
+    findings = folder.findings
+    if profiles.series["forecast"] and not files.bids.found:
+        findings.warn("profiles/forecast", "not used, as there is no bids.csv")
+    if not any(table.found for table in files):
+        return case, None
+    for table in files:
+        notes.note_what_is_beyond_the_horizon(table, case, findings)
+        notes.note_hours_within_a_step(table, case, findings)
+    tariffs = tuple(Tariff(*tie) for tie in fleet["ties"].frame["fee_per_mwh", "loss_rate"].rows())
+
+    agreed = [_contract(row, case) for row in rows(files.contracts)]
+    findings.refuse(*abridged(list(_excesses(files.contracts, agreed, case))))
+    findings.raise_problems()
+    case = with_contracts(case, agreed)
+
+    by_product = files.orders.frame.partition_by("product")
+    products = [_product(orders.rows(named=True), case, tariffs) for orders in by_product]
+    cleared = clear_products(case, products)
+    for product in products:
+        notes.note_clearing(files.orders, product, cleared, folder)
+
+    spot = None
+    if files.bids.found:
+        bids = tuple(_bid(row, case, tariffs) for row in rows(files.bids))
+        for tie in sorted({bid.tie for bid in bids if not case.ties.spot[bid.tie]}):
+            findings.warn(files.bids.file, f"{case.ties.names[tie]} has bids but is closed to spot")
+        spot = Spot(bids, _offer_prices(case, fleet), _forecast_mw(case, profiles))
+    market = Market(folder.settings.currency, tariffs, (*agreed, *cleared), spot)
+    return with_contracts(case, cleared), market
+
+
+def _contract(row: Row, case: Case) -> Contract:
+    terms = {key: row[key] for key in ("name", "mode", "seller", "buyer", "energy_mwh", "price")}
+    return Contract(tie=case.ties.names.index(row["tie"]), period=period_of(row), **terms)
+
+
+def _bid(row: Row, case: Case, tariffs: tuple[Tariff, ...]) -> Bid:
+    tie = case.ties.names.index(row["tie"])
+    quantity_mw, price = tariffs[tie].sent(row["quantity_mw"]), tariffs[tie].netback(row["price"])
+    return Bid(tie, row["buyer"], period_of(row), quantity_mw, price)
+
+
+def _product(orders: list[Row], case: Case, tariffs: tuple[Tariff, ...]) -> Product:
+    first = orders[0]
+    tie, period = case.ties.names.index(first["tie"]), period_of(first)
+    declared = tuple(_declaration(row, tariffs[tie]) for row in orders)
+    return Product(first["product"], first["mode"], first["method"], tie, period, declared)
+
+
+def _declaration(row: Row, tariff: Tariff) -> Declaration:
+    """One who names no price takes any."""
+    energy_mwh, price = row["energy_mwh"], row["price"]
+    if row["side"] == "sell":
+        return Declaration(row["party"], True, Order(energy_mwh, -inf if price is None else price))
+    netback = inf if price is None else tariff.netback(price)
+    return Declaration(row["party"], False, Order(tariff.sent(energy_mwh), netback))
+
+
+def _offer_prices(case: Case, fleet: Fleet) -> Floats:
+    stated = fleet["renewables"].frame["offer_price"].to_numpy()
+    return np.where(np.isnan(stated) & case.renewables.is_wind_or_pv, 0, stated)
+
+
+def _forecast_mw(case: Case, profiles: Profiles) -> Floats | None:
+    if not profiles.series["forecast"]:
+        return None
+    return profiles.array("forecast", list(case.renewables.names)) * case.renewables.capacity_mw
+
+
+def _excesses(table: Table, contracts: list[Contract], case: Case) -> Iterator[Problem]:
+    line_of = dict(table.frame["name", "line"].rows())
+    for contract, step, excess_mw in excesses(case, contracts):
+        capacity_mw = case.ties.capacity_mw[contract.tie, step]
+        cause = (
+            f"{quoted(contract.name)} takes {case.ties.names[contract.tie]} "
+            f"{figure(round(excess_mw, 6))} MW over its capacity of {figure(capacity_mw)} MW, "
+            f"first at {case.horizon.label(step)}"
+        )
+        yield table.problem(line_of[contract.name], "energy_mwh", cause)

@@ -1,0 +1,172 @@
+"""Reading the market's tables, and checking each row against the rules of its mode."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from tieline.model.market.contracts import GRID, MODES, may_buy, may_sell
+from tieline.model.market.terms import MINUTES_IN_DAY, Period
+from tieline.schemas.errors import Problem
+from tieline.schemas.market import BIDS, CONTRACTS, ORDERS
+from tieline.tasks.inputs import names
+from tieline.tasks.inputs.findings import Findings, abridged, figure, quoted
+from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.reader import Table, read_table
+
+Row = dict[str, Any]
+
+_CLOCK = r"([0-9]{1,2})(?::([0-5][0-9]))?"
+_HOURS = re.compile(rf"{_CLOCK}\s*[-–—~]\s*{_CLOCK}")
+
+
+class MarketFiles(NamedTuple):
+    contracts: Table
+    orders: Table
+    bids: Table
+
+
+def read_market_files(folder: CaseFolder, fleet: Fleet) -> MarketFiles:
+    """Problems go to the folder's findings."""
+    findings, kinds = folder.findings, _kinds(fleet)
+    contracts, orders, bids = (
+        _respell(read_table(folder, schema), "tie", fleet["ties"].names, findings)
+        for schema in (CONTRACTS, ORDERS, BIDS)
+    )
+    contracts = _respell(contracts, "seller", kinds, findings)
+    orders = _respell(orders, "party", kinds, findings, pl.col("side") == "sell")
+    checks = [_names(contracts, orders), _products(orders)]
+    for table in (contracts, orders, bids):
+        checks.append(_hours(table))
+        if not any(assets.failed for assets in fleet):
+            checks += [_ties(table, fleet["ties"].names), _parties(table, kinds)]
+    for problems in checks:
+        findings.refuse(*abridged(list(problems)))
+    return MarketFiles(contracts, orders, bids)
+
+
+def rows(table: Table) -> Iterator[Row]:
+    return table.frame.iter_rows(named=True)
+
+
+def period_of(row: Row) -> Period:
+    return Period(row["start"], row["end"], *minutes(row["hours"]) or ())
+
+
+def minutes(hours: str | None) -> tuple[int, int] | None:
+    """The minutes of the day at which an `hours` cell begins and ends, or None if it is bad."""
+    if hours is None:
+        return 0, MINUTES_IN_DAY
+    match = _HOURS.fullmatch(unicodedata.normalize("NFKC", hours))
+    if not match:
+        return None
+    first, last = (int(match[hour]) * 60 + int(match[hour + 1] or 0) for hour in (1, 3))
+    sensible = first != last and first < MINUTES_IN_DAY and last <= MINUTES_IN_DAY
+    return (first, last) if sensible else None
+
+
+def _kinds(fleet: Fleet) -> dict[str, str]:
+    """The kind of everything in the province that could sell."""
+    kinds = {GRID: GRID}
+    kinds |= {name: kind for kind in ("thermal", "hydro", "storage") for name in fleet[kind].names}
+    renewables = fleet["renewables"].frame.select("name", pl.col("kind").fill_null("wind"))
+    return kinds | dict(renewables.drop_nulls().rows())
+
+
+def _respell(
+    table: Table, column: str, known: Collection[str], findings: Findings, *where: pl.Expr
+) -> Table:
+    """Write each name as the asset tables do, where only its letter case or spacing differs."""
+    spelling = {}
+    for typed in table.frame.filter(True, *where)[column].drop_nulls().unique(maintain_order=True):
+        if (name := names.lookup(typed, known)) not in (None, typed):
+            spelling[typed] = name
+            findings.note(table.file, f"read {column} {quoted(typed)} as {name}")
+    respelt = pl.when(True, *where).then(pl.col(column).replace(spelling)).otherwise(column)
+    return replace(table, frame=table.frame.with_columns(respelt))
+
+
+def _hours(table: Table) -> Iterator[Problem]:
+    for row in rows(table):
+        if minutes(row["hours"]) is None:
+            cause = (
+                f"{quoted(row['hours'])} is not two different times of day, such as 8-22 or 22-8. "
+                "If a spreadsheet turned it into a date, write 8:00-22:00"
+            )
+            yield table.problem(row["line"], "hours", cause)
+
+
+def _ties(table: Table, ties: Collection[str]) -> Iterator[Problem]:
+    for row in rows(table):
+        if row["tie"] is not None and row["tie"] not in ties:
+            cause = f"there is no tie {quoted(row['tie'])}; {names.hint(row['tie'], ties, 'ties')}"
+            yield table.problem(row["line"], "tie", cause)
+
+
+def _parties(table: Table, kinds: Mapping[str, str]) -> Iterator[Problem]:
+    for row in rows(table):
+        for column in ("seller", "buyer", "party"):
+            party, mode = row.get(column), row.get("mode")
+            side = row["side"] if "side" in row else column.removesuffix("er")
+            if party is None or ("mode" in row and mode not in MODES):
+                continue
+            if side == "sell" and (cause := _why_not_seller(party, str(mode), kinds)):
+                yield table.problem(row["line"], column, cause)
+            if side == "buy" and not may_buy(mode, kinds.get(party)):
+                buyer = MODES[mode].buyer if mode else "a party"
+                cause = f"{quoted(party)} is in this province; the buyer is {buyer} in the other"
+                yield table.problem(row["line"], column, cause)
+
+
+def _why_not_seller(party: str, mode: str, kinds: Mapping[str, str]) -> str | None:
+    if party not in kinds:
+        allowed = [name for name, kind in kinds.items() if may_sell(mode, kind)]
+        return f"there is no plant {quoted(party)}; {names.hint(party, allowed, f'{mode} sellers')}"
+    if not may_sell(mode, kinds[party]):
+        return f"{party} may not sell in mode {mode}, where the seller is {MODES[mode].seller}"
+    return None
+
+
+def _names(contracts: Table, orders: Table) -> Iterator[Problem]:
+    """The results know a contract or a product by its name alone."""
+    products = replace(
+        orders, frame=orders.frame.unique("product", keep="first", maintain_order=True)
+    )
+    first: dict[str, str] = {}
+    for table, column in (contracts, "name"), (products, "product"):
+        for name, line in table.frame.select(column, "line").drop_nulls().rows():
+            if name in first:
+                cause = f"{quoted(name)} is already the name in {first[name]}"
+                yield table.problem(line, column, cause)
+            first.setdefault(name, f"{table.file}, line {line}")
+
+
+def _products(orders: Table) -> Iterator[Problem]:
+    for product in orders.frame.drop_nulls("product").partition_by("product"):
+        first, *others = product.rows(named=True)
+        mode, method = first["mode"], first["method"]
+        if mode in MODES and method in ("auction", "listing") and method not in MODES[mode].methods:
+            cause = f"mode {mode} has no {method}: its price comes from {MODES[mode].price}"
+            yield orders.problem(first["line"], "method", cause)
+        for row in others:
+            yield from _differences(orders, first, row)
+            if method == "listing" and row["side"] == first["side"]:
+                cause = f"line {first['line']} posts this listing; later rows take the other side"
+                yield orders.problem(row["line"], "side", cause)
+        for row in [first] if method == "listing" else [first, *others]:
+            if row["price"] is None and (row["line"], "price") not in orders.unreadable:
+                cause = "the cell is blank; only a row that takes a listing needs no price"
+                yield orders.problem(row["line"], "price", cause)
+
+
+def _differences(orders: Table, first: Row, row: Row) -> Iterator[Problem]:
+    for column in ("mode", "method", "tie", "start", "end", "hours"):
+        pair = [minutes(r[column]) if column == "hours" else r[column] for r in (first, row)]
+        if None not in pair and pair[0] != pair[1]:
+            here, there = (quoted(figure(each[column] or "")) for each in (row, first))
+            cause = f"{here} differs from {there} on line {first['line']}, for the same product"
+            yield orders.problem(row["line"], column, cause)

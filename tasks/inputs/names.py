@@ -1,0 +1,45 @@
+"""Matching what a user typed with the names that exist."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from difflib import get_close_matches
+from functools import lru_cache
+
+from tieline.tasks.inputs.findings import listed
+
+
+@lru_cache(maxsize=16_384)
+def fold(name: str) -> str:
+    """A name without its letter case, its character widths and its way of joining words."""
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"[\s_-]+", "_", plain.strip())
+
+
+def is_plain(name: str) -> bool:
+    """Whether a name has something in it, and nothing that a terminal would act on."""
+    return re.fullmatch(r"[^\0-\x1f\x7f-\x9f]+", name) is not None
+
+
+def lookup(name: str, known: Collection[str]) -> str | None:
+    """The one known name that `name` spells."""
+    if name in known:
+        return name
+    folded = fold(name)
+    matches = {other for other in known if fold(other) == folded}
+    return matches.pop() if len(matches) == 1 else None
+
+
+def nearest(name: str, known: Collection[str], likeness: float = 0.6) -> str | None:
+    """The known name that `name` is most likely a slip for."""
+    by_fold = {fold(other): other for other in known}
+    matches = get_close_matches(fold(name), by_fold, n=1, cutoff=likeness)
+    return by_fold[matches[0]] if matches else None
+
+
+def hint(name: str, known: Collection[str], noun: str = "choices") -> str:
+    """The end of a message about an unknown name: what exists, and what was probably meant."""
+    if not known:
+        return f"there are no {noun}"
+    guess = nearest(name, known)
+    return f"the {noun} are {listed(known)}" + (f". Did you mean {guess}?" if guess else "")

@@ -1,0 +1,162 @@
+"""What-ifs: `--set KEY=VALUE` for a setting, or for a field of one asset or of many."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import polars as pl
+
+from tieline.schemas.errors import InputError, Problem
+from tieline.tasks.inputs import names
+from tieline.tasks.inputs.findings import Findings, figure, listed, quoted
+from tieline.tasks.inputs.settings import FIELDS, setting_hint
+from tieline.tasks.inputs.tables.cells import as_whole, convert, dtype_of, expected
+from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.reader import Table, with_defaults
+
+_FACTOR = re.compile(r"[x×*]\s*(\d+\.?\d*|\.\d+)", re.IGNORECASE)
+_SECTIONS = {key.split(".")[0] for key in FIELDS if "." in key}
+
+
+def split_overrides(overrides: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Those of settings, and those of assets."""
+    given = {key.strip(): str(value).strip() for key, value in overrides.items()}
+    settings = {key: value for key, value in given.items() if key in FIELDS}
+    return settings, {key: value for key, value in given.items() if key not in settings}
+
+
+def override_assets(fleet: Fleet, overrides: Mapping[str, str], findings: Findings) -> Fleet:
+    """In the order given. The tables are validated afterwards, as if the files had the values."""
+    if not overrides or any(table.failed for table in fleet):
+        return fleet
+    fleet = replace(fleet, filed=fleet)
+    for key, value in overrides.items():
+        with findings.collecting():
+            field, chosen = _resolve(key, fleet)
+            for kind, assets in chosen.items():
+                table = _override(fleet[kind], assets, field, key, value, findings)
+                periods = _override_periods(fleet.periods, assets, field, key, value, findings)
+                fleet = replace(fleet, tables=fleet.tables | {kind: table}, periods=periods)
+    return fleet
+
+
+def _error(key: str, cause: str) -> InputError:
+    return InputError([Problem(f"--set {key}", cause)])
+
+
+def _resolve(key: str, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
+    """The field, and the names of the assets in each table."""
+    target, _, typed = key.rpartition(".")
+    chosen = {kind: assets for kind, assets in _select(target, fleet).items() if assets}
+    if not chosen:
+        raise _error(key, _unknown_target(key, fleet))
+    fields = {
+        kind: [name for name in fleet[kind].schema.columns if name != "name"] for kind in chosen
+    }
+    known = list(dict.fromkeys(name for each in fields.values() for name in each))
+    field = names.lookup(typed, known)
+    if not field:
+        raise _error(
+            key, f"{target} has no field {quoted(typed)}; {names.hint(typed, known, 'fields')}"
+        )
+    return field, {kind: assets for kind, assets in chosen.items() if field in fields[kind]}
+
+
+def _select(target: str, fleet: Fleet) -> dict[str, list[str]]:
+    """An asset's own name comes first, then a table, a kind of plant, and a pattern."""
+    if name := names.lookup(target, [name for table in fleet for name in table.names]):
+        return {kind: [name] for kind, table in fleet.tables.items() if name in table.names}
+    kind, _, pattern = target.partition(".")
+    if kind in fleet.tables:
+        return {kind: _matching(pattern or "*", fleet[kind])}
+    if plants := fleet["renewables"].frame.filter(kind=target)["name"].drop_nulls().to_list():
+        return {"renewables": plants}
+    return {kind: _matching(target, table) for kind, table in fleet.tables.items()}
+
+
+def _matching(pattern: str, table: Table) -> list[str]:
+    if name := names.lookup(pattern, table.names):
+        return [name]
+    return [name for name in table.names if fnmatchcase(names.fold(name), names.fold(pattern))]
+
+
+def _unknown_target(key: str, fleet: Fleet) -> str:
+    target = key.rpartition(".")[0]
+    kind, _, pattern = target.partition(".")
+    if kind in fleet.tables:
+        hint = names.hint(pattern, fleet[kind].names, f"assets in {fleet[kind].file}")
+        return f"no asset matches {quoted(target)}; {hint}"
+    if not target and any(key in table.schema.columns for table in fleet):
+        return f"say whose {key} it is: NAME.{key}, TABLE.{key} or *.{key}"
+    assets = [name for table in fleet for name in table.names]
+    if not target or names.nearest(kind, _SECTIONS, 0.75):
+        return f"there is no such setting; {setting_hint(key)}"
+    return f"no asset or table matches {quoted(target)}; {names.hint(target, assets, 'assets')}"
+
+
+def _override(
+    table: Table, assets: list[str], field: str, key: str, value: str, findings: Findings
+) -> Table:
+    column = table.schema.columns[field]
+    chosen = table.frame["name"].is_in(assets).fill_null(False)
+    old = table.frame[field].filter(chosen)
+    if (factor := _FACTOR.fullmatch(value)) and dtype_of(column).is_numeric():
+        new = _scaled(table, field, chosen, float(factor[1]), key)
+    elif "," in value and dtype_of(column).is_numeric():
+        raise _error(key, f"{quoted(value)} has a comma; write a number as 8000 or 0.5")
+    elif value.startswith("+") and dtype_of(column).is_numeric():
+        raise _error(key, f"{quoted(value)} has a sign; write the new value, or a factor as x1.2")
+    else:
+        new = convert(pl.Series([value] * len(old)).replace("", None), column, ".", None)
+        if value and new.null_count():
+            advice = ", or a factor such as x0.8" if dtype_of(column).is_numeric() else ""
+            raise _error(key, f"{quoted(value)} is not {expected(column)}{advice}")
+    rows = table.frame.filter(chosen)
+    changes = zip(rows["name"], old, new, strict=True)
+    shown = (f"{name} from {_shown(was)} to {_shown(now)}" for name, was, now in changes)
+    findings.note(f"--set {key}", f"changed {field} of {listed(shown)}")
+    frame = table.frame.with_columns(table.frame[field].clone().scatter(chosen.arg_true(), new))
+    overridden = {**table.overridden, **{(line, field): key for line in rows["line"]}}
+    return with_defaults(replace(table, frame=frame, overridden=overridden))
+
+
+def _scaled(table: Table, field: str, chosen: pl.Series, factor: float, key: str) -> pl.Series:
+    rows = table.frame.filter(chosen)
+    old = (
+        rows[field].fill_null(rows["capacity_mw"])
+        if field == "reverse_capacity_mw"
+        else rows[field]
+    )
+    new = (old * factor).round_sig_figs(12)
+    if old.dtype == pl.Float64:
+        return new
+    if (row := (as_whole(new).is_null() & old.is_not_null()).index_of(True)) is not None:
+        raise _error(
+            key, f"{rows['name'][row]} would have {figure(new[row])} {field}, not a whole number"
+        )
+    return as_whole(new)
+
+
+def _shown(value: object) -> str:
+    return "blank" if value is None else figure(value)
+
+
+def _override_periods(
+    periods: Table, assets: list[str], field: str, key: str, value: str, findings: Findings
+) -> Table:
+    """A factor scales the periods too. A plain value cannot say what they should become."""
+    affected = pl.col("name").is_in(assets) & (pl.col("field") == field)
+    lines = periods.frame.filter(affected)["line"].to_list()
+    if not lines:
+        return periods
+    where = f"{periods.file} (line {listed(lines)})"
+    if not (factor := _FACTOR.fullmatch(value)):
+        advice = "a factor, such as x0.8, changes those too"
+        findings.warn(f"--set {key}", f"{where} still sets {field} on its days; {advice}")
+        return periods
+    findings.note(f"--set {key}", f"scaled the values in {where} too")
+    scaled = (pl.col("value") * float(factor[1])).round_sig_figs(12)
+    frame = periods.frame.with_columns(value=pl.when(affected).then(scaled).otherwise("value"))
+    changed = {(line, name): key for line in lines for name in ("value", field)}
+    return replace(periods, frame=frame, overridden={**periods.overridden, **changed})

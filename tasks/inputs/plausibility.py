@@ -1,0 +1,109 @@
+"""Warnings of what is legal but suspect: mostly the traces of a wrong zone, unit or meter."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tieline.model.case import Case, Floats, Thermal
+from tieline.model.horizon import Horizon
+from tieline.tasks.inputs.findings import Findings, counted, figure
+
+NIGHT_HOURS = (23, 3)
+SOLAR_NOON_HOURS = (10, 15.5)  # Beijing time puts noon after 14:00 in the far west.
+STUCK_HOURS = {"load": 6, "wind": 24}
+HIGHEST_MEAN = {"wind": 0.7, "pv": 0.4}  # over four weeks or more
+OUTLIER_RATIO = 3
+SLOW_RAMP = 0.025  # of a unit's rating in an hour
+
+
+def check_plausibility(
+    case: Case, series: dict[str, dict[str, Floats]], findings: Findings
+) -> None:
+    horizon = case.horizon
+    for name, load in series["load"].items():
+        for text in (*_stuck(load, "load", horizon), *_outliers(load, horizon)):
+            findings.warn(f"load/{name}", text)
+    kinds = dict(zip(case.renewables.names, case.renewables.kind, strict=True))
+    for profile in ("availability", "forecast"):
+        for name, shares in series[profile].items():
+            for text in _odd_availability(shares, kinds[name], horizon):
+                findings.warn(f"{profile}/{name}", text)
+    for text in (*_odd_scale(case), *_empty_regions(case)):
+        findings.warn("load", text)
+    for text in _slow_ramps(case.thermal):
+        findings.warn("thermal", text)
+
+
+def _odd_availability(shares: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
+    days = len(horizon) * horizon.step_hours / 24
+    if kind == "pv":
+        yield from _sun_out_of_hours(shares, horizon)
+    if kind == "wind":
+        yield from _stuck(shares, kind, horizon)
+    if days >= 1 and shares.max() <= 0.02:
+        yield f"it never exceeds {shares.max():.2g} of the capacity; is the unit right?"
+    if days >= 28 and shares.mean() > HIGHEST_MEAN.get(kind, 1):
+        yield f"its mean of {shares.mean():.2f} is very high for {kind}"
+
+
+def _sun_out_of_hours(shares: Floats, horizon: Horizon) -> Iterator[str]:
+    hour = (horizon.local - horizon.local.astype("datetime64[D]")) / np.timedelta64(1, "h")
+    at_night = np.flatnonzero(
+        ((hour >= NIGHT_HOURS[0]) | (hour < NIGHT_HOURS[1])) & (shares > 0.02)
+    )
+    question = "are its times in another zone?"
+    if len(at_night):
+        first = horizon.label(int(at_night[0]))
+        yield f"PV at night in {counted(len(at_night), 'step')}, first at {first}; {question}"
+    elif shares.any() and len(horizon) * horizon.step_hours >= 48:
+        noon = np.average(hour + horizon.step_hours / 2, weights=shares)
+        if not SOLAR_NOON_HOURS[0] <= noon <= SOLAR_NOON_HOURS[1]:
+            yield f"its output centres on {int(noon):02d}:{int(noon % 1 * 60):02d}; {question}"
+
+
+def _stuck(values: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
+    """The longest run of one value. Wind may well be calm, or at full output, for long."""
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(values)) + 1, [len(values)]])
+    held = values[edges[:-1]]
+    hours = np.diff(edges) * horizon.step_hours * ((held > 0) & ((held < 0.95) | (kind == "load")))
+    run = int(hours.argmax())
+    if hours[run] >= STUCK_HOURS[kind]:
+        start = horizon.label(int(edges[run]))
+        yield f"it sticks at {figure(held[run])} for {hours[run]:g} hours from {start}"
+
+
+def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
+    """Codes such as 0 and 9999 stand for missing readings in many systems."""
+    usual = float(np.median(load))
+    odd = np.flatnonzero((load > usual * OUTLIER_RATIO) | (load < usual / OUTLIER_RATIO**2))
+    if usual and len(odd):
+        yield (
+            f"it is far from its usual {usual:,.0f} MW in {counted(len(odd), 'step')}, "
+            f"first {figure(load[odd[0]])} at {horizon.label(int(odd[0]))}"
+        )
+
+
+def _odd_scale(case: Case) -> Iterator[str]:
+    plants = (case.thermal, case.hydro, case.renewables)
+    installed = np.vstack([each.capacity_mw for each in plants]).sum(axis=0).max()
+    installed += case.storage.generate_mw.sum()
+    load, demand = (mw.sum(axis=0).max() for mw in (case.load_mw, case.demand_mw))
+    plant = f"{installed:,.0f} MW of plant; if it is not in MW, name the unit in its header"
+    if demand > installed:
+        yield f"with the contracts it peaks at {demand:,.0f} MW, against {plant}"
+    elif load * 10 < installed:
+        yield f"it peaks at {load:,.0f} MW, against {plant}"
+
+
+def _slow_ramps(thermal: Thermal) -> Iterator[str]:
+    slowest = np.minimum(thermal.ramp_up_mw_per_h, thermal.ramp_down_mw_per_h)
+    for row in np.flatnonzero((slowest > 0) & (slowest < SLOW_RAMP * thermal.unit_max_mw.max(1))):
+        name, mw = thermal.names[row], figure(slowest[row])
+        yield f"{name} ramps by only {mw} MW an hour; is that figure per minute?"
+
+
+def _empty_regions(case: Case) -> Iterator[str]:
+    assets = (case.thermal, case.hydro, case.storage, case.renewables, case.ties)
+    used = [*(each.region for each in assets), case.lines.from_region, case.lines.to_region]
+    for index in np.setdiff1d(np.arange(len(case.regions)), np.concatenate(used)):
+        yield f"{case.regions[index]} is read as a region, but it has no plant, line or tie"

@@ -1,0 +1,1 @@
+"""Reading the time series of a case."""

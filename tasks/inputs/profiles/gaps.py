@@ -1,0 +1,83 @@
+"""Missing steps and blank cells: refused, or filled when the settings allow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tieline.model.case import Floats
+from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.settings import LONGEST_FILL_MINUTES
+from tieline.tasks.inputs.findings import MOST_ALIKE, counted, quoted
+from tieline.tasks.inputs.profiles.series import Series
+from tieline.tasks.inputs.timestamps.clocks import MINUTE
+
+SETTING = "input.fill_gap_minutes"
+
+
+@dataclass(frozen=True)
+class Gap:
+    start: int  # in UTC
+    steps: int
+    minutes: int
+    is_inside: bool  # It has a value on either side.
+
+
+def fill_gaps(series: Series, step: int, first: int, stop: int) -> Floats:
+    """A value for each of the series' own steps `first` up to `stop`. Other gaps do not matter."""
+    present = ~np.isnan(series.values)
+    position = (series.timeline.start - series.timeline.start[0]) // step
+    for gap in allowed_gaps(series, step, first, stop):
+        text = f"filled {counted(gap.steps, 'step')} from {series.time(gap.start)}"
+        series.source.note(f"{series.name}: {text} with a straight line")
+    return np.interp(np.arange(first, stop), position[present], series.values[present])
+
+
+def allowed_gaps(series: Series, step: int, first: int, stop: int) -> list[Gap]:
+    """The gaps among the series' own steps `first` up to `stop`, if all of them may be filled."""
+    origin = int(series.timeline.start[0])
+    position = (series.timeline.start - origin) // step
+    edges = np.concatenate([[-1], position[~np.isnan(series.values)], [position[-1] + 1]])
+    begin, count = edges[:-1] + 1, np.diff(edges) - 1
+    gaps = [
+        Gap(
+            origin + int(begin[i]) * step,
+            int(count[i]),
+            int(count[i]) * step // MINUTE,
+            0 < i < len(count) - 1,
+        )
+        for i in np.flatnonzero((count > 0) & (begin + count > first) & (begin < stop)).tolist()
+    ]
+    longest = series.source.options.fill_gap_minutes
+    if refused := [gap for gap in gaps if not gap.is_inside or gap.minutes > longest]:
+        raise InputError(_problems(series, refused))
+    return gaps
+
+
+def _problems(series: Series, gaps: list[Gap]) -> list[Problem]:
+    """Missing rows give the same problem for each series of a file, and so are reported once."""
+    file, lines = series.source.file, series.timeline.lines
+    refused_as_text = set(series.unreadable_rows())
+    problems = []
+    for gap in gaps[:MOST_ALIKE]:
+        row = int(np.searchsorted(series.timeline.start, gap.start))
+        place = f"from {series.time(gap.start)}{_advice(gap)}"
+        if series.timeline.start[row] != gap.start:
+            cause = f"{counted(gap.steps, 'missing step')} {place}"
+            problems.append(Problem(file, cause, int(lines[row])))
+        elif row not in refused_as_text:
+            cell = series.cells[row]
+            cause = f"{quoted(cell)} is not a number" if cell else "the cell is blank"
+            cause += f": {counted(gap.steps, 'step')} without a value {place}"
+            problems.append(Problem(file, cause, int(lines[row]), series.name))
+    if rest := gaps[MOST_ALIKE:]:
+        row = int(np.searchsorted(series.timeline.start, rest[0].start))
+        longest = max(gap.minutes for gap in rest)
+        cause = f"and {counted(len(rest), 'more gap')}, the longest of {longest:,} minutes"
+        problems.append(Problem(file, cause, int(lines[row])))
+    return problems
+
+
+def _advice(gap: Gap) -> str:
+    if not gap.is_inside or gap.minutes > LONGEST_FILL_MINUTES:
+        return ""
+    return f"; {SETTING} = {gap.minutes} in case.toml would fill the gap"

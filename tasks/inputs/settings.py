@@ -1,0 +1,146 @@
+"""Reading `case.toml`, with the settings that were overridden for this run."""
+
+import hashlib
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.settings import Input, Settings
+from tieline.tasks.inputs import limits, names
+from tieline.tasks.inputs.files.encoding import decode
+from tieline.tasks.inputs.findings import Findings, Source, figure, quoted
+from tieline.tasks.inputs.folder import read_bytes
+
+FILE = "case.toml"
+
+
+def _fields(section: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            yield from _fields(type(field.default), f"{prefix}{name}.")
+        else:
+            yield prefix + name, field
+
+
+FIELDS = dict(_fields(Settings))  # by dotted key
+
+
+def read_settings(
+    folder: Path, overrides: Mapping[str, str], findings: Findings
+) -> tuple[Settings, str]:
+    """The settings and the file's hash. Bad settings are left at their defaults, and refused."""
+    if not folder.is_dir():
+        cause = "a case is a folder, and this is a file" if folder.exists() else "no such folder"
+        raise InputError([Problem(str(folder), cause)])
+    content = read_bytes(_locate(folder), FILE, limits.SETTINGS_BYTES)
+    text = re.sub("[\xa0\u3000]", " ", decode(content, Source(FILE, Input(), findings)))
+    values = dict(_flatten(_parse(text)))
+    for key, value in overrides.items():
+        values[key] = value.strip("\"'")
+    if values.get("format") == "1":  # Pydantic reads numbers from text, but not a fixed choice.
+        values["format"] = 1
+    for key in [key for key in values if key not in FIELDS]:
+        del values[key]
+        cause = f"{quoted(key)} is not a setting; {setting_hint(key)}"
+        findings.refuse(Problem(FILE, cause, _line_of(key, text)))
+    return _validate(values, overrides, text, findings), hashlib.sha256(content).hexdigest()
+
+
+def setting_hint(key: str) -> str:
+    by_last_part = {known.rpartition(".")[2]: known for known in FIELDS}
+    last_part = names.nearest(key.rpartition(".")[2], by_last_part, 0.75)
+    if guess := names.nearest(key, FIELDS, 0.85) or by_last_part.get(last_part or ""):
+        section, _, name = guess.rpartition(".")
+        return f"did you mean {guess}? It is {name} " + (
+            f"under [{section}]" if section else "above the first [section]"
+        )
+    return f"the settings are {', '.join(FIELDS)}"
+
+
+def _locate(folder: Path) -> Path:
+    for path in folder.glob("[cC][aA][sS][eE].[tT][oO][mM][lL]"):
+        return path
+    near = sorted(path.name for path in folder.glob("case*"))
+    advice = f"is it {near[0]}?" if near else "`tieline init DIR` writes a case to start from"
+    raise InputError([Problem(FILE, f"there is no such file in {folder}; {advice}")])
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError([Problem(FILE, "its brackets are nested too deeply")]) from None
+    except ValueError as error:
+        cause, _, place = str(error).partition(" (at ")
+        lines = text.rstrip().split("\n")
+        line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
+        written = "".join(lines[line - 1 : line]).strip()
+        advice = 'Write key = 1.5 or key = "text", with straight quotes; # begins a comment'
+        raise InputError([Problem(FILE, f"{cause} in {quoted(written)}. {advice}", line)]) from None
+
+
+def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, dict) and prefix.count(".") < 2:
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _validate(
+    values: dict[str, Any], overrides: Mapping[str, str], text: str, findings: Findings
+) -> Settings:
+    try:
+        return Settings.model_validate(_nest(values))
+    except ValidationError as error:
+        failures = {".".join(map(str, each["loc"])): each for each in error.errors()}
+    for key, failure in failures.items():
+        if key in overrides:
+            findings.refuse(Problem(f"--set {key}", _cause(key, failure)))
+        else:
+            findings.refuse(Problem(FILE, _cause(key, failure), _line_of(key, text)))
+    if "format" in failures and "format" in values:
+        findings.raise_problems()  # The files of another format cannot be judged by this one.
+    sound = {key: value for key, value in values.items() if key not in failures}
+    stand_ins = {"format": 1, "name": "unnamed", "timezone": "UTC"}
+    if "commitment.instructions_per_month" in failures:
+        stand_ins["commitment.instructions_per_month"] = 0
+    return Settings.model_validate(_nest(stand_ins | sound))
+
+
+def _nest(values: Mapping[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for key, value in values.items():
+        *sections, name = key.split(".")
+        section = nested
+        for each in sections:
+            section = section.setdefault(each, {})
+        section[name] = value
+    return nested
+
+
+def _cause(key: str, failure: ErrorDetails) -> str:
+    if failure["type"] == "missing":
+        example = {"format": "1", "name": '"my-study"', "timezone": '"Asia/Shanghai"'}[key]
+        return f"{key} is required, above the first [section]. For example: {key} = {example}"
+    value = failure["input"]
+    reason = failure["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return f"{key} cannot be {quoted(value) if isinstance(value, str) else figure(value)}: {reason}"
+
+
+def _line_of(key: str, text: str) -> int | None:
+    section = ""
+    for number, line in enumerate(text.split("\n"), start=1):
+        written = re.sub(r"""[\s"']""", "", line)
+        if heading := re.match(r"\[+(.*?)\]", written):
+            section = f"{heading[1]}."
+        elif "=" in written and f"{key}.".startswith(f"{section}{written.split('=')[0]}."):
+            return number
+    return None

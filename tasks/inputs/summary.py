@@ -1,0 +1,59 @@
+"""What was read, in figures that a planner can check at a glance."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tieline.model.case import Floats
+from tieline.tasks.inputs import Inputs
+
+
+@dataclass(frozen=True)
+class SeriesSummary:
+    """`first` to `max` are in the profile's own unit: MW, or a share for availability."""
+
+    first: float
+    last: float
+    mean: float
+    max: float
+    energy_mwh: float
+    peak_mw: float  # the largest in size, so an import's is negative
+    full_load_hours: float  # of the capacity for availability, else of the peak
+
+
+def summarise(inputs: Inputs) -> dict[str, Any]:
+    """The content of `tieline check --json`."""
+    case, horizon = inputs.case, inputs.case.horizon
+    kinds = ("thermal", "hydro", "storage", "renewables", "lines", "ties")
+    return {
+        "name": inputs.settings.name,
+        "start": str(horizon.local[0].astype("datetime64[s]")),
+        "last_step": str(horizon.local[-1].astype("datetime64[s]")),
+        "timezone": horizon.timezone,
+        "steps": len(horizon),
+        "step_minutes": round(horizon.step_hours * 60),
+        "regions": list(case.regions),
+        "assets": {kind: list(getattr(case, kind).names) for kind in kinds},
+        "files": sorted(inputs.hashes),
+        "series": {
+            f"{profile}/{name}": vars(_summarise_series(inputs, profile, name, values))
+            for profile, group in inputs.series.items()
+            for name, values in group.items()
+        },
+        "notes": list(inputs.notes),
+    }
+
+
+def _summarise_series(inputs: Inputs, profile: str, name: str, values: Floats) -> SeriesSummary:
+    plants, hours = inputs.case.renewables, inputs.case.horizon.step_hours
+    is_share = profile in ("availability", "forecast")
+    power = values * plants.capacity_mw[plants.names.index(name)] if is_share else values
+    energy, peak = float(power.sum() * hours), float(power[abs(power).argmax()])
+    return SeriesSummary(
+        first=float(values[0]),
+        last=float(values[-1]),
+        mean=float(values.mean()),
+        max=float(values.max()),
+        energy_mwh=energy,
+        peak_mw=peak,
+        full_load_hours=float(values.sum() * hours) if is_share else energy / (peak or 1),
+    )

@@ -1,0 +1,1 @@
+"""Reading the tables that have a row for each asset or period."""

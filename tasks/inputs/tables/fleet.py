@@ -1,0 +1,54 @@
+"""The asset tables of a case together, and the value of a field at each step."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Flags, Floats
+from tieline.model.horizon import Horizon
+from tieline.tasks.inputs.tables.reader import Table
+
+REGION_COLUMNS = ("region", "from_region", "to_region")
+
+
+@dataclass(frozen=True)
+class Fleet:
+    tables: dict[str, Table]  # thermal, hydro, storage, renewables, lines, ties
+    periods: Table
+    filed: "Fleet | None" = None  # as the files have it, if anything is overridden
+
+    def __getitem__(self, kind: str) -> Table:
+        return self.tables[kind]
+
+    def __iter__(self) -> Iterator[Table]:
+        return iter(self.tables.values())
+
+    @property
+    def regions(self) -> list[str]:
+        """The regions that the tables name, in the order in which they first do."""
+        columns = (table.frame.select(pl.col("^.*region$")) for table in self)
+        return list(
+            dict.fromkeys(name for each in columns for row in each.rows() for name in row if name)
+        )
+
+    def by_step(self, kind: str, field: str, horizon: Horizon) -> Floats:
+        """A row for each asset, with the periods applied. NaN stands for a cell with a problem."""
+        frame = self[kind].frame
+        values = np.repeat(frame[field].cast(pl.Float64).to_numpy()[:, None], len(horizon), axis=1)
+        if field == "reverse_capacity_mw":
+            values = np.where(np.isnan(values), self.by_step(kind, "capacity_mw", horizon), values)
+        row_of = {name: row for row, name in enumerate(frame["name"])}
+        days = horizon.local.astype("datetime64[D]")
+        for period in self.periods.frame.drop_nulls().filter(field=field).iter_rows(named=True):
+            if period["name"] in row_of:
+                values[row_of[period["name"]], within(days, period)] = period["value"]
+        return values
+
+
+def within(days: np.ndarray, period: dict[str, object]) -> Flags:
+    """Which of the days fall in a row's `start` to `end`."""
+    first, last = (np.datetime64(str(period[edge])) for edge in ("start", "end"))
+    inside: Flags = (first <= days) & (days <= last)
+    return inside

@@ -1,0 +1,165 @@
+"""Matching a table's headers with the columns of its schema."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandera.polars as pa
+
+from tieline.schemas.columns import unit_of
+from tieline.schemas.errors import Problem
+from tieline.tasks.inputs import names
+from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.files.layout import Column, Sheet
+from tieline.tasks.inputs.files.margins import Row, is_number
+from tieline.tasks.inputs.files.units import Unit, parse_unit, split_unit, stated_units
+from tieline.tasks.inputs.findings import listed, quoted
+
+_CHINESE = {
+    "名称": "name",
+    "区域": "region",
+    "地区": "region",
+    "类型": "kind",
+    "台数": "units",
+    "容量": "capacity",
+    "装机容量": "capacity",
+    "单机容量": "unit_max",
+    "单机最小出力": "unit_min",
+    "最小技术出力": "unit_min",
+}
+_COMMON_WORDS = {"mw", "mwh", "per", "h", "up", "down", "unit", "units", "end", "rate", "capacity"}
+
+
+@dataclass(frozen=True)
+class Match:
+    column: Column
+    unit: Unit | None
+
+
+def find_table_header(top: Sequence[Row], schema: pa.DataFrameSchema) -> int | None:
+    """The first row that names the most columns."""
+    scores = [sum(bool(_meaning(cell, schema)[0]) for cell in row[:50] if cell) for row in top]
+    return scores.index(max(scores)) if max(scores) else None
+
+
+def match_headers(
+    sheet: Sheet, schema: pa.DataFrameSchema
+) -> tuple[dict[str, Match], list[Problem]]:
+    """The columns that are understood, and what is wrong with the header."""
+    matches: dict[str, Match] = {}
+    strangers, problems = [], []
+    for column in sheet.columns:
+        name, unit = _meaning(column.header, schema)
+        if not name:
+            strangers.append(column)
+        elif name in matches:
+            problems.append(_problem(sheet, column.header, f"{name} is given twice"))
+        else:
+            matches[name] = Match(column, unit)
+    if (
+        strangers
+        and _holds_names(strangers[0], sheet)
+        and "name" in schema.columns.keys() - matches
+    ):
+        matches["name"] = Match(strangers.pop(0), None)
+    absent = [name for name in schema.columns if name not in matches]
+    for column in strangers:
+        problems += _judge_stranger(column, sheet, absent)
+    if missing := [name for name in absent if schema.columns[name].required]:
+        found = listed(column.header for column in sheet.columns)
+        problems += [
+            _problem(sheet, name, f"it is missing; the header has {found}") for name in missing
+        ]
+    for name, match in list(matches.items()):
+        if cause := _unit_fault(name, match.unit, sheet, schema):
+            problems.append(_problem(sheet, matches.pop(name).column.header, cause))
+    return matches, problems
+
+
+def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit | None]:
+    """`Capacity_MW`, `capacity (万kW)` and `capacity_gw` all mean capacity_mw."""
+    header = header.lstrip("# ").rstrip("*")
+    if name := _by_letters(header, schema):
+        return name, None
+    stem, unit = split_unit(header)
+    stem = _CHINESE.get(stem, stem)
+    for name, column in schema.columns.items():
+        if _letters(stem) == _letters(name):
+            return name, unit
+        if (
+            unit
+            and unit.base == unit_of(column)
+            and _letters(stem) == _letters(_without_unit(name))
+        ):
+            return name, unit
+    return None, None
+
+
+def _letters(name: str) -> str:
+    return names.fold(name).replace("_", "")
+
+
+def _by_letters(header: str, schema: pa.DataFrameSchema) -> str | None:
+    letters = _letters(header)
+    return next((name for name in schema.columns if _letters(name) == letters), None)
+
+
+def _without_unit(name: str) -> str:
+    return split_unit(name)[0].removesuffix("_h")
+
+
+def _holds_names(column: Column, sheet: Sheet) -> bool:
+    """pandas writes an unnamed index under a blank header."""
+    return (
+        column is sheet.columns[0] and not column.header and not all(map(is_number, column.cells))
+    )
+
+
+def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Problem]:
+    """A slip in an optional column's name would leave the column at its default."""
+    header = column.header
+    if header in words.INDEX or header in words.NOTE:
+        what = "an index" if header in words.INDEX else "notes"
+        sheet.source.note(f"skipped the column {quoted(header)}, as {what}")
+        return []
+    if header in words.UNIT and (unit := parse_unit(str(column.cells.first()))):
+        advice = f"name it in each header, as in capacity ({unit.name})"
+        return [_problem(sheet, header, f"a unit cannot be given in a column; {advice}")]
+    if meant := names.nearest(header, absent, 0.72) or _sharing_a_word(header, absent):
+        absent.remove(meant)
+        advice = 'If it is only a note, begin its header with "note"'
+        return [_problem(sheet, header, f"there is no such column; did you mean {meant}? {advice}")]
+    sheet.source.warn(f"skipped the column {quoted(header)}, which this table does not have")
+    return []
+
+
+def _sharing_a_word(header: str, absent: list[str]) -> str | None:
+    """`Pmin`, `must_run` and `ramp (MW/min)` are each nearer to a column than to a note."""
+    stem = names.fold(split_unit(header)[0].split("(")[0])
+    written = re.findall("[a-z]+", _CHINESE.get(stem, stem))
+    alike = [
+        name
+        for name in absent
+        for word in set(name.split("_")) - _COMMON_WORDS
+        if any(each.startswith(word) or each[1:] == word for each in written)
+    ]
+    return names.nearest(header, alike, 0)
+
+
+def _unit_fault(
+    name: str, unit: Unit | None, sheet: Sheet, schema: pa.DataFrameSchema
+) -> str | None:
+    base = unit_of(schema.columns[name])
+    titled = sorted(each.name for each in stated_units(sheet.remarks, ["MW"]) if each.name != "MW")
+    if unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h")):
+        return f"{name} cannot be in {unit.name}"
+    if titled and not unit and base in ("MW", "the field's"):
+        advice = "remove the note, or name the unit in the header, as in capacity (万kW)"
+        return f"a note gives the unit {quoted(titled[0])}, but this column is in MW; {advice}"
+    if unit and unit.exponent:
+        sheet.source.note(f"{name} is in {unit.name}")
+    return None
+
+
+def _problem(sheet: Sheet, header: str, cause: str) -> Problem:
+    return Problem(sheet.source.file, cause, sheet.header_line, header)

@@ -1,0 +1,52 @@
+"""Checking the periods against the horizon, and against the fields that they must agree with."""
+
+import numpy as np
+import polars as pl
+
+from tieline.model.horizon import Horizon
+from tieline.schemas.assets import CLUSTER_LIMITS
+from tieline.schemas.errors import Problem
+from tieline.tasks.inputs.findings import Findings, figure, listed
+from tieline.tasks.inputs.tables.fleet import Fleet
+
+
+def check_periods(fleet: Fleet, horizon: Horizon, findings: Findings) -> None:
+    periods = fleet.periods.frame.drop_nulls().filter(pl.col("start") <= pl.col("end"))
+    first, last = horizon.local[[0, -1]].astype("datetime64[D]").tolist()
+    outside = periods.filter((pl.col("end") < first) | (pl.col("start") > last))
+    if not outside.is_empty():
+        text = f"line {listed(outside['line'])} lies outside the horizon, {first} to {last}"
+        findings.warn(fleet.periods.file, f"{text}, and has no effect")
+    if periods.is_empty():
+        return
+    for kind in ("thermal", "hydro"):
+        for low, high in CLUSTER_LIMITS:
+            findings.refuse(*_crossings(fleet, kind, low, high, horizon))
+
+
+def _crossings(fleet: Fleet, kind: str, low: str, high: str, horizon: Horizon) -> list[Problem]:
+    """Where a period takes a minimum above its maximum, for each asset the first time."""
+    lows, highs = (fleet.by_step(kind, field, horizon) for field in (low, high))
+    table, problems = fleet[kind], []
+    for row in np.flatnonzero((lows > highs).any(axis=1)).tolist():
+        asset, step = table.frame.row(row, named=True), int((lows[row] > highs[row]).argmax())
+        day = horizon.local[step].astype("datetime64[D]").item()
+        lines = fleet.periods.frame.filter(
+            pl.col("name") == pl.lit(asset["name"]),
+            pl.col("field").is_in([low, high]),
+            pl.lit(day).is_between("start", "end"),
+        )["line"]
+        if lines.is_empty():
+            continue  # The table itself is at fault, and has been refused.
+        cause = (
+            f"from {day}, {asset['name']} has {low} {figure(lows[row, step])} "
+            f"above {high} {figure(highs[row, step])}"
+        )
+        if low == "must_run_units":
+            cause += "; a period of its own can lower must_run_units for those days"
+        by_override = table.problem(
+            asset["line"], None, f"{cause} ({fleet.periods.file}, line {lines[0]})"
+        )
+        by_period = fleet.periods.problem(lines[0], "value", cause)
+        problems.append(by_override if by_override.file != table.file else by_period)
+    return problems

@@ -1,0 +1,91 @@
+"""Written dates to days."""
+
+import calendar
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from tieline.tasks.inputs.findings import Source, quoted
+
+Days = dict[str, dt.date | None]
+
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_NAMES = {name[:size]: n + 1 for n, name in enumerate(_MONTHS.split()) for size in (3, 4, 9)}
+_FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(星期|周).|(?<=\d)(st|nd|rd|th)\b")
+_THREE_PARTS = re.compile(
+    r"(\d{1,4}|[a-z]+)[-/.,年\s]+(\d{1,2}|[a-z]+)[-/.,月\s]+(\d{1,4})[日号.]?"
+)
+_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_SERIAL_ZERO = dt.date(1899, 12, 30)
+_YEARS = range(1950, 2200)
+
+
+def looks_like_date(text: str | None) -> bool:
+    """Whether text with no time of day in it is a date, in any order."""
+    return any(_date(text or "", order) for order in _ORDERS)
+
+
+def read_dates(cells: pl.Series, lines: Sequence[int], source: Source, *, daily: bool) -> pl.Series:
+    """Null where a cell is not a date. With `daily`, the days are known to follow one another."""
+    texts = cells.drop_nulls().unique(maintain_order=True).to_list()
+    readings = {order: {text: _date(text, order) for text in texts} for order in _ORDERS}
+    orders = _fitting_orders(readings, source.options.date_order, daily)
+    days = readings[orders[0]]
+    for other in orders[1:]:
+        if text := next((text for text in texts if readings[other][text] != days[text]), None):
+            cause = f"{quoted(text)} may be {days[text]} or {readings[other][text]}"
+            advice = f'set input.date_order to "{orders[0]}" or "{other}"'
+            raise source.error(f"{cause}; {advice}", lines[cells.index_of(text) or 0])
+    if any(reading != days for reading in readings.values()):
+        source.note(f"dates are read as {_ORDERS[orders[0]]}")
+    elif texts and re.fullmatch(r"\d{5}(\.0*)?", texts[0]):
+        source.note("dates are spreadsheet serial numbers")
+    return cells.replace_strict(days, default=None, return_dtype=pl.Date).cast(pl.Date)
+
+
+def _fitting_orders(readings: dict[str, Days], chosen: str | None, daily: bool) -> list[str]:
+    """Of the orders that read the most cells: the chosen one, or any that leave no day out."""
+    read = {order: [day for day in days.values() if day] for order, days in readings.items()}
+    most = max(map(len, read.values()))
+    orders = [order for order in readings if len(read[order]) == most]
+    if chosen in orders:
+        return [chosen]
+    unbroken = [
+        order
+        for order in orders
+        if daily and (np.diff(np.unique([day.toordinal() for day in read[order]])) == 1).all()
+    ]
+    return unbroken or orders
+
+
+def _date(text: str, order: str) -> dt.date | None:
+    text = _FILLER.sub("", text.lower()).strip(" ,()'")
+    if re.fullmatch(r"\d{5}(\.0*)?", text):
+        serial = _SERIAL_ZERO + dt.timedelta(days=int(text[:5]))
+        return serial if serial.year in _YEARS else None
+    found = re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?|(\d\d?)([a-z]{3})(\d+)", text)
+    found = found or _THREE_PARTS.fullmatch(text)
+    if not found:
+        return None
+    parts = [part for part in found.groups() if part]
+    if parts[0].isalpha():
+        order = "mdy"
+    elif len(parts[0]) == 4 or "年" in text:
+        order = "ymd"
+    elif parts[1].isalpha():
+        order = "dmy"
+    return _from_parts(*(parts[order.index(letter)] for letter in "ymd"))
+
+
+def _from_parts(year: str, month: str, day: str) -> dt.date | None:
+    if not (year.isdigit() and day.isdigit() and len(year) in (2, 4)):
+        return None
+    full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
+    number = int(month) if month.isdigit() else _MONTH_NAMES.get(month, 0)
+    if not (full_year >= 1900 and 1 <= number <= 12):
+        return None
+    in_month = 1 <= int(day) <= calendar.monthrange(full_year, number)[1]
+    return dt.date(full_year, number, int(day)) if in_month else None

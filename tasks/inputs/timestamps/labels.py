@@ -1,0 +1,199 @@
+"""A profile's time columns to labels: each row's day, time of day and offset, as written."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Floats, Ints
+from tieline.schemas.errors import InputError
+from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.files.layout import Column
+from tieline.tasks.inputs.findings import Source, quoted
+from tieline.tasks.inputs.timestamps import clocks
+from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE
+from tieline.tasks.inputs.timestamps.dates import looks_like_date, read_dates
+from tieline.tasks.inputs.timestamps.slots import read_slots
+
+_STAMP = r"""(?ix)^
+    (?<date>
+        \d{5} | \d{8}                                         # 43904, 20200314
+      | \D*\d\d?\D+\d{4} | \d\d?[a-z]{3}\d+                   # Mar 14, 2020; 14MAR20
+      | .*?\d [^\d:]+? (?:\d+|[a-z]+) [^\d:]+ \d{1,4}[日号]?   # any three parts
+    )
+    (?: (?:[\sT_,:]+|\b) (?<clock> (?:\d{1,2}|\d{4}|\d{6})(?:\D.*)? | [上下中凌晚].* ) )?
+$"""
+_RESPELLINGS = {  # that bring a cell to that form
+    r"^'|[()]": "",
+    r"−": "-",
+    r"\s*([年月])\s*|\s+([日号])": "$1$2",
+    r"(?i)\b([ap]m) (\d\d?:[\d:]+)$": "$2 $1",  # PM 3:15
+    r"(?i)\s*((星期|周).|\b((mon|tue|wed|thu|fri|sat|sun)[a-z]*|at)\b)": "",
+    r"^((?:19|20)\d{6})((?:\d\d){1,3})$": "$1 $2",  # 202003140015
+    r"^(\d{5})[.,]\d*$": "$1",  # the fraction of a serial number is read apart
+    r"^(\d{4})[-/年](\d\d?)月?$": "$1-$2-01",  # a month
+    r"([日号])(\S)": "$1 $2",
+    r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?),? (.{6,})": "$2 $1",  # 00:15 14/03/2020
+    r"(:\d\d)\s*[-~至]\s*\S{6,} (\d\d?:\d\d)": "$1-$2",  # a range that repeats the date
+    r"^([^:]+) - ": "$1 ",  # 14/03/2020 - 00:15
+}
+SLOT = (
+    r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"
+    r"(\d*[.,]?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
+)
+
+
+@dataclass(frozen=True)
+class Labels:
+    day: Ints  # its midnight, in seconds since 1970
+    clock: Ints  # seconds after that, up to 24:00
+    offset: Floats  # seconds after UTC; NaN where none is written
+    lines: Ints
+    names: str | None = None  # "start" or "end" of the step, where the header says
+    spans: bool = False  # slots or ranges: the clock is the start of the step, beyond doubt
+    counted: bool = False  # slots: the clock may be time elapsed, on a day when it changes
+    zone: str | None = None  # of times with no offset, where the file names one
+
+    def take(self, rows: Ints) -> Self:
+        return replace(
+            self,
+            day=self.day[rows],
+            clock=self.clock[rows],
+            offset=self.offset[rows],
+            lines=self.lines[rows],
+        )
+
+
+def has_date(cell: str | None) -> bool:
+    """Whether a cell is a date, with or without a time."""
+    if not cell or len(cell) < 5 or not re.search(r"\d\d", cell):
+        return False
+    return looks_like_date(cell[:10]) or looks_like_date(_split(pl.Series([cell]))["date"][0])
+
+
+def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
+    """From one column of dates, with or without times."""
+    plain = column.cells.str.to_datetime("%Y-%m-%d %H:%M", strict=False, time_unit="ms")
+    if not plain.null_count() and plain.dt.year().is_between(1900, 2999).all():
+        day, clock = np.divmod(plain.dt.epoch("s").to_numpy(), DAY)
+        labels = Labels(day * DAY, clock, np.full(len(day), np.nan), lines)
+        return replace(labels, names=words.label_named(column.header))
+    parts = _split(column.cells)
+    dates = read_dates(parts["date"], lines.tolist(), source, daily=True)
+    _refuse_unread(dates.is_null(), column, lines, source, "a date and time")
+    days = Labels(dates.dt.epoch("s").to_numpy(), np.zeros_like(lines), np.zeros(len(lines)), lines)
+    if re.fullmatch(r"\d{5}([.,]\d*)?", column.cells[0]):
+        days = replace(days, offset=np.full(len(lines), np.nan))
+        return _with_serial_fraction(days, column, source)
+    return _with_written_clock(days, parts["clock"].fill_null("0:00"), column, source)
+
+
+def from_unix_time(column: Column) -> Column:
+    """Seconds or milliseconds since 1970, written out."""
+    seconds = column.cells.str.extract(r"^(1\d{9})(?:000)?$").cast(pl.Int64)
+    times = pl.from_epoch(seconds, "s").dt.to_string("%F %TZ")
+    return Column(column.header, times.fill_null(column.cells))
+
+
+def without_stand_in_date(column: Column) -> Column:
+    """Programs that have no type for a time of day write one on their day zero."""
+    stand_in = r"^(1899-12-3[01]|1900-01-01|1970-01-01|0 days)[ T]"
+    if not re.match(stand_in, column.cells[0] or ""):
+        return column
+    cells = column.cells.str.replace(r"^(1900-01-02|1970-01-02|1 days)[ T]00:", "24:")
+    return Column(column.header, cells.str.replace(stand_in, ""))
+
+
+def join_date(year: Column, month: Column, day: Column) -> Column:
+    parts = (part.cells.str.replace(r"(\.0|[年月日])$", "") for part in (year, month, day))
+    return Column(day.header, pl.select(pl.concat_str(parts, separator="-")).to_series())
+
+
+def with_clock(days: Labels, column: Column, source: Source) -> Labels:
+    """Labels of days, given the times of day in a column of their own."""
+    cells = column.cells.str.normalize("NFKC")
+    numbers = cells.str.extract(SLOT).str.replace(",", ".").cast(pl.Float64, strict=False)
+    if numbers.null_count() * 2 >= len(cells):
+        return _with_written_clock(days, cells, column, source)
+    unread = (numbers > 2400).fill_null(True)
+    _refuse_unread(unread, column, days.lines, source, "a slot or a time of day")
+    clock, counted = read_slots(numbers.to_numpy(), days.day, column.header, source)
+    _refuse_unread(pl.Series(clock > DAY + counted * HOUR), column, days.lines, source, "in a day")
+    names = words.label_named(column.header)
+    return replace(days, clock=clock, names=names, spans=counted, counted=counted)
+
+
+def join_clock(hour: Column, minute: Column) -> Column:
+    return Column(hour.header, hour.cells + ":" + minute.cells.str.zfill(2))
+
+
+def join_slot(hour: Column, part: Column) -> Column:
+    """An hour and the number of a step within it, as the number of the step in the day."""
+    hours, parts = (each.cells.cast(pl.Int64, strict=False) for each in (hour, part))
+    slots = (hours - hours.min()) * parts.n_unique() + parts - parts.min() + 1
+    return Column(part.header, slots.cast(pl.String))
+
+
+def _split(cells: pl.Series) -> pl.DataFrame:
+    plain = cells.str.normalize("NFKC")
+    for pattern, respelling in _RESPELLINGS.items():
+        plain = plain.str.replace_all(pattern, respelling)
+    return plain.str.extract_groups(_STAMP).struct.unnest()
+
+
+def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Labels:
+    serials = column.cells.str.replace(",", ".").cast(pl.Float64, strict=False)
+    _refuse_unread(serials.is_null(), column, days.lines, source, "a serial number like the first")
+    fractions, position = np.unique(serials.to_numpy() % 1, return_inverse=True)
+    seconds = np.array([clocks.to_whole_minute(each * DAY) for each in fractions])[position]
+    day, clock = np.divmod(days.day + seconds, DAY)
+    return replace(days, day=day * DAY, clock=clock, names=words.label_named(column.header))
+
+
+def _with_written_clock(days: Labels, cells: pl.Series, column: Column, source: Source) -> Labels:
+    read, spans = _read_clocks(cells.drop_nulls().unique().to_list())
+    which = cells.replace_strict(list(read), range(len(read)), default=None, return_dtype=pl.UInt32)
+    _refuse_unread(which.is_null(), column, days.lines, source, "a time of day")
+    seconds, offset, carry = np.array(list(map(astuple, read.values())), float)[which].T
+    if spans:
+        source.note("each time is a range, and is read as the step that it spans")
+    return replace(
+        days,
+        day=days.day + carry.astype(np.int64),
+        clock=seconds.astype(np.int64),
+        offset=offset,
+        names=words.label_named(column.header),
+        spans=spans,
+    )
+
+
+def _read_clocks(texts: Sequence[str]) -> tuple[dict[str, clocks.Clock], bool]:
+    """`08:00-09:00` is a range if most are as long; else it is 08:00, nine hours behind UTC."""
+    ranges = {text: found for text in texts if (found := clocks.read_range(text))}
+    lengths = [length for _, length in ranges.values()]
+    if lengths and max(lengths) <= 2 * HOUR and max(lengths) - min(lengths) <= MINUTE:
+        return {text: start for text, (start, _) in ranges.items()}, True
+    return {text: clock for text in texts if (clock := clocks.read_clock(text))}, False
+
+
+def _refuse_unread(
+    unread: pl.Series, column: Column, lines: Ints, source: Source, wanted: str
+) -> None:
+    if rows := unread.arg_true().to_list():
+        causes = (
+            f"{quoted(cell)} is not {wanted}"
+            if (cell := column.cells[row])
+            else "the time is blank"
+            for row in rows
+        )
+        raise InputError(source.problems(lines[rows].tolist(), causes, column.header or None))
+
+
+def written(seconds: int) -> str:
+    """A time on a wall clock, as messages give it."""
+    time = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=int(seconds))
+    return time.isoformat(" ", "seconds" if time.second else "minutes")

@@ -1,0 +1,51 @@
+"""Times of day that are plain numbers: slots 1 to 96, hours, 0015, or fractions of a day."""
+
+import numpy as np
+
+from tieline.model.case import Floats, Ints
+from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.findings import Source
+from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE, to_whole_minute
+
+_SLOTS_IN_A_DAY = (24, 48, 72, 96, 144, 288, 1440)
+
+
+def read_slots(numbers: Floats, day: Ints, header: str, source: Source) -> tuple[Ints, bool]:
+    """Seconds after midnight, and whether they were counted off in slots from the day's start."""
+    distinct, position = np.unique(numbers, return_inverse=True)
+    if (distinct % 1).any():
+        length = DAY if distinct[-1] <= 1 else HOUR
+        source.note(f"times are {'fractions of a day' if length == DAY else 'decimal hours'}")
+        return np.array([to_whole_minute(each * length) for each in distinct])[position], False
+    whole = numbers.astype(np.int64)
+    if header in words.HOUR and distinct[-1] < 24:
+        return whole * HOUR, False
+    if count := _slots_in_a_day(whole, day):
+        first = min(int(distinct[0]), 1)
+        source.note(
+            f"slots {first} to {first + count - 1} are steps of {DAY // count // MINUTE} minutes; "
+            f"slot {first} starts at 00:00"
+        )
+        return (whole - first) * (DAY // count), True
+    if distinct[-1] >= 2300 and (distinct % 100 < 60).all():
+        source.note("times are hours and minutes without a colon")
+        return whole // 100 * HOUR + whole % 100 * MINUTE, False
+    cause = (
+        f"the numbers {distinct[0]:g} to {distinct[-1]:g} are not a day's slots, such as 1 to 96"
+    )
+    raise source.error(f"{cause}; write times of day instead", column=header or None)
+
+
+def _slots_in_a_day(slots: Ints, day: Ints) -> int | None:
+    """A day on which the clock changes has an hour's slots more or fewer than the others."""
+    counts = set(_highest_by_day(slots, day) + (slots.min() == 0))
+    full = max(counts.intersection(_SLOTS_IN_A_DAY), default=0)
+    consecutive = len(np.unique(slots)) > full / 2 and slots.min() >= 0
+    return int(full) if consecutive and max(counts) <= full * 25 / 24 else None
+
+
+def _highest_by_day(slots: Ints, day: Ints) -> Ints:
+    days, position = np.unique(day, return_inverse=True)
+    highest = np.zeros(len(days), dtype=np.int64)
+    np.maximum.at(highest, position, slots)
+    return highest

@@ -1,0 +1,65 @@
+"""Between the local clock and UTC, both in seconds since 1970."""
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Floats, Ints
+from tieline.tasks.inputs.findings import Source
+from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR
+from tieline.tasks.inputs.timestamps.labels import Labels, written
+
+
+def to_local(utc: Ints, zone: str) -> Ints:
+    times = pl.from_epoch(pl.Series(utc), "s").dt.replace_time_zone("UTC")
+    return times.dt.convert_time_zone(zone).dt.replace_time_zone(None).dt.epoch("s").to_numpy()
+
+
+def local_text(utc: int, zone: str) -> str:
+    return written(to_local(np.array([utc]), zone)[0])
+
+
+def to_utc(wall: Ints, labels: Labels, zone: str, source: Source) -> Floats:
+    """NaN for a time that the clock skips. A time that it repeats goes by the order of the rows."""
+    local = np.isnan(labels.offset)
+    first, second = (_localise(wall, zone, which) for which in ("earliest", "latest"))
+    repeated = local & (first < second)
+    if repeated.any():
+        first = np.where(_is_second(wall, repeated, labels, source), second, first)
+    return np.where(local, first, wall - labels.offset)
+
+
+def elapsed_to_utc(labels: Labels, zone: str) -> Floats:
+    """For slots that are counted from midnight, whatever the clock does during the day."""
+    utc = _localise(labels.day, zone, "earliest") + labels.clock
+    day_end = _localise(labels.day + DAY, zone, "earliest")
+    return np.where(utc >= day_end, np.nan, utc)
+
+
+def midnights(days: np.ndarray, zone: str) -> Ints:
+    """When the days begin, which is at 01:00 where the clock skips midnight."""
+    wall = days.astype("datetime64[s]").astype(np.int64)
+    utc = np.fmin(_localise(wall, zone, "earliest"), _localise(wall + HOUR, zone, "earliest"))
+    return utc.astype(np.int64)
+
+
+def _localise(wall: Ints, zone: str, ambiguous: str) -> Floats:
+    times = pl.from_epoch(pl.Series(wall), "s").dt.replace_time_zone(
+        zone, ambiguous=pl.Series([ambiguous]), non_existent="null"
+    )
+    return times.dt.epoch("s").cast(pl.Float64).to_numpy()
+
+
+def _is_second(wall: Ints, repeated: np.ndarray, labels: Labels, source: Source) -> np.ndarray:
+    rows = np.flatnonzero(repeated)
+    changes = np.diff(wall[~repeated])
+    if (changes < 0).any() and (changes > 0).any():
+        cause = f"{written(wall[rows[0]])} comes twice as daylight saving ends"
+        advice = "sort the rows by time, or write each time with its offset"
+        raise source.error(
+            f"{cause}, and the rows are in no order; {advice}", labels.lines[rows[0]]
+        )
+    in_time_order = rows[::-1] if (changes < 0).any() else rows
+    is_second = repeated.copy()
+    is_second[in_time_order[np.unique(wall[in_time_order], return_index=True)[1]]] = False
+    source.note("the hour that comes twice as daylight saving ends is read in the rows' order")
+    return is_second

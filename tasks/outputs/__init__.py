@@ -1,0 +1,1 @@
+"""What a run gives back: result tables, files, the report and the summary."""

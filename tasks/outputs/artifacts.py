@@ -1,0 +1,63 @@
+"""What the Prefect UI shows of a run."""
+
+import re
+from collections.abc import Iterable
+
+from prefect.artifacts import create_markdown_artifact
+
+from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.store import Published
+
+
+def show_run(run: Published) -> None:
+    tables = [_table(figures) for figures in summary.comparisons(run)]
+    _show(run, "comparison", [*tables, *map(_text, summary.findings(run))])
+    _show(run, "months", [_table(summary.months(run))])
+    _show(run, "files", _files(run, newest=f"The newest run is in {_text(run.out / 'latest')}"))
+    _show_notes(run)
+
+
+def show_sweep(sweep: Published) -> None:
+    _show(sweep, "sweep", [_table(summary.variants(sweep)), *map(_text, summary.unsolved(sweep))])
+    _show(sweep, "sweep-files", _files(sweep, newest=f"The newest sweep is in {_text(sweep.out)}"))
+    _show_notes(sweep)
+
+
+def _show_notes(run: Published) -> None:
+    if notes := run.manifest["notes"]:
+        _show(run, "notes", ["### Notes on the input", _bullets(notes)])
+
+
+def _show(run: Published, subject: str, paragraphs: Iterable[str]) -> None:
+    """Artifacts with one key are versions of each other, so the UI has each case's history."""
+    words = re.findall("[a-z0-9]+", run.manifest["case"].lower())
+    key = "-".join([*words[:8], subject])
+    create_markdown_artifact("\n\n".join(paragraphs), key, description=subject.capitalize())
+
+
+def _files(run: Published, newest: str) -> list[str]:
+    files = run.manifest["files"]
+    pages = [run.folder / name for name in files if name.endswith(".html")]
+    return [
+        "### Files",
+        *(f"Paste into a browser: [{_text(page)}]({page.as_uri()})" for page in pages),
+        f"In {_text(run.folder)}",
+        _bullets([*files, "manifest.json"]),
+        newest,
+    ]
+
+
+def _table(figures: summary.Figures) -> str:
+    rule = [":--" if i < figures.labels else "--:" for i in range(len(figures.header))]
+    rows = [map(_text, figures.header), rule, *(map(_text, row) for row in figures.rows)]
+    return "\n".join([f"### {_text(figures.title)}", "", *(f"| {' | '.join(r)} |" for r in rows)])
+
+
+def _bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {_text(line)}" for line in lines)
+
+
+def _text(value: object) -> str:
+    """A user's text, which must not be taken for Markdown or HTML."""
+    marks = r"[\\`*\[\]<>|~&#!]|(?<![^\W_])_|_(?![^\W_])"  # an underscore within a word is safe
+    return re.sub(marks, r"\\\g<0>", " ".join(str(value).split()))

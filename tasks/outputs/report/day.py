@@ -1,0 +1,99 @@
+"""The data behind the day picker, which `day.js` draws."""
+
+from base64 import b64encode
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Flags, Floats, Ints
+from tieline.model.horizon import Horizon
+from tieline.tasks.outputs.report.series import Series
+from tieline.tasks.outputs.report.style import Json
+
+# A value takes 2.7 bytes, and Plotly itself 4.8 MB of the page's 10.
+MOST_VALUES = 1_250_000
+SYSTEM = ("thermal", "run_of_river", "hydro", "storage", "wind", "pv", "curtailed", "load")
+
+
+def section(horizon: Horizon, series: Series) -> Json:
+    # A clock that is put back just after midnight does not reopen the day before.
+    dates = np.maximum.accumulate(horizon.local.astype("datetime64[D]"))
+    days, day, steps = np.unique(dates, return_inverse=True, return_counts=True)
+    saved_mw = series.system["baseline"]["curtailed_mw"] - series.system["spot"]["curtailed_mw"]
+    saved = np.bincount(day, saved_mw).astype(float).round(3)
+
+    packer = _Packer()
+    system = {
+        scenario: {name: packer.add(rows[f"{name}_mw"]) for name in SYSTEM}
+        for scenario, rows in series.system.items()
+    }
+    ties = [
+        {
+            "name": name,
+            "contract": packer.add(flows["baseline"]["contract_mw"]),
+            "capacity": packer.add(flows["baseline"]["capacity_mw"]),
+            "spot": {scenario: packer.add(rows["spot_mw"]) for scenario, rows in flows.items()},
+        }
+        for name, flows in series.ties.items()
+    ]
+    kept = _days_that_fit(saved, steps, MOST_VALUES // (packer.varying() + 1))
+    minute = (horizon.local - horizon.local.astype("datetime64[D]")).astype("timedelta64[m]")
+    return {
+        "days": days[kept].astype(str).tolist(),
+        "steps": steps[kept].tolist(),
+        "days_in_study": len(days),
+        "best": str(days[saved.argmax()]),
+        "step_hours": horizon.step_hours,
+        "minutes": _encoded(minute[kept[day]].astype(float)),
+        "system": system,
+        "ties": ties,
+        "series": packer.packed(kept[day]),
+    }
+
+
+def _days_that_fit(saved: Floats, steps: Ints, most_steps: int) -> Flags:
+    """Every day if there is room. Else half the room goes to those on which spot saves most, and
+    half to days spread evenly over the horizon."""
+    if steps.sum() <= most_steps:
+        return np.ones(len(steps), dtype=bool)
+    half = max(most_steps // int(steps.max()) // 2, 1)
+    kept = np.zeros(len(steps), dtype=bool)
+    kept[np.argsort(-saved, kind="stable")[:half]] = True
+    others = np.flatnonzero(~kept)
+    kept[others[np.linspace(0, len(others) - 1, half).astype(int)]] = True
+    return kept
+
+
+class _Packer:
+    """Stores each distinct series once, as 16-bit multiples of a scale, or as its one value."""
+
+    def __init__(self) -> None:
+        self._index: dict[bytes, int] = {}
+
+    def add(self, values: pl.Series) -> int:
+        """Where the series will be in `packed`."""
+        key = values.to_numpy().round(3).astype(np.float32).tobytes()
+        return self._index.setdefault(key, len(self._index))
+
+    def varying(self) -> int:
+        return sum(bool(np.ptp(values)) for values in self._series())
+
+    def packed(self, steps: Flags) -> list[Json | float]:
+        return [_packed(values[steps]) for values in self._series()]
+
+    def _series(self) -> list[Floats]:
+        return [np.frombuffer(key, np.float32).astype(float) for key in self._index]
+
+
+def _packed(values: Floats) -> Json | float:
+    if not np.ptp(values):
+        return float(values[0])
+    # A round scale keeps round figures exact.
+    needed = np.abs(values).max() / np.iinfo(np.int16).max
+    scales = 10 ** np.floor(np.log10(needed)) * np.array([1, 2, 5, 10])
+    scale = float(scales[scales >= needed][0])
+    return {"scale": scale, "data": _encoded(values / scale)}
+
+
+def _encoded(values: Floats) -> str:
+    return b64encode(values.round().astype("<i2").tobytes()).decode()

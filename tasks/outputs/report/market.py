@@ -1,0 +1,116 @@
+"""The market's prices and volumes, and who earned what."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from tieline.schemas.market import MODES
+from tieline.schemas.market_results import SESSIONS
+from tieline.tasks.outputs.energy import Unit, energy_unit
+from tieline.tasks.outputs.report.series import Series
+from tieline.tasks.outputs.report.style import (
+    MOST_MARKED_MONTHS,
+    Json,
+    axis,
+    chart,
+    month_axis,
+    numbers,
+    trace,
+)
+
+MARKETS = pl.Enum(MODES + SESSIONS)
+ROLES = pl.Enum(["seller", "line", "buyer"])
+MOST_PARTIES = 40  # in each market
+MOST_PRICED_TIES = 6
+
+
+def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json | None:
+    if "settlement" not in tables:
+        return None
+    settlement = tables["settlement"]
+    currency = next(iter(settlement["currency"]), "")
+    largest = max(settlement["amount"].abs(), default=0)
+    money = Unit(f"million {currency}", 1e6) if largest >= 1e7 else Unit(currency, 1)
+    has_bids = not tables["clearing"].is_empty()
+    sessions = _sessions(tables) if has_bids else {}
+    traded = [tie for tie in series.ties if tie in sessions][:MOST_PRICED_TIES]
+    return {
+        "has_bids": has_bids,
+        "sessions": [name for name in SESSIONS if name in settlement["market"]],
+        "ties": [_charts(tie, sessions[tie], currency) for tie in traded],
+        "ties_left_out": len(sessions) - len(traded),
+        "money": money,
+        "energy": energy_unit(settlement["energy_mwh"]),
+        "shortfall_mwh": tables["contracts"]["shortfall_mwh"].sum(),
+        "currency": currency,
+        "accounts": _accounts(settlement),
+    }
+
+
+def _sessions(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    """For each tie with a trade: each session's net volume and mean price in each month."""
+    months = tables["monthly"].filter(scenario="baseline")
+    step_hours = months["hours"].sum() / tables["clearing"]["time"].n_unique()
+    clock, volume = pl.col("local_time").dt, pl.col("volume_mw")
+    totals = (
+        tables["clearing"]
+        .drop_nulls("price")
+        .group_by("tie", "session", year=clock.year().cast(int), month=clock.month().cast(int))
+        .agg(
+            energy_mwh=volume.sum() * step_hours,
+            price=(pl.col("price") * volume.abs()).sum() / volume.abs().sum(),
+            lowest=pl.min("price"),
+            highest=pl.max("price"),
+        )
+    )
+    return {
+        rows["tie"][0]: months.select("year", "month")
+        .join(rows.select(pl.col("session").unique().sort()), how="cross")
+        .join(rows, ["year", "month", "session"], "left")
+        .sort("session", "year", "month")
+        for rows in totals.partition_by("tie")
+    }
+
+
+def _charts(tie: str, sessions: pl.DataFrame, currency: str) -> list[Json]:
+    unit = energy_unit(sessions["energy_mwh"].drop_nulls())
+    parts = sessions.partition_by("session")
+    months, x = month_axis(parts[0])
+    with_range = len(months) <= MOST_MARKED_MONTHS
+    prices, volumes = [], []
+    for rows in parts:
+        session, price = rows["session"][0], rows["price"]
+        spread = {
+            "array": numbers(rows["highest"] - price),
+            "arrayminus": numbers(price - rows["lowest"]),
+            "thickness": 1,
+            "width": 2,
+        }
+        look = {"mode": "markers", "error_y": spread} if with_range else {"mode": "lines"}
+        prices.append(trace(session, "scatter", x=months, y=numbers(price), **look))
+        volumes.append(trace(session, "bar", x=months, y=numbers(rows["energy_mwh"] / unit.size)))
+    price_axis = axis(f"Price ({currency}/MWh)", hoverformat=",.1f")
+    volume_axis = axis(f"Net sales ({unit.name})", hoverformat=",.1f")
+    title = f"{tie}: mean price" + ", and its range" * with_range
+    return [
+        chart(title, prices, x, price_axis, scattermode="group"),
+        chart(f"{tie}: volume", volumes, x, volume_axis, barmode="relative"),
+    ]
+
+
+def _accounts(settlement: pl.DataFrame) -> list[Json]:
+    """Each market's parties over the whole horizon: sellers, then lines, then buyers."""
+    totals = settlement.group_by("market", "role", "party", maintain_order=True).agg(
+        pl.sum("energy_mwh", "amount")
+    )
+    return [
+        {
+            "market": rows["market"][0],
+            "parties": rows.sort(-pl.col("amount").abs(), "party")
+            .head(MOST_PARTIES)
+            .sort(pl.col("role").cast(ROLES), maintain_order=True)
+            .to_dicts(),
+            "left_out": max(len(rows) - MOST_PARTIES, 0),
+        }
+        for rows in totals.sort(pl.col("market").cast(MARKETS)).partition_by("market")
+    ]

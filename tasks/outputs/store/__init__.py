@@ -1,0 +1,72 @@
+"""Writes a run: its Parquet tables, its report and its manifest."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tieline.tasks.outputs.store.folder import MANIFEST, Draft, new_run, new_sweep, sha256
+
+
+@dataclass(frozen=True)
+class Published:
+    """What was published, and where it stays."""
+
+    folder: Path
+    tables: dict[str, pl.DataFrame]
+    manifest: dict[str, Any]
+
+    @property
+    def out(self) -> Path:
+        return self.folder.parent.parent
+
+
+def publish_run(
+    out: Path,
+    tables: Mapping[str, pl.DataFrame],
+    pages: Mapping[str, str],
+    about: Mapping[str, Any],
+) -> Published:
+    """`pages` maps a file's name to its text, and `about` begins the manifest."""
+    with new_run(out) as draft:
+        return _write(draft, out / "runs" / draft.run_id, tables, pages, about)
+
+
+def publish_sweep(
+    out: Path, table: pl.DataFrame, pages: Mapping[str, str], about: Mapping[str, Any]
+) -> Published:
+    with new_sweep(out) as draft:
+        return _write(draft, out / "sweeps" / draft.run_id, {"sweep": table}, pages, about)
+
+
+def _write(
+    draft: Draft,
+    place: Path,
+    tables: Mapping[str, pl.DataFrame],
+    pages: Mapping[str, str],
+    about: Mapping[str, Any],
+) -> Published:
+    labels = {"run_id": pl.lit(draft.run_id), "case": pl.lit(about["case"])}
+    labelled = {
+        name: table.with_columns(**labels).select(*labels, *table.columns)
+        for name, table in tables.items()
+    }
+    for name, table in labelled.items():
+        pq.write_table(_plain(table), draft.folder / f"{name}.parquet", compression="snappy")
+    for name, text in pages.items():
+        (draft.folder / name).write_text(text, encoding="utf-8")
+    files = {file.name: sha256(file) for file in sorted(draft.folder.iterdir())}
+    manifest = {"run_id": draft.run_id, **about, "files": files}
+    text = json.dumps(manifest, indent=2, ensure_ascii=False)
+    (draft.folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+    return Published(place, labelled, manifest)
+
+
+def _plain(table: pl.DataFrame) -> pa.Table:
+    """With Arrow's oldest types, which every BI tool reads."""
+    return table.to_arrow(compat_level=pl.CompatLevel.oldest())

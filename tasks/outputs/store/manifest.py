@@ -1,0 +1,31 @@
+"""What a run records about itself, so that it can be traced and repeated."""
+
+import platform
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+from tieline.tasks.inputs import Inputs
+
+FORMAT = 1
+PACKAGES = ("tieline", "highspy", "pyomo", "numpy", "scipy", "polars", "pyarrow", "prefect")
+
+
+def describe(
+    inputs: Inputs, overrides: Mapping[str, str], notes: Iterable[str], flow_run_id: str | None
+) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "case": inputs.settings.name,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "flow_run_id": flow_run_id,
+        "settings": inputs.settings.model_dump(mode="json"),
+        "overrides": dict(overrides),
+        "inputs": dict(inputs.hashes),
+        "notes": list(notes),
+        "versions": {
+            **{name: version(name) for name in PACKAGES},
+            "python": platform.python_version(),
+        },
+    }

@@ -1,0 +1,91 @@
+"""Each scenario against the baseline: the paper's Table 1, and more."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Case
+from tieline.schemas.results import COMPARISON
+from tieline.tasks.outputs.tables.by_month import percent
+from tieline.tasks.outputs.tables.by_step import times
+
+HEADLINES = {
+    "wind_curtailment_pct": "Wind curtailed",
+    "pv_curtailment_pct": "PV curtailed",
+    "curtailment_pct": "Wind and PV curtailed",
+    "consumed_mwh": "Wind and PV consumed",
+    "net_export_mwh": "Net export, all ties",
+}
+DETAILS = {
+    "curtailed_mwh": "Energy curtailed",
+    "spot_export_mwh": "Spot export",
+    "thermal_mwh": "Thermal output",
+    "spilled_mwh": "Water spilled",
+    "waste_mwh": "Waste",
+}
+
+
+def comparison(case: Case, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    """The `comparison` table. The paper's DC line is any tie that is open to spot."""
+    parts = [_system_metrics(tables["annual"]), _tie_metrics(case, tables["exchange"])]
+    metrics = pl.concat(parts, how="diagonal")
+    is_baseline = pl.col("scenario") == "baseline"
+    baseline = metrics.filter(is_baseline).select("year", "metric", baseline="value")
+    is_rate = pl.col("metric").str.contains("^[a-z_]+_pct")
+    return (
+        metrics.filter(~is_baseline)
+        .join(baseline, on=["year", "metric"], maintain_order="left")
+        .with_columns(
+            unit=pl.when(is_rate).then(pl.lit("%")).otherwise(pl.lit("MWh")),
+            change=pl.col("value") - pl.col("baseline"),
+        )
+        .sort("year", pl.col("scenario") != "spot", ~pl.col("headline"), maintain_order=True)
+        .select(list(COMPARISON.columns))
+    )
+
+
+def _system_metrics(annual: pl.DataFrame) -> pl.DataFrame:
+    labels, metric = HEADLINES | DETAILS, pl.col("metric")
+    return (
+        annual.with_columns(
+            net_export_mwh=pl.col("contract_export_mwh") + pl.col("spot_export_mwh")
+        )
+        .unpivot(list(labels), index=["scenario", "year"], variable_name="metric")
+        .with_columns(label=metric.replace_strict(labels), headline=metric.is_in(list(HEADLINES)))
+    )
+
+
+def _tie_metrics(case: Case, exchange: pl.DataFrame) -> pl.DataFrame:
+    months, flow = case.horizon.months(), pl.col("flow_mw")
+    year = np.repeat([month.year for month in months], [m.stop - m.start for m in months])
+    totals = (
+        exchange.lazy()
+        .filter(kind="tie")
+        .join(times(case.horizon).select("time", year=year).lazy(), "time", maintain_order="left")
+        .group_by("scenario", "year", tie="name", maintain_order=True)
+        .agg(flow, "capacity_mw")
+        .select(
+            "scenario",
+            "year",
+            "tie",
+            # Summed as lists, in the order of time, so that two runs agree to the last digit.
+            net_export_mwh=flow.list.sum() * case.horizon.step_hours,
+            utilisation_pct=percent(
+                flow.list.eval(pl.element().abs()).list.sum(), pl.col("capacity_mw").list.sum()
+            ),
+        )
+        .collect()
+    )
+    open_to_spot = [
+        name for name, spot in zip(case.ties.names, case.ties.spot, strict=True) if spot
+    ]
+    labels = {"net_export_mwh": "Net export", "utilisation_pct": "Utilisation"}
+    metric, tie = pl.col("metric"), pl.col("tie")
+    return totals.unpivot(
+        list(labels), index=["scenario", "year", "tie"], variable_name="metric"
+    ).with_columns(
+        metric=metric + ":" + tie,
+        label=metric.replace_strict(labels, return_dtype=pl.String) + ", " + tie,
+        headline=(metric == "net_export_mwh") & tie.is_in(open_to_spot),
+    )

@@ -1,0 +1,46 @@
+"""The last stage: write the results, and show them in the Prefect UI."""
+
+from collections.abc import Mapping, Sequence
+
+import polars as pl
+from prefect.runtime import flow_run
+
+from tieline.schemas.market_results import MARKET_SCHEMAS
+from tieline.schemas.results import RESULT_SCHEMAS, validate_results
+from tieline.tasks.execution.preflight import Ready
+from tieline.tasks.outputs import artifacts
+from tieline.tasks.outputs.report import render_report, render_sweep
+from tieline.tasks.outputs.store import Published, publish_run, publish_sweep
+from tieline.tasks.outputs.store.manifest import describe
+from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.stage import stage
+
+
+@stage("{title} · publish")
+def publish(
+    title: str, ready: Ready, overrides: Mapping[str, str], tables: Tables, notes: Sequence[str]
+) -> Published:
+    """Check the tables against their schemas, and write them with their report."""
+    inputs = ready.variants[0]
+    validate_results(tables, RESULT_SCHEMAS | (MARKET_SCHEMAS if inputs.market else {}))
+    about = describe(inputs, overrides, notes, flow_run.id)
+    pages = {"report.html": render_report(inputs.case, tables, about)}
+    run = publish_run(ready.out, tables, pages, about)
+    artifacts.show_run(run)
+    return run
+
+
+@stage("{title} · publish")
+def publish_grid(
+    title: str,
+    ready: Ready,
+    overrides: Mapping[str, str],
+    vary: Mapping[str, Sequence[str]],
+    table: pl.DataFrame,
+) -> Published:
+    """Write the sweep."""
+    notes = dict.fromkeys(note for inputs in ready.variants for note in inputs.notes)
+    about = describe(ready.variants[0], overrides, notes, flow_run.id) | {"vary": dict(vary)}
+    sweep = publish_sweep(ready.out, table, {"sweep.html": render_sweep(table, about)}, about)
+    artifacts.show_sweep(sweep)
+    return sweep

@@ -1,0 +1,66 @@
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests import jobs
+from tests.jobs import calls, job
+from tests.processes import finished, is_gone, started, wait_for
+from tieline.data import EXAMPLE
+from tieline.tasks.execution import local_pool
+from tieline.tasks.execution.local_pool import LocalWorkers, WorkerLostError, fitting_count
+from tieline.tasks.inputs import read_case
+
+ROOT = Path(__file__).parents[3]
+
+
+def test_closing_abandons_a_job_that_would_never_end(tmp_path):
+    pool, log = LocalWorkers(1), tmp_path / "calls"
+    with ThreadPoolExecutor() as threads:
+        endless = threads.submit(pool.run, job(jobs.meet, str(log), 2))
+        worker = psutil.Process(wait_for(lambda: calls(log))[0])
+        pool.close()
+        with pytest.raises(WorkerLostError):
+            endless.result()
+    assert is_gone(worker)
+
+
+def test_a_busy_worker_ends_when_its_parent_is_killed(tmp_path):
+    log = tmp_path / "calls"
+    script = (
+        "import sys; from tests import jobs;"
+        "from tieline.tasks.execution.local_pool import LocalWorkers;"
+        "LocalWorkers(1).run(jobs.job(jobs.meet, sys.argv[1], 2))"
+    )
+    with started(sys.executable, "-c", script, log, cwd=ROOT) as parent:
+        worker = psutil.Process(wait_for(lambda: calls(log))[0])
+        parent.kill()
+        assert wait_for(lambda: is_gone(worker))
+
+
+def test_a_worker_does_without_the_heavy_libraries():
+    script = "import sys, tieline.tasks.execution.worker, tieline.model.solver; print(*sys.modules)"
+    modules = set(finished(sys.executable, "-c", script).stdout.split())
+    assert "numpy" in modules
+    assert not modules & {"prefect", "polars", "pandera"}
+
+
+@pytest.mark.parametrize(
+    ("cores", "free_gb", "count"),
+    [(2, 64, 2), (128, 640, 24), (16, 0.1, 1)],
+    ids=["cores", "months", "memory"],
+)
+def test_the_default_count_fits_the_machine_and_the_case(monkeypatch, cores, free_gb, count):
+    monkeypatch.setattr(local_pool, "_cores", lambda: cores)
+    monkeypatch.setattr(local_pool, "_free_bytes", lambda: free_gb * 1e9)
+    assert fitting_count(read_case(EXAMPLE).case) == count
+
+
+@pytest.mark.parametrize("limits", [("50000 100000", "max"), ("max 100000", "400000000")])
+def test_a_container_s_limits_count(monkeypatch, tmp_path, limits):
+    for name, limit in zip(("cpu.max", "memory.max"), limits, strict=True):
+        (tmp_path / name).write_text(limit)
+    monkeypatch.setattr(local_pool, "CGROUP", tmp_path)
+    assert fitting_count(read_case(EXAMPLE).case) == 1

@@ -1,0 +1,88 @@
+"""What is past a limit of size is refused, with the limit named."""
+
+import io
+import zipfile
+from datetime import datetime, timedelta
+
+import polars as pl
+import pytest
+
+from tests.forms import LOAD, assert_refused, text, workbook, write
+from tieline.tasks.inputs import limits
+
+
+def ties(count):
+    return {"ties.csv": text("name,region,capacity_mw", *(f"t{n},河西,1" for n in range(count)))}
+
+
+def long_load(steps):
+    start, step = datetime(2020, 1, 1), timedelta(minutes=5)
+    times = pl.datetime_range(start, start + (steps - 1) * step, step, eager=True)
+    frame = pl.DataFrame({"time": times, "河西": 1, "河东": 1})
+    return {"profiles/load.csv": frame.write_csv(datetime_format="%F %R")}
+
+
+def inflating_workbook():
+    content = io.BytesIO(workbook(["time"]))
+    with (
+        zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/sharedStrings2.xml", "w") as part,
+    ):
+        for _ in range(limits.INFLATED_BYTES.most // 2**20):
+            part.write(bytes(2**20))
+    return {"profiles/load.xlsx": content.getvalue()}
+
+
+def tall_parquet():
+    frame = pl.select(time=pl.zeros(limits.ROWS.most + 1, pl.Int8))
+    frame.write_parquet(content := io.BytesIO())
+    return {"profiles/load.parquet": content.getvalue()}
+
+
+def repetitive_parquet():
+    frame = pl.select(time=pl.repeat("x" * 30_000, 10_000))
+    frame.write_parquet(content := io.BytesIO())
+    return {"profiles/load.parquet": content.getvalue()}
+
+
+def far_corner():
+    content = workbook(["time"], edit=lambda sheet: sheet.cell(50_000, 1_000, "x"))
+    return {"profiles/load.xlsx": content}
+
+
+def regions(count):
+    rows = ([time, *range(count)] for time, _, _ in LOAD[:2])
+    return {"profiles/load.csv": text(["time", *(f"r{n}" for n in range(count))], *rows)}
+
+
+@pytest.mark.parametrize(
+    ("limit", "files"),
+    [
+        (limits.STEPS, lambda: long_load(limits.STEPS.most + 1)),
+        (limits.REGIONS, lambda: regions(201)),
+        (limits.ASSETS, lambda: ties(2_001)),
+        (limits.ASSET_STEPS, lambda: ties(1_900) | long_load(16_000)),
+        (limits.INFLATED_BYTES, inflating_workbook),
+        (limits.INFLATED_BYTES, repetitive_parquet),
+        (limits.SETTINGS_BYTES, lambda: {"case.toml": "#" * (2**20 + 1)}),
+        (limits.ROWS, lambda: {"profiles/load.csv": "\n" * 5_000_001}),
+        (limits.ROWS, tall_parquet),
+        (limits.COLUMNS, lambda: {"ties.csv": "a," * 2_500}),
+        (limits.CELLS, far_corner),
+        (limits.TABLE_ROWS, lambda: ties(100_001)),
+    ],
+)
+def test_past_a_limit(tmp_path, limit, files):
+    assert_refused(write(tmp_path, files()), f"past the limit of {limit.most:,} {limit.of}")
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (write(tmp_path) / "profiles/load.csv").open("ab") as file:
+        file.truncate(limits.FILE_BYTES.most + 1)
+    assert_refused(tmp_path, "profiles/load.csv", "bytes in a file")
+
+
+def test_the_limits_leave_room_for_ten_years_of_a_large_system():
+    steps, assets = 3_653 * 96, 3 * 22
+    assert limits.STEPS.most > 3 * steps
+    assert limits.ASSET_STEPS.most > assets * steps

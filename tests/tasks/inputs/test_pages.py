@@ -1,0 +1,84 @@
+"""The pages on a case and its forms say what the schemas and the reader do."""
+
+import json
+
+import pytest
+
+from tests import pages
+from tests.forms import CLEAN, refusal, write, write_bare
+from tieline.schemas.assets import ASSET_TABLES, PERIODS
+from tieline.schemas.columns import default_of, options_of, unit_of
+from tieline.tasks.inputs import limits, read_case
+from tieline.tasks.inputs.settings import FIELDS
+from tieline.tasks.inputs.summary import summarise
+
+
+def markdown(header, rows):
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
+
+
+def columns_of(schema):
+    def row(name, column):
+        options = ", ".join(f"`{option}`" for option in options_of(column))
+        blank = default.meaning if (default := default_of(column)) else "required"
+        meaning = ": ".join(filter(None, [column.description, options]))
+        return f"`{name}`", unit_of(column), blank, meaning
+
+    rows = (row(*each) for each in schema.columns.items())
+    table = markdown(["Column", "Unit", "If absent or blank", "Meaning"], rows)
+    return f"### {schema.name}.csv\n\n{schema.description}.\n\n{table}"
+
+
+def default_setting(field):
+    if field.is_required():
+        return "required"
+    return "" if field.default is None else f"`{json.dumps(field.default)}`"
+
+
+REFERENCES = {schema.name: columns_of(schema) for schema in (*ASSET_TABLES, PERIODS)} | {
+    "settings": markdown(
+        ["Setting", "Default", "Meaning"],
+        ((f"`{key}`", default_setting(field), field.description) for key, field in FIELDS.items()),
+    ),
+    "limits": markdown(["At most", "Of"], ((f"{each.most:,}", each.of) for each in limits.ALL)),
+}
+
+
+@pytest.mark.parametrize("name", REFERENCES)
+def test_a_reference_comes_from_its_schema(name):
+    page = (pages.DOCS / "case.md").read_text("utf-8")
+    assert REFERENCES[name] + "\n" in page + "\n", f"docs/case.md should have:\n{REFERENCES[name]}"
+
+
+def test_the_smallest_case_and_its_problems(tmp_path):
+    files = ["renewables.csv", "profiles/load.csv", "profiles/availability.csv"]
+    case = dict(zip(files, pages.blocks("case.md", "csv"), strict=True))
+    case["case.toml"] = pages.blocks("case.md", "toml")[0]
+    assert read_case(write_bare(tmp_path, case)).case.renewables.available_mw.tolist() == [
+        [300, 450]
+    ]
+    spoilt = {
+        file: text.replace("t,wind", "t,wnid").replace("0.9", "-99") for file, text in case.items()
+    }
+    (shown,) = pages.blocks("case.md", "text")
+    assert refusal(write_bare(tmp_path, spoilt)) == [
+        line.strip() for line in shown.splitlines()[1:]
+    ]
+
+
+def test_the_keys_of_the_json_are_listed():
+    listed = {key for keys, _ in pages.rows("case.md", "Key") for key in keys.split(", ")}
+    assert listed == set(summarise(read_case(CLEAN)))
+
+
+@pytest.mark.parametrize("shape", pages.blocks("input-forms.md", "csv"))
+def test_each_shape_that_is_shown_is_the_same_contract(tmp_path, shape):
+    load = "time,河西,河东\n2020-03-14 11:00,1,1\n2020-03-14 12:00,1,1"
+    inputs = read_case(write(tmp_path, {"profiles/load.csv": load, "profiles/contract.csv": shape}))
+    assert inputs.series["contract"]["dc"].tolist() == [300, 350]
+
+
+def test_the_settings_that_are_shown_are_valid(tmp_path):
+    (shown,) = pages.blocks("input-forms.md", "toml")
+    toml = (CLEAN / "case.toml").read_text("utf-8") + shown
+    assert read_case(write(tmp_path, {"case.toml": toml})).settings.input.fill_gap_minutes == 60
