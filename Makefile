@@ -3,13 +3,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint bench lock
+.PHONY: run test quick lint bench lock
 
 run: .venv/.run
 	$(BIN)/tieline run $(CASE)
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2
+
+quick: .venv/.dev
+	$(BIN)/pytest -n 2 -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-# Deploys the study to a Prefect server: see docs/operations.md.
+# Deploys the study to a Prefect server: see docs/guides/operations.md.
 name: tieline
 
 deployments:

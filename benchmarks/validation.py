@@ -1,4 +1,4 @@
-"""Make every figure of docs/validation.md: `python benchmarks/validation.py`.
+"""Make every figure of docs/theory/validation.md: `python benchmarks/validation.py`.
 
 Solves and audits each variant of the Gansu example, a process for each core, and then rewrites the
 page between its markers and redraws its chart.
@@ -27,7 +27,7 @@ from tieline.tasks.inputs import read_case
 from tieline.tasks.outputs.report.style import PALETTE
 from tieline.tasks.outputs.tables import result_tables
 
-PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
+PAGE = Path(__file__).parents[1] / "docs" / "theory/validation.md"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Write the Gansu example: `python -m tieline.data.gansu FOLDER`.
 
-`docs/example.md` says which figures are published and which are assumed.
+`docs/reference/example.md` says which figures are published and which are assumed.
 """
 
 from pathlib import Path

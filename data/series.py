@@ -1,7 +1,7 @@
 """A synthetic hourly year of Gansu's load, wind, sun and rivers, at published totals.
 
 Each series is a daily shape and seeded weather, lifted or lowered by a smooth seasonal level until
-every month has its published share of the year. `docs/example.md` gives the sources.
+every month has its published share of the year. `docs/reference/example.md` gives the sources.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""The market's result tables; `docs/market.md` is kept equal to them."""
+"""The market's result tables; `docs/reference/market.md` is kept equal to them."""
 
 import pandera.polars as pa
 

@@ -1,4 +1,4 @@
-"""The result tables. Each column is declared here once; `docs/results.md` is kept equal to it.
+"""The result tables, each column declared once. A test keeps `docs/reference/results.md` equal.
 
 Publishing puts `run_id` and `case` in front of every table.
 """

@@ -1,4 +1,4 @@
-"""The examples of docs/commands.md run, and its tables list what there is."""
+"""The examples of docs/reference/commands.md run, and its tables list what there is."""
 
 import inspect
 from pathlib import Path
@@ -13,7 +13,7 @@ from tieline.cli import app
 from tieline.tasks.execution.cache_key import digest
 from tieline.tasks.inputs import read_case
 
-PAGE = "commands.md"
+PAGE = "reference/commands.md"
 
 
 def test_the_examples_run_in_order(tieline):
@@ -44,7 +44,10 @@ def test_each_what_if_changes_the_case(tieline, what_if):
 
 def test_the_readme_shows_commands_that_these_pages_run():
     shown = pages.commands("../README.md", "tieline ")
-    tested = [*pages.commands(PAGE, "tieline "), *pages.commands("operations.md", "tieline ")]
+    tested = [
+        *pages.commands(PAGE, "tieline "),
+        *pages.commands("guides/operations.md", "tieline "),
+    ]
     assert [words for words in shown if words not in tested] == [["tieline", "run"]]
 
 

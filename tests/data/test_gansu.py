@@ -130,7 +130,7 @@ def test_the_markets_contracts_make_the_papers_exports_as_the_plain_profile_does
 
 
 def test_the_command_on_the_examples_page_writes_a_case(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "example.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference/example.md").read_text("utf-8")
     arguments = re.search(r"```sh\npython (.*)\n", page)[1].split()
     subprocess.run([sys.executable, *arguments], cwd=tmp_path, check=True)
     assert read_case(tmp_path / "my-gansu").market is None

@@ -64,7 +64,9 @@ def test_prefect_yaml_deploys_a_run_that_a_worker_completes(tmp_path, api_url):
     url = f"http://127.0.0.1:{port}/api"
     env = environment(PREFECT_HOME=home, PREFECT_API_URL=url, **BRISK)
     options = {"cwd": tmp_path, "env": env}
-    server, worker, deploy, trigger = pages.runnable("operations.md", "prefect ", (4200, port))
+    server, worker, deploy, trigger = pages.runnable(
+        "guides/operations.md", "prefect ", (4200, port)
+    )
     with started(*server, "--no-ui", stdout=subprocess.DEVNULL, **options):
         wait_for(lambda: read(f"{url}/health"))
         with started(*worker, stdout=subprocess.DEVNULL, **options):
@@ -86,7 +88,7 @@ def test_prefect_yaml_deploys_a_run_that_a_worker_completes(tmp_path, api_url):
 def test_serve_schedules_runs_and_shows_them_in_its_ui(tmp_path):
     write_case(tmp_path / "mine")
     env = environment(PREFECT_HOME=tmp_path / "home", **BRISK)
-    [command] = pages.runnable("operations.md", "tieline serve")
+    [command] = pages.runnable("guides/operations.md", "tieline serve")
     options = ("--port", 0, "--set", "dc.capacity_mw=150")
     with started(*command, *options, cwd=tmp_path, env=env) as serve:
         address = read_until(serve, "Prefect UI:").split()[-1]

@@ -1,4 +1,4 @@
-"""docs/market.md lists the schemas' columns, and its example gives the settlement that it shows."""
+"""The market's page lists the schemas' columns, and its example gives the settlement shown."""
 
 import re
 import shutil
@@ -11,7 +11,7 @@ from tieline.schemas.columns import default_of, options_of, unit_of
 from tieline.schemas.market import MARKET_TABLES
 from tieline.schemas.market_results import MARKET_SCHEMAS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "market.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "reference/market.md").read_text("utf-8")
 
 
 def section(title, opening, header, rows):
@@ -46,7 +46,7 @@ def result_reference(schema):
     ids=lambda text: text.split()[1],
 )
 def test_the_page_lists_the_schemas_columns(expected):
-    assert expected in PAGE, f"docs/market.md should have:\n{expected}"
+    assert expected in PAGE, f"docs/reference/market.md should have:\n{expected}"
 
 
 def test_the_pages_example_gives_its_settlement(tmp_path, monkeypatch, shared_server):

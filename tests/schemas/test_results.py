@@ -8,7 +8,7 @@ from tieline.schemas.errors import AuditError
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 
 TABLES = results(*two_months())
-PAGE = Path(__file__).parents[2] / "docs" / "results.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference/results.md"
 
 
 def reference(schema):
@@ -30,7 +30,9 @@ def reference(schema):
 @pytest.mark.parametrize("name", RESULT_SCHEMAS)
 def test_the_page_lists_the_schemas_columns(name):
     expected = reference(RESULT_SCHEMAS[name])
-    assert expected + "\n" in PAGE.read_text("utf-8"), f"docs/results.md should have:\n{expected}"
+    assert expected + "\n" in PAGE.read_text("utf-8"), (
+        f"docs/reference/results.md should have:\n{expected}"
+    )
 
 
 def test_good_tables_pass():

@@ -12,6 +12,8 @@ BOOKKEEPING = {"no_start", "no_stop", "unit_count", "units_in_service"}
 def test_the_page_and_the_formulation_name_the_same_rules():
     case = read_case(SMALL / "everything").case
     model = System(case, Freedom.full(case, Ends()), Ends()).model.pyomo
-    documented = {name for names, _ in rows("model.md", "Name") for name in names.split(", ")}
+    documented = {
+        name for names, _ in rows("theory/model.md", "Name") for name in names.split(", ")
+    }
     assert documented <= set(model.component_map())
     assert set(model.component_map(Constraint)) - BOOKKEEPING <= documented

@@ -25,7 +25,7 @@ def dask(tmp_path_factory):
     address = f"tcp://127.0.0.1:{port}"
     env = environment(HOME=home, PREFECT_HOME=home / "prefect")
     options = {"cwd": home, "env": env, "stdout": subprocess.DEVNULL}
-    scheduler, worker = pages.runnable("operations.md", "dask ", (8786, port))
+    scheduler, worker = pages.runnable("guides/operations.md", "dask ", (8786, port))
     with ExitStack() as stack:
         stack.enter_context(started(*scheduler, **options))
         for _ in range(2):

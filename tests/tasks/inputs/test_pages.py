@@ -46,32 +46,34 @@ REFERENCES = {schema.name: columns_of(schema) for schema in (*ASSET_TABLES, PERI
 
 @pytest.mark.parametrize("name", REFERENCES)
 def test_a_reference_comes_from_its_schema(name):
-    page = (pages.DOCS / "case.md").read_text("utf-8")
-    assert REFERENCES[name] + "\n" in page + "\n", f"docs/case.md should have:\n{REFERENCES[name]}"
+    page = (pages.DOCS / "reference/case.md").read_text("utf-8")
+    assert REFERENCES[name] + "\n" in page + "\n", (
+        f"docs/reference/case.md should have:\n{REFERENCES[name]}"
+    )
 
 
 def test_the_smallest_case_and_its_problems(tmp_path):
     files = ["renewables.csv", "profiles/load.csv", "profiles/availability.csv"]
-    case = dict(zip(files, pages.blocks("case.md", "csv"), strict=True))
-    case["case.toml"] = pages.blocks("case.md", "toml")[0]
+    case = dict(zip(files, pages.blocks("reference/case.md", "csv"), strict=True))
+    case["case.toml"] = pages.blocks("reference/case.md", "toml")[0]
     assert read_case(write_bare(tmp_path, case)).case.renewables.available_mw.tolist() == [
         [300, 450]
     ]
     spoilt = {
         file: text.replace("t,wind", "t,wnid").replace("0.9", "-99") for file, text in case.items()
     }
-    (shown,) = pages.blocks("case.md", "text")
+    (shown,) = pages.blocks("reference/case.md", "text")
     assert refusal(write_bare(tmp_path, spoilt)) == [
         line.strip() for line in shown.splitlines()[1:]
     ]
 
 
 def test_the_keys_of_the_json_are_listed():
-    listed = {key for keys, _ in pages.rows("case.md", "Key") for key in keys.split(", ")}
+    listed = {key for keys, _ in pages.rows("reference/case.md", "Key") for key in keys.split(", ")}
     assert listed == set(summarise(read_case(CLEAN)))
 
 
-@pytest.mark.parametrize("shape", pages.blocks("input-forms.md", "csv"))
+@pytest.mark.parametrize("shape", pages.blocks("reference/input-forms.md", "csv"))
 def test_each_shape_that_is_shown_is_the_same_contract(tmp_path, shape):
     load = "time,河西,河东\n2020-03-14 11:00,1,1\n2020-03-14 12:00,1,1"
     inputs = read_case(write(tmp_path, {"profiles/load.csv": load, "profiles/contract.csv": shape}))
@@ -79,6 +81,6 @@ def test_each_shape_that_is_shown_is_the_same_contract(tmp_path, shape):
 
 
 def test_the_settings_that_are_shown_are_valid(tmp_path):
-    (shown,) = pages.blocks("input-forms.md", "toml")
+    (shown,) = pages.blocks("reference/input-forms.md", "toml")
     toml = (CLEAN / "case.toml").read_text("utf-8") + shown
     assert read_case(write(tmp_path, {"case.toml": toml})).settings.input.fill_gap_minutes == 60

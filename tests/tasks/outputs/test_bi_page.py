@@ -1,4 +1,4 @@
-"""docs/bi.md has the schemas' keys, and its queries give the answers worked out on paper."""
+"""docs/guides/bi.md has the schemas' keys, and its queries give the answers worked out on paper."""
 
 from contextlib import chdir
 
@@ -11,7 +11,7 @@ from tieline.schemas.results import RESULT_SCHEMAS
 
 
 def test_the_page_has_each_table_s_key():
-    listed = {table: key.split(", ") for table, key, _ in pages.rows("bi.md", "Table")}
+    listed = {table: key.split(", ") for table, key, _ in pages.rows("guides/bi.md", "Table")}
     schemas = RESULT_SCHEMAS | MARKET_SCHEMAS
     assert listed == {name: list(schema.metadata["key"]) for name, schema in schemas.items()}
 
@@ -21,7 +21,7 @@ def test_the_queries_run_in_duckdb(three_months, run_study, tmp_path):
     earlier, newest = (tables["annual"]["run_id"][0] for tables in runs)
     with chdir(tmp_path / "out"), duckdb.connect() as database:
         answer, history, causes, hours, ties = (
-            database.sql(query).fetchall() for query in pages.blocks("bi.md", "sql")
+            database.sql(query).fetchall() for query in pages.blocks("guides/bi.md", "sql")
         )
     assert answer == [("baseline", 2020, 40), ("spot", 2020, 20)]
     assert history == [(earlier, 10), (newest, 20)]

@@ -1,4 +1,4 @@
-"""The market's section, on the two hours whose figures are worked out in `docs/market.md`."""
+"""The market's section, on the two hours that are worked out in `docs/reference/market.md`."""
 
 import pytest
 
