@@ -1,5 +1,6 @@
-"""The bundled example, and the seeded script that makes it."""
+"""The bundled cases: a small one to start from, and the Gansu year with the script that made it."""
 
 from pathlib import Path
 
 EXAMPLE = Path(__file__).resolve().parent / "gansu-2020"
+STARTER = EXAMPLE.with_name("starter")

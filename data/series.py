@@ -45,7 +45,7 @@ class Year:
         self._random = RandomState([seed, year])
 
     def load_mw(self) -> Floats:
-        """The province's load. Its weather is just strong enough to reach the paper's peak."""
+        """Return the load, shape (hours,), with noise scaled to reach the paper's peak."""
         daily = CubicSpline(list(LOAD_BY_HOUR), list(LOAD_BY_HOUR.values()), bc_type="periodic")
         shape, weather = daily(self.hour), self._weather(memory=0.97)
 
@@ -110,7 +110,7 @@ class Year:
     def _fit(
         self, series_at: Callable[[Floats], Floats], by_month: Sequence[float], total: float
     ) -> Floats:
-        """The series at the smooth level that shares `total` among the months as `by_month`."""
+        """Return `series_at(level)`, for a smooth level that gives each month its share."""
         wanted = self._twelve(by_month) * total / sum(by_month)
         middles = np.cumsum(self._hours_by_month) - self._hours_by_month / 2
         hours = np.arange(len(self.times))
@@ -121,7 +121,7 @@ class Year:
         return series
 
     def _twelve(self, by_month: Sequence[float]) -> Floats:
-        """A figure for each month; one for January and February is shared by their length."""
+        """Return twelve figures. One for January and February is divided by their lengths."""
         if len(by_month) == 12:
             return np.array(by_month, dtype=float)
         winter = self._hours_by_month[:2]

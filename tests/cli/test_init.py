@@ -41,7 +41,7 @@ def test_it_never_overwrites(tmp_path, target):
 
 def test_a_failed_write_leaves_nothing(tmp_path, monkeypatch):
     def open_until_full(path, mode):
-        if path.name == "inflow.csv":
+        if path.name == "inflow.csv" and mode != "rb":
             raise OSError(28, "No space left on device")
         return open(path, mode)  # noqa: PTH123
 
