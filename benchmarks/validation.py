@@ -122,7 +122,7 @@ def side_by_side(ours: tuple[Result, Result]) -> str:
         "Difference",
     ]
     body = [[label, *cells(field, 0), *cells(field, 1)] for label, field in rows.items()]
-    gaps = ["Proven gap, points", *(c for one in ours for c in ("", f"{one.gap_pp:.2f}", ""))]
+    gaps = ["Optimality gap, points", *(c for one in ours for c in ("", f"{one.gap_pp:.2f}", ""))]
     return table(header, [*body, gaps])
 
 

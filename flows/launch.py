@@ -68,7 +68,7 @@ def _call_quietly(call_flow: Callable[[], Published]) -> Published:
 
 
 def _fail_where_watched(call_flow: Callable[[], Published]) -> None:
-    """Whoever set up a server looks for failed runs in its UI, those with bad input too."""
+    """Record a run with bad input as failed on the user's own server, so that its UI shows it."""
     from tieline.flows.server import connection
 
     if connection.is_configured():

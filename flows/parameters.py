@@ -30,7 +30,7 @@ Fresh = Annotated[bool, Field(description="Solve every month again, whatever the
 
 
 def as_text(value: object) -> str:
-    """A value as it would be typed after `--set KEY=`."""
+    """Return a value as it would be typed after `--set KEY=`."""
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 

@@ -29,7 +29,7 @@ from tieline.tasks.stitch import stitch
 
 
 def folder_name() -> str:
-    """What a run is called until its case has been read."""
+    """Return the name that a run has until its case has been read."""
     return case_folder(flow_run.parameters.get("case")).absolute().name
 
 
@@ -56,9 +56,9 @@ def study(
 
 
 def audited_tables(title: str, inputs: Inputs, executor: Executor) -> tuple[Tables, list[str]]:
-    """Plan the month ends, solve and clear the months in parallel, stitch them, audit the whole.
+    """Solve every scenario month by month, clear the market, join the months and audit them.
 
-    Gives the tables, and the notes to publish with them.
+    Return the result tables, and the notes to publish with them.
     """
     case, execute = inputs.case, executor.titled(title)
     plans = plan_month_ends(case, execute)

@@ -35,7 +35,7 @@ def sweep(
     scheduler: Scheduler = None,
     fresh: Fresh = False,
 ) -> Published:
-    """How curtailment answers to a grid of what-ifs."""
+    """How curtailment changes over a grid of what-ifs."""
     changes, keys = as_overrides(overrides), list(vary)
     values = {key: [as_text(value) for value in vary[key]] for key in keys}
     variants = grid(values, changes)
@@ -52,7 +52,7 @@ def sweep(
 
 
 def _annual(title: str, inputs: Inputs, executor: Executor) -> pl.DataFrame | TielineError:
-    """That a variant has no schedule is an answer too, and does not end the sweep."""
+    """Return a variant's `annual` table, or the error that says why it has no schedule."""
     executor.listener.variant(title)
     try:
         tables, _ = audited_tables(title, inputs, executor)

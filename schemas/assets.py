@@ -8,11 +8,11 @@ from tieline.schemas.columns import (
     choice,
     day,
     flag,
+    integer,
     number,
     rule,
     table,
     text,
-    whole,
 )
 
 _NAME = text("Unique across all tables")
@@ -22,11 +22,11 @@ _NO_LIMIT = Default("no limit")
 _CLUSTER = {
     "name": _NAME,
     "region": _REGION,
-    "units": whole("Number of like units"),
+    "units": integer("Number of like units"),
     "unit_max_mw": number("Highest output of one unit", "MW"),
     "unit_min_mw": number("Lowest output of one unit that is online", "MW", 0),
 }
-_MUST_RUN = {"must_run_units": whole("Units that are always online", 0)}
+_MUST_RUN = {"must_run_units": integer("Units that are always online", 0)}
 CLUSTER_LIMITS = (("unit_min_mw", "unit_max_mw"), ("must_run_units", "units"))
 
 THERMAL = table(

@@ -26,12 +26,12 @@ Blank = Default | float | bool | str | None  # None: the column is required
 def table(
     name: str, description: str, columns: Mapping[str, pa.Column], rules: Iterable[pa.Check] = ()
 ) -> pa.DataFrameSchema:
-    """A table whose file is `name` with any ending that can be read."""
+    """Declare a table. Its file is `name`, with any file ending that can be read."""
     return pa.DataFrameSchema(dict(columns), list(rules), name=name, description=description)
 
 
 def rule(holds: pl.Expr, error: str) -> pa.Check:
-    """A check across a row. `error` may quote the row's cells, as in `{units}`."""
+    """Return a check that `holds` is true in each row. `error` may quote cells, as in `{units}`."""
     return pa.Check(lambda data: data.lazyframe.select(holds.fill_null(True)), error=error)
 
 
@@ -57,7 +57,7 @@ def day(description: str, default: Blank = None) -> pa.Column:
     return _column(pl.Date, description, "", default)
 
 
-def whole(description: str, default: Blank = None) -> pa.Column:
+def integer(description: str, default: Blank = None) -> pa.Column:
     return _column(pl.Int64, description, "", default, _range(0, None))
 
 
@@ -69,7 +69,7 @@ def number(
     low: float | None = 0,
     high: float | None = None,
 ) -> pa.Column:
-    """A finite number, not negative unless `low` says so. The unit `share` also takes percent."""
+    """Declare a finite number from `low` to `high`. The unit `share` also takes percentages."""
     return _column(pl.Float64, description, unit, default, _range(low, high))
 
 

@@ -46,7 +46,7 @@ class InputError(TielineError):
 
 
 class InfeasibleError(TielineError):
-    """It is proven that no schedule keeps every rule."""
+    """It is proven that no schedule satisfies every constraint."""
 
     exit_status = 3
 
@@ -56,4 +56,4 @@ class OutOfTimeError(TielineError):
 
 
 class AuditError(TielineError):
-    """A result breaks a rule of the model, and is not published."""
+    """A result violates a constraint of the model, and is not published."""

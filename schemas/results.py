@@ -34,7 +34,7 @@ def number(unit: str, description: str, *, signed: bool = False, null: bool = Fa
     )
 
 
-def whole(description: str, *, null: bool = False) -> pa.Column:
+def integer(description: str, *, null: bool = False) -> pa.Column:
     return pa.Column(pl.Int64, pa.Check.ge(0), nullable=null, description=description)
 
 
@@ -65,8 +65,8 @@ def _has_zone(data: pa.PolarsData) -> bool:
 
 
 SCENARIO = {"scenario": text("`baseline`, `spot`, or `market` when the case has bids")}
-YEAR = {"year": whole("Calendar year, on the case's clock")}
-MONTH = {"month": whole("Calendar month, 1 to 12")}
+YEAR = {"year": integer("Calendar year, on the case's clock")}
+MONTH = {"month": integer("Calendar month, 1 to 12")}
 STEP = {
     "time": pa.Column(
         checks=pa.Check(_has_zone, name="time with a zone"),
@@ -80,8 +80,8 @@ STEP = {
 GAP = {
     "gap_pp": number(
         "points",
-        "100 × (waste − bound) ÷ available wind and PV. Null for `market`, and where waste is "
-        "above its bound with no wind or PV available",
+        "Optimality gap: 100 × (waste − bound) ÷ available wind and PV. Null for `market`, and "
+        "where waste is above its bound with no wind or PV available",
         null=True,
     )
 }
@@ -102,7 +102,7 @@ DISPATCH = table(
         "curtailed_mw": number(
             "MW", "Available and not taken. For run-of-river this is spilled water", null=True
         ),
-        "units_online": whole("Units online, for thermal and hydro", null=True),
+        "units_online": integer("Units online, for thermal and hydro", null=True),
         "level_mwh": number("MWh", "Energy in storage at the step's end", null=True),
     },
 )
@@ -168,10 +168,10 @@ _TOTALS = {
     "storage_loss_mwh": number("MWh", "Energy lost in storage"),
     "contract_export_mwh": number("MWh", "Contract export less import", signed=True),
     "spot_export_mwh": number("MWh", "Spot export"),
-    "instructions": whole("Start and stop instructions given"),
+    "instructions": integer("Start and stop instructions given"),
     "waste_mwh": number("MWh", "The objective: curtailment and the weighted spill, loss and spot"),
     "waste_bound_mwh": number(
-        "MWh", "No schedule that keeps the rules wastes less. Null for `market`", null=True
+        "MWh", "Lower bound: no feasible schedule wastes less. Null for `market`", null=True
     ),
     **GAP,
 }

@@ -34,7 +34,7 @@ class Reserve(Section):
     down_mw: float = Field(default=0, ge=0, description="Down reserve in MW, added to the share")
 
 
-class Commitment(Section):
+class CommitmentSettings(Section):
     instructions_per_month: int | None = Field(
         default=None,
         ge=0,
@@ -50,13 +50,17 @@ class Objective(Section):
 
 class Solver(Section):
     gap_pp: float = Field(
-        default=0.5, ge=0, description="Stop improving once this close, in points of curtailment"
+        default=0.5,
+        ge=0,
+        description="Target optimality gap, in percentage points of the available wind and PV",
     )
     time_limit_s: float = Field(default=60, gt=0, description="Seconds for each month and scenario")
 
 
 class TimeLabels(Section):
-    load: Label | None = Field(default=None, description="What the load's times name")
+    load: Label | None = Field(
+        default=None, description="Whether the load's times start or end their steps"
+    )
     availability: Label | None = Field(default=None, description="The same for the availability")
     inflow: Label | None = Field(default=None, description="The same for the inflow")
     contract: Label | None = Field(default=None, description="The same for the contracts")
@@ -103,7 +107,7 @@ class Settings(Section):
     timezone: str = Field(description="Zone of times without an offset; months begin in it")
     currency: str = Field(default="CNY", min_length=1, description="Currency of market prices")
     reserve: Reserve = Reserve()
-    commitment: Commitment = Commitment()
+    commitment: CommitmentSettings = CommitmentSettings()
     objective: Objective = Objective()
     solver: Solver = Solver()
     input: Input = Input()

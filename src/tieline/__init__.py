@@ -26,7 +26,7 @@ def run(
     """Run the study as `tieline run` does, and return the published tables by name.
 
     Without a case, the bundled Gansu example is run. Raises `InputError` for bad input,
-    `InfeasibleError` when no schedule keeps the rules, and otherwise their base, `TielineError`.
+    `InfeasibleError` when no schedule is feasible, and otherwise their base, `TielineError`.
     """
     # Imported here, so that `import tieline` stays quick for the workers and for `--help`.
     from tieline.flows.launch import Options, launch_study

@@ -29,7 +29,7 @@ def _show_notes(run: Published) -> None:
 
 
 def _show(run: Published, subject: str, paragraphs: Iterable[str]) -> None:
-    """Artifacts with one key are versions of each other, so the UI has each case's history."""
+    """Create a Markdown artifact. The UI shows artifacts with one key as versions of each other."""
     words = re.findall("[a-z0-9]+", run.manifest["case"].lower())
     key = "-".join([*words[:8], subject])
     create_markdown_artifact("\n\n".join(paragraphs), key, description=subject.capitalize())
@@ -58,6 +58,6 @@ def _bullets(lines: Iterable[str]) -> str:
 
 
 def _text(value: object) -> str:
-    """A user's text, which must not be taken for Markdown or HTML."""
+    """Return a user's text on one line, escaped so that it is not read as Markdown or HTML."""
     marks = r"[\\`*\[\]<>|~&#!]|(?<![^\W_])_|_(?![^\W_])"  # an underscore within a word is safe
     return re.sub(marks, r"\\\g<0>", " ".join(str(value).split()))

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-class Unit(NamedTuple):
+class DisplayUnit(NamedTuple):
     name: str
     size: float
 
 
-def energy_unit(values_mwh: ArrayLike) -> Unit:
-    """The unit in which the largest of these reads well."""
+def energy_unit(values_mwh: ArrayLike) -> DisplayUnit:
+    """Return MWh, GWh or TWh, whichever shows the largest of the values in few digits."""
     most = np.abs(np.asarray(values_mwh)).max(initial=0)
-    return Unit("TWh", 1e6) if most >= 1e7 else Unit("GWh", 1e3) if most >= 1e4 else Unit("MWh", 1)
+    name, size = ("TWh", 1e6) if most >= 1e7 else ("GWh", 1e3) if most >= 1e4 else ("MWh", 1)
+    return DisplayUnit(name, size)

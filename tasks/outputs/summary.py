@@ -7,12 +7,12 @@ import polars as pl
 
 from tieline.schemas.errors import WARNING
 from tieline.schemas.results import CAUSES
-from tieline.tasks.outputs.energy import Unit, energy_unit
+from tieline.tasks.outputs.energy import DisplayUnit, energy_unit
 from tieline.tasks.outputs.store import Published
 
 MONTHS_NAMED = 12
 NOTHING = "-"
-NOISE = "A difference in curtailment that is smaller than the gap may be the solver's."
+NOISE = "A difference in curtailment that is smaller than the gap may be due to the solver."
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Figures:
 
 
 def comparisons(run: Published) -> Iterator[Figures]:
-    """The paper's Table 1 for each year."""
+    """Yield a table for each year, with each scenario's main figures beside the baseline's."""
     headlines = run.tables["comparison"].filter("headline")
     energy = energy_unit(run.tables["annual"]["available_mwh"])
     for (year,), table in headlines.group_by("year", maintain_order=True):
@@ -38,7 +38,7 @@ def comparisons(run: Published) -> Iterator[Figures]:
         yield Figures(f"{run.manifest['case']}, {year}{part}", header, rows)
 
 
-def _compared(metric: pl.DataFrame, energy: Unit) -> list[str]:
+def _compared(metric: pl.DataFrame, energy: DisplayUnit) -> list[str]:
     unit, size = energy if metric["unit"][0] == "MWh" else ("%", 1)
     row = [f"{metric['label'][0]} ({unit})", _number(metric["baseline"][0], size)]
     for value, change in metric.select("value", "change").rows():
@@ -47,8 +47,8 @@ def _compared(metric: pl.DataFrame, energy: Unit) -> list[str]:
 
 
 def findings(run: Published) -> list[str]:
-    """What a reader should know beside the comparison."""
-    return [*_largest_cause(run), *_proven_gap(run), *_months_above_gap(run)]
+    """Return sentences on the largest cause of curtailment and on the optimality gap."""
+    return [*_largest_cause(run), *_optimality_gap(run), *_months_above_gap(run)]
 
 
 def _largest_cause(run: Published) -> Iterator[str]:
@@ -60,19 +60,19 @@ def _largest_cause(run: Published) -> Iterator[str]:
         yield f"Largest cause in the baseline: {cause}, {share:.0%} ({CAUSES[cause]})."
 
 
-def _proven_gap(run: Published) -> Iterator[str]:
+def _optimality_gap(run: Published) -> Iterator[str]:
     annual = run.tables["annual"].drop_nulls("gap_pp")
     worst = annual.group_by("scenario", maintain_order=True).agg(pl.max("gap_pp"))
     gaps = ", ".join(f"{scenario} {gap:.2f}" for scenario, gap in worst.rows())
     if gaps:
         when = ", in the worst year" if annual["year"].n_unique() > 1 else ""
-        yield f"Proven gap to the best schedule{when}: {gaps} points (asked: {_asked(run):g})."
-        if (worst["gap_pp"] > _asked(run) + 1e-6).any():
+        yield f"Optimality gap{when}: {gaps} percentage points (target {_target(run):g})."
+        if (worst["gap_pp"] > _target(run) + 1e-6).any():
             yield NOISE
 
 
 def _months_above_gap(run: Published) -> Iterator[str]:
-    excess = (pl.col("gap_pp") - _asked(run)).alias("excess")
+    excess = (pl.col("gap_pp") - _target(run)).alias("excess")
     above = run.tables["solves"].with_columns(excess).filter(pl.col("excess") > 1e-6)
     for (scenario,), months in above.group_by("scenario", maintain_order=True):
         worst = months.top_k(MONTHS_NAMED, by="excess").sort("year", "month")
@@ -82,21 +82,22 @@ def _months_above_gap(run: Published) -> Iterator[str]:
         ]
         if len(months) > len(worst):
             named.append(f"and {len(months) - len(worst)} more, by less, in solves.parquet")
-        yield f"Months above the asked gap in {scenario}: {', '.join(named)}."
+        yield f"Months above the target gap in {scenario}: {', '.join(named)}."
 
 
-def _asked(run: Published) -> float:
+def _target(run: Published) -> float:
     return float(run.manifest["settings"]["solver"]["gap_pp"])
 
 
 def notes(run: Published) -> list[str]:
-    """Every warning, and a count of the other notes."""
+    """Return a line for each warning about the input, and one that counts the other notes."""
     warnings = [note for note in run.manifest["notes"] if note.startswith(WARNING)]
     others = len(run.manifest["notes"]) - len(warnings)
     return warnings + [f"Notes on the input: {others}, in manifest.json."] * bool(others)
 
 
 def months(run: Published) -> Figures:
+    """Return a table of each month's status, curtailment, optimality gap and solving time."""
     keys = ["scenario", "year", "month"]
     table = run.tables["solves"].join(
         run.tables["monthly"].select(*keys, "curtailment_pct"), on=keys, maintain_order="left"
@@ -107,12 +108,12 @@ def months(run: Published) -> Figures:
         + [_number(row[name]) for name in figures]
         for row in table.iter_rows(named=True)
     ]
-    header = ["scenario", "month", "status", "curtailed (%)", "gap (points)", "seconds"]
+    header = ["scenario", "month", "status", "curtailed (%)", "optimality gap (pp)", "seconds"]
     return Figures("Months", header, rows, labels=3)
 
 
 def variants(sweep: Published) -> Figures:
-    """Each variant's curtailment, with a column for each scenario."""
+    """Return a table of each variant's curtailment, with a column for each scenario."""
     table, keys = sweep.tables["sweep"], list(sweep.manifest["vary"])
     labels = [*keys, "year"] if table["year"].drop_nulls().n_unique() > 1 else keys
     scenarios = table["scenario"].drop_nulls().unique(maintain_order=True).to_list()
@@ -130,7 +131,7 @@ def variants(sweep: Published) -> Figures:
 
 
 def unsolved(sweep: Published) -> list[str]:
-    """Why each variant without a result has none."""
+    """Return a line for each variant without a result, which says why it has none."""
     table = sweep.tables["sweep"].filter(pl.col("status") != "solved")
     return [
         f"{variant}: {message}" for variant, message in table.select("variant", "message").rows()

@@ -21,7 +21,7 @@ def test_a_run_prints_plain_lines_and_no_log(three_months, tmp_path, shared_serv
     assert run.returncode == 0, run.stderr
     assert "Wind curtailed (%) 40.00 10.00 -30.00" in words(run.stdout)
     assert "must_run, 100%" in run.stdout
-    assert "baseline 0.00, spot 0.00 points" in run.stdout
+    assert "baseline 0.00, spot 0.00 percentage points" in run.stdout
     assert "Results: results/three months/latest" in words(run.stdout)
     assert "  spot 2020-02: " in run.stderr
     assert not any(noise in run.stdout + run.stderr for noise in ("\x1b", "INFO", "Task run"))

@@ -71,7 +71,7 @@ def test_a_run_outlives_its_worker(three_months, out, shared_server):
         read_until(run, "Starting")
         [worker] = run.children()
         worker.suspend()  # so that it is killed holding a job
-        read_until(run, "Surveying")
+        read_until(run, "Computing lower bounds")
         worker.kill()
         rest = run.communicate(timeout=PATIENCE_S)[0]
     assert run.returncode == 0, rest
@@ -80,7 +80,7 @@ def test_a_run_outlives_its_worker(three_months, out, shared_server):
 
 SERVER = """
 import time, tieline.flows.server.connection
-print(tieline.flows.server.embedded_api_url(), flush=True)
+print(tieline.flows.server.connection.embedded_api_url(), flush=True)
 time.sleep(3600)
 """
 
@@ -92,7 +92,7 @@ def test_a_run_that_loses_its_server_publishes_and_says_so(three_months, out):
         command = (*TIELINE, "run", three_months, "--out", out, "--workers", 1)
         with started(*command, env=env) as run:
             with FileLock(out / ".tieline" / "lock"):
-                read_until(run, "Surveying")
+                read_until(run, "Computing lower bounds")
                 server.kill()
             rest = run.communicate(timeout=PATIENCE_S)[0]
     assert run.returncode == 1

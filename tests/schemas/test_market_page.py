@@ -1,12 +1,10 @@
 """The market's page lists the schemas' columns, and its example gives the settlement shown."""
 
 import re
-import shutil
 from pathlib import Path
 
 import pytest
 
-from tests.markets import MARKET_HOUR
 from tieline.schemas.columns import default_of, options_of, unit_of
 from tieline.schemas.market import MARKET_TABLES
 from tieline.schemas.market_results import MARKET_SCHEMAS
@@ -51,8 +49,9 @@ def test_the_page_lists_the_schemas_columns(expected):
 
 def test_the_pages_example_gives_its_settlement(tmp_path, monkeypatch, shared_server):
     monkeypatch.chdir(tmp_path)
-    folder = shutil.copytree(MARKET_HOUR, tmp_path / "my-market")
-    for file, text in re.findall(r"`(\w+\.csv)`\n\n```csv\n(.*?)```", PAGE, re.S):
+    folder = tmp_path / "my-market"
+    (folder / "profiles").mkdir(parents=True)
+    for file, text in re.findall(r"`([\w/]+\.\w+)`\n\n```(?:csv|toml)\n(.*?)```", PAGE, re.S):
         (folder / file).write_text(text)
     names = {}
     exec(re.search(r"```python\n(.*?)```", PAGE, re.S)[1], names)

@@ -60,7 +60,7 @@ def main() -> None:
 
 
 def _exit(status: int) -> NoReturn:
-    """Prefect delivers its last events at exit, and tries for minutes if its server is gone."""
+    """Exit within `EXIT_SECONDS`. Prefect would retry for minutes if its server were gone."""
     deadline = threading.Timer(EXIT_SECONDS, os._exit, [status])
     deadline.daemon = True
     deadline.start()

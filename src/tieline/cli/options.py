@@ -36,6 +36,7 @@ Fresh = Annotated[bool, typer.Option("--fresh", help="Solve every month again, c
 
 
 def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
+    """Return an option's KEY=VALUE texts as a dictionary, or raise an `InputError`."""
     pairs: dict[str, str] = {}
     problems = []
     for text in texts or ():

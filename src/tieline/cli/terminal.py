@@ -17,17 +17,17 @@ from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.store import Published
 
 ACTIVITIES = {
-    "survey": "Surveying months",
-    "plan": "Planning month ends",
+    "survey": "Computing lower bounds",
+    "plan": "Choosing month-end states",
     "solve": "Solving months",
-    "repair": "Repairing month ends",
-    "prove": "Closing the gap",
+    "repair": "Re-solving across month ends",
+    "prove": "Closing the optimality gap",
     "clear": "Clearing the market",
 }
 NO_WRAP = 10_000
 
 
-class Lines(ProgressListener):
+class LogProgress(ProgressListener):
     """A line for each stage and each solved month, for a log."""
 
     def variant(self, title: str) -> None:
@@ -46,7 +46,7 @@ class Lines(ProgressListener):
             self.doing(f"  {job.scenario} {job.period}: {took}{', no schedule' * failed}")
 
 
-class Bar(ProgressListener):
+class BarProgress(ProgressListener):
     """One line that is redrawn, and is gone at the end."""
 
     def __init__(self, progress: Progress) -> None:
@@ -89,9 +89,9 @@ def progress() -> Iterator[ProgressListener]:
     try:
         if sys.stderr.isatty() and console.is_interactive:
             with Progress(*columns, console=console, transient=True, refresh_per_second=5) as bar:
-                yield Bar(bar)
+                yield BarProgress(bar)
         else:
-            yield Lines()
+            yield LogProgress()
     except KeyboardInterrupt:
         print("Stopped. The next run will reuse the months that were solved.", file=sys.stderr)
         raise

@@ -31,7 +31,7 @@ _COMMON_WORDS = {"mw", "mwh", "per", "h", "up", "down", "unit", "units", "end", 
 
 
 @dataclass(frozen=True)
-class Match:
+class HeaderMatch:
     column: Column
     unit: Unit | None
 
@@ -44,9 +44,9 @@ def find_table_header(top: Sequence[Row], schema: pa.DataFrameSchema) -> int | N
 
 def match_headers(
     sheet: Sheet, schema: pa.DataFrameSchema
-) -> tuple[dict[str, Match], list[Problem]]:
+) -> tuple[dict[str, HeaderMatch], list[Problem]]:
     """The columns that are understood, and what is wrong with the header."""
-    matches: dict[str, Match] = {}
+    matches: dict[str, HeaderMatch] = {}
     strangers, problems = [], []
     for column in sheet.columns:
         name, unit = _meaning(column.header, schema)
@@ -55,13 +55,13 @@ def match_headers(
         elif name in matches:
             problems.append(_problem(sheet, column.header, f"{name} is given twice"))
         else:
-            matches[name] = Match(column, unit)
+            matches[name] = HeaderMatch(column, unit)
     if (
         strangers
         and _holds_names(strangers[0], sheet)
         and "name" in schema.columns.keys() - matches
     ):
-        matches["name"] = Match(strangers.pop(0), None)
+        matches["name"] = HeaderMatch(strangers.pop(0), None)
     absent = [name for name in schema.columns if name not in matches]
     for column in strangers:
         problems += _judge_stranger(column, sheet, absent)

@@ -19,7 +19,7 @@ from tieline.tasks.inputs.files.numbers import decimal_mark
 from tieline.tasks.inputs.findings import Findings, Source, abridged, figure, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.tables.cells import convert, dtype_of, expected
-from tieline.tasks.inputs.tables.headers import Match, find_table_header, match_headers
+from tieline.tasks.inputs.tables.headers import HeaderMatch, find_table_header, match_headers
 from tieline.tasks.inputs.timestamps.dates import read_dates
 from tieline.tasks.inputs.validation import Failure, find_failures
 
@@ -136,7 +136,7 @@ def _unread(cell: str, column: pa.Column) -> str:
 
 
 def _convert(
-    matches: dict[str, Match], sheet: Sheet, schema: pa.DataFrameSchema
+    matches: dict[str, HeaderMatch], sheet: Sheet, schema: pa.DataFrameSchema
 ) -> dict[str, pl.Series]:
     """The decimal mark and the order of a date are each judged from all columns together."""
     cells = {name: match.column.cells for name, match in matches.items()}

@@ -17,7 +17,7 @@ __all__ = ["render_report", "render_sweep"]
 
 
 def render_report(case: Case, tables: Mapping[str, pl.DataFrame], about: Mapping[str, Any]) -> str:
-    """A run's page. `about` is what its manifest says of it."""
+    """Return the HTML of a run's report. `about` holds the entries of its manifest."""
     series = read_series(case, tables)
     energy = energy_unit(tables["annual"]["available_mwh"])
     return _render(
@@ -35,7 +35,7 @@ def render_report(case: Case, tables: Mapping[str, pl.DataFrame], about: Mapping
 
 
 def render_sweep(table: pl.DataFrame, about: Mapping[str, Any]) -> str:
-    """A sweep's page. `about["vary"]` has the keys that it varies."""
+    """Return the HTML of a sweep's page. `about["vary"]` has the keys that it varies."""
     return _render("sweep.html", about=about, sweep=sweep.section(table, list(about["vary"])))
 
 

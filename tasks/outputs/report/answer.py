@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from tieline.tasks.outputs.report.series import Series
+from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
 from tieline.tasks.outputs.tables.by_month import GAP_MWH, percent
 
 
-def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json:
+def section(tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json:
     def metrics(rows: pl.DataFrame) -> list[list[Json]]:
         return [scenarios.to_dicts() for scenarios in rows.partition_by("metric")]
 
@@ -26,7 +26,7 @@ def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json:
 
 
 def overall(annual: pl.DataFrame, *by: str) -> pl.DataFrame:
-    """The years of `annual` taken together."""
+    """Return the totals of `annual` over all its years, for each group of the columns `by`."""
     available = pl.sum("available_mwh")
     return annual.group_by(by, maintain_order=True).agg(
         available,

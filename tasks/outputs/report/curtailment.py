@@ -9,7 +9,7 @@ import polars as pl
 from tieline.model.horizon import Horizon
 from tieline.schemas.results import CAUSES
 from tieline.tasks.outputs.energy import energy_unit
-from tieline.tasks.outputs.report.series import Series
+from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import (
     MOST_MARKED_MONTHS,
     PALETTE,
@@ -25,7 +25,7 @@ MOST_COLUMNS = 1100  # of a heat map: three years of days, and about as many as 
 HEAT = [[0, "#f7f5f2"], [0.2, "#f7c3b2"], [0.6, PALETTE["curtailed"]["colour"]], [1, "#5e0f12"]]
 
 
-def section(horizon: Horizon, tables: Mapping[str, pl.DataFrame], series: Series) -> Json:
+def section(horizon: Horizon, tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json:
     by_cause = tables["causes"].pivot(
         "cause",
         index=["scenario", "year", "month"],
@@ -73,7 +73,7 @@ def _by_cause(by_cause: pl.DataFrame) -> list[Json]:
     ]
 
 
-def _heat_maps(horizon: Horizon, series: Series, days_in_column: int) -> list[Json]:
+def _heat_maps(horizon: Horizon, series: StepSeries, days_in_column: int) -> list[Json]:
     """Mean curtailment in each hour of the local clock, on one scale for all scenarios."""
     days = horizon.local.astype("datetime64[D]")
     column = (days - days.min()).astype(int) // days_in_column

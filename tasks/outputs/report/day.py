@@ -7,7 +7,7 @@ import polars as pl
 
 from tieline.model.case import Flags, Floats, Ints
 from tieline.model.horizon import Horizon
-from tieline.tasks.outputs.report.series import Series
+from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
 
 # A value takes 2.7 bytes, and Plotly itself 4.8 MB of the page's 10.
@@ -15,7 +15,7 @@ MOST_VALUES = 1_250_000
 SYSTEM = ("thermal", "run_of_river", "hydro", "storage", "wind", "pv", "curtailed", "load")
 
 
-def section(horizon: Horizon, series: Series) -> Json:
+def section(horizon: Horizon, series: StepSeries) -> Json:
     # A clock that is put back just after midnight does not reopen the day before.
     dates = np.maximum.accumulate(horizon.local.astype("datetime64[D]"))
     days, day, steps = np.unique(dates, return_inverse=True, return_counts=True)
@@ -52,8 +52,10 @@ def section(horizon: Horizon, series: Series) -> Json:
 
 
 def _days_that_fit(saved: Floats, steps: Ints, most_steps: int) -> Flags:
-    """Every day if there is room. Else half the room goes to those on which spot saves most, and
-    half to days spread evenly over the horizon."""
+    """Return a flag for each day: whether the page holds it.
+
+    If not all fit, half are those on which spot saves most, and half are spread evenly.
+    """
     if steps.sum() <= most_steps:
         return np.ones(len(steps), dtype=bool)
     half = max(most_steps // int(steps.max()) // 2, 1)
@@ -71,7 +73,7 @@ class _Packer:
         self._index: dict[bytes, int] = {}
 
     def add(self, values: pl.Series) -> int:
-        """Where the series will be in `packed`."""
+        """Store a series, and return its index in the list that `packed` gives."""
         key = values.to_numpy().round(3).astype(np.float32).tobytes()
         return self._index.setdefault(key, len(self._index))
 

@@ -6,8 +6,8 @@ import polars as pl
 
 from tieline.schemas.market import MODES
 from tieline.schemas.market_results import SESSIONS
-from tieline.tasks.outputs.energy import Unit, energy_unit
-from tieline.tasks.outputs.report.series import Series
+from tieline.tasks.outputs.energy import DisplayUnit, energy_unit
+from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import (
     MOST_MARKED_MONTHS,
     Json,
@@ -24,13 +24,13 @@ MOST_PARTIES = 40  # in each market
 MOST_PRICED_TIES = 6
 
 
-def section(tables: Mapping[str, pl.DataFrame], series: Series) -> Json | None:
+def section(tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json | None:
     if "settlement" not in tables:
         return None
     settlement = tables["settlement"]
     currency = next(iter(settlement["currency"]), "")
     largest = max(settlement["amount"].abs(), default=0)
-    money = Unit(f"million {currency}", 1e6) if largest >= 1e7 else Unit(currency, 1)
+    money = DisplayUnit(f"million {currency}", 1e6) if largest >= 1e7 else DisplayUnit(currency, 1)
     has_bids = not tables["clearing"].is_empty()
     sessions = _sessions(tables) if has_bids else {}
     traded = [tie for tie in series.ties if tie in sessions][:MOST_PRICED_TIES]

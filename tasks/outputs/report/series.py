@@ -11,7 +11,7 @@ MOST_TIES = 24
 
 
 @dataclass(frozen=True)
-class Series:
+class StepSeries:
     """Each frame has a row for each step, in order."""
 
     system: dict[str, pl.DataFrame]  # by scenario: `balance`, summed over the regions
@@ -19,7 +19,7 @@ class Series:
     ties_left_out: int
 
 
-def read_series(case: Case, tables: Mapping[str, pl.DataFrame]) -> Series:
+def read_series(case: Case, tables: Mapping[str, pl.DataFrame]) -> StepSeries:
     def by_scenario(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
         parts = table.partition_by("scenario", as_dict=True)
         return {str(scenario): part.sort("time") for (scenario,), part in parts.items()}
@@ -28,7 +28,7 @@ def read_series(case: Case, tables: Mapping[str, pl.DataFrame]) -> Series:
     flows = tables["exchange"].filter(kind="tie")
     sold = flows.group_by("name", maintain_order=True).agg(pl.sum("spot_mw"))
     names = sold.sort("spot_mw", descending=True, maintain_order=True)["name"][:MOST_TIES]
-    return Series(
+    return StepSeries(
         system=by_scenario(steps.agg(pl.col("^.*_mw$").sum())),
         ties={name: by_scenario(flows.filter(name=name)) for name in names},
         ties_left_out=len(case.ties) - len(names),

@@ -47,7 +47,7 @@ def figure(value: float | None, digits: int = 2, sign: str = "") -> str:
 
 
 def numbers(values: ArrayLike) -> Any:
-    """Nested lists for JSON: five digits of the largest value, and None for a missing one."""
+    """Return nested lists for JSON, rounded to five digits of the largest value. NaN is None."""
     array = np.asarray(values, dtype=float)
     largest = np.nanmax(np.abs(array), initial=1e-9)
     rounded = array.round(max(4 - int(np.floor(np.log10(largest))), 0))
@@ -55,7 +55,7 @@ def numbers(values: ArrayLike) -> Any:
 
 
 def literal(text: str) -> str:
-    """A user's text for use inside a chart, where Plotly would read tags in it."""
+    """Return a user's text escaped for a chart, where Plotly would read tags in it."""
     return html.escape(text, quote=False)
 
 
@@ -65,7 +65,7 @@ def trace(meaning: str, kind: str, **options: object) -> Json:
 
 
 def chart(title: str, traces: Sequence[Json], x: Json, y: Json, **layout: object) -> Json:
-    """A Plotly figure under a caption; `charts.js` adds the look that all of them share."""
+    """Return a Plotly figure with its caption. `charts.js` adds the look that all charts share."""
     return {"title": title, "data": list(traces), "layout": {"xaxis": x, "yaxis": y, **layout}}
 
 
@@ -74,7 +74,7 @@ def axis(title: str, **options: object) -> Json:
 
 
 def month_axis(months: pl.DataFrame, most_labels: int = 12) -> tuple[list[str], Json]:
-    """A label for each row's `year` and `month`, and the axis that they go on."""
+    """Return a label for each row's `year` and `month`, and the axis for those labels."""
     one_year = months["year"].n_unique() == 1
     labels = months.select(pl.date("year", "month", 1).dt.strftime("%b" if one_year else "%b %Y"))
     title = f"Month of {months['year'][0]}" if one_year else "Month"

@@ -1,4 +1,4 @@
-"""How curtailment answers to a sweep's what-ifs."""
+"""A sweep's chart and table of curtailment by variant."""
 
 from collections.abc import Sequence
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from tieline.tasks.outputs.report.series import Series
+from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import PALETTE, Json, axis, chart, numbers, trace
 
 SHARES = np.linspace(0, 1, 201)
 
 
-def section(series: Series) -> Json:
+def section(series: StepSeries) -> Json:
     charts = [_duration_curves(name, flows) for name, flows in series.ties.items()]
     return {"charts": charts, "left_out": series.ties_left_out}
 

@@ -15,7 +15,7 @@ from tieline.tasks.outputs.store.folder import MANIFEST, Draft, new_run, new_swe
 
 @dataclass(frozen=True)
 class Published:
-    """What was published, and where it stays."""
+    """A published run: its folder, its tables by name, and its manifest."""
 
     folder: Path
     tables: dict[str, pl.DataFrame]
@@ -32,7 +32,10 @@ def publish_run(
     pages: Mapping[str, str],
     about: Mapping[str, Any],
 ) -> Published:
-    """`pages` maps a file's name to its text, and `about` begins the manifest."""
+    """Write a run under `out`, and return it.
+
+    `pages` maps a file's name to its text, and `about` holds the manifest's first entries.
+    """
     with new_run(out) as draft:
         return _write(draft, out / "runs" / draft.run_id, tables, pages, about)
 
@@ -68,5 +71,5 @@ def _write(
 
 
 def _plain(table: pl.DataFrame) -> pa.Table:
-    """With Arrow's oldest types, which every BI tool reads."""
+    """Return the table in Arrow's oldest types, which every BI tool reads."""
     return table.to_arrow(compat_level=pl.CompatLevel.oldest())

@@ -27,7 +27,7 @@ DETAILS = {
 
 
 def comparison(case: Case, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
-    """The `comparison` table. The paper's DC line is any tie that is open to spot."""
+    """Return the `comparison` table, from `annual` and `exchange`."""
     parts = [_system_metrics(tables["annual"]), _tie_metrics(case, tables["exchange"])]
     metrics = pl.concat(parts, how="diagonal")
     is_baseline = pl.col("scenario") == "baseline"

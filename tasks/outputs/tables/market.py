@@ -14,7 +14,7 @@ from tieline.tasks.outputs.tables.by_step import times
 def market_tables(
     case: Case, market: Market, baseline: Schedule, trades: pl.DataFrame | None
 ) -> dict[str, pl.DataFrame]:
-    """Clearing, trades, contracts and settlement. Without bids the first two have no rows."""
+    """Return the market's four tables. Without bids, `clearing` and `trades` have no rows."""
     steps, tariffs = _steps(case), settlement.tariffs(case, market)
     trades = (NO_TRADES if trades is None else trades).join(steps, on="step", maintain_order="left")
     contracts = settlement.contracts_by_month(case, market, baseline)

@@ -13,7 +13,7 @@ MOST_VARIANTS = 100
 
 
 def grid(vary: Mapping[str, Sequence[str]], overrides: Mapping[str, str]) -> list[dict[str, str]]:
-    """The overrides of each variant: every combination of the values, the last key fastest."""
+    """Return the overrides of each variant: every combination of values, the last key fastest."""
     causes = [f"{key} is given to --set too" for key in vary if key in overrides]
     for key, values in vary.items():
         if not values or not all(values):
@@ -39,7 +39,7 @@ def sweep_table(
     keys: Sequence[str],
     outcomes: Sequence[pl.DataFrame | TielineError],
 ) -> pl.DataFrame:
-    """Each variant's `annual` table, or else one row that says why it has none."""
+    """Return each variant's rows of `annual`, or one row that says why it has no result."""
     if all(isinstance(outcome, TielineError) for outcome in outcomes):
         reasons = [f"{label(v, keys)}: {why}" for v, why in zip(variants, outcomes, strict=True)]
         proven = all(isinstance(outcome, InfeasibleError) for outcome in outcomes)

@@ -67,8 +67,8 @@ def test_the_answer_and_its_gap(report):
     assert "from 25.00% to 5.00% of the available wind and PV, saving 720.00 MWh;" in words
     assert "the market would leave 15.00% curtailed." in words
     assert "Net export, dc MWh 480.00 1,200.00 +720.00 840.00 +360.00" in words
-    assert "more than 0.36 points in the baseline, or 5.28 with spot" in words
-    assert "wider than the 0.5 points asked for" in words
+    assert "more than 0.36 percentage points in the baseline, or 5.28 with spot" in words
+    assert "wider than the target of 0.5 points" in words
 
 
 def test_the_sections_come_in_reading_order_and_end_with_the_inputs(report):
