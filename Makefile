@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Two processes fill two cores, so the libraries' own threads would only get in each other's way.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 .PHONY: run test quick lint bench lock
 
@@ -9,10 +11,10 @@ run: .venv/.run
 	$(BIN)/tieline run $(CASE)
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2
+	$(PYTEST)
 
 quick: .venv/.dev
-	$(BIN)/pytest -n 2 -m "not slow"
+	$(PYTEST) -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,12 +1,17 @@
-"""Keeps the tests away from the user's Prefect, and lets them share one server."""
+"""Keeps the tests away from the user's Prefect, and lets them share what is slow to make."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
+from pathlib import Path
 
+import polars as pl
 import pytest
+from pandera.polars import DataFrameSchema
 
+import tests.startup.sitecustomize  # noqa: F401
 import tieline
 import tieline.flows  # turns Prefect's telemetry off
 from tests.studies import write_case
@@ -17,6 +22,40 @@ os.environ.update(
     tieline.flows.NO_TELEMETRY, PREFECT_HOME=tempfile.mkdtemp(prefix="tieline-tests-")
 )
 atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
+
+# Every Python that a test starts imports `startup/sitecustomize.py`, and caches its bytecode.
+paths = [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")]
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+SLOW_FIXTURES = {"api_url", "browser", "run_study"}
+
+
+def pytest_itemcollected(item):
+    if SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The imported libraries need not be searched for garbage again and again.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def validate_each_table_once():
+    """Most tests change one file of a case. Pandera need not pass the same other tables again."""
+    validate, passed = DataFrameSchema.validate, {}
+
+    def remembering(schema, table, **options):
+        if not isinstance(table, pl.DataFrame) or table.height > 1000:
+            return validate(schema, table, **options)
+        key = (id(schema), repr((table.schema, table.rows(), options)))
+        if key not in passed:
+            passed[key] = validate(schema, table, **options), schema  # so its id is not reused
+        return passed[key][0]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(DataFrameSchema, "validate", remembering)
+        yield
 
 
 @pytest.fixture(autouse=True)

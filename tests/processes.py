@@ -15,10 +15,12 @@ PATIENCE_S = 240  # only ever used up by a failure
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE_S
+    """The condition's first true value. It is asked ever less often, as asking can be costly."""
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
+        waited = time.monotonic() - start
+        assert waited < PATIENCE_S, "it never happened"
+        time.sleep(min(0.05 + waited / 5, 1))
     return value
 
 

@@ -9,6 +9,8 @@ import httpx
 import polars as pl
 
 SMALL = Path(__file__).parent / "cases" / "small"
+# `httpx.post` would make a new client for each request, which costs more than the request.
+HTTP = httpx.Client(timeout=60, trust_env=False, headers={"Connection": "close"})
 HOURS = 24 + 29 * 24 + 24  # 31 January to 1 March 2020
 
 
@@ -63,9 +65,9 @@ def recorded(api_url, kind, flow_run_id):
     """What the server has of a flow run: its `task_runs`, `artifacts` or `logs`."""
     wanted = {"any_": [flow_run_id]}
     query = {"logs": {"flow_run_id": wanted}} if kind == "logs" else {"flow_runs": {"id": wanted}}
-    return httpx.post(f"{api_url}/{kind}/filter", json=query, timeout=60).json()
+    return HTTP.post(f"{api_url}/{kind}/filter", json=query).json()
 
 
 def flow_runs(api_url, **wanted):
     """The flow runs that pass Prefect's filter, as in `name={"any_": ["a"]}`."""
-    return httpx.post(f"{api_url}/flow_runs/filter", json={"flow_runs": wanted}, timeout=60).json()
+    return HTTP.post(f"{api_url}/flow_runs/filter", json={"flow_runs": wanted}).json()

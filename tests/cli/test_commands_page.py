@@ -16,6 +16,7 @@ from tieline.tasks.inputs import read_case
 PAGE = "reference/commands.md"
 
 
+@pytest.mark.slow
 def test_the_examples_run_in_order(tieline):
     for _, *words in pages.commands(PAGE, "tieline "):
         status, _, err = tieline(*words)

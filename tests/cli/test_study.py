@@ -44,6 +44,7 @@ def test_a_terminal_gets_a_progress_bar_and_the_user_s_text_as_it_is(tmp_path, s
     assert "[/red] :smile:, 2020 (31 days)" in shown.decode()
 
 
+@pytest.mark.slow
 def test_bad_input_exits_2_and_starts_no_server(three_months, tmp_path):
     (three_months / "ties.csv").write_text("name,region,capacity_mw\ndc,home,lots\n")
     home = tmp_path / "home"
@@ -62,6 +63,7 @@ def test_bad_input_is_a_failed_run_on_the_user_s_server(tmp_path, shared_server,
     assert run.stderr.strip() in failed["state"]["message"]
 
 
+@pytest.mark.slow
 def test_a_server_that_does_not_answer_is_named(three_months, tmp_path):
     url = f"http://127.0.0.1:{free_port()}/api"
     run = finished(
@@ -72,6 +74,7 @@ def test_a_server_that_does_not_answer_is_named(three_months, tmp_path):
     assert "Traceback" not in run.stderr
 
 
+@pytest.mark.slow
 def test_an_infeasible_case_exits_3_and_publishes_nothing(tieline, tmp_path):
     status, out, err = tieline("run", SMALL / "too-much-coal", "--workers", 1)
     assert (status, out) == (3, "")
@@ -79,6 +82,7 @@ def test_an_infeasible_case_exits_3_and_publishes_nothing(tieline, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_running_out_of_time_exits_1_and_does_not_call_the_case_infeasible(tieline, tmp_path):
     hurried = ("--set", "solver.time_limit_s=1e-9", "--workers", 1)
     status, out, err = tieline("run", SMALL / "month-end", *hurried)
@@ -87,6 +91,7 @@ def test_running_out_of_time_exits_1_and_does_not_call_the_case_infeasible(tieli
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_months_above_the_gap_are_named(tieline, tmp_path):
     _, out, _ = tieline("run", SMALL / "month-end", "--out", "out", "--workers", 1)
     above = table(tmp_path / "out", "solves").filter(pl.col("gap_pp") > 0.5)
@@ -119,6 +124,7 @@ def test_bad_usage_exits_2(tieline, three_months, options, message):
     assert message in err
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_the_grid_and_goes_on_past_an_infeasible_variant(tieline, three_months):
     vary = ["--vary", "coal.unit_min_mw=250,450", "--vary", "dc.capacity_mw=x0.5,x1"]
     status, out, _ = tieline("sweep", three_months, *vary, "--out", "out")
@@ -141,6 +147,7 @@ def test_a_sweep_runs_the_grid_and_goes_on_past_an_infeasible_variant(tieline, t
     assert "coal.unit_min_mw" in (folder / "sweep.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_sweep_with_no_feasible_variant_exits_3(tieline, three_months, tmp_path):
     status, _, err = tieline(
         "sweep", three_months, "--vary", "coal.unit_min_mw=450", "--out", "out"

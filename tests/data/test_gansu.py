@@ -129,6 +129,7 @@ def test_the_markets_contracts_make_the_papers_exports_as_the_plain_profile_does
     assert not [note for note in traded.notes if note.startswith("warning")]
 
 
+@pytest.mark.slow
 def test_the_command_on_the_examples_page_writes_a_case(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "reference/example.md").read_text("utf-8")
     arguments = re.search(r"```sh\npython (.*)\n", page)[1].split()

@@ -21,7 +21,10 @@ from tests.processes import (
 )
 from tests.studies import rates, table, whole_run
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+]
 
 ANSWER = {"baseline": 40, "spot": 20}
 

@@ -26,7 +26,10 @@ from tests.processes import (
 )
 from tests.studies import flow_runs, rates, table, write_case
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+]
 
 BRISK = {"PREFECT_WORKER_QUERY_SECONDS": 1, "PREFECT_RUNNER_POLL_FREQUENCY": 1}
 

@@ -17,6 +17,8 @@ from tests.studies import HOURS, SMALL, flow_runs, rates, recorded, table, whole
 from tieline.flows import study as study_flow
 from tieline.schemas.errors import AuditError
 
+pytestmark = pytest.mark.slow
+
 NAME = "甘肃 <b>|*x*"
 
 

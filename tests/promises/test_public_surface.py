@@ -56,6 +56,7 @@ def test_commands_keep_their_flags(name):
     assert FLAGS[name] <= {flag for parameter in parameters for flag in parameter.opts}
 
 
+@pytest.mark.slow
 def test_run_takes_every_argument(three_months, tmp_path):
     changes = {"dc.capacity_mw": 50, "solver.gap_pp": "0.4"}
     tables = tieline.run(
@@ -65,6 +66,7 @@ def test_run_takes_every_argument(three_months, tmp_path):
     assert all(isinstance(frame, pl.DataFrame) for frame in tables.values())
 
 
+@pytest.mark.slow
 def test_the_errors(tmp_path):
     with pytest.raises(tieline.InputError) as raised:
         tieline.run(tmp_path / "nowhere", tmp_path / "out")
@@ -90,6 +92,7 @@ def test_the_flows_take_every_parameter(api_url, tmp_path):
     assert rates(variants.filter(pl.col("reserve.up_mw") == 0)) == rates(table(tmp_path, "annual"))
 
 
+@pytest.mark.slow
 def test_the_commands_take_their_flags(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     flags = ["--out", "out", "--set", "solver.gap_pp=0.4", "--workers", 1, "--fresh"]
@@ -103,6 +106,7 @@ def test_the_commands_take_their_flags(tmp_path, monkeypatch, capsys):
     assert rates(pl.read_parquet("out/sweep.parquet")) == rates(table(Path("out"), "annual"))
 
 
+@pytest.mark.slow
 def test_the_generator_takes_its_flags(tmp_path):
     flags = [
         "--seed",

@@ -15,6 +15,7 @@ from tests.studies import SMALL, table
 from tieline.schemas.errors import TielineError
 from tieline.tasks.execution import dask_pool
 
+pytestmark = pytest.mark.slow
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 
 
