@@ -10,11 +10,11 @@ import time
 from pathlib import Path
 
 from tieline.model.case import Case
-from tieline.model.formulation.commitment import Ends, Freedom
+from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
 from tieline.model.formulation.system import System
 from tieline.model.schedule import waste_mwh
-from tieline.model.solver import plan_month_ends, solve_months
-from tieline.model.solver.backend.highs import Clock, Outcome, Program
+from tieline.model.solver import solve
+from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
 from tieline.model.solver.full_milp import allowed_gap_mwh
 from tieline.model.solver.jobs import in_turn
 from tieline.tasks.inputs import read_case
@@ -34,17 +34,17 @@ def tieline(month: Case) -> Answer:
         seconds.extend(done.seconds for job, done in pairs if job.scenario == "baseline")
         return results
 
-    solution = solve_months(month, plan_month_ends(month, execute), execute)["baseline"]
+    solution = solve(month, execute)["baseline"]
     return sum(seconds), waste_mwh(month, solution.schedule).sum(), solution.months[0].bound_mwh
 
 
 def milp(month: Case) -> Answer:
     start = time.perf_counter()
-    system = System(month, Freedom.full(month, Ends()), Ends())
+    system = System(month, CommitmentBounds.full(month, BoundaryConditions()), BoundaryConditions())
     system.model.minimise(*system.waste_mwh())
-    program = Program(system.model, Clock.start(LIMIT_S))
-    solved = program.solve_whole(allowed_gap_mwh(month)) is Outcome.SOLVED
-    return time.perf_counter() - start, program.objective if solved else None, program.bound
+    highs = HighsModel(system.model, Deadline.start(LIMIT_S))
+    solved = highs.solve_integer(allowed_gap_mwh(month)) is Outcome.SOLVED
+    return time.perf_counter() - start, highs.objective if solved else None, highs.bound
 
 
 def pypsa(month: Case) -> Answer:

@@ -18,9 +18,9 @@ from matplotlib.figure import Figure
 
 from tieline.data.gansu import COAL_MINIMUM, PV_MW, SEED, WIND_MW, write_case
 from tieline.data.series import PV_HOURS, WIND_HOURS
+from tieline.model import solver
 from tieline.model.audit import audit
 from tieline.model.case import SCENARIOS
-from tieline.model.solver import plan_month_ends, solve_months
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 from tieline.tasks.inputs import read_case
@@ -74,7 +74,7 @@ def solve(variant: Variant) -> Outcome:
         limit = {"commitment.instructions_per_month": str(variant.instructions)}
         case = read_case(Path(folder), limit).case
     try:
-        tables = result_tables(case, solve_months(case, plan_month_ends(case, in_turn), in_turn))
+        tables = result_tables(case, solver.solve(case, in_turn))
     except InfeasibleError:
         return "no schedule exists"
     except OutOfTimeError:

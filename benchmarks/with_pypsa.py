@@ -80,5 +80,6 @@ def _add_reserves_and_must_run(model, month: Case) -> None:
         return pd.Series(np.concatenate([getattr(group, field)[:, 0] for group in groups]), names)
 
     model.add_constraints(units >= each("must_run_units"))
-    model.add_constraints((units * each("unit_max_mw")).sum("name") >= month.firm_need_mw)
+    need_mw = month.capacity_need_mw - month.renewables.credit_mw
+    model.add_constraints((units * each("unit_max_mw")).sum("name") >= need_mw)
     model.add_constraints((units * each("unit_min_mw")).sum("name") <= month.minimum_room_mw)

@@ -15,7 +15,7 @@ from tieline.flows.parameters import (
 )
 from tieline.flows.server.logs import show_failures_plainly
 from tieline.model.market.spot import clear_spot
-from tieline.model.solver import plan_month_ends, solve_months
+from tieline.model.solver import solve
 from tieline.tasks.audit import audit
 from tieline.tasks.compare import compare
 from tieline.tasks.execution.preflight import Request, case_folder
@@ -61,8 +61,7 @@ def audited_tables(title: str, inputs: Inputs, executor: Executor) -> tuple[Tabl
     Return the result tables, and the notes to publish with them.
     """
     case, execute = inputs.case, executor.titled(title)
-    plans = plan_month_ends(case, execute)
-    solutions = solve_months(case, plans, execute)
+    solutions = solve(case, execute)
     clearing = None
     if inputs.market:
         clearing = clear_spot(case, inputs.market, solutions["baseline"].schedule, execute)

@@ -49,6 +49,11 @@ class Horizon:
             for start, stop in pairwise(edges)
         ]
 
+    @property
+    def month_starts(self) -> NDArray[np.int64]:
+        """The first step of each month."""
+        return np.array([month.start for month in self.months()])
+
     def label(self, step: int) -> str:
         """The step's local time, as messages give it."""
         return str(self.local[step].astype("datetime64[m]")).replace("T", " ")

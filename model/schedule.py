@@ -1,36 +1,75 @@
 """What every asset does in every step, and what that wastes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Self
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self, cast
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.case import Case, Floats, Ints, Terms
 from tieline.model.horizon import Month
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """Each array has a row for each asset of its kind and a column for each step."""
+class Operation:
+    """What the assets of one kind do. Arrays are shaped (asset, step), where they apply."""
 
-    thermal_units: Ints
-    thermal_mw: Floats
-    hydro_units: Ints
-    hydro_mw: Floats
-    storage_mw: Floats  # pumping is negative
-    level_mwh: Floats  # at the step's end
-    renewable_mw: Floats
-    line_mw: Floats
-    spot_mw: Floats
+    power_mw: Floats  # a plant's output, a line's flow, or a tie's spot export
+    units_online: Ints | None = None
+    level_mwh: Floats | None = None  # at the step's end
+
+    @classmethod
+    def combine(cls, function: Callable[[list[Terms]], Terms], parts: Sequence[Self]) -> Self:
+        """Apply a function to the parts' arrays, one field at a time."""
+        names = [name for name, values in vars(parts[0]).items() if values is not None]
+        return cls(**{name: function([getattr(part, name) for part in parts]) for name in names})
+
+    def select(self, rows: Ints | slice, steps: slice) -> Self:
+        return self.combine(lambda arrays: arrays[0][rows, steps], [self])
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The operation of every kind of asset, by the name of its table."""
+
+    operations: dict[str, Operation]
+
+    def __getitem__(self, table: str) -> Operation:
+        return self.operations[table]
+
+    @property
+    def thermal_units(self) -> Ints:
+        return cast(Ints, self["thermal"].units_online)
+
+    @property
+    def thermal_mw(self) -> Floats:
+        return self["thermal"].power_mw
+
+    @property
+    def renewable_mw(self) -> Floats:
+        return self["renewables"].power_mw
+
+    @property
+    def line_mw(self) -> Floats:
+        return self["lines"].power_mw
+
+    @property
+    def spot_mw(self) -> Floats:
+        return self["ties"].power_mw
+
+    def with_power(self, **power_mw: Floats) -> Self:
+        """Return the schedule with another `power_mw` for each table that is named."""
+        changed = {table: replace(self[table], power_mw=mw) for table, mw in power_mw.items()}
+        return type(self)(self.operations | changed)
 
     def window(self, steps: slice) -> Self:
-        return type(self)(*(getattr(self, field.name)[:, steps] for field in fields(self)))
+        return type(self)({t: one.select(slice(None), steps) for t, one in self.operations.items()})
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
-        """One schedule from those of consecutive stretches of time."""
-        return cls(*(np.hstack([getattr(part, f.name) for part in parts]) for f in fields(cls)))
+        """Return one schedule from those of consecutive spans of time."""
+        tables = parts[0].operations
+        return cls({t: Operation.combine(np.hstack, [part[t] for part in parts]) for t in tables})
 
 
 @dataclass(frozen=True)
@@ -45,7 +84,7 @@ class MonthSolve:
 
 @dataclass(frozen=True)
 class Solution:
-    """A scenario's schedule over the whole horizon, with its proof."""
+    """A scenario's schedule over the whole horizon, with its lower bounds."""
 
     schedule: Schedule
     months: tuple[MonthSolve, ...]
@@ -54,17 +93,6 @@ class Solution:
 
 
 def waste_mwh(case: Case, schedule: Schedule) -> Floats:
-    """The objective [1], step by step. Reservoir spill only has meaning summed over a month."""
-    weights, plants = case.objective, case.renewables
-    unused = plants.available_mw - schedule.renewable_mw
-    curtailed = unused[plants.is_wind_or_pv].sum(0)
-    spilled = unused[~plants.is_wind_or_pv].sum(0)
-    spilled += (case.hydro.inflow_mw - schedule.hydro_mw).sum(0)
-    lost = (1 - case.storage.round_trip_efficiency) @ np.maximum(-schedule.storage_mw, 0)
-    waste_mw: Floats = (
-        curtailed
-        + weights.water * spilled
-        + weights.storage_loss * lost
-        + weights.spot * schedule.spot_mw.sum(0)
-    )
-    return waste_mw * case.horizon.step_hours
+    """Return the objective [1] in each step. Spilled water only has meaning summed over a month."""
+    waste_mw = sum(kind.waste_mw(case, schedule[table]) for table, kind in case.assets.items())
+    return np.asarray(waste_mw * case.horizon.step_hours)

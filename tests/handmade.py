@@ -7,16 +7,17 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Case, Hydro, Lines, Renewables, Storage, Thermal, Ties
+from tieline.model.assets import kinds
+from tieline.model.case import Case
 from tieline.model.horizon import Horizon
-from tieline.model.schedule import MonthSolve, Schedule, Solution
+from tieline.model.schedule import MonthSolve, Operation, Schedule, Solution
+from tieline.schemas.assets import ASSET_TABLES
 from tieline.schemas.settings import Objective, Reserve, Solver
 from tieline.tasks.outputs.tables import result_tables
 from tieline.tasks.outputs.tables.comparison import comparison
 
-BY_STEP = {"units", "must_run_units", "unit_max_mw", "unit_min_mw", "inflow_mw", "available_mw"}
-BY_STEP |= {"capacity_mw", "reverse_capacity_mw", "contract_mw"}
-WHOLE = {"region", "from_region", "to_region", "units", "must_run_units", "highest_units"}
+KINDS, TABLES = kinds(), [schema.name for schema in ASSET_TABLES]
+DTYPES = {"units": int, "must_run_units": int, "highest_units": int, "spot": bool, "kind": str}
 DEFAULTS = {"ramp_up_mw_per_h": np.inf, "ramp_down_mw_per_h": np.inf, "spot": True, "kind": "wind"}
 DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4, "highest_units": 4}
 
@@ -35,27 +36,21 @@ def rows(values, steps, dtype=float):
 
 def assets(kind, steps, by_name):
     columns = {}
-    for name in [field.name for field in fields(kind)][1:]:
-        values = [asset.get(name, DEFAULTS.get(name, 0)) for asset in by_name.values()]
-        dtype = int if name in WHOLE else bool if name == "spot" else float
-        if name == "kind":
-            columns[name] = tuple(values)
-        else:
-            columns[name] = (
-                rows(values, steps, dtype) if name in BY_STEP else np.array(values, dtype)
-            )
+    for field in fields(kind)[1:]:
+        values = [asset.get(field.name, DEFAULTS.get(field.name, 0)) for asset in by_name.values()]
+        dtype = DTYPES.get(field.name, int if field.metadata.get("region") else float)
+        by_step = field.metadata.get("by_step")
+        columns[field.name] = rows(values, steps, dtype) if by_step else np.array(values, dtype)
     return kind(tuple(by_name), **columns)
 
 
 def system(time, load, **tables):
     """A case from `{region: load}` and, for each table, `{name: {field: value}}`."""
-    kinds = {"thermal": Thermal, "hydro": Hydro, "storage": Storage, "renewables": Renewables}
-    kinds |= {"lines": Lines, "ties": Ties}
     return Case(
         horizon=time,
         regions=tuple(load),
         load_mw=rows(load.values(), len(time)),
-        **{table: assets(kind, len(time), tables.get(table, {})) for table, kind in kinds.items()},
+        assets={name: assets(KINDS[name], len(time), tables.get(name, {})) for name in TABLES},
         reserve=Reserve(),
         instructions_per_month=2,
         objective=Objective(),
@@ -68,7 +63,15 @@ def schedule(case, **arrays):
         dtype = int if name.endswith("units") else float
         return rows(arrays.get(name, []), len(case.horizon), dtype)
 
-    return Schedule(*(array(field.name) for field in fields(Schedule)))
+    operations = {
+        "thermal": Operation(array("thermal_mw"), array("thermal_units")),
+        "hydro": Operation(array("hydro_mw"), array("hydro_units")),
+        "storage": Operation(array("storage_mw"), level_mwh=array("level_mwh")),
+        "renewables": Operation(array("renewable_mw")),
+        "lines": Operation(array("line_mw")),
+        "ties": Operation(array("spot_mw")),
+    }
+    return Schedule(operations)
 
 
 def solution(case, plan, bound_mwh=0.0, cached=False):

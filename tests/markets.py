@@ -13,7 +13,7 @@ import numpy as np
 from tieline.model.audit import audit
 from tieline.model.market.audit import audit_market
 from tieline.model.market.spot import clear_spot
-from tieline.model.solver import plan_month_ends, solve_months
+from tieline.model.solver import solve
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import validate_results
@@ -60,7 +60,7 @@ def study(folder):
     """The audited tables."""
     inputs = read_case(folder)
     case, market = inputs.case, inputs.market
-    solutions = solve_months(case, plan_month_ends(case, in_turn), in_turn)
+    solutions = solve(case, in_turn)
     baseline = solutions["baseline"].schedule
     cleared = clear_spot(case, market, baseline, in_turn)
     if cleared:

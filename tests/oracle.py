@@ -10,17 +10,16 @@ import highspy
 
 def least_waste_mwh(case, spot):
     """The exact optimum, or None if there is no schedule."""
-    milp = _Milp(case)
-    for add in (milp.thermal, milp.hydro, milp.storage, milp.renewables, milp.lines):
-        add()
-    milp.ties(spot)
-    milp.system()
-    return milp.solve()
+    oracle = Oracle(case, spot)
+    for table in sorted(case.assets, key=lambda table: table == "ties"):
+        getattr(oracle, f"add_{table}")()
+    oracle.system()
+    return oracle.solve()
 
 
-class _Milp:
-    def __init__(self, case):
-        self.case, self.hours = case, case.horizon.step_hours
+class Oracle:
+    def __init__(self, case, spot):
+        self.case, self.spot, self.hours = case, spot, case.horizon.step_hours
         self.steps = range(len(case.horizon))
         month_of = case.horizon.local.astype("datetime64[M]").tolist()
         self.months = [[t for t in self.steps if month_of[t] == m] for m in sorted(set(month_of))]
@@ -57,7 +56,7 @@ class _Milp:
             self.bottom[t].append(low * units[t])
         return units, power
 
-    def thermal(self):
+    def add_thermal(self):
         table = self.case.thermal
         up, down = ([self.whole(0, t > 0) for t in self.steps] for _ in range(2))
         self.rule(*(up[t] + down[t] <= 1 for t in self.steps))
@@ -85,7 +84,7 @@ class _Milp:
     def recent(self, events, t, hours):
         return self.total(events[max(t + 1 - ceil(hours / self.hours), 0) : t + 1])
 
-    def hydro(self):
+    def add_hydro(self):
         table = self.case.hydro
         for i in range(len(table.names)):
             _, power = self.cluster(table, i)
@@ -95,7 +94,7 @@ class _Milp:
                 self.rule(self.total(power[t] for t in month) + spill == inflow)
                 self.waste.append(self.case.objective.water * spill)
 
-    def storage(self):
+    def add_storage(self):
         table = self.case.storage
         for i in range(len(table.names)):
             efficiency, size = float(table.round_trip_efficiency[i]), float(table.energy_mwh[i])
@@ -115,7 +114,7 @@ class _Milp:
                     self.waste.append(self.case.objective.storage_loss * (1 - efficiency) * pump)
                 self.rule(level == at_ends)
 
-    def renewables(self):
+    def add_renewables(self):
         table = self.case.renewables
         for i, kind in enumerate(table.kind):
             for t, available in enumerate(table.available_mw[i].tolist()):
@@ -128,7 +127,7 @@ class _Milp:
                     self.waste.append(unused)
                     self.green[t].append(available - unused)
 
-    def lines(self):
+    def add_lines(self):
         table = self.case.lines
         for i in range(len(table.names)):
             for t in self.steps:
@@ -136,12 +135,12 @@ class _Milp:
                 self.supply[table.to_region[i]][t].append(flow)
                 self.supply[table.from_region[i]][t].append(-1 * flow)
 
-    def ties(self, spot):
+    def add_ties(self):
         table = self.case.ties
         for t in self.steps:
             sold = []
             for i, contract in enumerate(table.contract_mw[:, t].tolist()):
-                spare = table.capacity_mw[i, t] - contract if spot and table.spot[i] else 0
+                spare = table.capacity_mw[i, t] - contract if self.spot and table.spot[i] else 0
                 sold.append(self.number(0, spare))
                 self.supply[table.region[i]][t].append(-1 * sold[-1] - contract)
             self.rule(self.total(sold) <= self.total(self.green[t]))

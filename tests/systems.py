@@ -7,7 +7,7 @@ import numpy as np
 from tests.handmade import horizon, results, system
 from tieline.model.audit import audit
 from tieline.model.schedule import waste_mwh
-from tieline.model.solver import plan_month_ends, solve_months
+from tieline.model.solver import driver
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.settings import Objective, Reserve, Solver
 
@@ -15,7 +15,7 @@ from tieline.schemas.settings import Objective, Reserve, Solver
 def solve(case, execute=in_turn, **solver):
     """Each scenario's solution, audited."""
     case = replace(case, solver=Solver(**solver)) if solver else case
-    solutions = solve_months(case, plan_month_ends(case, execute), execute)
+    solutions = driver.solve(case, execute)
     audit(case, results(case, solutions))
     return solutions
 
@@ -49,8 +49,7 @@ def random_system(random, steps=None, regions=None):
     )
     weights = random.choice([(1.1, 1.2, 0.01)] * 3 + [(0, 0, 0), (0.5, 3, 0.2), (2, 0.1, 1.5)])
     return replace(
-        case,
-        thermal=replace(case.thermal, highest_units=case.thermal.units.max(1)),
+        case.with_assets(replace(case.thermal, highest_units=case.thermal.units.max(1))),
         reserve=Reserve(up_share=random.choice([0, 0.1]), down_mw=random.choice([0, 30])),
         instructions_per_month=random.choice([0, 1, 1, 2, 3, 200]),
         objective=Objective(**dict(zip(("water", "storage_loss", "spot"), weights, strict=True))),

@@ -1,4 +1,4 @@
-"""Rechecks every rule of the model on the result tables, with none of the solver's code."""
+"""Rechecks every constraint of the model on the result tables, with none of the solver's code."""
 
 from collections.abc import Mapping
 
@@ -11,32 +11,25 @@ from tieline.model.case import Case
 
 __all__ = ["audit"]
 
-RULES = (
+CHECKS = (
     system.balance,
-    system.reserve,
     system.lines,
     system.ties,
-    plants.clusters,
-    plants.ramps,
-    plants.minimum_times,
-    plants.instructions,
-    plants.water,
-    plants.storage,
-    plants.renewables,
-    plants.proportional_curtailment,
     records.dispatch,
     records.exchange,
     records.balance,
-    totals.summaries,
     totals.causes,
 )
 
 
 def audit(case: Case, tables: Mapping[str, pl.DataFrame]) -> None:
-    """Raise an `AuditError` that names every rule the tables break."""
+    """Raise an `AuditError` that names every constraint the tables break."""
     findings = Findings()
     for scenario in read_scenarios(case, tables, findings):
-        for rule in RULES:
-            rule(case, scenario)
+        terms = [plants.KINDS[kind.table](case, scenario) for kind in case.plants]
+        system.reserve(case, scenario, terms)
+        for check in CHECKS:
+            check(case, scenario)
+        totals.summaries(case, scenario, terms)
     totals.spot_is_no_worse(tables["annual"], findings)
     findings.raise_if_any()

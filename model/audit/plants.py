@@ -1,30 +1,45 @@
-"""The rules of each kind of plant. Brackets give the paper's equations."""
+"""The constraints of each kind of plant. Brackets give the paper's equations."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tieline.model.audit.scenario import Scenario
-from tieline.model.audit.system import SYSTEM
+from tieline.model.audit.system import SYSTEM, PlantTerms
 from tieline.model.case import Case, Floats
 
+if TYPE_CHECKING:
+    from tieline.model.assets.kind import Clusters
 
-def clusters(case: Case, result: Scenario) -> None:
-    for kind, group, equation in (("Thermal", case.thermal, " [5]"), ("Hydro", case.hydro, "")):
-        online = result.online(group.names)
-        number = ("the number online", online)
-        rule = result.rule(f"{kind} units online", group.names, unit="")
-        rule.equal(number, ("a whole number", online.round()))
-        rule.at_least(number, ("must_run_units", group.must_run_units))
-        rule.at_most(number, ("its units", group.units))
 
-        output = ("output", result.power_mw(group.names))
-        rule = result.rule(f"{kind} output{equation}", group.names)
-        rule.at_least(output, ("the minimum", group.unit_min_mw * online))
-        rule.at_most(output, ("the maximum", group.unit_max_mw * online))
+def thermal(case: Case, result: Scenario) -> PlantTerms:
+    for check in (ramps, minimum_times, instructions):
+        check(case, result)
+    return PlantTerms(*clusters(case.thermal, result, "Thermal", " [5]"))
+
+
+def clusters(
+    group: "Clusters", result: Scenario, kind: str, equation: str
+) -> tuple[Floats, Floats]:
+    """Check the units online and their output. Returns their total capacity and minimum."""
+    online = result.online(group.names)
+    number = ("the number online", online)
+    rule = result.rule(f"{kind} units online", group.names, unit="")
+    rule.equal(number, ("a whole number", online.round()))
+    rule.at_least(number, ("must_run_units", group.must_run_units))
+    rule.at_most(number, ("its units", group.units))
+
+    output = ("output", result.power_mw(group.names))
+    rule = result.rule(f"{kind} output{equation}", group.names)
+    rule.at_least(output, ("the minimum", group.unit_min_mw * online))
+    rule.at_most(output, ("the maximum", group.unit_max_mw * online))
+    return (group.unit_max_mw * online).sum(0), (group.unit_min_mw * online).sum(0)
 
 
 def ramps(case: Case, result: Scenario) -> None:
-    thermal = case.thermal
-    online, power_mw = result.online(thermal.names), result.power_mw(thermal.names)
+    fleet = case.thermal
+    online, power_mw = result.online(fleet.names), result.power_mw(fleet.names)
     starts, stops = starts_and_stops(case, result)
     rise_mw = power_mw - _before(power_mw)
 
@@ -33,17 +48,17 @@ def ramps(case: Case, result: Scenario) -> None:
         per_unit = np.where(unlimited, 0, mw_per_h[:, None]) * case.horizon.step_hours
         return np.where(unlimited, np.inf, per_unit * units)
 
-    up_mw = reach_mw(thermal.ramp_up_mw_per_h, _before(online)) + thermal.unit_max_mw * starts
-    down_mw = reach_mw(thermal.ramp_down_mw_per_h, online) + _before(thermal.unit_max_mw) * stops
-    result.rule("Ramp up [6]", thermal.names).at_most(("the rise", rise_mw), ("the limit", up_mw))
-    result.rule("Ramp down [7]", thermal.names).at_most(
+    up_mw = reach_mw(fleet.ramp_up_mw_per_h, _before(online)) + fleet.unit_max_mw * starts
+    down_mw = reach_mw(fleet.ramp_down_mw_per_h, online) + _before(fleet.unit_max_mw) * stops
+    result.rule("Ramp up [6]", fleet.names).at_most(("the rise", rise_mw), ("the limit", up_mw))
+    result.rule("Ramp down [7]", fleet.names).at_most(
         ("the fall", -rise_mw), ("the limit", down_mw)
     )
 
 
 def minimum_times(case: Case, result: Scenario) -> None:
-    thermal = case.thermal
-    online = result.online(thermal.names)
+    fleet = case.thermal
+    online = result.online(fleet.names)
     starts, stops = starts_and_stops(case, result)
 
     def recent(events: Floats, hours: Floats) -> Floats:
@@ -53,13 +68,13 @@ def minimum_times(case: Case, result: Scenario) -> None:
         count: Floats = so_far[:, 1:] - np.take_along_axis(so_far, first, axis=1)
         return count
 
-    result.rule("Minimum up time", thermal.names, unit="").at_most(
-        ("the number started within min_up_h", recent(starts, thermal.min_up_h)),
+    result.rule("Minimum up time", fleet.names, unit="").at_most(
+        ("the number started within min_up_h", recent(starts, fleet.min_up_h)),
         ("the number online", online),
     )
-    result.rule("Minimum down time", thermal.names, unit="").at_most(
-        ("the number stopped within min_down_h", recent(stops, thermal.min_down_h)),
-        ("the number offline", thermal.highest_units[:, None] - online),
+    result.rule("Minimum down time", fleet.names, unit="").at_most(
+        ("the number stopped within min_down_h", recent(stops, fleet.min_down_h)),
+        ("the number offline", fleet.highest_units[:, None] - online),
     )
 
 
@@ -73,15 +88,18 @@ def instructions(case: Case, result: Scenario) -> None:
     )
 
 
-def water(case: Case, result: Scenario) -> None:
+def reservoirs(case: Case, result: Scenario) -> PlantTerms:
     hydro, hours = case.hydro, case.horizon.step_hours
     result.monthly_rule("Reservoir water", hydro.names).at_most(
         ("energy", result.by_month(result.power_mw(hydro.names)) * hours),
         ("the inflow", result.by_month(hydro.inflow_mw) * hours),
     )
+    spilled_mw = (hydro.inflow_mw - result.power_mw(hydro.names)).sum(0)
+    reserves = clusters(hydro, result, "Hydro", "")
+    return PlantTerms(*reserves, case.objective.water * spilled_mw, {"spilled_mwh": spilled_mw})
 
 
-def storage(case: Case, result: Scenario) -> None:
+def storage(case: Case, result: Scenario) -> PlantTerms:
     """The table holds net power, so pumping while generating shows as a level that is too low."""
     stores = case.storage
     power_mw, level_mwh = result.power_mw(stores.names), result.dispatch("level_mwh", stores.names)
@@ -104,13 +122,22 @@ def storage(case: Case, result: Scenario) -> None:
     result.monthly_rule("Storage at the month's end", stores.names).equal(
         ("the level", level_mwh[:, last_steps]), ("the set level", target_mwh)
     )
+    # Storage ends each month where it began, so all that it took in on balance was lost.
+    net_mw, cost = power_mw.sum(0), case.objective.storage_loss
+    return PlantTerms(net_mw, net_mw, -cost * net_mw, {"storage_loss_mwh": -net_mw})
 
 
-def renewables(case: Case, result: Scenario) -> None:
+def renewables(case: Case, result: Scenario) -> PlantTerms:
     output = ("output", result.power_mw(case.renewables.names))
     rule = result.rule("Renewable output [8, 9]", case.renewables.names)
     rule.at_least(output, ("the floor", 0))
     rule.at_most(output, ("the available power", case.renewables.available_mw))
+    proportional_curtailment(case, result)
+    plants = case.renewables
+    unused_mw, river = plants.available_mw - output[1], plants.kind == "run_of_river"
+    waste_mw = ~river @ unused_mw + case.objective.water * (river @ unused_mw)
+    credit_mw = plants.credit @ plants.available_mw
+    return PlantTerms(credit_mw, 0, waste_mw, {"spilled_mwh": river @ unused_mw})
 
 
 def proportional_curtailment(case: Case, result: Scenario) -> None:
@@ -142,3 +169,12 @@ def instructions_given(case: Case, result: Scenario) -> Floats:
 def _before(values: Floats) -> Floats:
     """Each step's predecessor. The first step is free, so it stands in for its own."""
     return np.hstack([values[:, :1], values[:, :-1]])
+
+
+# For each table of plants: a function that checks their constraints, and returns their terms.
+KINDS: dict[str, Callable[[Case, Scenario], PlantTerms]] = {
+    "thermal": thermal,
+    "hydro": reservoirs,
+    "storage": storage,
+    "renewables": renewables,
+}

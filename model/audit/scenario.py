@@ -49,7 +49,7 @@ def read_scenarios(
 ) -> Iterator[Scenario]:
     """Each scenario in turn. Raises at once unless the tables have exactly the rows they should."""
     scenarios = list(dict.fromkeys(["baseline", "spot", *tables["annual"]["scenario"]]))
-    plants = case.thermal.names + case.hydro.names + case.storage.names + case.renewables.names
+    plants = tuple(name for kind in case.plants for name in kind.names)
     layouts = {
         "dispatch": Layout(scenarios, "name", plants, case.horizon),
         "exchange": Layout(scenarios, "name", case.lines.names + case.ties.names, case.horizon),

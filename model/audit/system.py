@@ -1,25 +1,40 @@
-"""The rules of the network and of the system as a whole. Brackets give the paper's equations."""
+"""The constraints of the network and of the system. Brackets give the paper's equations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from tieline.model.audit.scenario import Scenario
 from tieline.model.case import Case, Floats
+from tieline.schemas.results import PLANT_KINDS
 
 SYSTEM = ("the system",)
-SUPPLY = ("thermal", "hydro", "run_of_river", "wind", "pv", "storage", "line_inflow")
 DEMAND = ("load", "contract_export", "spot_export")
 
 
+@dataclass(frozen=True)
+class PlantTerms:
+    """A kind's terms in the system's sums, in MW in each step."""
+
+    up_reserve_mw: Floats | float = 0
+    down_reserve_mw: Floats | float = 0
+    waste_mw: Floats | float = 0
+    totals: Mapping[str, Floats] = field(default_factory=dict)  # by the column of `monthly`
+
+
 def balance_terms(case: Case, result: Scenario) -> dict[str, Floats]:
-    """Each term of each region's balance, from `dispatch`, `exchange` and the case."""
-    plants, lines, ties, total = case.renewables, case.lines, case.ties, case.by_region
-    renewable_mw, line_mw = result.power_mw(plants.names), result.exchange("flow_mw", lines.names)
-    kinds = {kind: np.isin(plants.kind, kind) for kind in ("run_of_river", "wind", "pv")}
+    """Return each term of each region's balance, from `dispatch`, `exchange` and the case."""
+    lines, ties, total = case.lines, case.ties, case.by_region
+    supply_mw = {label: np.zeros_like(case.load_mw) for label in PLANT_KINDS}
+    for kind in case.plants:
+        power_mw = result.power_mw(kind.names)
+        for label in set(kind.labels):
+            rows = np.isin(kind.labels, label)
+            supply_mw[label] = total(kind.region[rows], power_mw[rows])
+    line_mw = result.exchange("flow_mw", lines.names)
     return {
-        "thermal": total(case.thermal.region, result.power_mw(case.thermal.names)),
-        "hydro": total(case.hydro.region, result.power_mw(case.hydro.names)),
-        **{kind: total(plants.region[rows], renewable_mw[rows]) for kind, rows in kinds.items()},
-        "storage": total(case.storage.region, result.power_mw(case.storage.names)),
+        **supply_mw,
         "line_inflow": total(lines.to_region, line_mw) - total(lines.from_region, line_mw),
         "load": case.load_mw,
         "contract_export": total(ties.region, ties.contract_mw),
@@ -30,20 +45,16 @@ def balance_terms(case: Case, result: Scenario) -> dict[str, Floats]:
 def balance(case: Case, result: Scenario) -> None:
     terms = balance_terms(case, result)
     result.rule("Balance [2]", case.regions).equal(
-        ("supply", sum(terms[name] for name in SUPPLY)),
+        ("supply", sum(mw for name, mw in terms.items() if name not in DEMAND)),
         ("load and export", sum(terms[name] for name in DEMAND)),
     )
 
 
-def reserve(case: Case, result: Scenario) -> None:
+def reserve(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> None:
     load_mw, margins = case.load_mw.sum(0), case.reserve
     demand_mw = load_mw + case.ties.contract_mw.sum(0)
-    lowest_mw = result.power_mw(case.storage.names).sum(0)
-    highest_mw = lowest_mw + case.renewables.credit @ case.renewables.available_mw
-    for group in (case.thermal, case.hydro):
-        online = result.online(group.names)
-        highest_mw = highest_mw + (group.unit_max_mw * online).sum(0)
-        lowest_mw = lowest_mw + (group.unit_min_mw * online).sum(0)
+    highest_mw = sum(kind.up_reserve_mw for kind in kinds)
+    lowest_mw = sum(kind.down_reserve_mw for kind in kinds)
     result.rule("Up reserve [3]", SYSTEM).at_least(
         ("credible capacity", highest_mw),
         ("demand plus reserve", demand_mw + margins.up_mw + margins.up_share * load_mw),

@@ -9,7 +9,7 @@ from tieline.model.audit.findings import ABSOLUTE, RELATIVE, Findings
 from tieline.model.audit.plants import instructions_given
 from tieline.model.audit.records import available_mw
 from tieline.model.audit.scenario import Scenario
-from tieline.model.audit.system import SYSTEM
+from tieline.model.audit.system import SYSTEM, PlantTerms
 from tieline.model.case import Case, Floats
 
 TOTAL_MWH = 100 * ABSOLUTE
@@ -17,11 +17,11 @@ TOTAL_MWH = 100 * ABSOLUTE
 Period = tuple[int, ...]  # a year, or a year and a month
 
 
-def summaries(case: Case, result: Scenario) -> None:
+def summaries(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> None:
     months: list[Period] = [(month.year, month.month) for month in case.horizon.months()]
     years = list(dict.fromkeys(month[:1] for month in months))
     in_year = np.array([[month[:1] == year for month in months] for year in years])
-    by_month = _monthly_sums(case, result)
+    by_month = _monthly_sums(case, result, kinds)
     by_year = {name: in_year @ sums for name, sums in by_month.items()}
     monthly = _rows(result, "monthly", months)
     _summary(result, "monthly", monthly, months, by_month)
@@ -58,7 +58,7 @@ def spot_is_no_worse(annual: pl.DataFrame, findings: Findings) -> None:
     rule.at_most(("waste", waste_mwh("spot")), ("the baseline's", waste_mwh("baseline")))
 
 
-def _monthly_sums(case: Case, result: Scenario) -> dict[str, Floats]:
+def _monthly_sums(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> dict[str, Floats]:
     """What `monthly` should hold, from `balance`, `dispatch` and the case."""
 
     def mwh(power_mw: Floats) -> Floats:
@@ -66,23 +66,18 @@ def _monthly_sums(case: Case, result: Scenario) -> dict[str, Floats]:
 
     terms = ("load", "thermal", "hydro", "run_of_river", "contract_export", "spot_export")
     sums = {f"{term}_mwh": mwh(result.balance(f"{term}_mw")) for term in terms}
-    for kind in ("wind", "pv"):
-        available = available_mw(case, kind)
-        sums[f"{kind}_available_mwh"] = mwh(available)
-        sums[f"{kind}_curtailed_mwh"] = mwh(available - result.balance(f"{kind}_mw"))
+    for source in ("wind", "pv"):
+        available = available_mw(case, source)
+        sums[f"{source}_available_mwh"] = mwh(available)
+        sums[f"{source}_curtailed_mwh"] = mwh(available - result.balance(f"{source}_mw"))
     for total in ("available_mwh", "curtailed_mwh"):
         sums[total] = sums[f"wind_{total}"] + sums[f"pv_{total}"]
     sums["consumed_mwh"] = sums["available_mwh"] - sums["curtailed_mwh"]
-    water_mwh = mwh(available_mw(case, "run_of_river")) + mwh(case.hydro.inflow_mw)
-    sums["spilled_mwh"] = water_mwh - sums["run_of_river_mwh"] - sums["hydro_mwh"]
-    # Storage ends each month where it began, so all that it took in on balance was lost.
-    sums["storage_loss_mwh"] = -mwh(result.balance("storage_mw"))
-    sums["waste_mwh"] = (
-        sums["curtailed_mwh"]
-        + case.objective.water * sums["spilled_mwh"]
-        + case.objective.storage_loss * sums["storage_loss_mwh"]
-        + case.objective.spot * sums["spot_export_mwh"]
-    )
+    for kind in kinds:
+        for name, power_mw in kind.totals.items():
+            sums[name] = sums.get(name, 0) + mwh(power_mw[None])
+    waste_mw = case.objective.spot * result.balance("spot_export_mw").sum(0)
+    sums["waste_mwh"] = mwh((waste_mw + sum(kind.waste_mw for kind in kinds))[None])
     sums["hours"] = mwh(np.ones((1, len(case.horizon))))
     sums["instructions"] = result.by_month(instructions_given(case, result))
     return sums

@@ -1,16 +1,17 @@
-"""A Pyomo model whose rules are written over whole arrays, so that each reads as its equation."""
+"""A Pyomo model whose constraints are written on arrays, so that each reads as its equation."""
 
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pyomo.core import ConcreteModel, Constraint, Integers, Objective, Reals, Var, quicksum
 from pyomo.core.base.var import VarData
 
-Terms = NDArray[Any]  # numbers, Pyomo variables and linear expressions of them
+from tieline.model.case import Terms
+from tieline.model.tolerances import ROUNDING
 
 _NUMBERS = (int, float)
-_TOLERANCE = 1e-7
 
 
 class Model:
@@ -20,16 +21,17 @@ class Model:
     becomes a bound. So the same equations give a lean LP when the commitment is known.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, omitted: Collection[str] = ()) -> None:
+        self._omitted = omitted  # names of constraints that are left out
         self.pyomo = ConcreteModel()
         self.contradicted = False
 
     def variables(
-        self, name: str, lower: ArrayLike, upper: ArrayLike, *, whole: bool = False
+        self, name: str, lower: ArrayLike, upper: ArrayLike, *, integer: bool = False
     ) -> Terms:
         """A variable for each pair of bounds."""
         lower, upper = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
-        block = Var(range(lower.size), domain=Integers if whole else Reals)
+        block = Var(range(lower.size), domain=Integers if integer else Reals)
         self.pyomo.add_component(name, block)
         for variable, low, high in zip(
             block.values(), lower.ravel().tolist(), upper.ravel().tolist(), strict=True
@@ -39,9 +41,9 @@ class Model:
 
     def at_most(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
         rows = {}
-        for index, (small, large) in enumerate(_pairs(left, right)):
+        for index, (small, large) in enumerate(self._pairs(name, left, right)):
             if isinstance(small, _NUMBERS) and isinstance(large, _NUMBERS):
-                self.contradicted |= small > large + _TOLERANCE
+                self.contradicted |= small > large + ROUNDING
             elif isinstance(small, VarData) and isinstance(large, _NUMBERS):
                 small.upper = min(small.upper, large)
             elif isinstance(large, VarData) and isinstance(small, _NUMBERS):
@@ -55,9 +57,9 @@ class Model:
 
     def equal(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
         rows = {}
-        for index, (one, other) in enumerate(_pairs(left, right)):
+        for index, (one, other) in enumerate(self._pairs(name, left, right)):
             if isinstance(one, _NUMBERS) and isinstance(other, _NUMBERS):
-                self.contradicted |= abs(one - other) > _TOLERANCE
+                self.contradicted |= abs(one - other) > ROUNDING
             else:
                 rows[index] = one == other
         self._add(name, rows)
@@ -70,10 +72,10 @@ class Model:
     def _add(self, name: str, rows: dict[int, Any]) -> None:
         self.pyomo.add_component(name, Constraint(list(rows), rule=rows))
 
-
-def _pairs(left: ArrayLike, right: ArrayLike) -> "zip[tuple[Any, Any]]":
-    sides = np.broadcast_arrays(_terms(left), _terms(right))
-    return zip(sides[0].ravel().tolist(), sides[1].ravel().tolist(), strict=True)
+    def _pairs(self, name: str, left: ArrayLike, right: ArrayLike) -> Iterator[tuple[Any, Any]]:
+        if name not in self._omitted:
+            sides = np.broadcast_arrays(_terms(left), _terms(right))
+            yield from zip(sides[0].ravel().tolist(), sides[1].ravel().tolist(), strict=True)
 
 
 def _terms(side: ArrayLike) -> Terms:

@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from tieline.model.case import Case, Flags, Floats, Ints
-from tieline.model.formulation.algebra import Model, Terms
+from tieline.model.case import Case, Flags, Floats, Ints, Terms
+from tieline.model.formulation.algebra import Model
 
 
 @dataclass(frozen=True)
-class State:
-    """All of the thermal fleet's past that bears on its future."""
+class BoundaryState:
+    """All of the thermal fleet's past that constrains its future."""
 
     units: Ints  # in each of the last steps, as far back as minimum times reach
     output_mw: Floats  # in the last step
@@ -19,11 +19,11 @@ class State:
 
 
 @dataclass(frozen=True)
-class Ends:
-    """The states that a stretch of time takes over and hands on. None is a free end."""
+class BoundaryConditions:
+    """The states that a span of time takes over and hands on. None is a free end."""
 
-    before: State | None = None
-    after: State | None = None
+    before: BoundaryState | None = None
+    after: BoundaryState | None = None
     # Whether it begins, and ends, where a month does. If not, storage may be at any level there.
     at_month_ends: tuple[bool, bool] = (True, True)
 
@@ -33,7 +33,7 @@ class Ends:
 
 
 @dataclass(frozen=True)
-class Freedom:
+class CommitmentBounds:
     """What may be chosen: the range of units in each step, and the steps where they may change.
 
     One extreme is a known commitment, which leaves the dispatch LP. The other is the full MILP.
@@ -43,21 +43,21 @@ class Freedom:
     most: Ints
     may_start: Flags
     may_stop: Flags
-    settled: bool = False  # the commitment is known to keep the rules of this module
+    settled: bool = False  # the commitment is known to keep the constraints of this module
 
     @classmethod
-    def full(cls, case: Case, ends: Ends) -> Self:
+    def full(cls, case: Case, boundary: BoundaryConditions) -> Self:
         fewest, most = case.thermal.must_run_units.copy(), case.thermal.units.copy()
-        if ends.after is not None:
+        if boundary.after is not None:
             memory = memory_steps(case)
             for cluster, steps in enumerate(np.minimum(memory, len(case.horizon))):
-                kept = ends.after.units[cluster, -steps:]
+                kept = boundary.after.units[cluster, -steps:]
                 fewest[cluster, -steps:] = most[cluster, -steps:] = kept
         always = np.ones(len(case.horizon), dtype=bool)
         return cls(fewest, most, always, always)
 
     @classmethod
-    def none(cls, units: Ints) -> Self:
+    def fixed(cls, units: Ints) -> Self:
         changes = np.append(True, np.diff(units).any(axis=0))
         return cls(units, units, changes, changes, settled=True)
 
@@ -79,8 +79,8 @@ class Freedom:
         """The first steps of the segments in which the commitment stays the same."""
         return np.flatnonzero(np.append(True, self.changes[1:]))
 
-    def stretch_starts(self, case: Case) -> Ints:
-        """The same, split where a unit's rating or minimum changes."""
+    def block_starts(self, case: Case) -> Ints:
+        """The first steps of the commitment blocks: segments, split where a rating changes."""
         ratings = np.vstack([case.thermal.unit_max_mw, case.thermal.unit_min_mw])
         return np.flatnonzero(np.append(True, self.changes[1:] | np.diff(ratings).any(axis=0)))
 
@@ -101,33 +101,35 @@ def memory_steps(case: Case) -> Ints:
     return np.maximum(case.horizon.steps_in(longest_h), 1)
 
 
-def state_at(case: Case, step: int, past_units: Ints, output_mw: Floats) -> State:
+def state_at(case: Case, step: int, past_units: Ints, output_mw: Floats) -> BoundaryState:
     """The state as `step` begins, given the commitment until then and the last output."""
     history = past_units[:, -memory_steps(case).max(initial=1) :].copy()
-    return State(history, output_mw, case.thermal.unit_max_mw[:, step - 1])
+    return BoundaryState(history, output_mw, case.thermal.unit_max_mw[:, step - 1])
 
 
-def add_commitment(model: Model, case: Case, freedom: Freedom, history: Ints | None) -> Commitment:
-    """Add one whole number for each cluster and segment, and the rules that tie them together.
+def add_commitment(
+    model: Model, case: Case, bounds: CommitmentBounds, history: Ints | None
+) -> Commitment:
+    """Add one integer for each cluster and segment, and the constraints that link them together.
 
     `history` is the units online in the steps before, if there are any.
     """
-    first = freedom.segment_starts
-    fewest = np.maximum.reduceat(freedom.fewest, first, axis=1)
-    most = np.minimum.reduceat(freedom.most, first, axis=1)
+    first = bounds.segment_starts
+    fewest = np.maximum.reduceat(bounds.fewest, first, axis=1)
+    most = np.minimum.reduceat(bounds.most, first, axis=1)
     model.at_most("units_in_service", fewest, most)
     units = fewest.astype(object)
     undecided = fewest < most
-    units[undecided] = model.variables("units", fewest[undecided], most[undecided], whole=True)
+    units[undecided] = model.variables("units", fewest[undecided], most[undecided], integer=True)
 
     past = units[:, :1] if history is None else history[:, -1:]
     before = np.hstack([past, units[:, :-1]])
     may_change = np.append(history is not None, np.ones(len(first) - 1, dtype=bool))
     unknown = (undecided | np.hstack([undecided[:, :1], undecided[:, :-1]])) & may_change
     starts, stops = _starts_and_stops(model, case, units, before, unknown, may_change)
-    if not freedom.settled:
-        model.at_most("no_start", starts[:, ~freedom.may_start[first]], 0)
-        model.at_most("no_stop", stops[:, ~freedom.may_stop[first]], 0)
+    if not bounds.settled:
+        model.at_most("no_start", starts[:, ~bounds.may_start[first]], 0)
+        model.at_most("no_stop", stops[:, ~bounds.may_stop[first]], 0)
         _limit_instructions(model, case, starts, stops, first)
         _keep_minimum_times(model, case, units, starts, stops, first, history)
 
@@ -135,8 +137,8 @@ def add_commitment(model: Model, case: Case, freedom: Freedom, history: Ints | N
     commitment = Commitment(
         units[:, segment],
         units[:, segment],
-        np.zeros(freedom.most.shape, dtype=object),
-        np.zeros(freedom.most.shape, dtype=object),
+        np.zeros(bounds.most.shape, dtype=object),
+        np.zeros(bounds.most.shape, dtype=object),
     )
     commitment.units_before[:, first] = before
     commitment.starts[:, first] = starts
@@ -165,8 +167,8 @@ def _limit_instructions(model: Model, case: Case, starts: Terms, stops: Terms, f
     [11]  Y[t] + Z[t] ≤ 1
     [12]  Σ over a month of Y[t] + Z[t] ≤ instructions_per_month
     """
-    start_instruction = model.variables("start_instruction", 0, np.ones(len(first)), whole=True)
-    stop_instruction = model.variables("stop_instruction", 0, np.ones(len(first)), whole=True)
+    start_instruction = model.variables("start_instruction", 0, np.ones(len(first)), integer=True)
+    stop_instruction = model.variables("stop_instruction", 0, np.ones(len(first)), integer=True)
     highest = case.thermal.highest_units[:, None]
     model.at_most("start_on_instruction", starts, highest * start_instruction)
     model.at_most("stop_on_instruction", stops, highest * stop_instruction)

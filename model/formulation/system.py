@@ -1,121 +1,114 @@
-"""The whole system: balance [2], reserve [3, 4] and the objective [1]."""
+"""The whole system: balance [2], reserves [3, 4] and the objective [1], summed over the kinds."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from tieline.model.case import Case, Ints
-from tieline.model.formulation import assets
-from tieline.model.formulation.algebra import Model, Terms
-from tieline.model.formulation.commitment import Commitment, Ends, Freedom, add_commitment
+from tieline.model.assets.flexibility import Ledger
+from tieline.model.assets.kind import Assets, Contribution, Values
+from tieline.model.case import Case, Terms
+from tieline.model.formulation.algebra import Model
+from tieline.model.formulation.commitment import (
+    BoundaryConditions,
+    CommitmentBounds,
+    add_commitment,
+)
+from tieline.model.schedule import Schedule
 
 
-class Violations(NamedTuple):
-    """By how many MW the balance and the reserves may be missed, when looking for a cause."""
+class Slacks(NamedTuple):
+    """By how many MW the balance and the reserves are missed, in an elastic model."""
 
-    short_mw: Terms  # a row for each region
+    short_mw: Terms  # (region, step)
     over_mw: Terms
-    up_reserve_mw: Terms  # one row
+    up_reserve_mw: Terms  # (1, step)
     down_reserve_mw: Terms
 
 
-class ThermalTotals(NamedTuple):
-    """Of the units online, with a row for each region."""
-
-    output_mw: Terms
-    minimum_mw: Terms
-    capacity_mw: Terms
-
-
 class System:
-    """Every rule of the model over a case's horizon. The caller sets the objective."""
+    """Every constraint over a horizon, but those `omitted`. The caller sets the objective."""
 
-    def __init__(self, case: Case, freedom: Freedom, ends: Ends, *, elastic: bool = False) -> None:
-        self.case = case
-        self.model = model = Model()
-        self.commitment: Commitment = add_commitment(model, case, freedom, ends.history)
-        self.thermal = self._add_thermal(freedom, ends)
-        self.hydro = assets.add_hydro(model, case)
-        self.storage = assets.add_storage(model, case, ends)
-        self.wind_and_pv_mw, self.river_mw = assets.add_renewables(model, case)
-        self.forward_mw, self.reverse_mw = assets.add_lines(model, case)
-        self.spot_mw = assets.add_spot(model, case, self.wind_and_pv_mw)
-        self.violations = self._allow_violations(elastic)
-        self._balance()
-        self._reserve()
+    def __init__(
+        self,
+        case: Case,
+        bounds: CommitmentBounds,
+        boundary: BoundaryConditions,
+        *,
+        elastic: bool = False,
+        omitted: Collection[str] = (),
+    ) -> None:
+        self.case, self.bounds, self.boundary = case, bounds, boundary
+        self.model = Model(omitted)
+        self.commitment = add_commitment(self.model, case, bounds, boundary.history)
+        self.parts: dict[str, Contribution] = {}
+        # The network comes last, so that a tie can ask what the plants offer.
+        for kind in sorted(case.assets.values(), key=lambda kind: kind.is_network):
+            self.parts[kind.table] = self._formulate(kind)
+        self.slacks = self._add_slacks(elastic)
+        self._balance_and_reserves()
+
+    def total(self, term: str) -> Terms:
+        """Return the sum of one field of `Contribution` over the kinds that have assets."""
+        present = (part for table, part in self.parts.items() if len(self.case.assets[table]))
+        return np.asarray(sum((getattr(part, term) for part in present), np.zeros(1)))
 
     def waste_mwh(self, weight: float = 1) -> list[Terms]:
         """[1]  curtailed wind and PV + weighted spilled water, storage losses and spot export"""
-        case, weights = self.case, self.case.objective
-        per_mw = weight * case.horizon.step_hours
-        water_mw = case.river_mw.sum() + case.hydro.inflow_mw.sum()
-        loss_share = 1 - case.storage.round_trip_efficiency[:, None]
-        return [
-            np.array([per_mw * (case.wind_and_pv_mw.sum() + weights.water * water_mw)]),
-            -per_mw * self.wind_and_pv_mw,
-            -per_mw * weights.water * self.river_mw,
-            -per_mw * weights.water * self.hydro.output_mw,
-            per_mw * weights.storage_loss * loss_share * self.storage.pump_mw,
-            per_mw * weights.spot * self.spot_mw,
-        ]
+        terms = (term for part in self.parts.values() for term in part.waste_mwh)
+        return [weight * coefficient * variables for coefficient, variables in terms]
 
-    def by_region(self, region: Ints, terms: Terms) -> Terms:
-        return np.array([terms[region == r].sum(0) for r in range(len(self.case.regions))], object)
+    def read(self, value: Values) -> Schedule:
+        """Return the schedule of a solution."""
+        return Schedule({table: self.parts[table].read(value) for table in self.case.assets})
 
-    def _add_thermal(self, freedom: Freedom, ends: Ends) -> ThermalTotals:
-        thermal, units = self.case.thermal, self.commitment.units
-        self.cluster_mw = assets.add_thermal(self.model, self.case, self.commitment, ends)
-        by_cluster = self.cluster_mw, thermal.unit_min_mw * units, thermal.unit_max_mw * units
-        return ThermalTotals(*(self.by_region(thermal.region, mw) for mw in by_cluster))
+    def integers_in(self, schedule: Schedule) -> list[tuple[Terms, Terms]]:
+        """Return the kinds' integer variables, each with the values that a schedule gives them."""
+        parts = self.parts.items()
+        return [(each.variables, each.of(schedule[t])) for t, p in parts for each in p.integers]
 
-    def _balance(self) -> None:
-        """[2]  generation + net line inflow = load + contract export + spot export"""
-        case, flow_mw = self.case, self.forward_mw - self.reverse_mw
-        supply_mw = (
-            self.thermal.output_mw
-            + self.by_region(case.hydro.region, self.hydro.output_mw)
-            + self.by_region(case.storage.region, self.storage.generate_mw - self.storage.pump_mw)
-            + self.river_mw
-            + self.wind_and_pv_mw
-            + self.by_region(case.lines.to_region, flow_mw)
-            - self.by_region(case.lines.from_region, flow_mw)
-            - self.by_region(case.ties.region, self.spot_mw)
+    def add_ledger(self, ledger: Ledger, drawn_mw: Terms) -> tuple[Terms, Terms]:
+        """Balance a ledger, from which `drawn_mw` is taken in each step.
+
+        Returns the level after each period and the spill in it, in MWh, shaped (asset, period).
+        """
+        model, hours = self.model, self.case.horizon.step_hours
+        level = model.variables(f"{ledger.name}_mwh", ledger.lowest_mwh, ledger.highest_mwh)
+        spill = np.zeros_like(ledger.lowest_mwh[:, 1:])
+        if ledger.spill_cost < np.inf:
+            spill = model.variables(f"{ledger.name}_spill_mwh", spill, np.inf)
+        inflow_mwh, drawn_mwh = (
+            hours * np.add.reduceat(np.broadcast_to(mw, drawn_mw.shape), ledger.starts, axis=1)
+            for mw in (ledger.inflow_mw, drawn_mw)
         )
-        missed_mw = self.violations.short_mw - self.violations.over_mw
-        self.model.equal("eq2_balance", supply_mw + missed_mw, case.demand_mw)
+        model.equal(ledger.name, drawn_mwh + level[:, 1:] - level[:, :-1] + spill, inflow_mwh)
+        return level[:, 1:], spill
 
-    def _reserve(self) -> None:
-        """Spot can be interrupted, so it is in neither.
+    def _formulate(self, kind: Assets) -> Contribution:
+        return kind.formulate(self)
 
+    def _balance_and_reserves(self) -> None:
+        """Spot can be interrupted, so it is in neither reserve.
+
+        [2]  generation + net line inflow − spot export = load + contract export
         [3]  Σ unit_max·S + net storage output + Σ credit·available ≥ demand + up reserve
         [4]  Σ unit_min·S + net storage output                      ≤ demand − down reserve
         """
-        case, hydro = self.case, self.case.hydro
-        storage_mw = (self.storage.generate_mw - self.storage.pump_mw).sum(0)
-        self.model.at_least(
-            "eq3_up_reserve",
-            self.thermal.capacity_mw.sum(0)
-            + (hydro.unit_max_mw * self.hydro.units).sum(0)
-            + storage_mw
-            + self.violations.up_reserve_mw,
-            case.firm_need_mw,
-        )
-        self.model.at_most(
-            "eq4_down_reserve",
-            self.thermal.minimum_mw.sum(0)
-            + (hydro.unit_min_mw * self.hydro.units).sum(0)
-            + storage_mw
-            - self.violations.down_reserve_mw,
-            case.minimum_room_mw,
-        )
+        model, case, slacks = self.model, self.case, self.slacks
+        supply_mw = self.total("injection_mw") + (slacks.short_mw - slacks.over_mw)
+        capacity_mw = self.total("up_reserve_mw") + slacks.up_reserve_mw
+        minimum_mw = self.total("down_reserve_mw") - slacks.down_reserve_mw
+        model.equal("eq2_balance", supply_mw, case.demand_mw)
+        model.at_least("eq3_up_reserve", capacity_mw, case.capacity_need_mw)
+        model.at_most("eq4_down_reserve", minimum_mw, case.minimum_room_mw)
 
-    def _allow_violations(self, elastic: bool) -> Violations:
+    def _add_slacks(self, elastic: bool) -> Slacks:
         def slack(name: str, rows: int) -> Terms:
             none = np.zeros((rows, len(self.case.horizon)))
             return self.model.variables(name, none, np.inf) if elastic else none
 
         regions = len(self.case.regions)
-        return Violations(
+        return Slacks(
             slack("short_mw", regions),
             slack("over_mw", regions),
             slack("up_reserve_short_mw", 1),

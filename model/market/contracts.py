@@ -119,7 +119,7 @@ def with_contracts(case: Case, contracts: Iterable[Contract]) -> Case:
     contract_mw = case.ties.contract_mw.copy()
     for contract in contracts:
         contract_mw[contract.tie] += contract.flow_mw(case.horizon)
-    return replace(case, ties=replace(case.ties, contract_mw=contract_mw))
+    return case.with_assets(replace(case.ties, contract_mw=contract_mw))
 
 
 def clear_products(case: Case, products: Iterable[Product]) -> list[Contract]:

@@ -19,8 +19,8 @@ def expected_schedule(case: Case, forecast_mw: Floats, baseline: Schedule) -> tu
     schedule = redispatch(case.in_scenario("baseline"), baseline, forecast_mw)
     if schedule is not None:
         return schedule, True
-    expected = replace(case, renewables=replace(case.renewables, available_mw=forecast_mw))
-    return replace(baseline, renewable_mw=_same_demand(expected, baseline)), False
+    expected = case.with_assets(replace(case.renewables, available_mw=forecast_mw))
+    return baseline.with_power(renewables=_same_demand(expected, baseline)), False
 
 
 def _same_demand(case: Case, baseline: Schedule) -> Floats:

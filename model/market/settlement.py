@@ -17,9 +17,9 @@ def contracts_by_month(case: Case, market: Market, baseline: Schedule) -> pl.Dat
     """
     horizon, months = case.horizon, case.horizon.months()
     starts = [month.start for month in months]
-    output_mw = [baseline.thermal_mw, baseline.hydro_mw, baseline.storage_mw, baseline.renewable_mw]
+    output_mw = [baseline[kind.table].power_mw for kind in case.plants]
     output_mwh = np.add.reduceat(np.vstack(output_mw).clip(0), starts, axis=1) * horizon.step_hours
-    plants = case.thermal.names + case.hydro.names + case.storage.names + case.renewables.names
+    plants = [name for kind in case.plants for name in kind.names]
     generated = dict(zip(plants, output_mwh, strict=True))
     from_the_grid = np.full(len(months), np.inf)
 

@@ -84,7 +84,7 @@ def clear_month(case: Case, spot: Spot, baseline: Schedule) -> ClearedMonth:
         renewable_mw[:, step] += deal.sold_mw.sum(0)
         line_mw[:, step] += deal.flow_mw[: len(case.lines)]
         spot_mw[:, step] = deal.sold_mw.sum(1)
-    schedule = replace(baseline, renewable_mw=renewable_mw, line_mw=line_mw, spot_mw=spot_mw)
+    schedule = baseline.with_power(renewables=renewable_mw, lines=line_mw, ties=spot_mw)
     return ClearedMonth(schedule, ledger.trades(), redispatched)
 
 

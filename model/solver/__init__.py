@@ -1,6 +1,6 @@
-"""Schedules with a proven bound. `docs/theory/method.md` tells how the modules fit together."""
+"""Schedules with a proven optimality gap. `docs/theory/method.md` explains the method."""
 
-from tieline.model.solver.driver import plan_month_ends, solve_months
+from tieline.model.solver.driver import solve
 from tieline.model.solver.heuristic.economic_dispatch import redispatch
 
-__all__ = ["plan_month_ends", "redispatch", "solve_months"]
+__all__ = ["redispatch", "solve"]

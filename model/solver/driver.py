@@ -1,4 +1,4 @@
-"""Solve both scenarios of a case, as batches of jobs that the caller runs."""
+"""Solve the scenarios of a case, as batches of jobs that the caller runs."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -6,104 +6,112 @@ import numpy as np
 
 from tieline.model.case import SCENARIOS, Case
 from tieline.model.schedule import Solution
-from tieline.model.solver.backend.highs import Clock
-from tieline.model.solver.bound.multipliers import survey
-from tieline.model.solver.canonical_order import Ordered
+from tieline.model.solver.backend.highs import Deadline
+from tieline.model.solver.bound.multipliers import search_multipliers
+from tieline.model.solver.canonical_order import CanonicalOrder
 from tieline.model.solver.full_milp import is_small
-from tieline.model.solver.heuristic.boundary_states import Plan, plan
-from tieline.model.solver.heuristic.subproblem import LegResult
+from tieline.model.solver.heuristic.boundary_states import HorizonPlan, plan_horizon
+from tieline.model.solver.heuristic.subproblem import SubproblemResult
 from tieline.model.solver.infeasibility.diagnosis import diagnose, proof_near
-from tieline.model.solver.infeasibility.precheck import screen
-from tieline.model.solver.infeasibility.violation import Breach
+from tieline.model.solver.infeasibility.precheck import precheck
+from tieline.model.solver.infeasibility.violation import Violation
 from tieline.model.solver.jobs import Execute, Job, Stage
 from tieline.model.solver.scenario import Scenario, Span
+from tieline.model.tolerances import ROUNDING
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 
-_NOISE_MWH = 1e-6
 _SECONDS_TO_EXPLAIN = 60
 
 
-def plan_month_ends(case: Case, execute: Execute) -> dict[str, Plan]:
-    """Survey each month, then plan each scenario's instruction times, month ends and bounds."""
-    case = Ordered(case).case
-    if breach := screen(case.in_scenario("baseline")):
-        raise InfeasibleError(breach.explain(case))
-    cases, months = {name: case.in_scenario(name) for name in SCENARIOS}, case.horizon.months()
-    surveys = iter(
-        execute(
-            [
-                Job("survey", name, str(month), survey, (cases[name].window(month.steps),))
-                for name in SCENARIOS
-                for month in months
-            ]
-        )
-    )
+def solve(
+    case: Case, execute: Execute, scenarios: Sequence[str] = SCENARIOS
+) -> dict[str, Solution]:
+    """Return a solution for each scenario, or raise `InfeasibleError` or `OutOfTimeError`."""
+    order = CanonicalOrder(case)
+    solutions = solve_months(order.case, plan_scenarios(order.case, execute, scenarios), execute)
+    return {name: order.restore(solution) for name, solution in solutions.items()}
+
+
+def plan_scenarios(
+    case: Case, execute: Execute, scenarios: Sequence[str] = SCENARIOS
+) -> dict[str, HorizonPlan]:
+    """Find each month's multipliers, then each scenario's instruction times, ends and bounds."""
+    if violation := precheck(case.in_scenario("baseline")):
+        raise InfeasibleError(violation.explain(case))
+    cases, months = {name: case.in_scenario(name) for name in scenarios}, case.horizon.months()
+    searches = [
+        Job("multipliers", name, str(month), search_multipliers, (each.window(month.steps),))
+        for name, each in cases.items()
+        for month in months
+    ]
+    found = iter(execute(searches))
     period = str(months[0]) if len(months) == 1 else f"{months[0]} to {months[-1]}"
     jobs = [
-        Job("plan", name, period, plan, (cases[name], [next(surveys).value for _ in months]))
-        for name in SCENARIOS
+        Job("plan", name, period, plan_horizon, (each, [next(found).value for _ in months]))
+        for name, each in cases.items()
     ]
     plans = {}
-    for name, done in zip(SCENARIOS, execute(jobs), strict=True):
-        if isinstance(done.value, Breach):
+    for name, done in zip(scenarios, execute(jobs), strict=True):
+        if isinstance(done.value, Violation):
             raise InfeasibleError(_explain_dead_end(cases[name], done.value))
         plans[name] = done.value
     return plans
 
 
-def solve_months(case: Case, plans: Mapping[str, Plan], execute: Execute) -> dict[str, Solution]:
-    """Solve the months between their planned ends, and close what gaps the MILP can."""
-    ordered = Ordered(case)
-    baseline, spot = scenarios = [
-        Scenario(name, ordered.case.in_scenario(name), plans[name]) for name in SCENARIOS
-    ]
-    _solve_legs(baseline, spot, execute)
-    _prove(scenarios, lambda scenario: [scenario.whole], execute)
-    _keep_spot_no_worse(baseline, spot, execute)
+def solve_months(
+    case: Case, plans: Mapping[str, HorizonPlan], execute: Execute
+) -> dict[str, Solution]:
+    """Solve the months between their planned ends, and close what gaps the full MILP can."""
+    scenarios = [Scenario(name, case.in_scenario(name), plan) for name, plan in plans.items()]
+    _solve_subproblems(scenarios, execute)
+    _prove(scenarios, lambda scenario: [scenario.horizon], execute)
+    for spot in scenarios[1:]:
+        _keep_spot_no_worse(scenarios[0], spot, execute)
     _prove(scenarios, Scenario.parts, execute)
-    return {scenario.name: ordered.restore(scenario.solution()) for scenario in scenarios}
+    return {scenario.name: scenario.solution() for scenario in scenarios}
 
 
-def _solve_legs(baseline: Scenario, spot: Scenario, execute: Execute) -> None:
-    """Go on until every leg has a schedule. One that fails is repaired with its neighbours."""
+def _solve_subproblems(scenarios: Sequence[Scenario], execute: Execute) -> None:
+    """Go on until every month has a schedule. One that fails is repaired with its neighbours."""
     stage: Stage = "solve"
-    trying = [baseline, spot]
-    while legs := [(scenario, span) for scenario in trying for span in scenario.unsolved()]:
-        results = execute([scenario.leg_job(stage, span) for scenario, span in legs])
-        for (scenario, span), done in zip(legs, results, strict=True):
-            scenario.take_leg(span, done)
+    first, trying = scenarios[0], scenarios
+    while spans := [(scenario, span) for scenario in trying for span in scenario.unsolved()]:
+        results = execute([scenario.subproblem_job(stage, span) for scenario, span in spans])
+        for (scenario, span), done in zip(spans, results, strict=True):
+            scenario.take_result(span, done)
             if done.value.schedule is None and _is_final(scenario, span, stage, done.value):
-                if scenario is baseline:
-                    raise _failure(baseline, span, done.value)
-                trying = [baseline]
+                if scenario is first:
+                    raise _failure(first, span, done.value)
+                trying = [first]
         stage = "repair"
-    if spot.unsolved():
-        spot.adopt(baseline.schedule())
+    for spot in scenarios[1:]:
+        if spot.unsolved():
+            spot.adopt(first.schedule())
 
 
-def _is_final(scenario: Scenario, span: Span, stage: Stage, result: LegResult) -> bool:
+def _is_final(scenario: Scenario, span: Span, stage: Stage, result: SubproblemResult) -> bool:
     tried_repair = stage == "repair" and result.timed_out
-    return result.explanation is not None or span == scenario.whole or tried_repair
+    return result.explanation is not None or span == scenario.horizon or tried_repair
 
 
-def _failure(scenario: Scenario, span: Span, result: LegResult) -> Exception:
+def _failure(scenario: Scenario, span: Span, result: SubproblemResult) -> Exception:
     if result.explanation is not None:
         return InfeasibleError(result.explanation)
-    if result.impossible and span == scenario.whole:
-        clock = Clock.start(_SECONDS_TO_EXPLAIN)
-        return InfeasibleError(diagnose(scenario.case, slice(*span), clock))
+    if result.impossible and span == scenario.horizon:
+        deadline = Deadline.start(_SECONDS_TO_EXPLAIN)
+        return InfeasibleError(diagnose(scenario.case, slice(*span), deadline))
     return OutOfTimeError(
         f"Ran out of time on {scenario.period(span)} with no schedule yet. This does not show that "
         f"there is none. Raise solver.time_limit_s, now {scenario.case.solver.time_limit_s:g}."
     )
 
 
-def _explain_dead_end(case: Case, breach: Breach) -> str:
-    """The search for levels blames the instructions; a MILP, where it is quick, knows better."""
-    steps, clock = slice(0, breach.step + 1), Clock.start(_SECONDS_TO_EXPLAIN)
+def _explain_dead_end(case: Case, violation: Violation) -> str:
+    """The dynamic program blames the instructions; a MILP, where it is quick, knows better."""
+    steps, deadline = slice(0, violation.step + 1), Deadline.start(_SECONDS_TO_EXPLAIN)
     if is_small(case.window(steps)):
-        return diagnose(case, steps, clock)
-    return proof_near(case, breach.step, clock) or breach.explain(case)
+        return diagnose(case, steps, deadline)
+    return proof_near(case, violation.step, deadline) or violation.explain(case)
 
 
 def _prove(
@@ -120,16 +128,16 @@ def _keep_spot_no_worse(baseline: Scenario, spot: Scenario, execute: Execute) ->
     """The baseline's schedule is open to spot too. If it wins a month, start again from it."""
     own, own_mwh = spot.schedule(), np.array(spot.monthly_waste_mwh())
     excess_mwh = own_mwh - baseline.monthly_waste_mwh()
-    if (excess_mwh <= _NOISE_MWH).all():
+    if (excess_mwh <= ROUNDING).all():
         return
     spot.start_from(fallback := baseline.schedule())
-    legs = spot.unsolved()
-    results = execute([spot.leg_job("repair", span, like=fallback) for span in legs])
-    for span, done in zip(legs, results, strict=True):
+    spans = spot.unsolved()
+    results = execute([spot.subproblem_job("repair", span, like=fallback) for span in spans])
+    for span, done in zip(spans, results, strict=True):
         if done.value.schedule is not None:
-            spot.take_leg(span, done)
+            spot.take_result(span, done)
         spot.keep_if_better(span, fallback)
     # The best year may move waste into a month. That stands if no year is the worse for it.
-    no_year_worse = np.bincount([m.year for m in spot.months], excess_mwh).max() <= _NOISE_MWH
-    if no_year_worse and own_mwh.sum() < sum(spot.monthly_waste_mwh()) - _NOISE_MWH:
+    no_year_worse = np.bincount([m.year for m in spot.months], excess_mwh).max() <= ROUNDING
+    if no_year_worse and own_mwh.sum() < sum(spot.monthly_waste_mwh()) - ROUNDING:
         spot.adopt(own)

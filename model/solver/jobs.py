@@ -7,7 +7,7 @@ from typing import Any, Generic, Literal, Protocol, TypeVar
 
 T = TypeVar("T")
 
-Stage = Literal["survey", "plan", "solve", "repair", "prove", "clear"]
+Stage = Literal["multipliers", "plan", "solve", "repair", "prove", "clear"]
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,11 @@ class Done(Generic[T]):
     value: T
     seconds: float
     cached: bool = False
+
+    @property
+    def summary(self) -> str:
+        """One line for the job's log, if its value has one."""
+        return str(getattr(self.value, "summary", ""))
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
-"""A scenario while it is being solved: its legs, what each has yielded, and its bounds."""
+"""A scenario while it is being solved: its subproblems, what each has yielded, and its bounds."""
 
 from collections import defaultdict
 from itertools import groupby, pairwise
 
 from tieline.model.case import Case
-from tieline.model.formulation.commitment import Ends, state_at
+from tieline.model.formulation.commitment import BoundaryConditions, state_at
 from tieline.model.horizon import Month
 from tieline.model.schedule import MonthSolve, Schedule, Solution, waste_mwh
 from tieline.model.solver.full_milp import Found, allowed_gap_mwh, is_small, prove
-from tieline.model.solver.heuristic.boundary_states import Plan
-from tieline.model.solver.heuristic.subproblem import Leg, LegResult, solve_leg
+from tieline.model.solver.heuristic.boundary_states import HorizonPlan
+from tieline.model.solver.heuristic.subproblem import Subproblem, SubproblemResult, solve_subproblem
 from tieline.model.solver.jobs import Done, Job, Stage
 
 Span = tuple[int, int]  # steps from one month's start to the same or a later month's stop
@@ -18,10 +18,10 @@ _NOISE = 1e-7
 
 
 class Scenario:
-    def __init__(self, name: str, case: Case, plan: Plan) -> None:
+    def __init__(self, name: str, case: Case, plan: HorizonPlan) -> None:
         self.name, self.case, self._plan = name, case, plan
         self.months = case.horizon.months()
-        self.whole: Span = 0, len(case.horizon)
+        self.horizon: Span = 0, len(case.horizon)
         self._month_ends = dict(plan.month_ends)
         self._solved: dict[Span, Schedule] = {}
         self._seconds: dict[Month, float] = defaultdict(float)
@@ -38,21 +38,29 @@ class Scenario:
             self._raise_bound(self._years[year], bound_mwh)
 
     def unsolved(self) -> list[Span]:
-        return [span for span in self._legs() if span not in self._solved]
+        return [span for span in self._spans() if span not in self._solved]
 
-    def leg_job(self, stage: Stage, span: Span, like: Schedule | None = None) -> Job[LegResult]:
+    def subproblem_job(
+        self, stage: Stage, span: Span, like: Schedule | None = None
+    ) -> Job[SubproblemResult]:
         plan, steps = self._plan, slice(*span)
         shares = dict(zip(self.months, plan.bounds.share_mwh, strict=True))
-        leg = Leg(
-            Ends(self._month_ends.get(span[0]), self._month_ends.get(span[1])),
-            plan.guide.window(steps),
+        problem = Subproblem(
+            BoundaryConditions(self._month_ends.get(span[0]), self._month_ends.get(span[1])),
+            plan.commitment.window(steps),
             sum(max(shares[month], 0) for month in self._months_in(span)),
             None if like is None else like.thermal_units[:, steps],
         )
-        return Job(stage, self.name, self.period(span), solve_leg, (self.case.window(steps), leg))
+        return Job(
+            stage,
+            self.name,
+            self.period(span),
+            solve_subproblem,
+            (self.case.window(steps), problem),
+        )
 
-    def take_leg(self, span: Span, done: Done[LegResult]) -> None:
-        """Keep a leg's schedule. Without one, free its ends, which joins it to its neighbours."""
+    def take_result(self, span: Span, done: Done[SubproblemResult]) -> None:
+        """Keep a subproblem's schedule. Without one, free its ends to join its neighbours."""
         self._charge(span, done.seconds, done.cached)
         if done.value.schedule is not None:
             self._solved[span] = done.value.schedule
@@ -61,7 +69,7 @@ class Scenario:
                 self._month_ends.pop(step, None)
 
     def start_from(self, schedule: Schedule) -> None:
-        """Begin again, from the month ends of a schedule that keeps every rule."""
+        """Begin again, from the month ends of a schedule that keeps every constraint."""
         units, output_mw = schedule.thermal_units, schedule.thermal_mw
         self._month_ends = {
             step: state_at(self.case, step, units[:, :step], output_mw[:, step - 1])
@@ -70,17 +78,17 @@ class Scenario:
         self._solved = {}
 
     def keep_if_better(self, span: Span, schedule: Schedule) -> None:
-        """Take a leg from a schedule that shares its ends."""
+        """Take a subproblem from a schedule that shares its ends."""
         case, offered = self.case.window(slice(*span)), schedule.window(slice(*span))
         kept = self._solved.get(span)
         if kept is None or waste_mwh(case, offered).sum() < waste_mwh(case, kept).sum():
             self._solved[span] = offered
 
     def adopt(self, schedule: Schedule) -> None:
-        self._month_ends, self._solved = {}, {self.whole: schedule}
+        self._month_ends, self._solved = {}, {self.horizon: schedule}
 
     def schedule(self) -> Schedule:
-        return Schedule.join([self._solved[span] for span in self._legs()])
+        return Schedule.join([self._solved[span] for span in self._spans()])
 
     def monthly_waste_mwh(self) -> list[float]:
         by_step = waste_mwh(self.case, self.schedule())
@@ -99,7 +107,7 @@ class Scenario:
     def parts(self) -> list[Span]:
         """The months and years, whose bounds are reported."""
         spans = [*((month.start, month.stop) for month in self.months), *self._years.values()]
-        return [span for span in dict.fromkeys(spans) if span != self.whole]
+        return [span for span in dict.fromkeys(spans) if span != self.horizon]
 
     def proof_job(self, span: Span) -> Job[Found]:
         arguments = self.case.window(slice(*span)), self.schedule().window(slice(*span))
@@ -108,7 +116,7 @@ class Scenario:
     def take_proof(self, span: Span, done: Done[Found]) -> None:
         self._charge(span, done.seconds, done.cached)
         self._raise_bound(span, done.value.bound_mwh)
-        if span == self.whole and done.value.schedule is not None:
+        if span == self.horizon and done.value.schedule is not None:
             self.adopt(self.schedule())
             self.keep_if_better(span, done.value.schedule)
 
@@ -133,8 +141,8 @@ class Scenario:
         months = self._months_in(span)
         return str(months[0]) if len(months) == 1 else f"{months[0]} to {months[-1]}"
 
-    def _legs(self) -> list[Span]:
-        return list(pairwise([0, *sorted(self._month_ends), self.whole[1]]))
+    def _spans(self) -> list[Span]:
+        return list(pairwise([0, *sorted(self._month_ends), self.horizon[1]]))
 
     def _months_in(self, span: Span) -> list[Month]:
         return [month for month in self.months if span[0] <= month.start < span[1]]

@@ -112,7 +112,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 def fitting_count(case: Case) -> int:
     """As many workers as there are cores, memory and months for."""
     months = case.horizon.months()
-    kinds = (case.thermal, case.hydro, case.storage, case.lines, case.ties)
+    kinds = (kind for kind in case.assets.values() if kind is not case.renewables)
     assets = len(case.regions) + sum(map(len, kinds))
     asset_steps = assets * max(month.stop - month.start for month in months)
     room = int(_free_bytes() // (IDLE_BYTES + BYTES_PER_ASSET_STEP * asset_steps))

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Thermal
+from tieline.model.assets.thermal import Thermal
+from tieline.model.case import Case, Floats
 from tieline.model.horizon import Horizon
 from tieline.tasks.inputs.findings import Findings, counted, figure
 
@@ -23,7 +24,7 @@ def check_plausibility(
     for name, load in series["load"].items():
         for text in (*_stuck(load, "load", horizon), *_outliers(load, horizon)):
             findings.warn(f"load/{name}", text)
-    kinds = dict(zip(case.renewables.names, case.renewables.kind, strict=True))
+    kinds = dict(zip(case.renewables.names, case.renewables.labels, strict=True))
     for profile in ("availability", "forecast"):
         for name, shares in series[profile].items():
             for text in _odd_availability(shares, kinds[name], horizon):
@@ -84,9 +85,7 @@ def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
 
 
 def _odd_scale(case: Case) -> Iterator[str]:
-    plants = (case.thermal, case.hydro, case.renewables)
-    installed = np.vstack([each.capacity_mw for each in plants]).sum(axis=0).max()
-    installed += case.storage.generate_mw.sum()
+    installed = np.max(sum(kind.rating_mw.sum(axis=0) for kind in case.plants))
     load, demand = (mw.sum(axis=0).max() for mw in (case.load_mw, case.demand_mw))
     plant = f"{installed:,.0f} MW of plant; if it is not in MW, name the unit in its header"
     if demand > installed:
@@ -103,7 +102,6 @@ def _slow_ramps(thermal: Thermal) -> Iterator[str]:
 
 
 def _empty_regions(case: Case) -> Iterator[str]:
-    assets = (case.thermal, case.hydro, case.storage, case.renewables, case.ties)
-    used = [*(each.region for each in assets), case.lines.from_region, case.lines.to_region]
+    used = [region for kind in case.assets.values() for region in kind.regions.values()]
     for index in np.setdiff1d(np.arange(len(case.regions)), np.concatenate(used)):
         yield f"{case.regions[index]} is read as a region, but it has no plant, line or tie"

@@ -23,7 +23,6 @@ class SeriesSummary:
 def summarise(inputs: Inputs) -> dict[str, Any]:
     """The content of `tieline check --json`."""
     case, horizon = inputs.case, inputs.case.horizon
-    kinds = ("thermal", "hydro", "storage", "renewables", "lines", "ties")
     return {
         "name": inputs.settings.name,
         "start": str(horizon.local[0].astype("datetime64[s]")),
@@ -32,7 +31,7 @@ def summarise(inputs: Inputs) -> dict[str, Any]:
         "steps": len(horizon),
         "step_minutes": round(horizon.step_hours * 60),
         "regions": list(case.regions),
-        "assets": {kind: list(getattr(case, kind).names) for kind in kinds},
+        "assets": {table: list(kind.names) for table, kind in case.assets.items()},
         "files": sorted(inputs.hashes),
         "series": {
             f"{profile}/{name}": vars(_summarise_series(inputs, profile, name, values))

@@ -8,9 +8,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from tieline.model.case import Flags, Floats, Ints
-from tieline.model.formulation.algebra import Model, Terms
+from tieline.model.case import Flags, Floats, Ints, Terms
+from tieline.model.formulation.algebra import Model
 from tieline.model.solver.backend.matrix import Matrix
+from tieline.model.tolerances import ROUNDING
 
 Values = Floats | Ints | Flags
 
@@ -26,14 +27,14 @@ class Outcome(Enum):
 
 
 @dataclass
-class Clock:
+class Deadline:
     """The time that is left for a piece of work, and whether it ran out."""
 
     deadline: float = np.inf
     ran_out: bool = False
 
     @classmethod
-    def start(cls, seconds: float) -> "Clock":
+    def start(cls, seconds: float) -> "Deadline":
         return cls(time.monotonic() + seconds)
 
     def seconds_left(self) -> float:
@@ -42,12 +43,16 @@ class Clock:
         return seconds
 
 
-class Program:
-    def __init__(self, model: Model, clock: Clock) -> None:
+class HighsModel:
+    def __init__(self, model: Model, deadline: Deadline) -> None:
         self.bound = -np.inf
-        self._clock, self._matrix, self._contradicted = clock, Matrix(model), model.contradicted
+        self._deadline, self._matrix, self._contradicted = (
+            deadline,
+            Matrix(model),
+            model.contradicted,
+        )
         self._values = np.zeros(0)
-        self._suggestion: tuple[Any, Floats] | None = None
+        self._start: tuple[Any, Floats] | None = None
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._options(output_flag=False, threads=1)
         self._highs.passModel(self._matrix.lp)
@@ -55,32 +60,39 @@ class Program:
     def solve_relaxed(self, **options: float) -> Outcome:
         """Solve as an LP, starting from the last solution if there is one."""
         self._options(presolve="off", simplex_dual_edge_weight_strategy=_DEVEX, **options)
-        return self._run(whole=False)
+        return self._run(integer=False)
 
     def solve_interior(self) -> Outcome:
         """Solve as an LP by interior point, for when simplex would stall on long columns."""
         self._options(solver="ipm", run_crossover="off")
-        return self._run(whole=False)
+        return self._run(integer=False)
 
-    def solve_whole(self, gap: float, **options: float) -> Outcome:
+    def solve_integer(self, gap: float, **options: float) -> Outcome:
         """Solve as a MILP, until the objective is proven within `gap` of the least."""
-        whole = self._matrix.whole
+        integer = self._matrix.integer
         self._options(presolve="choose", mip_abs_gap=gap, mip_rel_gap=0.0, **options)
-        self._highs.changeColsIntegrality(len(whole), whole, np.ones_like(whole))
-        if self._suggestion is not None:
-            self._highs.setSolution(len(self._suggestion[0]), *self._suggestion)
-        return self._run(whole=len(whole) > 0)
+        self._highs.changeColsIntegrality(len(integer), integer, np.ones_like(integer))
+        if self._start is not None:
+            self._highs.setSolution(len(self._start[0]), *self._start)
+        return self._run(integer=len(integer) > 0)
 
     @property
     def objective(self) -> float:
         return float(self._highs.getInfo().objective_function_value)
 
     def value(self, terms: Terms) -> Floats:
-        """The solution's values of variables. Numbers stand for themselves."""
+        """Return the solution's values of variables. Numbers stand for themselves."""
         columns = self._columns(terms)
-        return np.where(columns >= 0, self._values[columns], terms).astype(float)
+        values = np.where(columns >= 0, self._values[columns], terms).astype(float)
+        return np.where(np.abs(values) < ROUNDING, 0.0, values)
 
-    def whole_value(self, terms: Terms) -> Ints:
+    def evaluate(self, terms: Terms | float) -> Floats:
+        """Return the solution's values of linear expressions."""
+        rows = map(self._matrix.row, np.ravel(terms).tolist())
+        values = [self._values[list(row)] @ list(row.values()) + constant for row, constant in rows]
+        return np.reshape(values, np.shape(terms))
+
+    def integer_value(self, terms: Terms) -> Ints:
         return np.rint(self.value(terms)).astype(np.int64)
 
     def add_at_least(self, terms: Terms, lower: Floats) -> None:
@@ -98,10 +110,10 @@ class Program:
         lower, upper = np.take(lp.col_lower_, columns), np.take(lp.col_upper_, columns)
         self._highs.changeColsBounds(len(columns), columns, lower, upper)
 
-    def suggest(self, *parts: tuple[Terms, Values]) -> None:
+    def warm_start(self, *parts: tuple[Terms, Values]) -> None:
         """Give values of some variables for the MILP to complete and start from."""
         columns, values = map(np.concatenate, zip(*(self._pairs(*p) for p in parts), strict=True))
-        self._suggestion = columns, values
+        self._start = columns, values
 
     def _columns(self, terms: Terms) -> Any:
         columns = self._matrix.columns(terms.ravel().tolist())
@@ -116,26 +128,26 @@ class Program:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
-    def _run(self, *, whole: bool) -> Outcome:
+    def _run(self, *, integer: bool) -> Outcome:
         if self._contradicted:
             return Outcome.INFEASIBLE
-        highs, seconds = self._highs, self._clock.seconds_left()
+        highs, seconds = self._highs, self._deadline.seconds_left()
         if seconds == 0:
             return Outcome.UNKNOWN
         # An LP's limit counts the time of earlier solves too.
-        self._options(time_limit=seconds + (0 if whole else highs.getRunTime()))
+        self._options(time_limit=seconds + (0 if integer else highs.getRunTime()))
         highs.run()
 
         status, info = highs.getModelStatus(), highs.getInfo()
-        self._clock.ran_out |= status == _STATUS.kTimeLimit
+        self._deadline.ran_out |= status == _STATUS.kTimeLimit
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             return Outcome.INFEASIBLE
         optimal = status in (_STATUS.kOptimal, _STATUS.kModelEmpty)
-        if whole and (optimal or status in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit)):
+        if integer and (optimal or status in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit)):
             self.bound = info.mip_dual_bound
         elif optimal:
             self.bound = info.objective_function_value
-        if not (optimal or (whole and info.primal_solution_status == _FEASIBLE)):
+        if not (optimal or (integer and info.primal_solution_status == _FEASIBLE)):
             return Outcome.UNKNOWN
         self._values = np.array(highs.getSolution().col_value)
         return Outcome.SOLVED

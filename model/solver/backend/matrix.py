@@ -10,7 +10,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.core import Constraint, Var
+from pyomo.core import Constraint, Var, minimize
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpression
 from pyomo.repn import generate_standard_repn
@@ -22,10 +22,12 @@ class Matrix:
     def __init__(self, model: Model) -> None:
         self._variables = list(model.pyomo.component_data_objects(Var))
         self._column = {id(variable): index for index, variable in enumerate(self._variables)}
-        self.whole = np.flatnonzero([variable.is_integer() for variable in self._variables])
+        self.integer = np.flatnonzero([variable.is_integer() for variable in self._variables])
+        if model.pyomo.objective.sense != minimize or any(each.fixed for each in self._variables):
+            raise NotImplementedError("The objective must be minimised, and no variable fixed.")
         self.lp = highspy.HighsLp()
         self._set_columns(model.pyomo.objective.expr)
-        self._set_rows(model.pyomo.component_data_objects(Constraint))
+        self._set_rows(model.pyomo.component_data_objects(Constraint, active=True))
 
     def columns(self, terms: list[Any]) -> list[int]:
         """Each variable's column, and -1 for a number."""
@@ -45,6 +47,8 @@ class Matrix:
                 constant += term
             else:
                 form = generate_standard_repn(term, quadratic=False)
+                if not form.is_linear():
+                    raise NotImplementedError(f"{term} is not linear.")
                 constant += form.constant
                 for variable, coefficient in zip(form.linear_vars, form.linear_coefs, strict=True):
                     column = self._column[id(variable)]

@@ -1,8 +1,8 @@
-"""Levels: the thermal commitment reduced to one number, its capacity.
+"""The thermal commitment reduced to one number, its capacity, and that divided into intervals.
 
-A level stands for every commitment whose capacity lies in an interval. It is given the capacity
-of the interval's top and the least minimum output of anything above its bottom, so it is never
-worse than a commitment that it stands for. That keeps the bound valid however few levels there are.
+An interval stands for every commitment whose capacity lies in it. It is given the capacity of its
+top and the least minimum output of any commitment above its bottom, so it is never worse than a
+commitment that it stands for. That keeps the bound valid however few intervals there are.
 """
 
 from dataclasses import dataclass
@@ -10,41 +10,42 @@ from typing import Self
 
 import numpy as np
 
-from tieline.model.case import Flags, Floats, Ints, Thermal
+from tieline.model.assets.thermal import Thermal
+from tieline.model.case import Flags, Floats, Ints
+from tieline.model.tolerances import ROUNDING
 
 OUT_OF_REACH_MW = -1e12
 
 _LONGEST_FRONT = 4096
-_NOISE_MW = 1e-6
 
 
 @dataclass(frozen=True)
-class Levels:
-    """The levels of some clusters. An epoch is a state of the fleet, as `periods.csv` sets it."""
+class CapacityIntervals:
+    """The intervals of some clusters. An epoch is the fleet as `periods.csv` has it for a time."""
 
-    bottom_mw: Floats  # by level; no commitment in it has less capacity
-    top_mw: Floats  # by level; the last is infinite
+    bottom_mw: Floats  # by interval; no commitment in it has less capacity
+    top_mw: Floats  # by interval; the last is infinite
     epoch: Ints  # by step
-    capacity_mw: Floats  # by epoch and level; far below 0 if the level is out of reach
+    capacity_mw: Floats  # by epoch and interval; far below 0 if the interval is out of reach
     minimum_mw: Floats
 
     @classmethod
     def of(
         cls, thermal: Thermal, clusters: Flags, count: int, low_mw: float, high_mw: float
     ) -> Self:
-        """At most `count` levels. Those below `low_mw` are one, as are those above `high_mw`."""
+        """Return at most `count`. Those below `low_mw` are one, as are those above `high_mw`."""
         fleets, epoch = _epochs(thermal, clusters)
         fronts = [_front(*fleet) for fleet in fleets]
         tops = _tops(np.concatenate([capacity for capacity, _ in fronts]), count)
-        useful = (np.append(tops[1:], np.inf) >= low_mw - _NOISE_MW) & (tops < high_mw)
+        useful = (np.append(tops[1:], np.inf) >= low_mw - ROUNDING) & (tops < high_mw)
         tops = np.append(tops[useful], np.inf)
         bottoms = np.append(-np.inf, tops[:-1])
 
         capacity_mw, minimum_mw = np.zeros((2, len(fronts), len(tops)))
         for row, (capacity, minimum) in enumerate(fronts):
-            above = np.searchsorted(capacity, bottoms + _NOISE_MW)
+            above = np.searchsorted(capacity, bottoms + ROUNDING)
             in_reach = (above < len(capacity)) & (
-                tops + _NOISE_MW >= fleets[row, 0] @ fleets[row, 2]
+                tops + ROUNDING >= fleets[row, 0] @ fleets[row, 2]
             )
             capacity_mw[row] = np.where(in_reach, np.minimum(tops, capacity[-1]), OUT_OF_REACH_MW)
             minimum_mw[row] = minimum[np.minimum(above, len(capacity) - 1)]
@@ -54,13 +55,15 @@ class Levels:
     def __len__(self) -> int:
         return len(self.top_mw)
 
-    def at(self, step: Ints, level: Ints) -> tuple[Floats, Floats]:
-        """Capacity and minimum output."""
-        return self.capacity_mw[self.epoch[step], level], self.minimum_mw[self.epoch[step], level]
+    def at(self, step: Ints, interval: Ints) -> tuple[Floats, Floats]:
+        """Return the capacity and the minimum output."""
+        return self.capacity_mw[self.epoch[step], interval], self.minimum_mw[
+            self.epoch[step], interval
+        ]
 
 
 def fleet_changes(thermal: Thermal) -> Flags:
-    """The first step, and the steps in which `periods.csv` changes a cluster."""
+    """Flag the first step, and the steps in which `periods.csv` changes a cluster."""
     return np.append(True, np.any([np.diff(field).any(axis=0) for field in _fields(thermal)], 0))
 
 
@@ -106,18 +109,18 @@ def _least_above(limits_mw: Floats, fewest: Floats, most: Floats, unit_max: Floa
         sums = np.unique(sums + units * unit_max[cluster])
         if len(sums) > _LONGEST_FRONT:
             return limits_mw
-    return np.append(sums, np.inf)[np.searchsorted(sums, limits_mw + _NOISE_MW)]
+    return np.append(sums, np.inf)[np.searchsorted(sums, limits_mw + ROUNDING)]
 
 
 def _tops(capacities: Floats, count: int) -> Floats:
     """Split the capacities into even intervals. Each but the last ends at the highest in it."""
     capacities = np.unique(capacities)
-    interval = np.ceil((capacities - capacities[0]) / max(np.ptp(capacities), 1) * (count - 1))
-    return np.asarray(capacities[:-1][np.diff(interval) > 0])
+    index = np.ceil((capacities - capacities[0]) / max(np.ptp(capacities), 1) * (count - 1))
+    return np.asarray(capacities[:-1][np.diff(index) > 0])
 
 
 def least_minimum_mw(thermal: Thermal, clusters: Flags, need_mw: Floats) -> Floats:
-    """The least minimum output that covers the need in each step, if units came in fractions."""
+    """Return the least minimum output that covers each step's need, with units in fractions."""
     unit_max, unit_min = thermal.unit_max_mw[clusters], thermal.unit_min_mw[clusters]
     ratio = np.divide(unit_min, unit_max, out=np.zeros_like(unit_min), where=unit_max > 0)
     must_run = thermal.must_run_units[clusters]

@@ -1,7 +1,7 @@
-"""Zones: sets of regions, which is all that the network comes down to.
+"""Cut-sets: sets of regions with the limits of the lines around them.
 
-By the max-flow min-cut theorem, the lines can carry a step's flows exactly when no zone has more
-to send out, or needs more brought in, than the lines around it can carry.
+By the max-flow min-cut theorem, the lines can carry a step's flows exactly when no set of regions
+has more to send out, or needs more brought in, than the lines around it can carry.
 """
 
 from dataclasses import dataclass
@@ -11,15 +11,15 @@ import numpy as np
 
 from tieline.model.case import Case, Flags, Floats, Ints
 
-WHOLE = 0  # the zone of all regions comes first
+SYSTEM = 0  # the cut-set of all regions comes first
 
 _MOST_REGIONS_TO_ENUMERATE = 6
 _MOST_CUTS = 24
 
 
 @dataclass(frozen=True)
-class Zones:
-    """Arrays have a row for each zone."""
+class CutSets:
+    """Arrays have a row for each cut-set."""
 
     members: Flags  # a column for each region
     export_mw: Floats  # what the lines can carry out, by step
@@ -27,7 +27,7 @@ class Zones:
 
     @classmethod
     def of(cls, case: Case) -> Self:
-        """Every zone of a small network; of a large one, those that are likely to bind."""
+        """Return every cut-set of a small network; of a large one, those likely to bind."""
         count = len(case.regions)
         if count <= _MOST_REGIONS_TO_ENUMERATE:
             return cls.among(case, (np.arange(1, 2**count)[:, None] >> np.arange(count)) % 2 == 1)
@@ -56,40 +56,12 @@ class Zones:
         return type(self)(self.members, self.export_mw[:, steps], self.import_mw[:, steps])
 
     def total(self, region: Ints, values: Floats) -> Floats:
-        """Add up rows that belong to assets into rows that belong to zones."""
+        """Add up rows that belong to assets into rows that belong to cut-sets."""
         return self.members[:, region] @ values
-
-    def need_mw(self, case: Case, hydro_mw: Floats, storage_mw: Floats) -> Floats:
-        """The thermal capacity that each zone needs, given what hydro and storage put out."""
-        need_mw: Floats = (
-            self.members @ (case.demand_mw - case.wind_and_pv_mw - case.river_mw)
-            - self.total(case.hydro.region, hydro_mw)
-            - self.total(case.storage.region, storage_mw)
-            - self.import_mw
-        )
-        for_reserve_mw = case.firm_need_mw - case.hydro.capacity_mw.sum(0) - storage_mw.sum(0)
-        need_mw[WHOLE] = np.maximum(need_mw[WHOLE], for_reserve_mw)
-        return need_mw
-
-    def least_need_mw(self, case: Case) -> Floats:
-        """The need when hydro and storage give all that they can."""
-        return self.need_mw(case, case.hydro.capacity_mw, case.storage.generate_mw[:, None])
-
-    def room_mw(self, case: Case, storage_mw: Floats) -> Floats:
-        """The thermal minimum output that each zone can place, given what storage puts out."""
-        spot_mw = self.total(case.ties.region, case.ties.spot_limit_mw)
-        room_mw: Floats = (
-            self.members @ case.demand_mw
-            + np.minimum(spot_mw, ~self.members @ case.wind_and_pv_mw)
-            + self.export_mw
-        )
-        room_mw[WHOLE] = case.minimum_room_mw
-        room_mw -= self.total(case.hydro.region, case.hydro.must_run_mw)
-        return room_mw - self.total(case.storage.region, storage_mw)
 
 
 def bottlenecks(case: Case, surplus_mw: Floats) -> Flags:
-    """Both sides of the cuts that most often keep regions' surplus from those that lack it."""
+    """Return both sides of the cuts that most often trap a surplus, shaped (region, step)."""
     # Once Pyomo is loaded, importing SciPy takes a second, and few networks need it.
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
@@ -100,7 +72,7 @@ def bottlenecks(case: Case, surplus_mw: Floats) -> Flags:
     ends = node[lines.from_region], node[lines.to_region]
     mw = np.vstack([surplus_mw, -surplus_mw, lines.capacity_mw, lines.reverse_capacity_mw])
     mw = np.maximum(mw, 0)
-    # Every step is a network of its own, so one flow solves them all. It takes whole numbers.
+    # Every step is a network of its own, so one flow solves them all. It takes integers.
     capacity = np.rint(mw * 1e5 / max(np.abs(surplus_mw).sum(0).max(), 1)).clip(max=1e6)
     tails, heads = np.vstack([source, node, *ends]), np.vstack([node, sink, *ends[::-1]])
     graph = csr_array(

@@ -1,4 +1,4 @@
-"""When to give instructions: the cheapest path through the states, by dynamic programming.
+"""When to give instructions: the cheapest state trajectory, by dynamic programming.
 
 `value[k, s]` is the least cost of being in state s after at most k instructions of the month.
 """
@@ -24,7 +24,7 @@ _GRAIN_MWH = 2.0**-20  # its multiples add up exactly, so ties break alike whate
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """How a search enters a month, and what it may do there."""
+    """How the dynamic program enters a month, and what it may do there."""
 
     carried: Floats  # the cost of entering in each state
     instructions: int
@@ -33,7 +33,7 @@ class Start:
     @classmethod
     def for_plan(cls, month: Case, carried: Floats) -> Self:
         instructions = min(month.instructions_per_month, MOST_INSTRUCTIONS, len(month.horizon))
-        # A new rating moves the same units to another level.
+        # A new rating transitions the same units to another state.
         return cls(carried, instructions, month.thermal.rerated)
 
     @classmethod
@@ -47,8 +47,8 @@ class Start:
         return np.tile(self.carried, (self.instructions + 1, 1))
 
 
-class Search:
-    """A month at given prices. It begins at `first_step` of the states' horizon."""
+class DynamicProgram:
+    """A month at given multipliers. It begins at `first_step` of the states' horizon."""
 
     def __init__(self, costs: StepCosts, states: States, first_step: int = 0) -> None:
         self._costs, self._states, self._first = costs, states, first_step
@@ -56,14 +56,14 @@ class Search:
         self._fleet_changes = np.flatnonzero(fleet_changes(costs.relaxation.case.thermal))
 
     def arrivals(self, starts: Sequence[Start]) -> dict[Start, Floats]:
-        """For each start, the least cost of ending the month in each state."""
+        """Return for each start the least cost of ending the month in each state."""
         values = {start: start.value for start in starts}
         for step, cost in self._step_costs(0, self._steps):
             values = {s: self._next(value, cost, s.free[step]) for s, value in values.items()}
         return {start: value[-1] for start, value in values.items()}
 
     def dead_end(self, start: Start) -> tuple[int, Flags]:
-        """The first step that no path gets through, and the states in which paths reach it."""
+        """Return the first step that no trajectory gets through, and the states that reach it."""
         value = start.value
         for step, cost in self._step_costs(0, self._steps):
             reached = self._next(value, np.zeros_like(cost), start.free[step])
@@ -71,8 +71,8 @@ class Search:
                 break
         return step, reached[-1] < np.inf
 
-    def path(self, start: Start, last: int | None = None) -> tuple[Ints, int]:
-        """The cheapest path that ends in `last`, or anywhere, and the state that it enters in.
+    def trajectory(self, start: Start, last: int | None = None) -> tuple[Ints, int]:
+        """Return the cheapest trajectory that ends in `last`, or anywhere, and its entry state.
 
         A month that is too large to remember is worked through a second time, a part at a time.
         """
@@ -93,7 +93,7 @@ class Search:
                     if start.free[step]:
                         state = int(before[k].argmin())
                     else:
-                        k, state = k - 1, self._states.moves.source(before[k - 1], state)
+                        k, state = k - 1, self._states.transitions.source(before[k - 1], state)
         return path, state
 
     def _through(
@@ -110,7 +110,7 @@ class Search:
         if free:
             return np.asarray(value.min(1, keepdims=True) + cost)
         after = value.copy()
-        np.minimum(value[1:], self._states.moves.offers(value[:-1]), out=after[1:])
+        np.minimum(value[1:], self._states.transitions.least_before(value[:-1]), out=after[1:])
         after += cost
         return after
 
@@ -119,8 +119,8 @@ class Search:
         at_once = max(_COSTS_AT_ONCE // len(self._states), 16)
         changes = [int(step) for step in self._fleet_changes if first < step < stop]
         for since, until in pairwise([first, *changes, stop]):
-            fleet = self._states.every(self._first + since)
+            committed = self._states.every(self._first + since)
             for begin in range(since, until, at_once):
                 steps = slice(begin, min(begin + at_once, until))
-                table = self._costs.of(fleet, steps).reshape(-1, len(self._states))
+                table = self._costs.of(committed, steps).reshape(-1, len(self._states))
                 yield from enumerate(np.floor(table / _GRAIN_MWH) * _GRAIN_MWH, begin)

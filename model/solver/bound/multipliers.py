@@ -1,118 +1,116 @@
-"""Prices for water and stored energy. Any `Prices` give a valid bound; these give a high one."""
+"""The search for Lagrange multipliers. Any give a valid bound, and these give a high one."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from tieline.model.assets.flexibility import Ledger
 from tieline.model.case import Case, Floats
-from tieline.model.solver.bound.cut_sets import Zones
-from tieline.model.solver.bound.dynamic_program import Search, Start
-from tieline.model.solver.bound.relaxation import Prices, Relaxation
-from tieline.model.solver.bound.states import Fleet, States
+from tieline.model.solver.bound.budgets import price_budgets
+from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
+from tieline.model.solver.bound.dynamic_program import DynamicProgram, Start
+from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.solver.bound.states import Committed, States
 from tieline.model.solver.bound.step_cost import StepCosts
-from tieline.model.solver.bound.water import dearest_water
+from tieline.model.tolerances import ROUNDING
 
-_COARSE_LEVELS = 128
-_WATER_ROUNDS = 5
-_STORAGE_ROUNDS = 108
+_COARSE_INTERVALS = 128
+_BUDGET_ROUNDS = 5
+_SUBGRADIENT_ROUNDS = 108
 _ROUNDS_PER_SEARCH = 9
-_LEVEL_ROUNDS = 40
+_PROJECTION_ROUNDS = 40
 _FIRST_STRIDE, _DECAY = 0.5, 0.015
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The cheapest path known through a month with free ends, at some prices."""
+    """The cheapest trajectory known through a month with free ends, at some multipliers."""
 
-    prices: Prices
+    multipliers: Floats
     costs: StepCosts
-    fleet: Fleet
+    committed: Committed
     bound_mwh: float
 
     @classmethod
-    def of(cls, prices: Prices, costs: StepCosts, fleet: Fleet) -> Self:
-        return cls(prices, costs, fleet, costs.total_mwh(fleet))
+    def of(cls, multipliers: Floats, costs: StepCosts, committed: Committed) -> Self:
+        return cls(multipliers, costs, committed, costs.total_mwh(committed))
 
 
-def survey(month: Case) -> Prices:
-    """What water and stored energy are worth in a month on its own."""
-    return _PriceSearch(month).best().prices
+def search_multipliers(month: Case) -> Floats:
+    """Return multipliers for a month on its own, shaped (account, step)."""
+    return _Search(month).best().multipliers
 
 
-class _PriceSearch:
+class _Search:
     def __init__(self, month: Case) -> None:
-        zones = Zones.of(month)
-        self._states = States.of(month, zones, _COARSE_LEVELS)
-        self._relaxation = Relaxation(month, zones)
-        self._month = month
+        self._month = Relaxation(month, CutSets.of(month))
+        self._states = States.of(self._month, _COARSE_INTERVALS)
 
     def best(self) -> Trial:
-        trial = self._try(Prices.zero(self._month))
-        if trial.bound_mwh == np.inf:
-            return trial
-        if len(self._month.hydro):
-            trial = self._price_water(trial)
-        if len(self._month.storage):
-            trial = self._price_storage(trial)
+        trial, budgets = self._try(self._month.zero_multipliers()), self._month.is_budget
+        if trial.bound_mwh < np.inf and budgets.any():
+            trial = self._price_budgets(trial)
+        if trial.bound_mwh < np.inf and not budgets.all():
+            trial = self._ascend(trial)
+            trial = self._price_budgets(trial) if budgets.any() else trial
         return trial
 
-    def _try(self, prices: Prices) -> Trial:
-        costs = StepCosts(self._relaxation, prices)
-        start = Start.for_plan(self._month, np.zeros(len(self._states)))
-        path, _ = Search(costs, self._states).path(start)
-        return Trial.of(prices, costs, self._states.along(path, 0))
+    def _try(self, multipliers: Floats) -> Trial:
+        costs = StepCosts(self._month, multipliers)
+        start = Start.for_plan(self._month.case, np.zeros(len(self._states)))
+        path, _ = DynamicProgram(costs, self._states).trajectory(start)
+        return Trial.of(multipliers, costs, self._states.along(path, 0))
 
-    def _price_water(self, first: Trial) -> Trial:
-        """Go to the prices that are best against the paths found so far, until they stay put."""
+    def _price_budgets(self, first: Trial) -> Trial:
+        """Go to the best multipliers for the trajectories found so far, until they stay put."""
         trials = [first]
-        for _ in range(_WATER_ROUNDS):
-            fleets = [trial.fleet for trial in trials]
-            prices, _ = dearest_water(self._relaxation, max(trials, key=_bound).prices, fleets)
-            if any(np.array_equal(prices.water, trial.prices.water) for trial in trials):
+        for _ in range(_BUDGET_ROUNDS):
+            known = [trial.committed for trial in trials]
+            multipliers, _ = price_budgets(self._month, max(trials, key=_bound).multipliers, known)
+            if any(np.array_equal(multipliers, trial.multipliers) for trial in trials):
                 break
-            trials.append(self._try(prices))
+            trials.append(self._try(multipliers))
         return max(trials, key=_bound)
 
-    def _price_storage(self, first: Trial) -> Trial:
-        """Subgradient ascent: energy gets dearer where the path draws more than the store holds.
+    def _ascend(self, first: Trial) -> Trial:
+        """Proximal subgradient ascent: energy gets dearer where an account is overdrawn.
 
-        Most rounds take the cheapest of the paths found so far, and do not search for a new one.
+        Most rounds take the cheapest trajectory found so far, and do not search for a new one.
         """
-        month, relaxation = self._month, self._relaxation
-        storage, hydro, hours = month.storage, month.hydro, month.horizon.step_hours
-        size_mw = np.maximum(np.maximum(storage.generate_mw, storage.pump_mw), 1e-6)[:, None]
-        level_mwh = np.repeat(storage.month_end_mwh[:, None], len(month.horizon) + 1, axis=1)
+        month, hours = self._month, self._month.case.horizon.step_hours
+        size_mw = (np.abs(month.stored)[:, :, None] * month.block_mw[:, None, SYSTEM]).max(0)
+        levels = [(each.ledger.lowest_mwh + each.ledger.highest_mwh) / 2 for each in month.accounts]
         searched, trial = [first], first
-        for done in range(_STORAGE_ROUNDS):
-            used_mw = trial.costs.used_mw(trial.fleet)
-            stored_mw = storage.round_trip_efficiency[:, None] * used_mw[relaxation.pumping] - (
-                storage.generate_mw[:, None] - used_mw[relaxation.idling]
-            )
-            stride = _FIRST_STRIDE * _DECAY ** (done / _STORAGE_ROUNDS)
-            wanted_mwh = hours * (stored_mw + trial.prices.storage * size_mw / stride)
-            level_mwh = _nearest_levels(wanted_mwh, level_mwh, storage.energy_mwh)
-            stored = (wanted_mwh - np.diff(level_mwh)) * stride / (hours * size_mw)
-
-            left_mw = (used_mw[relaxation.holding] + hydro.inflow_mw - hydro.capacity_mw).mean(1)
-            water = trial.prices.water + stride * left_mw / np.maximum(hydro.capacity_mw.mean(1), 1)
-            prices = Prices(np.minimum(water, month.objective.water), stored)
+        for done in range(_SUBGRADIENT_ROUNDS):
+            gain_mw = month.gain_mw + month.stored.T @ trial.costs.used_mw(trial.committed)
+            stride = _FIRST_STRIDE * _DECAY ** (done / _SUBGRADIENT_ROUNDS)
+            multipliers = np.empty_like(gain_mw)
+            for index, each in enumerate(month.accounts):
+                size_mwh = hours * each.by_period(size_mw[each.rows]).max(1, keepdims=True)
+                rate = stride / np.maximum(size_mwh, ROUNDING)
+                wanted_mwh = hours * each.by_period(gain_mw[each.rows])
+                wanted_mwh += trial.multipliers[each.rows, each.ledger.starts] / rate
+                levels[index] = _nearest_levels(each.ledger, wanted_mwh, levels[index])
+                multipliers[each.rows] = each.by_step((wanted_mwh - np.diff(levels[index])) * rate)
+            multipliers = np.minimum(multipliers, month.highest_multipliers)
             if (done + 1) % _ROUNDS_PER_SEARCH:
-                costs = StepCosts(relaxation, prices)
-                trial = min((Trial.of(prices, costs, t.fleet) for t in searched), key=_bound)
+                costs = StepCosts(month, multipliers)
+                trial = min(
+                    (Trial.of(multipliers, costs, t.committed) for t in searched), key=_bound
+                )
             else:
-                searched.append(trial := self._try(prices))
-        best = max(searched, key=_bound)
-        return self._price_water(best) if len(hydro) else best
+                searched.append(trial := self._try(multipliers))
+        return max(searched, key=_bound)
 
 
-def _nearest_levels(wanted_mwh: Floats, level_mwh: Floats, energy_mwh: Floats) -> Floats:
-    """Levels within the store whose changes come nearest to those wanted (accelerated descent)."""
+def _nearest_levels(ledger: Ledger, wanted_mwh: Floats, level_mwh: Floats) -> Floats:
+    """Levels within their range whose changes are nearest those wanted (accelerated descent)."""
     ahead = level_mwh
-    for done in range(_LEVEL_ROUNDS):
+    for done in range(_PROJECTION_ROUNDS if len(ledger.starts) > 1 else 0):
         moved = ahead.copy()
         moved[:, 1:-1] += np.diff(np.diff(ahead) - wanted_mwh) / 4
-        np.clip(moved, 0, energy_mwh[:, None], out=moved)
+        np.clip(moved, ledger.lowest_mwh, ledger.highest_mwh, out=moved)
         ahead, level_mwh = moved + done / (done + 3) * (moved - level_mwh), moved
     return level_mwh
 

@@ -1,98 +1,190 @@
-"""A month as the bound sees it: steps that are tied together only by their level of commitment.
+"""The Lagrangian relaxation of a month, put together from each kind's `relax`.
 
-Ramps and minimum times are dropped. The water budget and the storage level are replaced by
-prices (Lagrangian relaxation). No schedule's waste in a month is below the sum of these step
-costs, at any prices that keep water's at or below its weight in the objective.
+Ramps and minimum times are dropped, and the ledgers are replaced by Lagrange multipliers. The steps
+are then linked only by the committed thermal capacity. `docs/theory/method.md` has the equations.
+
+Multipliers are shaped (account, step), and are equal throughout a period of their ledger. Each is
+the waste of one more MWh in the account: at most the cost of spilling it, and negative where the
+energy is wanted.
 """
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.assets.flexibility import Block, Flexibility, Ledger
+from tieline.model.case import Case, Flags, Floats, Ints
 from tieline.model.solver.bound.capacity_intervals import least_minimum_mw
-from tieline.model.solver.bound.cut_sets import WHOLE, Zones
+from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
+
+
+def relaxed_kinds(case: Case) -> dict[str, Flexibility]:
+    """Return the relaxation of each kind that has assets and gives one, by its table."""
+    kinds = {table: kind.relax(case) for table, kind in case.assets.items() if len(kind)}
+    return {table: kind for table, kind in kinds.items() if kind is not None}
+
+
+def has_relaxation(case: Case) -> bool:
+    """Return whether every kind is relaxed. If not, a `Relaxation` proves nothing."""
+    present = {table for table, kind in case.assets.items() if len(kind)}
+    return present <= {"thermal", *relaxed_kinds(case)}
 
 
 @dataclass(frozen=True)
-class Prices:
-    """In MWh of waste for each MWh."""
+class Accounts:
+    """A ledger, and its rows among the multipliers."""
 
-    water: Floats  # of leaving each reservoir's water unused; at most the objective's weight
-    storage: Floats  # of energy in each store, by step; negative where it is wanted
+    ledger: Ledger
+    region: Ints
+    rows: slice
 
-    @classmethod
-    def zero(cls, case: Case) -> Self:
-        return cls(np.zeros(len(case.hydro)), np.zeros((len(case.storage), len(case.horizon))))
+    def by_period(self, values: Floats) -> Floats:
+        """Add up the steps of each period, in values shaped (asset, step) or broadcast to that."""
+        every_step = np.broadcast_to(values, self.ledger.drawn_mw.shape)
+        return np.add.reduceat(every_step, self.ledger.starts, axis=1)
+
+    def by_step(self, values: Floats) -> Floats:
+        """Repeat each period's value for its steps."""
+        steps = self.ledger.drawn_mw.shape[1]
+        return np.repeat(values, np.diff(self.ledger.starts, append=steps), axis=1)
 
 
 class Relaxation:
-    """What a month's step costs are made from, whatever the prices.
+    """What a month's step costs are made from, whatever the multipliers."""
 
-    Start from thermal at its minimum and all else at its most. Each *relief* is a way to bring
-    supply down or demand up: spot, curtailment, spill, holding water, not generating, pumping.
-    """
+    def __init__(
+        self, case: Case, cut_sets: CutSets, kinds: Mapping[str, Flexibility] | None = None
+    ) -> None:
+        self.case, self.cut_sets = case, cut_sets
+        self.kinds = relaxed_kinds(case) if kinds is None else kinds
+        steps, parts = len(case.horizon), self.kinds.values()
+        # By cut-set and step: supply less demand at the greatest injection, without thermal plant.
+        self.spare_mw: Floats = -(cut_sets.members @ case.demand_mw)
+        self.spare_mw += sum(cut_sets.total(part.region, part.injection_mw) for part in parts)
+        # By step: what thermal capacity must cover [3], and the room for its minimum output [4].
+        self.reserve_need_mw = case.capacity_need_mw - sum(part.up_reserve_mw for part in parts)
+        self.reserve_room_mw = case.minimum_room_mw - sum(part.down_reserve_mw for part in parts)
 
-    def __init__(self, case: Case, zones: Zones) -> None:
-        self.case, self.zones = case, zones
-        hydro, storage, thermal = case.hydro, case.storage, case.thermal
-        members, every_step = zones.members, np.ones(len(case.horizon))
-        spot_mw = zones.total(case.ties.region, case.ties.spot_limit_mw)
+        self.accounts: list[Accounts] = []
+        count, blocks = 0, []
+        for part in parts:
+            first = count
+            for ledger in part.ledgers:
+                rows = slice(count, count := count + len(part.region))
+                self.accounts.append(Accounts(ledger, part.region, rows))
+            blocks += [row for block in part.blocks for row in self._rows(part, block, first)]
+        self.block_mw = np.array([row[0] for row in blocks]).reshape(-1, *self.spare_mw.shape)
+        figures = np.array([row[1] for row in blocks]).reshape(-1, 3, steps)
+        self.base_cost, self.reserve_mw, self.held_mw = figures.transpose(1, 0, 2)  # (block, step)
+        self.stored = np.zeros((len(blocks), count))  # (block, account)
+        for index, row in enumerate(blocks):
+            self.stored[index, list(row[2])] = list(row[2].values())
 
-        def own(region: Ints, mw: Floats) -> Floats:
-            return members[:, region].T[:, :, None] * mw[:, None, :]
-
-        # Shaped (relief, zone, step), in the order of `costs`.
-        self.relief_mw = np.concatenate(
-            [
-                [np.minimum(spot_mw, case.wind_and_pv_mw.sum(0))],
-                [members @ case.wind_and_pv_mw],
-                [members @ case.river_mw],
-                own(hydro.region, hydro.capacity_mw - hydro.must_run_mw),
-                own(storage.region, storage.generate_mw[:, None] * every_step),
-                own(storage.region, storage.pump_mw[:, None] * every_step),
-            ]
+    def _rows(
+        self, part: Flexibility, block: Block, first_account: int
+    ) -> Iterator[tuple[Floats, list[Floats], dict[int, float]]]:
+        """A block's entries in the merit order: one for each asset, or one if all cost the same."""
+        size, cost, reserve, held = np.broadcast_arrays(
+            block.size_mw, block.cost, block.reserve_mw, block.held_mw
         )
-        self.holding = slice(3, 3 + len(hydro))
-        self.idling = slice(self.holding.stop, self.holding.stop + len(storage))
-        self.pumping = slice(self.idling.stop, None)
+        assets = np.arange(len(part.region))
+        pooled = not block.stored and np.ndim(block.cost) == 0 and not reserve.any()
+        stored = [np.broadcast_to(mwh, (len(assets), 1))[:, 0] for mwh in block.stored]
+        for rows in [assets] if pooled else assets[:, None]:
+            row = int(rows[0])
+            yield (
+                np.minimum(self.cut_sets.total(part.region[rows], size[rows]), block.total_mw),
+                [cost[row], reserve[row], held[row]],
+                {first_account + n * len(assets) + row: mwh[row] for n, mwh in enumerate(stored)},
+            )
 
-        # Supply less demand before any relief, without thermal.
-        self.spare_mw = (
-            members @ (case.wind_and_pv_mw + case.river_mw - case.demand_mw)
-            + zones.total(hydro.region, hydro.capacity_mw)
-            + zones.total(storage.region, storage.generate_mw[:, None])
-        )
-        # A zone that is not tracked may change its commitment freely in every step.
-        self.least_minimum_mw = np.array(
-            [
-                least_minimum_mw(thermal, regions[thermal.region], need_mw)
-                for regions, need_mw in zip(members, zones.least_need_mw(case), strict=True)
-            ]
-        )
-        self.most_capacity_mw = zones.total(thermal.region, thermal.capacity_mw)
+    def zero_multipliers(self) -> Floats:
+        return np.zeros((self.stored.shape[1], len(self.case.horizon)))
 
-    def costs(self, prices: Prices) -> Floats:
-        """What each relief costs in each step."""
-        weights = self.case.objective
-        efficiency = self.case.storage.round_trip_efficiency[:, None]
-        fixed = np.append([weights.spot, 1, weights.water], prices.water)
-        return np.vstack(
-            [
-                np.repeat(fixed[:, None], len(self.case.horizon), axis=1),
-                prices.storage,
-                efficiency * prices.storage + (1 - efficiency) * weights.storage_loss,
-            ]
-        )
+    def costs(self, multipliers: Floats) -> Floats:
+        """Return what each block costs in each step, shaped (block, step)."""
+        return np.asarray(self.base_cost + self.stored @ multipliers)
 
-    def constant_mwh(self, prices: Prices) -> float:
-        """The part of the month's cost that no level changes."""
-        hydro, storage, stored = self.case.hydro, self.case.storage, prices.storage
-        before_relief = prices.water @ (hydro.inflow_mw - hydro.capacity_mw).sum(1)
-        before_relief -= storage.generate_mw @ stored.sum(1)
-        paying_reliefs = (np.minimum(self.costs(prices), 0) * self.relief_mw[:, WHOLE]).sum()
-        # The best that a store can do at these prices: be full whenever its energy gains value.
-        levels = storage.month_end_mwh @ (stored[:, 0] - stored[:, -1])
-        levels += storage.energy_mwh @ np.minimum(np.diff(stored), 0).sum(1)
-        return float((before_relief + paying_reliefs) * self.case.horizon.step_hours + levels)
+    def constant_mwh(self, multipliers: Floats) -> float:
+        """Return the part of the Lagrangian that does not depend on the commitment."""
+        paying = (np.minimum(self.costs(multipliers), 0) * self.block_mw[:, SYSTEM]).sum()
+        total = (paying + (multipliers * self.gain_mw).sum()) * self.case.horizon.step_hours
+        for accounts in self.accounts:
+            ledger = accounts.ledger
+            # Each level is at the end of its range that costs less.
+            rise = np.diff(multipliers[accounts.rows, ledger.starts], prepend=0, append=0)
+            total += np.minimum(rise * ledger.lowest_mwh, rise * ledger.highest_mwh).sum()
+        return float(total)
+
+    @cached_property
+    def gain_mw(self) -> Floats:
+        """What each account gains at the greatest injection, shaped (account, step)."""
+        gains = [each.ledger.inflow_mw - each.ledger.drawn_mw for each in self.accounts]
+        return np.vstack([np.zeros((0, len(self.case.horizon))), *gains])
+
+    @cached_property
+    def highest_multipliers(self) -> Floats:
+        """The cost of spilling from each account, shaped (account, 1)."""
+        costs = [each.ledger.spill_cost for each in self.accounts for _ in each.region]
+        return np.array(costs).reshape(-1, 1)
+
+    @cached_property
+    def is_budget(self) -> Flags:
+        """The accounts that are balanced only once, as a month's water is."""
+        flags = [len(each.ledger.starts) == 1 for each in self.accounts for _ in each.region]
+        return np.array(flags, dtype=bool)
+
+    def shifts_energy(self, kind: Flexibility) -> bool:
+        """Return whether a kind has accounts that are balanced within a month, as storage has."""
+        return any(len(each.starts) > len(self.case.horizon.months()) for each in kind.ledgers)
+
+    def without_shifting(self) -> "Relaxation":
+        """Return the relaxation with the kinds idle that shift energy."""
+        kinds = {table: part for table, part in self.kinds.items() if not self.shifts_energy(part)}
+        return Relaxation(self.case, self.cut_sets, kinds)
+
+    @cached_property
+    def need_mw(self) -> Floats:
+        """The least thermal capacity that each cut-set needs, shaped (cut-set, step)."""
+        need_mw: Floats = -self.spare_mw - self.cut_sets.import_mw
+        need_mw[SYSTEM] = np.maximum(need_mw[SYSTEM], self.reserve_need_mw)
+        return need_mw
+
+    @cached_property
+    def least_minimum_mw(self) -> Floats:
+        """The least minimum output of units that cover `need_mw`."""
+        thermal = self.case.thermal
+        pairs = zip(self.cut_sets.members[:, thermal.region], self.need_mw, strict=True)
+        return np.array([least_minimum_mw(thermal, *pair) for pair in pairs])
+
+    @cached_property
+    def capacity_mw(self) -> Floats:
+        """The thermal capacity in service in each cut-set, shaped (cut-set, step)."""
+        return self.cut_sets.total(self.case.thermal.region, self.case.thermal.capacity_mw)
+
+    @cached_property
+    def room_mw(self) -> Floats:
+        """The most minimum output that each cut-set can place, shaped (cut-set, step)."""
+        room_mw: Floats = self.block_mw.sum(0) - self.spare_mw + self.cut_sets.export_mw
+        room_mw[SYSTEM] = np.minimum(room_mw[SYSTEM], self.reserve_room_mw)
+        return room_mw
+
+    def overdrawn_mw(self, accounts: Accounts, headroom_mw: Floats, members: Flags) -> Floats:
+        """Return by how much some accounts together have drawn more than their period can give.
+
+        `members` is shaped (group, asset). The blocks of a group are used by at most `headroom_mw`.
+        The result is shaped (group, step), and is summed from the start of each period.
+        """
+        ledger, stored = accounts.ledger, self.stored[:, accounts.rows]
+        most_mw = members @ (np.maximum(stored, 0).T @ self.block_mw[:, SYSTEM])
+        restored_mw = np.minimum(most_mw, np.maximum(headroom_mw, 0) * stored.max(initial=0))
+        drawn_mw = members @ ledger.drawn_mw - restored_mw
+        held_mwh = ledger.highest_mwh[:, :-1] - ledger.lowest_mwh[:, 1:]
+        inflow_mw = accounts.by_period(np.asarray(ledger.inflow_mw))
+        given_mw = members @ (inflow_mw + held_mwh / self.case.horizon.step_hours)
+        given_mw += np.add.reduceat(np.maximum(-drawn_mw, 0), ledger.starts, axis=1)
+        so_far_mw = np.cumsum(np.pad(np.maximum(drawn_mw, 0), [(0, 0), (1, 0)]), axis=1)
+        allowed_mw = accounts.by_step(so_far_mw[:, ledger.starts] + given_mw)
+        return np.asarray(so_far_mw[:, 1:] - allowed_mw)

@@ -1,55 +1,55 @@
-"""The path that a month's schedule follows.
+"""The state trajectory that a month's schedule follows.
 
-At the prices that give the best bound, a path that spills much water can tie with one that spills
-none. So a path is judged with the water budget kept, and other prices are tried if it does badly.
+At the multipliers that give the best bound, a trajectory that spills much water can tie with one
+that spills none. So each is judged with the budgets kept, and other multipliers are tried if it
+does badly.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from tieline.model.case import Ints
-from tieline.model.solver.bound.dynamic_program import Search, Start
-from tieline.model.solver.bound.relaxation import Prices, Relaxation
-from tieline.model.solver.bound.states import Fleet, States
+from tieline.model.case import Floats, Ints
+from tieline.model.solver.bound.budgets import price_budgets
+from tieline.model.solver.bound.dynamic_program import DynamicProgram, Start
+from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.solver.bound.states import Committed, States
 from tieline.model.solver.bound.step_cost import StepCosts
-from tieline.model.solver.bound.water import dearest_water
 
 _CLOSE = 0.001  # of available wind and PV
-_WAY_TO_THE_DEAREST = (1 / 8, 1 / 4, 1 / 2)
+_STEP_SHARES = (1 / 8, 1 / 4, 1 / 2)
 
 
 @dataclass(frozen=True)
-class Route:
-    prices: Prices
-    path: Ints
+class Trajectory:
+    multipliers: Floats  # at which it is the cheapest
+    states: Ints  # (step,)
     entry: int  # the state before the first step
-    fleet: Fleet
-    cost_mwh: float  # at its own prices
-    dearest: Prices
-    dearest_mwh: float
+    committed: Committed
+    cost_mwh: float  # at its own multipliers
+    budget_multipliers: Floats  # at which it keeps the budgets
+    budget_cost_mwh: float
 
 
-def routes(
+def trajectories(
     month: Relaxation,
-    prices: Prices,
+    multipliers: Floats,
     states: States,
     first_step: int,
     start: Start,
     last: int | None,
-) -> list[Route]:
-    """The cheapest path at the month's prices, and then any others that were worth a try."""
+) -> list[Trajectory]:
+    """Return the cheapest trajectory at the multipliers, then any others that were worth a try."""
 
-    def route(prices: Prices) -> Route:
-        costs = StepCosts(month, prices)
-        path, entry = Search(costs, states, first_step).path(start, last)
-        fleet = states.along(path, first_step)
-        dearest = dearest_water(month, prices, [fleet])
-        return Route(prices, path, entry, fleet, costs.total_mwh(fleet), *dearest)
+    def cheapest(multipliers: Floats) -> Trajectory:
+        costs = StepCosts(month, multipliers)
+        path, entry = DynamicProgram(costs, states, first_step).trajectory(start, last)
+        committed = states.along(path, first_step)
+        kept = price_budgets(month, multipliers, [committed])
+        return Trajectory(multipliers, path, entry, committed, costs.total_mwh(committed), *kept)
 
-    found = [first := route(prices)]
-    close_mwh = _CLOSE * month.case.wind_and_pv_mw.sum() * month.case.horizon.step_hours
-    for share in _WAY_TO_THE_DEAREST:
-        if min(one.dearest_mwh for one in found) <= first.cost_mwh + close_mwh:
+    found = [first := cheapest(multipliers)]
+    close_mwh = first.cost_mwh + _CLOSE * month.case.available_mwh
+    for share in _STEP_SHARES:
+        if min(one.budget_cost_mwh for one in found) <= close_mwh:
             break
-        water = prices.water + share * (first.dearest.water - prices.water)
-        found.append(route(replace(prices, water=water)))
+        found.append(cheapest(multipliers + share * (first.budget_multipliers - multipliers)))
     return found

@@ -1,4 +1,4 @@
-"""The best dispatch of a known thermal commitment: one LP, with a few values rounded after it."""
+"""The economic dispatch of a known thermal commitment: one LP, with a few values rounded."""
 
 from dataclasses import dataclass, replace
 
@@ -6,48 +6,53 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
 from tieline.model.case import Case, Floats, Ints
-from tieline.model.formulation.commitment import Ends, Freedom
+from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
 from tieline.model.formulation.system import System
-from tieline.model.formulation.tie_breaks import preferences, waste_weight
+from tieline.model.formulation.tie_breaks import waste_weight
 from tieline.model.schedule import Schedule
-from tieline.model.solver.backend.highs import Clock, Outcome, Program
-from tieline.model.solver.heuristic.equal_loading import load_evenly
+from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
+from tieline.model.solver.heuristic.equal_loading import load_equally
 
-_NOISE = 1e-6
 _ROUNDS = 6
-# HiGHS perturbs costs in proportion to the largest. At full strength that swamps the preferences,
-# and undoing it takes ten times as long as the solve.
+# HiGHS perturbs costs in proportion to the largest. At full strength that swamps the tie-breaking
+# costs, and undoing it takes ten times as long as the solve.
 _SMALL_PERTURBATION = {"dual_simplex_cost_perturbation_multiplier": 0.001}
 
 
 def dispatch(
-    case: Case, units: Ints, ends: Ends, clock: Clock, like: Schedule | None = None
+    case: Case,
+    units: Ints,
+    boundary: BoundaryConditions,
+    deadline: Deadline,
+    like: Schedule | None = None,
 ) -> Schedule | None:
-    """None means that rounding found no dispatch, not that there is none.
+    """Return the best schedule with these thermal units online, shaped (cluster, step).
 
-    With `like`, its hydro units and its hours of pumping are kept, and nothing is rounded.
+    None means that rounding found no dispatch, not that there is none. With `like`, the other
+    integers keep the values that they have in that schedule, and nothing is rounded.
     """
     with PauseGC():  # a quarter of the time would go to collecting nothing
-        system = System(case, Freedom.none(units), ends)
-        system.model.minimise(*system.waste_mwh(waste_weight(case)), *preferences(system))
-        program = Program(system.model, clock)
-    if like is not None:
-        program.fix(system.hydro.units, like.hydro_units)
-        program.fix(system.storage.pumping, like.storage_mw < 0)
+        system = System(case, CommitmentBounds.fixed(units), boundary)
+        tie_breaks = [cost for part in system.parts.values() for cost in part.tie_breaks()]
+        system.model.minimise(*system.waste_mwh(waste_weight(case)), *tie_breaks)
+        highs = HighsModel(system.model, deadline)
+    for variables, values in [] if like is None else system.integers_in(like):
+        highs.fix(variables, values)
     for rounds_left in reversed(range(_ROUNDS + 1)):
-        if program.solve_relaxed(**_SMALL_PERTURBATION) is not Outcome.SOLVED:
+        if highs.solve_relaxed(**_SMALL_PERTURBATION) is not Outcome.SOLVED:
             break
-        if not _round(system, program, everything=rounds_left == 1):
-            schedule = read_schedule(system, program)
-            return replace(schedule, thermal_mw=load_evenly(case, schedule, ends))
+        if not _round(system, highs, everything=rounds_left == 1):
+            schedule = system.read(highs.value)
+            return schedule.with_power(thermal=load_equally(case, schedule, boundary))
     return None
 
 
 def redispatch(case: Case, schedule: Schedule, available_mw: Floats) -> Schedule | None:
-    """Dispatch a schedule's commitment under other weather, if it can serve the load then."""
-    parts = {**vars(case), "renewables": replace(case.renewables, available_mw=available_mw)}
-    forecast = _OtherWeather(**parts, held_need_mw=case.firm_need_mw)
-    return dispatch(forecast, schedule.thermal_units, Ends(), Clock(), like=schedule)
+    """Dispatch a schedule's commitment under other weather. Return None if that is infeasible."""
+    other = case.with_assets(replace(case.renewables, available_mw=available_mw))
+    credit_mw = other.renewables.credit_mw - case.renewables.credit_mw
+    forecast = _OtherWeather(**vars(other), held_need_mw=case.capacity_need_mw + credit_mw)
+    return dispatch(forecast, schedule.thermal_units, BoundaryConditions(), Deadline(), schedule)
 
 
 @dataclass(frozen=True)
@@ -57,53 +62,16 @@ class _OtherWeather(Case):
     held_need_mw: Floats
 
     @property
-    def firm_need_mw(self) -> Floats:
+    def capacity_need_mw(self) -> Floats:
         return self.held_need_mw
 
 
-def _round(system: System, program: Program, *, everything: bool) -> bool:
-    """Fix the hydro units and storage modes that make no sense as fractions. Were there any?"""
-    hydro, storage = system.hydro, system.storage
-    units = _hydro_units(system, program)
-    below_minimum = program.value(hydro.output_mw) < system.case.hydro.unit_min_mw * units - _NOISE
-    pump_mw, generate_mw = program.value(storage.pump_mw), program.value(storage.generate_mw)
-    both_ways = np.minimum(pump_mw, generate_mw) > _NOISE
-    if not (below_minimum.any() or both_ways.any()):
+def _round(system: System, highs: HighsModel, *, everything: bool) -> bool:
+    """Fix the integers that make no sense as fractions. Return True if there were any."""
+    integers = [each for part in system.parts.values() for each in part.integers]
+    rounded = [(each.variables, *each.rounded(highs.value)) for each in integers]
+    if not any(np.any(needed) for _, _, needed in rounded):
         return False
-    pumping = system.case.storage.round_trip_efficiency[:, None] * pump_mw > generate_mw
-    program.fix(hydro.units[below_minimum | everything], units[below_minimum | everything])
-    program.fix(storage.pumping[both_ways | everything], pumping[both_ways | everything])
+    for variables, values, needed in rounded:
+        highs.fix(variables[needed | everything], values[needed | everything])
     return True
-
-
-def _hydro_units(system: System, program: Program) -> Ints:
-    return np.ceil(program.value(system.hydro.units) - _NOISE / 100).astype(np.int64)
-
-
-def read_schedule(system: System, program: Program) -> Schedule:
-    case, value = system.case, program.value
-    plants = case.renewables
-    wind_and_pv = _share(value(system.wind_and_pv_mw), case.wind_and_pv_mw)[plants.region]
-    river = _share(value(system.river_mw), case.river_mw)[plants.region]
-    taken = np.where(plants.is_wind_or_pv[:, None], wind_and_pv, river)
-    return Schedule(
-        thermal_units=program.whole_value(system.commitment.units),
-        thermal_mw=_clean(value(system.cluster_mw)),
-        hydro_units=_hydro_units(system, program),
-        hydro_mw=_clean(value(system.hydro.output_mw)),
-        storage_mw=_clean(value(system.storage.generate_mw) - value(system.storage.pump_mw)),
-        level_mwh=_clean(value(system.storage.level_mwh)),
-        renewable_mw=taken * plants.available_mw,
-        line_mw=_clean(value(system.forward_mw) - value(system.reverse_mw)),
-        spot_mw=_clean(value(system.spot_mw)),
-    )
-
-
-def _share(part_mw: Floats, whole_mw: Floats) -> Floats:
-    some_left = whole_mw - part_mw > _NOISE / 100
-    share = np.divide(_clean(part_mw), whole_mw, out=np.ones_like(whole_mw), where=some_left)
-    return np.asarray(np.clip(share, 0, 1))
-
-
-def _clean(values: Floats) -> Floats:
-    return np.where(np.abs(values) < _NOISE, 0.0, values)

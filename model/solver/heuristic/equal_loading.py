@@ -1,20 +1,20 @@
-"""Share a region's thermal output among its clusters, so that they are loaded alike."""
+"""Equal loading: share a region's thermal output among its clusters in proportion."""
 
 import numpy as np
 
 from tieline.model.case import Case, Floats
-from tieline.model.formulation.commitment import Ends
+from tieline.model.formulation.commitment import BoundaryConditions
 from tieline.model.schedule import Schedule
 
 _SWEEPS_PER_HOURLY_STEP = 8
 _BISECTIONS = 42
 
 
-def load_evenly(case: Case, schedule: Schedule, ends: Ends) -> Floats:
-    """Bring each cluster to the same point of its range, as nearly as its ramps allow.
+def load_equally(case: Case, schedule: Schedule, boundary: BoundaryConditions) -> Floats:
+    """Return outputs with each cluster at the same point of its range, as far as ramps allow.
 
     Odd and even steps take turns, each staying within ramping reach of its neighbours, so the
-    schedule keeps every rule throughout. Each region's total does not change.
+    schedule keeps every constraint throughout. Each region's total does not change.
     """
     thermal, units = case.thermal, schedule.thermal_units
     output = schedule.thermal_mw.copy()
@@ -22,8 +22,8 @@ def load_evenly(case: Case, schedule: Schedule, ends: Ends) -> Floats:
     rise, fall = _reach_mw(case, schedule)
     together = (thermal.region[:, None] == thermal.region).astype(float)
     held = np.zeros(output.shape[1], dtype=bool)
-    held[0] |= ends.before is not None
-    held[-1] |= ends.after is not None
+    held[0] |= boundary.before is not None
+    held[-1] |= boundary.after is not None
 
     for sweep in range(2 * round(_SWEEPS_PER_HOURLY_STEP / case.horizon.step_hours**0.5)):
         floor, ceiling = low.copy(), high.copy()

@@ -1,71 +1,93 @@
-"""A sketch: the model with the instruction times fixed, units in fractions and no ramps. One LP.
+"""The relaxed LP: the model with the instruction times fixed, and with units in fractions.
 
-It weighs what the search for times only prices: how far storage and water can stand in for units.
+It finds what multipliers can only estimate: how far storage and water can stand in for units.
 """
 
 import numpy as np
 
-from tieline.model.case import Case, Floats
-from tieline.model.formulation.algebra import Terms
-from tieline.model.formulation.commitment import Ends, Freedom
-from tieline.model.formulation.system import System, ThermalTotals
-from tieline.model.solver.backend.highs import Clock, Outcome, Program
-from tieline.model.solver.bound.cut_sets import WHOLE, Zones
-from tieline.model.solver.heuristic.unit_selection import IDLE_PRICE, Demands
+from tieline.model.assets.flexibility import Flexibility
+from tieline.model.assets.kind import Assets, Contribution
+from tieline.model.case import Floats, Terms
+from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
+from tieline.model.formulation.system import System
+from tieline.model.schedule import Operation
+from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
+from tieline.model.solver.bound.cut_sets import SYSTEM
+from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.solver.heuristic.unit_selection import IDLE_COST, Requirements
+from tieline.model.tolerances import MARGIN_MW
 
-_NOISE_MW = 1e-3
 _MOST_FOR_SIMPLEX = 5_000  # regions × steps
 
 
 class _Pooled(System):
-    """The system with one thermal output for each region, which makes a far smaller LP."""
+    """The system with one thermal output for each region and no ramps: a far smaller LP."""
 
-    def _add_thermal(self, freedom: Freedom, ends: Ends) -> ThermalTotals:
-        model, case, first = self.model, self.case, freedom.stretch_starts(self.case)
-        thermal, units = case.thermal, self.commitment.units[:, first]
+    def _formulate(self, kind: Assets) -> Contribution:
+        model, case, thermal = self.model, self.case, self.case.thermal
+        if kind is not thermal:
+            return kind.formulate(self)
+        first = self.bounds.block_starts(case)
 
         def total(name: str, unit_mw: Floats) -> Terms:
-            sums = self.by_region(thermal.region, unit_mw[:, first] * units)
+            online_mw = unit_mw[:, first] * self.commitment.units[:, first]
+            sums = case.by_region(thermal.region, online_mw)
             totals = model.variables(f"{name}_mw", np.zeros(sums.shape), np.inf)
             model.equal(name, totals, sums)
             return np.repeat(totals, np.diff(first, append=len(case.horizon)), axis=1)
 
-        totals = ThermalTotals(
-            model.variables("thermal_mw", 0, case.by_region(thermal.region, thermal.capacity_mw)),
-            total("minimum", thermal.unit_min_mw),
-            total("capacity", thermal.unit_max_mw),
+        minimum, capacity = total("least", thermal.unit_min_mw), total("most", thermal.unit_max_mw)
+        output = model.variables("thermal_mw", 0, case.by_region(thermal.region, thermal.rating_mw))
+        model.at_least("eq5_thermal_minimum", output, minimum)
+        model.at_most("eq5_thermal_maximum", output, capacity)
+        return Contribution(
+            output, lambda value: Operation(value(output)), capacity.sum(0), minimum.sum(0)
         )
-        model.at_least("eq5_thermal_minimum", totals.output_mw, totals.minimum_mw)
-        model.at_most("eq5_thermal_maximum", totals.output_mw, totals.capacity_mw)
-        return totals
 
 
-def sketch(case: Case, zones: Zones, freedom: Freedom, ends: Ends, clock: Clock) -> Demands | None:
-    """Ask for the sketch's total capacity, and leave the choice of zones open."""
-    return _demands(_Pooled(case, freedom, ends), zones, freedom, [WHOLE], clock)
+def from_pooled_lp(
+    relaxation: Relaxation,
+    bounds: CommitmentBounds,
+    boundary: BoundaryConditions,
+    deadline: Deadline,
+) -> Requirements | None:
+    """Require the LP's total capacity, and leave open where it is."""
+    return _requirements(_Pooled(relaxation.case, bounds, boundary), relaxation, SYSTEM, deadline)
 
 
-def cautious_sketch(
-    case: Case, zones: Zones, freedom: Freedom, ends: Ends, clock: Clock
-) -> Demands | None:
-    """Keep the ramps, which takes far longer, and ask for its capacity in every zone."""
-    every_zone = list(range(len(zones.members)))
-    return _demands(System(case, freedom, ends), zones, freedom, every_zone, clock)
+def from_ramped_lp(
+    relaxation: Relaxation,
+    bounds: CommitmentBounds,
+    boundary: BoundaryConditions,
+    deadline: Deadline,
+) -> Requirements | None:
+    """Keep the ramps, which takes far longer, and require the LP's capacity in every cut-set."""
+    system = System(relaxation.case, bounds, boundary)
+    return _requirements(system, relaxation, slice(None), deadline)
 
 
-def _demands(
-    system: System, zones: Zones, freedom: Freedom, covered: list[int], clock: Clock
-) -> Demands | None:
+def _requirements(
+    system: System, relaxation: Relaxation, covered: int | slice, deadline: Deadline
+) -> Requirements | None:
     case, thermal, hours = system.case, system.case.thermal, system.case.horizon.step_hours
-    first, units = freedom.segment_starts, system.commitment.units
-    idle_mwh = IDLE_PRICE * hours * np.add.reduceat(thermal.unit_min_mw, first, axis=1)
+    first, units = system.bounds.segment_starts, system.commitment.units
+    idle_mwh = IDLE_COST * hours * np.add.reduceat(thermal.unit_min_mw, first, axis=1)
     system.model.minimise(*system.waste_mwh(), idle_mwh * units[:, first])
-    program = Program(system.model, Clock.start(clock.seconds_left() / 2))
+    highs = HighsModel(system.model, Deadline.start(deadline.seconds_left() / 2))
     large = case.load_mw.size > _MOST_FOR_SIMPLEX
-    if (program.solve_interior() if large else program.solve_relaxed()) is not Outcome.SOLVED:
+    if (highs.solve_interior() if large else highs.solve_relaxed()) is not Outcome.SOLVED:
         return None
-    value, storage = program.value, system.storage
-    demands = Demands.beside(case, zones, value(storage.generate_mw) - value(storage.pump_mw))
-    capacity_mw = zones.total(thermal.region, thermal.unit_max_mw * value(units))
-    demands.need_mw[covered] = capacity_mw[covered]
-    return Demands(demands.need_mw - _NOISE_MW, demands.room_mw + _NOISE_MW)
+
+    def as_solved(part: Contribution) -> Flexibility:
+        terms = part.injection_mw, part.up_reserve_mw, part.down_reserve_mw
+        injection_mw, up_mw, down_mw = map(highs.evaluate, terms)
+        return Flexibility(np.arange(len(case.regions)), injection_mw, up_mw, down_mw)
+
+    kinds = {
+        table: as_solved(system.parts[table]) if relaxation.shifts_energy(kind) else kind
+        for table, kind in relaxation.kinds.items()
+    }
+    fixed = Relaxation(case, relaxation.cut_sets, kinds)
+    capacity_mw = fixed.cut_sets.total(thermal.region, thermal.unit_max_mw * highs.value(units))
+    fixed.need_mw[covered] = capacity_mw[covered]
+    return Requirements(fixed.need_mw - MARGIN_MW, fixed.room_mw + MARGIN_MW)

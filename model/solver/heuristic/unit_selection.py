@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints, Thermal
+from tieline.model.assets.thermal import Thermal
+from tieline.model.case import Floats, Ints
 from tieline.model.formulation.algebra import Model
-from tieline.model.formulation.commitment import Freedom, add_commitment
-from tieline.model.solver.backend.highs import Clock, Outcome, Program
-from tieline.model.solver.bound.cut_sets import Zones
-from tieline.model.solver.heuristic.outer_approximation import Surplus, Tangents
+from tieline.model.formulation.commitment import CommitmentBounds, add_commitment
+from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
+from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.solver.heuristic.outer_approximation import OuterApproximation, SurplusCost
 
-IDLE_PRICE = 0.002  # of minimum output in a step without surplus, so that none is kept for nothing
+IDLE_COST = 0.002  # of minimum output in a step without surplus, so that none is kept for nothing
 _GAP = 2e-4  # of available wind and PV
-_TANGENT_ROUNDS = 30
-_FEW_STRETCHES = 24  # with more, the first answer is too rough to be worth a dispatch
-_STRETCHES_AT_ONCE = 4
+_CUT_ROUNDS = 30
+_FEW_BLOCKS = 24  # with more, the first answer is too rough to be worth a dispatch
+_BLOCKS_AT_ONCE = 4
 _ROOT_ONLY = {
     "mip_max_nodes": 1,
     "mip_allow_restart": False,
@@ -27,86 +27,81 @@ _ROOT_ONLY = {
 
 
 @dataclass(frozen=True)
-class Demands:
-    """What the dispatch asks of the commitment in each step."""
+class Requirements:
+    """What the dispatch requires of the commitment, shaped (cut-set, step)."""
 
-    need_mw: Floats  # the capacity that each zone must have online
-    room_mw: Floats  # the minimum output that each zone can place
-
-    @classmethod
-    def beside(cls, case: Case, zones: Zones, storage_mw: Floats) -> Self:
-        """What is asked if storage runs so, and hydro helps all that it can."""
-        need_mw = zones.need_mw(case, case.hydro.capacity_mw, storage_mw)
-        return cls(need_mw, zones.room_mw(case, storage_mw))
+    need_mw: Floats  # the capacity that each cut-set must have online
+    room_mw: Floats  # the minimum output that each cut-set can place
 
 
-class UnitChoice:
-    """The units of each stretch in which neither the commitment nor the ratings may change."""
+class UnitSelection:
+    """The units of each commitment block, in which neither they nor their ratings may change."""
 
     def __init__(
-        self, case: Case, zones: Zones, relief_costs: Floats, freedom: Freedom, history: Ints | None
+        self, month: Relaxation, block_costs: Floats, bounds: CommitmentBounds, history: Ints | None
     ) -> None:
-        self._case, self._zones, self._freedom = case, zones, freedom
-        self._model, self._first = Model(), freedom.stretch_starts(case)
+        case = month.case
+        self._case, self._cut_sets, self._bounds = case, month.cut_sets, bounds
+        self._model, self._first = Model(), bounds.block_starts(case)
         self._lengths = np.diff(self._first, append=len(case.horizon))
-        self._units = add_commitment(self._model, case, freedom, history).units[:, self._first]
-        self._surplus = Surplus(case, zones, relief_costs, self._first)
-        self._idle = IDLE_PRICE * self._lengths * case.thermal.unit_min_mw[:, self._first]
+        self._units = add_commitment(self._model, case, bounds, history).units[:, self._first]
+        self._surplus = SurplusCost(month, block_costs, self._first)
+        self._idle = IDLE_COST * self._lengths * case.thermal.unit_min_mw[:, self._first]
         self._gap = _GAP * case.wind_and_pv_mw.sum()
-        self._gap_per_stretch = self._gap / len(self._first)
+        self._gap_per_block = self._gap / len(self._first)
 
-    def meeting(self, demands: Demands, clock: Clock) -> Iterator[Ints]:
-        """Ever better commitments that meet the demands and waste the least by their minimum."""
-        self._require(demands)
+    def meeting(self, required: Requirements, deadline: Deadline) -> Iterator[Ints]:
+        """Yield ever better commitments that meet the requirements, shaped (cluster, step)."""
+        self._require(required)
         waste = self._model.variables("waste", np.zeros(len(self._first)), np.inf)
         self._model.minimise(waste, self._idle * self._units)
-        program = Program(self._model, clock)
-        tangents = Tangents(self._surplus, program, self._units, waste)
-        rough = self._round_once(program, tangents)
+        highs = HighsModel(self._model, deadline)
+        approximation = OuterApproximation(self._surplus, highs, self._units, waste)
+        rough = self._round_once(highs, approximation)
         if rough is None:
             return
-        if few := len(self._first) <= _FEW_STRETCHES:
+        if few := len(self._first) <= _FEW_BLOCKS:
             yield np.repeat(rough, self._lengths, axis=1)
-        polished = self._polish(program, tangents, rough)
+        polished = self._polish(highs, approximation, rough)
         if not few or self._cost(polished) < self._cost(rough) - self._gap:
             yield np.repeat(polished, self._lengths, axis=1)
 
-    def _require(self, demands: Demands) -> None:
-        zones, thermal, first = self._zones, self._case.thermal, self._first
+    def _require(self, required: Requirements) -> None:
+        cut_sets, thermal, first = self._cut_sets, self._case.thermal, self._first
         unit_max, unit_min = thermal.unit_max_mw[:, first], thermal.unit_min_mw[:, first]
-        need_mw = np.maximum.reduceat(demands.need_mw, first, axis=1)
-        room_mw = np.minimum.reduceat(demands.room_mw, first, axis=1)
-        short = need_mw > zones.total(thermal.region, unit_max * self._freedom.fewest[:, first])
-        crowded = room_mw < zones.total(thermal.region, unit_min * self._freedom.most[:, first])
+        need_mw = np.maximum.reduceat(required.need_mw, first, axis=1)
+        room_mw = np.minimum.reduceat(required.room_mw, first, axis=1)
+        short = need_mw > cut_sets.total(thermal.region, unit_max * self._bounds.fewest[:, first])
+        crowded = room_mw < cut_sets.total(thermal.region, unit_min * self._bounds.most[:, first])
         capacity_mw, minimum_mw = unit_max * self._units, unit_min * self._units
-        for zone, clusters in enumerate(zones.members[:, thermal.region]):
-            at, over, model = short[zone], crowded[zone], self._model
-            model.at_least(f"need_{zone}", capacity_mw[clusters][:, at].sum(0), need_mw[zone, at])
-            model.at_most(f"room_{zone}", minimum_mw[clusters][:, over].sum(0), room_mw[zone, over])
+        for cut, clusters in enumerate(cut_sets.members[:, thermal.region]):
+            at, over, model = short[cut], crowded[cut], self._model
+            model.at_least(f"need_{cut}", capacity_mw[clusters][:, at].sum(0), need_mw[cut, at])
+            model.at_most(f"room_{cut}", minimum_mw[clusters][:, over].sum(0), room_mw[cut, over])
 
-    def _round_once(self, program: Program, tangents: Tangents) -> Ints | None:
-        """Find the best fractions of units, and take whole units near them without branching."""
-        for _ in range(_TANGENT_ROUNDS):
-            if program.solve_relaxed() is not Outcome.SOLVED:
+    def _round_once(self, highs: HighsModel, approximation: OuterApproximation) -> Ints | None:
+        """Find the best fractions of units, and take integers near them without branching."""
+        for _ in range(_CUT_ROUNDS):
+            if highs.solve_relaxed() is not Outcome.SOLVED:
                 return None
-            fractions = program.value(self._units)
-            if not tangents.touch(fractions, self._gap_per_stretch):
+            fractions = highs.value(self._units)
+            if not approximation.add_cuts(fractions, self._gap_per_block):
                 break
         for nudge in _nudges(self._case.thermal):
-            tangents.touch(fractions + nudge[:, None], self._gap_per_stretch)
-        if program.solve_whole(self._gap, **_ROOT_ONLY) is not Outcome.SOLVED:
+            approximation.add_cuts(fractions + nudge[:, None], self._gap_per_block)
+        if highs.solve_integer(self._gap, **_ROOT_ONLY) is not Outcome.SOLVED:
             return None
-        return program.whole_value(self._units)
+        return highs.integer_value(self._units)
 
-    def _polish(self, program: Program, tangents: Tangents, chosen: Ints) -> Ints:
-        """Choose again for a few stretches at a time, while the rest stay as they are."""
-        for start in range(0, len(self._first), _STRETCHES_AT_ONCE // 2):
-            tangents.touch(chosen, self._gap_per_stretch)
-            program.fix(self._units, chosen)
-            program.release(self._units[:, start : start + _STRETCHES_AT_ONCE])
-            program.suggest((self._units, chosen))
-            if program.solve_whole(self._gap_per_stretch) is Outcome.SOLVED:
-                chosen = min(chosen, program.whole_value(self._units), key=self._cost)
+    def _polish(self, highs: HighsModel, approximation: OuterApproximation, chosen: Ints) -> Ints:
+        """Choose again for a few blocks at a time, while the rest stay as they are."""
+        for start in range(0, len(self._first), _BLOCKS_AT_ONCE // 2):
+            approximation.add_cuts(chosen, self._gap_per_block)
+            highs.fix(self._units, chosen)
+            highs.release(self._units[:, start : start + _BLOCKS_AT_ONCE])
+            highs.warm_start((self._units, chosen))
+            if highs.solve_integer(self._gap_per_block) is Outcome.SOLVED:
+                chosen = min(chosen, highs.integer_value(self._units), key=self._cost)
         return chosen
 
     def _cost(self, units: Ints) -> float:

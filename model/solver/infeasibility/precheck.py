@@ -1,77 +1,49 @@
-"""Proofs by arithmetic that a case has no schedule, tried before any solve."""
+"""The feasibility pre-check: proofs by arithmetic that a case has no schedule."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from tieline.model.case import Case, Floats
-from tieline.model.solver.bound.cut_sets import WHOLE, Zones
-from tieline.model.solver.infeasibility.violation import Breach, Cause, Rule
+from tieline.model.assets.flexibility import Cause
+from tieline.model.case import Case, Flags, Floats
+from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
+from tieline.model.solver.bound.relaxation import Relaxation, has_relaxation
+from tieline.model.solver.infeasibility.violation import Constraint, Violation
+from tieline.model.tolerances import NOISE_MW
 
-_NOISE_MW = 1e-5
 
-
-def screen(case: Case) -> Breach | None:
-    """The earliest step of a case without spot that no commitment can serve."""
-    zones = Zones.of(case)
-    thermal, hydro, storage = case.thermal, case.hydro, case.storage
-    unmet_mw = (
-        zones.members @ (case.demand_mw - case.wind_and_pv_mw - case.river_mw)
-        - zones.total(thermal.region, thermal.capacity_mw)
-        - zones.import_mw
-    )
-    helped_mw = unmet_mw - zones.total(storage.region, storage.generate_mw[:, None])
-    forced_mw = (
-        zones.total(thermal.region, thermal.must_run_mw)
-        + zones.total(hydro.region, hydro.must_run_mw)
-        - zones.total(storage.region, storage.pump_mw[:, None])
-    )
-    firm_mw = thermal.capacity_mw.sum(0) + hydro.capacity_mw.sum(0) + storage.generate_mw.sum()
+def precheck(case: Case) -> Violation | None:
+    """Return the earliest violation that no commitment can avoid, if arithmetic shows one."""
+    if not has_relaxation(case):
+        return None
+    thermal, cut_sets = case.thermal, CutSets.of(case)
+    relaxed, members = Relaxation(case, cut_sets), cut_sets.members
+    capacity_mw = relaxed.capacity_mw
+    must_run_mw = cut_sets.total(thermal.region, thermal.must_run_mw)
+    headroom_mw = relaxed.spare_mw + capacity_mw + cut_sets.import_mw
+    least_supply_mw = relaxed.spare_mw - relaxed.block_mw.sum(0) + must_run_mw
     missed_mw = {
-        Rule.LOAD: helped_mw - zones.total(hydro.region, hydro.capacity_mw),
-        Rule.MINIMUM: forced_mw - zones.members @ case.demand_mw - zones.export_mw,
-        Rule.UP_RESERVE: (case.firm_need_mw - firm_mw)[None],
-        Rule.DOWN_RESERVE: (forced_mw[WHOLE] - case.minimum_room_mw)[None],
+        Constraint.LOAD: -headroom_mw,
+        Constraint.MINIMUM: least_supply_mw - cut_sets.export_mw,
+        Constraint.UP_RESERVE: (relaxed.reserve_need_mw - capacity_mw[SYSTEM])[None],
+        Constraint.DOWN_RESERVE: (must_run_mw[SYSTEM] - relaxed.reserve_room_mw)[None],
     }
-    breaches = [
-        *(breach for rule, mw in missed_mw.items() for breach in _first(zones, rule, mw)),
-        *_first(zones, Rule.LOAD, _beyond_the_water_mw(case, zones, helped_mw), Cause.WATER),
-        *_dry_reservoirs(case),
-    ]
-    return min(breaches, key=lambda breach: breach.step, default=None)
+    found = [each for name, mw in missed_mw.items() for each in _first(members, name, mw)]
+    for accounts in relaxed.accounts:
+        cause, alone = accounts.ledger.cause, np.eye(len(accounts.region), dtype=bool)
+        idle_mw = relaxed.overdrawn_mw(accounts, np.array(1e12), alone)
+        regions = accounts.region[:, None] == np.arange(len(case.regions))
+        found += _first(regions, Constraint.MUST_RUN, idle_mw, cause)
+        needed_mw = relaxed.overdrawn_mw(accounts, headroom_mw, members[:, accounts.region])
+        found += _first(members, Constraint.LOAD, needed_mw, cause)
+    return min(found, key=lambda violation: violation.step, default=None)
 
 
 def _first(
-    zones: Zones, rule: Rule, missed_mw: Floats, cause: Cause | None = None
-) -> Iterator[Breach]:
-    """The first step that misses, in the smallest zone that shows all of the miss."""
-    for step in np.flatnonzero(missed_mw.max(0) > _NOISE_MW)[:1]:
-        worst = np.flatnonzero(missed_mw[:, step] > missed_mw[:, step].max() - _NOISE_MW)
-        zone = min(worst, key=lambda zone: zones.members[zone].sum())
-        yield Breach(rule, zones.members[zone], int(step), float(missed_mw[zone, step]), cause)
-
-
-def _beyond_the_water_mw(case: Case, zones: Zones, helped_mw: Floats) -> Floats:
-    """Once a zone has used its month's inflow on load that nothing else can serve, what is left."""
-    inflow_mw = zones.total(case.hydro.region, case.hydro.inflow_mw)
-    return _overdrawn_mw(case, np.maximum(helped_mw, 0), inflow_mw)
-
-
-def _dry_reservoirs(case: Case) -> Iterator[Breach]:
-    hydro = case.hydro
-    overdrawn_mw = _overdrawn_mw(case, hydro.must_run_mw, hydro.inflow_mw)
-    for region, missed_mw in zip(hydro.region, overdrawn_mw, strict=True):
-        for step in np.flatnonzero(missed_mw > _NOISE_MW)[:1]:
-            regions = np.arange(len(case.regions)) == region
-            yield Breach(
-                Rule.HYDRO_MINIMUM, regions, int(step), float(missed_mw[step]), Cause.WATER
-            )
-
-
-def _overdrawn_mw(case: Case, drawn_mw: Floats, inflow_mw: Floats) -> Floats:
-    return np.hstack(
-        [
-            drawn_mw[:, month.steps].cumsum(1) - inflow_mw[:, month.steps].sum(1, keepdims=True)
-            for month in case.horizon.months()
-        ]
-    )
+    members: Flags, constraint: Constraint, missed_mw: Floats, cause: Cause | None = None
+) -> Iterator[Violation]:
+    """The first step that misses, in the smallest set of regions that shows all of the miss."""
+    for step in np.flatnonzero(missed_mw.max(0) > NOISE_MW)[:1]:
+        worst = np.flatnonzero(missed_mw[:, step] > missed_mw[:, step].max() - NOISE_MW)
+        row = min(worst, key=lambda row: members[row].sum())
+        yield Violation(constraint, members[row], int(step), float(missed_mw[row, step]), cause)

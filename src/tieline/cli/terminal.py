@@ -17,7 +17,7 @@ from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.store import Published
 
 ACTIVITIES = {
-    "survey": "Computing lower bounds",
+    "multipliers": "Computing lower bounds",
     "plan": "Choosing month-end states",
     "solve": "Solving months",
     "repair": "Re-solving across month ends",
@@ -40,7 +40,7 @@ class LogProgress(ProgressListener):
         self.doing(ACTIVITIES[jobs[0].stage])
 
     def finished(self, job: Job[Any], done: Done[Any]) -> None:
-        if job.stage not in ("survey", "plan"):
+        if job.stage not in ("multipliers", "plan"):
             took = "cached" if done.cached else f"{done.seconds:.1f} s"
             failed = job.stage in ("solve", "repair") and done.value.schedule is None
             self.doing(f"  {job.scenario} {job.period}: {took}{', no schedule' * failed}")

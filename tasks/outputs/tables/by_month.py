@@ -63,29 +63,11 @@ def causes(case: Case, schedule: Schedule, scenario: str) -> pl.DataFrame:
 
 def _system_mw(case: Case, schedule: Schedule) -> dict[str, Floats]:
     """The system's power in each step, under the name of the column that sums it."""
-    plants = case.renewables
-    wind, pv, river = (np.isin(plants.kind, kind) for kind in ("wind", "pv", "run_of_river"))
-    taken = denoised(schedule.renewable_mw)
-    unused = denoised(plants.available_mw - schedule.renewable_mw)
-    pumping = np.maximum(-schedule.storage_mw, 0)
-    return {
-        "hours": np.ones(len(case.horizon)),
-        "wind_available_mwh": plants.available_mw[wind].sum(0),
-        "wind_curtailed_mwh": unused[wind].sum(0),
-        "pv_available_mwh": plants.available_mw[pv].sum(0),
-        "pv_curtailed_mwh": unused[pv].sum(0),
-        "available_mwh": plants.available_mw[~river].sum(0),
-        "curtailed_mwh": unused[~river].sum(0),
-        "consumed_mwh": taken[~river].sum(0),
-        "load_mwh": case.load_mw.sum(0),
-        "thermal_mwh": schedule.thermal_mw.sum(0),
-        "hydro_mwh": schedule.hydro_mw.sum(0),
-        "run_of_river_mwh": taken[river].sum(0),
-        "spilled_mwh": unused[river].sum(0) + (case.hydro.inflow_mw - schedule.hydro_mw).sum(0),
-        "storage_loss_mwh": (1 - case.storage.round_trip_efficiency) @ pumping,
-        "contract_export_mwh": case.ties.contract_mw.sum(0),
-        "spot_export_mwh": schedule.spot_mw.sum(0),
-    }
+    totals = {"hours": np.ones(len(case.horizon)), "load_mwh": case.load_mw.sum(0)}
+    for table, kind in case.assets.items():
+        for name, mw in kind.results(case, schedule[table]).totals.items():
+            totals[name] = totals.get(name, 0) + denoised(mw)
+    return totals
 
 
 def percent(part: pl.Expr, whole: pl.Expr) -> pl.Expr:
@@ -119,7 +101,7 @@ def _months(case: Case) -> pl.DataFrame:
 
 
 def _month_sums(case: Case, values: Floats) -> Floats:
-    return np.add.reduceat(values, [month.start for month in case.horizon.months()], axis=-1)
+    return np.add.reduceat(values, case.horizon.month_starts, axis=-1)
 
 
 def _energy_mwh(case: Case, power_mw: Floats) -> Floats:

@@ -2,7 +2,7 @@ from pyomo.core import Constraint
 
 from tests.pages import rows
 from tests.studies import SMALL
-from tieline.model.formulation.commitment import Ends, Freedom
+from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
 from tieline.model.formulation.system import System
 from tieline.tasks.inputs import read_case
 
@@ -11,7 +11,9 @@ BOOKKEEPING = {"no_start", "no_stop", "unit_count", "units_in_service"}
 
 def test_the_page_and_the_formulation_name_the_same_rules():
     case = read_case(SMALL / "everything").case
-    model = System(case, Freedom.full(case, Ends()), Ends()).model.pyomo
+    model = System(
+        case, CommitmentBounds.full(case, BoundaryConditions()), BoundaryConditions()
+    ).model.pyomo
     documented = {
         name for names, _ in rows("theory/model.md", "Name") for name in names.split(", ")
     }

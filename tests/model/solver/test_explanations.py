@@ -89,7 +89,7 @@ def test_an_outage_that_needs_an_instruction_which_is_not_there(town):
     unit_max_mw = np.where(units > 0, 100.0, 0)
     units[1, :-2] = 0
     thermal = replace(case.thermal, units=units, must_run_units=must_run, unit_max_mw=unit_max_mw)
-    explained(replace(case, thermal=thermal), "too few instructions", "2021-03-16 12:00")
+    explained(case.with_assets(thermal), "too few instructions", "2021-03-16 12:00")
 
 
 def test_a_line_that_is_too_small_names_the_region_behind_it():

@@ -8,7 +8,7 @@ import pytest
 from tests.handmade import horizon, results, system
 from tests.systems import solve, waste
 from tieline.model.audit import audit
-from tieline.model.solver import plan_month_ends, solve_months
+from tieline.model.solver.driver import plan_scenarios, solve_months
 from tieline.model.solver.jobs import in_turn
 from tieline.tasks.execution.cache_key import digest
 
@@ -45,7 +45,7 @@ def test_each_month_and_scenario_is_a_job_of_its_own():
 
 def test_a_month_end_that_cannot_be_met_is_repaired_with_the_neighbouring_month():
     case, jobs = windy(30), []
-    plans = plan_month_ends(case, in_turn)
+    plans = plan_scenarios(case, in_turn)
     state = plans["baseline"].month_ends[24]
     plans["baseline"].month_ends[24] = replace(state, units=state.units - 2)  # too few for reserve
     solutions = solve_months(case, plans, recording(jobs))
@@ -56,9 +56,9 @@ def test_a_month_end_that_cannot_be_met_is_repaired_with_the_neighbouring_month(
 
 def test_spot_falls_back_on_the_baseline_where_its_own_plan_is_worse():
     case = windy(3)
-    case = replace(case, ties=replace(case.ties, capacity_mw=0 * case.ties.capacity_mw))
+    case = case.with_assets(replace(case.ties, capacity_mw=0 * case.ties.capacity_mw))
     case = replace(case, solver=case.solver.model_copy(update={"gap_pp": 50}))
-    plans = plan_month_ends(case, in_turn)
+    plans = plan_scenarios(case, in_turn)
     state = plans["spot"].month_ends[24]
     plans["spot"].month_ends[24] = replace(state, output_mw=np.array([400.0]))
     solutions = solve_months(case, plans, in_turn)

@@ -5,20 +5,18 @@ from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from tests.oracle import least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
-from tieline.model.solver import full_milp as exact
+from tieline.model.solver import full_milp
 from tieline.model.solver.bound import states
-from tieline.model.solver.bound.cut_sets import Zones
-from tieline.model.solver.bound.horizon import chain
-from tieline.model.solver.bound.multipliers import survey
+from tieline.model.solver.bound.horizon import solve_horizon
+from tieline.model.solver.bound.multipliers import search_multipliers
 from tieline.schemas.errors import InfeasibleError
 
 NOISE_MWH = 1e-3
-TABLES = ("thermal", "hydro", "storage", "renewables", "lines", "ties")
 
 
 def seeded(examples):
@@ -27,6 +25,7 @@ def seeded(examples):
         derandomize=True,
         deadline=None,
         database=None,
+        phases=[Phase.generate],  # a seed cannot be shrunk
         suppress_health_check=list(HealthCheck),
     )
 
@@ -69,19 +68,21 @@ def test_the_gap_that_was_asked_for_is_kept(case):
 def test_the_bound_of_a_large_case_is_never_above_the_optimum(case):
     """With nothing counted as small, the bound is the search's own, and not the MILP's."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exact, "_SMALL", 0)
+        patch.setattr(full_milp, "_SMALL", 0)
         assert min(against_the_optimum(case), default=0) > -NOISE_MWH
 
 
 @seeded(40)
 @given(systems(steps=6, regions=2) | systems(steps=5, regions=3), st.integers(1, 2))
-def test_the_bound_holds_whichever_zone_is_tracked(case, zone):
+def test_the_bound_holds_whichever_cut_set_is_tracked(case, cut_set):
     optimum = least_waste_mwh(case, spot=True)
     assume(optimum is not None)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(states, "_most_congested", lambda case, zones: zone)
-        prices = [survey(case.window(month.steps)) for month in case.horizon.months()]
-        bounds = chain(case, Zones.of(case), prices).bounds
+        patch.setattr(states, "_most_congested", lambda relaxation: cut_set)
+        multipliers = [
+            search_multipliers(case.window(month.steps)) for month in case.horizon.months()
+        ]
+        _, bounds = solve_horizon(case, multipliers)
     assert sum(bounds.year_mwh.values()) <= optimum + NOISE_MWH
 
 
@@ -96,7 +97,7 @@ def optimal_waste(case):
 @given(systems(steps=6))
 def test_more_tie_capacity_never_raises_the_optimum(case):
     assume(len(case.ties))
-    wider = replace(case, ties=replace(case.ties, capacity_mw=case.ties.capacity_mw + 50))
+    wider = case.with_assets(replace(case.ties, capacity_mw=case.ties.capacity_mw + 50))
     assert (optimal_waste(wider) <= optimal_waste(case) + NOISE_MWH).all()
 
 
@@ -109,9 +110,8 @@ def scaled(part, factor):
 @given(systems(steps=6), st.sampled_from([0.01, 3, 100]))
 def test_scaling_every_mw_scales_the_waste(case, factor):
     larger = replace(
-        scaled(case, factor),
+        scaled(case, factor).with_assets(*(scaled(kind, factor) for kind in case.assets.values())),
         reserve=case.reserve.model_copy(update={"down_mw": case.reserve.down_mw * factor}),
-        **{table: scaled(getattr(case, table), factor) for table in TABLES},
     )
     assert optimal_waste(larger) / factor == pytest.approx(optimal_waste(case), abs=NOISE_MWH)
 
@@ -126,10 +126,9 @@ def backwards(assets, regions):
 @given(systems())
 def test_renaming_and_reordering_changes_nothing(case):
     other = replace(
-        case,
+        case.with_assets(*(backwards(kind, len(case.regions)) for kind in case.assets.values())),
         regions=tuple(f"new {region}" for region in case.regions),
         load_mw=case.load_mw[::-1],
-        **{table: backwards(getattr(case, table), len(case.regions)) for table in TABLES},
     )
     assume(least_waste_mwh(case, spot=False) is not None)
     for one, two in zip(solve(case).values(), solve(other).values(), strict=True):

@@ -146,7 +146,9 @@ def test_picking_a_day(open_page):
 
 def test_picking_a_tie_and_a_scenario_and_users_text_stays_text(open_page):
     case, solutions = two_months()
-    case = replace(case, ties=replace(case.ties, names=("dc", MARKUP)), regions=(MARKUP, "east"))
+    case = replace(
+        case.with_assets(replace(case.ties, names=("dc", MARKUP))), regions=(MARKUP, "east")
+    )
     about = {**ABOUT, "case": MARKUP, "notes": [MARKUP], "overrides": {MARKUP: MARKUP}}
     page = open_page(render_report(case, results(case, solutions), about))
     assert page.locator(".chart").count() == page.locator(".chart > .plot-container").count() == 13

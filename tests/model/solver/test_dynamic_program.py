@@ -1,4 +1,4 @@
-"""The search for instruction times, where a congested zone has a level of its own."""
+"""The search for instruction times, where the capacity of a congested cut-set is tracked too."""
 
 from dataclasses import replace
 
@@ -7,11 +7,10 @@ import pytest
 
 from tests.handmade import horizon, system
 from tests.systems import solve, waste
-from tieline.model.solver.bound import dynamic_program as timing
-from tieline.model.solver.bound.cut_sets import Zones
-from tieline.model.solver.bound.horizon import chain
-from tieline.model.solver.bound.multipliers import survey
-from tieline.model.solver.bound.transitions import Moves
+from tieline.model.solver.bound import dynamic_program
+from tieline.model.solver.bound.horizon import solve_horizon
+from tieline.model.solver.bound.multipliers import search_multipliers
+from tieline.model.solver.bound.transitions import Transitions
 
 COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
 
@@ -31,26 +30,27 @@ def islands(instructions):
     return replace(case, instructions_per_month=instructions)
 
 
-def chained(case):
-    return chain(case, Zones.of(case), [survey(case)])
+def directions_and_bound(case):
+    [trajectory], bounds = solve_horizon(case, [search_multipliers(case)])
+    return np.sign(np.diff(trajectory.states, prepend=trajectory.entry)), bounds.year_mwh[2021]
 
 
 def test_one_instruction_cannot_stop_units_in_one_zone_and_start_them_in_the_other():
     """So an island keeps four units on for its windy hours: 6 h × 200 MW is curtailed."""
-    assert chained(islands(1)).bounds.year_mwh[2021] == pytest.approx(1200)
+    assert directions_and_bound(islands(1))[1] == pytest.approx(1200)
 
 
 def test_two_instructions_start_before_the_peak_moves_or_stop_after_it():
     """One island's four units are on for one windy hour."""
-    found = chained(islands(2))
-    assert found.bounds.year_mwh[2021] == pytest.approx(200)
-    assert found.guide.directions[6] != 0
+    directions, bound_mwh = directions_and_bound(islands(2))
+    assert bound_mwh == pytest.approx(200)
+    assert directions[6] != 0
 
 
 def test_a_month_that_is_searched_in_parts_gives_the_same_times(monkeypatch):
-    at_once = chained(islands(2)).guide.directions
-    monkeypatch.setattr(timing, "_VALUES_AT_ONCE", 1)
-    assert (chained(islands(2)).guide.directions == at_once).all()
+    at_once = directions_and_bound(islands(2))[0]
+    monkeypatch.setattr(dynamic_program, "_VALUES_AT_ONCE", 1)
+    assert (directions_and_bound(islands(2))[0] == at_once).all()
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -60,10 +60,10 @@ def test_each_offer_is_the_value_of_its_source_and_no_real_move_is_cheaper(seed)
     (zone_low, zone_high), (low, high) = (
         (np.append(-np.inf, tops), np.append(tops, np.inf)) for tops in (zone_mw, whole_mw)
     )
-    moves = Moves(low - zone_high[:, None], high - zone_low[:, None])
+    transitions = Transitions(low - zone_high[:, None], high - zone_low[:, None])
     value = random.uniform(0, 1, (1, 50))
-    [offers] = moves.offers(value)
-    assert list(offers) == [value[0, moves.source(value[0], state)] for state in range(50)]
+    [offers] = transitions.least_before(value)
+    assert list(offers) == [value[0, transitions.source(value[0], state)] for state in range(50)]
 
     def state(zone, rest):
         return 10 * np.searchsorted(zone_mw, zone) + np.searchsorted(whole_mw, zone + rest)
