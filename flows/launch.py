@@ -1,76 +1,50 @@
 """Runs a flow for the command line or for a script: quietly, and after the preflight."""
 
-from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
-from typing import cast
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from tieline.schemas.errors import InputError, TielineError
-from tieline.tasks.execution.preflight import Request, get_ready, handed_over
+from tieline.schemas.options import Options
+from tieline.tasks.execution.preflight import get_ready, handed_over
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs.store import Published
-from tieline.tasks.outputs.tables.sweep import grid
+
+if TYPE_CHECKING:
+    from prefect import Flow
 
 
-@dataclass(frozen=True)
-class Options:
-    """The parameters that both flows take."""
-
-    case: str | None
-    out: str | None
-    overrides: dict[str, str]
-    workers: int | None
-    scheduler: str | None
-    fresh: bool
-
-    def request(self, variants: Sequence[Mapping[str, str]]) -> Request:
-        return Request(self.case, variants, self.out, self.workers, self.scheduler)
-
-
-def launch_study(options: Options, listener: ProgressListener) -> Published:
-    def call() -> Published:
-        from tieline.flows.study import study
-
-        return cast(Published, study(**asdict(options)))
-
-    return _launch(call, options.request([options.overrides]), listener)
-
-
-def launch_sweep(
-    options: Options, vary: Mapping[str, Sequence[str]], listener: ProgressListener
-) -> Published:
-    def call() -> Published:
-        from tieline.flows.sweep import sweep
-
-        return cast(Published, sweep(dict(vary), **asdict(options)))
-
-    return _launch(call, options.request(grid(vary, options.overrides)), listener)
-
-
-def _launch(
-    call_flow: Callable[[], Published], request: Request, listener: ProgressListener
-) -> Published:
+def launch(options: Options, listener: ProgressListener | None = None) -> Published:
+    """Run the study whose options these are, and return what it published."""
     try:
-        ready = get_ready(request, listener)
+        ready = get_ready(options, listener)
     except InputError:
-        _fail_where_watched(call_flow)
+        _fail_where_watched(options)
         raise
     with handed_over(ready):
-        listener.doing("Starting")
-        return _call_quietly(call_flow)
+        ready.listener.doing("Starting")
+        return _call_quietly(options)
 
 
-def _call_quietly(call_flow: Callable[[], Published]) -> Published:
+def flow_of(options: Options) -> "Flow[..., Published]":
+    """Import the flow that takes these options. It has the name of its module."""
+    name = "study" if options.command == "run" else options.command
+    flow: Flow[..., Published] = getattr(import_module(f"tieline.flows.{name}"), name)
+    return flow
+
+
+def _call_quietly(options: Options) -> Published:
     from tieline.flows.server import connection, logs
 
     with logs.quiet_console(), connection.connected():
-        return call_flow()
+        published: Published = flow_of(options)(**options.parameters())
+        return published
 
 
-def _fail_where_watched(call_flow: Callable[[], Published]) -> None:
+def _fail_where_watched(options: Options) -> None:
     """Record a run with bad input as failed on the user's own server, so that its UI shows it."""
     from tieline.flows.server import connection
 
     if connection.is_configured():
         with suppress(TielineError):
-            _call_quietly(call_flow)
+            _call_quietly(options)

@@ -1,42 +1,54 @@
-"""The flows' parameters, as a deployment's form in the Prefect UI shows them."""
+"""Makes a Prefect flow of a function of the options, with a parameter for each option."""
 
-import os
-from collections.abc import Mapping
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
 
+from prefect import Flow, flow
+from prefect.client.orchestration import get_client
+from prefect.runtime import flow_run
 from pydantic import Field
 
-CaseFolder = Annotated[
-    str | None, Field(description="The case's folder. Empty for the bundled Gansu example.")
-]
-Out = Annotated[
-    str | None, Field(description="The folder for results. Empty for results/<case name>.")
-]
-Overrides = Annotated[
-    dict[str, str | bool | int | float] | None,
-    Field(description='Settings or fields to change, as in {"wind.capacity_mw": "x1.2"}.'),
-]
-Vary = Annotated[
-    dict[str, list[str | bool | int | float]],
-    Field(description='The values to try, as in {"wind.capacity_mw": ["x1", "x1.2"]}.'),
-]
-WorkerCount = Annotated[
-    int | None, Field(description="Local solver processes. Empty to fit the cores and the memory.")
-]
-Scheduler = Annotated[
-    str | None, Field(description="The address of a Dask scheduler to solve on instead.")
-]
-Fresh = Annotated[bool, Field(description="Solve every month again, whatever the cache holds.")]
+from tieline.flows.server.logs import show_failures_plainly
+from tieline.schemas.options import Folder, Options, declared, with_parameters
+from tieline.tasks.execution.preflight import case_folder
+from tieline.tasks.outputs.store import Published
+
+M = TypeVar("M", bound=Options)
 
 
-def as_text(value: object) -> str:
-    """Return a value as it would be typed after `--set KEY=`."""
-    return str(value).lower() if isinstance(value, bool) else str(value)
+def study_flow(model: type[M]) -> Callable[[Callable[[M], Published]], Flow[..., Published]]:
+    """Return the decorator for the flow that takes this model's options."""
+    name = "tieline" if model is Options else f"tieline {model.command}"
+    as_flow = flow(name=name, flow_run_name=_folder_name, persist_result=False, retries=0)
+    parameters = [
+        parameter.replace(annotation=_form_field(parameter.annotation, option.help))
+        for parameter, option in declared(model)
+    ]
+
+    def decorate(study: Callable[[M], Published]) -> Flow[..., Published]:
+        function = with_parameters(parameters, lambda **given: study(model(**given)), study)
+        return as_flow(function)
+
+    return decorate
 
 
-def as_overrides(values: Mapping[str, object] | None) -> dict[str, str]:
-    return {key: as_text(value) for key, value in (values or {}).items()}
+def _form_field(annotation: Any, description: str) -> Any:
+    """A deployment's form in the Prefect UI takes a folder as text."""
+    return Annotated[
+        str | None if annotation == Folder else annotation, Field(description=description)
+    ]
 
 
-def as_path(path: str | os.PathLike[str] | None) -> str | None:
-    return None if path is None else os.fspath(path)
+def _folder_name() -> str:
+    """Return the name that a run has until its case has been read."""
+    return case_folder(flow_run.parameters.get("case")).absolute().name
+
+
+def name_run(name: str) -> None:
+    """Rename the flow run that is under way."""
+    if name != flow_run.name:
+        with get_client(sync_client=True) as client:
+            client.set_flow_run_name(flow_run.id, name)
+
+
+show_failures_plainly()

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from prefect import serve
 from prefect.client.schemas.schedules import CronSchedule
@@ -12,25 +12,25 @@ from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 from pydantic import ValidationError
 
-from tieline.flows.launch import Options
+from tieline.flows.launch import flow_of
 from tieline.flows.server import connection, logs
 from tieline.flows.server.embedded import EmbeddedServer
-from tieline.flows.study import study
 from tieline.schemas.errors import InputError, Problem
-from tieline.tasks.execution.preflight import case_folder, validate
+from tieline.schemas.options import Options
+from tieline.tasks.execution.preflight import validate
 from tieline.tasks.outputs.store.folder import plain_name
 
 
 def serve_study(options: Options, cron: str, port: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. Each run reads the case anew; bad input is refused now as well."""
-    [inputs], out = validate(options.request([options.overrides]))
-    settings, folder = inputs.settings, case_folder(options.case).absolute()
+    checked = validate(options)
+    settings, folder, out = checked.inputs.settings, checked.reader.folder.absolute(), checked.out
     options = replace(options, case=options.case and str(folder), out=str(out))
     deployment = RunnerDeployment.from_flow(
-        study,
+        flow_of(options),
         name=plain_name(settings.name),
         schedules=[_schedule(cron, settings.timezone)],
-        parameters=asdict(options),
+        parameters=options.parameters(),
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
     if not logs.is_wanted():  # each run is a process, and inherits this
@@ -46,7 +46,7 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
             address = own.address
         deployment.apply()
         announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')
-        announce(f"Results:    {out / 'latest'}")
+        announce(f"Results:    {out / 'latest' if options.command == 'run' else out}")
         announce(f"Prefect UI: {address}")
         serve(deployment, print_starting_message=False, limit=1)
 

@@ -1,24 +1,15 @@
 """The study: from a case's folder to published results."""
 
-from prefect import flow
-from prefect.client.orchestration import get_client
-from prefect.runtime import flow_run
+from collections.abc import Sequence
+from dataclasses import replace
 
-from tieline.flows.parameters import (
-    CaseFolder,
-    Fresh,
-    Out,
-    Overrides,
-    Scheduler,
-    WorkerCount,
-    as_overrides,
-)
-from tieline.flows.server.logs import show_failures_plainly
+from tieline.flows.parameters import name_run, study_flow
+from tieline.model.case import SCENARIOS
 from tieline.model.market.spot import clear_spot
 from tieline.model.solver import solve
+from tieline.schemas.options import Options
 from tieline.tasks.audit import audit
 from tieline.tasks.compare import compare
-from tieline.tasks.execution.preflight import Request, case_folder
 from tieline.tasks.ingest import ingest
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.store import Published
@@ -28,40 +19,35 @@ from tieline.tasks.solve import Executor
 from tieline.tasks.stitch import stitch
 
 
-def folder_name() -> str:
-    """Return the name that a run has until its case has been read."""
-    return case_folder(flow_run.parameters.get("case")).absolute().name
-
-
-@flow(name="tieline", flow_run_name=folder_name, persist_result=False, retries=0)
-def study(
-    case: CaseFolder = None,
-    out: Out = None,
-    overrides: Overrides = None,
-    workers: WorkerCount = None,
-    scheduler: Scheduler = None,
-    fresh: Fresh = False,
-) -> Published:
+@study_flow(Options)
+def study(options: Options) -> Published:
     """How much wind and PV a case curtails, and how much a spot market would save."""
-    changes = as_overrides(overrides)
-    ready = ingest(Request(case, [changes], out, workers, scheduler))
-    inputs = ready.variants[0]
+    ready = ingest(options)
+    inputs = ready.inputs
     title = inputs.settings.name
-    with Executor(ready.workers, fresh, ready.listener) as executor:
+    with Executor(ready.workers, options.fresh, ready.listener) as executor:
         name_run(title)
         tables, notes = audited_tables(title, inputs, executor)
     ready.listener.doing("Publishing")
     tables["comparison"] = compare(title, inputs.case, tables)
-    return publish(title, ready, changes, tables, notes)
+    return publish(title, ready, tables, notes)
 
 
-def audited_tables(title: str, inputs: Inputs, executor: Executor) -> tuple[Tables, list[str]]:
-    """Solve every scenario month by month, clear the market, join the months and audit them.
+def audited_tables(
+    title: str, inputs: Inputs, executor: Executor, scenarios: Sequence[str] = ()
+) -> tuple[Tables, list[str]]:
+    """Solve the scenarios month by month, clear the market, join the months and audit them.
 
-    Return the result tables, and the notes to publish with them.
+    Without `scenarios`, all of the case's are solved. Return the result tables, and the notes to
+    publish with them.
     """
     case, execute = inputs.case, executor.titled(title)
-    solutions = solve(case, execute)
+    wanted = set(scenarios or inputs.scenarios)
+    if "market" in wanted:
+        wanted.add("baseline")  # the market is cleared on it
+    elif scenarios:
+        inputs = replace(inputs, market=None)  # its contracts stay on the ties
+    solutions = solve(case, execute, [name for name in SCENARIOS if name in wanted])
     clearing = None
     if inputs.market:
         clearing = clear_spot(case, inputs.market, solutions["baseline"].schedule, execute)
@@ -69,12 +55,3 @@ def audited_tables(title: str, inputs: Inputs, executor: Executor) -> tuple[Tabl
     tables = stitch(title, inputs, solutions, clearing)
     audit(title, inputs, tables)
     return tables, [*inputs.notes, *(clearing.notes if clearing else ())]
-
-
-def name_run(name: str) -> None:
-    if name != flow_run.name:
-        with get_client(sync_client=True) as client:
-            client.set_flow_run_name(flow_run.id, name)
-
-
-show_failures_plainly()

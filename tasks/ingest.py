@@ -3,15 +3,23 @@
 from prefect import get_run_logger
 
 from tieline.schemas.errors import WARNING
-from tieline.tasks.execution.preflight import Ready, Request, get_ready
+from tieline.schemas.options import Options
+from tieline.tasks.execution.preflight import Ready, get_ready
+from tieline.tasks.inputs import Inputs
 from tieline.tasks.stage import stage
+from tieline.tasks.studies.variant import CaseReader, Variant
 
 
 @stage("ingest and validate")
-def ingest(request: Request) -> Ready:
+def ingest(options: Options) -> Ready:
     """Read the case, and check it against its schemas."""
-    ready = get_ready(request)
-    inputs, log = ready.variants[0], get_run_logger()
-    for note in inputs.notes:
+    ready, log = get_ready(options), get_run_logger()
+    for note in ready.inputs.notes:
         (log.warning if note.startswith(WARNING) else log.info)("%s", note)
     return ready
+
+
+@stage("{title} · read")
+def read_variant(title: str, reader: CaseReader, variant: Variant) -> Inputs:
+    """Read the case with a variant's changes."""
+    return reader.read(variant)

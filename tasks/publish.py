@@ -17,13 +17,11 @@ from tieline.tasks.stage import stage
 
 
 @stage("{title} · publish")
-def publish(
-    title: str, ready: Ready, overrides: Mapping[str, str], tables: Tables, notes: Sequence[str]
-) -> Published:
+def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> Published:
     """Check the tables against their schemas, and write them with their report."""
-    inputs = ready.variants[0]
+    inputs = ready.inputs
     validate_results(tables, RESULT_SCHEMAS | (MARKET_SCHEMAS if inputs.market else {}))
-    about = describe(inputs, overrides, notes, flow_run.id)
+    about = describe(inputs, ready.options.changes, notes, flow_run.id)
     pages = {"report.html": render_report(inputs.case, tables, about)}
     run = publish_run(ready.out, tables, pages, about)
     artifacts.show_run(run)
@@ -34,13 +32,12 @@ def publish(
 def publish_grid(
     title: str,
     ready: Ready,
-    overrides: Mapping[str, str],
     vary: Mapping[str, Sequence[str]],
     table: pl.DataFrame,
 ) -> Published:
     """Write the sweep."""
-    notes = dict.fromkeys(note for inputs in ready.variants for note in inputs.notes)
-    about = describe(ready.variants[0], overrides, notes, flow_run.id) | {"vary": dict(vary)}
+    about = describe(ready.inputs, ready.options.changes, ready.reader.notes, flow_run.id)
+    about["vary"] = dict(vary)
     sweep = publish_sweep(ready.out, table, {"sweep.html": render_sweep(table, about)}, about)
     artifacts.show_sweep(sweep)
     return sweep

@@ -49,6 +49,7 @@ def _ran_out_empty_handed(outcome: Any) -> bool:
     cache_key_fn=lambda context, parameters: parameters["call"].key,
     persist_result=True,
     result_serializer=SERIALIZER,
+    cache_result_in_memory=False,  # or Prefect would keep the last thousand
     retries=RETRIES,
     retry_condition_fn=_is_transient,
 )
@@ -108,7 +109,7 @@ class Executor:
             chosen = anew if self._fresh or not self._cache.holds(call.key) else stored
             futures[self._threads.submit(chosen, {"call": call}).wrapped_future] = call
         results = {}
-        for future in _as_completed(futures):
+        for future in as_completed(futures):
             call = futures[future]
             results[call] = _result(call, future.result())
             self.listener.finished(call.job, results[call])
@@ -116,11 +117,16 @@ class Executor:
         return [results[call] for call in calls]
 
 
-def _as_completed(futures: Iterable[Future[T]]) -> Iterator[Future[T]]:
-    """Ctrl-C does not end a wait without a timeout: on Windows, or once Polars is imported."""
+def as_completed(futures: Iterable[Future[T]]) -> Iterator[Future[T]]:
+    """Yield each future once it is done or cancelled.
+
+    Ctrl-C does not end a wait without a timeout: on Windows, or once Polars is imported.
+    """
     pending = set(futures)
     while pending:
-        finished, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
+        wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
+        finished = {future for future in pending if future.done()}
+        pending -= finished
         yield from finished
 
 

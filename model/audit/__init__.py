@@ -31,5 +31,6 @@ def audit(case: Case, tables: Mapping[str, pl.DataFrame]) -> None:
         for check in CHECKS:
             check(case, scenario)
         totals.summaries(case, scenario, terms)
-    totals.spot_is_no_worse(tables["annual"], findings)
+    if {"baseline", "spot"} <= set(tables["annual"]["scenario"]):
+        totals.spot_is_no_worse(tables["annual"], findings)
     findings.raise_if_any()

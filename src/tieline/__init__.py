@@ -1,38 +1,44 @@
-"""Wind and solar curtailment, with and without an inter-provincial spot market."""
+"""Wind and solar curtailment, with and without an inter-provincial spot market.
+
+Each function takes the options of its command, publishes the same files, and returns the published
+tables by name. Without a case, the bundled Gansu example is used. They raise `InputError` for bad
+input, `InfeasibleError` when no schedule is feasible, and otherwise their base, `TielineError`.
+"""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, ParamSpec
 
 from tieline.schemas.errors import InfeasibleError, InputError, TielineError
+from tieline.schemas.options import Options, SweepOptions
 
 if TYPE_CHECKING:
     import polars as pl
 
-__all__ = ["InfeasibleError", "InputError", "TielineError", "run"]
+__all__ = ["InfeasibleError", "InputError", "TielineError", "run", "sweep"]
+
+_P = ParamSpec("_P")
 
 
-def run(
-    case: str | os.PathLike[str] | None = None,
-    out: str | os.PathLike[str] | None = None,
-    *,
-    overrides: Mapping[str, str | float] | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    fresh: bool = False,
-) -> dict[str, pl.DataFrame]:
-    """Run the study as `tieline run` does, and return the published tables by name.
+def _function(
+    model: Callable[_P, Options], name: str, purpose: str
+) -> Callable[_P, dict[str, pl.DataFrame]]:
+    """Return the function that takes a model's options and runs their study."""
 
-    Without a case, the bundled Gansu example is run. Raises `InputError` for bad input,
-    `InfeasibleError` when no schedule is feasible, and otherwise their base, `TielineError`.
-    """
-    # Imported here, so that `import tieline` stays quick for the workers and for `--help`.
-    from tieline.flows.launch import Options, launch_study
-    from tieline.flows.parameters import as_overrides, as_path
-    from tieline.tasks.execution.progress import ProgressListener
+    def function(*arguments: _P.args, **keywords: _P.kwargs) -> dict[str, pl.DataFrame]:
+        # Imported here, so that `import tieline` stays quick for the workers and for `--help`.
+        from tieline.flows.launch import launch
 
-    changes = as_overrides(overrides)
-    options = Options(as_path(case), as_path(out), changes, workers, scheduler, fresh)
-    return launch_study(options, ProgressListener()).tables
+        return launch(model(*arguments, **keywords)).tables
+
+    function.__name__ = function.__qualname__ = name
+    function.__doc__ = f"{purpose}, as `tieline {name}` does. Return the published tables by name."
+    signature = inspect.signature(model).replace(return_annotation="dict[str, polars.DataFrame]")
+    function.__dict__["__signature__"] = signature
+    return function
+
+
+run = _function(Options, "run", "Study a case with and without the spot market")
+sweep = _function(SweepOptions, "sweep", "Study a case under a grid of what-ifs")

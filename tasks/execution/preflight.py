@@ -4,37 +4,47 @@ Bad input is then refused without a server, and workers start while the server d
 a deployment starts has had no preflight, and does the same itself.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from tieline.data import EXAMPLE
-from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.errors import InputError
+from tieline.schemas.options import Folder, Options
 from tieline.tasks.execution.local_pool import LocalWorkers, Workers, fitting_count
 from tieline.tasks.execution.progress import ProgressListener
-from tieline.tasks.inputs import Inputs, read_case
+from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.store.folder import results_folder
+from tieline.tasks.studies import PLANNERS
+from tieline.tasks.studies.variant import CaseReader
 
 
 @dataclass(frozen=True)
-class Request:
-    """A case, each set of overrides to study it under, and where to solve and to publish."""
+class Checked:
+    """A study whose options and input are valid."""
 
-    case: str | None
-    variants: Sequence[Mapping[str, str]]
-    out: str | None
-    workers: int | None
-    scheduler: str | None
-
-
-@dataclass(frozen=True)
-class Ready:
-    """A request whose input is valid, with its workers under way."""
-
-    variants: tuple[Inputs, ...]
+    options: Options
+    reader: CaseReader
+    plan: Any  # what the study's planner returned
     out: Path
+
+    @property
+    def inputs(self) -> Inputs:
+        """The case, or a sweep's first variant."""
+        return self.reader.first
+
+    @property
+    def title(self) -> str:
+        return self.inputs.settings.name
+
+
+@dataclass(frozen=True)
+class Ready(Checked):
+    """A checked study, with its workers under way."""
+
     workers: Workers
     listener: ProgressListener
 
@@ -42,33 +52,33 @@ class Ready:
 _ready: ContextVar[Ready | None] = ContextVar("ready", default=None)
 
 
-def case_folder(case: str | None) -> Path:
+def case_folder(case: Folder) -> Path:
+    """Return the folder of a case, or of the bundled example if none is named."""
     return Path(case).expanduser() if case else EXAMPLE
 
 
-def get_ready(request: Request, listener: ProgressListener | None = None) -> Ready:
+def get_ready(options: Options, listener: ProgressListener | None = None) -> Ready:
+    """Check a study and start its workers, unless that has been done and handed over."""
     if ready := _ready.get():
         return ready
-    variants, out = validate(request)
-    return Ready(
-        variants, out, _start_workers(request, variants[0]), listener or ProgressListener()
-    )
+    checked = validate(options)
+    workers = _start_workers(options, checked.inputs)
+    return Ready(**vars(checked), workers=workers, listener=listener or ProgressListener())
 
 
-def validate(request: Request) -> tuple[tuple[Inputs, ...], Path]:
-    """Each variant's input, and the results folder; or an `InputError`."""
-    if request.workers is not None and request.workers < 1:
-        raise InputError([Problem("--workers", "must be at least 1")])
-    if request.workers and request.scheduler:
-        raise InputError([Problem("--workers", "counts local processes; --scheduler uses none")])
-    folder = case_folder(request.case)
-    variants = tuple(read_case(folder, overrides) for overrides in request.variants)
-    return variants, results_folder(request.out, variants[0].settings.name)
+def validate(options: Options) -> Checked:
+    """Check the options, all input that the study will read, and the results folder."""
+    if problems := list(options.problems()):
+        raise InputError(problems)
+    reader = CaseReader(case_folder(options.case), options.changes)
+    plan = PLANNERS[options.command](options, reader)
+    out = results_folder(options.parameters()["out"], reader.first.settings.name)
+    return Checked(options, reader, plan, out)
 
 
 @contextmanager
 def handed_over(ready: Ready) -> Iterator[None]:
-    """Within, `get_ready` has nothing left to do."""
+    """Within this context, `get_ready` returns `ready`."""
     token = _ready.set(ready)
     try:
         with closing(ready.workers):
@@ -77,9 +87,9 @@ def handed_over(ready: Ready) -> Iterator[None]:
         _ready.reset(token)
 
 
-def _start_workers(request: Request, inputs: Inputs) -> Workers:
-    if not request.scheduler:
-        return LocalWorkers(request.workers or fitting_count(inputs.case))
+def _start_workers(options: Options, inputs: Inputs) -> Workers:
+    if not options.scheduler:
+        return LocalWorkers(options.workers or fitting_count(inputs.case))
     from tieline.tasks.execution.dask_pool import ClusterWorkers
 
-    return ClusterWorkers(request.scheduler)
+    return ClusterWorkers(options.scheduler)

@@ -9,8 +9,11 @@ from tieline.model.solver.jobs import Done, Job
 class ProgressListener:
     """Hears how a run is going. This one says nothing."""
 
-    def variant(self, title: str) -> None:
-        """A sweep has come to its next variant."""
+    def variants(self, done: int, total: int) -> None:
+        """A study of many variants is waiting for the next of those that it has started."""
+
+    def variant(self, label: str, status: str) -> None:
+        """One variant is done."""
 
     def doing(self, activity: str) -> None:
         """A stage without jobs has begun."""

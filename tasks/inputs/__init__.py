@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from tieline.model.case import Case, Floats
+from tieline.model.case import SCENARIOS, Case, Floats
 from tieline.model.market.terms import Market
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
@@ -30,6 +30,11 @@ class Inputs:
     notes: tuple[str, ...]  # each interpretation that was made, and the warnings
     hashes: dict[str, str]  # the SHA-256 of each file that was read
     market: Market | None = None  # None without market files
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        """The scenarios that the case has, the baseline first."""
+        return (*SCENARIOS, "market") if self.market and self.market.spot else SCENARIOS
 
 
 def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:

@@ -64,7 +64,7 @@ def test_the_options_are_those_of_the_commands():
         for name in ("run", "sweep", "serve")
         for parameter in commands[name].params
         for option in parameter.opts
-        if option.startswith("--")
+        if option.startswith("--") and not parameter.hidden
     }
 
 

@@ -12,7 +12,8 @@ import typer
 
 from tieline.cli.check import check
 from tieline.cli.init import init
-from tieline.cli.study import run, serve, sweep
+from tieline.cli.serve import serve
+from tieline.cli.study import run, sweep
 from tieline.schemas.errors import TielineError
 
 EXIT_SECONDS = 20

@@ -1,38 +1,22 @@
-"""The arguments and options that commands share."""
+"""The studies' options on the command line: each as Typer takes it, and how its text is read."""
 
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Callable, Mapping, Sequence
+from inspect import Parameter
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.options import Folder, Option, Options, declared, with_parameters
 
-CaseFolder = Annotated[
-    str | None,
-    typer.Argument(metavar="[CASE]", help="The case's folder. Default: the Gansu example."),
-]
-Out = Annotated[
-    str | None, typer.Option(metavar="DIR", help="Where results go. Default: results/<case name>.")
-]
-Set = Annotated[
+M = TypeVar("M", bound=Options)
+
+Set = Annotated[  # for a command that is no study
     list[str] | None,
     typer.Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help="Change a setting or an asset's field for this run, as in"
-        " commitment.instructions_per_month=12 or wind.capacity_mw=x1.2. Repeatable.",
+        "--set", metavar="KEY=VALUE", help="A change to the case, as in `run`. Repeatable."
     ),
 ]
-WorkerCount = Annotated[
-    int | None,
-    typer.Option(
-        metavar="N", min=1, help="Local solver processes. Default: what the cores and memory fit."
-    ),
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster instead.")
-]
-Fresh = Annotated[bool, typer.Option("--fresh", help="Solve every month again, cached or not.")]
 
 
 def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
@@ -49,3 +33,48 @@ def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
     if problems:
         raise InputError(problems)
     return pairs
+
+
+def _values(texts: Sequence[str]) -> dict[str, list[str]]:
+    given = pairs("--vary", texts)
+    return {key: [value.strip() for value in text.split(",")] for key, text in given.items()}
+
+
+# The options that are typed in another form than the model's: that form, and how it is read.
+TYPED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
+    "overrides": (list[str] | None, lambda texts: pairs("--set", texts)),
+    "vary": (list[str] | None, _values),
+}
+
+
+def flag(name: str, option: Option) -> str:
+    """Return what is typed to give the option with this name."""
+    return option.flag or f"--{name.replace('_', '-')}"
+
+
+def typer_parameter(parameter: Parameter, option: Option, *, hidden: bool = False) -> Parameter:
+    """Return a declared option as a parameter of a Typer command."""
+    form = str | None if parameter.annotation == Folder else parameter.annotation
+    form = TYPED[parameter.name][0] if parameter.name in TYPED else form
+    if parameter.name == "case":
+        about = typer.Argument(metavar=option.metavar, help=option.help)
+    else:
+        help_ = option.help + " Repeatable." * (form == list[str] | None)
+        name = flag(parameter.name, option)
+        about = typer.Option(name, metavar=option.metavar, help=help_, hidden=hidden)
+    return parameter.replace(annotation=Annotated[form, about])
+
+
+def read_options(model: type[M], typed: Mapping[str, Any]) -> M:
+    """Return the model of the options that were typed. One that is None keeps its default."""
+    given = {name: value for name, value in typed.items() if value is not None}
+    read = {name: TYPED[name][1](value) for name, value in given.items() if name in TYPED}
+    return model(**given | read)
+
+
+def command(model: type[M]) -> Callable[[Callable[[M], None]], Callable[..., None]]:
+    """Return the decorator for the command that takes this model's options."""
+    parameters = [typer_parameter(*each) for each in declared(model)]
+    return lambda function: with_parameters(
+        parameters, lambda **typed: function(read_options(model, typed)), function
+    )

@@ -30,8 +30,8 @@ NO_WRAP = 10_000
 class LogProgress(ProgressListener):
     """A line for each stage and each solved month, for a log."""
 
-    def variant(self, title: str) -> None:
-        self.doing(title)
+    def variant(self, label: str, status: str) -> None:
+        self.doing(f"  {label}: {status}")
 
     def doing(self, activity: str) -> None:
         print(activity, file=sys.stderr)
@@ -52,14 +52,15 @@ class BarProgress(ProgressListener):
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
         self._task = progress.add_task("Reading the case", total=None, count="")
-        self._variant = ""
         self._done = self._jobs = 0
 
-    def variant(self, title: str) -> None:
-        self._variant = f"{title}: "
+    def variants(self, done: int, total: int) -> None:
+        self._done, self._jobs = done, total
+        self.doing("Solving variants")
+        self._count()
 
     def doing(self, activity: str) -> None:
-        self._progress.update(self._task, description=self._variant + activity, count="")
+        self._progress.update(self._task, description=activity, count="")
 
     def batch(self, jobs: Sequence[Job[Any]]) -> None:
         self._done, self._jobs = 0, len(jobs)

@@ -8,9 +8,9 @@ import polars as pl
 import pytest
 
 from tests.handmade import horizon, results, schedule, solution, system, two_months
-from tieline.schemas.errors import InfeasibleError
 from tieline.tasks.outputs.report import day, render_report, render_sweep
-from tieline.tasks.outputs.tables.sweep import grid, sweep_table
+from tieline.tasks.studies.sweep import grid, sweep_table
+from tieline.tasks.studies.variant import Unsolved
 
 MARKUP = "祁韶</script><img src=x onerror=alert(1)> & <b>co</b>"
 ABOUT = {
@@ -177,7 +177,7 @@ def sweep(vary):
     """The first variant has no schedule; the others curtail 1%, 2% and so on in every scenario."""
     annual, variants = results(*two_months())["annual"], grid(vary, {})
     outcomes = [annual.with_columns(curtailed_mwh=pl.lit(36.0 * n)) for n in range(len(variants))]
-    table = sweep_table(variants, list(vary), [InfeasibleError("too much coal"), *outcomes[1:]])
+    table = sweep_table(variants, [Unsolved("infeasible", "too much coal"), *outcomes[1:]])
     return render_sweep(table, {**ABOUT, "vary": vary})
 
 

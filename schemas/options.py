@@ -1,0 +1,140 @@
+"""The options of each study, declared once.
+
+The command, the Prefect flow and the Python function all get their parameters from these models.
+A new option is a new field, which goes last: released callers may give the others by position.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, MISSING, Field, dataclass, fields
+from functools import update_wrapper
+from inspect import Parameter, Signature
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
+
+from tieline.schemas.errors import Problem
+
+T = TypeVar("T")
+
+Folder = str | os.PathLike[str] | None
+Value = str | bool | int | float
+
+
+@dataclass(frozen=True)
+class Option:
+    """What `--help` and the form in the Prefect UI say of an option."""
+
+    help: str
+    metavar: str | None = None
+    flag: str | None = None  # on the command line, where it is not the field's name
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of `run`, which every other study takes too."""
+
+    command: ClassVar[str] = "run"
+
+    case: Annotated[
+        Folder, Option("The case's folder. Default: the bundled Gansu example.", "CASE")
+    ] = None
+    out: Annotated[Folder, Option("Where results go. Default: results/<case name>.", "DIR")] = None
+    _: KW_ONLY
+    overrides: Annotated[
+        Mapping[str, Value] | None,
+        Option(
+            "Settings or fields of assets to change, each as a key and its value:"
+            " commitment.instructions_per_month=12, or wind.capacity_mw=x1.2.",
+            "KEY=VALUE",
+            "--set",
+        ),
+    ] = None
+    workers: Annotated[
+        int | None, Option("Local solver processes. Default: what the cores and memory fit.", "N")
+    ] = None
+    scheduler: Annotated[str | None, Option("Solve on this Dask cluster instead.", "ADDRESS")] = (
+        None
+    )
+    fresh: Annotated[bool, Option("Solve every month again, cached or not.")] = False
+
+    @property
+    def changes(self) -> dict[str, str]:
+        """The overrides, each value as it would be typed after `--set KEY=`."""
+        return {key: as_text(value) for key, value in (self.overrides or {}).items()}
+
+    def problems(self) -> Iterator[Problem]:
+        """Yield what is wrong with the options, as far as that shows without the case."""
+        if self.workers is not None and self.workers < 1:
+            yield Problem("--workers", "must be at least 1")
+        if self.workers and self.scheduler:
+            yield Problem("--workers", "counts local processes; --scheduler uses none")
+
+    def parameters(self) -> dict[str, Any]:
+        """Return the options as the flow's parameters, which JSON can hold."""
+        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepOptions(Options):
+    command: ClassVar[str] = "sweep"
+
+    vary: Annotated[
+        Mapping[str, Sequence[Value]],
+        Option("Values to try for a key of --set: wind.capacity_mw=x1,x1.2.", "KEY=V1,V2,..."),
+    ]
+
+    @property
+    def values(self) -> dict[str, list[str]]:
+        """The values of each key, as they would be typed."""
+        return {key: [as_text(value) for value in values] for key, values in self.vary.items()}
+
+
+STUDIES: dict[str, type[Options]] = {model.command: model for model in (Options, SweepOptions)}
+
+
+def as_text(value: object) -> str:
+    """Return a value as it would be typed after `--set KEY=`."""
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {key: _texts(each) for key, each in value.items()}
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _texts(value: Any) -> str | list[str]:
+    is_one = isinstance(value, str) or not hasattr(value, "__iter__")
+    return as_text(value) if is_one else [as_text(each) for each in value]
+
+
+def declared(model: type[Options]) -> Iterator[tuple[Parameter, Option]]:
+    """Yield each option as a parameter with its type and default. The required ones come first."""
+    for field in sorted(fields(model), key=lambda field: field.default is not MISSING):
+        annotation, option = get_args(field.type)
+        yield _parameter(field).replace(annotation=annotation), option
+
+
+def _parameter(field: Field[Any]) -> Parameter:
+    default = Parameter.empty if field.default is MISSING else field.default
+    return Parameter(field.name, Parameter.POSITIONAL_OR_KEYWORD, default=default)
+
+
+def with_parameters(
+    parameters: Sequence[Parameter], call: Callable[..., T], named_after: Callable[..., object]
+) -> Callable[..., T]:
+    """Return a function that has these parameters, and passes them all on to `call` by name.
+
+    Typer and Prefect read a function's signature. The name and the docstring are `named_after`'s.
+    """
+    signature = Signature(parameters)
+
+    def function(*arguments: object, **keywords: object) -> T:
+        bound = signature.bind(*arguments, **keywords)
+        bound.apply_defaults()
+        return call(**bound.arguments)
+
+    update_wrapper(function, named_after)
+    del function.__dict__["__wrapped__"]
+    function.__dict__["__signature__"] = signature
+    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return function

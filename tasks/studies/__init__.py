@@ -1,0 +1,13 @@
+"""The studies of many variants: which variants each one runs, and the tables that it makes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from tieline.tasks.studies import sweep
+from tieline.tasks.studies.variant import CaseReader, Variant
+
+# By command. Each reads and checks all that its study will need, before anything is solved.
+PLANNERS: dict[str, Callable[[Any, CaseReader], object]] = {
+    "run": lambda options, reader: reader.check(Variant()),
+    "sweep": sweep.plan,
+}

@@ -1,0 +1,72 @@
+"""A variant of a case: what it changes, how it is read, and how it can end without a schedule."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from tieline.schemas.errors import InfeasibleError, TielineError
+from tieline.tasks.inputs import Inputs, read_case
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Changes to a case, on top of those of `--set`. With none, it is the case itself."""
+
+    label: str = "unchanged"
+    overrides: Mapping[str, str] = field(default_factory=dict)
+    scenarios: tuple[str, ...] = ()  # those to solve; none stands for all of the case's
+
+
+@dataclass(frozen=True)
+class Unsolved:
+    """Why a variant has no schedule. That is a result too, and does not end a study."""
+
+    status: str
+    message: str
+
+    @classmethod
+    def from_error(cls, error: TielineError) -> Self:
+        return cls(
+            "infeasible" if isinstance(error, InfeasibleError) else "out_of_time", str(error)
+        )
+
+
+def require_a_schedule(variants: Sequence[Variant], outcomes: Sequence[object]) -> None:
+    """Fail, with each variant's reason, if none of them has a schedule."""
+    unsolved = [outcome for outcome in outcomes if isinstance(outcome, Unsolved)]
+    if len(unsolved) == len(outcomes):
+        reasons = [f"{v.label}: {why.message}" for v, why in zip(variants, unsolved, strict=True)]
+        proven = all(outcome.status == "infeasible" for outcome in unsolved)
+        raise (InfeasibleError if proven else TielineError)("\n".join(dict.fromkeys(reasons)))
+
+
+class CaseReader:
+    """Reads variants of one case folder. It keeps only the first, so that memory stays level."""
+
+    first: Inputs
+
+    def __init__(self, folder: Path, overrides: Mapping[str, str]) -> None:
+        self.folder = folder
+        self.overrides = overrides
+        self.notes: list[str] = []  # of every variant that was checked
+        self.hashes: dict[str, str] = {}  # of every file that was read
+
+    def check(self, variant: Variant) -> Inputs:
+        """Read a variant before the study starts, and keep its notes. Raise an `InputError`."""
+        inputs = self.read(variant)
+        self.notes += [note for note in inputs.notes if note not in self.notes]
+        if not hasattr(self, "first"):
+            self.first = inputs
+        return inputs
+
+    def read(self, variant: Variant) -> Inputs:
+        """Read a variant. Fail if a file is no longer as it was for an earlier variant."""
+        inputs = read_case(self.folder, {**self.overrides, **variant.overrides})
+        for file, digest in inputs.hashes.items():
+            if self.hashes.setdefault(file, digest) != digest:
+                raise TielineError(
+                    f"{file} was changed while the study ran, so its variants cannot be compared."
+                    " Run the study again."
+                )
+        return inputs
