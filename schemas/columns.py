@@ -86,6 +86,15 @@ def options_of(column: pa.Column) -> tuple[str, ...]:
     return tuple((column.metadata or {})["options"])
 
 
+def range_of(column: pa.Column) -> tuple[float, float]:
+    """Return the lowest and the highest value that a column of numbers may have."""
+    bounds = [check.statistics or {} for check in column.checks]
+    return (
+        max(each.get("min_value", -LARGEST) for each in bounds),
+        min(each.get("max_value", LARGEST) for each in bounds),
+    )
+
+
 def _range(low: float | None, high: float | None) -> list[pa.Check]:
     if low is not None and high is not None:
         return [pa.Check.in_range(low, high, error=f"is outside the range {low:g} to {high:g}")]

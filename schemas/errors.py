@@ -35,14 +35,23 @@ class InputError(TielineError):
 
     exit_status = 2
 
-    def __init__(self, problems: Iterable[Problem]) -> None:
+    def __init__(self, problems: Iterable[Problem], declarations: str = "") -> None:
         self.problems = tuple(problems)
+        self.declarations = declarations  # TOML that would settle problems, ready to paste
         super().__init__(self.problems)
 
     def __str__(self) -> str:
         count = len(self.problems)
         heading = f"The input has {count} problem{'' if count == 1 else 's'}:"
-        return "\n".join([heading, *(f"  {problem}" for problem in self.problems)])
+        lines = [heading, *(f"  {problem}" for problem in self.problems)]
+        if self.declarations:
+            lines += [
+                "",
+                "Check this, and paste it at the end of case.toml:",
+                "",
+                self.declarations,
+            ]
+        return "\n".join(lines)
 
 
 class InfeasibleError(TielineError):

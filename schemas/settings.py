@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from tieline.schemas.sources import SourceSettings
+
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
 
@@ -111,6 +113,7 @@ class Settings(Section):
     objective: Objective = Objective()
     solver: Solver = Solver()
     input: Input = Input()
+    source: tuple[SourceSettings, ...] = Field(default=(), exclude=True)
 
     @field_validator("name", "description", "currency")
     @classmethod

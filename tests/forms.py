@@ -97,6 +97,25 @@ def assert_refused(folder, *parts, overrides=None):
     assert all(part in problems[0] for part in parts), problems[0]
 
 
+def declare(folder, toml):
+    """Add sources to the end of the case's settings."""
+    with (folder / "case.toml").open("a", encoding="utf-8") as file:
+        file.write(f"\n{toml}\n")
+    return folder
+
+
+def paste_offer(folder):
+    """The case is refused. Paste the end of the message as a user would, and read it again."""
+    try:
+        inputs = read_case(folder)
+    except InputError as error:
+        message = str(error)
+    else:
+        raise AssertionError(f"The case was read, with the notes {inputs.notes}")
+    assert "\n[[source]]\n" in message, message
+    return read_case(declare(folder, message[message.index("[[source]]") :]))
+
+
 def assert_clean_profiles(inputs):
     """Exactly the figures of the clean files, at the same times."""
     assert inputs.case.horizon.local.tolist() == [time for time, _, _ in LOAD]

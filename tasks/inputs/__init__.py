@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from tieline.model.case import SCENARIOS, Case, Floats
@@ -16,6 +17,7 @@ from tieline.tasks.inputs.overrides import split_overrides
 from tieline.tasks.inputs.plausibility import check_plausibility
 from tieline.tasks.inputs.profiles.reader import read_profiles
 from tieline.tasks.inputs.settings import FILE, read_settings
+from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.tables.assets import place_in_regions, read_fleet
 from tieline.tasks.inputs.tables.periods import check_periods
 
@@ -43,7 +45,12 @@ def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:
     of_settings, of_assets = split_overrides(overrides or {})
     settings, digest = read_settings(Path(path), of_settings, findings)
     folder = CaseFolder(Path(path), settings, findings, {FILE: digest})
-    fleet = read_fleet(folder, of_assets)
+    return read_or_offer(folder, partial(_read_folder, overrides=of_assets))
+
+
+def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
+    settings, findings = folder.settings, folder.findings
+    fleet = read_fleet(folder, overrides)
     profiles = read_profiles(folder, fleet)
     if profiles.regions:
         fleet = place_in_regions(fleet, profiles.regions, findings)

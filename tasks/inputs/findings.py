@@ -1,12 +1,18 @@
 """What reading finds: problems that refuse the case, and notes of how it was understood."""
 
+import datetime as dt
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.settings import Input
+from tieline.schemas.sources import SourceSettings
+from tieline.tasks.inputs.sources.writing import as_toml
 
+MOST_COLUMNS = 3  # Columns, or files of a folder, with one fault that are each given a line.
 MOST_ALIKE = 8  # Problems of one kind in one column that are each given a line.
 
 
@@ -16,10 +22,20 @@ class Findings:
     def __init__(self) -> None:
         self._problems: dict[Problem, None] = {}
         self._notes: dict[str, None] = {}
+        self._offers: dict[tuple[str, str] | int, Offer] = {}
+        self.span: tuple[dt.datetime, dt.datetime] | None = None  # of the first dated profile
 
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(self._notes)
+
+    @property
+    def offers(self) -> list["Offer"]:
+        return list(self._offers.values())
+
+    def offer_for(self, source: "Source") -> "Offer":
+        key = (source.declared.target, source.file) if source.index is None else source.index
+        return self._offers.setdefault(key, Offer(source))
 
     def note(self, file: str, text: str) -> None:
         self._notes[f"{file}: {text}"] = None
@@ -42,8 +58,9 @@ class Findings:
     def raise_problems(self) -> None:
         if self._problems:
             files = list(dict.fromkeys(problem.file for problem in self._problems))
+            problems = _one_for_each_fault(list(self._problems))
             raise InputError(
-                sorted(self._problems, key=lambda each: (files.index(each.file), each.line or 0))
+                sorted(problems, key=lambda each: (files.index(each.file), each.line or 0))
             )
 
 
@@ -54,6 +71,26 @@ class Source:
     file: str
     options: Input
     findings: Findings
+    declared: SourceSettings = field(default_factory=SourceSettings)
+    index: int | None = None  # among the sources of case.toml; None if it is not declared
+    headers: list[str] = field(default_factory=list)  # once they are found
+
+    @property
+    def title(self) -> str:
+        """What a message calls its declaration."""
+        return f"source {(self.index or 0) + 1} of case.toml"
+
+    def offer(self, comment: str = "", **keys: object) -> None:
+        """Offer keys of a declaration with the refusal. `comment` says what to check in them."""
+        offer = self.findings.offer_for(self)
+        offer.keys.update(keys)
+        offer.comments[next(iter(keys))] = comment
+
+    def doubt(self, text: str, **keys: object) -> None:
+        """Warn of a guess that may be wrong, and give the declaration that would change it."""
+        declaration = as_toml(self.declared.model_copy(update=keys), {})
+        place = "in case.toml" if self.index is None else f"in place of {self.title}"
+        self.warn(f"{text}, write {place}:\n{declaration}")
 
     def note(self, text: str) -> None:
         self.findings.note(self.file, text)
@@ -77,6 +114,36 @@ class Source:
             cause = f"and {len(rest):,} more like these, the last on line {max(rest)}"
             shown.append(Problem(self.file, cause, int(rest[0]), column))
         return shown
+
+
+@dataclass
+class Offer:
+    """The keys that would settle what a file is refused for."""
+
+    source: Source
+    keys: dict[str, object] = field(default_factory=dict)
+    comments: dict[str, str] = field(default_factory=dict)  # by key
+    undated_rows: int = 0  # of a profile with no times that can be read
+
+
+def _one_for_each_fault(problems: list[Problem]) -> list[Problem]:
+    """Where many columns, or many files of a folder, have one fault, the first stands for all."""
+    faults: dict[tuple[str, str], list[Problem]] = {}
+    for each in problems:
+        path = PurePosixPath(each.file)
+        cause = re.sub(r'"[^"]*"|[-+]?\d[\d.,]*|s\b', "", each.cause)
+        faults.setdefault((str(path.parent if path.parts[2:] else path), cause), []).append(each)
+    kept = []
+    for first, *others in faults.values():
+        places = dict.fromkeys((each.file, each.column) for each in (first, *others))
+        if len(places) <= MOST_COLUMNS:
+            kept += [first, *others]
+        elif not first.cause.startswith("and "):  # That is the count of a fault's later lines.
+            names = listed((column or file for file, column in list(places)[1:]), 4)
+            kept.append(
+                replace(first, cause=f"{first.cause.rstrip('.')}. The same is so of {names}")
+            )
+    return kept
 
 
 def figure(value: object) -> str:

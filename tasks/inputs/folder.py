@@ -1,16 +1,21 @@
 """The case folder: which file holds each table, and its bytes."""
 
 import hashlib
-from dataclasses import dataclass, field
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.settings import Settings
+from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import limits, names
-from tieline.tasks.inputs.findings import Findings, Source, listed
+from tieline.tasks.inputs.files.containers import read_grid
+from tieline.tasks.inputs.files.grid import Grid
+from tieline.tasks.inputs.findings import Findings, Source, listed, quoted
 
-ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
-_OTHER_TABLE_ENDINGS = (".xls", ".xlsb", ".ods", ".et", ".numbers", ".json", ".gz", ".zip", ".pq")
+ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+_OTHER_TABLE_ENDINGS = (".xlsb", ".et", ".numbers", ".json", ".gz", ".zip", ".pq")
 
 
 @dataclass
@@ -21,10 +26,50 @@ class CaseFolder:
     hashes: dict[str, str] = field(default_factory=dict)
     _found: set[str] = field(default_factory=set)
     _absent: list[str] = field(default_factory=list)
+    _asked: dict[str, None] = field(default_factory=dict)  # every table that the case may have
+    _grids: dict[object, Grid] = field(default_factory=dict)  # of files that sources share
+
+    def with_sources(self, declared: Sequence[SourceSettings]) -> "CaseFolder":
+        """Return the same folder with other declarations, to be read afresh."""
+        settings = self.settings.model_copy(update={"source": tuple(declared)})
+        return replace(self, settings=settings, findings=Findings(), _found=set(), _absent=[])
+
+    def declared(self, table: str) -> list[Source]:
+        """Return a source for each file that `case.toml` declares for a table or profile."""
+        self._asked[table] = None
+        sources = []
+        for index, declared in enumerate(self.settings.source):
+            if declared.target == table:
+                files = self._files_of(declared, index)
+                if len(files) == 1:
+                    declared = declared.model_copy(update={"file": files[0]})
+                sources += [
+                    Source(file, self.settings.input, self.findings, declared, index)
+                    for file in files
+                ]
+        return sources
+
+    def undeclared(self, table: str, declared: Sequence[Source]) -> list[Source]:
+        """Return a source for each usual file of a table or profile that is not `declared`."""
+        parent, _, name = table.rpartition("/")
+        taken = {(self.path / source.file).resolve() for source in declared}
+        return [
+            Source(
+                file,
+                self.settings.input,
+                self.findings,
+                SourceSettings(profile=name, file=file)
+                if parent
+                else SourceSettings(table=name, file=file),
+            )
+            for file in self.find(table)
+            if not taken or (self.path / file).resolve() not in taken
+        ]
 
     def find(self, table: str) -> list[str]:
         """The file of a table such as `profiles/load`, or the files in the folder of that name."""
         wanted = PurePosixPath(table)
+        self._asked[table] = None
         matches = [
             entry
             for parent in self._folders(wanted.parent.name)
@@ -36,21 +81,53 @@ class CaseFolder:
         self._found.update(found)
         if len(matches) > 1:
             raise InputError([Problem(found[0], f"{' and '.join(found)} are one table; keep one")])
-        if not matches:
+        if not matches and all(each.target != table for each in self.settings.source):
             self._absent.append(table)
         return self._series_files(matches[0]) if matches and matches[0].is_dir() else found
 
-    def open(self, file: str) -> tuple[Source, bytes]:
-        content = read_bytes(self.path / file, file, limits.FILE_BYTES)
-        self.hashes[file] = hashlib.sha256(content).hexdigest()
-        return Source(file, self.settings.input, self.findings), content
+    def grid(self, source: Source) -> Grid:
+        """Return the cells of a source's file, and record the file's hash."""
+        key = source.file, source.declared.sheet, source.declared.header_row
+        if key in self._grids:
+            return self._grids[key]
+        content = read_bytes(self.path / source.file, source.file, limits.FILE_BYTES)
+        self.hashes[source.file] = hashlib.sha256(content).hexdigest()
+        grid = read_grid(content, source)
+        if sum(each.file == source.declared.file for each in self.settings.source) > 1:
+            self._grids[key] = grid
+        return grid
 
     def report_unread(self) -> None:
         """A table under a wrong name would otherwise be left out of the study without a word."""
+        for index, declared in enumerate(self.settings.source):
+            if declared.target not in self._asked:
+                self._refuse_target(declared, index)
         for parent in [self.path, *self._folders("profiles"), *self._folders("profile")]:
             for entry in _entries(parent):
                 if self._relative(entry) not in self._found:
                     self._report(entry)
+
+    def _refuse_target(self, declared: SourceSettings, index: int) -> None:
+        kind, name = (
+            ("profile", declared.profile) if declared.profile else ("table", declared.table)
+        )
+        known = [
+            PurePosixPath(each).name for each in self._asked if ("/" in each) == (kind == "profile")
+        ]
+        guess = names.nearest(str(name), known)
+        hint = f"did you mean {guess}?" if guess else f"the {kind}s are {', '.join(known)}"
+        cause = f"in source {index + 1}, {quoted(name)} is not a {kind}; {hint}"
+        self.findings.refuse(Problem("case.toml", cause))
+
+    def _files_of(self, declared: SourceSettings, index: int) -> list[str]:
+        if not declared.file:
+            if files := self.find(declared.target):
+                return files
+            cause = f"source {index + 1} names no file, and there is no {declared.target}.csv"
+            raise InputError([Problem("case.toml", cause)])
+        path = self.path / declared.file.replace("\\", "/")
+        self._found.update(self._relative(each) for each in (path, path.parent))
+        return self._series_files(path) if os.path.isdir(path) else [self._relative(path)]  # noqa: PTH112
 
     def _report(self, entry: Path) -> None:
         file, stem = self._relative(entry), entry.name.split(".")[0]
@@ -85,7 +162,8 @@ class CaseFolder:
         return files
 
     def _relative(self, path: Path) -> str:
-        return path.relative_to(self.path).as_posix()
+        """A declared file outside the folder keeps its absolute path."""
+        return (path.relative_to(self.path) if path.is_relative_to(self.path) else path).as_posix()
 
 
 def read_bytes(path: Path, file: str, limit: limits.Limit) -> bytes:

@@ -27,6 +27,7 @@ TABLE_ROWS = Limit(100_000, "rows in a table that is not a profile")
 STEPS = Limit(1_100_000, "steps in a case")
 REGIONS = Limit(200, "regions in a case")
 ASSETS = Limit(2_000, "assets in a case")
+SOURCES = Limit(2_500, "sources in case.toml")
 ASSET_STEPS = Limit(30_000_000, "assets × steps in a case, counting each region as an asset")
 
 ALL = (
@@ -34,6 +35,7 @@ ALL = (
     REGIONS,
     ASSETS,
     ASSET_STEPS,
+    SOURCES,
     FILE_BYTES,
     INFLATED_BYTES,
     SETTINGS_BYTES,

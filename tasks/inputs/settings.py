@@ -17,6 +17,7 @@ from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.files.encoding import decode
 from tieline.tasks.inputs.findings import Findings, Source, figure, quoted
 from tieline.tasks.inputs.folder import read_bytes
+from tieline.tasks.inputs.sources.declarations import read_declarations
 
 FILE = "case.toml"
 
@@ -25,7 +26,7 @@ def _fields(section: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, F
     for name, field in section.model_fields.items():
         if isinstance(field.default, BaseModel):
             yield from _fields(type(field.default), f"{prefix}{name}.")
-        else:
+        elif not field.exclude:
             yield prefix + name, field
 
 
@@ -41,7 +42,9 @@ def read_settings(
         raise InputError([Problem(str(folder), cause)])
     content = read_bytes(_locate(folder), FILE, limits.SETTINGS_BYTES)
     text = re.sub("[\xa0\u3000]", " ", decode(content, Source(FILE, Input(), findings)))
-    values = dict(_flatten(_parse(text)))
+    written = _parse(text)
+    sources = read_declarations(written.pop("source", []), text, FILE)
+    values = dict(_flatten(written))
     for key, value in overrides.items():
         values[key] = value.strip("\"'")
     if values.get("format") == "1":  # Pydantic reads numbers from text, but not a fixed choice.
@@ -50,7 +53,8 @@ def read_settings(
         del values[key]
         cause = f"{quoted(key)} is not a setting; {setting_hint(key)}"
         findings.refuse(Problem(FILE, cause, _line_of(key, text)))
-    return _validate(values, overrides, text, findings), hashlib.sha256(content).hexdigest()
+    settings = _validate(values, overrides, text, findings).model_copy(update={"source": sources})
+    return settings, hashlib.sha256(content).hexdigest()
 
 
 def setting_hint(key: str) -> str:
@@ -83,6 +87,10 @@ def _parse(text: str) -> dict[str, Any]:
         line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
         written = "".join(lines[line - 1 : line]).strip()
         advice = 'Write key = 1.5 or key = "text", with straight quotes; # begins a comment'
+        if "\\" in written:
+            advice = "Write / between the folders of a path"
+        elif re.search(r"(^|[{,])\s*\w*[^\0-\x7f]\w*\s*=", written):
+            advice = 'Put a name in straight quotes unless it is in English letters: "河西" = 2'
         raise InputError([Problem(FILE, f"{cause} in {quoted(written)}. {advice}", line)]) from None
 
 

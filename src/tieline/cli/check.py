@@ -28,7 +28,12 @@ def check(
         summary = summarise(read_case(case, pairs("--set", set_)))
     except InputError as error:
         if as_json:
-            _print_json({"problems": [asdict(problem) for problem in error.problems]})
+            _print_json(
+                {
+                    "problems": [asdict(problem) for problem in error.problems],
+                    "declarations": error.declarations,
+                }
+            )
         raise
     if as_json:
         _print_json(summary)

@@ -1,5 +1,7 @@
 """A file's bytes to a grid, by what the file is rather than by what it is called."""
 
+import re
+
 from tieline.tasks.inputs.files.delimited import read_delimited
 from tieline.tasks.inputs.files.encoding import decode
 from tieline.tasks.inputs.files.grid import Grid
@@ -8,14 +10,16 @@ from tieline.tasks.inputs.findings import Source
 
 def read_grid(content: bytes, source: Source) -> Grid:
     """The readers of workbooks and Parquet are slow to import, so a CSV does without them."""
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from tieline.tasks.inputs.files.workbook import read_workbook
 
         return read_workbook(content, source)
+    if source.declared.sheet is not None:
+        raise source.error(f"{source.title} names a sheet, but the file is not a workbook")
     if content.startswith(b"PAR1"):
         from tieline.tasks.inputs.files.parquet import read_parquet
 
         return read_parquet(content, source)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error("it is an old or password-protected workbook; save it as plain .xlsx")
+    if re.match(rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|meta)", content):
+        raise source.error("it is a web page or XML; open it in Excel, and save it as .xlsx")
     return read_delimited(decode(content, source), source)

@@ -15,6 +15,7 @@ class Grid:
     cells: pl.DataFrame  # "" is a blank cell; null is past the end of a short line of text
     lines: Ints  # each row's line in the file, or its row in the worksheet
     decimal: str | None  # the decimal mark that the container implies
+    separator: str | None = None  # of delimited text
 
 
 def enforce_size(rows: int, columns: int, file: str) -> None:

@@ -1,6 +1,7 @@
 """A grid to a sheet: the table itself, without the titles, notes and blanks around it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -8,9 +9,19 @@ import numpy as np
 import polars as pl
 
 from tieline.model.case import Ints
+from tieline.schemas.errors import InputError
+from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.grid import Grid
-from tieline.tasks.inputs.files.margins import Row, find_asides, is_footer, is_number, is_prose
+from tieline.tasks.inputs.files.margins import (
+    Row,
+    find_asides,
+    is_footer,
+    is_number,
+    is_prose,
+    is_subheading,
+)
+from tieline.tasks.inputs.files.selection import Column, chosen_rows
 from tieline.tasks.inputs.files.units import parse_unit, split_unit
 from tieline.tasks.inputs.findings import Source, listed, quoted
 
@@ -19,12 +30,6 @@ FindHeader = Callable[[Sequence[Row]], int | None]
 _TOP_ROWS = 200  # The header is looked for in this many.
 _YEAR = re.compile(r"(19|20)\d\d")
 _MARGIN = " \t\n\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    header: str
-    cells: pl.Series  # text; null where blank
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Sheet:
     remarks: list[str]  # the titles and notes, which may give a unit or a time zone
     decimal: str | None  # the decimal mark that the container implies
     short_lines: list[int]  # lines of text with fewer cells than the header
+    separator: str | None  # of delimited text
 
 
 def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str) -> Sheet:
@@ -43,22 +49,80 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     cells, lines = _trim(grid)
     if not len(lines):
         raise source.error(f"it is empty; it should have {wanted}")
-    top = cells.head(_TOP_ROWS).rows()
-    at = find_header(top)
-    if at is None:
-        cause = f"no header was found; it should have {wanted}, between commas, semicolons or tabs"
-        raise source.error(f"{cause}. The file begins {quoted(_joined(top[0]))}", lines[0])
-    headers, first, last = _merge_header(top, at)
-    body = _body_rows(cells, top[at], last + 1)
+    at = _header_at(cells, lines, source, find_header, wanted)
+    top = cells.head(at + 3).rows()
+    names_row = top[at] if at >= 0 else ("",) * cells.width
+    headers, first, last = _merge_header(top, at, source) if at >= 0 else (list(names_row), 0, -1)
+    source.headers[:] = [header for header in headers if header]
+    body = _body_rows(cells, names_row, last + 1, source)
     around = np.ones(len(lines), dtype=bool)
     around[body] = around[first : last + 1] = False
     remarks = _remarks(cells.filter(around), lines[around], source)
-    cells, body_lines = cells[body], lines[body]
-    columns, beside = _columns(headers, cells, body_lines, source)
+    columns = _all_columns(headers, top[first : last + 1], cells[body])
+    if source.declared.where and len(body):
+        body = body[chosen_rows(columns, source).to_numpy()]
+        columns = _all_columns(headers, top[first : last + 1], cells[body])
+    columns, beside = _without_margin(columns, headers, lines[body], source)
     remarks += beside + _remarks_within(columns)
-    last_named = max(index for index, header in enumerate(headers) if header)
-    short = body_lines[cells.to_series(last_named).is_null().to_numpy()].tolist()
-    return Sheet(source, columns, body_lines, int(lines[at]), remarks, grid.decimal, short)
+    last_named = max((index for index, header in enumerate(headers) if header), default=-1)
+    short = lines[body][cells.to_series(last_named).is_null().to_numpy()[body]].tolist()
+    if short and grid.separator == " ":
+        cause = "it has fewer cells than the header, and spaces do not show which one is missing"
+        raise source.error(cause, short[0])
+    header_line = int(lines[max(at, 0)])
+    return Sheet(
+        source, columns, lines[body], header_line, remarks, grid.decimal, short, grid.separator
+    )
+
+
+def _header_at(
+    cells: pl.DataFrame, lines: Ints, source: Source, find_header: FindHeader, wanted: str
+) -> int:
+    """Return the header's row in `cells`, or -1 if it is declared that there is none."""
+    if (row := source.declared.header_row) is not None:
+        if row and row not in lines:
+            raise source.error(f"it is blank, and {source.title} has the header there", row)
+        return int(np.searchsorted(lines, row, "right")) - 1
+    top = cells.head(_TOP_ROWS).rows()
+    at = _row_with_declared_headers(top, source)
+    at = find_header(top) if at is None else at
+    if at is None:
+        raise _headless(top, lines, source, wanted)
+    return at
+
+
+def _row_with_declared_headers(top: Sequence[Row], source: Source) -> int | None:
+    declared = source.declared
+    times = declared.time if isinstance(declared.time, list) else [declared.time]
+    series = [] if declared.names_in else declared.references.values()
+    references = [*series, *times, declared.names_in, declared.values_in, *(declared.where or ())]
+    wanted = {names.fold(each) for each in references if isinstance(each, str)}
+    if not wanted:
+        return None
+    # A row with more figures than words is data, in which `columns` may name a series.
+    counts = [
+        len(wanted.intersection(names.fold(cell) for cell in row if cell)) * (not _is_data(row))
+        for row in top
+    ]
+    if not max(counts):
+        return None
+    # A block of metadata above the table may name a column too, but it is narrower.
+    return max(range(len(top)), key=lambda at: (counts[at], sum(map(bool, top[at])), -at))
+
+
+def _is_data(row: Row) -> bool:
+    return any(re.match(r"\d+[-/.]\d+[-/.]\d+|-?\d+[.,]\d+$", cell or "") for cell in row[:4])
+
+
+def _headless(top: Sequence[Row], lines: Ints, source: Source, wanted: str) -> InputError:
+    """Offer the row above the first figures as the header, or no header if there is no such row."""
+    width = max(sum(map(bool, row)) for row in top)
+    full = (at for at, row in enumerate(top) if sum(map(bool, row)) * 2 > width)
+    if (first := next((at for at in full if any(map(is_number, top[at]))), None)) is not None:
+        is_header = first and sum(map(bool, top[first - 1])) * 2 > width
+        source.offer(header_row=int(lines[first - 1]) if is_header else 0)
+    cause = f"no header was found; it should have {wanted}"
+    return source.error(f"{cause}. The file begins {quoted(_joined(top[0]))}", lines[0])
 
 
 def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:
@@ -100,9 +164,10 @@ def _is_remark(row: Row) -> bool:
     return not figures or any(cell in words.UNIT for cell in row)
 
 
-def _merge_header(top: Sequence[Row], at: int) -> tuple[list[str | None], int, int]:
+def _merge_header(top: Sequence[Row], at: int, source: Source) -> tuple[list[str | None], int, int]:
     """The headers, and their first and last rows: units, or pandas' index name, get a row too."""
-    names_at = at - 1 if at and _only_units_and_times(top[at]) and any(top[at - 1][1:]) else at
+    may_be_above = at and not source.declared.header_row and any(top[at - 1][1:])
+    names_at = at - 1 if may_be_above and _only_units_and_times(top[at]) else at
     last = at + 1 if at + 1 < len(top) and _is_second_header(top[at + 1], top[at]) else at
     headers = list(top[names_at])
     for row in top[names_at + 1 : last + 1]:
@@ -127,31 +192,54 @@ def _is_second_header(row: Row, header: Row) -> bool:
     return has_units or not any(above for _, above in filled)
 
 
-def _body_rows(cells: pl.DataFrame, header: Row, start: int) -> Ints:
+def _body_rows(cells: pl.DataFrame, header: Row, start: int, source: Source) -> Ints:
     body = np.flatnonzero(~find_asides(cells[start:], header)) + start
-    end = len(body)
+    first, end = 0, len(body)
     while end and is_footer(cells.row(int(body[end - 1]))):
         end -= 1
-    return body[:end]
+    if source.declared.profile and source.index is not None:
+        while first < end and is_subheading(cells.row(int(body[first]))):
+            first += 1
+    return body[first:end]
 
 
-def _columns(
-    headers: list[str | None], cells: pl.DataFrame, lines: Ints, source: Source
+def _all_columns(
+    headers: Sequence[str | None], top: Sequence[Row], cells: pl.DataFrame
+) -> list[Column]:
+    uses = Counter(headers)
+    return [
+        Column(
+            header or "",
+            written.replace("", None),
+            number=index + 1,
+            reference=header if header and uses[header] == 1 else index + 1,
+            spellings=tuple(cell for row in top if (cell := row[index])),
+        )
+        for index, (header, written) in enumerate(zip(headers, cells, strict=True))
+    ]
+
+
+def _without_margin(
+    everything: list[Column], headers: Sequence[str | None], lines: Ints, source: Source
 ) -> tuple[list[Column], list[str]]:
     """The table's columns, and the notes to the right of it."""
     columns: list[Column] = []
     beside: list[str] = []
-    for index, (header, written) in enumerate(zip(headers, cells, strict=True)):
-        filled = written.replace("", None)
+    declared = source.declared
+    is_picked = bool(declared.columns or declared.values_in)
+    for index, column in enumerate(everything):
+        header, filled = headers[index], column.cells
         texts = filled.drop_nulls().head(20).to_list()
         has_figures = any(map(is_number, texts))
-        if not texts and (header or "") in words.INDEX:
+        is_numbered = column.number in (*declared.references.values(), declared.values_in)
+        if not texts and (header or "") in words.INDEX and not is_numbered:
             continue
         is_note = not header or (
             is_prose(header) and not has_figures and filled.count() * 2 < len(lines)
         )
-        if not is_note or not any(column.header for column in columns):
-            columns.append(Column(header or "", filled))
+        is_kept = is_numbered or (is_picked and header is not None)
+        if is_kept or not is_note or not any(each.header for each in columns):
+            columns.append(column)
         elif not header and headers[index - 1] and (header is None or has_figures):
             advice = "Is a header missing, or does a cell hold a separator?"
             line = lines[filled.is_not_null().to_numpy()][0]

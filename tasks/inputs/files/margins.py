@@ -13,7 +13,9 @@ from tieline.tasks.inputs.files import words
 
 Row = tuple[str | None, ...]
 
-_NUMBER = re.compile(r"[-+(]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?\s*[%)]?", re.IGNORECASE)
+NO_VALUE = r"(#?n/?[ae]|nan|null|none|[-—–/]+|缺失?|无)(\s|$)"
+
+_NUMBER = re.compile(r"[-+(]?[\d.,'\s]*\d[\d.,]*(e[-+]?\d+)?\s*[%)]?", re.IGNORECASE)
 _DATE = re.compile(r"\d+[-/.年:]\d|\d{5}")
 # `#1 unit` is a name, and `#N/A` and `####` are what spreadsheets leave in a cell.
 _COMMENT = r"^(#($|[^\d#A-Z]|#+[^#]|[A-Z]+[^A-Z/?!0]|TYPE)|//|(?i:notes?|注\d*|备注|说明)\s*[:：])"
@@ -43,6 +45,11 @@ def find_asides(cells: pl.DataFrame, header: Row) -> Flags:
     return asides
 
 
+def is_subheading(row: Row) -> bool:
+    """Whether a row below a profile's header is more of the header: no figure, time or gap."""
+    return not any(re.match(rf"[-+]?\d|.*\d:\d\d|{NO_VALUE}", cell or "", re.I) for cell in row)
+
+
 def is_footer(row: Row) -> bool:
     """Whether the last row is a total or a note."""
     first, *others = (cell for cell in row if cell)
@@ -55,4 +62,4 @@ def is_footer(row: Row) -> bool:
         return len(others) <= 1 or not any(map(is_number, others))
     if not others:
         return " " in first or is_prose(first) or (len(first) > 7 and not first.isascii())
-    return is_prose(first) and len(others) == 1 and not re.match(r"-?\d", others[0])
+    return is_prose(first) and len(others) == 1 and not is_number(others[0].split()[0])

@@ -26,7 +26,11 @@ _POWERS = {
     ("亿kW", "亿千瓦"): 5,
     ("TW",): 6,
 }
-_ENDINGS = {"MW": ("",), "MWh": ("h", "·h", "时", "-hours"), "MW/h": ("/h", "/小时", "_per_h")}
+_ENDINGS = {
+    "MW": ("",),
+    "MWh": ("h", "·h", "时", "-hours", "hours"),
+    "MW/h": ("/h", "/小时", "_per_h"),
+}
 _PERCENT = ("%", "%ofcapacity", "percent", "pct", "百分比")
 _SHARE = ("p.u.", "p.u", "pu", "0-1", "0..1", "share", "fraction", "标幺值")
 _UNITS = {
@@ -49,6 +53,7 @@ _UNITS |= dict.fromkeys(("h", "hours", "小时"), Unit("h", "h"))
 _BRACKETED = re.compile(
     r"(.*?)[\s_]*[(\[【]\s*(?:(?:units?|单位)\s*:?\s*|in )?([^(\[【]*)[)\]】]", re.I
 )
+_INSIDE = re.compile(r"[(\[【]([^(\[【]*?)[)\]】]")
 _ANY = "|".join(map(re.escape, sorted(_UNITS.keys() - {"w", "h", "瓦"}, key=len, reverse=True)))
 _SUFFIXED = re.compile(
     rf"(.*?)(?:^|\s+in\s+|[\s_/,:-]+|(?<=[^\0-~])|(?=[%万千兆亿])|(?-i:(?<=[a-z])(?=[kKMG][Ww])))({_ANY})",
@@ -73,11 +78,14 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def split_unit(header: str) -> tuple[str, Unit | None]:
-    """A header's name and unit: `河西（万kW）`, `east [GW]`, `load_kw`, `pv %`."""
+    """A header's name and unit: `河西（万kW）`, `east [GW]`, `load_kw`, `West [MWh] metered`."""
     for pattern in (_BRACKETED, _SUFFIXED):
         found = pattern.fullmatch(_plain(header))
         if found and (unit := parse_unit(found[2])):
             return found[1].strip(), unit
+    for found in _INSIDE.finditer(plain := _plain(header)):
+        if (unit := parse_unit(found[1])) and unit.base != "h":
+            return " ".join(f"{plain[: found.start()]} {plain[found.end() :]}".split()), unit
     return header, None
 
 

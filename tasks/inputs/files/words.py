@@ -47,7 +47,7 @@ SLOT = Words(
     r"|(时段|时点|点)(位|号|数|序号|编号)?"
 )
 STAMP = Words(
-    r"(.*_|local)?(date_?time|time_?stamp|date|time)([_/].*|utc)?|ymd|snapshots?|datum|(uhr)?zeit|utc|from|to"
+    r"(.*_|local)?(date_?time|time_?stamp|date|time)([_/].*|utc)?|ymd|snapshots?|datum(_von|_bis)?|(uhr)?zeit|utc|from|to"
     r"|((interval|period)_?)?(start|begin|end)(ing)?(_?time)?|.*(日期|时间|时刻)"
 )
 TIME = (STAMP, ZONE, SLOT, HOUR, MINUTE, YEAR, MONTH, DAY)
@@ -57,8 +57,13 @@ _QUANTITIES = (
     r"|(用电|统调)?负荷|(理论|可用)?(出力|功率)|来水|合同"
 )
 _QUANTITY = re.compile(rf"^({_QUANTITIES})[_:.]*|[_:.]*({_QUANTITIES})$")
+_FORECAST = re.compile(r"forecast|predict|prognos|day_ahead|预测|日前")
+_OTHER_QUANTITY = re.compile(
+    r"price|preis|rrp|lmp|speed|temperat|irradia|pressure|humid|电价|价格|风速|[气温]温|温度|辐[照射]"
+)
+_ENERGY = re.compile(r"energy|energie|电量")
 _ENDING = re.compile(
-    r"(?<![a-z])(end(ing)?|he|to)(?![a-z])|(hour|interval|period)end|endtime|结束|截止|末"
+    r"(?<![a-z])(end(ing)?|he|to)(?![a-z])|(hour|interval|period)end|(?<![a-z])(bis|ende)$|endtime|结束|截止|末"
 )
 _STARTING = re.compile(r"(?<![a-z])(start(ing)?|begin(ning)?|from)(?![a-z])|starttime|开始|起始")
 
@@ -66,6 +71,16 @@ _STARTING = re.compile(r"(?<![a-z])(start(ing)?|begin(ning)?|from)(?![a-z])|star
 def without_quantity(header: str) -> str:
     """`河西负荷` and `load_east`, as the name alone."""
     return _QUANTITY.sub("", fold(header))
+
+
+def names_other_quantity(header: str, profile: str) -> bool:
+    """Whether a header names a price or the weather, or a forecast outside that profile."""
+    is_forecast = profile != "forecast" and _FORECAST.search(fold(header))
+    return bool(is_forecast or _OTHER_QUANTITY.search(fold(header)))
+
+
+def names_energy(header: str) -> bool:
+    return bool(_ENERGY.search(fold(header)))
 
 
 def names_time(header: str | None) -> bool:

@@ -10,12 +10,12 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.errors import Problem
 from tieline.schemas.profiles import AVAILABILITY, CONTRACT, FORECAST, INFLOW, LOAD
 from tieline.tasks.inputs import limits, names
-from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.profiles.owners import owned, regions_of, without_totals
 from tieline.tasks.inputs.profiles.series import Series, read_series
 from tieline.tasks.inputs.profiles.steps import check_gaps, find_horizon, fit, settle_labels
-from tieline.tasks.inputs.profiles.values import as_share, capacities, check_capacity, check_values
+from tieline.tasks.inputs.profiles.values import as_share, capacities, check_values, within_capacity
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.reader import Table
 
@@ -65,9 +65,14 @@ def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
     _enforce_size(max(len(each.values) for each in load), load, fleet)
     # In the tables' order, so that the form of the load makes no difference to the case.
     place = {region: index for index, region in enumerate(fleet.regions)}
-    load = _without_totals(load, list(place))
+    is_whole = (
+        not any(table.failed or table.unreadable for table in fleet) and fleet["renewables"].found
+    )
+    load = (
+        regions_of(load, list(place)) if is_whole and place else without_totals(load, list(place))
+    )
     load.sort(key=lambda each: place.get(each.name, len(place)))
-    check_values(load, LOAD)
+    load = check_values(load, LOAD)
     for each in load:
         if not names.is_plain(each.name):
             folder.findings.refuse(
@@ -83,59 +88,21 @@ def _enforce_size(steps: int, load: list[Series], fleet: Fleet) -> None:
     limits.ASSET_STEPS.enforce(steps * (len(load) + sum(len(each.names) for each in fleet)), file)
 
 
-def _without_totals(series: list[Series], known: list[str]) -> list[Series]:
-    """A column that adds up the others would otherwise count them twice."""
-    strangers = (each for each in series if each.name not in known)
-    totals = [each for each in strangers if each.name in words.TOTAL or _adds_up(each, series)]
-    if len(totals) == len(series):
-        return series
-    for each in totals:
-        each.source.note(f"skipped the column {quoted(each.name)}, as a total")
-    return [each for each in series if each not in totals]
-
-
-def _adds_up(total: Series, series: list[Series]) -> bool:
-    parts = [
-        each.values for each in series if each is not total and each.timeline is total.timeline
-    ]
-    return len(parts) > 1 and np.allclose(sum(parts), total.values, rtol=1e-3, equal_nan=True)
-
-
 def _read_owned(folder: CaseFolder, schema: pa.DataFrameSchema, table: Table) -> list[Series]:
     """A profile whose series belong to the assets of a table."""
-    owners = table.names
-    series = read_series(folder, schema, owners)
-    if series is None:
+    series = read_series(folder, schema, table.names)
+    if series is None or table.failed or (schema is AVAILABILITY and not table.found):
         return []
-    series = _without_totals(series, owners)
-    check_values(series, schema)
-    if table.failed or (schema is AVAILABILITY and not table.found):
-        return series
-    unmet = set(owners).difference(each.name for each in series)
-    for each in (each for each in series if each.name not in owners):
-        hint = names.hint(each.name, owners, f"names in {table.file}")
-        each.refuse(f"there is no such {schema.description}; {hint}")
-        unmet.discard(names.nearest(each.name, owners))
     optional = schema is CONTRACT or (schema is FORECAST and not series)
-    if unmet and not optional:
-        folder.findings.refuse(_lacking(sorted(unmet), series, schema, table))
-    return [each for each in series if each.name in owners]
-
-
-def _lacking(
-    assets: list[str], series: list[Series], schema: pa.DataFrameSchema, table: Table
-) -> Problem:
-    wanted = f"{', '.join(assets)} of {table.file}"
-    if not series:
-        return Problem(
-            f"{schema.name}.csv", f"there is no such file, and it is needed for {wanted}"
-        )
-    file_or_folder = "/".join(series[0].source.file.split("/")[:2])
-    return Problem(file_or_folder, f"it has no series for {wanted}")
+    return check_values(
+        owned(series, schema, table.names, table.file, folder.findings, optional=optional), schema
+    )
 
 
 def _horizon(load: list[Series], everything: list[Series], findings: Findings) -> Horizon | None:
-    spans = {each.timeline.span for each in everything if not each.timeline.doubtful}
+    dated = [each for each in everything if not each.source.declared.any_year]
+    spans = {each.timeline.span for each in dated if not each.timeline.doubtful}
+    load = [each for each in load if each in dated] or load
     with findings.collecting():
         return find_horizon([settle_labels(each, spans) for each in load]) if load else None
     return None
@@ -155,7 +122,9 @@ def _fit_profile(
         with each.source.findings.collecting():
             values = fit(each, horizon)
             if each.unit == "MW" and each.name in limit:
-                check_capacity(each, values, limit[each.name], horizon)
-                values = values if profile == "contract" else as_share(values, limit[each.name])
+                values = within_capacity(each, values, limit[each.name], horizon)
+                values = (
+                    values if profile == "contract" else as_share(each, values, limit[each.name])
+                )
             fitted[each.name] = values
     return fitted

@@ -1,8 +1,8 @@
 """Reading the series of a profile, each on its own timeline."""
 
+import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
 
 import numpy as np
 import pandera.polars as pa
@@ -12,20 +12,18 @@ from tieline.model.case import Floats
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
 from tieline.tasks.inputs import names
-from tieline.tasks.inputs.files import words
-from tieline.tasks.inputs.files.containers import read_grid
-from tieline.tasks.inputs.files.layout import Column, Sheet, find_sheet
-from tieline.tasks.inputs.files.numbers import cell_units, decimal_mark, read_numbers
-from tieline.tasks.inputs.files.units import UNKNOWN, Unit, split_unit, stated_units
-from tieline.tasks.inputs.findings import Source, listed, quoted
+from tieline.tasks.inputs.files.layout import Sheet, find_sheet
+from tieline.tasks.inputs.files.margins import NO_VALUE
+from tieline.tasks.inputs.files.numbers import decimal_mark, read_numbers
+from tieline.tasks.inputs.files.selection import Column
+from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.folder import CaseFolder
-from tieline.tasks.inputs.profiles.shapes import Block, find_blocks, with_unit_of
+from tieline.tasks.inputs.profiles.naming import name_and_unit, named
+from tieline.tasks.inputs.profiles.shapes import find_blocks
 from tieline.tasks.inputs.timestamps import zones
-from tieline.tasks.inputs.timestamps.clocks import HOUR
+from tieline.tasks.inputs.timestamps.clocks import EPOCH, HOUR
 from tieline.tasks.inputs.timestamps.time_columns import find_profile_header
 from tieline.tasks.inputs.timestamps.timeline import Reading, Timeline, build_timeline
-
-_NO_VALUE = r"(?i)^(#?n/?a|nan|null|none|[-—–/]+|缺失?|无)(\s|$)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +34,8 @@ class Series:
     cells: pl.Series  # as written, in the timeline's order
     values: Floats  # NaN where there is none
     unit: str  # MW or share
+    reference: str | int = ""  # what a declaration would call its column
+    factor: float = 1  # by which its written numbers were multiplied, for their unit
 
     @property
     def source(self) -> Source:
@@ -47,7 +47,7 @@ class Series:
     def unreadable_rows(self) -> list[int]:
         """Those with no value that are not gaps, which are blank or say so, as `#N/A` does."""
         rows = np.flatnonzero(np.isnan(self.values))
-        is_gap = self.cells.gather(rows).str.contains(_NO_VALUE).fill_null(True).to_numpy()
+        is_gap = self.cells.gather(rows).str.contains(f"(?i)^{NO_VALUE}").fill_null(True).to_numpy()
         return [int(row) for row in rows[~is_gap]]
 
     def refuse(self, cause: str, row: int | None = None) -> None:
@@ -70,96 +70,107 @@ class Series:
 def read_series(
     folder: CaseFolder, schema: pa.DataFrameSchema, known: Collection[str]
 ) -> list[Series] | None:
-    """None if a file cannot be read, and nothing if there is none."""
-    series: list[Series] = []
+    """Return a profile's series: None if a file cannot be read, and none if there is no file.
+
+    The declared sources come first. The usual files give only the series that those do not.
+    """
     with folder.findings.collecting():
-        files = folder.find(str(schema.name))
-        for file in list(files):
-            with folder.findings.collecting():
-                series += _read_file(folder, file, schema, known)
-                files.remove(file)
-        return None if files else series
+        declared = folder.declared(str(schema.name))
+        usual = folder.undeclared(str(schema.name), declared)
+        series = _read_files(folder, declared, schema, known)
+        if series is None:
+            return None
+        given = {each.name for each in series}
+        _check_scale(series)
+        if declared and given.issuperset(known):
+            for source in usual:
+                source.warn("not read, as the sources in case.toml give every series")
+            return series
+        others = _read_files(folder, usual, schema, known)
+        for each in (each for each in others or () if each.name in given):
+            each.source.warn(f"skipped {each.name}, which a source in case.toml gives")
+        return None if others is None else series + [s for s in others if s.name not in given]
     return None
 
 
+def _read_files(
+    folder: CaseFolder, sources: list[Source], schema: pa.DataFrameSchema, known: Collection[str]
+) -> list[Series] | None:
+    files = []
+    for source in sources:
+        with folder.findings.collecting():
+            files.append(_read_file(folder, source, schema, known))
+    return [each for series in files for each in series] if len(files) == len(sources) else None
+
+
 def _read_file(
-    folder: CaseFolder, file: str, schema: pa.DataFrameSchema, known: Collection[str]
+    folder: CaseFolder, source: Source, schema: pa.DataFrameSchema, known: Collection[str]
 ) -> list[Series]:
-    source, content = folder.open(file)
-    wanted = f"time and a column for each {schema.description}"
-    sheet = find_sheet(read_grid(content, source), source, find_profile_header, wanted)
-    blocks = _named(find_blocks(sheet, known, folder.settings.timezone), sheet, known)
-    reading = Reading(source, PurePosixPath(str(schema.name)).name, folder.settings.timezone)
+    wanted, zone = f"time and a column for each {schema.description}", folder.settings.timezone
+    sheet = find_sheet(folder.grid(source), source, find_profile_header, wanted)
+    blocks = named(find_blocks(sheet, known, zone), sheet, known)
     decimal = decimal_mark(
         [(each.cells, block.labels.lines) for block in blocks for each in block.series], sheet
     )
     series = []
     for block in blocks:
+        labels = block.labels
+        # Dates without a year have no days of daylight saving, and so are kept as they are written.
+        is_plain = labels.yearless and not labels.zone and np.isnan(labels.offset).all()
+        reading = Reading(source, str(source.declared.profile), "UTC" if is_plain else zone)
         blank = np.all([column.cells.is_null().to_numpy() for column in block.series], axis=0)
-        timeline = build_timeline(block.labels, blank, reading)
+        timeline = build_timeline(labels, blank, reading)
         for column in block.series:
-            name, unit = _name_and_unit(column, sheet, schema, known)
+            name, unit = name_and_unit(column, sheet, unit_of(schema.columns["value"]), known)
             cells = column.cells.gather(timeline.rows)
-            values = read_numbers(cells, decimal, unit).to_numpy()
-            each = Series(name, reading, timeline, cells, values, unit.base)
+            numbers = read_numbers(cells, decimal, unit)
+            if (factor := source.declared.factor(name)) != 1:
+                numbers = (numbers * factor).round_sig_figs(12)
+                source.note(f"{name} is multiplied by {factor:g}")
+            values = numbers.to_numpy()
+            each = Series(
+                name,
+                reading,
+                timeline,
+                cells,
+                values,
+                unit.base,
+                column.reference,
+                10**unit.exponent,
+            )
+            _refuse_split_thousands(column, each, sheet)
             series.append(_as_power(each) if unit.base == "MWh" else each)
+    if not folder.findings.span and not source.declared.any_year:
+        timeline = series[0].timeline
+        span = np.array(timeline.span) - timeline.step * timeline.doubtful
+        first, stop = (EPOCH + dt.timedelta(seconds=int(t)) for t in zones.to_local(span, zone))
+        folder.findings.span = first, stop
     return series
 
 
-def _named(blocks: list[Block], sheet: Sheet, known: Collection[str]) -> list[Block]:
-    """A file of one series in a profile's folder is named by the file."""
-    path = PurePosixPath(sheet.source.file)
-    if len(blocks) > 1 or len(blocks[0].series) > 1:
-        return blocks
-    column = blocks[0].series[0]
-    header, stem = (split_unit(text)[0] for text in (column.header, path.stem))
-    by_header, by_file = (names.lookup(text, known) for text in (header, stem))
-    if len(path.parts) > 2 and by_header and by_file and by_header != by_file:
-        raise sheet.source.error(f"the file is named for {by_file}, and its column for {by_header}")
-    if len(path.parts) > 2 and not by_header:
-        name = path.stem
-    elif not header and len(known) == 1:
-        name = next(iter(known))
-        sheet.source.note(f"its one series is taken for {name}")
-    elif not header:
-        advice = f"add a column `name`, or put a file for each series in {path.with_suffix('')}/"
-        raise sheet.source.error(f"nothing says which series this is; {advice}")
-    else:
-        return blocks
-    return [replace(blocks[0], series=[replace(column, header=with_unit_of(name, column.header))])]
+def _check_scale(series: list[Series]) -> None:
+    """A factor for a name that is misspelt would otherwise be left out without a word."""
+    for source in {each.source.index: each.source for each in series}.values():
+        own = [each.name for each in series if each.source.index == source.index]
+        for name in source.declared.scale if isinstance(source.declared.scale, dict) else ():
+            if name not in own:
+                cause = f"{source.title} scales {quoted(name)}, which it does not read"
+                raise source.error(f"{cause}; {names.hint(name, own, 'series')}")
 
 
-def _name_and_unit(
-    column: Column, sheet: Sheet, schema: pa.DataFrameSchema, known: Collection[str]
-) -> tuple[str, Unit]:
-    """The unit is the header's, or else the cells', or else a title's, or else the schema's."""
-    base = unit_of(schema.columns["value"])
-    bases = {base, "MW", "MWh"}
-    name, unit = column.header, None
-    if not names.lookup(name, known):
-        name, unit = split_unit(name)
-    if meant := names.lookup(name, known):
-        name = meant
-    elif meant := names.lookup(words.without_quantity(name), known):
-        sheet.source.note(f"{quoted(name)} is taken for {meant}")
-        name = meant
-    stated = {unit} if unit else _own_units(column) or stated_units(sheet.remarks, bases)
-    unit = next(iter(stated), Unit(base, base))
-    if len(stated) > 1 or unit.base not in bases:
-        cause = f"its unit is given as {listed(sorted(quoted(each.name) for each in stated))}"
-        advice = f"name one in the header, as in {quoted(f'{name} (MW)')}"
-        raise sheet.source.error(f"{cause}; {advice}", sheet.header_line, name)
-    if (unit.base, unit.exponent) != (base, 0):
-        sheet.source.note(f"{name} is in {unit.name}")
-    return name, unit
-
-
-def _own_units(column: Column) -> set[Unit]:
-    """Where cells carry a unit, only a zero may go without."""
-    units = set(cell_units(column.cells).values())
-    if len(units) == 1 and column.cells.str.contains(r"[1-9][\d.,]*$").any():
-        return units | {Unit("no unit, in some cells", UNKNOWN)}
-    return units
+def _refuse_split_thousands(column: Column, series: Series, sheet: Sheet) -> None:
+    """An unquoted `1,500` passes for 1, if the next column has room for the 500."""
+    after = next((each for each in sheet.columns if each.number == column.number + 1), None)
+    small = column.cells.str.len_bytes() <= 2
+    if sheet.separator != "," or not column.number or not after or not small.any():
+        return
+    joined = column.cells + "," + after.cells
+    is_far = np.nanmedian(series.values) >= 500 * series.factor
+    pattern = r"^[1-9]\d?,\d{3}(\.\d+)?$" if is_far else r"^[1-9]\d?,0\d\d(\.\d+)?$"
+    is_last = after is sheet.columns[-1] or sheet.columns[-1].cells.is_null()
+    if (row := (joined.str.contains(pattern) & is_last).index_of(True)) is not None:
+        cause = f"{joined[row]} is in two cells; remove its comma, or put it in quotes"
+        raise sheet.source.error(cause, sheet.lines[row], column.header)
 
 
 def _as_power(series: Series) -> Series:

@@ -9,13 +9,16 @@ import polars as pl
 
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.files import words
-from tieline.tasks.inputs.files.layout import Column, Sheet
-from tieline.tasks.inputs.files.margins import is_number
+from tieline.tasks.inputs.files.layout import Sheet
+from tieline.tasks.inputs.files.margins import NO_VALUE, is_number
+from tieline.tasks.inputs.files.selection import Column, column_of, find_column
 from tieline.tasks.inputs.files.units import parse_unit, split_unit, stated_units
 from tieline.tasks.inputs.findings import listed, quoted
-from tieline.tasks.inputs.timestamps import clocks
-from tieline.tasks.inputs.timestamps.labels import SLOT, Labels, with_clock
-from tieline.tasks.inputs.timestamps.time_columns import take_labels
+from tieline.tasks.inputs.profiles.days import slot_columns, unfold_days
+from tieline.tasks.inputs.sources.likeness import series_score
+from tieline.tasks.inputs.timestamps.labels import Labels
+from tieline.tasks.inputs.timestamps.reading import take_labels
+from tieline.tasks.inputs.timestamps.time_columns import UndatedError, find_time_columns
 
 
 @dataclass(frozen=True)
@@ -25,39 +28,84 @@ class Block:
 
 
 def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[Block]:
-    """`known` are the names that the series are expected to have."""
+    """Return the series of a sheet. `known` are the names that they are expected to have."""
+    source, declared = sheet.source, sheet.source.declared
     if not len(sheet.lines):
-        raise sheet.source.error("it has a header and no rows", sheet.header_line)
-    labels, timed, columns = take_labels(sheet, known, zone)
-    columns = _without_extras(columns, sheet, known)
-    unit = next((each for each in columns if _gives_unit(each)), None)
-    naming = [each for each in columns if _gives_name(each, known)]
-    name = max(naming, key=lambda each: _count_known(each, known), default=None)
-    for other in (each for each in naming if each is not name):
-        sheet.source.note(f"skipped the column {quoted(other.header)}, as describing the series")
-    columns = [each for each in columns if each not in (unit, *naming)]
-    if not columns:
-        raise sheet.source.error("it has no column of values", sheet.header_line)
-    if unit:
-        columns = [
-            replace(each, cells=each.cells + " " + unit.cells.fill_null("")) for each in columns
-        ]
-    rows = np.arange(len(sheet.lines))
-    if not timed and (slots := _slot_columns(columns, sheet, known)):
-        rows = np.repeat(rows, len(slots))
-        labels, columns = _unfold_days(labels.take(rows), slots, sheet)
+        raise source.error("it has a header and no rows", sheet.header_line)
+    name = column_of(declared.names_in, sheet.columns, source) if declared.names_in else None
+    values = _declared_values(sheet, known)
+    labels, timed, others = _take_times(sheet, [*values, *filter(None, [name])], known, zone)
+    others = _without_extras(others, sheet, known)
+    unit = next((each for each in others if _gives_unit(each)), None)
+    texts = [each for each in others if each is not unit and _describes(each, known)]
+    is_wide = any(each.name for each in values)
+    values = values or [each for each in others if each not in (unit, *texts)]
+    if not values:
+        raise source.error("it has no column of values", sheet.header_line)
+    slots = [] if timed or is_wide else slot_columns(values, known)
+    if not name and not is_wide:
+        name = _name_column(texts, slots[:1] or values, labels, sheet, known)
+    texts = [each for each in texts if each is not name]
+    _refuse_mixed_rows(labels, name, texts, sheet)
+    if texts and not is_wide:
+        source.note(f"skipped, as text: {listed(quoted(each.header) for each in texts)}")
+    rows = np.repeat(np.arange(len(sheet.lines)), len(slots) or 1)
+    if slots:
+        labels, unfolded = unfold_days(labels.take(rows), slots, values, sheet)
+        values = [unfolded]
+    if unit and not declared.unit:
+        spellings = unit.cells.fill_null("").gather(rows)
+        values = [replace(each, cells=each.cells + " " + spellings) for each in values]
     if not name:
-        return [Block(labels, columns)]
-    written = name.cells.drop_nulls().unique()
-    limits.ASSETS.enforce(len(written), sheet.source.file)
-    cells = name.cells.replace({each: names.lookup(each, known) or each for each in written})
-    return _split_by_name(labels, replace(name, cells=cells.gather(rows)), columns, sheet)
+        return [Block(labels, values)]
+    return _split_by_name(
+        labels, replace(name, cells=name.cells.gather(rows)), values, sheet, known
+    )
+
+
+def _declared_values(sheet: Sheet, known: Collection[str]) -> list[Column]:
+    """The columns of numbers that are declared. `columns` may instead name series within rows."""
+    source, declared = sheet.source, sheet.source.declared
+    if declared.values_in:
+        return [column_of(declared.values_in, sheet.columns, source)]
+    references = declared.references
+    if declared.names_in or not references:
+        return []
+    if not any(find_column(each, sheet.columns, source) for each in references.values()):
+        in_rows = any(
+            each.cells.is_in(list(map(str, references.values()))).any() for each in sheet.columns
+        )
+        if in_rows or slot_columns(sheet.columns, known):
+            return []
+    return [
+        replace(column_of(reference, sheet.columns, source), name=name)
+        for name, reference in references.items()
+    ]
+
+
+def _take_times(
+    sheet: Sheet, taken: list[Column], known: Collection[str], zone: str
+) -> tuple[Labels, bool, list[Column]]:
+    numbers = {each.number for each in taken}
+    free = [each for each in sheet.columns if each.number not in numbers]
+    times = find_time_columns(sheet, free, known)
+    others = [each for each in free if each.number not in {time.number for time in times}]
+    try:
+        return take_labels(sheet, times, others, known, zone)
+    except UndatedError:
+        series = max(
+            (each.cells.n_unique() for each in others if _gives_name(each, known)), default=1
+        )
+        rows = len(sheet.lines) // series * (len(slot_columns(others, known)) or 1)
+        sheet.source.findings.offer_for(sheet.source).undated_rows = rows
+        raise
 
 
 def _without_extras(columns: list[Column], sheet: Sheet, known: Collection[str]) -> list[Column]:
     kept = []
     for column in columns:
-        if names.lookup(column.header, known) or not (extra := _kind_of_extra(column)):
+        is_only = len(sheet.columns) == 1
+        if is_only or names.lookup(column.header, known) or not (extra := _kind_of_extra(column)):
             kept.append(column)
         else:
             sheet.source.note(f"skipped the column {quoted(column.header)}, as {extra}")
@@ -72,77 +120,105 @@ def _kind_of_extra(column: Column) -> str | None:
 
 
 def _gives_unit(column: Column) -> bool:
-    return column.header in words.UNIT and bool(parse_unit(column.cells[0] or ""))
+    return column.header in words.UNIT and any(
+        map(parse_unit, column.cells.drop_nulls().unique()[:50])
+    )
+
+
+def _describes(column: Column, known: Collection[str]) -> bool:
+    """Whether a column holds names or other text, and not the values of a series."""
+    if names.lookup(column.header, known):
+        return False
+    first = column.cells.drop_nulls().head(1_000)
+    has_words = not first.str.contains(f"(?i)^{NO_VALUE}").all()
+    return _gives_name(column, known) or (has_words and not first.str.contains(r"^\W*\d").any())
 
 
 def _gives_name(column: Column, known: Collection[str]) -> bool:
-    if names.lookup(column.header, known):
-        return False
     first = column.cells[0] or ""
     is_known = names.lookup(split_unit(first)[0], known) and not is_number(first)
     return bool(is_known) or column.header in words.SERIES_NAME
 
 
-def _count_known(column: Column, known: Collection[str]) -> int:
-    written = column.cells.drop_nulls().unique().head(limits.ASSETS.most)
-    return sum(bool(names.lookup(split_unit(name)[0], known)) for name in written)
+def _name_column(
+    texts: list[Column], values: list[Column], labels: Labels, sheet: Sheet, known: Collection[str]
+) -> Column | None:
+    """The column that names each row's series, if the sheet is long."""
+    repeats = _repeats(labels, [], sheet)
+    wanted = [*known, *map(str, sheet.source.declared.references.values())]
+
+    def count_known(column: Column) -> int:
+        written = column.cells.drop_nulls().unique().head(limits.ASSETS.most)
+        return sum(bool(names.lookup(split_unit(name)[0], wanted)) for name in written)
+
+    candidates = [each for each in texts if repeats or _gives_name(each, wanted)]
+    name = max(
+        candidates, key=lambda each: (count_known(each), each.cells.n_unique()), default=None
+    )
+    is_wide = len(values) > 1 and not repeats and not sheet.source.declared.start
+    return None if is_wide else name
 
 
-def _slot_columns(columns: list[Column], sheet: Sheet, known: Collection[str]) -> list[Column]:
-    """The columns of a sheet with a day in each row; none for any other sheet."""
-    slots = [
-        column for column in columns if _names_slot(column.header) and column.header not in known
-    ]
-    if len(slots) < 2:
-        return []
-    extras = [column.header for column in columns if not _names_slot(column.header)]
-    for header in extras:
-        if header not in words.TOTAL and header not in words.SUMMARY:
-            cause = "it is not a time of day, as the other columns are"
-            raise sheet.source.error(cause, sheet.header_line, header)
-    if extras:
-        sheet.source.note(f"skipped the columns {listed(map(quoted, extras))}, as summaries")
-    return slots
+def _repeats(labels: Labels, keys: list[Column], sheet: Sheet) -> bool:
+    """Whether many rows have the time, and the cells in `keys`, of another row."""
+    if sheet.source.declared.start:
+        return False
+    cells = [pl.Series(labels.day + labels.clock), *(each.cells for each in keys)]
+    return pl.DataFrame({str(n): each for n, each in enumerate(cells)}).n_unique() < 0.7 * len(
+        cells[0]
+    )
 
 
-def _names_slot(header: str) -> bool:
-    bare = split_unit(header)[0]
-    return bool(re.match(SLOT, bare) or clocks.read_clock(bare) or clocks.read_range(bare))
+def _refuse_mixed_rows(
+    labels: Labels, name: Column | None, texts: list[Column], sheet: Sheet
+) -> None:
+    """Rows of several kinds, such as forecast and actual, need a `where` to pick one."""
+    keys = [name] if name else []
+    if not texts or not _repeats(labels, keys, sheet):
+        return
+    for column in (each for each in texts if not _repeats(labels, [*keys, each], sheet)):
+        kinds, declared = (
+            column.cells.drop_nulls().unique(maintain_order=True),
+            sheet.source.declared,
+        )
+        likeliest = max(kinds, key=lambda kind: series_score("", kind, str(declared.profile)))
+        where = {**(declared.where or {}), str(column.reference): likeliest}
+        sheet.source.offer("Check that these are the rows to read.", where=where)
+        cause = f"its times are repeated, with a row for each of {listed(map(quoted, kinds))}"
+        raise sheet.source.error(cause, sheet.header_line, column.header)
 
 
-def _unfold_days(days: Labels, slots: list[Column], sheet: Sheet) -> tuple[Labels, list[Column]]:
-    """One column, with a row for each day and slot."""
-    sheet.source.note(f"each row is a day of {len(slots)} steps")
-    headers, units = zip(*(split_unit(column.header) for column in slots), strict=True)
-    if len(set(units)) > 1:
-        raise sheet.source.error("the columns name different units", sheet.header_line)
-    day, slot = np.divmod(np.arange(len(days.day)), len(slots))
-    clock = Column("", pl.Series(headers).gather(slot))
-    labels = with_clock(days, clock, sheet.source)
-    cells = pl.concat([column.cells for column in slots]).gather(slot * len(sheet.lines) + day)
-    offset = np.where(np.isnan(labels.offset), days.offset, labels.offset)
-    labels = replace(labels, offset=offset, names=labels.names or days.names)
-    return labels, [Column(f"({units[0].name})" if units[0] else "", cells)]
-
-
-def _split_by_name(labels: Labels, name: Column, values: list[Column], sheet: Sheet) -> list[Block]:
+def _split_by_name(
+    labels: Labels, name: Column, values: list[Column], sheet: Sheet, known: Collection[str]
+) -> list[Block]:
+    source = sheet.source
     if len(values) > 1:
+        likeliest = max(
+            values, key=lambda each: series_score("", each.header, str(source.declared.profile))
+        )
+        source.offer(names_in=name.reference)
+        source.offer("Check that these are the numbers to read.", values_in=likeliest.reference)
         headers = listed(quoted(column.header) for column in values)
         cause = f"with the series named in each row there is one column of values, not {headers}"
-        raise sheet.source.error(cause, sheet.header_line)
+        raise source.error(cause, sheet.header_line)
     if (blank := name.cells.index_of(None)) is not None:
-        raise sheet.source.error("the name is blank", labels.lines[blank], name.header)
-    sheet.source.note(f"the column {quoted(name.header)} names each row's series")
-    groups = (
-        name.cells.to_frame("name").with_row_index().group_by("name", maintain_order=True).all()
-    )
-    return [
-        Block(
-            labels.take(rows.to_numpy()),
-            [Column(with_unit_of(series, values[0].header), values[0].cells.gather(rows))],
+        raise source.error("the name is blank", labels.lines[blank], name.header)
+    source.note(f"the column {quoted(name.header)} names each row's series")
+    written = name.cells.unique()
+    limits.ASSETS.enforce(len(written), source.file)
+    cells = name.cells.replace({each: names.lookup(each, known) or each for each in written})
+    groups = cells.to_frame("name").with_row_index().group_by("name", maintain_order=True).all()
+    blocks = []
+    for series, rows in zip(groups["name"], groups["index"], strict=True):
+        column = Column(
+            with_unit_of(series, values[0].header),
+            values[0].cells.gather(rows),
+            reference=series,
+            spellings=(series,),
+            name=series if source.declared.values_in and series in known else None,
         )
-        for series, rows in zip(groups["name"], groups["index"], strict=True)
-    ]
+        blocks.append(Block(labels.take(rows.to_numpy()), [column]))
+    return blocks
 
 
 def with_unit_of(name: str, header: str) -> str:

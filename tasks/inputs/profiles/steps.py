@@ -1,6 +1,8 @@
 """The horizon that the load sets, and every series brought onto it."""
 
+import datetime as dt
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from math import gcd
 
@@ -8,11 +10,14 @@ import numpy as np
 
 from tieline.model.case import Floats, Ints
 from tieline.model.horizon import Horizon
+from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.profiles.gaps import allowed_gaps, fill_gaps
 from tieline.tasks.inputs.profiles.series import Series
+from tieline.tasks.inputs.profiles.years import lay_on_study
 from tieline.tasks.inputs.timestamps import zones
-from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE
+from tieline.tasks.inputs.timestamps.clocks import DAY, EPOCH, HOUR, MINUTE
+from tieline.tasks.inputs.timestamps.stated import parse_zone
 
 SHORTEST_STEP, LONGEST_STEP = 5 * MINUTE, HOUR
 
@@ -24,13 +29,22 @@ def settle_labels(series: Series, spans: Collection[tuple[int, int]]) -> Series:
         return series
     as_starts = replace(timeline, doubtful=False)
     as_ends = replace(as_starts, start=timeline.start - timeline.step)
+    if series.source.declared.any_year:  # Then it is enough to begin when the study's days do.
+        at_midnight = any(
+            not zones.to_local(np.array(span[:1]), series.reading.zone) % DAY for span in spans
+        )
+        spans = [as_ends.span] if at_midnight or timeline.yearless else []
     fitting = [each for each in (as_starts, as_ends) if each.span in spans]
     if len(fitting) != 1:
         span = f"{series.time(timeline.start[0])} to {series.time(timeline.start[-1])}"
         cause = f"the times run from {span}, so each may name the end of its step, not its start"
+        series.source.offer('Or "start".', labels="end")
         raise series.source.error(f'{cause}; set {series.reading.setting} to "end" or "start"')
-    if fitting[0] is as_ends:
-        series.source.note("each time is the end of its step, as only that fits the other profiles")
+    text = "each time is the end of its step, as only that fits the other profiles"
+    if fitting[0] is as_ends and timeline.step == HOUR:  # A zone can explain an hour as well.
+        series.source.doubt(f"{text}. To confirm it", labels="end")
+    elif fitting[0] is as_ends:
+        series.source.note(text)
     return replace(series, timeline=fitting[0])
 
 
@@ -38,6 +52,10 @@ def find_horizon(load: list[Series]) -> Horizon:
     """The span of the regions' loads, at the shortest of their steps."""
     finest = min(load, key=lambda series: series.timeline.step)
     step, source = finest.timeline.step, finest.source
+    if finest.timeline.yearless:
+        source.findings.offer_for(source).undated_rows = len(finest.values)
+        source.offer(any_year=False)
+        raise source.error("its dates have no year, and it is the load that gives the study one")
     if not step:
         raise source.error("one row cannot show how long a step is; at least two are needed")
     if not SHORTEST_STEP <= step <= LONGEST_STEP:
@@ -68,13 +86,13 @@ def fit(series: Series, horizon: Horizon) -> Floats:
     starts, step = seconds_of(horizon)
     begin, end = int(starts[0]), int(starts[-1]) + step
     series = settle_labels(series, [(begin, end)])
+    _check_in_line(series, begin, step)
+    if series.source.declared.any_year and series.timeline.step:
+        series = lay_on_study(series, begin, end, horizon.timezone)
     own_step = series.timeline.step or step
     origin = int(series.timeline.start[0])
     grain = gcd(step, own_step)
     _check_span(series, own_step, begin, end)
-    if (begin - origin) % grain:
-        cause = f"its steps start at {series.time(origin)}, out of line with the load's"
-        raise series.source.error(f"{cause}, which start at {series.time(begin)}")
     first = (begin - origin) // own_step
     values = fill_gaps(series, own_step, first, -((origin - end) // own_step))
     if own_step == step:
@@ -90,6 +108,28 @@ def fit(series: Series, horizon: Horizon) -> Floats:
     return means
 
 
+def _check_in_line(series: Series, begin: int, step: int) -> None:
+    """Times such as 00:10 and 01:10 may be those of readings within whole hours."""
+    timeline, origin = series.timeline, int(series.timeline.start[0])
+    if late := (origin - begin) % gcd(step, timeline.step):
+        if (
+            timeline.step * len(timeline.start) == timeline.end - origin
+            and not series.source.declared.start
+        ):
+            late = (origin - begin) % min(timeline.step, HOUR)
+            zone = series.source.declared.timezone or series.reading.zone
+            start = _wall_time(origin - late, parse_zone(zone) or 0)
+            comment = 'If these times are in UTC, add timezone = "UTC".' * (not timeline.zoned)
+            series.source.offer(comment, start=start, step_minutes=timeline.step // MINUTE)
+        cause = f"its steps start at {series.time(origin)}, out of line with the load's"
+        raise series.source.error(f"{cause}, which start at {series.time(begin)}")
+
+
+def _wall_time(utc: int, zone: str | int) -> dt.datetime:
+    wall = zones.to_local(np.array([utc]), zone)[0] if isinstance(zone, str) else utc + zone
+    return EPOCH + dt.timedelta(seconds=int(wall))
+
+
 def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
     first, stop = int(series.timeline.start[0]), int(series.timeline.start[-1]) + own_step
     if (first, stop) == (begin, end):
@@ -98,6 +138,12 @@ def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
     if first > begin or stop < end:
         shift = first - begin if first - begin == stop - end else 0
         advice = _shift_advice(series, shift, own_step)
+        if not advice:
+            with suppress(InputError):
+                lay_on_study(series, begin, end, series.reading.zone)
+                series.source.offer(
+                    "This lays it on the study by month, day and time.", any_year=True
+                )
         raise series.source.error(f"it covers {own}, but the load covers {loads}{advice}")
     # A few steps over suggest that the load has lost rows, or that one of the two is shifted.
     report = series.source.warn if (stop - first) - (end - begin) < DAY else series.source.note
@@ -105,11 +151,18 @@ def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
 
 
 def _shift_advice(series: Series, shift: int, step: int) -> str:
+    """A file that states its zone and starts at midnight there is not moved to make it fit."""
+    first = series.timeline.start[:1]
+    if series.source.declared.start or (series.timeline.zoned and not shift % HOUR):
+        return ""
     if shift == step:
+        series.source.offer(labels="end")
         return f'. If its times are the ends of steps, set {series.reading.setting} to "end"'
     if shift == -step:
         return '. If the load has the ends of steps for times, set input.time_labels.load to "end"'
-    if 0 < abs(shift) <= 14 * HOUR:
+    offset = int((zones.to_local(first, series.reading.zone) - first)[0]) + shift
+    if shift and not shift % (30 * MINUTE) and abs(offset) <= 14 * HOUR:
+        series.source.offer("Check that this is its zone.", timezone=zones.offset_name(offset))
         return ". If one file is in another time zone, say so in its header, as in time (UTC)"
     return ""
 

@@ -1,7 +1,6 @@
 """Checking the values of a profile: against its Pandera schema, and against capacities."""
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandera.polars as pa
@@ -9,30 +8,68 @@ import polars as pl
 
 from tieline.model.case import Floats
 from tieline.model.horizon import Horizon
-from tieline.schemas.columns import unit_of
+from tieline.schemas.columns import range_of, unit_of
 from tieline.schemas.profiles import AVAILABLE_POWER
-from tieline.tasks.inputs.findings import counted, figure, quoted
+from tieline.tasks.inputs.findings import counted, figure, listed, quoted
+from tieline.tasks.inputs.profiles.joining import joined
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.profiles.steps import seconds_of
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.validation import find_failures
 
 _ROUNDING_MW = 1e-6
+_CLIPPABLE = 0.2  # of the peak. A value further out of range is a code or a fault, and not noise.
 
 
-def check_values(series: list[Series], schema: pa.DataFrameSchema) -> None:
-    """Gaps are a matter for a later stage."""
-    uses = Counter(each.name for each in series)
-    for each in series:
-        if uses[each.name] > 1:
-            each.refuse("two series have this name")
-        each.refuse_rows(each.unreadable_rows(), "is not a number")
-    unscaled = [each for each in series if _is_unscaled(each)]
-    for each in unscaled:
-        _refuse_unscaled(each)
+def check_values(series: list[Series], schema: pa.DataFrameSchema) -> list[Series]:
+    """Return one series for each name, clipped where that is declared. Gaps are checked later."""
     base = unit_of(schema.columns["value"])
-    _validate([each for each in series if each.unit == base and each not in unscaled], schema)
-    _validate([each for each in series if each.unit != base], AVAILABLE_POWER)
+    for each in series:
+        each.refuse_rows(each.unreadable_rows(), "is not a number")
+        if each.unit == "MW" and base == "MW":
+            _doubt_shares(each, series)
+    unscaled = [each for each in series if _is_unscaled(each)]
+    for file in dict.fromkeys(each.source.file for each in unscaled):
+        _refuse_unscaled([each for each in unscaled if each.source.file == file])
+    checked = {each: each for each in series}
+    for own_schema, in_base in ((schema, True), (AVAILABLE_POWER, False)):
+        group = [each for each in series if (each.unit == base) == in_base and each not in unscaled]
+        checked |= {each: _clipped(each, *range_of(own_schema.columns["value"])) for each in group}
+        _validate([checked[each] for each in group], own_schema)
+    return joined(list(checked.values()))
+
+
+def _doubt_shares(series: Series, group: list[Series]) -> None:
+    """A load is often published as shares of its peak."""
+    source, values = series.source, np.nan_to_num(series.values)
+    if (
+        0 < np.abs(values).max() <= 1.05
+        and (values % 1).any()
+        and not (source.declared.unit or source.declared.scale)
+    ):
+        own = [each.name for each in group if each.source is source]
+        text = "it is read in MW, and is about 1 at most. If it has shares of a peak"
+        source.doubt(f"{text}, with each peak in place of the 1", scale=dict.fromkeys(own, 1.0))
+
+
+def _clipped(series: Series, low: float, high: float) -> Series:
+    values = np.clip(series.values, low, high)
+    return replace(series, values=_brought_in(series, series.values, values))
+
+
+def _brought_in(series: Series, values: Floats, inside: Floats) -> Floats:
+    """Return `inside` if `clip` is declared. Otherwise offer it, if little would change."""
+    excess = np.nan_to_num(np.abs(values - inside))
+    if not excess.any():
+        return values
+    if series.source.declared.clip:
+        count = counted(int((excess > 0).sum()), "value")
+        text = f"{count} brought to the edge of the range, by up to {excess.max():.6g}"
+        series.source.note(f"{series.name}: {text}")
+        return inside
+    if excess.max() <= _CLIPPABLE * np.nanmax(np.abs(inside)):
+        series.source.offer("This brings the values that are out of range to its edge.", clip=True)
+    return values
 
 
 def _is_unscaled(series: Series) -> bool:
@@ -41,12 +78,16 @@ def _is_unscaled(series: Series) -> bool:
     return series.unit == "share" and bool(mostly_high)
 
 
-def _refuse_unscaled(series: Series) -> None:
-    highest, name = np.nanmax(series.values), series.name
+def _refuse_unscaled(group: list[Series]) -> None:
+    series, highest = group[0], max(np.nanmax(each.values) for each in group)
+    name, others = series.name, listed((each.name for each in group[1:]), 4)
     percent = f", or {quoted(f'{name} (%)')} if they are percent" if highest <= 100 else ""
+    if not series.source.declared.unit:
+        series.source.offer('Or "%".' if percent else "", unit="MW")
     series.refuse(
         f"the values reach {figure(highest)} and look like MW, not shares from 0 to 1; "
         f"if so, write the header as {quoted(f'{name} (MW)')}{percent}"
+        + (f". The same is so of {others}" if others else "")
     )
 
 
@@ -77,10 +118,15 @@ def capacities(fleet: Fleet, kind: str, horizon: Horizon) -> dict[str, Capacity]
     }
 
 
-def check_capacity(series: Series, power_mw: Floats, capacity: Capacity, horizon: Horizon) -> None:
-    over = np.flatnonzero(np.abs(power_mw) > capacity.mw + _ROUNDING_MW)
-    if not len(over):
-        return
+def within_capacity(
+    series: Series, power_mw: Floats, capacity: Capacity, horizon: Horizon
+) -> Floats:
+    """Return the power by step, clipped if that is declared. Otherwise refuse what is too high."""
+    is_over = np.abs(power_mw) > capacity.mw + _ROUNDING_MW
+    inside = np.where(is_over, np.sign(power_mw) * capacity.mw, power_mw)
+    power_mw, over = _brought_in(series, power_mw, inside), np.flatnonzero(is_over)
+    if not len(over) or series.source.declared.clip:
+        return power_mw
     step = int(over[0])
     row = np.searchsorted(series.timeline.start, seconds_of(horizon)[0][step], "right") - 1
     cause = f"at {horizon.label(step)} it is {figure(power_mw[step])} "
@@ -89,9 +135,23 @@ def check_capacity(series: Series, power_mw: Floats, capacity: Capacity, horizon
         cause += f" (--set {capacity.override})"
     if len(over) > 1:
         cause += f", and it is past the capacity in {counted(len(over) - 1, 'later step')}"
-    series.refuse(cause, max(int(row), 0))
+    series.refuse(cause, None if series.source.declared.any_year else max(int(row), 0))
+    return power_mw
 
 
-def as_share(power_mw: Floats, capacity: Capacity) -> Floats:
+def as_share(series: Series, power_mw: Floats, capacity: Capacity) -> Floats:
+    """Return the power over the capacity. Refuse the output of a plant that is far smaller."""
     shares = np.divide(power_mw, capacity.mw, out=np.zeros_like(power_mw), where=capacity.mw > 0)
+    source, peak_mw = series.source, np.nanmax(series.values)
+    written, top = peak_mw / series.factor, peak_mw / max(capacity.mw.max(), _ROUNDING_MW)
+    is_a_day = series.timeline.end - series.timeline.start[0] >= 86_400
+    if is_a_day and 0 < top < (0.02 if written <= 1 else 0.001) and not source.declared.unit:
+        source.offer(unit="share")
+        if written > 1:
+            scale = 10.0 ** -np.ceil(np.log10(written))
+            source.offer("Check this: it is 1 over the capacity that the file is for.", scale=scale)
+        cause = (
+            f"it never exceeds {figure(peak_mw)} MW, of a capacity of {figure(capacity.mw.max())}"
+        )
+        series.refuse(f"{cause}; is it a share, or the output of a smaller plant?")
     return np.minimum(shares, 1)

@@ -1,7 +1,7 @@
 """Matching a table's headers with the columns of its schema."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import pandera.polars as pa
@@ -10,10 +10,12 @@ from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
-from tieline.tasks.inputs.files.layout import Column, Sheet
+from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.margins import Row, is_number
+from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.files.units import Unit, parse_unit, split_unit, stated_units
 from tieline.tasks.inputs.findings import listed, quoted
+from tieline.tasks.inputs.tables import declared
 
 _CHINESE = {
     "名称": "name",
@@ -46,6 +48,42 @@ def match_headers(
     sheet: Sheet, schema: pa.DataFrameSchema
 ) -> tuple[dict[str, HeaderMatch], list[Problem]]:
     """The columns that are understood, and what is wrong with the header."""
+    source, constants = sheet.source, declared.constant_columns(sheet, schema)
+    if picked := declared.declared_columns(sheet, schema):
+        problems: list[Problem] = []
+        matches = {
+            name: HeaderMatch(column, declared.unit_for(name, column, sheet, schema))
+            for name, column in picked.items()
+        }
+        absent = [name for name in schema.columns if name not in picked | constants]
+    else:
+        matches, problems, absent = _by_meaning(sheet, schema, constants)
+    if missing := [name for name in absent if schema.columns[name].required]:
+        found = listed(column.header for column in sheet.columns)
+        cause = f"{source.title} does not give it" if picked else f"the header has {found}"
+        more = f", as {'is' if len(missing) == 2 else 'are'} {listed(missing[1:])}" * (
+            len(missing) > 1
+        )
+        problems.append(_problem(sheet, missing[0], f"it is missing{more}; {cause}"))
+    if problems:
+        declared.offer_columns(sheet, schema, {name: each.column for name, each in matches.items()})
+    for name, match in list(matches.items()):
+        unit = declared.with_declared_unit(name, match.unit, schema, source)
+        matches[name] = HeaderMatch(match.column, unit)
+        if name in constants:
+            cause = f"{source.title} gives {name} under values too; keep one"
+            problems.append(_problem(sheet, match.column.header, cause))
+        elif fault := _unit_fault(name, unit, sheet, schema):
+            problems.append(_problem(sheet, matches.pop(name).column.header, fault))
+    return matches | {
+        name: HeaderMatch(column, None) for name, column in constants.items()
+    }, problems
+
+
+def _by_meaning(
+    sheet: Sheet, schema: pa.DataFrameSchema, constants: Collection[str]
+) -> tuple[dict[str, HeaderMatch], list[Problem], list[str]]:
+    """The columns whose headers are understood, the problems, and the columns that are absent."""
     matches: dict[str, HeaderMatch] = {}
     strangers, problems = [], []
     for column in sheet.columns:
@@ -62,18 +100,10 @@ def match_headers(
         and "name" in schema.columns.keys() - matches
     ):
         matches["name"] = HeaderMatch(strangers.pop(0), None)
-    absent = [name for name in schema.columns if name not in matches]
+    absent = [name for name in schema.columns if name not in (*matches, *constants)]
     for column in strangers:
         problems += _judge_stranger(column, sheet, absent)
-    if missing := [name for name in absent if schema.columns[name].required]:
-        found = listed(column.header for column in sheet.columns)
-        problems += [
-            _problem(sheet, name, f"it is missing; the header has {found}") for name in missing
-        ]
-    for name, match in list(matches.items()):
-        if cause := _unit_fault(name, match.unit, sheet, schema):
-            problems.append(_problem(sheet, matches.pop(name).column.header, cause))
-    return matches, problems
+    return matches, problems, absent
 
 
 def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit | None]:
@@ -123,6 +153,7 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
         sheet.source.note(f"skipped the column {quoted(header)}, as {what}")
         return []
     if header in words.UNIT and (unit := parse_unit(str(column.cells.first()))):
+        sheet.source.offer("Check that every row is in this unit.", unit=unit.name)
         advice = f"name it in each header, as in capacity ({unit.name})"
         return [_problem(sheet, header, f"a unit cannot be given in a column; {advice}")]
     if meant := names.nearest(header, absent, 0.72) or _sharing_a_word(header, absent):
@@ -153,7 +184,8 @@ def _unit_fault(
     titled = sorted(each.name for each in stated_units(sheet.remarks, ["MW"]) if each.name != "MW")
     if unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h")):
         return f"{name} cannot be in {unit.name}"
-    if titled and not unit and base in ("MW", "the field's"):
+    if titled and not unit and not sheet.source.declared.unit and base in ("MW", "the field's"):
+        sheet.source.offer('Or "MW", if the note does not apply.', unit=titled[0])
         advice = "remove the note, or name the unit in the header, as in capacity (万kW)"
         return f"a note gives the unit {quoted(titled[0])}, but this column is in MW; {advice}"
     if unit and unit.exponent:

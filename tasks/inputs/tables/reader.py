@@ -1,25 +1,27 @@
 """Reading a table with a row for each thing, and checking it against its Pandera schema."""
 
-import re
+import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 import pandera.polars as pa
 import polars as pl
 
-from tieline.schemas.columns import default_of
+from tieline.schemas.columns import default_of, unit_of
 from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.inputs import limits
-from tieline.tasks.inputs.files.containers import read_grid
-from tieline.tasks.inputs.files.layout import Column, Sheet, find_sheet
+from tieline.tasks.inputs.files.layout import Sheet, find_sheet
 from tieline.tasks.inputs.files.numbers import decimal_mark
+from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.findings import Findings, Source, abridged, figure, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder
-from tieline.tasks.inputs.tables.cells import convert, dtype_of, expected
+from tieline.tasks.inputs.tables.cells import as_whole, convert, dtype_of, expected
+from tieline.tasks.inputs.tables.declared import adjusted
 from tieline.tasks.inputs.tables.headers import HeaderMatch, find_table_header, match_headers
+from tieline.tasks.inputs.tables.thousands import check_thousands
 from tieline.tasks.inputs.timestamps.dates import read_dates
 from tieline.tasks.inputs.validation import Failure, find_failures
 
@@ -37,6 +39,7 @@ class Table:
     failed: bool = False  # the file could not be read at all, and the frame is empty
     unreadable: frozenset[Cell] = frozenset()
     overridden: Mapping[Cell, str] = field(default_factory=dict)  # by which `--set` key
+    row_files: tuple[str, ...] = ()  # each row's file, where several feed the table
 
     @property
     def names(self) -> list[str]:
@@ -48,7 +51,9 @@ class Table:
             if changed_line == line and (changed == column or changed in cause.split()):
                 name = self.frame.filter(line=line)["name"][0]
                 return Problem(f"--set {key}", f"for {name} ({self.file}, line {line}), {cause}")
-        return Problem(self.file, cause, line, column)
+        rows = zip(self.row_files, self.frame["line"], strict=False)
+        files = dict.fromkeys(file for file, own_line in rows if own_line == line)
+        return Problem(" or ".join(files) or self.file, cause, line, column)
 
 
 def read_table(folder: CaseFolder, schema: pa.DataFrameSchema) -> Table:
@@ -60,12 +65,30 @@ def parse_table(folder: CaseFolder, schema: pa.DataFrameSchema) -> Table:
     dtypes = {name: dtype_of(column) for name, column in schema.columns.items()}
     table = Table(schema, f"{schema.name}.csv", pl.DataFrame(schema=dtypes | {"line": pl.Int64()}))
     with folder.findings.collecting():
-        files = folder.find(str(schema.name))
-        if not files:
+        sources = folder.declared(str(schema.name))
+        usual = folder.undeclared(str(schema.name), sources)
+        for source in usual if sources else ():
+            source.warn("not read, as case.toml declares other files; give it a [[source]] too")
+        sources = sources or usual
+        if not sources:
             return table
-        table = replace(table, file=files[0], found=True)
-        return _parse_file(table, *folder.open(table.file))
+        table = replace(table, file=sources[0].file, found=True)
+        return _joined([_parse_file(table, source, folder) for source in sources])
     return replace(table, found=True, failed=True)
+
+
+def _joined(parts: list[Table]) -> Table:
+    if len(parts) == 1:
+        return parts[0]
+    frame = pl.concat([part.frame for part in parts])
+    limits.TABLE_ROWS.enforce(frame.height, parts[-1].file)
+    return replace(
+        parts[0],
+        file=" and ".join(dict.fromkeys(part.file for part in parts)),
+        frame=frame,
+        unreadable=frozenset().union(*(part.unreadable for part in parts)),
+        row_files=tuple(part.file for part in parts for _ in range(part.frame.height)),
+    )
 
 
 def with_defaults(table: Table) -> Table:
@@ -86,11 +109,16 @@ def validate_table(table: Table, findings: Findings) -> Table:
     return table
 
 
-def _parse_file(table: Table, source: Source, content: bytes) -> Table:
-    schema = table.schema
+def _parse_file(table: Table, source: Source, folder: CaseFolder) -> Table:
+    schema, table = table.schema, replace(table, file=source.file)
+    for name in source.declared.scale if isinstance(source.declared.scale, dict) else ():
+        if name not in _numeric(schema.columns, schema):
+            raise source.error(
+                f"{source.title} scales {quoted(name)}, which is no column of numbers"
+            )
     wanted = f"the columns {listed(name for name, each in schema.columns.items() if each.required)}"
     find_header = partial(find_table_header, schema=schema)
-    sheet = find_sheet(read_grid(content, source), source, find_header, wanted)
+    sheet = find_sheet(folder.grid(source), source, find_header, wanted)
     limits.TABLE_ROWS.enforce(len(sheet.lines), source.file)
     matches, problems = match_headers(sheet, schema)
     if next(iter(schema.columns)) not in matches:  # Nothing says what the rows are about.
@@ -100,7 +128,10 @@ def _parse_file(table: Table, source: Source, content: bytes) -> Table:
         lines = listed(sheet.short_lines)
         source.warn(f"fewer cells than the header on line {lines}; the last columns are left blank")
     values = _convert(matches, sheet, schema)
-    _refuse_split_thousands(sheet, [matches[name].column for name in _numeric(matches, schema)])
+    units = {
+        matches[name].column: unit_of(schema.columns[name]) for name in _numeric(matches, schema)
+    }
+    check_thousands(sheet, units, partial(_is_valid, table, matches))
     lost = schema.columns.keys() - matches if problems else ()
     unreadable = set(product(sheet.lines.tolist(), lost))
     for name, match in matches.items():
@@ -115,13 +146,19 @@ def _parse_file(table: Table, source: Source, content: bytes) -> Table:
     return with_defaults(replace(table, frame=frame, unreadable=frozenset(unreadable)))
 
 
-def _refuse_split_thousands(sheet: Sheet, numeric: list[Column]) -> None:
-    """`2,000` without quotes can pass for 2, and a 0 in an optional column after it."""
-    for left, right in (pair for pair in pairwise(sheet.columns) if pair[0] in numeric):
-        for line, whole, group in zip(sheet.lines, left.cells, right.cells, strict=True):
-            if re.fullmatch(r"\d{1,3},0\d\d(\.\d+)?", number := f"{whole},{group}"):
-                cause = f"{number} is in two cells; remove its comma, or put it in quotes"
-                raise sheet.source.error(cause, line, left.header)
+def _is_valid(table: Table, matches: dict[str, HeaderMatch], row: dict[Column, Column]) -> bool:
+    """Whether one row would be valid with these cells in place of its own. Days are not judged."""
+    values = {}
+    for name, match in matches.items():
+        column, cells = table.schema.columns[name], row.get(match.column, match.column).cells[:1]
+        is_day = dtype_of(column) == pl.Date
+        values[name] = (
+            pl.Series([dt.date.min]) if is_day else convert(cells, column, ".", match.unit)
+        )
+        if values[name].null_count() > cells.null_count():
+            return False
+    frame = pl.concat([table.frame, pl.DataFrame(values)], how="diagonal")
+    return not find_failures(table.schema, with_defaults(replace(table, frame=frame)).frame)
 
 
 def _numeric(columns: Iterable[str], schema: pa.DataFrameSchema) -> list[str]:
@@ -140,11 +177,17 @@ def _convert(
 ) -> dict[str, pl.Series]:
     """The decimal mark and the order of a date are each judged from all columns together."""
     cells = {name: match.column.cells for name, match in matches.items()}
-    decimal = decimal_mark([(cells[name], sheet.lines) for name in _numeric(cells, schema)], sheet)
-    values = {
-        name: convert(cells[name], schema.columns[name], decimal, match.unit)
-        for name, match in matches.items()
-    }
+    numeric = _numeric(cells, schema)
+    in_file = [(cells[name], sheet.lines) for name in numeric if matches[name].column.number]
+    decimal, values = decimal_mark(in_file, sheet), {}
+    for name, match in matches.items():
+        column = schema.columns[name]
+        values[name] = convert(
+            cells[name], column, decimal if match.column.number else ".", match.unit
+        )
+        if name in numeric and match.column.number:
+            numbers = adjusted(values[name].cast(pl.Float64), name, schema, sheet.source)
+            values[name] = as_whole(numbers) if dtype_of(column) == pl.Int64 else numbers
     if dated := [name for name in cells if dtype_of(schema.columns[name]) == pl.Date]:
         written = pl.concat([cells[name] for name in dated]).str.normalize("NFKC")
         written = written.str.replace(r"[ T](0?0:00(:00(\.0*)?)?|12:00(:00)? ?AM)$", "")
@@ -156,7 +199,9 @@ def _convert(
 
 def _problems(table: Table, failure: Failure) -> list[Problem]:
     problems = []
-    for row in table.frame[failure.rows].iter_rows(named=True):
+    for index, row in zip(
+        failure.rows, table.frame[failure.rows].iter_rows(named=True), strict=True
+    ):
         line, column = row["line"], failure.column
         if column is None:
             cause = str(failure.error).format_map({key: figure(each) for key, each in row.items()})
@@ -167,5 +212,8 @@ def _problems(table: Table, failure: Failure) -> list[Problem]:
             continue
         else:
             cause = "the cell is blank, and a value is required"
-        problems.append(table.problem(line, column, cause))
+        own = (
+            replace(table, file=table.row_files[index], row_files=()) if table.row_files else table
+        )
+        problems.append(own.problem(line, column, cause))
     return abridged(problems)

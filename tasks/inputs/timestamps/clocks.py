@@ -1,9 +1,11 @@
 """Written times of day to seconds after midnight, and written offsets to seconds after UTC."""
 
+import datetime as dt
 import re
 from dataclasses import dataclass
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
+EPOCH = dt.datetime(1970, 1, 1)
 
 _CLOCK = re.compile(
     r"(?P<before>[上下中]午|凌晨|晚上)?\s*(?P<hour>\d{1,2})"

@@ -12,7 +12,7 @@ import polars as pl
 from tieline.model.case import Floats, Ints
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs.files import words
-from tieline.tasks.inputs.files.layout import Column
+from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.timestamps import clocks
 from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE
@@ -38,9 +38,10 @@ _RESPELLINGS = {  # that bring a cell to that form
     r"^(\d{4})[-/年](\d\d?)月?$": "$1-$2-01",  # a month
     r"([日号])(\S)": "$1 $2",
     r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?),? (.{6,})": "$2 $1",  # 00:15 14/03/2020
-    r"(:\d\d)\s*[-~至]\s*\S{6,} (\d\d?:\d\d)": "$1-$2",  # a range that repeats the date
+    r"(:\d\d)\s*(DST|\*)$": "$1",  # marks the hour that comes twice, as the rows' order does
     r"^([^:]+) - ": "$1 ",  # 14/03/2020 - 00:15
 }
+_RANGE = r"^(.*?:\d\d.*?)(?:\s+-\s+|\s*[~至]\s*|-)\S{8,}[ T]\d\d?:\d\d.*$"  # that repeats the date
 SLOT = (
     r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"
     r"(\d*[.,]?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
@@ -57,6 +58,7 @@ class Labels:
     spans: bool = False  # slots or ranges: the clock is the start of the step, beyond doubt
     counted: bool = False  # slots: the clock may be time elapsed, on a day when it changes
     zone: str | None = None  # of times with no offset, where the file names one
+    yearless: bool = False  # the year of `day` is a stand-in
 
     def take(self, rows: Ints) -> Self:
         return replace(
@@ -82,14 +84,24 @@ def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
         day, clock = np.divmod(plain.dt.epoch("s").to_numpy(), DAY)
         labels = Labels(day * DAY, clock, np.full(len(day), np.nan), lines)
         return replace(labels, names=words.label_named(column.header))
-    parts = _split(column.cells)
+    starts, is_range = range_starts(column.cells)
+    parts = _split(starts)
     dates = read_dates(parts["date"], lines.tolist(), source, daily=True)
-    _refuse_unread(dates.is_null(), column, lines, source, "a date and time")
+    refuse_unread(dates.is_null(), column, lines, source, "a date and time")
     days = Labels(dates.dt.epoch("s").to_numpy(), np.zeros_like(lines), np.zeros(len(lines)), lines)
     if re.fullmatch(r"\d{5}([.,]\d*)?", column.cells[0]):
         days = replace(days, offset=np.full(len(lines), np.nan))
         return _with_serial_fraction(days, column, source)
-    return _with_written_clock(days, parts["clock"].fill_null("0:00"), column, source)
+    labels = _with_written_clock(days, parts["clock"].fill_null("0:00"), column, source)
+    if is_range:
+        source.note("each time is a range, and is read as the step that it spans")
+    return replace(labels, spans=labels.spans or is_range)
+
+
+def range_starts(cells: pl.Series) -> tuple[pl.Series, bool]:
+    """Return the times at which ranges with two dates start, and whether the cells are such."""
+    is_range = bool(cells.head(1).str.contains(_RANGE).any())
+    return cells.str.replace(_RANGE, "$1") if is_range else cells, is_range
 
 
 def from_unix_time(column: Column) -> Column:
@@ -120,9 +132,9 @@ def with_clock(days: Labels, column: Column, source: Source) -> Labels:
     if numbers.null_count() * 2 >= len(cells):
         return _with_written_clock(days, cells, column, source)
     unread = (numbers > 2400).fill_null(True)
-    _refuse_unread(unread, column, days.lines, source, "a slot or a time of day")
+    refuse_unread(unread, column, days.lines, source, "a slot or a time of day")
     clock, counted = read_slots(numbers.to_numpy(), days.day, column.header, source)
-    _refuse_unread(pl.Series(clock > DAY + counted * HOUR), column, days.lines, source, "in a day")
+    refuse_unread(pl.Series(clock > DAY + counted * HOUR), column, days.lines, source, "in a day")
     names = words.label_named(column.header)
     return replace(days, clock=clock, names=names, spans=counted, counted=counted)
 
@@ -147,7 +159,7 @@ def _split(cells: pl.Series) -> pl.DataFrame:
 
 def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Labels:
     serials = column.cells.str.replace(",", ".").cast(pl.Float64, strict=False)
-    _refuse_unread(serials.is_null(), column, days.lines, source, "a serial number like the first")
+    refuse_unread(serials.is_null(), column, days.lines, source, "a serial number like the first")
     fractions, position = np.unique(serials.to_numpy() % 1, return_inverse=True)
     seconds = np.array([clocks.to_whole_minute(each * DAY) for each in fractions])[position]
     day, clock = np.divmod(days.day + seconds, DAY)
@@ -157,7 +169,7 @@ def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Label
 def _with_written_clock(days: Labels, cells: pl.Series, column: Column, source: Source) -> Labels:
     read, spans = _read_clocks(cells.drop_nulls().unique().to_list())
     which = cells.replace_strict(list(read), range(len(read)), default=None, return_dtype=pl.UInt32)
-    _refuse_unread(which.is_null(), column, days.lines, source, "a time of day")
+    refuse_unread(which.is_null(), column, days.lines, source, "a time of day")
     seconds, offset, carry = np.array(list(map(astuple, read.values())), float)[which].T
     if spans:
         source.note("each time is a range, and is read as the step that it spans")
@@ -180,7 +192,7 @@ def _read_clocks(texts: Sequence[str]) -> tuple[dict[str, clocks.Clock], bool]:
     return {text: clock for text in texts if (clock := clocks.read_clock(text))}, False
 
 
-def _refuse_unread(
+def refuse_unread(
     unread: pl.Series, column: Column, lines: Ints, source: Source, wanted: str
 ) -> None:
     if rows := unread.arg_true().to_list():
@@ -195,5 +207,5 @@ def _refuse_unread(
 
 def written(seconds: int) -> str:
     """A time on a wall clock, as messages give it."""
-    time = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=int(seconds))
+    time = clocks.EPOCH + dt.timedelta(seconds=int(seconds))
     return time.isoformat(" ", "seconds" if time.second else "minutes")

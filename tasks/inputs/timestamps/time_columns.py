@@ -2,29 +2,29 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from itertools import combinations
 
 import polars as pl
 
+from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
-from tieline.tasks.inputs.files.layout import Column, Sheet
+from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.margins import Row, is_number
-from tieline.tasks.inputs.findings import listed, quoted
-from tieline.tasks.inputs.timestamps import clocks
+from tieline.tasks.inputs.files.selection import Column
+from tieline.tasks.inputs.findings import quoted
+from tieline.tasks.inputs.timestamps import clocks, declared
 from tieline.tasks.inputs.timestamps.labels import (
-    Labels,
     from_unix_time,
     has_date,
     join_clock,
     join_date,
     join_slot,
-    read_stamps,
-    with_clock,
-    without_stand_in_date,
 )
-from tieline.tasks.inputs.timestamps.stated import apply_statements, with_offsets, zone_in
+from tieline.tasks.inputs.timestamps.stated import (
+    said_of,
+    states_zone,
+)
 
 _PARTS_OF_AN_HOUR = [{str(n + 1) for n in range(count)} for count in (2, 4, 6, 12)]
 
@@ -55,37 +55,18 @@ def _is_dated(row: Row) -> bool:
     return any(map(has_date, [cell for cell in row if cell][:4]))
 
 
-def take_labels(
-    sheet: Sheet, known: Collection[str], zone: str
-) -> tuple[Labels, bool, list[Column]]:
-    """The rows' labels, whether they have a time of day, and the columns that are left."""
-    times = [column for column in sheet.columns if _gives_time(column, sheet, known)]
-    others = [column for column in sheet.columns if column not in times]
-    _refuse_tables_side_by_side(times, sheet)
-    zones = [zone_in(column, sheet) for column in times if column.header in words.ZONE]
-    times = [
-        with_offsets(without_stand_in_date(column), zone)
-        for column in times
-        if column.header not in words.ZONE
-    ]
-    date, used = _date_column(times, sheet)
-    if set(times) == set(used) and not _has_clock(date) and (counter := _counter(others, known)):
-        others.remove(counter)
-        times.append(replace(counter, header=f"slot ({counter.header})"))
-    clock = _clock_column([column for column in times if column not in used])
-    if clock:  # The date may be written only once a day.
-        date = replace(date, cells=date.cells.forward_fill())
-    labels = read_stamps(date, sheet.lines, sheet.source)
-    timed = bool(labels.clock.any())
-    if clock and not timed:
-        labels, timed = with_clock(labels, clock[0], sheet.source), True
-        used += clock[1]
-    if len(used) > 1:
-        sheet.source.note(f"the time is read from {listed(quoted(each.header) for each in used)}")
-    if spare := [quoted(column.header) for column in times if column not in used]:
-        sheet.source.note(f"skipped, as saying the time again: {listed(spare)}")
-    texts = zones + [column.header for column in used]
-    return apply_statements(labels, texts, sheet, zone), timed, others
+class UndatedError(InputError):
+    """No column of a profile holds dates."""
+
+
+def find_time_columns(sheet: Sheet, free: Sequence[Column], known: Collection[str]) -> list[Column]:
+    """Return the columns that give the time. `free` are not declared to be anything else."""
+    if sheet.source.declared.time:
+        return declared.time_columns(sheet)
+    times = [each for each in free if _gives_time(each, sheet, known)]
+    if not sheet.source.declared.start:
+        _refuse_tables_side_by_side(times, sheet)
+    return times
 
 
 def _refuse_tables_side_by_side(times: list[Column], sheet: Sheet) -> None:
@@ -96,7 +77,8 @@ def _refuse_tables_side_by_side(times: list[Column], sheet: Sheet) -> None:
         alike = re.sub(r"\d", "", _first(first)) == re.sub(r"\d", "", _first(again))
         row = first.cells.ne_missing(again.cells).index_of(True)
         if apart and alike and has_date(_first(again)) and row is not None:
-            cause = "the time differs from the one further left; give each series a file of its own"
+            cause = "the time differs from the one further left; give each series a [[source]]"
+            cause += " with its own `time`"
             raise sheet.source.error(cause, sheet.lines[row], again.header)
 
 
@@ -120,35 +102,62 @@ def _is_clock(cell: str) -> bool:
     return not is_number(cell) and bool(clocks.read_clock(cell) or clocks.read_range(cell))
 
 
-def _date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]]:
+def date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]]:
+    """Return the column of dates, and the columns that it is made from."""
     dated = [column for column in times if any(map(has_date, column.cells.drop_nulls().head(3)))]
     if dated:
-        best = min(dated, key=lambda each: (not _has_clock(each), _names_end(each)))
+        best = min(dated, key=lambda each: _rank(each, dated, sheet))
         return best, [best]
-    parts = [_named(times, part) for part in (words.YEAR, words.MONTH, words.DAY)]
-    if parts[0] and parts[1] and parts[2]:
-        return join_date(parts[0], parts[1], parts[2]), [part for part in parts if part]
+    year, month, day = (_named(times, part) for part in (words.YEAR, words.MONTH, words.DAY))
+    if year and month and day:
+        return join_date(year, month, day), [year, month, day]
+    if month and day and sheet.source.declared.any_year:
+        has_leap_day = (
+            (month.cells.str.contains(r"^0?2\D*$")) & day.cells.str.starts_with("29")
+        ).any()
+        stand_in = str(declared.LEAP_YEAR if has_leap_day else declared.COMMON_YEAR)
+        return join_date(Column("", pl.Series([stand_in])), month, day), [month, day]
     for column in times:
         if has_date(_first(written := from_unix_time(column))):
             return written, [column]
     column = times[0] if times else sheet.columns[0]
     cause = f"no column holds dates: {quoted(_first(column))} is not one such as 2020-03-14 00:15"
-    raise sheet.source.error(cause, sheet.lines[0], column.header or None)
+    error = sheet.source.error(cause, sheet.lines[0], column.header or None)
+    if month and day:
+        sheet.source.offer(any_year=True)
+    elif not declared.offer_times(times, sheet.source):
+        raise UndatedError(error.problems)
+    raise error
 
 
-def _has_clock(column: Column) -> bool:
+def _rank(column: Column, dated: list[Column], sheet: Sheet) -> tuple[bool, ...]:
+    """Of several columns of times, the best has a time of day, a stated zone, or local time."""
+    texts = [column.header, _first(column), *said_of(column, dated, sheet.remarks)]
+    is_local = re.search("(?i)local|当地|本地", column.header)
+    if sheet.source.declared.timezone:
+        return not has_clock(column), names_end(column)
+    return (
+        not has_clock(column),
+        not any(map(states_zone, texts)),
+        not is_local,
+        names_end(column),
+    )
+
+
+def has_clock(column: Column) -> bool:
+    """Whether a column has times of day other than midnight."""
     return bool(column.cells.head(200).str.contains(r"[1-9]\d?:\d\d|:(?:[1-5]\d|0[1-9])").any())
 
 
-def _names_end(column: Column) -> bool:
+def names_end(column: Column) -> bool:
     return words.label_named(column.header) == "end"
 
 
-def _clock_column(times: list[Column]) -> tuple[Column, list[Column]] | None:
+def clock_column(times: list[Column]) -> tuple[Column, list[Column]] | None:
     """A written time of day says most, then an hour with its minute, then a slot."""
     undated = [column for column in times if not has_date(_first(column))]
     if written := [column for column in undated if _is_clock(_first(column))]:
-        best = min(written, key=_names_end)
+        best = min(written, key=names_end)
         return best, [best]
     hour, minute = _named(undated, words.HOUR), _named(undated, words.MINUTE)
     if hour and minute:
@@ -162,7 +171,7 @@ def _clock_column(times: list[Column]) -> tuple[Column, list[Column]] | None:
     return (slot, [slot]) if slot else None
 
 
-def _counter(columns: list[Column], known: Collection[str]) -> Column | None:
+def counter_column(columns: list[Column], known: Collection[str]) -> Column | None:
     """A column of any name, such as 序号, that counts off the steps of each day."""
     for column in columns[:-1] if len(columns) < 24 else ():
         numbers = column.cells.cast(pl.Int64, strict=False)

@@ -1,5 +1,6 @@
 """Labels to a timeline: the start of each step in UTC, in order, each once, evenly spaced."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +9,9 @@ from tieline.model.case import Flags, Floats, Ints
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs.findings import Source, listed
 from tieline.tasks.inputs.timestamps import zones
-from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE
+from tieline.tasks.inputs.timestamps.clocks import DAY, EPOCH, HOUR, MINUTE
 from tieline.tasks.inputs.timestamps.labels import Labels, written
+from tieline.tasks.inputs.timestamps.stated import parse_zone
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,8 @@ class Timeline:
     lines: Ints
     held: Ints  # how long each row's value holds: longer than the step for a month's
     doubtful: bool  # whole days from 00:15 to 00:00: the labels may name the steps' ends
+    zoned: bool = False  # the times say which zone they are in, or are counted from a start
+    yearless: bool = False  # the year is a stand-in
 
     @property
     def end(self) -> int:
@@ -47,11 +51,14 @@ class Reading:
     @property
     def labelled(self) -> str | None:
         label: str | None = getattr(self.source.options.time_labels, self.profile, None)
-        return label
+        return self.source.declared.labels or label
 
 
 def build_timeline(labels: Labels, blank: Flags, reading: Reading) -> Timeline:
     """`blank` marks the rows with no value, which may stand for a time that the clock skips."""
+    if reading.source.declared.start:
+        return _consecutive(labels, reading.source.declared.start, reading)
+    zoned = bool(labels.zone or np.isfinite(labels.offset).any())
     labels = _with_closing_midnights(labels)
     named = _end_named(labels, reading)
     utc = _starts(labels, named == "end", reading)
@@ -62,15 +69,43 @@ def build_timeline(labels: Labels, blank: Flags, reading: Reading) -> Timeline:
     _refuse_repeats(start, lines, reading)
     if (np.diff(rows) < 0).any():
         reading.source.note("rows were put in order of time")
-    if labels.zone or np.isfinite(labels.offset).any():
+    if zoned and _zones_of(labels) != reading.zone:
         reading.source.note(f"times are in {_zones_of(labels)}, and are shown in {reading.zone}")
     if (ends := _calendar_ends(start, reading)) is not None:
-        return _by_hour(start, ends, rows, lines)
+        return replace(_by_hour(start, ends, rows, lines), yearless=labels.yearless)
     step = _commonest_step(start)
     _refuse_uneven(start, step, lines, reading)
+    doubtful = not named and _may_be_ends(start, step, labels.clock[rows[[0, -1]]], reading)
+    held = np.full(len(start), step)
+    return Timeline(start, step, rows, lines, held, doubtful, zoned, labels.yearless)
+
+
+def _may_be_ends(start: Ints, step: int, written: Ints, reading: Reading) -> bool:
+    """Whether the times are whole local days from 00:15 to 00:00, and not so by their zone alone.
+
+    `written` has the first and the last time of day as the file gives them.
+    """
     first, last = zones.to_local(start[[0, -1]], reading.zone) % DAY
-    doubtful = not named and 0 < step == first and last == 0
-    return Timeline(start, step, rows, lines, np.full(len(start), step), doubtful)
+    if 0 < step == first and last == 0:
+        return bool(written[0])
+    if 0 < step == written[0] and written[1] == 0:
+        text = "its times run from just after midnight to midnight, and are read as starts of steps"
+        reading.source.doubt(f"{text}. If they are ends", labels="end")
+    return False
+
+
+def _consecutive(labels: Labels, first: dt.datetime, reading: Reading) -> Timeline:
+    declared, rows = reading.source.declared, np.arange(len(labels.lines))
+    wall = int((first.replace(tzinfo=None) - EPOCH).total_seconds())
+    zone = parse_zone(declared.timezone) if declared.timezone else reading.zone
+    if (offset := first.utcoffset()) is not None:
+        zone = int(offset.total_seconds())
+    origin = (
+        zones.from_local(np.array([wall]), zone)[0] if isinstance(zone, str) else wall - (zone or 0)
+    )
+    step = (declared.step_minutes or 0) * MINUTE
+    held = np.full(len(rows), step)
+    return Timeline(origin + rows * step, step, rows, labels.lines, held, False, zoned=True)
 
 
 def _calendar_ends(start: Ints, reading: Reading) -> Ints | None:
@@ -95,7 +130,7 @@ def _by_hour(start: Ints, ends: Ints, rows: Ints, lines: Ints) -> Timeline:
 
 def _zones_of(labels: Labels) -> str:
     offsets = np.unique(labels.offset[np.isfinite(labels.offset)])
-    return listed(f"UTC{each / HOUR:+g}" if each else "UTC" for each in offsets) or str(labels.zone)
+    return listed(map(zones.offset_name, offsets)) or str(labels.zone)
 
 
 def _with_closing_midnights(labels: Labels) -> Labels:
@@ -123,6 +158,7 @@ def _end_named(labels: Labels, reading: Reading) -> str | None:
     if len(closing) and not reading.labelled:
         if named == "start" or (not named and (labels.clock == 0).any()):
             cause = "24:00 ends a step, but other times or the header start one"
+            reading.source.offer('Or "start".', labels="end")
             advice = f'remove the row, or set {reading.setting} to "start" or "end"'
             raise reading.source.error(f"{cause}; {advice}", labels.lines[closing[0]])
         named = "end"
@@ -159,7 +195,10 @@ def _commonest_step(start: Ints) -> int:
 
 def _skipped_error(labels: Labels, row: int, reading: Reading) -> InputError:
     time = written(labels.day[row] + labels.clock[row])
-    advice = "If the file keeps standard time all year, add its offset to the header: time (UTC+1)"
+    advice = "Does the file keep standard time all year?"
+    before = np.array([labels.day[row] - DAY])
+    standard = before - zones.from_local(before, labels.zone or reading.zone)
+    reading.source.offer(timezone=zones.offset_name(standard[0]))
     cause = (
         f"{time} does not exist in {labels.zone or reading.zone}, where daylight saving skips it"
     )

@@ -37,9 +37,20 @@ def elapsed_to_utc(labels: Labels, zone: str) -> Floats:
 
 def midnights(days: np.ndarray, zone: str) -> Ints:
     """When the days begin, which is at 01:00 where the clock skips midnight."""
-    wall = days.astype("datetime64[s]").astype(np.int64)
+    return from_local(days.astype("datetime64[s]").astype(np.int64), zone)
+
+
+def from_local(wall: Ints, zone: str) -> Ints:
+    """Return UTC. A skipped time is taken an hour later, and a repeated one the first time."""
     utc = np.fmin(_localise(wall, zone, "earliest"), _localise(wall + HOUR, zone, "earliest"))
     return utc.astype(np.int64)
+
+
+def offset_name(seconds: float) -> str:
+    """`UTC`, `UTC+8` or `UTC-3:30`."""
+    hours, minutes = divmod(abs(int(seconds)) // 60, 60)
+    sign = "-" if seconds < 0 else "+"
+    return f"UTC{sign}{hours}:{minutes:02d}".removesuffix(":00") if seconds else "UTC"
 
 
 def _localise(wall: Ints, zone: str, ambiguous: str) -> Floats:

@@ -27,8 +27,8 @@ def availability(edit):
         (load(lambda n, t, a, b: (t, 0 if n == 40 else a, b)), "first 0 at 2020-03-14 10:00"),
         (load(lambda _, t, a, b: (t, a / 10, b / 10)), "if it is not in MW"),
         (
-            load(lambda n, t, a, b: (t, a, b, 20 + n % 5), "time,河西,河东,气温"),
-            "气温 is read as a",
+            load(lambda n, t, a, b: (t, a, b, 0), "time,河西,河东,陇南"),
+            "陇南 is read as a",
         ),
     ],
 )

@@ -278,7 +278,7 @@ def test_the_setting_decides_between_thousands_and_decimals(tmp_path):
 
 def test_the_setting_names_another_encoding(tmp_path):
     files = {"profiles/load.csv": ("負荷\n" + PLAIN).replace("河东", "河東").encode("big5")}
-    files["renewables.csv"] = "name,region,kind,capacity_mw\nwind,河西,wind,1\npv,河西,pv,1"
+    files["renewables.csv"] = "name,region,kind,capacity_mw\nwind,河西,wind,1\npv,河東,pv,1"
     inputs = read_case(write_bare(tmp_path, files, 'input.encoding = "big5"'))
     assert inputs.case.regions == ("河西", "河東")
     assert noted(inputs, "BIG5", "負荷")

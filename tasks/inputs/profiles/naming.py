@@ -1,0 +1,136 @@
+"""The name and the unit of each series in a profile's file."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from tieline.tasks.inputs import names
+from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.files.layout import Sheet
+from tieline.tasks.inputs.files.numbers import cell_units
+from tieline.tasks.inputs.files.selection import Column, column_of
+from tieline.tasks.inputs.files.units import UNKNOWN, Unit, parse_unit, split_unit, stated_units
+from tieline.tasks.inputs.findings import Source, listed, quoted
+from tieline.tasks.inputs.profiles.shapes import Block, with_unit_of
+
+
+def named(blocks: list[Block], sheet: Sheet, known: Collection[str]) -> list[Block]:
+    """Return the blocks with the names that a declaration, or the file's own name, gives them."""
+    source, references = sheet.source, sheet.source.declared.references
+    series = [column for block in blocks for column in block.series]
+    if references and series[0].name in references and series[0].number:
+        return blocks
+    if len(references) == len(series) == 1 and (series[0].number or not series[0].reference):
+        return [replace(blocks[0], series=[replace(series[0], name=next(iter(references)))])]
+    if references:
+        picked = {name: column_of(str(each), series, source) for name, each in references.items()}
+        block_of = {column: block for block in blocks for column in block.series}
+        return [replace(block_of[c], series=[replace(c, name=name)]) for name, c in picked.items()]
+    if len(blocks) == 1 and len(series) > 1 and (power := _only_power(series, source, known)):
+        series = [power]
+    if len(blocks) > 1 or len(series) > 1:
+        return blocks
+    return [replace(blocks[0], series=[_named_by_file(series[0], source, known)])]
+
+
+def file_owner(source: Source, known: Collection[str]) -> str | None:
+    """Return the known name that a file is named for."""
+    return names.lookup(split_unit(PurePosixPath(source.file).stem)[0], known)
+
+
+def _only_power(series: list[Column], source: Source, known: Collection[str]) -> Column | None:
+    """In a file named for its series, the one column of power beside columns in other units."""
+    powers = [
+        each for each in series if (unit := split_unit(each.header)[1]) and unit.base != "share"
+    ]
+    others = [each.header for each in series if each not in powers]
+    have_units = all(re.search(r"[(\[（].+[)\]）]$", header) for header in others)
+    is_listed = any(names.lookup(split_unit(each.header)[0], known) for each in series)
+    if len(powers) != 1 or not have_units or is_listed or not file_owner(source, known):
+        return None
+    source.note(f"skipped, as they are not power: {listed(map(quoted, others))}")
+    return powers[0]
+
+
+def _named_by_file(column: Column, source: Source, known: Collection[str]) -> Column:
+    path, profile = PurePosixPath(source.file), str(source.declared.profile)
+    header = split_unit(column.header)[0]
+    by_header, by_file = names.lookup(header, known), file_owner(source, known)
+    in_folder = names.fold(path.parent.name) == profile
+    if in_folder and by_header and by_file and by_header != by_file:
+        source.offer("Check which series this is.", columns={by_file: column.reference})
+        raise source.error(f"the file is named for {by_file}, and its column for {by_header}")
+    if (in_folder or by_file) and not by_header:
+        name = path.stem
+        if words.names_other_quantity(header, profile):
+            source.warn(f"its one column, {quoted(column.header)}, is read as the {profile}")
+    elif not header and len(known) == 1:
+        name = next(iter(known))
+        source.note(f"its one series is taken for {name}")
+    elif not header:
+        likeliest = names.nearest(path.stem, known, 0) or path.stem
+        columns = {likeliest: column.reference} if column.reference else [likeliest]
+        source.offer("Check which series this is.", columns=columns)
+        raise source.error("nothing says which series this is")
+    else:
+        return column
+    return replace(column, header=with_unit_of(name, column.header))
+
+
+def name_and_unit(
+    column: Column, sheet: Sheet, base: str, known: Collection[str]
+) -> tuple[str, Unit]:
+    """Return a series' name and unit. `base` is the profile's own unit, and the last resort.
+
+    The unit is the declared one, or else the header's, or the cells', or a title's.
+    """
+    source = sheet.source
+    name, unit = (
+        (column.header, None) if names.lookup(column.header, known) else split_unit(column.header)
+    )
+    name = _known_name(column.name or name, source, known)
+    bases = {base, "MW", "MWh"} | ({"share"} if source.declared.scale else set())
+    if declared := parse_unit(source.declared.unit or ""):
+        stated = {declared}
+    else:
+        in_header = stated_units([column.header] if column.name else [], bases)
+        stated = (
+            {unit}
+            if unit
+            else _own_units(column) or in_header or stated_units(sheet.remarks, bases)
+        )
+    unit = next(iter(stated), Unit(base, base))
+    if name not in known:  # It will be skipped or refused, whatever its unit.
+        return name, unit if unit.base in bases else Unit(base, base)
+    if len(stated) > 1 or unit.base not in bases:
+        usable = sorted(each.name for each in stated if each.base in bases)
+        cause = f"its unit is given as {listed(sorted(quoted(each.name) for each in stated))}"
+        if unit.base == "share":
+            source.offer("Put the MW that 100% stands for.", scale=1.0)
+        else:
+            source.offer("Check the unit.", unit=usable[0] if usable else base)
+        advice = f"name one in the header, as in {quoted(f'{name} (MW)')}, or declare it"
+        raise source.error(f"{cause}; {advice}", sheet.header_line, name)
+    if not stated and words.names_energy(" ".join((column.header, *column.spellings))):
+        source.doubt(f"{name} is read in {base}. If it is the energy of each step", unit="MWh")
+    if (unit.base, unit.exponent) != (base, 0):
+        source.note(f"{name} is in {unit.name}")
+    return name, replace(unit, base=base) if unit.base == "share" else unit
+
+
+def _known_name(name: str, source: Source, known: Collection[str]) -> str:
+    if meant := names.lookup(name, known):
+        return meant
+    is_other = words.names_other_quantity(name, str(source.declared.profile))
+    if not is_other and (meant := names.lookup(words.without_quantity(name), known)):
+        source.note(f"{quoted(name)} is taken for {meant}")
+    return meant or name
+
+
+def _own_units(column: Column) -> set[Unit]:
+    """Where cells carry a unit, only a zero may go without."""
+    units = set(cell_units(column.cells).values())
+    if len(units) == 1 and column.cells.str.contains(r"[1-9][\d.,]*$").any():
+        return units | {Unit("no unit, in some cells", UNKNOWN)}
+    return units

@@ -1,0 +1,143 @@
+"""Matching the series of a profile with the regions or assets that they belong to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandera.polars as pa
+
+from tieline.schemas.errors import Problem
+from tieline.tasks.inputs import names
+from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.findings import Findings, listed, quoted
+from tieline.tasks.inputs.profiles.naming import file_owner
+from tieline.tasks.inputs.profiles.series import Series
+from tieline.tasks.inputs.sources.likeness import pair, series_score
+
+
+def regions_of(load: list[Series], named: Sequence[str]) -> list[Series]:
+    """Return the load without its totals, and refuse a column that is no region.
+
+    `named` are the regions that the assets name. A column of zeros may be any other.
+    """
+    kept = without_totals(load, named)
+    strangers = [
+        each for each in kept if each.name not in named and np.nan_to_num(each.values).any()
+    ]
+    if strangers:
+        _refuse(
+            strangers,
+            f"no asset is in such a region; {names.hint(strangers[0].name, named, 'regions')}",
+        )
+    if strangers or not set(named) <= {each.name for each in load}:
+        _offer_columns(load, named, "load")
+    return [each for each in kept if each not in strangers]
+
+
+def owned(
+    series: list[Series],
+    schema: pa.DataFrameSchema,
+    owners: Sequence[str],
+    file: str,
+    findings: Findings,
+    *,
+    optional: bool,
+) -> list[Series]:
+    """Return the series that belong to `owners`, the assets in `file`.
+
+    Unless the profile is `optional` for each asset, all must have a series, and others are skipped.
+    """
+    kept = without_totals(series, owners)
+    strangers = [each for each in kept if each.name not in owners]
+    unmet = set(owners).difference(each.name for each in kept)
+    if strangers and (unmet or optional):
+        hint = names.hint(strangers[0].name, owners, f"names in {file}")
+        _refuse(strangers, f"there is no such {schema.description}; {hint}")
+        _offer_columns(series, owners, str(strangers[0].source.declared.profile), optional=optional)
+    else:
+        for group in _by_source(strangers):
+            skipped = listed(quoted(each.name) for each in group)
+            group[0].source.note(f"skipped, as no {schema.description} has the name: {skipped}")
+    if unmet and not optional and not strangers:
+        findings.refuse(_lacking(kept, schema, sorted(unmet), file))
+    return [each for each in kept if each.name in owners]
+
+
+def _lacking(
+    series: list[Series], schema: pa.DataFrameSchema, assets: Sequence[str], file: str
+) -> Problem:
+    """Return the problem that `assets`, which are in `file`, have no series."""
+    wanted = f"{listed(assets, 40)} of {file}"
+    if not series:
+        return Problem(
+            f"{schema.name}.csv", f"there is no such file, and it is needed for {wanted}"
+        )
+    files = {each.source.file for each in series}
+    return Problem(
+        files.pop() if len(files) == 1 else str(schema.name), f"it has no series for {wanted}"
+    )
+
+
+def without_totals(series: list[Series], known: Sequence[str]) -> list[Series]:
+    """A column that adds up the others would otherwise count them twice."""
+    strangers = (each for each in series if each.name not in known)
+    totals = [each for each in strangers if each.name in words.TOTAL or _adds_up(each, series)]
+    if len(totals) == len(series):
+        return series
+    for each in totals:
+        each.source.note(f"skipped the column {quoted(each.name)}, as a total")
+    return [each for each in series if each not in totals]
+
+
+def _adds_up(total: Series, series: list[Series]) -> bool:
+    parts = [
+        each.values for each in series if each is not total and each.timeline is total.timeline
+    ]
+    return len(parts) > 1 and np.allclose(sum(parts), total.values, rtol=1e-3, equal_nan=True)
+
+
+def _by_source(series: list[Series]) -> list[list[Series]]:
+    groups: dict[tuple[str, int | None], list[Series]] = {}
+    for each in series:
+        groups.setdefault((each.source.file, each.source.index), []).append(each)
+    return list(groups.values())
+
+
+def _refuse(strangers: list[Series], cause: str) -> None:
+    for first, *others in _by_source(strangers):
+        more = listed((each.name for each in others), 4)
+        first.refuse(
+            f"{cause}{'' if cause.endswith('?') else '.'} The same is so of {more}"
+            if others
+            else cause
+        )
+
+
+def _offer_columns(
+    series: list[Series], owners: Sequence[str], profile: str, *, optional: bool = False
+) -> None:
+    """Offer each file's own series, and its likeliest columns for the owners that have none."""
+    met = {each.name for each in series}
+    unmet = [name for name in owners if name not in met]
+    for group in _by_source(series):
+        source = group[0].source
+        strangers = [each for each in group if each.name not in owners]
+        if not strangers or source.declared.columns or source.declared.file != source.file:
+            continue
+        own = file_owner(source, unmet)
+        wanted = [own] if own else unmet
+        if optional and len(strangers) < len(group):
+            wanted = [name for name in wanted if names.nearest(name, [s.name for s in strangers])]
+
+        def score(name: str, index: int, group: list[Series] = strangers) -> float:
+            header = str(group[index].reference)
+            is_total = group[index].name in words.TOTAL
+            return series_score(name, header, profile) + is_total * (2 if len(owners) == 1 else -2)
+
+        guessed = pair(wanted, len(strangers), score)
+        unmet = [name for name in unmet if name not in guessed]
+        columns = {each.name: each.reference for each in group if each not in strangers}
+        columns |= {name: strangers[index].reference for name, index in guessed.items()}
+        if columns:
+            is_list = all(name == reference for name, reference in columns.items())
+            comment = "Check that each name has the right column." if guessed else ""
+            source.offer(comment, columns=list(columns) if is_list else columns)

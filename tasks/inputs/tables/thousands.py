@@ -1,0 +1,52 @@
+"""An unquoted `1,500` in a comma-separated table, which falls into two cells.
+
+A row that is then longer than the header is refused for that. This is for the rows that are not,
+because optional cells at their end were left out.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+import polars as pl
+
+from tieline.tasks.inputs.files.layout import Sheet
+from tieline.tasks.inputs.files.selection import Column
+
+
+def check_thousands(
+    sheet: Sheet, units: dict[Column, str], is_valid: Callable[[dict[Column, Column]], bool]
+) -> None:
+    """Refuse a row that is likelier to hold such a number than not, and warn of one that may.
+
+    `units` has the unit of each column of numbers. `is_valid` says whether a row would be valid
+    with other cells in its columns.
+    """
+    for left, right in pairwise(sheet.columns) if sheet.separator == "," else ():
+        if left not in units:
+            continue
+        joined = left.cells + "," + right.cells
+        for row in joined.str.contains(r"^[1-9]\d{0,2},\d{3}(\.\d+)?$").arg_true()[:200]:
+            line, low, high = sheet.lines[row], float(left.cells[row]), float(right.cells[row])
+            is_short = line in sheet.short_lines
+            is_likely = is_short or (low < 10 and units[left] == units.get(right))
+            is_doubtful = low < 100 and "MW" in units[left] and (is_short or high >= 10 * low)
+            text = f"{joined[row]} may be one number in two cells"
+            advice = f"Write it without a comma if it is, and write {low:.1f} if it is not"
+            if right.cells[row].startswith("0"):
+                cause = f"{joined[row]} is in two cells; remove its comma, or put it in quotes"
+                raise sheet.source.error(cause, line, left.header)
+            if is_doubtful and is_valid(_rejoined(sheet.columns, left, row)):
+                if is_likely:
+                    raise sheet.source.error(f"{text}. {advice}", line, left.header)
+                sheet.source.warn(f"on line {line}, {text}. {advice}")
+
+
+def _rejoined(columns: list[Column], left: Column, row: int) -> dict[Column, Column]:
+    """One row, with the cell of `left` joined to the next, and the later cells moved up."""
+    cells, at = [column.cells[row] for column in columns], columns.index(left)
+    cells[at : at + 2] = [cells[at] + cells[at + 1]]
+    return {
+        column: replace(column, cells=pl.Series([cell], dtype=pl.String))
+        for column, cell in zip(columns, [*cells, None], strict=True)
+    }

@@ -1,0 +1,88 @@
+"""A profile's time columns to one label for each row, with all that the file says of its zone."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.files.layout import Sheet
+from tieline.tasks.inputs.files.selection import Column
+from tieline.tasks.inputs.findings import listed, quoted
+from tieline.tasks.inputs.timestamps import declared, stated
+from tieline.tasks.inputs.timestamps.labels import (
+    Labels,
+    has_date,
+    read_stamps,
+    with_clock,
+    without_stand_in_date,
+)
+from tieline.tasks.inputs.timestamps.time_columns import (
+    clock_column,
+    counter_column,
+    date_column,
+    has_clock,
+    names_end,
+)
+
+
+def take_labels(
+    sheet: Sheet, times: list[Column], others: list[Column], known: Collection[str], zone: str
+) -> tuple[Labels, bool, list[Column]]:
+    """Return the rows' labels, whether they have a time of day, and what is left of `others`."""
+    source = sheet.source
+    if source.declared.start:
+        return declared.consecutive_labels(sheet), False, others
+    if isinstance(own_zone := stated.parse_zone(source.declared.timezone or "UTC"), str):
+        zone = own_zone
+    zone_column = next((column for column in times if column.header in words.ZONE), None)
+    times = [column for column in times if column.header not in words.ZONE]
+    labels, used, spare = _read_dates(times, others, sheet, zone)
+    timed = bool(labels.clock.any())
+    if not timed and not spare and (counter := counter_column(others, known)):
+        spare = [replace(counter, header=f"slot ({counter.header})")]
+    if not timed and (clock := clock_column(spare)):
+        labels, timed = with_clock(labels, clock[0], source), True
+        used, spare = used + clock[1], [column for column in spare if column not in clock[1]]
+    if len(used) > 1:
+        source.note(f"the time is read from {listed(quoted(each.header) for each in used)}")
+    if spare:
+        source.note(f"skipped, as saying the time again: {listed(quoted(c.header) for c in spare)}")
+    if zone_column and not source.declared.timezone:
+        labels = stated.with_zone_column(labels, zone_column, sheet, zone)
+    texts = [column.header for column in used] + stated.said_of(used[0], times, sheet.remarks)
+    labels = stated.apply_statements(labels, texts, sheet, zone)
+    if not labels.zone and np.isnan(labels.offset).any() and not source.declared.time:
+        _doubt_other_times(used[0], spare, sheet)
+    numbers = {column.number for column in used}
+    return labels, timed, [column for column in others if column.number not in numbers]
+
+
+def _read_dates(
+    times: list[Column], others: list[Column], sheet: Sheet, zone: str
+) -> tuple[Labels, list[Column], list[Column]]:
+    """Return labels from the dates, with the columns that were used and those that are spare."""
+    if sheet.source.declared.time_format:
+        labels, used = declared.formatted(times or others[:1], sheet)
+        return labels, used, [column for column in times if column not in used]
+    times = [stated.with_offsets(without_stand_in_date(column), zone) for column in times]
+    date, used = date_column(times, sheet)
+    spare = [column for column in times if column not in used]
+    if not has_clock(date) and (clock_column(spare) or counter_column(others, ())):
+        date = replace(date, cells=date.cells.forward_fill())  # It may be written once a day.
+    labels = read_stamps(date, sheet.lines, sheet.source)
+    return replace(labels, yearless=len(used) == 2), used, spare  # Two columns are month and day.
+
+
+def _doubt_other_times(used: Column, spare: list[Column], sheet: Sheet) -> None:
+    """Warn of a second column of times that is neither the same as the one in use nor its end."""
+    for other in spare:
+        first = str(other.cells.first(ignore_nulls=True))
+        is_stamp = has_date(first) and has_clock(other) and has_clock(used)
+        digits = {re.sub(r"\D", "", cell or "") for cell in used.cells.head(2)}
+        if is_stamp and not names_end(other) and re.sub(r"\D", "", first) not in digits:
+            text = (
+                f"the time is read from {quoted(used.header)}, and {quoted(other.header)} differs"
+            )
+            sheet.source.doubt(f"{text}. To read that instead", time=other.reference)
