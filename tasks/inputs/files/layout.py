@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from tieline.model.case import Ints
-from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.grid import Grid
@@ -86,9 +85,15 @@ def _header_at(
     top = cells.head(_TOP_ROWS).rows()
     at = _row_with_declared_headers(top, source)
     at = find_header(top) if at is None else at
-    if at is None:
-        raise _headless(top, lines, source, wanted)
-    return at
+    if at is not None:
+        return at
+    at = _row_above_figures(top)
+    if at is not None and at >= 0 and source.index is not None:
+        return at
+    if at is not None:
+        source.offer(header_row=int(lines[at]) if at >= 0 else 0)
+    cause = f"no header was found; it should have {wanted}"
+    raise source.error(f"{cause}. The file begins {quoted(_joined(top[0]))}", lines[0])
 
 
 def _row_with_declared_headers(top: Sequence[Row], source: Source) -> int | None:
@@ -114,15 +119,12 @@ def _is_data(row: Row) -> bool:
     return any(re.match(r"\d+[-/.]\d+[-/.]\d+|-?\d+[.,]\d+$", cell or "") for cell in row[:4])
 
 
-def _headless(top: Sequence[Row], lines: Ints, source: Source, wanted: str) -> InputError:
-    """Offer the row above the first figures as the header, or no header if there is no such row."""
-    width = max(sum(map(bool, row)) for row in top)
-    full = (at for at, row in enumerate(top) if sum(map(bool, row)) * 2 > width)
-    if (first := next((at for at in full if any(map(is_number, top[at]))), None)) is not None:
-        is_header = first and sum(map(bool, top[first - 1])) * 2 > width
-        source.offer(header_row=int(lines[first - 1]) if is_header else 0)
-    cause = f"no header was found; it should have {wanted}"
-    return source.error(f"{cause}. The file begins {quoted(_joined(top[0]))}", lines[0])
+def _row_above_figures(top: Sequence[Row]) -> int | None:
+    """Return the full row above the first full row with figures, or -1 if it is not there."""
+    filled = [sum(map(bool, row)) for row in top]
+    full = [count * 2 > max(filled) for count in filled]
+    first = next((at for at, row in enumerate(top) if full[at] and any(map(is_number, row))), None)
+    return None if first is None else first - 1 if first and full[first - 1] else -1
 
 
 def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:

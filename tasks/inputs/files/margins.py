@@ -55,6 +55,8 @@ def is_footer(row: Row) -> bool:
     first, *others = (cell for cell in row if cell)
     if first in words.TOTAL or first in words.SUMMARY:
         return all(is_number(cell) for cell in others if cell.strip("-—/"))
+    if any(re.match(r"(?i)\W*end of (report|file|data)", cell) for cell in (first, *others)):
+        return True
     is_step = re.search(r"\d:\d\d", first) and any(map(is_number, others))
     if is_number(first) or _DATE.match(first) or is_step:
         return False

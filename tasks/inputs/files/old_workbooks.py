@@ -14,6 +14,7 @@ from tieline.tasks.inputs.findings import Source
 _ROW = re.compile(r"<table:table-row\b([^>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
 _CELL = re.compile(r"<table:(?:covered-)?table-cell\b([^>]*)>")
 _PERCENT = re.compile(r'office:value-type="percentage"([^>]*?) office:value="([^"]*)"')
+_DURATION = re.compile(r"^PT(\d+)H(\d+)M([\d.]+)S$")  # The library leaves 24:00 as it is stored.
 _ERROR = re.compile(r' office:string-value=""(?=[^>]*value-type="error")')
 
 
@@ -57,7 +58,7 @@ def read_ods(content: bytes, source: Source) -> Rows:
 
     def rows_of(title: str, most: int | None = TOP_ROWS) -> Rows:
         values = book.get_sheet_by_name(title).to_python(skip_empty_area=False, nrows=most)
-        return [[cell_text(value) for value in row] for row in values]
+        return [[_DURATION.sub(r"\1:\2:\3", cell_text(value)) for value in row] for row in values]
 
     visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in book.sheets_metadata}
     return rows_of(choose_sheet(visible, rows_of, source), None)

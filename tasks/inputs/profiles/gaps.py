@@ -73,7 +73,8 @@ def _problems(series: Series, gaps: list[Gap]) -> list[Problem]:
         row = int(np.searchsorted(series.timeline.start, rest[0].start))
         longest = max(gap.minutes for gap in rest)
         cause = f"and {counted(len(rest), 'more gap')}, the longest of {longest:,} minutes"
-        problems.append(Problem(file, cause, int(lines[row])))
+        column = problems[-1].column if problems else None
+        problems.append(Problem(file, cause, int(lines[row]), column))
     return problems
 
 

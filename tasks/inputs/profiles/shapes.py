@@ -16,7 +16,7 @@ from tieline.tasks.inputs.files.units import parse_unit, split_unit, stated_unit
 from tieline.tasks.inputs.findings import listed, quoted
 from tieline.tasks.inputs.profiles.days import slot_columns, unfold_days
 from tieline.tasks.inputs.sources.likeness import series_score
-from tieline.tasks.inputs.timestamps.labels import Labels
+from tieline.tasks.inputs.timestamps.labels import Labels, has_date
 from tieline.tasks.inputs.timestamps.reading import take_labels
 from tieline.tasks.inputs.timestamps.time_columns import UndatedError, find_time_columns
 
@@ -115,6 +115,8 @@ def _without_extras(columns: list[Column], sheet: Sheet, known: Collection[str])
 def _kind_of_extra(column: Column) -> str | None:
     if column.header in words.INDEX and column.cells.str.contains(r"^\d+$").all():
         return "an index"
+    if not is_number(column.cells[0]) and has_date(column.cells[0]):
+        return "other times"
     in_margin = not column.header and column.cells.null_count() * 2 > len(column.cells)
     return "notes" if in_margin or column.header in words.NOTE else None
 

@@ -9,7 +9,7 @@ from tieline.model.case import Ints
 from tieline.tasks.inputs.findings import listed
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.timestamps import zones
-from tieline.tasks.inputs.timestamps.clocks import HOUR
+from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR
 
 
 def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
@@ -30,6 +30,11 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
     if not timeline.yearless:
         years = np.unique(_days(timeline.start[rows], series.reading.zone).astype("datetime64[Y]"))
         series.source.note(f"its values of {listed(years)} are laid on the study's days")
+    elif not timeline.zoned and (standard := _standard_time(begin, zone)):
+        text = (
+            "its times are read on the local clock, with daylight saving. If they are standard time"
+        )
+        series.source.doubt(text, timezone=standard)
     laid = replace(
         timeline,
         start=start[found],
@@ -45,6 +50,13 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
         cells=series.cells.gather(rows),
         values=series.values[rows],
     )
+
+
+def _standard_time(utc: int, zone: str) -> str | None:
+    """The offset of a zone's winter, if it has another in the year that follows a time."""
+    times = utc + np.arange(12) * 30 * DAY
+    offsets = zones.to_local(times, zone) - times
+    return zones.offset_name(offsets.min()) if np.ptp(offsets) else None
 
 
 def _rows_for(series: Series, start: Ints, zone: str) -> Ints:

@@ -31,10 +31,10 @@ def time_columns(sheet: Sheet) -> list[Column]:
     references = time if isinstance(time, list) else [time] if time else []
     columns = [column_of(each, sheet.columns, source) for each in references]
     firsts = [str(column.cells.first(ignore_nulls=True)) for column in columns]
-    if len(columns) < 2 or source.declared.time_format:
+    if len(columns) < 2:
         return columns
     roles = ["year", "month", "day"] if len(firsts[0]) == 4 else ["month", "day"]
-    roles = ["date"] if has_date(firsts[0]) else roles
+    roles = ["date"] if has_date(firsts[0]) or source.declared.time_format else roles
     has_minutes = columns[-1].cells.str.contains(r"^0+$").any()
     roles += ["hour", "minute" if has_minutes else "slot"]
     return [

@@ -42,6 +42,7 @@ _RESPELLINGS = {  # that bring a cell to that form
     r"^([^:]+) - ": "$1 ",  # 14/03/2020 - 00:15
 }
 _RANGE = r"^(.*?:\d\d.*?)(?:\s+-\s+|\s*[~至]\s*|-)\S{8,}[ T]\d\d?:\d\d.*$"  # that repeats the date
+_NO_YEAR = r"\d\d?\D\d\d?\D? \d\d?:\d\d"  # 03-14 00:15
 SLOT = (
     r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"
     r"(\d*[.,]?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
@@ -72,7 +73,7 @@ class Labels:
 
 def has_date(cell: str | None) -> bool:
     """Whether a cell is a date, with or without a time."""
-    if not cell or len(cell) < 5 or not re.search(r"\d\d", cell):
+    if not cell or len(cell) < 5 or not re.search(r"\d\d", cell) or re.match(_NO_YEAR, cell):
         return False
     return looks_like_date(cell[:10]) or looks_like_date(_split(pl.Series([cell]))["date"][0])
 

@@ -35,7 +35,9 @@ def find_profile_header(top: Sequence[Row]) -> int | None:
         if _heads_times(top, at) and not _heads_times(top, at + 1):
             return at
     dated = (at for at, row in enumerate(top) if _is_dated(row) and any(map(is_number, row[1:])))
-    at = next(dated, 0) - 1
+    first = next(dated, 0)
+    # A title may have a date in it too, but then the header follows it.
+    at = (next(dated, first) if top[first + 1 :] and not _is_dated(top[first + 1]) else first) - 1
     while at >= 0 and _is_dated(top[at]):
         at -= 1
     return at if at >= 0 else None
@@ -52,7 +54,7 @@ def _heads_times(top: Sequence[Row], at: int) -> bool:
 
 
 def _is_dated(row: Row) -> bool:
-    return any(map(has_date, [cell for cell in row if cell][:4]))
+    return any(map(has_date, [cell for cell in row if cell][:6]))
 
 
 class UndatedError(InputError):

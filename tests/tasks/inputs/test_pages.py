@@ -8,6 +8,7 @@ from tests import pages
 from tests.forms import CLEAN, refusal, write, write_bare
 from tieline.schemas.assets import ASSET_TABLES, PERIODS
 from tieline.schemas.columns import default_of, options_of, unit_of
+from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import limits, read_case
 from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.inputs.summary import summarise
@@ -78,6 +79,12 @@ def test_each_shape_that_is_shown_is_the_same_contract(tmp_path, shape):
     load = "time,河西,河东\n2020-03-14 11:00,1,1\n2020-03-14 12:00,1,1"
     inputs = read_case(write(tmp_path, {"profiles/load.csv": load, "profiles/contract.csv": shape}))
     assert inputs.series["contract"]["dc"].tolist() == [300, 350]
+
+
+def test_the_keys_of_a_source_come_from_its_model():
+    keys = ((f"`{key}`", field.description) for key, field in SourceSettings.model_fields.items())
+    page = (pages.DOCS / "reference/sources.md").read_text("utf-8")
+    assert markdown(["Key", "Meaning"], keys) in page
 
 
 def test_the_settings_that_are_shown_are_valid(tmp_path):

@@ -9,9 +9,11 @@ from zoneinfo import ZoneInfo
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from tests.forms import CLEAN, LOAD, parquet, refusal, text, workbook, write, write_bare
+from tests.forms import CLEAN, LOAD, declare, parquet, refusal, text, workbook, write, write_bare
 from tieline.schemas.errors import InputError
+from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import read_case
+from tieline.tasks.inputs.sources.writing import as_toml
 
 seeded = settings(
     max_examples=int(os.environ.get("FORM_EXAMPLES", "30")),
@@ -131,6 +133,93 @@ def test_a_load_in_any_form(tmp_path_factory, data, generator):
     assert inputs.case.horizon.local.tolist() == times
     for name, values in series.items():
         assert inputs.series["load"][name].tolist() == list(map(float, values))
+
+
+@st.composite
+def odd_times(draw, times):
+    """Headers and cells of a time that cannot be read unaided, and the keys that explain it."""
+    step, pattern = times[1] - times[0], draw(one("%y%j%H%M", "%H.%M on %d_%m_%Y", "%Y%m%d-%H%M"))
+    hours, ends = draw(one(-5, 0, 9)), draw(st.booleans())
+    start = {"start": times[0], "step_minutes": step.seconds // 60}
+    return draw(
+        one(
+            ([], lambda t: [], start),
+            (["n"], lambda t: [(t - times[0]) // step], start),
+            (
+                ["at"],
+                lambda t: [(t + timedelta(hours=hours - 8) + step * ends).strftime(pattern)],
+                {"time": "at", "time_format": pattern, "timezone": f"UTC{hours:+}"}
+                | {"labels": "end" if ends else "start"},
+            ),
+            (list("ymdhi"), lambda t: t.timetuple()[:5], {"time": list("ymdhi")}),
+        )
+    )
+
+
+@seeded
+@given(st.data(), st.randoms(use_true_random=True))
+def test_a_load_in_any_form_with_its_declaration(tmp_path_factory, data, generator):
+    step = timedelta(minutes=data.draw(one(15, 60)))
+    times = [datetime(2020, 2, 29) + n * step for n in range(timedelta(days=1) // step)]
+    series = {name: figures(len(times), generator) for name in ("河西", "河东")}
+    series["河西"][0] = Decimal("1234.56785")
+    unit, exponent = data.draw(one(("MW", 0), ("kW", 3), ("万kW", -1)))
+    sign, names = data.draw(one(1, -1)), {"河西": "Zone A", "河东": "乙区"}
+    written = {names[name]: [sign * v.scaleb(exponent) for v in series[name]] for name in series}
+    written["price"] = figures(len(times), generator)
+    headers, cells, keys = data.draw(odd_times(times))
+    keys = keys | {"columns": names, "unit": unit, "scale": float(sign), "where": {"run": "final"}}
+    if data.draw(st.booleans()):
+        header, keys = (
+            [*headers, "what", "amount"],
+            keys | {"names_in": "what", "values_in": "amount"},
+        )
+        rows = [
+            [*cells(t), name, written[name][n]] for n, t in enumerate(times) for name in written
+        ]
+    else:
+        order = data.draw(st.permutations(list(written)))
+        header = [*headers, *order]
+        rows = [[*cells(t), *(written[name][n] for name in order)] for n, t in enumerate(times)]
+    rows = [[*row, "final"] for row in rows] + [[*row, "draft"] for row in rows[::-1]]
+    ending, content = data.draw(saved([*header, "run"], rows))
+    files = {
+        f"raw/export{ending}": content,
+        "profiles/load.csv": None,
+        "profiles/availability.csv": text("time,wind,pv", *((time, 0.5, 0) for time in times)),
+    }
+    toml = as_toml(SourceSettings(profile="load", file=f"raw/export{ending}", **keys), {})
+    inputs = read_case(declare(write_bare(tmp_path_factory.mktemp("case"), files), toml))
+    assert inputs.case.horizon.local.tolist() == times
+    for name, values in series.items():
+        assert inputs.series["load"][name].tolist() == list(map(float, values))
+
+
+@seeded
+@given(st.data(), st.randoms(use_true_random=True))
+def test_an_asset_table_in_any_form_with_its_declaration(tmp_path_factory, data, generator):
+    capacities = [Decimal("1234.56785"), *figures(2, generator)]
+    unit, exponent = data.draw(one(("MW", 0), ("kW", 3), ("万kW", -1)))
+    columns = {
+        "Link": ["dc", "祁韶", "planned"],
+        "输电能力": [each.scaleb(exponent) for each in capacities],
+        "State": ["built", "Built", "planned"],
+        "name": ["a", "b", "c"],
+    }
+    header = data.draw(st.permutations(list(columns)))
+    ending, content = data.draw(saved(header, list(zip(*map(columns.get, header), strict=True))))
+    declared = SourceSettings(
+        table="ties",
+        columns={"name": "Link", "capacity_mw": "输电能力"},
+        where={"State": "built"},
+        values={"region": "河西", "spot": False},
+        unit=unit,
+    )
+    case = write(tmp_path_factory.mktemp("case"), {f"ties{ending}": content})
+    ties = read_case(declare(case, as_toml(declared, {}))).case.ties
+    assert ties.names == ("dc", "祁韶")
+    assert ties.capacity_mw[:, 0].tolist() == list(map(float, capacities[:2]))
+    assert not ties.spot.any()
 
 
 @seeded

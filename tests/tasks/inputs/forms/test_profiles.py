@@ -63,6 +63,15 @@ LOADS = {
     "tabs and decimal commas": text(HEADER, *each(german), separator="\t"),
     "quoted decimal commas": text(HEADER, *each(german)),
     "spaces in thousands": text(HEADER, *each(lambda v: f"{v:,}".replace(",", "\u202f"))),
+    "spaces": text(
+        "time   河西 (MW)   河东 (MW)", *(f"{t:%F %R}  {a:8}  {b:8}" for t, a, b in LOAD)
+    ),
+    "spaces, with a date and a time": text(
+        "date time 河西 河东", *(" ".join(map(str, r)) for r in LOAD)
+    ),
+    "spaces and decimal commas": text(
+        "time 河西 河东", *(" ".join(map(str, r)) for r in each(german))
+    ),
     "exponents": text(HEADER, *each("{:.5E}".format)),
     "stray spaces": PLAIN.replace(",", " ,\u3000"),
     "trailing separators": PLAIN.replace("\n", ",,\n") + ",,,,\n,,,,\n",
@@ -224,6 +233,11 @@ REFUSED = {
     "an open quote": (with_line_42('2020-03-14 10:00,"1,2'), "line 42", "quotation mark"),
     "a cell too many": (with_line_42("2020-03-14 10:00,1,200.5,2"), "line 42", "no header"),
     "a cell too few": (with_line_42("2020-03-14 10:00,1"), "line 42, column 河东", "blank"),
+    "a blank between spaces": (
+        text("date time 河西 河东", *(f"{t} {a} {b}" for t, a, b in LOAD[:-1]), f"{LOAD[-1][0]} 5"),
+        "line 193",
+        "which one is missing",
+    ),
     "a letter": (with_line_42("2020-03-14 10:00,12O0,2"), "line 42, column 河西", '"12O0"'),
     "infinity": (with_line_42("2020-03-14 10:00,inf,2"), "line 42", "not a number"),
     "a negative load": (with_line_42("2020-03-14 10:00,-5,2"), "line 42", "below 0"),
