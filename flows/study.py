@@ -47,11 +47,12 @@ def audited_tables(
         wanted.add("baseline")  # the market is cleared on it
     elif scenarios:
         inputs = replace(inputs, market=None)  # its contracts stay on the ties
-    solutions = solve(case, execute, [name for name in SCENARIOS if name in wanted])
+    solved = [name for name in SCENARIOS if name in wanted]
+    solutions = solve(case, execute, solved)
     clearing = None
     if inputs.market:
         clearing = clear_spot(case, inputs.market, solutions["baseline"].schedule, execute)
     executor.listener.doing("Auditing")
     tables = stitch(title, inputs, solutions, clearing)
-    audit(title, inputs, tables)
+    audit(title, inputs, tables, solved)
     return tables, [*inputs.notes, *(clearing.notes if clearing else ())]

@@ -1,13 +1,13 @@
 """Rechecks every constraint of the model on the result tables, with none of the solver's code."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from tieline.model.audit import plants, records, system, totals
 from tieline.model.audit.findings import Findings
 from tieline.model.audit.scenario import read_scenarios
-from tieline.model.case import Case
+from tieline.model.case import SCENARIOS, Case
 
 __all__ = ["audit"]
 
@@ -22,10 +22,15 @@ CHECKS = (
 )
 
 
-def audit(case: Case, tables: Mapping[str, pl.DataFrame]) -> None:
-    """Raise an `AuditError` that names every constraint the tables break."""
+def audit(
+    case: Case, tables: Mapping[str, pl.DataFrame], expected: Sequence[str] = SCENARIOS
+) -> None:
+    """Raise an `AuditError` that names every constraint the tables break.
+
+    The tables must hold the `expected` scenarios, and may hold others.
+    """
     findings = Findings()
-    for scenario in read_scenarios(case, tables, findings):
+    for scenario in read_scenarios(case, tables, findings, expected):
         terms = [plants.KINDS[kind.table](case, scenario) for kind in case.plants]
         system.reserve(case, scenario, terms)
         for check in CHECKS:

@@ -45,10 +45,13 @@ class Scenario:
 
 
 def read_scenarios(
-    case: Case, tables: Mapping[str, pl.DataFrame], findings: Findings
+    case: Case,
+    tables: Mapping[str, pl.DataFrame],
+    findings: Findings,
+    expected: Sequence[str] = ("baseline",),
 ) -> Iterator[Scenario]:
     """Each scenario in turn. Raises at once unless the tables have exactly the rows they should."""
-    scenarios = list(dict.fromkeys(["baseline", "spot", *tables["annual"]["scenario"]]))
+    scenarios = list(dict.fromkeys([*expected, *tables["annual"]["scenario"]]))
     plants = tuple(name for kind in case.plants for name in kind.names)
     layouts = {
         "dispatch": Layout(scenarios, "name", plants, case.horizon),
