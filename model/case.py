@@ -39,7 +39,7 @@ class Case:
     load_mw: Floats  # (region, step)
     assets: dict[str, "Assets"]  # every kind, by the name of its table
     reserve: Reserve
-    instructions_per_month: int
+    instructions_per_month: float  # an integer, or inf where they are unlimited
     objective: Objective
     solver: Solver
 

@@ -1,10 +1,19 @@
 """The settings of `case.toml`."""
 
+import math
 import re
+from contextlib import suppress
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
 from tieline.schemas.sources import SourceSettings
 
@@ -37,11 +46,25 @@ class Reserve(Section):
 
 
 class CommitmentSettings(Section):
-    instructions_per_month: int | None = Field(
+    instructions_per_month: int | Literal["unlimited"] | None = Field(
         default=None,
-        ge=0,
-        description="Most start and stop instructions in a month; required with thermal units",
+        description="Most start and stop instructions in a month, or `unlimited`; required with"
+        " thermal units",
     )
+
+    @field_validator("instructions_per_month", mode="wrap")
+    @classmethod
+    def _count(cls, value: object, validate: ValidatorFunctionWrapHandler) -> object:
+        with suppress(ValidationError):
+            count = validate(value.strip().lower() if isinstance(value, str) else value)
+            if not isinstance(count, int) or count >= 0:
+                return count
+        raise ValueError('it must be a whole number from 0, or "unlimited"')
+
+    @property
+    def limit(self) -> float:
+        count = self.instructions_per_month
+        return math.inf if count == "unlimited" else count or 0
 
 
 class Objective(Section):

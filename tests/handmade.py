@@ -17,9 +17,9 @@ from tieline.tasks.outputs.tables import result_tables
 from tieline.tasks.outputs.tables.comparison import comparison
 
 KINDS, TABLES = kinds(), [schema.name for schema in ASSET_TABLES]
-DTYPES = {"units": int, "must_run_units": int, "highest_units": int, "spot": bool, "kind": str}
+DTYPES = {"units": int, "must_run_units": int, "earlier_units": int, "spot": bool, "kind": str}
 DEFAULTS = {"ramp_up_mw_per_h": np.inf, "ramp_down_mw_per_h": np.inf, "spot": True, "kind": "wind"}
-DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4, "highest_units": 4}
+DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4}
 
 
 def horizon(steps, start="2021-01-31 18:00", minutes=60, zone="Asia/Shanghai"):

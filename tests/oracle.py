@@ -57,32 +57,41 @@ class Oracle:
         return units, power
 
     def add_thermal(self):
-        table = self.case.thermal
+        table, limit = self.case.thermal, self.case.instructions_per_month
         up, down = ([self.whole(0, t > 0) for t in self.steps] for _ in range(2))
-        self.rule(*(up[t] + down[t] <= 1 for t in self.steps))
-        for month in self.months:
-            self.rule(
-                self.total(up[t] + down[t] for t in month) <= self.case.instructions_per_month
-            )
+        if isfinite(limit):
+            self.rule(*(up[t] + down[t] <= 1 for t in self.steps))
+            for month in self.months:
+                self.rule(self.total(up[t] + down[t] for t in month) <= limit)
         for i in range(len(table.names)):
             units, power = self.cluster(table, i)
-            most, high = int(table.units[i].max()), table.unit_max_mw[i].tolist()
-            starts, stops = ([self.number(0, most) for _ in self.steps] for _ in range(2))
-            self.rule(starts[0] == 0, stops[0] == 0)
+            there, must = table.units[i].tolist(), table.must_run_units[i].tolist()
+            high, low = table.unit_max_mw[i].tolist(), table.unit_min_mw[i].tolist()
+            most = max(there)
+            starts, stops = ([self.number(0, most * (t > 0)) for t in self.steps] for _ in range(2))
             rise = float(table.ramp_up_mw_per_h[i]) * self.hours
             fall = float(table.ramp_down_mw_per_h[i]) * self.hours
             for t in self.steps[1:]:
-                self.rule(units[t] - units[t - 1] == starts[t] - stops[t])
+                more, fewer, rising = self.number(0, most), self.number(0, most), self.whole(0, 1)
+                self.rule(units[t] - units[t - 1] == more - fewer)
+                self.rule(more <= most * rising, fewer <= most * (1 - rising))
+                self.rule(starts[t] >= more - max(must[t] - must[t - 1], 0))
+                self.rule(stops[t] >= fewer - max(there[t - 1] - there[t], 0))
                 self.rule(starts[t] <= most * up[t], stops[t] <= most * down[t])
-                if isfinite(rise):
-                    self.rule(power[t] - power[t - 1] <= rise * units[t - 1] + high[t] * starts[t])
-                if isfinite(fall):
-                    self.rule(power[t - 1] - power[t] <= fall * units[t] + high[t - 1] * stops[t])
-                self.rule(self.recent(starts, t, table.min_up_h[i]) <= units[t])
-                self.rule(self.recent(stops, t, table.min_down_h[i]) <= most - units[t])
+                same = (high[t], low[t]) == (high[t - 1], low[t - 1])
+                if same and isfinite(rise):
+                    self.rule(power[t] - power[t - 1] <= rise * units[t - 1] + high[t] * more)
+                if same and isfinite(fall):
+                    self.rule(power[t - 1] - power[t] <= fall * units[t] + high[t - 1] * fewer)
+                started, highest = self.recent(starts, there, t, table.min_up_h[i])
+                self.rule(started <= units[t] + highest - there[t])
+                stopped, highest = self.recent(stops, there, t, table.min_down_h[i])
+                self.rule(stopped <= highest - units[t])
 
-    def recent(self, events, t, hours):
-        return self.total(events[max(t + 1 - ceil(hours / self.hours), 0) : t + 1])
+    def recent(self, events, in_service, t, hours):
+        """The window's events, and the most units in service in it or in the step before."""
+        first = t + 1 - ceil(hours / self.hours)
+        return self.total(events[max(first, 0) : t + 1]), max(in_service[max(first - 1, 0) : t + 1])
 
     def add_hydro(self):
         table = self.case.hydro

@@ -49,9 +49,9 @@ def random_system(random, steps=None, regions=None):
     )
     weights = random.choice([(1.1, 1.2, 0.01)] * 3 + [(0, 0, 0), (0.5, 3, 0.2), (2, 0.1, 1.5)])
     return replace(
-        case.with_assets(replace(case.thermal, highest_units=case.thermal.units.max(1))),
+        case,
         reserve=Reserve(up_share=random.choice([0, 0.1]), down_mw=random.choice([0, 30])),
-        instructions_per_month=random.choice([0, 1, 1, 2, 3, 200]),
+        instructions_per_month=random.choice([0, 1, 1, 2, 3, 200, np.inf]),
         objective=Objective(**dict(zip(("water", "storage_loss", "spot"), weights, strict=True))),
     )
 
@@ -72,7 +72,7 @@ class _Draw:
     def now_and_then(self, usual, other):
         """A field that a row of periods.csv may change."""
         values = np.full(self.steps, usual)
-        if self.random.random() < 0.15:
+        if self.random.random() < 0.2:
             start = self.random.randrange(self.steps)
             values[start : self.random.randint(start + 1, self.steps)] = other
         return values

@@ -3,10 +3,11 @@
 They have no `relax`, because their committed capacity is the state of the dynamic program.
 """
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tieline.model.assets.flexibility import Cause
 from tieline.model.assets.kind import Clusters, Columns, Contribution, Results, Values
@@ -31,20 +32,61 @@ class Thermal(Clusters):
         INSTRUCTIONS: ("eq12_instructions",),
     }
 
-    highest_units: Ints  # over the whole horizon, in a window too
     ramp_up_mw_per_h: Floats  # for each unit; inf where there is no limit
     ramp_down_mw_per_h: Floats
     min_up_h: Floats
     min_down_h: Floats
+    earlier_units: Ints  # the most in service before the first step; 0 at the horizon's start
 
     @classmethod
     def from_columns(cls, columns: Columns, **derived: Terms) -> Self:
-        return super().from_columns(columns, highest_units=columns.by_step("units").max(axis=1))
+        none = np.zeros_like(columns.column("units"))
+        return super().from_columns(columns, earlier_units=none, **derived)
+
+    def window(self, steps: slice) -> Self:
+        earlier = self.units[:, : steps.start or 0].max(axis=1, initial=0)
+        return replace(super().window(steps), earlier_units=np.maximum(self.earlier_units, earlier))
+
+    def without_a_past(self) -> Self:
+        """Return the fleet as the start of a horizon, even if it was a window of one."""
+        return replace(self, earlier_units=np.zeros_like(self.earlier_units))
+
+    def followed_by(self, later: Self) -> Self:
+        """Return the fleet over its own steps, and then over those of `later`."""
+        series = self._marked("by_step")
+        joined: dict[str, Any] = {n: np.hstack([series[n], getattr(later, n)]) for n in series}
+        return replace(self, **joined)
+
+    def free_changes(self) -> tuple[Ints, Ints]:
+        """Return the starts and the stops that `periods.csv` forces, shaped (cluster, step)."""
+        return np.maximum(_change(self.must_run_units), 0), np.maximum(-_change(self.units), 0)
+
+    def chosen_changes(self, online: Ints) -> tuple[Ints, Ints]:
+        """Return the other starts and stops of a commitment, which need an instruction."""
+        (free_starts, free_stops), change = self.free_changes(), _change(online)
+        return np.maximum(change - free_starts, 0), np.maximum(-change - free_stops, 0)
+
+    def instructions(self, online: Ints) -> Ints:
+        """Return the number of instructions that a commitment takes in each step."""
+        return np.asarray(np.any(self.chosen_changes(online), axis=1).sum(0))
+
+    def highest_units(self, windows: Ints) -> Ints:
+        """Return the most units in service in each step and so many before, for each cluster."""
+        highest = np.empty_like(self.units)
+        for row, steps in enumerate(np.minimum(windows, highest.shape[1])):
+            padded = np.append(np.full(steps, self.earlier_units[row]), self.units[row])
+            highest[row] = sliding_window_view(padded, steps + 1).max(1)
+        return highest
+
+    def binding_ramps(self, step_hours: float) -> Flags:
+        """Flag the clusters whose units cannot cross their range in one step."""
+        slowest_mw = np.minimum(self.ramp_up_mw_per_h, self.ramp_down_mw_per_h) * step_hours
+        return np.asarray(slowest_mw < (self.unit_max_mw - self.unit_min_mw).max(1))
 
     @property
     def rerated(self) -> Flags:
-        """The steps in which a cluster's `unit_max_mw` differs from that of the step before."""
-        return np.append(False, np.diff(self.unit_max_mw).any(axis=0))
+        """Where `unit_max_mw` or `unit_min_mw` has just changed, shaped (cluster, step)."""
+        return np.asarray((_change(self.unit_max_mw) != 0) | (_change(self.unit_min_mw) != 0))
 
     def formulate(self, system: "System") -> Contribution:
         """[5]  unit_min·S[t] ≤ P[t] ≤ unit_max·S[t]"""
@@ -79,28 +121,34 @@ class Thermal(Clusters):
 
         [6]  P[t] − P[t−1] ≤ ramp_up·Δ·S[t−1] + unit_max[t]·starts[t]
         [7]  P[t−1] − P[t] ≤ ramp_down·Δ·S[t] + unit_max[t−1]·stops[t]
+
+        Neither holds into a step in which `unit_max_mw` or `unit_min_mw` changes.
         """
         s, before, hours = system.commitment, system.boundary.before, system.case.horizon.step_hours
-        unit_max, unit_min = self.unit_max_mw, self.unit_min_mw
-        output_before, max_before, min_before = (
-            np.hstack([series[:, :1], series[:, :-1]]) for series in (output, unit_max, unit_min)
-        )
+        fleet = self if before is None else before.fleet.followed_by(self)
+        unit_max, span_mw = self.unit_max_mw, self.unit_max_mw - self.unit_min_mw
         ramp_up = np.broadcast_to(self.ramp_up_mw_per_h[:, None] * hours, output.shape)
         ramp_down = np.broadcast_to(self.ramp_down_mw_per_h[:, None] * hours, output.shape)
-        # A ramp that spans the unit's whole range follows from [5].
-        up, down = ramp_up < unit_max - min_before, ramp_down < max_before - unit_min
+        holds = ~fleet.rerated[:, -output.shape[1] :]
+        output_before = np.hstack([output[:, :1], output[:, :-1]])
         if before is None:
-            up[:, 0] = down[:, 0] = False
+            holds[:, 0] = False
         else:
-            output_before[:, 0], max_before[:, 0] = before.output_mw, before.unit_max_mw
-            up[:, 0], down[:, 0] = np.isfinite(ramp_up[:, 0]), np.isfinite(ramp_down[:, 0])
+            output_before[:, 0] = before.output_mw
+        # A ramp that spans the unit's whole range follows from [5].
+        up, down = holds & (ramp_up < span_mw), holds & (ramp_down < span_mw)
 
         change = np.zeros_like(output)
         change[up | down] = output[up | down] - output_before[up | down]
         rise = ramp_up[up] * s.units_before[up] + unit_max[up] * s.starts[up]
-        fall = ramp_down[down] * s.units[down] + max_before[down] * s.stops[down]
+        fall = ramp_down[down] * s.units[down] + unit_max[down] * s.stops[down]
         system.model.at_most("eq6_ramp_up", change[up], rise)
         system.model.at_least("eq7_ramp_down", change[down], -fall)
 
     def results(self, case: Case, operation: Operation) -> Results:
         return Results(totals={"thermal_mwh": operation.power_mw.sum(0)})
+
+
+def _change(values: Terms) -> Terms:
+    """The rise since the step before. Nothing comes before the first step."""
+    return np.diff(values, prepend=values[:, :1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from tieline.model.audit.scenario import Scenario
 from tieline.model.audit.system import SYSTEM, PlantTerms
-from tieline.model.case import Case, Floats
+from tieline.model.case import Case, Floats, Ints
 
 if TYPE_CHECKING:
     from tieline.model.assets.kind import Clusters
@@ -50,6 +50,10 @@ def ramps(case: Case, result: Scenario) -> None:
 
     up_mw = reach_mw(fleet.ramp_up_mw_per_h, _before(online)) + fleet.unit_max_mw * starts
     down_mw = reach_mw(fleet.ramp_down_mw_per_h, online) + _before(fleet.unit_max_mw) * stops
+    rerated = (fleet.unit_max_mw != _before(fleet.unit_max_mw)) | (
+        fleet.unit_min_mw != _before(fleet.unit_min_mw)
+    )
+    rise_mw[rerated] = 0
     result.rule("Ramp up [6]", fleet.names).at_most(("the rise", rise_mw), ("the limit", up_mw))
     result.rule("Ramp down [7]", fleet.names).at_most(
         ("the fall", -rise_mw), ("the limit", down_mw)
@@ -59,10 +63,22 @@ def ramps(case: Case, result: Scenario) -> None:
 def minimum_times(case: Case, result: Scenario) -> None:
     fleet = case.thermal
     online = result.online(fleet.names)
-    starts, stops = starts_and_stops(case, result)
+    starts, stops = chosen_starts_and_stops(case, result)
+
+    def window(hours: Floats) -> Ints:
+        return np.ceil((hours / case.horizon.step_hours).round(9)).astype(np.int64)
+
+    def highest(hours: Floats) -> Ints:
+        """The most units in service in the window, or in the step before it."""
+        most = fleet.units.copy()
+        for row, steps in enumerate(window(hours)):
+            for fall in np.flatnonzero(np.diff(fleet.units[row]) < 0):
+                after = most[row, fall + 1 : fall + 1 + steps]
+                after[:] = np.maximum(after, fleet.units[row, fall])
+        return most
 
     def recent(events: Floats, hours: Floats) -> Floats:
-        steps = np.ceil((hours / case.horizon.step_hours).round(9)).astype(int)
+        steps = window(hours)
         so_far = np.hstack([np.zeros((len(events), 1)), events.cumsum(1)])
         first = np.maximum(np.arange(1, so_far.shape[1]) - steps[:, None], 0)
         count: Floats = so_far[:, 1:] - np.take_along_axis(so_far, first, axis=1)
@@ -70,15 +86,17 @@ def minimum_times(case: Case, result: Scenario) -> None:
 
     result.rule("Minimum up time", fleet.names, unit="").at_most(
         ("the number started within min_up_h", recent(starts, fleet.min_up_h)),
-        ("the number online", online),
+        ("the number online", online + highest(fleet.min_up_h) - fleet.units),
     )
     result.rule("Minimum down time", fleet.names, unit="").at_most(
         ("the number stopped within min_down_h", recent(stops, fleet.min_down_h)),
-        ("the number offline", fleet.highest_units[:, None] - online),
+        ("the number offline", highest(fleet.min_down_h) - online),
     )
 
 
 def instructions(case: Case, result: Scenario) -> None:
+    if case.instructions_per_month == np.inf:
+        return
     given = instructions_given(case, result)
     result.rule("No start and stop in one step [11]", SYSTEM, unit="").at_most(
         ("the number of instructions", given), ("the limit", 1)
@@ -160,9 +178,17 @@ def starts_and_stops(case: Case, result: Scenario) -> tuple[Floats, Floats]:
     return np.maximum(change, 0), np.maximum(-change, 0)
 
 
-def instructions_given(case: Case, result: Scenario) -> Floats:
-    """In each step: one if any unit starts, and one if any stops."""
+def chosen_starts_and_stops(case: Case, result: Scenario) -> tuple[Floats, Floats]:
+    """Those beyond what a rise in `must_run_units`, or a fall in `units`, makes free."""
     starts, stops = starts_and_stops(case, result)
+    must_run, units = case.thermal.must_run_units.astype(float), case.thermal.units.astype(float)
+    free_starts, free_stops = must_run - _before(must_run), _before(units) - units
+    return (starts - free_starts.clip(0)).clip(0), (stops - free_stops.clip(0)).clip(0)
+
+
+def instructions_given(case: Case, result: Scenario) -> Floats:
+    """In each step: one for any chosen start, and one for any chosen stop."""
+    starts, stops = chosen_starts_and_stops(case, result)
     return np.add((starts > 0).any(0), (stops > 0).any(0), dtype=float)
 
 

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from tieline.model.assets.thermal import Thermal
 from tieline.model.case import Case, Flags, Floats, Ints, Terms
 from tieline.model.formulation.algebra import Model
 
@@ -15,7 +16,7 @@ class BoundaryState:
 
     units: Ints  # in each of the last steps, as far back as minimum times reach
     output_mw: Floats  # in the last step
-    unit_max_mw: Floats  # in the last step
+    fleet: Thermal  # over the same steps as `units`
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,9 @@ class CommitmentBounds:
 
     fewest: Ints
     most: Ints
-    may_start: Flags
+    may_start: Flags  # on an instruction
     may_stop: Flags
+    forced: Flags  # `periods.csv` allows a free start or stop
     settled: bool = False  # the commitment is known to keep the constraints of this module
 
     @classmethod
@@ -54,12 +56,13 @@ class CommitmentBounds:
                 kept = boundary.after.units[cluster, -steps:]
                 fewest[cluster, -steps:] = most[cluster, -steps:] = kept
         always = np.ones(len(case.horizon), dtype=bool)
-        return cls(fewest, most, always, always)
+        forced = np.any(case.thermal.free_changes(), axis=(0, 1))
+        return cls(fewest, most, always, always, forced)
 
     @classmethod
     def fixed(cls, units: Ints) -> Self:
         changes = np.append(True, np.diff(units).any(axis=0))
-        return cls(units, units, changes, changes, settled=True)
+        return cls(units, units, changes, changes, changes, settled=True)
 
     def only_at(self, changes: Flags) -> Self:
         changes = np.append(True, changes[1:])
@@ -72,7 +75,7 @@ class CommitmentBounds:
 
     @property
     def changes(self) -> Flags:
-        return self.may_start | self.may_stop
+        return self.may_start | self.may_stop | self.forced
 
     @property
     def segment_starts(self) -> Ints:
@@ -104,17 +107,15 @@ def memory_steps(case: Case) -> Ints:
 def state_at(case: Case, step: int, past_units: Ints, output_mw: Floats) -> BoundaryState:
     """The state as `step` begins, given the commitment until then and the last output."""
     history = past_units[:, -memory_steps(case).max(initial=1) :].copy()
-    return BoundaryState(history, output_mw, case.thermal.unit_max_mw[:, step - 1])
+    fleet = case.thermal.window(slice(step - history.shape[1], step))
+    return BoundaryState(history, output_mw, fleet)
 
 
 def add_commitment(
-    model: Model, case: Case, bounds: CommitmentBounds, history: Ints | None
+    model: Model, case: Case, bounds: CommitmentBounds, before: BoundaryState | None
 ) -> Commitment:
-    """Add one integer for each cluster and segment, and the constraints that link them together.
-
-    `history` is the units online in the steps before, if there are any.
-    """
-    first = bounds.segment_starts
+    """Add one integer for each cluster and segment, and the constraints that link them."""
+    first, steps = bounds.segment_starts, len(case.horizon)
     fewest = np.maximum.reduceat(bounds.fewest, first, axis=1)
     most = np.minimum.reduceat(bounds.most, first, axis=1)
     model.at_most("units_in_service", fewest, most)
@@ -122,56 +123,72 @@ def add_commitment(
     undecided = fewest < most
     units[undecided] = model.variables("units", fewest[undecided], most[undecided], integer=True)
 
-    past = units[:, :1] if history is None else history[:, -1:]
-    before = np.hstack([past, units[:, :-1]])
-    may_change = np.append(history is not None, np.ones(len(first) - 1, dtype=bool))
+    past = units[:, :1] if before is None else before.units[:, -1:]
+    previous = np.hstack([past, units[:, :-1]])
+    may_change = np.append(before is not None, np.ones(len(first) - 1, dtype=bool))
     unknown = (undecided | np.hstack([undecided[:, :1], undecided[:, :-1]])) & may_change
-    starts, stops = _starts_and_stops(model, case, units, before, unknown, may_change)
-    if not bounds.settled:
-        model.at_most("no_start", starts[:, ~bounds.may_start[first]], 0)
-        model.at_most("no_stop", stops[:, ~bounds.may_stop[first]], 0)
-        _limit_instructions(model, case, starts, stops, first)
-        _keep_minimum_times(model, case, units, starts, stops, first, history)
+    starts, stops = np.zeros((2, *units.shape), dtype=object)
+    known = ~unknown & may_change
+    starts[known] = np.maximum(units[known] - previous[known], 0)
+    stops[known] = np.maximum(previous[known] - units[known], 0)
 
-    segment = np.searchsorted(first, np.arange(len(case.horizon)), side="right") - 1
+    fleet = case.thermal if before is None else before.fleet.followed_by(case.thermal)
+    highest = np.broadcast_to(fleet.units.max(1, keepdims=True), units.shape)
+    starts[unknown] = model.variables("starts", 0, highest[unknown])
+    stops[unknown] = model.variables("stops", 0, highest[unknown])
+    model.equal("unit_count", starts[unknown] - stops[unknown], units[unknown] - previous[unknown])
+
+    segment = np.searchsorted(first, np.arange(steps), side="right") - 1
     commitment = Commitment(
-        units[:, segment],
-        units[:, segment],
-        np.zeros(bounds.most.shape, dtype=object),
-        np.zeros(bounds.most.shape, dtype=object),
+        units[:, segment], units[:, segment], *np.zeros((2, len(units), steps), dtype=object)
     )
-    commitment.units_before[:, first] = before
-    commitment.starts[:, first] = starts
-    commitment.stops[:, first] = stops
+    commitment.units_before[:, first] = previous
+    commitment.starts[:, first], commitment.stops[:, first] = starts, stops
+    if bounds.settled:
+        return commitment
+
+    free = np.array(fleet.free_changes())[:, :, first - steps]
+    chosen = _chosen(model, np.array([starts, stops]), free, unknown)
+    model.at_most("no_start", chosen[0][:, ~bounds.may_start[first]], 0)
+    model.at_most("no_stop", chosen[1][:, ~bounds.may_stop[first]], 0)
+    either_way = free.any(axis=0)
+    if case.instructions_per_month < np.inf:
+        _limit_instructions(model, case, chosen, highest, first)
+    else:
+        either_way |= bounds.may_start[first] & bounds.may_stop[first]
+    # Without [11], a start and a stop could cancel out, and so loosen the ramps.
+    both = either_way & unknown & fleet.binding_ramps(case.horizon.step_hours)[:, None]
+    rising = model.variables("rising", 0, np.ones(both.sum()), integer=True)
+    model.at_most(
+        "starts_or_stops",
+        np.array([starts[both], stops[both]]),
+        highest[both] * np.array([rising, 1 - rising]),
+    )
+    _keep_minimum_times(model, case, fleet, commitment.units, chosen, first, before)
     return commitment
 
 
-def _starts_and_stops(
-    model: Model, case: Case, units: Terms, before: Terms, unknown: Flags, may_change: Flags
-) -> tuple[Terms, Terms]:
-    """starts − stops = S[t] − S[t−1]. By [11], one of the two is zero."""
-    starts, stops = np.zeros((2, *units.shape), dtype=object)
-    known = ~unknown & may_change
-    starts[known] = np.maximum(units[known] - before[known], 0)
-    stops[known] = np.maximum(before[known] - units[known], 0)
-    highest = np.broadcast_to(case.thermal.highest_units[:, None], units.shape)[unknown]
-    starts[unknown] = model.variables("starts", 0, highest)
-    stops[unknown] = model.variables("stops", 0, highest)
-    model.equal("unit_count", starts[unknown] - stops[unknown], units[unknown] - before[unknown])
-    return starts, stops
+def _chosen(model: Model, events: Terms, free: Ints, unknown: Flags) -> Terms:
+    """The starts and stops beyond the free ones, shaped (2, cluster, segment)."""
+    chosen, known, some = events.copy(), (free > 0) & ~unknown, (free > 0) & unknown
+    chosen[known] = np.maximum(events[known] - free[known], 0)
+    chosen[some] = model.variables("chosen", np.zeros(some.sum()), np.inf)
+    model.at_least("beyond_the_free", chosen[some] + free[some], events[some])
+    return chosen
 
 
-def _limit_instructions(model: Model, case: Case, starts: Terms, stops: Terms, first: Ints) -> None:
-    """Units start only on a start instruction Y, and stop only on a stop instruction Z.
+def _limit_instructions(
+    model: Model, case: Case, chosen: Terms, highest: Ints, first: Ints
+) -> None:
+    """A chosen start needs a start instruction Y, and a chosen stop a stop instruction Z.
 
     [11]  Y[t] + Z[t] ≤ 1
     [12]  Σ over a month of Y[t] + Z[t] ≤ instructions_per_month
     """
     start_instruction = model.variables("start_instruction", 0, np.ones(len(first)), integer=True)
     stop_instruction = model.variables("stop_instruction", 0, np.ones(len(first)), integer=True)
-    highest = case.thermal.highest_units[:, None]
-    model.at_most("start_on_instruction", starts, highest * start_instruction)
-    model.at_most("stop_on_instruction", stops, highest * stop_instruction)
+    model.at_most("start_on_instruction", chosen[0], highest * start_instruction)
+    model.at_most("stop_on_instruction", chosen[1], highest * stop_instruction)
     instructions = start_instruction + stop_instruction
     model.at_most("eq11_start_or_stop", instructions, 1)
     by_month = [
@@ -184,33 +201,34 @@ def _limit_instructions(model: Model, case: Case, starts: Terms, stops: Terms, f
 def _keep_minimum_times(
     model: Model,
     case: Case,
+    fleet: Thermal,
     units: Terms,
-    starts: Terms,
-    stops: Terms,
+    chosen: Terms,
     first: Ints,
-    history: Ints | None,
+    before: BoundaryState | None,
 ) -> None:
-    """Σ recent starts ≤ S[t], and Σ recent stops ≤ highest units − S[t].
+    """With H the most units in service during a window or in the step before it:
 
-    Within a segment S stays and the sums only fall, so its first step is enough.
+    Σ chosen starts in the window of min_up_h   ≤ S[t] + H − units[t]
+    Σ chosen stops  in the window of min_down_h ≤ H − S[t]
     """
-    times = first
-    if history is not None:
-        past = np.diff(history)
-        times = np.append(np.arange(-past.shape[1], 0), first)
-        starts = np.hstack([np.maximum(past, 0), starts])
-        stops = np.hstack([np.maximum(-past, 0), stops])
+    times, steps = first, len(case.horizon)
+    if before is not None:
+        past = np.array(before.fleet.chosen_changes(before.units))
+        times = np.append(np.arange(-past.shape[2], 0), first)
+        chosen = np.concatenate([past, chosen], axis=2)
 
-    def recent(events: Terms, hours: Floats) -> Terms:
-        sums = np.zeros(units.shape, dtype=object)
-        until = np.searchsorted(times, first, side="right")
-        for cluster, steps in enumerate(case.horizon.steps_in(hours)):
-            since = np.searchsorted(times, first - steps, side="right")
-            for segment in range(len(first)):
-                sums[cluster, segment] = events[cluster, since[segment] : until[segment]].sum()
-        return sums
+    def limit(name: str, events: Terms, hours: Floats, sign: int, in_service: Ints | int) -> None:
+        """Within a segment the sums only fall, so a row is needed only where the limit changes."""
+        windows = case.horizon.steps_in(hours)
+        spare = fleet.highest_units(windows)[:, -steps:] - in_service
+        needed = np.diff(spare, prepend=-1) != 0
+        needed[:, first] = True
+        clusters, at = np.nonzero(needed & (windows[:, None] > 1))
+        since, until = (np.searchsorted(times, t, "right") for t in (at - windows[clusters], at))
+        sums = (events[c, a:b].sum() for c, a, b in zip(clusters, since, until, strict=True))
+        most = sign * units[clusters, at] + spare[clusters, at]
+        model.at_most(name, np.fromiter(sums, object, len(at)), most)
 
-    thermal = case.thermal
-    model.at_most("minimum_up_time", recent(starts, thermal.min_up_h), units)
-    offline = thermal.highest_units[:, None] - units
-    model.at_most("minimum_down_time", recent(stops, thermal.min_down_h), offline)
+    limit("minimum_up_time", chosen[0], fleet.min_up_h, 1, case.thermal.units)
+    limit("minimum_down_time", chosen[1], fleet.min_down_h, -1, 0)

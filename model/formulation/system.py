@@ -40,7 +40,7 @@ class System:
     ) -> None:
         self.case, self.bounds, self.boundary = case, bounds, boundary
         self.model = Model(omitted)
-        self.commitment = add_commitment(self.model, case, bounds, boundary.history)
+        self.commitment = add_commitment(self.model, case, bounds, boundary.before)
         self.parts: dict[str, Contribution] = {}
         # The network comes last, so that a tie can ask what the plants offer.
         for kind in sorted(case.assets.values(), key=lambda kind: kind.is_network):

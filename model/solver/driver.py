@@ -27,7 +27,7 @@ def solve(
     case: Case, execute: Execute, scenarios: Sequence[str] = SCENARIOS
 ) -> dict[str, Solution]:
     """Return a solution for each scenario, or raise `InfeasibleError` or `OutOfTimeError`."""
-    order = CanonicalOrder(case)
+    order = CanonicalOrder(case.with_assets(case.thermal.without_a_past()))
     solutions = solve_months(order.case, plan_scenarios(order.case, execute, scenarios), execute)
     return {name: order.restore(solution) for name, solution in solutions.items()}
 

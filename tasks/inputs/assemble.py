@@ -22,7 +22,7 @@ def assemble(settings: Settings, fleet: Fleet, profiles: Profiles, horizon: Hori
         load_mw=profiles.array("load", profiles.regions),
         assets={table: kind_of[table].from_columns(each) for table, each in columns.items()},
         reserve=settings.reserve,
-        instructions_per_month=settings.commitment.instructions_per_month or 0,
+        instructions_per_month=settings.commitment.limit,
         objective=settings.objective,
         solver=settings.solver,
     )

@@ -22,7 +22,10 @@ def price_budgets(
     """
     unpriced = month.base_cost[~month.stored.any(axis=1), 0]
     highest = month.highest_multipliers[:, 0]
-    values = np.unique([*_TRIAL_VALUES, *unpriced, *highest[highest < np.inf]])
+    blocks, accounts = np.nonzero(month.stored * month.is_budget)
+    # At these values, a block that uses a budget changes places with one that does not.
+    ties = (unpriced[:, None] - month.base_cost[blocks, 0]) / month.stored[blocks, accounts]
+    values = np.unique([*_TRIAL_VALUES, *ties.ravel(), *highest[highest < np.inf]])
 
     def cost_mwh(multipliers: Floats) -> float:
         costs = StepCosts(month, multipliers)

@@ -55,6 +55,13 @@ class CapacityIntervals:
     def __len__(self) -> int:
         return len(self.top_mw)
 
+    def sources(self, fall_mw: float, rise_mw: float) -> tuple[Ints, Ints]:
+        """Return for each interval the range of those from which such a change can reach it."""
+        own = np.arange(len(self))
+        first = np.searchsorted(self.top_mw, self.bottom_mw - rise_mw - ROUNDING)
+        stop = np.searchsorted(self.bottom_mw, self.top_mw + fall_mw + ROUNDING)
+        return np.minimum(first, own), np.maximum(stop, own + 1)
+
     def at(self, step: Ints, interval: Ints) -> tuple[Floats, Floats]:
         """Return the capacity and the minimum output."""
         return self.capacity_mw[self.epoch[step], interval], self.minimum_mw[

@@ -6,7 +6,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -28,23 +28,28 @@ class Start:
 
     carried: Floats  # the cost of entering in each state
     instructions: int
-    free: Flags  # the steps in which any change is free
+    unlimited: bool = False  # any change is free
 
     @classmethod
     def for_plan(cls, month: Case, carried: Floats) -> Self:
-        instructions = min(month.instructions_per_month, MOST_INSTRUCTIONS, len(month.horizon))
-        # A new rating transitions the same units to another state.
-        return cls(carried, instructions, month.thermal.rerated)
+        most = min(month.instructions_per_month, MOST_INSTRUCTIONS, len(month.horizon))
+        return cls(carried, int(most))
 
     @classmethod
     def for_bound(cls, month: Case, carried: Floats) -> Self:
         if month.instructions_per_month > MOST_INSTRUCTIONS:
-            return cls(carried, 0, np.ones(len(month.horizon), dtype=bool))
+            return cls(carried, 0, unlimited=True)
         return cls.for_plan(month, carried)
 
     @property
     def value(self) -> Floats:
         return np.tile(self.carried, (self.instructions + 1, 1))
+
+
+class Path(NamedTuple):
+    states: Ints  # (step,)
+    directions: Ints  # (step,): 1 for a start instruction, and -1 for a stop instruction
+    entry: int  # the state before the first step
 
 
 class DynamicProgram:
@@ -59,20 +64,20 @@ class DynamicProgram:
         """Return for each start the least cost of ending the month in each state."""
         values = {start: start.value for start in starts}
         for step, cost in self._step_costs(0, self._steps):
-            values = {s: self._next(value, cost, s.free[step]) for s, value in values.items()}
+            values = {s: self._next(value, cost, s, step) for s, value in values.items()}
         return {start: value[-1] for start, value in values.items()}
 
     def dead_end(self, start: Start) -> tuple[int, Flags]:
         """Return the first step that no trajectory gets through, and the states that reach it."""
         value = start.value
         for step, cost in self._step_costs(0, self._steps):
-            reached = self._next(value, np.zeros_like(cost), start.free[step])
+            reached = self._next(value, np.zeros_like(cost), start, step)
             if (value := reached + cost).min() == np.inf:
                 break
         return step, reached[-1] < np.inf
 
-    def trajectory(self, start: Start, last: int | None = None) -> tuple[Ints, int]:
-        """Return the cheapest trajectory that ends in `last`, or anywhere, and its entry state.
+    def trajectory(self, start: Start, last: int | None = None) -> Path:
+        """Return the cheapest trajectory that ends in `last`, or anywhere.
 
         A month that is too large to remember is worked through a second time, a part at a time.
         """
@@ -81,7 +86,7 @@ class DynamicProgram:
         entered = [start.value]
         for part in parts[:-1]:
             entered.append(self._through(start, entered[-1], *part)[0][-1])
-        path = np.empty(self._steps, dtype=np.int64)
+        path, directions = np.zeros((2, self._steps), dtype=np.int64)
         for (first, stop), value in zip(parts[::-1], entered[::-1], strict=True):
             values, costs = self._through(start, value, first, stop)
             if stop == self._steps:
@@ -89,12 +94,23 @@ class DynamicProgram:
                 k = int(values[-1][:, state].argmin())
             for step in reversed(range(first, stop)):
                 path[step], before, after = state, values[step - first], values[step - first + 1]
-                if after[k, state] < before[k, state] + costs[step - first][state]:
-                    if start.free[step]:
-                        state = int(before[k].argmin())
-                    else:
-                        k, state = k - 1, self._states.transitions.source(before[k - 1], state)
-        return path, state
+                cost = costs[step - first][state]
+                if start.unlimited:
+                    state = (
+                        state
+                        if after[k, state] >= before[k, state] + cost
+                        else int(before[k].argmin())
+                    )
+                elif self._first + step in self._states.drifts:
+                    source = self._states.drift_source(self._first + step, before[k], state)
+                    if after[k, state] >= before[k, source] + cost:
+                        state = source
+                        continue
+                    k, state = k - 1, int(before[k - 1].argmin())
+                elif after[k, state] < before[k, state] + cost:
+                    k, state = k - 1, self._states.transitions.source(before[k - 1], state)
+                directions[step] = np.sign(path[step] - state)
+        return Path(path, directions, state)
 
     def _through(
         self, start: Start, value: Floats, first: int, stop: int
@@ -102,15 +118,20 @@ class DynamicProgram:
         """The values before the first step and after each, and each step's costs."""
         values, costs = [value], []
         for step, cost in self._step_costs(first, stop):
-            values.append(self._next(values[-1], cost, start.free[step]))
+            values.append(self._next(values[-1], cost, start, step))
             costs.append(cost)
         return values, costs
 
-    def _next(self, value: Floats, cost: Floats, free: bool) -> Floats:
-        if free:
+    def _next(self, value: Floats, cost: Floats, start: Start, step: int) -> Floats:
+        if start.unlimited:
             return np.asarray(value.min(1, keepdims=True) + cost)
-        after = value.copy()
-        np.minimum(value[1:], self._states.transitions.least_before(value[:-1]), out=after[1:])
+        if self._first + step in self._states.drifts:
+            # With a free start or stop, one instruction may move any two regions in opposite ways.
+            after, instructed = self._states.drift(self._first + step, value), value[:-1].min(1)
+            np.minimum(after[1:], instructed[:, None], out=after[1:])
+        else:
+            after, instructed = value.copy(), self._states.transitions.least_before(value[:-1])
+            np.minimum(value[1:], instructed, out=after[1:])
         after += cost
         return after
 

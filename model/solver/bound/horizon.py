@@ -50,9 +50,6 @@ def solve_horizon(
         costs = StepCosts(relaxed(month), month_multipliers)
         if month.year not in year_bounds:
             in_year, year_bounds[month.year] = free, 0.0
-        if _rerated_at(case, month.start):
-            in_horizon = in_year = free
-            unlinked.add(month)
         program = DynamicProgram(costs, states, month.start)
         planned, alone, yearly = _starts(costs.relaxation.case, in_horizon, in_year)
         arrival = program.arrivals([planned, alone, yearly])
@@ -82,10 +79,6 @@ def _starts(month: Case, in_horizon: Floats, in_year: Floats) -> tuple[Start, St
     yearly = Start.for_bound(month, in_year) if in_year.any() else alone
     same = month.instructions_per_month <= MOST_INSTRUCTIONS and np.array_equal(in_horizon, in_year)
     return yearly if same else Start.for_plan(month, in_horizon), alone, yearly
-
-
-def _rerated_at(case: Case, step: int) -> bool:
-    return step > 0 and bool(case.thermal.window(slice(step - 1, step + 1)).rerated[1])
 
 
 def _violation(relaxation: Relaxation, states: States, step: int, reached: Flags) -> Violation:

@@ -59,7 +59,7 @@ class _Search:
     def _try(self, multipliers: Floats) -> Trial:
         costs = StepCosts(self._month, multipliers)
         start = Start.for_plan(self._month.case, np.zeros(len(self._states)))
-        path, _ = DynamicProgram(costs, self._states).trajectory(start)
+        path, *_ = DynamicProgram(costs, self._states).trajectory(start)
         return Trial.of(multipliers, costs, self._states.along(path, 0))
 
     def _price_budgets(self, first: Trial) -> Trial:

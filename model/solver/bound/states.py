@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from tieline.model.assets.thermal import Thermal
 from tieline.model.case import Floats, Ints
 from tieline.model.solver.bound.capacity_intervals import (
     OUT_OF_REACH_MW,
@@ -48,6 +49,8 @@ class States:
     in_system: CapacityIntervals
     in_tracked: CapacityIntervals
     in_rest: CapacityIntervals
+    # By step: how far the capacity can fall and rise with no instruction, where it can at all.
+    drifts: dict[int, tuple[float, float]]
 
     @classmethod
     def of(cls, relaxation: Relaxation, count: int) -> Self:
@@ -69,6 +72,7 @@ class States:
             CapacityIntervals.of(thermal, np.ones_like(inside), count, *useful_mw[SYSTEM]),
             CapacityIntervals.of(thermal, inside, _TRACKED_INTERVALS, *useful_mw[tracked]),
             CapacityIntervals.of(thermal, outside, _REST_INTERVALS, -np.inf, np.inf),
+            _drifts(thermal),
         )
 
     def __len__(self) -> int:
@@ -81,6 +85,27 @@ class States:
             system.bottom_mw - tracked.top_mw[:, None] - MARGIN_MW,
             system.top_mw - tracked.bottom_mw[:, None] + MARGIN_MW,
         )
+
+    def drift(self, step: int, value: Floats) -> Floats:
+        """Return each state's least value over those that lead to it with no instruction."""
+        grid = value.reshape(-1, len(self.in_tracked), len(self.in_system))
+        for axis, intervals in (1, self.in_tracked), (2, self.in_system):
+            edges = np.column_stack(intervals.sources(*self.drifts[step])).ravel()
+            padded = np.concatenate([grid, grid.take([-1], axis)], axis)
+            grid = np.minimum.reduceat(padded, edges, axis).take(range(0, len(edges), 2), axis)
+        return grid.reshape(value.shape)
+
+    def drift_source(self, step: int, value: Floats, state: int) -> int:
+        """Return the state of least value among those; this one, if no other is better."""
+        axes = zip(
+            (self.in_tracked, self.in_system), divmod(state, len(self.in_system)), strict=True
+        )
+        rows, columns = (
+            np.arange(*np.array(intervals.sources(*self.drifts[step]))[:, index])
+            for intervals, index in axes
+        )
+        sources = np.append(state, rows[:, None] * len(self.in_system) + columns)
+        return int(sources[value[sources].argmin()])
 
     def every(self, step: int) -> Committed:
         """Return all states, as they are in this step and until the fleet changes."""
@@ -103,6 +128,16 @@ class States:
         in_service_mw = self.in_rest.capacity_mw.max(1)[self.in_rest.epoch[step]]
         rest = Online(np.where(least_mw < in_service_mw, most_mw, OUT_OF_REACH_MW), minimum_mw)
         return Committed(system, {self.tracked: tracked, self.rest: rest})
+
+
+def _drifts(thermal: Thermal) -> dict[int, tuple[float, float]]:
+    """Free starts and stops move the capacity, and so does a new rating of the units online."""
+    (free_starts, free_stops), unit_max = thermal.free_changes(), thermal.unit_max_mw
+    rerated_mw = np.diff(unit_max) * thermal.units[:, 1:]
+    fall_mw = (free_stops[:, 1:] * unit_max[:, :-1] + np.maximum(-rerated_mw, 0)).sum(0)
+    rise_mw = (free_starts[:, 1:] * unit_max[:, :-1] + np.maximum(rerated_mw, 0)).sum(0)
+    moved = np.flatnonzero(fall_mw + rise_mw).tolist()
+    return {step + 1: (float(fall_mw[step]), float(rise_mw[step])) for step in moved}
 
 
 def _most_congested(relaxation: Relaxation) -> int:

@@ -22,6 +22,7 @@ _STEP_SHARES = (1 / 8, 1 / 4, 1 / 2)
 class Trajectory:
     multipliers: Floats  # at which it is the cheapest
     states: Ints  # (step,)
+    directions: Ints  # (step,): 1 for a start instruction, and -1 for a stop instruction
     entry: int  # the state before the first step
     committed: Committed
     cost_mwh: float  # at its own multipliers
@@ -41,10 +42,10 @@ def trajectories(
 
     def cheapest(multipliers: Floats) -> Trajectory:
         costs = StepCosts(month, multipliers)
-        path, entry = DynamicProgram(costs, states, first_step).trajectory(start, last)
-        committed = states.along(path, first_step)
+        path = DynamicProgram(costs, states, first_step).trajectory(start, last)
+        committed = states.along(path.states, first_step)
         kept = price_budgets(month, multipliers, [committed])
-        return Trajectory(multipliers, path, entry, committed, costs.total_mwh(committed), *kept)
+        return Trajectory(multipliers, *path, committed, costs.total_mwh(committed), *kept)
 
     found = [first := cheapest(multipliers)]
     close_mwh = first.cost_mwh + _CLOSE * month.case.available_mwh

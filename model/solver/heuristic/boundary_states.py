@@ -73,10 +73,11 @@ def _month_end(
     commitments = itertools.chain(
         plan.commitments(near, boundary, deadline), plan.fallbacks(near, boundary, deadline)
     )
-    states = (
-        _dispatched_state(near, units, step - start, boundary.history) for units in commitments
-    )
-    return next(filter(None, states), None)
+    for units in commitments:
+        if (output_mw := _last_output_mw(near, units, step - start)) is not None:
+            past = [] if boundary.history is None else [boundary.history]
+            return state_at(case, step, np.hstack([*past, units[:, : step - start]]), output_mw)
+    return None
 
 
 def _in_view(case: Case, plan: CommitmentPlan, step: int) -> tuple[int, int]:
@@ -91,16 +92,12 @@ def _in_view(case: Case, plan: CommitmentPlan, step: int) -> tuple[int, int]:
     return int(max(min(start, step - reach), 0)), int(max(stop, step + reach))
 
 
-def _dispatched_state(
-    case: Case, units: Ints, step: int, history: Ints | None
-) -> BoundaryState | None:
-    """The state as `step` begins, with its output from a dispatch of the hours around it."""
+def _last_output_mw(case: Case, units: Ints, step: int) -> Floats | None:
+    """The thermal output just before `step`, from a dispatch of the hours around it."""
     for hours in _DISPATCH_HOURS:
         reach = round(hours / case.horizon.step_hours)
         steps = slice(max(step - reach, 0), step + reach)
         nearby = dispatch(case.window(steps), units[:, steps], BoundaryConditions(), Deadline())
         if nearby is not None:
-            output_mw = nearby.thermal_mw[:, step - 1 - steps.start]
-            past = units[:, :step] if history is None else np.hstack([history, units[:, :step]])
-            return state_at(case, step, past, output_mw)
+            return nearby.thermal_mw[:, step - 1 - steps.start].copy()
     return None

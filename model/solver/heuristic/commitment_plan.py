@@ -35,7 +35,7 @@ class CommitmentPlan:
     @classmethod
     def along(cls, month: Relaxation, trajectory: Trajectory) -> Self:
         """Return the plan that follows a month's trajectory."""
-        directions = np.sign(np.diff(trajectory.states, prepend=trajectory.entry))
+        directions = trajectory.directions
         multipliers = trajectory.multipliers
         # At the bound's multipliers, holding water can tie with curtailing. A surplus trapped in a
         # cut-set would then hide behind hydro output that there is no water for.
@@ -112,7 +112,7 @@ class CommitmentPlan:
     ) -> Iterator[Ints]:
         relaxation = Relaxation(case, CutSets.of(case))
         if required := estimate(relaxation, bounds, boundary, deadline):
-            selection = UnitSelection(relaxation, self.block_costs, bounds, boundary.history)
+            selection = UnitSelection(relaxation, self.block_costs, bounds, boundary.before)
             yield from selection.meeting(required, deadline)
 
 

@@ -92,6 +92,7 @@ class _Search:
         plan, boundary, units = self.problem.plan, self.problem.boundary, self.best.thermal_units
         before = units[:, :1] if boundary.history is None else boundary.history[:, -1:]
         given = np.sign(np.diff(units, prepend=before).sum(0))
+        given[1:] *= self.case.thermal.instructions(units)[1:] > 0
         if given[given != plan.directions].any():
             self._try(
                 replace(plan, directions=given).as_planned(self.case, boundary, self.deadline)

@@ -8,7 +8,7 @@ import numpy as np
 from tieline.model.assets.thermal import Thermal
 from tieline.model.case import Floats, Ints
 from tieline.model.formulation.algebra import Model
-from tieline.model.formulation.commitment import CommitmentBounds, add_commitment
+from tieline.model.formulation.commitment import BoundaryState, CommitmentBounds, add_commitment
 from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
 from tieline.model.solver.bound.relaxation import Relaxation
 from tieline.model.solver.heuristic.outer_approximation import OuterApproximation, SurplusCost
@@ -38,13 +38,17 @@ class UnitSelection:
     """The units of each commitment block, in which neither they nor their ratings may change."""
 
     def __init__(
-        self, month: Relaxation, block_costs: Floats, bounds: CommitmentBounds, history: Ints | None
+        self,
+        month: Relaxation,
+        block_costs: Floats,
+        bounds: CommitmentBounds,
+        before: BoundaryState | None,
     ) -> None:
         case = month.case
         self._case, self._cut_sets, self._bounds = case, month.cut_sets, bounds
         self._model, self._first = Model(), bounds.block_starts(case)
         self._lengths = np.diff(self._first, append=len(case.horizon))
-        self._units = add_commitment(self._model, case, bounds, history).units[:, self._first]
+        self._units = add_commitment(self._model, case, bounds, before).units[:, self._first]
         self._surplus = SurplusCost(month, block_costs, self._first)
         self._idle = IDLE_COST * self._lengths * case.thermal.unit_min_mw[:, self._first]
         self._gap = _GAP * case.wind_and_pv_mw.sum()

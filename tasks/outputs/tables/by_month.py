@@ -16,7 +16,7 @@ WASTE_NOISE_MWH = 1e-3 + 1e-6 * pl.col("waste_mwh")
 
 def monthly(case: Case, solution: Solution) -> pl.DataFrame:
     schedule = solution.schedule
-    changes = np.diff(schedule.thermal_units, prepend=schedule.thermal_units[:, :1]).any(0)
+    changes = case.thermal.instructions(schedule.thermal_units)
     energies = {name: _energy_mwh(case, mw) for name, mw in _system_mw(case, schedule).items()}
     bounds = [solve.bound_mwh for solve in solution.months]
     totals = _months(case).with_columns(

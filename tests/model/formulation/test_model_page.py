@@ -7,6 +7,7 @@ from tieline.model.formulation.system import System
 from tieline.tasks.inputs import read_case
 
 BOOKKEEPING = {"no_start", "no_stop", "unit_count", "units_in_service"}
+BOOKKEEPING |= {"beyond_the_free", "starts_or_stops"}
 
 
 def test_the_page_and_the_formulation_name_the_same_rules():

@@ -32,7 +32,7 @@ def islands(instructions):
 
 def directions_and_bound(case):
     [trajectory], bounds = solve_horizon(case, [search_multipliers(case)])
-    return np.sign(np.diff(trajectory.states, prepend=trajectory.entry)), bounds.year_mwh[2021]
+    return trajectory.directions, bounds.year_mwh[2021]
 
 
 def test_one_instruction_cannot_stop_units_in_one_zone_and_start_them_in_the_other():

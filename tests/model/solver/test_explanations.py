@@ -82,14 +82,13 @@ def test_too_few_instructions(town):
     explained(case, "too few instructions", "2021-03-16 12:00", "200 MW short")
 
 
-def test_an_outage_that_needs_an_instruction_which_is_not_there(town):
+def test_an_outage_whose_replacement_needs_an_instruction_which_is_not_there(town):
+    """The spare unit comes into service as one of the four goes out, and nothing forces it on."""
     case = town(400, usual=400, instructions=0)
-    units, must_run = case.thermal.units.copy(), case.thermal.must_run_units.copy()
-    units[1], must_run[1, -2:] = 1, 1
-    unit_max_mw = np.where(units > 0, 100.0, 0)
-    units[1, :-2] = 0
-    thermal = replace(case.thermal, units=units, must_run_units=must_run, unit_max_mw=unit_max_mw)
-    explained(case.with_assets(thermal), "too few instructions", "2021-03-16 12:00")
+    units = case.thermal.units.copy()
+    units[:2, -2:] = [[3], [1]]
+    thermal = replace(case.thermal, units=units, unit_max_mw=np.full(units.shape, 100.0))
+    explained(case.with_assets(thermal), "too few instructions", "03-16 12:00", "100 MW short")
 
 
 def test_a_line_that_is_too_small_names_the_region_behind_it():

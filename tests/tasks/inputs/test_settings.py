@@ -26,7 +26,7 @@ def test_it_may_be_saved_by_notepad(tmp_path, encoding):
         ('"甘肃"', "“甘肃”", "straight quotes"),
         ("Asia/Shanghai", "Asia/Beijing", "line 3: timezone cannot be"),
         ("= 8", "= -1", "line 5: commitment.instructions_per_month cannot be -1"),
-        ("= 8", "= true", "no setting takes true or false"),
+        ("= 8", "= true", "cannot be True: it must be a whole number"),
         ("instructions_per_month = 8", "", "instructions_per_month under [commitment] is required"),
         ("= 8", "= 8\nup_share = 0.1", "It is up_share under [reserve]"),
         ("= 8", "= 8\n[reserve]\nup_shar = 0.1", "line 7"),
