@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Two processes fill two cores, so the libraries' own threads would only get in each other's way.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: run test quick lint bench lock
+.PHONY: run test quick lint bench translations lock
 
 run: .venv/.run
 	$(BIN)/tieline run $(CASE)
@@ -24,6 +24,11 @@ lint: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# Brings the catalogues up to date with the text in the code. New entries are left to translate.
+translations: .venv/.dev
+	$(BIN)/pybabel -q extract -F pyproject.toml --no-location --project tieline -o .venv/texts.pot tasks src/tieline/cli
+	$(BIN)/pybabel -q update -i .venv/texts.pot -l zh -o tasks/outputs/locale/zh.po -N --ignore-obsolete --ignore-pot-creation-date -w 100
 
 # Needs uv. Versions that are already locked stay, unless UPGRADE=--upgrade is given.
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate $(UPGRADE)

@@ -13,13 +13,7 @@ from tieline.schemas.errors import AuditError
 
 PLANT_KINDS = ("thermal", "hydro", "storage", "wind", "pv", "run_of_river")
 LINK_KINDS = ("line", "tie")
-CAUSES = {
-    "congestion": "full lines between regions",
-    "ramping": "the ramp limits of thermal units",
-    "commitment": "the minimum output of thermal units kept online",
-    "must_run": "the minimum output of thermal units that must run",
-    "oversupply": "more supply than demand, even with no thermal output",
-}
+CAUSES = ("congestion", "ramping", "commitment", "must_run", "oversupply")
 STATUSES = ("within_gap", "above_gap", "cleared", "cached")
 
 
@@ -220,7 +214,7 @@ CAUSES_TABLE = table(
         **YEAR,
         **MONTH,
         "region": text("Where they were curtailed"),
-        "cause": text("The cause", list(CAUSES)),
+        "cause": text("The cause", CAUSES),
         "curtailed_mwh": number("MWh", "Curtailment put down to this cause"),
     },
 )

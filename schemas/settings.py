@@ -82,6 +82,12 @@ class Solver(Section):
     time_limit_s: float = Field(default=60, gt=0, description="Seconds for each month and scenario")
 
 
+class Report(Section):
+    target_utilisation_pct: float | None = Field(
+        default=None, gt=1, le=100, description="Utilisation of wind and PV to compare with, in %"
+    )
+
+
 class TimeLabels(Section):
     load: Label | None = Field(
         default=None, description="Whether the load's times start or end their steps"
@@ -131,10 +137,14 @@ class Settings(Section):
     )
     timezone: str = Field(description="Zone of times without an offset; months begin in it")
     currency: str = Field(default="CNY", min_length=1, description="Currency of market prices")
+    language: Literal["en", "zh"] = Field(
+        default="en", description="Language of the pages, the workbook and the summary: en or zh"
+    )
     reserve: Reserve = Reserve()
     commitment: CommitmentSettings = CommitmentSettings()
     objective: Objective = Objective()
     solver: Solver = Solver()
+    report: Report = Report()
     input: Input = Input()
     source: tuple[SourceSettings, ...] = Field(default=(), exclude=True)
 

@@ -9,10 +9,12 @@ from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 from tieline.tasks.execution.preflight import Ready
 from tieline.tasks.outputs import artifacts
+from tieline.tasks.outputs.language import language_of
 from tieline.tasks.outputs.report import render_report, render_sweep
 from tieline.tasks.outputs.store import Published, publish_run, publish_sweep
 from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.workbook import render_workbook
 from tieline.tasks.stage import stage
 
 
@@ -22,9 +24,13 @@ def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> P
     inputs = ready.inputs
     validate_results(tables, RESULT_SCHEMAS | (MARKET_SCHEMAS if inputs.market else {}))
     about = describe(inputs, ready.options.changes, notes, flow_run.id)
-    pages = {"report.html": render_report(inputs.case, tables, about)}
-    run = publish_run(ready.out, tables, pages, about)
-    artifacts.show_run(run)
+    with language_of(about):
+        pages: dict[str, str | bytes] = {
+            "report.html": render_report(inputs.case, tables, about),
+            "summary.xlsx": render_workbook(tables, about, inputs.case.horizon.step_hours),
+        }
+        run = publish_run(ready.out, tables, pages, about)
+        artifacts.show_run(run)
     return run
 
 
@@ -39,5 +45,6 @@ def publish_grid(
     about = describe(ready.inputs, ready.options.changes, ready.reader.notes, flow_run.id)
     about["vary"] = dict(vary)
     sweep = publish_sweep(ready.out, table, {"sweep.html": render_sweep(table, about)}, about)
-    artifacts.show_sweep(sweep)
+    with language_of(about):
+        artifacts.show_sweep(sweep)
     return sweep

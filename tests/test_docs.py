@@ -17,7 +17,8 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    for link in re.findall(r'(?:\]\(|src=")(?!http)([^)"]+)', page.read_text("utf-8")):
+    prose = re.sub(r"(?ms)^```.*?^```|^    .*?$|`.*?`", "", page.read_text("utf-8"))
+    for link in re.findall(r'(?:\]\(|src=")(?!http)([^)"]+)', prose):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
         assert target.exists(), link

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from prefect.artifacts import create_markdown_artifact
 
 from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.store import Published
 
 
 def show_run(run: Published) -> None:
-    tables = [_table(figures) for figures in summary.comparisons(run)]
-    _show(run, "comparison", [*tables, *map(_text, summary.findings(run))])
+    tables = [_table(figures) for figures in summary.comparisons(run.tables, run.manifest)]
+    _show(run, "comparison", [*tables, *map(_text, summary.findings(run.tables, run.manifest))])
     _show(run, "months", [_table(summary.months(run))])
     _show(run, "files", _files(run, newest=f"The newest run is in {_text(run.out / 'latest')}"))
     _show_notes(run)
@@ -47,7 +48,7 @@ def _files(run: Published, newest: str) -> list[str]:
     ]
 
 
-def _table(figures: summary.Figures) -> str:
+def _table(figures: Figures) -> str:
     rule = [":--" if i < figures.labels else "--:" for i in range(len(figures.header))]
     rows = [map(_text, figures.header), rule, *(map(_text, row) for row in figures.rows)]
     return "\n".join([f"### {_text(figures.title)}", "", *(f"| {' | '.join(r)} |" for r in rows)])

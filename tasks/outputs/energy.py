@@ -1,18 +1,50 @@
-"""The unit that energy is shown in, in the terminal and the report alike."""
+"""The units that figures are shown in. Chinese counts in 万 (10⁴) and 亿 (10⁸)."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tieline.tasks.outputs.language import LANGUAGE
+
 
 class DisplayUnit(NamedTuple):
     name: str
-    size: float
+    size: float  # in MWh, in MW or in the currency
+
+
+# By language: each unit's name, its size, and the value from which it is used.
+ENERGY = {
+    "en": [("TWh", 1e6, 1e7), ("GWh", 1e3, 1e4), ("MWh", 1, 0)],
+    "zh": [("亿千瓦时", 1e5, 1e5), ("万千瓦时", 10, 0)],
+}
+MONEY = {
+    "en": [("million {}", 1e6, 1e7), ("{}", 1, 0)],
+    "zh": [("亿{}", 1e8, 1e9), ("万{}", 1e4, 1e6), ("{}", 1, 0)],
+}
+POWER = {"en": DisplayUnit("MW", 1), "zh": DisplayUnit("万千瓦", 10)}
+CURRENCIES = {"zh": {"CNY": "元", "RMB": "元", "USD": "美元", "EUR": "欧元"}}
 
 
 def energy_unit(values_mwh: ArrayLike) -> DisplayUnit:
-    """Return MWh, GWh or TWh, whichever shows the largest of the values in few digits."""
-    most = np.abs(np.asarray(values_mwh)).max(initial=0)
-    name, size = ("TWh", 1e6) if most >= 1e7 else ("GWh", 1e3) if most >= 1e4 else ("MWh", 1)
-    return DisplayUnit(name, size)
+    """Return the unit that shows the largest of the values in few digits."""
+    return _fitting(ENERGY[LANGUAGE.get()], values_mwh)
+
+
+def power_unit() -> DisplayUnit:
+    return POWER[LANGUAGE.get()]
+
+
+def money_unit(amounts: ArrayLike, currency: str) -> DisplayUnit:
+    """Return the multiple of the currency that shows the largest amount in few digits."""
+    name, size = _fitting(MONEY[LANGUAGE.get()], amounts)
+    return DisplayUnit(name.format(currency_name(currency)), size)
+
+
+def currency_name(currency: str) -> str:
+    return CURRENCIES.get(LANGUAGE.get(), {}).get(currency, currency)
+
+
+def _fitting(units: list[tuple[str, float, float]], values: ArrayLike) -> DisplayUnit:
+    most = np.nanmax(np.abs(np.asarray(values, dtype=float)), initial=0)
+    return next(DisplayUnit(name, size) for name, size, start in units if most >= start)

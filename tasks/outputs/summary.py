@@ -1,99 +1,163 @@
 """A published run or sweep in a few lines of plain text, for the terminal and the UI alike."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import polars as pl
 
 from tieline.schemas.errors import WARNING
-from tieline.schemas.results import CAUSES
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit
+from tieline.tasks.outputs.figures import NOTHING, Figures, number, with_unit
+from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.store import Published
+from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.tables.by_month import GAP_MWH, percent
+from tieline.tasks.outputs.terms import CAUSES, scenario_name, status_name
+
+About = Mapping[str, Any]  # the entries of a manifest
 
 MONTHS_NAMED = 12
-NOTHING = "-"
-NOISE = "A difference in curtailment that is smaller than the gap may be due to the solver."
+NOISE = N_("A difference in curtailment that is smaller than the gap may be due to the solver.")
 
 
-@dataclass(frozen=True)
-class Figures:
-    """A table whose cells are ready to print. The first `labels` columns are not numbers."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    labels: int = 1
-
-
-def comparisons(run: Published) -> Iterator[Figures]:
+def comparisons(tables: Tables, about: About, *, details: bool = False) -> Iterator[Figures]:
     """Yield a table for each year, with each scenario's main figures beside the baseline's."""
-    headlines = run.tables["comparison"].filter("headline")
-    energy = energy_unit(run.tables["annual"]["available_mwh"])
-    for (year,), table in headlines.group_by("year", maintain_order=True):
-        scenarios = table["scenario"].unique(maintain_order=True)
-        header = ["", "baseline", *(name for s in scenarios for name in (s, "change"))]
+    shown = tables["comparison"].filter(pl.col("headline") | details)
+    energy = energy_unit(tables["annual"]["available_mwh"])
+    for (year,), table in shown.group_by("year", maintain_order=True):
+        header = ["", scenario_name("baseline")]
+        for scenario in table["scenario"].unique(maintain_order=True):
+            header += [scenario_name(scenario), _("change")]
         rows = [_compared(metric, energy) for metric in table.partition_by("metric")]
-        days = run.tables["annual"].filter(year=year)["hours"][0] / 24
-        part = f" ({days:.3g} days)" if 2 <= days < 365 else ""
-        yield Figures(f"{run.manifest['case']}, {year}{part}", header, rows)
+        days = tables["annual"].filter(year=year)["hours"][0] / 24
+        title = _("{case}, {year} ({days:.3g} days)") if 2 <= days < 365 else _("{case}, {year}")
+        yield Figures(title.format(case=about["case"], year=year, days=days), header, rows)
+
+
+def metric_label(row: Mapping[str, Any]) -> str:
+    """Return the label of a row of `comparison`, in the current language."""
+    if row["tie"] is None:
+        return _(row["label"])
+    metric = _(row["label"].removesuffix(f", {row['tie']}"))
+    return _("{metric}, {tie}").format(metric=metric, tie=row["tie"])
 
 
 def _compared(metric: pl.DataFrame, energy: DisplayUnit) -> list[str]:
     unit, size = energy if metric["unit"][0] == "MWh" else ("%", 1)
-    row = [f"{metric['label'][0]} ({unit})", _number(metric["baseline"][0], size)]
+    label = with_unit(metric_label(metric.row(0, named=True)), unit)
+    row = [label, number(metric["baseline"][0], size)]
     for value, change in metric.select("value", "change").rows():
-        row += [_number(value, size), _number(change, size, sign="+")]
+        row += [number(value, size), number(change, size, sign="+")]
     return row
 
 
-def findings(run: Published) -> list[str]:
-    """Return sentences on the largest cause of curtailment and on the optimality gap."""
-    return [*_largest_cause(run), *_optimality_gap(run), *_months_above_gap(run)]
+def findings(tables: Tables, about: About) -> list[str]:
+    """Return sentences on the utilisation, the largest cause and the optimality gap."""
+    return [
+        *utilisation(tables, about),
+        *_largest_cause(tables),
+        *_optimality_gap(tables, about),
+        *_months_above_gap(tables, about),
+    ]
 
 
-def _largest_cause(run: Published) -> Iterator[str]:
-    baseline = run.tables["causes"].filter(scenario="baseline")
+def overall(annual: pl.DataFrame, *by: str) -> pl.DataFrame:
+    """Return the totals of `annual` over all its years, for each group of the columns `by`."""
+    available = pl.sum("available_mwh")
+    return annual.group_by(by, maintain_order=True).agg(
+        available,
+        pl.sum("curtailed_mwh", "spot_export_mwh"),
+        curtailment_pct=percent(pl.sum("curtailed_mwh"), available),
+        gap_pp=pl.when(~GAP_MWH.has_nulls()).then(percent(GAP_MWH.sum(), available)),
+    )
+
+
+def utilisation_target(about: About) -> float | None:
+    target_pct: float | None = about["settings"].get("report", {}).get("target_utilisation_pct")
+    return target_pct
+
+
+def utilisation(tables: Tables, about: About) -> Iterator[str]:
+    """Yield sentences on the utilisation over the whole horizon, and on the case's target."""
+    totals = overall(tables["annual"], "scenario").drop_nulls("curtailment_pct")
+    rows = totals.select("scenario", 100 - pl.col("curtailment_pct"), "gap_pp").rows()
+    if not rows:
+        return
+    rates = _(", ").join(f"{scenario_name(name)} {rate:.2f}%" for name, rate, _gap in rows)
+    yield _("Utilisation of wind and PV: {rates}.").format(rates=rates)
+    if target_pct := utilisation_target(about):
+        verdicts = (
+            _verdict(target_pct - rate, gap_pp).format(
+                scenario=scenario_name(name), points=target_pct - rate
+            )
+            for name, rate, gap_pp in rows
+        )
+        text = _("The target of {target:g}% is {verdicts}.")
+        yield text.format(target=target_pct, verdicts=_("; ").join(verdicts))
+
+
+def _verdict(shortfall_pp: float, gap_pp: float | None) -> str:
+    if shortfall_pp <= 1e-6:
+        return _("met in {scenario}")
+    if shortfall_pp <= (gap_pp or 0):
+        return _("missed in {scenario} by {points:.2f} points, which is within the optimality gap")
+    return _("missed in {scenario} by {points:.2f} points")
+
+
+def _largest_cause(tables: Tables) -> Iterator[str]:
+    baseline = tables["causes"].filter(scenario="baseline")
     totals = baseline.group_by("cause", maintain_order=True).agg(pl.sum("curtailed_mwh"))
     cause, mwh = totals.sort("curtailed_mwh", maintain_order=True).row(-1)
     if mwh > 1e-3:
         share = mwh / totals["curtailed_mwh"].sum()
-        yield f"Largest cause in the baseline: {cause}, {share:.0%} ({CAUSES[cause]})."
+        text = _("Largest cause in the baseline: {cause}, {share:.0%} ({meaning}).")
+        name, meaning = _(CAUSES[cause].name).lower(), _(CAUSES[cause].meaning)
+        yield text.format(cause=name, share=share, meaning=meaning)
 
 
-def _optimality_gap(run: Published) -> Iterator[str]:
-    annual = run.tables["annual"].drop_nulls("gap_pp")
+def _optimality_gap(tables: Tables, about: About) -> Iterator[str]:
+    annual = tables["annual"].drop_nulls("gap_pp")
     worst = annual.group_by("scenario", maintain_order=True).agg(pl.max("gap_pp"))
-    gaps = ", ".join(f"{scenario} {gap:.2f}" for scenario, gap in worst.rows())
+    gaps = _(", ").join(f"{scenario_name(scenario)} {gap:.2f}" for scenario, gap in worst.rows())
     if gaps:
-        when = ", in the worst year" if annual["year"].n_unique() > 1 else ""
-        yield f"Optimality gap{when}: {gaps} percentage points (target {_target(run):g})."
-        if (worst["gap_pp"] > _target(run) + 1e-6).any():
-            yield NOISE
+        yield (
+            _("Optimality gap, in the worst year: {gaps} percentage points (target {target:g}).")
+            if annual["year"].n_unique() > 1
+            else _("Optimality gap: {gaps} percentage points (target {target:g}).")
+        ).format(gaps=gaps, target=_target_gap(about))
+        if (worst["gap_pp"] > _target_gap(about) + 1e-6).any():
+            yield _(NOISE)
 
 
-def _months_above_gap(run: Published) -> Iterator[str]:
-    excess = (pl.col("gap_pp") - _target(run)).alias("excess")
-    above = run.tables["solves"].with_columns(excess).filter(pl.col("excess") > 1e-6)
+def _months_above_gap(tables: Tables, about: About) -> Iterator[str]:
+    excess = (pl.col("gap_pp") - _target_gap(about)).alias("excess")
+    above = tables["solves"].with_columns(excess).filter(pl.col("excess") > 1e-6)
     for (scenario,), months in above.group_by("scenario", maintain_order=True):
         worst = months.top_k(MONTHS_NAMED, by="excess").sort("year", "month")
         named = [
-            f"{year}-{month:02d} by {_number(points) if points >= 0.01 else 'under 0.01'}"
+            _("{month} by {points}").format(
+                month=f"{year}-{month:02d}",
+                points=number(points) if points >= 0.01 else _("under 0.01"),
+            )
             for year, month, points in worst.select("year", "month", "excess").rows()
         ]
         if len(months) > len(worst):
-            named.append(f"and {len(months) - len(worst)} more, by less, in solves.parquet")
-        yield f"Months above the target gap in {scenario}: {', '.join(named)}."
+            more = _("and {count} more, by less, in solves.parquet")
+            named.append(more.format(count=len(months) - len(worst)))
+        text = _("Months above the target gap in {scenario}: {months}.")
+        yield text.format(scenario=scenario_name(scenario), months=_(", ").join(named))
 
 
-def _target(run: Published) -> float:
-    return float(run.manifest["settings"]["solver"]["gap_pp"])
+def _target_gap(about: About) -> float:
+    return float(about["settings"]["solver"]["gap_pp"])
 
 
 def notes(run: Published) -> list[str]:
     """Return a line for each warning about the input, and one that counts the other notes."""
     warnings = [note for note in run.manifest["notes"] if note.startswith(WARNING)]
     others = len(run.manifest["notes"]) - len(warnings)
-    return warnings + [f"Notes on the input: {others}, in manifest.json."] * bool(others)
+    counted = _("Notes on the input: {count}, in manifest.json.").format(count=others)
+    return warnings + [counted] * bool(others)
 
 
 def months(run: Published) -> Figures:
@@ -104,12 +168,13 @@ def months(run: Published) -> Figures:
     )
     figures = ("curtailment_pct", "gap_pp", "seconds")
     rows = [
-        [row["scenario"], f"{row['year']}-{row['month']:02d}", row["status"]]
-        + [_number(row[name]) for name in figures]
+        [scenario_name(row["scenario"]), f"{row['year']}-{row['month']:02d}", row["status"]]
+        + [number(row[name]) for name in figures]
         for row in table.iter_rows(named=True)
     ]
-    header = ["scenario", "month", "status", "curtailed (%)", "optimality gap (pp)", "seconds"]
-    return Figures("Months", header, rows, labels=3)
+    header = [_("scenario"), _("month"), _("status")]
+    header += [_("curtailed (%)"), _("gap (points)"), _("seconds")]
+    return Figures(_("Months"), header, rows, labels=3)
 
 
 def variants(sweep: Published) -> Figures:
@@ -122,12 +187,14 @@ def variants(sweep: Published) -> Figures:
         row = [_as_typed(cell) for cell in variant.select(labels).row(0)]
         if variant["status"][0] == "solved":
             rates = dict(variant.select("scenario", "curtailment_pct").rows())
-            row += [_number(rates.get(scenario)) for scenario in scenarios]
-            rows.append([*row, _number(max(variant["gap_pp"].drop_nulls(), default=None))])
+            row += [number(rates.get(scenario)) for scenario in scenarios]
+            rows.append([*row, number(max(variant["gap_pp"].drop_nulls(), default=None))])
         else:
-            rows.append([*row, variant["status"][0], *[NOTHING] * len(scenarios)])
-    title = f"{sweep.manifest['case']}: wind and PV curtailed (%)"
-    return Figures(title, [*labels, *scenarios, "largest gap"], rows, len(labels))
+            rows.append([*row, status_name(variant["status"][0]), *[NOTHING] * len(scenarios)])
+    title = _("{case}: wind and PV curtailed (%)").format(case=sweep.manifest["case"])
+    return Figures(
+        title, [*labels, *map(scenario_name, scenarios), _("largest gap")], rows, len(labels)
+    )
 
 
 def unsolved(sweep: Published) -> list[str]:
@@ -140,7 +207,3 @@ def unsolved(sweep: Published) -> list[str]:
 
 def _as_typed(cell: object) -> str:
     return NOTHING if cell is None else str(cell).removesuffix(".0")
-
-
-def _number(value: float | None, size: float = 1, sign: str = "") -> str:
-    return NOTHING if value is None else f"{value / size:{sign}z,.2f}"

@@ -20,7 +20,7 @@ def test_a_run_prints_plain_lines_and_no_log(three_months, tmp_path, shared_serv
     run = finished(*TIELINE, "run", three_months, "--set", "dc.capacity_mw=150", cwd=tmp_path)
     assert run.returncode == 0, run.stderr
     assert "Wind curtailed (%) 40.00 10.00 -30.00" in words(run.stdout)
-    assert "must_run, 100%" in run.stdout
+    assert "must-run, 100%" in run.stdout
     assert "baseline 0.00, spot 0.00 percentage points" in run.stdout
     assert "Results: results/three months/latest" in words(run.stdout)
     assert "  spot 2020-02: " in run.stderr

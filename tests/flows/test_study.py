@@ -35,7 +35,11 @@ def test_the_answer_is_returned_and_published(run):
     assert rates(tables["annual"]) == {"baseline": 40, "spot": 10}
     assert tables["dispatch"].height == 2 * 2 * HOURS
     assert whole_run(folder / "out" / "latest") == manifest["run_id"]
-    assert set(manifest["files"]) == {"report.html", *(f"{name}.parquet" for name in tables)}
+    assert set(manifest["files"]) == {
+        "report.html",
+        "summary.xlsx",
+        *(f"{name}.parquet" for name in tables),
+    }
     for name, frame in tables.items():
         assert_frame_equal(table(folder / "out", name), frame)
         assert frame.select("run_id", "case").unique().rows() == [(manifest["run_id"], NAME)]

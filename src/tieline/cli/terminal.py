@@ -14,6 +14,8 @@ from rich.table import Table
 from tieline.model.solver.jobs import Done, Job
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.figures import Figures
+from tieline.tasks.outputs.language import _, language_of
 from tieline.tasks.outputs.store import Published
 
 ACTIVITIES = {
@@ -99,27 +101,31 @@ def progress() -> Iterator[ProgressListener]:
 
 
 def print_run(run: Published) -> None:
-    for figures in summary.comparisons(run):
-        _print_table(figures)
-    _print_ending(run, summary.findings(run), run.out / "latest")
+    with language_of(run.manifest):
+        for figures in summary.comparisons(run.tables, run.manifest):
+            _print_table(figures)
+        _print_ending(run, summary.findings(run.tables, run.manifest), run.out / "latest")
 
 
 def print_sweep(sweep: Published) -> None:
-    _print_table(summary.variants(sweep))
-    _print_ending(sweep, [summary.NOISE, *summary.unsolved(sweep)], sweep.out / "sweep.parquet")
+    with language_of(sweep.manifest):
+        _print_table(summary.variants(sweep))
+        findings = [_(summary.NOISE), *summary.unsolved(sweep)]
+        _print_ending(sweep, findings, sweep.out / "sweep.parquet")
 
 
 def _print_ending(run: Published, findings: Sequence[str], results: Path) -> None:
     print()
     for line in [*findings, *summary.notes(run)]:
         print(line)
-    print(f"Results: {_short(results)}")
+    print(_("Results: {path}").format(path=_short(results)))
     for name in run.manifest["files"]:
         if name.endswith(".html"):
-            print(f"Report:  {_short(results / name if results.is_dir() else run.out / name)}")
+            page = results / name if results.is_dir() else run.out / name
+            print(_("Report:  {path}").format(path=_short(page)))
 
 
-def _print_table(figures: summary.Figures) -> None:
+def _print_table(figures: Figures) -> None:
     on_screen = sys.stdout.isatty()
     console = Console(
         markup=False,

@@ -1,45 +1,72 @@
 """`report.html`: one page that works offline. Each of its sections has a module here."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from tieline.model.case import Case
-from tieline.tasks.outputs.energy import energy_unit
-from tieline.tasks.outputs.report import answer, curtailment, day, inputs, market, sweep, ties
+from tieline.tasks.outputs import breakdowns
+from tieline.tasks.outputs.energy import energy_unit, power_unit
+from tieline.tasks.outputs.figures import with_unit
+from tieline.tasks.outputs.language import LANGUAGE, _, language_of
+from tieline.tasks.outputs.report import (
+    answer,
+    curtailment,
+    day,
+    inputs,
+    market,
+    sweep,
+    ties,
+    utilisation,
+)
 from tieline.tasks.outputs.report.series import read_series
-from tieline.tasks.outputs.report.style import PALETTE, figure
+from tieline.tasks.outputs.report.style import figure, palette
+from tieline.tasks.outputs.tables import Tables
 
 __all__ = ["render_report", "render_sweep"]
 
 
-def render_report(case: Case, tables: Mapping[str, pl.DataFrame], about: Mapping[str, Any]) -> str:
+def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
     """Return the HTML of a run's report. `about` holds the entries of its manifest."""
-    series = read_series(case, tables)
-    energy = energy_unit(tables["annual"]["available_mwh"])
-    return _render(
-        "report.html",
-        about=about,
-        energy=energy,
-        scenarios=list(series.system),
-        answer=answer.section(tables, series),
-        curtailment=curtailment.section(case.horizon, tables, series),
-        day=day.section(case.horizon, series),
-        ties=ties.section(series),
-        market=market.section(tables, series),
-        inputs=inputs.section(case, tables, about),
-    )
+    with language_of(about):
+        series = read_series(case, tables)
+        energy = energy_unit(tables["annual"]["available_mwh"])
+        return _render(
+            "report.html",
+            about=about,
+            energy=energy,
+            scenarios=list(series.system),
+            answer=answer.section(tables, series),
+            utilisation=utilisation.section(tables, about),
+            regions=breakdowns.by_region(tables, case.horizon.step_hours),
+            plants=breakdowns.by_plant(tables, case.horizon.step_hours),
+            curtailment=curtailment.section(case.horizon, tables, series),
+            day=day.section(case.horizon, series),
+            ties=ties.section(series),
+            market=market.section(tables, series),
+            inputs=inputs.section(case, tables, about),
+        )
 
 
 def render_sweep(table: pl.DataFrame, about: Mapping[str, Any]) -> str:
     """Return the HTML of a sweep's page. `about["vary"]` has the keys that it varies."""
-    return _render("sweep.html", about=about, sweep=sweep.section(table, list(about["vary"])))
+    with language_of(about):
+        return _render("sweep.html", about=about, sweep=sweep.section(table, list(about["vary"])))
 
 
 def _render(template: str, **context: object) -> str:
+    page = _templates(LANGUAGE.get()).get_template(template)
+    return page.render(plotly=get_plotlyjs(), **context)
+
+
+@cache
+def _templates(language: str) -> Environment:
+    """In a template, a translated text may hold tags, and `format` escapes what is put into it."""
     pages = Environment(
         loader=PackageLoader(__name__),
         autoescape=True,
@@ -47,7 +74,11 @@ def _render(template: str, **context: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    unit = power_unit()
     pages.filters["figure"] = figure
-    pages.globals["palette"] = PALETTE
+    pages.filters["power"] = lambda mw: figure(mw / unit.size, 0 if unit.size == 1 else 1)
+    pages.globals |= {"language": language, "palette": palette(), "power": unit}
+    pages.globals["with_unit"] = with_unit
+    pages.globals["_"] = lambda english: Markup(_(english))
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return pages.get_template(template).render(plotly=get_plotlyjs(), **context)
+    return pages

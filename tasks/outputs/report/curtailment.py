@@ -1,47 +1,50 @@
 """When and why wind and PV are curtailed."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
 
 from tieline.model.horizon import Horizon
-from tieline.schemas.results import CAUSES
-from tieline.tasks.outputs.energy import energy_unit
+from tieline.tasks.outputs import breakdowns
+from tieline.tasks.outputs.energy import energy_unit, power_unit
+from tieline.tasks.outputs.figures import with_unit
+from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import (
+    COLOURS,
     MOST_MARKED_MONTHS,
-    PALETTE,
     Json,
     axis,
     chart,
+    label,
     month_axis,
     numbers,
     trace,
 )
+from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.terms import CAUSES
 
 MOST_COLUMNS = 1100  # of a heat map: three years of days, and about as many as it has pixels
-HEAT = [[0, "#f7f5f2"], [0.2, "#f7c3b2"], [0.6, PALETTE["curtailed"]["colour"]], [1, "#5e0f12"]]
+HEAT = [[0, "#f7f5f2"], [0.2, "#f7c3b2"], [0.6, COLOURS["curtailed"]], [1, "#5e0f12"]]
 
 
-def section(horizon: Horizon, tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json:
+def section(horizon: Horizon, tables: Tables, series: StepSeries) -> Json:
     by_cause = tables["causes"].pivot(
         "cause",
         index=["scenario", "year", "month"],
         values="curtailed_mwh",
         aggregate_function="sum",
     )
-    totals = by_cause.group_by("scenario").agg(pl.col(list(CAUSES)).sum())
     days_in_column = math.ceil(len(horizon) * horizon.step_hours / 24 / MOST_COLUMNS)
     return {
         "by_month": _by_month(tables["monthly"]),
         "by_cause": _by_cause(by_cause),
-        "causes": CAUSES,
-        "cause_mwh": totals.rows_by_key("scenario", named=True, unique=True),
+        "causes": list(CAUSES),
+        "group_table": breakdowns.by_cause_group(tables),
+        "cause_table": breakdowns.by_cause(tables),
         "heat_maps": _heat_maps(horizon, series, days_in_column),
         "days_in_column": days_in_column,
-        "unit": energy_unit(totals.drop("scenario").sum_horizontal()),
     }
 
 
@@ -52,7 +55,7 @@ def _by_month(monthly: pl.DataFrame) -> Json:
         trace(rows["scenario"][0], kind, x=months, y=numbers(rows["curtailment_pct"]))
         for rows in monthly.partition_by("scenario")
     ]
-    return chart("", traces, x, axis("Curtailed (% of available)", hoverformat=".2f"))
+    return chart("", traces, x, axis(_("Curtailed (% of available)"), hoverformat=".2f"))
 
 
 def _by_cause(by_cause: pl.DataFrame) -> list[Json]:
@@ -60,10 +63,10 @@ def _by_cause(by_cause: pl.DataFrame) -> list[Json]:
     total_mwh = by_cause.select(list(CAUSES)).sum_horizontal().to_numpy()
     unit = energy_unit(total_mwh)
     top = 1.05 * max(total_mwh.max() / unit.size, 1)
-    y = axis(f"Curtailed ({unit.name})", range=[0, top], hoverformat=",.1f")
+    y = axis(with_unit(_("Energy curtailed"), unit.name), range=[0, top], hoverformat=",.1f")
     return [
         chart(
-            PALETTE[rows["scenario"][0]]["label"],
+            label(rows["scenario"][0]),
             [trace(c, "bar", x=months, y=numbers(rows[c] / unit.size)) for c in reversed(CAUSES)],
             x,
             y,
@@ -81,8 +84,9 @@ def _heat_maps(horizon: Horizon, series: StepSeries, days_in_column: int) -> lis
     columns = int(column.max()) + 1
     cell = hour * columns + column
     steps = np.bincount(cell, minlength=24 * columns)
-    mean_mw = {
-        scenario: np.bincount(cell, rows["curtailed_mw"], len(steps))
+    unit = power_unit()
+    means = {
+        scenario: np.bincount(cell, rows["curtailed_mw"] / unit.size, len(steps))
         / np.where(steps, steps, np.nan)
         for scenario, rows in series.system.items()
     }
@@ -90,26 +94,27 @@ def _heat_maps(horizon: Horizon, series: StepSeries, days_in_column: int) -> lis
         "type": "heatmap",
         "x": (days.min() + days_in_column * np.arange(columns)).astype(str).tolist(),
         "zmin": 0,
-        "zmax": max(np.nanmax(list(mean_mw.values())), 1),
+        "zmax": max(np.nanmax(list(means.values())), 1),
         "colorscale": HEAT,
         "colorbar": {
-            "title": {"text": "MW"},
+            "title": {"text": unit.name},
             "thickness": 10,
             "outlinewidth": 0,
             "tickformat": ",",
         },
-        "hovertemplate": "%{x}, hour %{y:.0f}<br>%{z:,.0f} MW<extra></extra>",
+        "hovertemplate": "%{x} %{y:02d}:00<br>%{z:,.1f} " + unit.name + "<extra></extra>",
         "hoverongaps": False,
     }
-    x = axis("Day", type="date" if columns > 7 else "category", hoverformat="%Y-%m-%d")
-    y = axis("Hour of day", tickvals=[0, 6, 12, 18], showgrid=False, zeroline=False)
+    ticks = {"tickformat": _("%b %Y") if columns > 200 else _("%b %-d"), "nticks": 7}
+    x = axis(_("Day"), type="date" if columns > 7 else "category", hoverformat="%Y-%m-%d", **ticks)
+    y = axis(_("Hour of day"), tickvals=[0, 6, 12, 18], showgrid=False, zeroline=False)
     return [
         chart(
-            PALETTE[scenario]["label"],
-            [{**cells, "z": numbers(mw.reshape(24, columns))}],
+            label(scenario),
+            [{**cells, "z": numbers(mean.reshape(24, columns))}],
             x,
             y,
             hovermode="closest",
         )
-        for scenario, mw in mean_mw.items()
+        for scenario, mean in means.items()
     ]

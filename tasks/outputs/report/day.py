@@ -7,8 +7,12 @@ import polars as pl
 
 from tieline.model.case import Flags, Floats, Ints
 from tieline.model.horizon import Horizon
+from tieline.tasks.outputs.energy import energy_unit, power_unit
+from tieline.tasks.outputs.figures import with_unit
+from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
+from tieline.tasks.outputs.terms import scenario_name
 
 # A value takes 2.7 bytes, and Plotly itself 4.8 MB of the page's 10.
 MOST_VALUES = 1_250_000
@@ -48,6 +52,23 @@ def section(horizon: Horizon, series: StepSeries) -> Json:
         "system": system,
         "ties": ties,
         "series": packer.packed(kept[day]),
+        "unit_mw": power_unit().size,
+        "scenarios": {scenario: scenario_name(scenario) for scenario in system},
+        "words": _words(),
+    }
+
+
+def _words() -> Json:
+    return {
+        "again": _("{time} again"),
+        "pumping": _("Pumping"),
+        "time": _("Local time"),
+        "power": with_unit(_("Power"), power_unit().name),
+        "energy": energy_unit(0).name,  # the unit of power, for an hour
+        "summary": _(
+            "Curtailed on {day}: {before} {unit} in the baseline, {after} {unit} with {scenario}"
+            " trade (rounded)."
+        ),
     }
 
 

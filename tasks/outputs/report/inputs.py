@@ -6,7 +6,9 @@ from typing import Any
 import polars as pl
 
 from tieline.model.case import Case, Floats, Ints
-from tieline.tasks.outputs.energy import energy_unit
+from tieline.tasks.outputs import breakdowns
+from tieline.tasks.outputs.energy import energy_unit, power_unit
+from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import Json, figure
 
 
@@ -22,7 +24,7 @@ def section(case: Case, tables: Mapping[str, pl.DataFrame], about: Mapping[str, 
         "regions": list(zip(case.regions, load_mwh, case.load_mw.max(1), strict=True)),
         "assets": tables["assets"].to_dicts(),
         "details": dict(_details(case)),
-        "settings": list(_flat({**about["settings"], "description": None})),  # it heads the page
+        "settings": breakdowns.settings(about),
     }
 
 
@@ -30,32 +32,33 @@ def _details(case: Case) -> Iterator[tuple[str, str]]:
     """Each asset's name, and in a few words what curtailment most depends on."""
     for group in (case.thermal, case.hydro):
         for row, name in enumerate(group.names):
-            size = f"{_span(group.units[row])} × {_span(group.unit_max_mw[row])} MW"
-            minimum = f"minimum {_span(group.unit_min_mw[row])} MW each"
-            yield name, f"{size}, {minimum}, {_span(group.must_run_units[row])} must run"
+            text = _("{units} × {size}, minimum {minimum} each, {must_run} must run")
+            units, must_run = _span(group.units[row]), _span(group.must_run_units[row])
+            size, minimum = _power(group.unit_max_mw[row]), _power(group.unit_min_mw[row])
+            yield name, text.format(units=units, size=size, minimum=minimum, must_run=must_run)
     stores, plants, lines, ties = case.storage, case.renewables, case.lines, case.ties
     for row, name in enumerate(stores.names):
-        efficiency = stores.round_trip_efficiency[row]
-        yield name, f"{_span(stores.energy_mwh[row])} MWh, {efficiency:.0%} round trip"
+        text, unit = _("{energy}, {efficiency:.0%} round trip"), energy_unit(0)
+        energy = f"{_span(stores.energy_mwh[row] / unit.size)} {unit.name}"
+        yield name, text.format(energy=energy, efficiency=stores.round_trip_efficiency[row])
     for row, name in enumerate(plants.names):
+        text = _("{share:.1%} available on average, credit {credit:g}")
         share = plants.available_mw[row].sum() / (plants.capacity_mw[row].sum() or 1)
-        yield name, f"{share:.1%} available on average, credit {plants.credit[row]:g}"
+        yield name, text.format(share=share, credit=plants.credit[row])
     for row, name in enumerate(lines.names):
-        yield name, f"{_span(lines.reverse_capacity_mw[row])} MW in reverse"
+        yield name, _("{power} in reverse").format(power=_power(lines.reverse_capacity_mw[row]))
     for row, name in enumerate(ties.names):
-        access = "open" if ties.spot[row] else "closed"
-        yield name, f"contract {_span(ties.contract_mw[row])} MW, {access} to spot"
+        access = _("open to spot") if ties.spot[row] else _("closed to spot")
+        text = _("contract {power}, {access}")
+        yield name, text.format(power=_power(ties.contract_mw[row]), access=access)
+
+
+def _power(values_mw: Floats) -> str:
+    unit = power_unit()
+    return f"{_span(values_mw / unit.size)} {unit.name}"
 
 
 def _span(values: Floats | Ints) -> str:
     """A value, or the range over which it changes."""
     ends = (figure(float(end), 1).removesuffix(".0") for end in (values.min(), values.max()))
-    return " to ".join(dict.fromkeys(ends))
-
-
-def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in settings.items():
-        if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{key}.")
-        elif value is not None:
-            yield prefix + key, value
+    return _(" to ").join(dict.fromkeys(ends))

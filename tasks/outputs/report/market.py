@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from tieline.schemas.market import MODES
 from tieline.schemas.market_results import SESSIONS
-from tieline.tasks.outputs.energy import DisplayUnit, energy_unit
+from tieline.tasks.outputs.energy import currency_name, energy_unit, money_unit
+from tieline.tasks.outputs.figures import with_unit
+from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import (
     MOST_MARKED_MONTHS,
@@ -18,8 +19,15 @@ from tieline.tasks.outputs.report.style import (
     trace,
 )
 
-MARKETS = pl.Enum(MODES + SESSIONS)
-ROLES = pl.Enum(["seller", "line", "buyer"])
+MARKETS = {
+    "priority_plan": N_("Priority plan"),
+    "delivery": N_("Delivery"),
+    "direct": N_("Direct"),
+    "generation_rights": N_("Generation rights"),
+    "day_ahead": N_("Day-ahead"),
+    "intraday": N_("Intraday"),
+}
+ROLES = (N_("seller"), N_("line"), N_("buyer"))
 MOST_PARTIES = 40  # in each market
 MOST_PRICED_TIES = 6
 
@@ -29,20 +37,19 @@ def section(tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json | No
         return None
     settlement = tables["settlement"]
     currency = next(iter(settlement["currency"]), "")
-    largest = max(settlement["amount"].abs(), default=0)
-    money = DisplayUnit(f"million {currency}", 1e6) if largest >= 1e7 else DisplayUnit(currency, 1)
+    price_unit = _("{currency}/MWh").format(currency=currency_name(currency))
     has_bids = not tables["clearing"].is_empty()
     sessions = _sessions(tables) if has_bids else {}
     traded = [tie for tie in series.ties if tie in sessions][:MOST_PRICED_TIES]
     return {
         "has_bids": has_bids,
         "sessions": [name for name in SESSIONS if name in settlement["market"]],
-        "ties": [_charts(tie, sessions[tie], currency) for tie in traded],
+        "ties": [_charts(tie, sessions[tie], price_unit) for tie in traded],
         "ties_left_out": len(sessions) - len(traded),
-        "money": money,
+        "money": money_unit(settlement["amount"], currency),
         "energy": energy_unit(settlement["energy_mwh"]),
         "shortfall_mwh": tables["contracts"]["shortfall_mwh"].sum(),
-        "currency": currency,
+        "price_unit": price_unit,
         "accounts": _accounts(settlement),
     }
 
@@ -72,7 +79,7 @@ def _sessions(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     }
 
 
-def _charts(tie: str, sessions: pl.DataFrame, currency: str) -> list[Json]:
+def _charts(tie: str, sessions: pl.DataFrame, price_unit: str) -> list[Json]:
     unit = energy_unit(sessions["energy_mwh"].drop_nulls())
     parts = sessions.partition_by("session")
     months, x = month_axis(parts[0])
@@ -89,12 +96,12 @@ def _charts(tie: str, sessions: pl.DataFrame, currency: str) -> list[Json]:
         look = {"mode": "markers", "error_y": spread} if with_range else {"mode": "lines"}
         prices.append(trace(session, "scatter", x=months, y=numbers(price), **look))
         volumes.append(trace(session, "bar", x=months, y=numbers(rows["energy_mwh"] / unit.size)))
-    price_axis = axis(f"Price ({currency}/MWh)", hoverformat=",.1f")
-    volume_axis = axis(f"Net sales ({unit.name})", hoverformat=",.1f")
-    title = f"{tie}: mean price" + ", and its range" * with_range
+    price_axis = axis(with_unit(_("Price"), price_unit), hoverformat=",.1f")
+    volume_axis = axis(with_unit(_("Net sales"), unit.name), hoverformat=",.1f")
+    title = _("{tie}: mean price, and its range") if with_range else _("{tie}: mean price")
     return [
-        chart(title, prices, x, price_axis, scattermode="group"),
-        chart(f"{tie}: volume", volumes, x, volume_axis, barmode="relative"),
+        chart(title.format(tie=tie), prices, x, price_axis, scattermode="group"),
+        chart(_("{tie}: volume").format(tie=tie), volumes, x, volume_axis, barmode="relative"),
     ]
 
 
@@ -106,11 +113,14 @@ def _accounts(settlement: pl.DataFrame) -> list[Json]:
     return [
         {
             "market": rows["market"][0],
+            "name": _(MARKETS[rows["market"][0]]),
             "parties": rows.sort(-pl.col("amount").abs(), "party")
             .head(MOST_PARTIES)
-            .sort(pl.col("role").cast(ROLES), maintain_order=True)
+            .sort(pl.col("role").cast(pl.Enum(ROLES)), maintain_order=True)
             .to_dicts(),
             "left_out": max(len(rows) - MOST_PARTIES, 0),
         }
-        for rows in totals.sort(pl.col("market").cast(MARKETS)).partition_by("market")
+        for rows in totals.sort(pl.col("market").cast(pl.Enum(list(MARKETS)))).partition_by(
+            "market"
+        )
     ]

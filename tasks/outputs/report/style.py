@@ -9,35 +9,49 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from tieline.tasks.outputs.language import N_, _
+
 Json = dict[str, Any]
 
 FEWEST_MONTHS = 4  # that an axis has room for, so that one month's bar does not fill a chart
 MOST_MARKED_MONTHS = 36  # More than these are drawn as lines.
 
 _MEANINGS = {
-    "baseline": ("Baseline", "#55626e"),
-    "spot": ("Spot", "#ec8a1c"),
-    "market": ("Market", "#7456a8"),
-    "thermal": ("Thermal", "#8d7f75"),
-    "run_of_river": ("Run-of-river", "#9ccbea"),
-    "hydro": ("Reservoir hydro", "#2f6fb0"),
-    "storage": ("Storage", "#a6c94a"),
-    "wind": ("Wind", "#2fa08e"),
-    "pv": ("PV", "#f6d14b"),
-    "curtailed": ("Curtailed", "#d1352b"),
-    "load": ("Load", "#14191f"),
-    "demand": ("Load and net export", "#14191f"),
-    "contract": ("Contract", "#b9c4d0"),
-    "capacity": ("Capacity", "#4a5d8f"),
-    "congestion": ("Congestion", "#3b1c3f"),
-    "ramping": ("Ramping", "#d4589b"),
-    "commitment": ("Commitment", "#ef8672"),
-    "must_run": ("Must-run", "#932a32"),
-    "oversupply": ("Oversupply", "#f3d3bd"),
-    "day_ahead": ("Day-ahead", "#4b3285"),
-    "intraday": ("Intraday", "#bba5e3"),
+    "baseline": (N_("Baseline"), "#55626e"),
+    "spot": (N_("Spot"), "#ec8a1c"),
+    "market": (N_("Market"), "#7456a8"),
+    "thermal": (N_("Thermal"), "#8d7f75"),
+    "run_of_river": (N_("Run-of-river"), "#9ccbea"),
+    "hydro": (N_("Reservoir hydro"), "#2f6fb0"),
+    "storage": (N_("Storage"), "#a6c94a"),
+    "wind": (N_("Wind"), "#2fa08e"),
+    "pv": (N_("PV"), "#f6d14b"),
+    "curtailed": (N_("Curtailed"), "#d1352b"),
+    "load": (N_("Load"), "#14191f"),
+    "demand": (N_("Load and net export"), "#14191f"),
+    "contract": (N_("Contract"), "#b9c4d0"),
+    "capacity": (N_("Capacity"), "#4a5d8f"),
+    "congestion": (N_("Congestion"), "#3b1c3f"),
+    "ramping": (N_("Ramping"), "#d4589b"),
+    "commitment": (N_("Commitment"), "#ef8672"),
+    "must_run": (N_("Must-run"), "#932a32"),
+    "oversupply": (N_("Oversupply"), "#f3d3bd"),
+    "target": (N_("Target"), "#1b7f3b"),
+    "line": (N_("Line"), "#8a96a3"),
+    "tie": (N_("Tie"), "#33475b"),
+    "day_ahead": (N_("Day-ahead"), "#4b3285"),
+    "intraday": (N_("Intraday"), "#bba5e3"),
 }
-PALETTE = {key: {"label": label, "colour": colour} for key, (label, colour) in _MEANINGS.items()}
+COLOURS = {meaning: colour for meaning, (_label, colour) in _MEANINGS.items()}
+
+
+def label(meaning: str) -> str:
+    """Return the name of a scenario, a kind of asset or another thing that has a colour."""
+    return _(_MEANINGS[meaning][0])
+
+
+def palette() -> Json:
+    return {meaning: {"label": label(meaning), "colour": COLOURS[meaning]} for meaning in COLOURS}
 
 
 def figure(value: float | None, digits: int = 2, sign: str = "") -> str:
@@ -60,8 +74,7 @@ def literal(text: str) -> str:
 
 
 def trace(meaning: str, kind: str, **options: object) -> Json:
-    label, colour = _MEANINGS[meaning]
-    return {"type": kind, "name": label, "marker": {"color": colour}, **options}
+    return {"type": kind, "name": label(meaning), "marker": {"color": COLOURS[meaning]}, **options}
 
 
 def chart(title: str, traces: Sequence[Json], x: Json, y: Json, **layout: object) -> Json:
@@ -76,8 +89,9 @@ def axis(title: str, **options: object) -> Json:
 def month_axis(months: pl.DataFrame, most_labels: int = 12) -> tuple[list[str], Json]:
     """Return a label for each row's `year` and `month`, and the axis for those labels."""
     one_year = months["year"].n_unique() == 1
-    labels = months.select(pl.date("year", "month", 1).dt.strftime("%b" if one_year else "%b %Y"))
-    title = f"Month of {months['year'][0]}" if one_year else "Month"
+    form = _("%b") if one_year else _("%b %Y")
+    labels = months.select(pl.date("year", "month", 1).dt.strftime(form))
+    title = _("Month of {year}").format(year=months["year"][0]) if one_year else _("Month")
     needed = math.ceil(len(months) * (1 if one_year else 2) / most_labels)
     stride = next((n for n in (1, 2, 3, 6) if n >= needed), 12 * math.ceil(needed / 12))
     margin = max(FEWEST_MONTHS - len(months), 0) / 2 + 0.5

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from tieline.tasks.outputs.report.answer import overall
+from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
-
-RATE = axis("Wind and PV curtailed (% of available)", hoverformat=".2f", rangemode="tozero")
+from tieline.tasks.outputs.summary import overall
 
 
 def section(table: pl.DataFrame, keys: Sequence[str]) -> Json:
@@ -34,7 +33,7 @@ def _lines(scenarios: Sequence[pl.DataFrame], key: str) -> Json:
         )
         for order, rows in enumerate(rows.sort(key) for rows in scenarios)
     ]
-    return chart("", traces, axis(key, tickformat=",~g"), RATE, height=420)
+    return chart("", traces, axis(key, tickformat=",~g"), _rate_axis(), height=420)
 
 
 def _bars(scenarios: Sequence[pl.DataFrame]) -> Json:
@@ -46,4 +45,10 @@ def _bars(scenarios: Sequence[pl.DataFrame]) -> Json:
     ]
     y = axis("", type="category", autorange="reversed", showgrid=False)
     height = 90 + 18 * len(variants) * len(scenarios)
-    return chart("", traces, RATE | {"showgrid": True}, y, hovermode="y unified", height=height)
+    return chart(
+        "", traces, _rate_axis() | {"showgrid": True}, y, hovermode="y unified", height=height
+    )
+
+
+def _rate_axis() -> Json:
+    return axis(_("Wind and PV curtailed (% of available)"), hoverformat=".2f", rangemode="tozero")

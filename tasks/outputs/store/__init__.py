@@ -29,19 +29,19 @@ class Published:
 def publish_run(
     out: Path,
     tables: Mapping[str, pl.DataFrame],
-    pages: Mapping[str, str],
+    pages: Mapping[str, str | bytes],
     about: Mapping[str, Any],
 ) -> Published:
     """Write a run under `out`, and return it.
 
-    `pages` maps a file's name to its text, and `about` holds the manifest's first entries.
+    `pages` maps a file's name to its content, and `about` holds the manifest's first entries.
     """
     with new_run(out) as draft:
         return _write(draft, out / "runs" / draft.run_id, tables, pages, about)
 
 
 def publish_sweep(
-    out: Path, table: pl.DataFrame, pages: Mapping[str, str], about: Mapping[str, Any]
+    out: Path, table: pl.DataFrame, pages: Mapping[str, str | bytes], about: Mapping[str, Any]
 ) -> Published:
     with new_sweep(out) as draft:
         return _write(draft, out / "sweeps" / draft.run_id, {"sweep": table}, pages, about)
@@ -51,7 +51,7 @@ def _write(
     draft: Draft,
     place: Path,
     tables: Mapping[str, pl.DataFrame],
-    pages: Mapping[str, str],
+    pages: Mapping[str, str | bytes],
     about: Mapping[str, Any],
 ) -> Published:
     labels = {"run_id": pl.lit(draft.run_id), "case": pl.lit(about["case"])}
@@ -61,8 +61,8 @@ def _write(
     }
     for name, table in labelled.items():
         pq.write_table(_plain(table), draft.folder / f"{name}.parquet", compression="snappy")
-    for name, text in pages.items():
-        (draft.folder / name).write_text(text, encoding="utf-8")
+    for name, page in pages.items():
+        (draft.folder / name).write_bytes(page.encode() if isinstance(page, str) else page)
     files = {file.name: sha256(file) for file in sorted(draft.folder.iterdir())}
     manifest = {"run_id": draft.run_id, **about, "files": files}
     text = json.dumps(manifest, indent=2, ensure_ascii=False)

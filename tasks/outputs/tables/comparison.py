@@ -7,22 +7,23 @@ import polars as pl
 
 from tieline.model.case import Case
 from tieline.schemas.results import COMPARISON
+from tieline.tasks.outputs.language import N_
 from tieline.tasks.outputs.tables.by_month import percent
 from tieline.tasks.outputs.tables.by_step import times
 
 HEADLINES = {
-    "wind_curtailment_pct": "Wind curtailed",
-    "pv_curtailment_pct": "PV curtailed",
-    "curtailment_pct": "Wind and PV curtailed",
-    "consumed_mwh": "Wind and PV consumed",
-    "net_export_mwh": "Net export, all ties",
+    "wind_curtailment_pct": N_("Wind curtailed"),
+    "pv_curtailment_pct": N_("PV curtailed"),
+    "curtailment_pct": N_("Wind and PV curtailed"),
+    "consumed_mwh": N_("Wind and PV consumed"),
+    "net_export_mwh": N_("Net export, all ties"),
 }
 DETAILS = {
-    "curtailed_mwh": "Energy curtailed",
-    "spot_export_mwh": "Spot export",
-    "thermal_mwh": "Thermal output",
-    "spilled_mwh": "Water spilled",
-    "waste_mwh": "Waste",
+    "curtailed_mwh": N_("Energy curtailed"),
+    "spot_export_mwh": N_("Spot export"),
+    "thermal_mwh": N_("Thermal output"),
+    "spilled_mwh": N_("Water spilled"),
+    "waste_mwh": N_("Waste"),
 }
 
 
@@ -80,7 +81,7 @@ def _tie_metrics(case: Case, exchange: pl.DataFrame) -> pl.DataFrame:
     open_to_spot = [
         name for name, spot in zip(case.ties.names, case.ties.spot, strict=True) if spot
     ]
-    labels = {"net_export_mwh": "Net export", "utilisation_pct": "Utilisation"}
+    labels = {"net_export_mwh": N_("Net export"), "utilisation_pct": N_("Utilisation")}
     metric, tie = pl.col("metric"), pl.col("tie")
     return totals.unpivot(
         list(labels), index=["scenario", "year", "tie"], variable_name="metric"

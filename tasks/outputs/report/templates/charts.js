@@ -3,7 +3,7 @@
 const AXIS = {
   automargin: true, fixedrange: true, exponentformat: "none", separatethousands: true,
   gridcolor: "#e9ecef", linecolor: "#aab3bc", zerolinecolor: "#aab3bc",
-  title: { standoff: 8, font: { size: 12 } },
+  title: { standoff: 8, font: { size: 11 } },
 };
 const LOOK = {
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3d4750" },
@@ -24,3 +24,27 @@ for (const source of document.querySelectorAll("script.figure")) {
   const { data, layout } = JSON.parse(source.textContent);
   draw(source.previousElementSibling, data, layout);
 }
+
+// A browser does not resize charts for the paper, nor print what is folded away.
+function layOut(onPaper) {
+  document.documentElement.classList.toggle("paper", onPaper);
+  const charts = [...document.querySelectorAll(".js-plotly-plot")];
+  const sizes = charts.map((chart) => ({ width: chart.clientWidth, height: chart.clientHeight }));
+  charts.forEach((chart, index) => {
+    const fixed = chart.closest(".tall") ? { height: chart.layout.height } : {};
+    const size = onPaper ? sizes[index] : { width: null, height: null, autosize: true };
+    const text = { "font.size": onPaper ? 10 : 12, "margin.l": onPaper ? 50 : LOOK.margin.l };
+    Plotly.relayout(chart, { ...size, ...fixed, ...text });
+  });
+}
+
+let folded = [];
+addEventListener("beforeprint", () => {
+  folded = [...document.querySelectorAll("details:not([open])")];
+  for (const details of folded) details.open = true;
+  layOut(true);
+});
+addEventListener("afterprint", () => {
+  for (const details of folded) details.open = false;
+  layOut(false);
+});

@@ -8,10 +8,11 @@ function decode(base64) {
 
 const minutes = decode(study.minutes);
 const series = study.series.map((packed) => {
-  if (typeof packed === "number") return () => packed;
+  if (typeof packed === "number") return () => packed / study.unit_mw;
   const data = decode(packed.data);
-  return (step) => data[step] * packed.scale;
+  return (step) => (data[step] * packed.scale) / study.unit_mw;
 });
+const fill = (text, values) => text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 // A step is drawn as a level stretch, so a day has one more edge than it has steps.
@@ -23,7 +24,7 @@ function readDay(index) {
   const clock = edges.map((minute) =>
     [minute / 60, minute % 60].map((part) => String(Math.floor(part)).padStart(2, "0")).join(":"));
   return {
-    x: clock.map((time, edge) => (clock.indexOf(time) < edge ? `${time} again` : time)),
+    x: clock.map((time, edge) => (clock.indexOf(time) < edge ? fill(study.words.again, { time }) : time)),
     values: (id) => [...steps, last].map(series[id]),
   };
 }
@@ -58,7 +59,7 @@ function dispatchTraces(day, scenario) {
   const hatch = { shape: "/", size: 6, solidity: 0.4, fgcolor: study.palette.curtailed.colour };
   return [
     ...SUPPLY.map((name, row) => area(day, name, supply[row].map((value) => Math.max(value, 0)))),
-    area(day, "storage", pumping, { name: "Pumping", stackgroup: "down" }),
+    area(day, "storage", pumping, { name: study.words.pumping, stackgroup: "down" }),
     area(day, "curtailed", mw("curtailed"), { fillpattern: { ...hatch, bgcolor: "white" } }),
     line(day, "load", mw("load")),
     line(day, "demand", day.x.map((_, edge) => sum(supply.map((row) => row[edge]))), { dash: "dot" }),
@@ -77,8 +78,8 @@ function drawSideBySide(name, day, panels, title) {
   const range = [1.05 * Math.min(...all), 1.05 * Math.max(1, ...all)];
   const dtick = Math.ceil((day.x.length - 1) / 6);
   panels.forEach((traces, side) => draw(byId(`${name}-${side}`), traces, {
-    xaxis: { title: { text: "Local time" }, type: "category", dtick, range: [0, day.x.length - 1] },
-    yaxis: { title: { text: title }, range, hoverformat: ",.0f" },
+    xaxis: { title: { text: study.words.time }, type: "category", dtick, range: [0, day.x.length - 1] },
+    yaxis: { title: { text: title }, range, hoverformat: ",.1~f" },
   }));
 }
 
@@ -88,10 +89,10 @@ function showDay(index) {
   const compared = study.palette[scenarios[1]].label;
   const panels = (traces) => scenarios.map((scenario) => traces(day, scenario));
   const drawn = panels(dispatchTraces);
-  drawSideBySide("dispatch", day, drawn, "Power (MW)");
+  drawSideBySide("dispatch", day, drawn, study.words.power);
   if (study.ties.length) {
     const flows = panels(flowTraces);
-    drawSideBySide("flow", day, flows, "Power (MW)");
+    drawSideBySide("flow", day, flows, study.words.power);
     drawn.push(...flows);
     byId("tie-name").textContent = study.ties[byId("tie").selectedIndex].name;
   }
@@ -100,11 +101,12 @@ function showDay(index) {
   for (const caption of document.querySelectorAll(".compared")) caption.textContent = compared;
 
   const [before, after] = scenarios.map((scenario) => {
-    const mwh = sum(day.values(study.system[scenario].curtailed).slice(0, -1)) * study.step_hours;
-    return mwh.toLocaleString("en", { maximumSignificantDigits: 3 });
+    const energy = sum(day.values(study.system[scenario].curtailed).slice(0, -1)) * study.step_hours;
+    return energy.toLocaleString("en", { maximumSignificantDigits: 3 });
   });
-  byId("day-summary").textContent =
-    `Curtailed on ${study.days[index]}: ${before} MWh in the baseline, ${after} MWh with ${scenarios[1]} trade (rounded).`;
+  byId("day-summary").textContent = fill(study.words.summary, {
+    day: study.days[index], before, after, unit: study.words.energy, scenario: study.scenarios[scenarios[1]],
+  });
   byId("earlier").disabled = index === 0;
   byId("later").disabled = index === study.days.length - 1;
   shown = index;

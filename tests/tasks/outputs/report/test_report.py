@@ -64,7 +64,7 @@ def report():
 def test_the_answer_and_its_gap(report):
     words = text(report)
     assert "two-months Made up. 2021-01-31 to 2021-02-01 · 12 steps" in words
-    assert "from 25.00% to 5.00% of the available wind and PV, saving 720.00 MWh;" in words
+    assert "from 25.00% to 5.00% of the available wind and PV, saving 720.00 MWh." in words
     assert "the market would leave 15.00% curtailed." in words
     assert "Net export, dc MWh 480.00 1,200.00 +720.00 840.00 +360.00" in words
     assert "more than 0.36 percentage points in the baseline, or 5.28 with spot" in words
@@ -73,7 +73,7 @@ def test_the_answer_and_its_gap(report):
 
 def test_the_sections_come_in_reading_order_and_end_with_the_inputs(report):
     sections = re.findall(r'<section id="(\w+)"', report)
-    assert sections == ["answer", "curtailment", "day", "ties", "inputs"]
+    assert sections == ["answer", "utilisation", "where", "curtailment", "day", "ties", "inputs"]
     for words in ("corridor Line west → east 300", "reserve.up_mw 10", "dc.capacity_mw = 400"):
         assert words in text(report)
     assert ABOUT["notes"][0] in text(report)
@@ -85,6 +85,42 @@ def test_curtailment_by_month_cause_and_hour(report):
     assert by_name(causes)["Ramping"] == [3 * 30 + 3 * 40, 2 * 40 + 4 * 30]
     assert heat["data"][0]["x"] == ["2021-01-31", "2021-02-01"]
     assert heat["data"][0]["z"] == [[None, 75]] * 6 + [[None, None]] * 12 + [[75, None]] * 6
+
+
+def test_utilisation_is_drawn_for_wind_and_pv_apart_against_the_target():
+    case, solutions = two_months()
+    about = {**ABOUT, "settings": {**ABOUT["settings"], "report": {"target_utilisation_pct": 90}}}
+    html = render_report(case, results(case, solutions), about)
+    wind, pv, both = figures(html, "utilisation")
+    assert [by_name(chart)["Market"] for chart in (wind, pv, both)] == [
+        [90] * 2,
+        [75] * 2,
+        [85] * 2,
+    ]
+    assert both["layout"]["shapes"][0]["y0"] == 90
+    assert "90% is missed in baseline by 15.00 points; met in spot; missed in market" in text(html)
+
+
+def test_curtailment_by_region_plant_and_group_of_causes(report):
+    """The wind has 200 MW for 12 hours, and curtails 50, 10 and 20 MW."""
+    assert "west Wind 2,400.00 600.00 25.00 120.00 5.00 240.00 10.00" in text(report)
+    assert "pv west PV 1,200.00 300.00 25.00 60.00 5.00 300.00 25.00" in text(report)
+    assert "Peak regulation 900.00 100.0 180.00 100.0 540.00 100.0" in text(report)
+    assert not figures(report, "utilisation")[0]["layout"]["shapes"], "it has no target"
+
+
+def test_on_paper_each_chart_fits_a4_and_folded_tables_open(report, open_page):
+    page = open_page(report)
+    right_edge = """Math.max(...[...document.querySelectorAll('.main-svg, table')]
+        .map((part) => part.getBoundingClientRect().right))
+        - document.body.getBoundingClientRect().x"""
+    on_screen = page.evaluate(right_edge)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate(right_edge) <= (210 - 2 * 14) / 25.4 * 96 + 1 < on_screen
+    assert page.is_visible("text=Water spilled")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.evaluate(right_edge) == on_screen
+    assert page.is_hidden("text=Water spilled")
 
 
 def test_duration_curves_run_from_the_highest_flow_to_the_lowest():
@@ -101,7 +137,12 @@ def test_a_colour_has_one_meaning_and_an_axis_of_power_or_energy_has_its_unit(re
     }
     assert len(meanings) == len(dict(meanings)) == len(set(dict(meanings).values())) == 10
     titles = {chart["layout"]["yaxis"]["title"]["text"] for chart in charts}
-    assert titles == {"Curtailed (% of available)", "Curtailed (MWh)", "Hour of day", "Export (MW)"}
+    assert titles == {
+        "Curtailed (% of available)",
+        "Energy curtailed (MWh)",
+        "Hour of day",
+        "Export (MW)",
+    }
 
 
 @pytest.mark.parametrize(
@@ -151,7 +192,7 @@ def test_picking_a_tie_and_a_scenario_and_users_text_stays_text(open_page):
     )
     about = {**ABOUT, "case": MARKUP, "notes": [MARKUP], "overrides": {MARKUP: MARKUP}}
     page = open_page(render_report(case, results(case, solutions), about))
-    assert page.locator(".chart").count() == page.locator(".chart > .plot-container").count() == 13
+    assert page.locator(".chart").count() == page.locator(".chart > .plot-container").count() == 16
     assert drawn(page, "dispatch-0")["Pumping"] == pytest.approx([-10, 0, 0, 0, 0, 0, 0])
     assert drawn(page, "dispatch-0")["Load and net export"][0] == pytest.approx(95 + 315 + 20)
 

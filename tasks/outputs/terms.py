@@ -1,0 +1,45 @@
+"""The words for the keys that the result tables hold: scenarios, statuses and causes."""
+
+from typing import NamedTuple
+
+from tieline.tasks.outputs.language import N_, _
+
+
+class Cause(NamedTuple):
+    name: str
+    meaning: str
+    group: str  # the one of the two officially reported causes that it counts towards
+
+
+GRID, PEAK_REGULATION = N_("Grid constraints"), N_("Peak regulation")
+CAUSES = {
+    "congestion": Cause(N_("Congestion"), N_("full lines between regions"), GRID),
+    "ramping": Cause(N_("Ramping"), N_("the ramp limits of thermal units"), PEAK_REGULATION),
+    "commitment": Cause(
+        N_("Commitment"), N_("the minimum output of thermal units kept online"), PEAK_REGULATION
+    ),
+    "must_run": Cause(
+        N_("Must-run"), N_("the minimum output of thermal units that must run"), PEAK_REGULATION
+    ),
+    "oversupply": Cause(
+        N_("Oversupply"),
+        N_("more supply than demand, even with no thermal output"),
+        PEAK_REGULATION,
+    ),
+}
+
+
+def scenario_name(scenario: str) -> str:
+    return {"baseline": _("baseline"), "spot": _("spot"), "market": _("market")}[scenario]
+
+
+def status_name(status: str) -> str:
+    """Return the words for the status of a variant of a study."""
+    return {
+        "solved": _("solved"),
+        "infeasible": _("infeasible"),
+        "out_of_time": _("out of time"),
+        "found": _("found"),
+        "met_throughout": _("met throughout"),
+        "missed_throughout": _("missed throughout"),
+    }[status]
