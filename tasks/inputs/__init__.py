@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tieline.model.case import SCENARIOS, Case, Floats
 from tieline.model.market.terms import Market
@@ -32,6 +33,7 @@ class Inputs:
     notes: tuple[str, ...]  # each interpretation that was made, and the warnings
     hashes: dict[str, str]  # the SHA-256 of each file that was read
     market: Market | None = None  # None without market files
+    periods: tuple[dict[str, Any], ...] = ()  # the rows of periods.csv, after any `--set`
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -63,4 +65,5 @@ def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
     case = assemble(settings, fleet, profiles, profiles.horizon)
     case, market = assemble_market(folder, market_files, case, fleet, profiles)
     check_plausibility(case, profiles.series, findings)
-    return Inputs(settings, case, profiles.series, findings.notes, folder.hashes, market)
+    periods = tuple(fleet.periods.frame.drop("line").to_dicts())
+    return Inputs(settings, case, profiles.series, findings.notes, folder.hashes, market, periods)

@@ -32,6 +32,10 @@ def summarise(inputs: Inputs) -> dict[str, Any]:
         "step_minutes": round(horizon.step_hours * 60),
         "regions": list(case.regions),
         "assets": {table: list(kind.names) for table, kind in case.assets.items()},
+        "periods": [
+            {**period, "start": str(period["start"]), "end": str(period["end"])}
+            for period in inputs.periods
+        ],
         "files": sorted(inputs.hashes),
         "series": {
             f"{profile}/{name}": vars(_summarise_series(inputs, profile, name, values))

@@ -1,10 +1,13 @@
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
-from tests.forms import AVAILABILITY, CLEAN, LOAD, sample
+from tests.forms import AVAILABILITY, CLEAN, LOAD, sample, write
+from tieline.cli.check import check
+from tieline.schemas.errors import InputError
 
 
 def tieline(*arguments, python=()):
@@ -52,6 +55,31 @@ def test_bad_input_exits_2_and_json_lists_the_problems(tmp_path):
         "The input has 1 problem:",
         f"  profiles/load.csv, line 42, column 河西: {problem['cause']}",
     ]
+
+
+@pytest.mark.slow
+def test_it_shows_the_periods_and_plots_each_series(tmp_path):
+    rows = "name,start,end,field,value\ncoal,2020/3/15,2020/3/15,units,7"
+    page = tmp_path / "new" / "check.html"
+    done = tieline("check", write(tmp_path / "case", {"periods.csv": rows}), "--html", page)
+    assert "2020-03-15 to 2020-03-15  coal: units is 7" in done.stdout
+    found = re.findall(r'class="figure">(.*?)</script>', page.read_text("utf-8"))
+    charts = [json.loads(each)["data"] for each in found]
+    assert len(charts) == 8
+    assert charts[4][0]["y"] == [wind for _, wind, _ in AVAILABILITY]
+    at_noon = [AVAILABILITY[48][2], AVAILABILITY[144][2]]
+    assert [line["x"][48] for line in charts[7]] == [12] * 3
+    expected = [min(at_noon), max(at_noon), sum(at_noon) / 2]
+    assert [line["y"][48] for line in charts[7]] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", ["ties.csv", "ties.csv/check.html"])
+def test_a_page_that_cannot_be_written_harms_nothing(tmp_path, name):
+    before = sorted(write(tmp_path).iterdir())
+    with pytest.raises(InputError, match="--html"):
+        check(tmp_path, html=tmp_path / name)
+    assert sorted(tmp_path.iterdir()) == before
+    assert (tmp_path / "ties.csv").read_bytes() == (CLEAN / "ties.csv").read_bytes()
 
 
 def test_an_override_needs_a_value():

@@ -1,7 +1,9 @@
 """`tieline check`."""
 
 import json
+import os
 import sys
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +12,9 @@ import typer
 from rich.cells import cell_len
 
 from tieline.cli.options import Set, pairs
-from tieline.schemas.errors import WARNING, InputError
+from tieline.schemas.errors import WARNING, InputError, Problem
+
+MOST_PERIODS = 100
 
 
 def check(
@@ -19,13 +23,17 @@ def check(
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
     set_: Set = None,
+    html: Annotated[
+        Path | None,
+        typer.Option("--html", metavar="FILE", help="Also plot each series as it was read."),
+    ] = None,
 ) -> None:
     """Read and validate a case without solving it, and show what was understood."""
     from tieline.tasks.inputs import read_case
     from tieline.tasks.inputs.summary import summarise
 
     try:
-        summary = summarise(read_case(case, pairs("--set", set_)))
+        inputs = read_case(case, pairs("--set", set_))
     except InputError as error:
         if as_json:
             _print_json(
@@ -35,10 +43,33 @@ def check(
                 }
             )
         raise
+    summary = summarise(inputs)
+    if html:
+        from tieline.tasks.outputs.report import render_check
+
+        _save(render_check(inputs), html)
     if as_json:
         _print_json(summary)
     else:
-        print("\n\n".join(filter(None, [_outline(summary), _series(summary), *_notes(summary)])))
+        parts = [_outline(summary), _series(summary), _periods(summary), *_notes(summary)]
+        print("\n\n".join(filter(None, [*parts, html and f"The plots are in {html}"])))
+
+
+def _save(page: str, file: Path) -> None:
+    """Write the page whole or not at all. The ending keeps a slip from replacing a table."""
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise InputError([Problem(f"--html {file}", "the file's name must end in .html")])
+    draft = file.with_name(f".{file.name}.{os.getpid()}")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(page, encoding="utf-8")
+        draft.replace(file)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise InputError(
+            [Problem(f"--html {file}", f"it cannot be written: {error.strerror}")]
+        ) from None
 
 
 def _print_json(content: dict[str, Any]) -> None:
@@ -73,6 +104,17 @@ def _series(summary: dict[str, Any]) -> str:
         name + " " * (width - cell_len(name)) + "".join(f"{cell:>17}" for cell in cells)
         for name, *cells in rows
     )
+
+
+def _periods(summary: dict[str, Any]) -> str:
+    periods = summary["periods"]
+    lines = [
+        f"{each['start']} to {each['end']}  {each['name']}: {each['field']} is {each['value']:.10g}"
+        for each in periods[:MOST_PERIODS]
+    ]
+    if len(periods) > MOST_PERIODS:
+        lines.append(f"and {len(periods) - MOST_PERIODS:,} more, which --json and --html list")
+    return "\n  ".join(["Periods", *lines]) if lines else ""
 
 
 def _notes(summary: dict[str, Any]) -> list[str]:

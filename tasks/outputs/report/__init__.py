@@ -10,12 +10,14 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from tieline.model.case import Case
+from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs import breakdowns
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.language import LANGUAGE, _, language_of
 from tieline.tasks.outputs.report import (
     answer,
+    check,
     curtailment,
     day,
     inputs,
@@ -26,9 +28,10 @@ from tieline.tasks.outputs.report import (
 )
 from tieline.tasks.outputs.report.series import read_series
 from tieline.tasks.outputs.report.style import figure, palette
+from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.tables import Tables
 
-__all__ = ["render_report", "render_sweep"]
+__all__ = ["render_check", "render_report", "render_sweep"]
 
 
 def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
@@ -51,6 +54,11 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             market=market.section(tables, series),
             inputs=inputs.section(case, tables, about),
         )
+
+
+def render_check(read: Inputs) -> str:
+    """Return the HTML of the page that plots a case's inputs as they were read."""
+    return _render("check.html", about=describe(read, {}, (), None), check=check.section(read))
 
 
 def render_sweep(table: pl.DataFrame, about: Mapping[str, Any]) -> str:
