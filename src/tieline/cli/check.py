@@ -52,7 +52,7 @@ def check(
         _print_json(summary)
     else:
         parts = [_outline(summary), _series(summary), _periods(summary), *_notes(summary)]
-        print("\n\n".join(filter(None, [*parts, html and f"The plots are in {html}"])))
+        print("\n\n".join(filter(None, [*parts, f"The plots are in {html}" if html else ""])))
 
 
 def _save(page: str, file: Path) -> None:
