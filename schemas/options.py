@@ -55,16 +55,22 @@ class Options:
         None
     )
     fresh: Annotated[bool, Option("Solve every month again, cached or not.")] = False
+    language: Annotated[
+        str | None, Option("Language of the results: en or zh. Default: the case's.", "CODE")
+    ] = None
 
     @property
     def changes(self) -> dict[str, str]:
-        """The overrides, each value as it would be typed after `--set KEY=`."""
-        return {key: as_text(value) for key, value in (self.overrides or {}).items()}
+        """The overrides and the language, each as it would be typed after `--set KEY=`."""
+        changes = {key: as_text(value) for key, value in (self.overrides or {}).items()}
+        return changes | ({"language": self.language} if self.language else {})
 
     def problems(self) -> Iterator[Problem]:
         """Yield what is wrong with the options, as far as that shows without the case."""
         if self.workers is not None and self.workers < 1:
             yield Problem("--workers", "must be at least 1")
+        if self.language not in (None, "", "en", "zh"):
+            yield Problem("--language", f"{self.language!r} is neither en nor zh")
         if self.workers and self.scheduler:
             yield Problem("--workers", "counts local processes; --scheduler uses none")
 

@@ -17,8 +17,8 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"(?ms)^```.*?^```|^    .*?$|`.*?`", "", page.read_text("utf-8"))
-    for link in re.findall(r'(?:\]\(|src=")(?!http)([^)"]+)', prose):
+    prose = re.sub(r"(?ms)^```.*?^```|^ {4}[^\n]*|`.*?`", "", page.read_text("utf-8"))
+    for link in re.findall(r'(?:\]\(|src=")(?!http)([^)" ]+)[)"]', prose):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
         assert target.exists(), link

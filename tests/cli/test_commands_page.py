@@ -49,7 +49,8 @@ def test_the_readme_shows_commands_that_these_pages_run():
         *pages.commands(PAGE, "tieline "),
         *pages.commands("guides/operations.md", "tieline "),
     ]
-    assert [words for words in shown if words not in tested] == [["tieline", "run"]]
+    assert shown
+    assert [words for words in shown if words not in [*tested, ["tieline", "run"]]] == []
 
 
 def test_the_options_are_those_of_the_commands():

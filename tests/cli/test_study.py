@@ -109,6 +109,7 @@ def test_months_above_the_gap_are_named(tieline, tmp_path):
         (["run", "--workers", "0"], "--workers"),
         (["run", "--workers", "2", "--scheduler", "unused"], "--scheduler uses none"),
         (["run", "--out", "case/ties.csv/results"], "is in the way"),
+        (["run", "--language", "cn"], "neither en nor zh"),
         (["sweep"], "--vary"),
         (["sweep", "--vary", "dc.capacity_mw=1,,2"], "blank value"),
         (["sweep", "--vary", "dc.capacity_mw=1,1"], "same value twice"),

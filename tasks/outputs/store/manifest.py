@@ -21,7 +21,7 @@ def describe(
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "flow_run_id": flow_run_id,
         "settings": inputs.settings.model_dump(mode="json"),
-        "overrides": dict(overrides),
+        "overrides": {key: value for key, value in overrides.items() if key != "language"},
         "inputs": dict(inputs.hashes),
         "notes": list(notes),
         "versions": {
