@@ -23,6 +23,7 @@ DC_CONTRACT_MWH = AC_CONTRACT_MWH = 18e6
 HEXI_SHARE = {"load": 0.35, "wind": 0.84, "pv": 0.85, "river": 0.25}
 DAY_HOURS, NIGHT_SHARE = range(8, 22), 0.6  # of the DC contract
 HEATING_MINIMUM = 0.6
+FORCED_OUTAGE_RATE, REPAIR_DAYS = 0.02, 4  # assumed
 
 SETTINGS = """\
 format = 1
@@ -84,6 +85,9 @@ def write_case(
         float, typer.Option(min=0.05, max=0.95, help="A typical coal unit's, as a share of rating.")
     ] = COAL_MINIMUM,
     market: Annotated[bool, typer.Option(help="Add illustrative contracts and bids.")] = True,
+    weathers: Annotated[
+        int, typer.Option(min=0, max=999, help="Other weather years, for `tieline ensemble`.")
+    ] = 0,
 ) -> None:
     """Write a Gansu case with synthetic series into a new or empty folder."""
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
@@ -97,10 +101,20 @@ def write_case(
 
     caveat = "The hourly series are synthetic" + ", and the market is illustrative" * market
     settings = SETTINGS.format(year=year, caveat=caveat)
-    (folder / "profiles").mkdir(parents=True)
+    _write(folder, tables)
     (folder / "case.toml").write_text(settings, encoding="utf-8", newline="\n")
+    for other in range(1, weathers + 1):
+        yearly = [_profiles(Year(one.year, seed, other), market) for one in calendar]
+        names = [name for name in yearly[0] if name != "profiles/contract"]
+        profiles = {Path(name).name: pl.concat(one[name] for one in yearly) for name in names}
+        _write(folder / "weather" / f"synthetic-{other:03d}", profiles)
+
+
+def _write(folder: Path, tables: dict[str, pl.DataFrame]) -> None:
     for name, frame in tables.items():
-        frame.write_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%d %H:%M")
+        file = folder / f"{name}.csv"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        frame.write_csv(file, datetime_format="%Y-%m-%d %H:%M")
 
 
 def _assets(coal_minimum: float) -> dict[str, pl.DataFrame]:
@@ -142,6 +156,8 @@ def _cluster(coal: Coal, coal_minimum: float) -> dict[str, object]:
         "min_up_h": minimum_h,
         "min_down_h": minimum_h,
         "must_run_units": coal.half if coal.duty == "captive" else 0,
+        "forced_outage_rate": FORCED_OUTAGE_RATE,
+        "repair_days": REPAIR_DAYS,
     }
 
 
@@ -158,7 +174,7 @@ def _heating_seasons(year: int, coal_minimum: float) -> dict[str, pl.DataFrame]:
 
 def _profiles(year: Year, market: bool) -> dict[str, pl.DataFrame]:
     load_mw, wind, pv, rivers_mw = year.load_mw(), year.wind(), year.pv(), year.rivers_mw()
-    river = rivers_mw / (RESERVOIR_MW + RIVER_MW)
+    river = np.minimum(rivers_mw / (RESERVOIR_MW + RIVER_MW), 1)
     availability = _by_plant(wind=wind, pv=pv, river=[river, river])
     by_region = {region: share * load_mw for region, share in _shares("load").items()}
     profiles = {

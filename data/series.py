@@ -32,17 +32,28 @@ LOAD_BY_HOUR = {0: 0.93, 5: 0.87, 9: 1.03, 12: 1.10, 15: 1.01, 18: 1.11, 21: 1.0
 # Chosen so that the province's wind varies and persists as much as the real one does.
 WIND_MEMORY, WIND_SPREAD, WIND_CEILING = 0.979, 1.5, 0.9
 
+# Assumed: the standard deviation of a year's energy, as a share of its mean.
+YEARLY_SPREAD = {"wind": 0.05, "pv": 0.02, "rivers": 0.1}
+
 
 class Year:
-    """The hours of a calendar year, and its weather."""
+    """The hours of a calendar year, and its weather.
 
-    def __init__(self, year: int, seed: int) -> None:
+    With `other` from 1, it is that one of the other weathers that the year might have had. Their
+    wind, sun and water differ from the published totals.
+    """
+
+    def __init__(self, year: int, seed: int, other: int = 0) -> None:
         self.year = year
         self.times = np.arange(str(year), str(year + 1), dtype="datetime64[h]")
         self.day, self.hour = np.divmod(np.arange(len(self.times)), 24)
         self.month = self.times.astype("datetime64[M]").astype(np.int64) % 12
         self._hours_by_month = np.bincount(self.month)
-        self._random = RandomState([seed, year])
+        self._random = RandomState([seed, year, other] if other else [seed, year])
+        self._share = {
+            source: 1 + spread * self._random.standard_normal() if other else 1
+            for source, spread in YEARLY_SPREAD.items()
+        }
 
     def load_mw(self) -> Floats:
         """Return the load, shape (hours,), with noise scaled to reach the paper's peak."""
@@ -66,7 +77,7 @@ class Year:
     def rivers_mw(self) -> Floats:
         """The power in the rivers at all of the province's hydro plants."""
         flow = np.exp(0.05 * self._weather(memory=0.995))
-        total_mwh = sum(HYDRO_TWH_BY_MONTH) * 1e6
+        total_mwh = sum(HYDRO_TWH_BY_MONTH) * 1e6 * self._share["rivers"]
         return self._fit(lambda level: level * flow, HYDRO_TWH_BY_MONTH, total_mwh)
 
     def forecast(self, zones: list[Floats]) -> list[Floats]:
@@ -81,11 +92,12 @@ class Year:
         def power_curve(level: Floats) -> Floats:
             return np.asarray(WIND_CEILING * expit(np.log(level) + WIND_SPREAD * weather))
 
-        return self._fit(power_curve, WIND_BY_MONTH, WIND_HOURS)
+        return self._fit(power_curve, WIND_BY_MONTH, WIND_HOURS * self._share["wind"])
 
     def _pv(self, weather: Floats) -> Floats:
         sun = self._clear_sky() * (0.25 + 0.75 * expit(1.5 + 1.5 * weather))
-        return self._fit(lambda level: np.minimum(level * sun, 0.9), PV_BY_MONTH, PV_HOURS)
+        hours = PV_HOURS * self._share["pv"]
+        return self._fit(lambda level: np.minimum(level * sun, 0.9), PV_BY_MONTH, hours)
 
     def _clear_sky(self) -> Floats:
         """Sunlight in the middle of each hour on a panel that faces south, tilted by latitude."""

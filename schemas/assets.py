@@ -39,6 +39,10 @@ THERMAL = table(
         "min_up_h": number("Shortest time online after a start", "h", 0),
         "min_down_h": number("Shortest time offline after a stop", "h", 0),
         **_MUST_RUN,
+        "forced_outage_rate": number(
+            "Part of the time that a unit is out, in `ensemble --draws`", "share", 0, high=1
+        ),
+        "repair_days": number("Mean length of such an outage; at least a whole day", "d", 1),
     },
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
 )

@@ -20,7 +20,9 @@ from tieline.tasks.inputs.profiles.reader import read_profiles
 from tieline.tasks.inputs.settings import FILE, read_settings
 from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.tables.assets import place_in_regions, read_fleet
+from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.periods import check_periods
+from tieline.tasks.inputs.weather import Weather, WeatherFolder
 
 __all__ = ["Inputs", "read_case"]
 
@@ -32,6 +34,7 @@ class Inputs:
     series: dict[str, dict[str, Floats]]  # as read: by profile, such as "load", and then by name
     notes: tuple[str, ...]  # each interpretation that was made, and the warnings
     hashes: dict[str, str]  # the SHA-256 of each file that was read
+    fleet: Fleet  # the asset tables, with the overrides
     market: Market | None = None  # None without market files
     periods: tuple[dict[str, Any], ...] = ()  # the rows of periods.csv, after any `--set`
 
@@ -41,12 +44,19 @@ class Inputs:
         return (*SCENARIOS, "market") if self.market and self.market.spot else SCENARIOS
 
 
-def read_case(path: Path, overrides: Mapping[str, str] | None = None) -> Inputs:
+def read_case(
+    path: Path, overrides: Mapping[str, str] | None = None, weather: Weather | None = None
+) -> Inputs:
     """Read and validate a case, or raise an `InputError` that lists all of its problems."""
     findings = Findings()
     of_settings, of_assets = split_overrides(overrides or {})
     settings, digest = read_settings(Path(path), of_settings, findings)
     folder = CaseFolder(Path(path), settings, findings, {FILE: digest})
+    if weather:
+        hashes = folder.hashes
+        folder = WeatherFolder(
+            Path(path), settings, findings, hashes, weather.horizon, weather=weather.name
+        )
     return read_or_offer(folder, partial(_read_folder, overrides=of_assets))
 
 
@@ -66,4 +76,6 @@ def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
     case, market = assemble_market(folder, market_files, case, fleet, profiles)
     check_plausibility(case, profiles.series, findings)
     periods = tuple(fleet.periods.frame.drop("line").to_dicts())
-    return Inputs(settings, case, profiles.series, findings.notes, folder.hashes, market, periods)
+    return Inputs(
+        settings, case, profiles.series, findings.notes, folder.hashes, fleet, market, periods
+    )

@@ -2,10 +2,11 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
+from tieline.model.horizon import Horizon
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.settings import Settings
 from tieline.schemas.sources import SourceSettings
@@ -16,6 +17,7 @@ from tieline.tasks.inputs.findings import Findings, Source, listed, quoted
 
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _OTHER_TABLE_ENDINGS = (".xlsb", ".et", ".numbers", ".json", ".gz", ".zip", ".pq")
+WEATHER, MEASURES = "weather", "measures"  # only the studies read these
 
 
 @dataclass
@@ -24,6 +26,7 @@ class CaseFolder:
     settings: Settings
     findings: Findings
     hashes: dict[str, str] = field(default_factory=dict)
+    horizon: Horizon | None = None  # if it is not to be taken from the load
     _found: set[str] = field(default_factory=set)
     _absent: list[str] = field(default_factory=list)
     _asked: dict[str, None] = field(default_factory=dict)  # every table that the case may have
@@ -38,15 +41,13 @@ class CaseFolder:
         """Return a source for each file that `case.toml` declares for a table or profile."""
         self._asked[table] = None
         sources = []
-        for index, declared in enumerate(self.settings.source):
-            if declared.target == table:
-                files = self._files_of(declared, index)
-                if len(files) == 1:
-                    declared = declared.model_copy(update={"file": files[0]})
-                sources += [
-                    Source(file, self.settings.input, self.findings, declared, index)
-                    for file in files
-                ]
+        for index, declared in self._declarations(table):
+            files = self._files_of(declared, index)
+            if len(files) == 1:
+                declared = declared.model_copy(update={"file": files[0]})
+            sources += [
+                Source(file, self.settings.input, self.findings, declared, index) for file in files
+            ]
         return sources
 
     def undeclared(self, table: str, declared: Sequence[Source]) -> list[Source]:
@@ -68,12 +69,24 @@ class CaseFolder:
 
     def find(self, table: str) -> list[str]:
         """The file of a table such as `profiles/load`, or the files in the folder of that name."""
-        wanted = PurePosixPath(table)
         self._asked[table] = None
+        files = self._find_in(self._folders(PurePosixPath(table).parent.name), table)
+        if not files and not any(self._declarations(table)):
+            self._absent.append(table)
+        return files
+
+    def _declarations(self, table: str) -> Iterator[tuple[int, SourceSettings]]:
+        """Yield the sources of a table with their places, but not those of another weather."""
+        for index, declared in enumerate(self.settings.source):
+            if declared.target == table and not weather_parts(declared):
+                yield index, declared
+
+    def _find_in(self, parents: Sequence[Path], table: str) -> list[str]:
+        wanted = PurePosixPath(table)
         matches = [
             entry
-            for parent in self._folders(wanted.parent.name)
-            for entry in _entries(parent)
+            for parent in parents
+            for entry in entries(parent)
             if (wanted.parent.name and entry.is_dir() and names.fold(entry.name) == wanted.name)
             or (entry.suffix.lower() in ENDINGS and names.fold(entry.stem) == wanted.name)
         ]
@@ -81,8 +94,6 @@ class CaseFolder:
         self._found.update(found)
         if len(matches) > 1:
             raise InputError([Problem(found[0], f"{' and '.join(found)} are one table; keep one")])
-        if not matches and all(each.target != table for each in self.settings.source):
-            self._absent.append(table)
         return self._series_files(matches[0]) if matches and matches[0].is_dir() else found
 
     def grid(self, source: Source) -> Grid:
@@ -100,11 +111,12 @@ class CaseFolder:
     def report_unread(self) -> None:
         """A table under a wrong name would otherwise be left out of the study without a word."""
         for index, declared in enumerate(self.settings.source):
-            if declared.target not in self._asked:
+            if declared.target not in (*self._asked, MEASURES):
                 self._refuse_target(declared, index)
         for parent in [self.path, *self._folders("profiles"), *self._folders("profile")]:
-            for entry in _entries(parent):
-                if self._relative(entry) not in self._found:
+            for entry in entries(parent):
+                is_measures = parent == self.path and names.fold(entry.stem) == MEASURES
+                if self._relative(entry) not in self._found and not is_measures:
                     self._report(entry)
 
     def _refuse_target(self, declared: SourceSettings, index: int) -> None:
@@ -146,11 +158,11 @@ class CaseFolder:
     def _folders(self, name: str) -> list[Path]:
         if not name:
             return [self.path]
-        return [each for each in _entries(self.path) if each.is_dir() and each.name.lower() == name]
+        return [each for each in entries(self.path) if each.is_dir() and each.name.lower() == name]
 
     def _series_files(self, folder: Path) -> list[str]:
         files = []
-        for entry in _entries(folder):
+        for entry in entries(folder):
             if entry.suffix.lower() in ENDINGS and entry.stem.lower() != "readme":
                 files.append(self._relative(entry))
             elif entry.suffix.lower() in _OTHER_TABLE_ENDINGS or entry.is_dir():
@@ -166,6 +178,17 @@ class CaseFolder:
         return (path.relative_to(self.path) if path.is_relative_to(self.path) else path).as_posix()
 
 
+def weather_parts(declared: SourceSettings) -> tuple[str, ...]:
+    """Return the path below `weather/` of a source whose file is in a folder there, or nothing."""
+    parts = PurePosixPath((declared.file or "").replace("\\", "/")).parts
+    return parts[1:] if len(parts) > 2 and parts[0] == WEATHER else ()
+
+
+def is_table(entry: Path) -> bool:
+    """Whether a file's ending is that of a table. A text file may be a note instead."""
+    return entry.suffix.lower() in {*ENDINGS, *_OTHER_TABLE_ENDINGS} - {".txt"}
+
+
 def read_bytes(path: Path, file: str, limit: limits.Limit) -> bytes:
     try:
         limit.enforce(path.stat().st_size, file)
@@ -176,7 +199,7 @@ def read_bytes(path: Path, file: str, limit: limits.Limit) -> bytes:
         raise InputError([Problem(file, f"it cannot be read: {error.strerror}")]) from None
 
 
-def _entries(folder: Path) -> list[Path]:
+def entries(folder: Path) -> list[Path]:
     """What a folder holds, less hidden files and the locks of open workbooks."""
     try:
         return sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~$")))

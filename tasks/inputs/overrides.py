@@ -1,6 +1,5 @@
 """What-ifs: `--set KEY=VALUE` for a setting, or for a field of one asset or of many."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -9,13 +8,13 @@ import polars as pl
 
 from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.inputs import names
+from tieline.tasks.inputs.factors import as_factor
 from tieline.tasks.inputs.findings import Findings, figure, listed, quoted
 from tieline.tasks.inputs.settings import FIELDS, setting_hint
 from tieline.tasks.inputs.tables.cells import as_whole, convert, dtype_of, expected
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.reader import Table, with_defaults
 
-_FACTOR = re.compile(r"[x×*]\s*(\d+\.?\d*|\.\d+)", re.IGNORECASE)
 _SECTIONS = {key.split(".")[0] for key in FIELDS if "." in key}
 
 
@@ -101,8 +100,8 @@ def _override(
     column = table.schema.columns[field]
     chosen = table.frame["name"].is_in(assets).fill_null(False)
     old = table.frame[field].filter(chosen)
-    if (factor := _FACTOR.fullmatch(value)) and dtype_of(column).is_numeric():
-        new = _scaled(table, field, chosen, float(factor[1]), key)
+    if (factor := as_factor(value)) is not None and dtype_of(column).is_numeric():
+        new = _scaled(table, field, chosen, factor, key)
     elif "," in value and dtype_of(column).is_numeric():
         raise _error(key, f"{quoted(value)} has a comma; write a number as 8000 or 0.5")
     elif value.startswith("+") and dtype_of(column).is_numeric():
@@ -151,12 +150,12 @@ def _override_periods(
     if not lines:
         return periods
     where = f"{periods.file} (line {listed(lines)})"
-    if not (factor := _FACTOR.fullmatch(value)):
+    if (factor := as_factor(value)) is None:
         advice = "a factor, such as x0.8, changes those too"
         findings.warn(f"--set {key}", f"{where} still sets {field} on its days; {advice}")
         return periods
     findings.note(f"--set {key}", f"scaled the values in {where} too")
-    scaled = (pl.col("value") * float(factor[1])).round_sig_figs(12)
+    scaled = (pl.col("value") * factor).round_sig_figs(12)
     frame = periods.frame.with_columns(value=pl.when(affected).then(scaled).otherwise("value"))
     changed = {(line, name): key for line in lines for name in ("value", field)}
     return replace(periods, frame=frame, overridden={**periods.overridden, **changed})

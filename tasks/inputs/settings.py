@@ -14,6 +14,7 @@ from pydantic_core import ErrorDetails
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.settings import Input, Settings
 from tieline.tasks.inputs import limits, names
+from tieline.tasks.inputs.factors import as_factor, times
 from tieline.tasks.inputs.files.encoding import decode
 from tieline.tasks.inputs.findings import Findings, Source, figure, quoted
 from tieline.tasks.inputs.folder import read_bytes
@@ -46,7 +47,7 @@ def read_settings(
     sources = read_declarations(written.pop("source", []), text, FILE)
     values = dict(_flatten(written))
     for key, value in overrides.items():
-        values[key] = value.strip("\"'")
+        values[key] = _overridden(key, values.get(key, FIELDS[key].default), value)
     if values.get("format") == "1":  # Pydantic reads numbers from text, but not a fixed choice.
         values["format"] = 1
     for key in [key for key in values if key not in FIELDS]:
@@ -55,6 +56,14 @@ def read_settings(
         findings.refuse(Problem(FILE, cause, _line_of(key, text)))
     settings = _validate(values, overrides, text, findings).model_copy(update={"source": sources})
     return settings, hashlib.sha256(content).hexdigest()
+
+
+def _overridden(key: str, old: object, value: str) -> str:
+    """Return a setting's new value. A factor multiplies a number."""
+    factor = as_factor(value)
+    if factor is None or FIELDS[key].annotation in (str, str | None) or old is None:
+        return value.strip("\"'")
+    return times(old, factor)
 
 
 def setting_hint(key: str) -> str:

@@ -14,6 +14,7 @@ from polars.testing import assert_frame_equal
 from tieline.data import EXAMPLE
 from tieline.data.gansu import write_case
 from tieline.tasks.inputs import read_case
+from tieline.tasks.inputs.weather import Weather
 
 
 def read(name, folder=EXAMPLE):
@@ -135,3 +136,14 @@ def test_the_command_on_the_examples_page_writes_a_case(tmp_path):
     arguments = re.search(r"```sh\npython (.*)\n", page)[1].split()
     subprocess.run([sys.executable, *arguments], cwd=tmp_path, check=True)
     assert read_case(tmp_path / "my-gansu").market is None
+
+
+@pytest.mark.slow
+def test_other_weathers_differ_a_little_in_energy_and_leave_the_case_as_it_is(tmp_path):
+    write_case(tmp_path, weathers=1)
+    assert_frame_equal(read("profiles/load", tmp_path), read("profiles/load"))
+    own = read_case(tmp_path).case
+    other = read_case(tmp_path, weather=Weather("synthetic-001", own.horizon)).case
+    wind_mw = [case.renewables.available_mw[0] for case in (own, other)]
+    assert 0.001 < abs(wind_mw[1].sum() / wind_mw[0].sum() - 1) < 0.2
+    assert np.corrcoef(*wind_mw)[0, 1] < 0.5

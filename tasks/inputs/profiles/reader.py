@@ -45,7 +45,7 @@ def read_profiles(folder: CaseFolder, fleet: Fleet) -> Profiles:
     }
     regions = [each.name for each in read["load"]]
     everything = [each for group in read.values() for each in group]
-    horizon = _horizon(read["load"], everything, folder.findings)
+    horizon = folder.horizon or _horizon(read["load"], everything, folder.findings)
     if not horizon:
         for each in everything:
             with folder.findings.collecting():

@@ -182,7 +182,7 @@ def _unit_fault(
 ) -> str | None:
     base = unit_of(schema.columns[name])
     titled = sorted(each.name for each in stated_units(sheet.remarks, ["MW"]) if each.name != "MW")
-    if unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h")):
+    if unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h", "d")):
         return f"{name} cannot be in {unit.name}"
     if titled and not unit and not sheet.source.declared.unit and base in ("MW", "the field's"):
         sheet.source.offer('Or "MW", if the note does not apply.', unit=titled[0])
