@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tieline.model.horizon import Horizon
-from tieline.schemas.settings import Objective, Reserve, Solver
+from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver
 
 if TYPE_CHECKING:
     from tieline.model.assets.kind import Assets, Plants
@@ -42,6 +42,8 @@ class Case:
     instructions_per_month: float  # an integer, or inf where they are unlimited
     objective: Objective
     solver: Solver
+    shortfall: Shortfall
+    currency: str
 
     @property
     def thermal(self) -> "Thermal":

@@ -30,7 +30,10 @@ class Operation:
 
 @dataclass(frozen=True)
 class Schedule:
-    """The operation of every kind of asset, by the name of its table."""
+    """The operation of every kind of asset, by the name of its table.
+
+    A schedule with shortfall also has the operations `unserved`, `excess` and `reserve_shortfall`.
+    """
 
     operations: dict[str, Operation]
 
@@ -56,6 +59,26 @@ class Schedule:
     @property
     def spot_mw(self) -> Floats:
         return self["ties"].power_mw
+
+    @property
+    def unserved_mw(self) -> Floats:
+        """Demand that is not served, shaped (region, step). Equation 3 holds no reserve for it."""
+        return self._shortfall_mw("unserved", 1)
+
+    @property
+    def excess_mw(self) -> Floats:
+        """Output that must run and has no use, shaped (region, step). It leaves equation 4 too."""
+        return self._shortfall_mw("excess", 1)
+
+    @property
+    def reserve_shortfall_mw(self) -> Floats:
+        """What the up reserve and the down reserve lack, shaped (2, step)."""
+        return self._shortfall_mw("reserve_shortfall", 2)
+
+    def _shortfall_mw(self, name: str, rows: int) -> Floats:
+        """Without the operation these are zeros, which broadcast over the regions."""
+        none = Operation(np.zeros((rows, self.thermal_mw.shape[1])))
+        return self.operations.get(name, none).power_mw
 
     def with_power(self, **power_mw: Floats) -> Self:
         """Return the schedule with another `power_mw` for each table that is named."""

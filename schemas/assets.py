@@ -18,6 +18,7 @@ from tieline.schemas.columns import (
 _NAME = text("Unique across all tables")
 _REGION = text("A column of the load profile")
 _NO_LIMIT = Default("no limit")
+_NOT_GIVEN = Default("not given")
 
 _CLUSTER = {
     "name": _NAME,
@@ -43,6 +44,10 @@ THERMAL = table(
             "Part of the time that a unit is out, in `ensemble --draws`", "share", 0, high=1
         ),
         "repair_days": number("Mean length of such an outage; at least a whole day", "d", 1),
+        "cost_per_mwh": number("Cost of each MWh of output", "per MWh", _NOT_GIVEN),
+        "no_load_cost_per_h": number("Cost of one unit for each hour online", "", _NOT_GIVEN),
+        "start_cost": number("Cost of starting one unit", "", _NOT_GIVEN),
+        "co2_t_per_mwh": number("Tonnes of CO₂ for each MWh of output", "", _NOT_GIVEN),
     },
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
 )

@@ -122,7 +122,7 @@ EXCHANGE = table(
 
 BALANCE = table(
     "balance",
-    "Each region's balance in each step: the seven terms of supply equal load plus export.",
+    "Each region's balance in each step: supply and unserved load equal load, export and excess.",
     ["scenario", "region", "time"],
     {
         **SCENARIO,
@@ -138,12 +138,27 @@ BALANCE = table(
         "load_mw": number("MW", "Load", signed=True),
         "contract_export_mw": number("MW", "Contract export; import is negative", signed=True),
         "spot_export_mw": number("MW", "Spot export"),
+        "unserved_mw": number("MW", "Load or contract export that is not served"),
+        "excess_mw": number("MW", "Output that must run and has no use"),
         "curtailed_mw": number("MW", "Wind and PV curtailed; not a term of the balance"),
     },
 )
 
-_TOTALS = {
-    "hours": number("h", "Hours of the period that the study covers"),
+SHORTFALL = table(
+    "shortfall",
+    "The system's shortfall, in the steps that have any. Most cases have no rows.",
+    ["scenario", "time"],
+    {
+        **SCENARIO,
+        **STEP,
+        "unserved_mw": number("MW", "Load or contract export that is not served"),
+        "excess_mw": number("MW", "Output that must run and has no use"),
+        "up_reserve_mw": number("MW", "What the up reserve lacks, beyond the unserved load"),
+        "down_reserve_mw": number("MW", "What the down reserve lacks, beyond the excess"),
+    },
+)
+
+_CURTAILMENT = {
     "wind_available_mwh": number("MWh", "Wind available"),
     "wind_curtailed_mwh": number("MWh", "Wind curtailed"),
     "wind_curtailment_pct": number("%", "Curtailed ÷ available; null with no wind", null=True),
@@ -153,6 +168,12 @@ _TOTALS = {
     "available_mwh": number("MWh", "Wind and PV available"),
     "curtailed_mwh": number("MWh", "Wind and PV curtailed"),
     "curtailment_pct": number("%", "Curtailed ÷ available; null with neither", null=True),
+    "utilisation_pct": number("%", "100 − `curtailment_pct` (利用率)", null=True),
+}
+
+_TOTALS = {
+    "hours": number("h", "Hours of the period that the study covers"),
+    **_CURTAILMENT,
     "consumed_mwh": number("MWh", "Wind and PV taken, at home or for export"),
     "load_mwh": number("MWh", "Load", signed=True),
     "thermal_mwh": number("MWh", "Thermal output"),
@@ -163,6 +184,15 @@ _TOTALS = {
     "contract_export_mwh": number("MWh", "Contract export less import", signed=True),
     "spot_export_mwh": number("MWh", "Spot export"),
     "instructions": integer("Start and stop instructions given"),
+    "starts": integer("Thermal units started"),
+    "thermal_cost": number(
+        "currency", "Cost of thermal output, units online and starts; null with no costs", null=True
+    ),
+    "co2_t": number("t", "CO₂ from thermal output; null with no `co2_t_per_mwh`", null=True),
+    "unserved_mwh": number("MWh", "Load or contract export that is not served"),
+    "excess_mwh": number("MWh", "Output that must run and has no use"),
+    "reserve_shortfall_mwh": number("MWh", "What the two reserves lack, in MW × hours"),
+    "shortfall_hours": number("h", "Hours with any of these three"),
     "waste_mwh": number("MWh", "The objective: curtailment and the weighted spill, loss and spot"),
     "waste_bound_mwh": number(
         "MWh", "Lower bound: no feasible schedule wastes less. Null for `market`", null=True
@@ -184,6 +214,13 @@ ANNUAL = table(
     {**SCENARIO, **YEAR, **_TOTALS},
 )
 
+REGIONS = table(
+    "regions",
+    "Each region's curtailment in each month.",
+    ["scenario", "year", "month", "region"],
+    {**SCENARIO, **YEAR, **MONTH, "region": text("The region"), **_CURTAILMENT},
+)
+
 COMPARISON = table(
     "comparison",
     "Each scenario against the baseline.",
@@ -198,7 +235,7 @@ COMPARISON = table(
         "label": text("The metric in words"),
         "tie": text("The tie, in a metric of one tie", null=True),
         "headline": pa.Column(pl.Boolean, description="Whether it is a row of the paper's Table 1"),
-        "unit": text("Unit of the three figures", ("%", "MWh")),
+        "unit": text("Unit of the three figures: `%`, `MWh`, `t`, `starts` or the currency"),
         "baseline": number("", "The metric in the baseline", signed=True, null=True),
         "value": number("", "The metric in the scenario", signed=True, null=True),
         "change": number("", "`value` − `baseline`; points for a rate", signed=True, null=True),
@@ -251,11 +288,13 @@ RESULT_SCHEMAS: dict[str, pa.DataFrameSchema] = {
     for schema in (
         ANNUAL,
         MONTHLY,
+        REGIONS,
         COMPARISON,
         CAUSES_TABLE,
         DISPATCH,
         EXCHANGE,
         BALANCE,
+        SHORTFALL,
         SOLVES,
         ASSETS,
     )

@@ -11,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     field_validator,
 )
@@ -28,9 +29,10 @@ class Section(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _plain_value(cls, value: object) -> object:
-        if isinstance(value, bool):  # Pydantic would take `true` for 1.
-            raise ValueError("no setting takes true or false")
+    def _plain_value(cls, value: object, info: ValidationInfo) -> object:
+        is_flag = cls.model_fields[str(info.field_name)].annotation is bool
+        if isinstance(value, bool) and not is_flag:  # Pydantic would take `true` for 1.
+            raise ValueError("this setting does not take true or false")
         return value.strip() if isinstance(value, str) else value
 
 
@@ -71,6 +73,13 @@ class Objective(Section):
     water: float = Field(default=1.1, ge=0, description="Waste for each MWh of spilled water")
     storage_loss: float = Field(default=1.2, ge=0, description="Waste for each MWh lost in storage")
     spot: float = Field(default=0.01, ge=0, description="Waste for each MWh of spot export")
+
+
+class Shortfall(Section):
+    allow: bool = Field(
+        default=False,
+        description="Answer a case that has no feasible schedule, with the least shortfall",
+    )
 
 
 class Solver(Section):
@@ -136,13 +145,14 @@ class Settings(Section):
         default=None, max_length=1000, description="A line about the case, shown in the report"
     )
     timezone: str = Field(description="Zone of times without an offset; months begin in it")
-    currency: str = Field(default="CNY", min_length=1, description="Currency of market prices")
+    currency: str = Field(default="CNY", min_length=1, description="Currency of costs and prices")
     language: Literal["en", "zh"] = Field(
         default="en", description="Language of the pages, the workbook and the summary: en or zh"
     )
     reserve: Reserve = Reserve()
     commitment: CommitmentSettings = CommitmentSettings()
     objective: Objective = Objective()
+    shortfall: Shortfall = Shortfall()
     solver: Solver = Solver()
     report: Report = Report()
     input: Input = Input()

@@ -12,7 +12,7 @@ from tieline.model.case import Case
 from tieline.model.horizon import Horizon
 from tieline.model.schedule import MonthSolve, Operation, Schedule, Solution
 from tieline.schemas.assets import ASSET_TABLES
-from tieline.schemas.settings import Objective, Reserve, Solver
+from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver
 from tieline.tasks.outputs.tables import result_tables
 from tieline.tasks.outputs.tables.comparison import comparison
 
@@ -20,6 +20,9 @@ KINDS, TABLES = kinds(), [schema.name for schema in ASSET_TABLES]
 DTYPES = {"units": int, "must_run_units": int, "earlier_units": int, "spot": bool, "kind": str}
 DEFAULTS = {"ramp_up_mw_per_h": np.inf, "ramp_down_mw_per_h": np.inf, "spot": True, "kind": "wind"}
 DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4}
+DEFAULTS |= dict.fromkeys(
+    ["cost_per_mwh", "no_load_cost_per_h", "start_cost", "co2_t_per_mwh"], np.nan
+)
 
 
 def horizon(steps, start="2021-01-31 18:00", minutes=60, zone="Asia/Shanghai"):
@@ -55,6 +58,8 @@ def system(time, load, **tables):
         instructions_per_month=2,
         objective=Objective(),
         solver=Solver(),
+        shortfall=Shortfall(),
+        currency="CNY",
     )
 
 

@@ -9,12 +9,28 @@ import highspy
 
 
 def least_waste_mwh(case, spot):
-    """The exact optimum, or None if there is no schedule."""
+    """The exact optimum, or None if there is no schedule. Any shortfall is the least there is."""
+    optima = _optima(case, spot)
+    return optima and optima[-1]
+
+
+def least_shortfall_mwh(case, spot):
+    """The least unserved load plus excess, and with that the least that the reserves lack."""
+    return tuple(_optima(case, spot)[:2])
+
+
+def _optima(case, spot):
     oracle = Oracle(case, spot)
     for table in sorted(case.assets, key=lambda table: table == "ties"):
         getattr(oracle, f"add_{table}")()
     oracle.system()
-    return oracle.solve()
+    optima = []
+    for aim in (oracle.imbalance, oracle.reserve_shortfall, oracle.waste):
+        optima.append(oracle.solve(aim) if aim or aim is oracle.waste else 0)
+        if optima[-1] is None:
+            return None
+        oracle.rule(oracle.hours * oracle.total(aim) <= optima[-1] + 1e-6)
+    return optima
 
 
 class Oracle:
@@ -30,7 +46,7 @@ class Oracle:
         self.zero = self.highs.addVariable(0, 0)
         self.supply = [[[] for _ in self.steps] for _ in case.regions]
         self.top, self.bottom, self.green = ([[] for _ in self.steps] for _ in range(3))
-        self.waste = []
+        self.imbalance, self.reserve_shortfall, self.waste = [], [], []
 
     def total(self, terms):
         return sum(terms, 1 * self.zero)
@@ -155,20 +171,32 @@ class Oracle:
             self.rule(self.total(sold) <= self.total(self.green[t]))
             self.waste.append(self.case.objective.spot * self.total(sold))
 
+    def slack(self, aim):
+        if not self.case.shortfall.allow:
+            return 1 * self.zero
+        aim.append(self.number(0, highspy.kHighsInf))
+        return 1 * aim[-1]
+
     def system(self):
+        """Unserved load needs no up reserve, and excess output no room below the demand."""
         case, reserve = self.case, self.case.reserve
         for t in self.steps:
             for supply, load in zip(self.supply, case.load_mw[:, t].tolist(), strict=True):
-                self.rule(self.total(supply[t]) == load)
+                unserved, excess = self.slack(self.imbalance), self.slack(self.imbalance)
+                self.rule(self.total(supply[t]) + unserved - excess == load)
+                self.top[t].append(unserved)
+                self.bottom[t].append(-1 * excess)
+            top = self.total(self.top[t]) + self.slack(self.reserve_shortfall)
+            bottom = self.total(self.bottom[t]) - self.slack(self.reserve_shortfall)
             load = float(case.load_mw[:, t].sum())
             demand = load + float(case.ties.contract_mw[:, t].sum())
             self.rule(
-                self.total(self.top[t]) >= demand + reserve.up_mw + reserve.up_share * load,
-                self.total(self.bottom[t]) <= demand - reserve.down_mw - reserve.down_share * load,
+                top >= demand + reserve.up_mw + reserve.up_share * load,
+                bottom <= demand - reserve.down_mw - reserve.down_share * load,
             )
 
-    def solve(self):
-        self.highs.minimize(self.hours * self.total(self.waste))
+    def solve(self, aim):
+        self.highs.minimize(self.hours * self.total(aim))
         status = self.highs.getModelStatus()
         if status == highspy.HighsModelStatus.kInfeasible:
             return None

@@ -23,6 +23,7 @@ Values = Callable[[Terms], Floats]  # gives the values of variables in a solutio
 # Marks for a field, as in `capacity_mw: Floats = field(metadata=BY_STEP)`.
 BY_STEP = {"by_step": True}  # it is shaped (asset, step)
 REGION = {"region": True}  # it is an index into `Case.regions`
+OPTIONAL = {"optional": True}  # a blank cell is NaN; in other fields it is inf, for no limit
 
 
 def from_profile(name: str) -> dict[str, object]:
@@ -130,6 +131,8 @@ class Assets:
                 return columns.profile(marks["profile"])
             if marks.get("by_step"):
                 return columns.by_step(name)
+            if marks.get("optional"):
+                return np.nan_to_num(columns.column(name), posinf=np.nan)
             return columns.region(name) if marks.get("region") else columns.column(name)
 
         wanted = (each for each in fields(cls)[1:] if each.name not in derived)

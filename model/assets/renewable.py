@@ -47,6 +47,11 @@ class Renewables(Plants):
         return np.asarray(self.kind != "run_of_river")
 
     @property
+    def wind_and_pv_rows(self) -> dict[str, Flags]:
+        """The plants that each curtailment rate is of, by the prefix of the rate's columns."""
+        return {"wind_": self.kind == "wind", "pv_": self.kind == "pv", "": self.is_wind_or_pv}
+
+    @property
     def credit_mw(self) -> Floats:
         """What the plants count for in the up reserve, in each step."""
         return self.credit @ self.available_mw
@@ -98,13 +103,13 @@ class Renewables(Plants):
 
     def results(self, case: Case, operation: Operation) -> Results:
         unused_mw = self.available_mw - operation.power_mw
-        wind, pv, river = (self.kind == kind for kind in ("wind", "pv", "run_of_river"))
+        river = ~self.is_wind_or_pv
         totals = {
             "consumed_mwh": ~river @ operation.power_mw,
             "run_of_river_mwh": river @ operation.power_mw,
             "spilled_mwh": river @ unused_mw,
         }
-        for prefix, plants in {"wind_": wind, "pv_": pv, "": ~river}.items():
+        for prefix, plants in self.wind_and_pv_rows.items():
             totals[f"{prefix}available_mwh"] = plants @ self.available_mw
             totals[f"{prefix}curtailed_mwh"] = plants @ unused_mw
         return Results({"available_mw": self.available_mw, "curtailed_mw": unused_mw}, totals)

@@ -3,14 +3,14 @@
 They have no `relax`, because their committed capacity is the state of the dynamic program.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tieline.model.assets.flexibility import Cause
-from tieline.model.assets.kind import Clusters, Columns, Contribution, Results, Values
+from tieline.model.assets.kind import OPTIONAL, Clusters, Columns, Contribution, Results, Values
 from tieline.model.case import Case, Flags, Floats, Ints, Terms
 from tieline.model.formulation.tie_breaks import level_output
 from tieline.model.schedule import Operation
@@ -37,6 +37,10 @@ class Thermal(Clusters):
     min_up_h: Floats
     min_down_h: Floats
     earlier_units: Ints  # the most in service before the first step; 0 at the horizon's start
+    cost_per_mwh: Floats = field(metadata=OPTIONAL)
+    no_load_cost_per_h: Floats = field(metadata=OPTIONAL)  # for each unit
+    start_cost: Floats = field(metadata=OPTIONAL)
+    co2_t_per_mwh: Floats = field(metadata=OPTIONAL)
 
     @classmethod
     def from_columns(cls, columns: Columns, **derived: Terms) -> Self:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from tieline.model.audit import plants, records, system, totals
+from tieline.model.audit import plants, records, shortfall, system, totals
 from tieline.model.audit.findings import Findings
 from tieline.model.audit.scenario import read_scenarios
 from tieline.model.case import SCENARIOS, Case
@@ -15,10 +15,12 @@ CHECKS = (
     system.balance,
     system.lines,
     system.ties,
+    shortfall.check,
     records.dispatch,
     records.exchange,
     records.balance,
     totals.causes,
+    totals.regions,
 )
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tieline.model.audit.scenario import Scenario
-from tieline.model.audit.system import SYSTEM, PlantTerms
+from tieline.model.audit.scenario import SYSTEM, Scenario
+from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case, Floats, Ints
 
 if TYPE_CHECKING:

@@ -11,6 +11,8 @@ from tieline.model.audit.grid import Grid, Layout
 from tieline.model.case import Case, Floats
 from tieline.model.horizon import Horizon
 
+SYSTEM = ("the system",)
+
 
 @dataclass(frozen=True)
 class Scenario:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tieline.model.audit.scenario import Scenario
+from tieline.model.audit import shortfall
+from tieline.model.audit.scenario import SYSTEM, Scenario
 from tieline.model.case import Case, Floats
 from tieline.schemas.results import PLANT_KINDS
 
-SYSTEM = ("the system",)
-DEMAND = ("load", "contract_export", "spot_export")
+DEMAND = ("load", "contract_export", "spot_export", "excess")
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ def balance_terms(case: Case, result: Scenario) -> dict[str, Floats]:
         "load": case.load_mw,
         "contract_export": total(ties.region, ties.contract_mw),
         "spot_export": total(ties.region, result.exchange("spot_mw", ties.names)),
+        "unserved": result.balance("unserved_mw"),
+        "excess": result.balance("excess_mw"),
     }
 
 
@@ -53,8 +55,9 @@ def balance(case: Case, result: Scenario) -> None:
 def reserve(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> None:
     load_mw, margins = case.load_mw.sum(0), case.reserve
     demand_mw = load_mw + case.ties.contract_mw.sum(0)
-    highest_mw = sum(kind.up_reserve_mw for kind in kinds)
-    lowest_mw = sum(kind.down_reserve_mw for kind in kinds)
+    unserved_mw, excess_mw, up_short_mw, down_short_mw = shortfall.amounts_mw(result)
+    highest_mw = sum(kind.up_reserve_mw for kind in kinds) + unserved_mw + up_short_mw
+    lowest_mw = sum(kind.down_reserve_mw for kind in kinds) - excess_mw - down_short_mw
     result.rule("Up reserve [3]", SYSTEM).at_least(
         ("credible capacity", highest_mw),
         ("demand plus reserve", demand_mw + margins.up_mw + margins.up_share * load_mw),

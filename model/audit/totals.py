@@ -1,15 +1,17 @@
 """The tables by month and year agree with those by step, and the bounds lie below the waste."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import polars as pl
 
+from tieline.model.audit import costs, shortfall
 from tieline.model.audit.findings import ABSOLUTE, RELATIVE, Findings
 from tieline.model.audit.plants import instructions_given
 from tieline.model.audit.records import available_mw
-from tieline.model.audit.scenario import Scenario
-from tieline.model.audit.system import SYSTEM, PlantTerms
+from tieline.model.audit.scenario import SYSTEM, Scenario
+from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case, Floats
 
 TOTAL_MWH = 100 * ABSOLUTE
@@ -48,14 +50,44 @@ def causes(case: Case, result: Scenario) -> None:
 
 
 def spot_is_no_worse(annual: pl.DataFrame, findings: Findings) -> None:
-    def waste_mwh(scenario: str) -> float:
-        return float(annual.filter(scenario=scenario)["waste_mwh"].sum())
+    """Less shortfall comes before less waste."""
 
+    def mwh(scenario: str, *columns: str) -> float:
+        return float(annual.filter(scenario=scenario).select(columns).to_numpy().sum())
+
+    for columns in (("unserved_mwh", "excess_mwh"), ("reserve_shortfall_mwh",)):
+        if mwh("spot", *columns) < mwh("baseline", *columns) - TOTAL_MWH:
+            return
     years = " to ".join(dict.fromkeys(map(str, annual["year"].sort()[[0, -1]])))
     rule = findings.rule(
         "spot", "No worse than baseline", SYSTEM, lambda _: years, "MWh", TOTAL_MWH
     )
-    rule.at_most(("waste", waste_mwh("spot")), ("the baseline's", waste_mwh("baseline")))
+    rule.at_most(
+        ("waste", mwh("spot", "waste_mwh")), ("the baseline's", mwh("baseline", "waste_mwh"))
+    )
+
+
+def regions(case: Case, result: Scenario) -> None:
+    rows = result.tables["regions"].filter(scenario=result.name)
+    months = [(month.year, month.month) for month in case.horizon.months()]
+    sums = _curtailment_mwh(case, result)
+    for index, region in enumerate(case.regions):
+        own = _in_order(result, f"regions for {region}", rows.filter(region=region), months)
+        own_sums = {name: mwh[index] for name, mwh in sums.items()}
+        _check_sums(result, "regions", (region,), own, months, own_sums)
+
+
+def _curtailment_mwh(case: Case, result: Scenario) -> dict[str, Floats]:
+    """The energy that is available and curtailed, shaped (region, month), by its column."""
+    sums, hours = {}, case.horizon.step_hours
+    for source in ("wind", "pv"):
+        available = available_mw(case, source)
+        curtailed = available - result.balance(f"{source}_mw")
+        sums[f"{source}_available_mwh"] = result.by_month(available) * hours
+        sums[f"{source}_curtailed_mwh"] = result.by_month(curtailed) * hours
+    for total in ("available_mwh", "curtailed_mwh"):
+        sums[total] = sums[f"wind_{total}"] + sums[f"pv_{total}"]
+    return sums
 
 
 def _monthly_sums(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> dict[str, Floats]:
@@ -66,12 +98,9 @@ def _monthly_sums(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> 
 
     terms = ("load", "thermal", "hydro", "run_of_river", "contract_export", "spot_export")
     sums = {f"{term}_mwh": mwh(result.balance(f"{term}_mw")) for term in terms}
-    for source in ("wind", "pv"):
-        available = available_mw(case, source)
-        sums[f"{source}_available_mwh"] = mwh(available)
-        sums[f"{source}_curtailed_mwh"] = mwh(available - result.balance(f"{source}_mw"))
-    for total in ("available_mwh", "curtailed_mwh"):
-        sums[total] = sums[f"wind_{total}"] + sums[f"pv_{total}"]
+    sums |= {name: by_region.sum(0) for name, by_region in _curtailment_mwh(case, result).items()}
+    sums |= {name: mwh(mw[None]) for name, mw in shortfall.totals(result).items()}
+    sums |= costs.monthly_sums(case, result)
     sums["consumed_mwh"] = sums["available_mwh"] - sums["curtailed_mwh"]
     for kind in kinds:
         for name, power_mw in kind.totals.items():
@@ -83,6 +112,27 @@ def _monthly_sums(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> 
     return sums
 
 
+def _check_sums(
+    result: Scenario,
+    title: str,
+    names: Sequence[str],
+    rows: pl.DataFrame,
+    periods: Sequence[Period],
+    sums: Mapping[str, Floats],
+) -> None:
+    """The rows hold these sums, and the rates that follow from them."""
+    stated, when = partial(_stated, rows), partial(_label_at, periods)
+    rule = result.findings.rule(result.name, f"Table {title}", names, when, "", TOTAL_MWH)
+    for column, expected in sums.items():
+        rule.equal((column, stated(column)), ("the sum", expected))
+
+    rule = result.findings.rule(result.name, f"Table {title}", names, when, "")
+    for kind in ("wind_", "pv_", ""):
+        rate = _percent(stated(f"{kind}curtailed_mwh"), stated(f"{kind}available_mwh"))
+        rule.equal((f"{kind}curtailment_pct", stated(f"{kind}curtailment_pct")), ("the rate", rate))
+    rule.equal(("utilisation_pct", stated("utilisation_pct")), ("the rate", 100 - rate))
+
+
 def _summary(
     result: Scenario,
     title: str,
@@ -90,21 +140,9 @@ def _summary(
     periods: Sequence[Period],
     sums: Mapping[str, Floats],
 ) -> None:
-    def when(column: int) -> str:
-        return _label(periods[column])
-
-    def stated(column: str) -> Floats:
-        return rows[column].cast(pl.Float64).to_numpy()
-
-    rule = result.findings.rule(result.name, f"Table {title}", SYSTEM, when, "", TOTAL_MWH)
-    for column, expected in sums.items():
-        rule.equal((column, stated(column)), ("the sum", expected))
-
+    _check_sums(result, title, SYSTEM, rows, periods, sums)
+    stated, when = partial(_stated, rows), partial(_label_at, periods)
     rule = result.findings.rule(result.name, f"Table {title}", SYSTEM, when, "")
-    for kind in ("wind_", "pv_", ""):
-        rate = _percent(stated(f"{kind}curtailed_mwh"), stated(f"{kind}available_mwh"))
-        rule.equal((f"{kind}curtailment_pct", stated(f"{kind}curtailment_pct")), ("the rate", rate))
-
     waste, bound = stated("waste_mwh"), stated("waste_bound_mwh")
     is_closed = np.abs(waste - bound) <= 10 * ABSOLUTE + RELATIVE * waste
     gap_pp = _percent(waste - bound, stated("available_mwh"))
@@ -119,9 +157,15 @@ def _summary(
 
 
 def _rows(result: Scenario, title: str, periods: Sequence[Period]) -> pl.DataFrame:
-    """The scenario's rows in order of time. Raises at once unless each period has exactly one."""
+    return _in_order(result, title, result.tables[title].filter(scenario=result.name), periods)
+
+
+def _in_order(
+    result: Scenario, title: str, rows: pl.DataFrame, periods: Sequence[Period]
+) -> pl.DataFrame:
+    """The rows in order of time. Raises at once unless each period has exactly one."""
     key = ["year", "month"][: len(periods[0])]
-    rows = result.tables[title].filter(scenario=result.name).sort(key)
+    rows = rows.sort(key)
     if (found := rows.select(key).rows()) != periods:
         odd = next(p for p in (*periods, *found) if found.count(p) != periods.count(p))
         result.findings.breaches.append(
@@ -130,6 +174,14 @@ def _rows(result: Scenario, title: str, periods: Sequence[Period]) -> pl.DataFra
         )
         result.findings.raise_if_any()
     return rows
+
+
+def _stated(rows: pl.DataFrame, column: str) -> Floats:
+    return rows[column].cast(pl.Float64).to_numpy()
+
+
+def _label_at(periods: Sequence[Period], column: int) -> str:
+    return _label(periods[column])
 
 
 def _label(period: Period) -> str:

@@ -25,6 +25,8 @@ def assemble(settings: Settings, fleet: Fleet, profiles: Profiles, horizon: Hori
         instructions_per_month=settings.commitment.limit,
         objective=settings.objective,
         solver=settings.solver,
+        shortfall=settings.shortfall,
+        currency=settings.currency,
     )
 
 

@@ -6,8 +6,8 @@ import polars as pl
 
 from tieline.model.case import Case
 from tieline.model.schedule import Solution
-from tieline.tasks.outputs.tables.by_month import annual, causes, monthly, solves
-from tieline.tasks.outputs.tables.by_step import assets, balance, dispatch, exchange
+from tieline.tasks.outputs.tables.by_month import annual, causes, monthly, regions, solves
+from tieline.tasks.outputs.tables.by_step import assets, balance, dispatch, exchange, shortfall
 
 Tables = dict[str, pl.DataFrame]
 
@@ -28,10 +28,12 @@ def _tables(case: Case, scenario: str, solution: Solution) -> dict[str, pl.DataF
     tables = {
         "annual": annual(months, solution),
         "monthly": months,
+        "regions": regions(case, schedule),
         "causes": causes(case, schedule, scenario),
         "dispatch": dispatch(case, schedule),
         "exchange": exchange(case, schedule),
         "balance": balance(case, schedule),
+        "shortfall": shortfall(case, schedule),
         "solves": solves(months, solution, case.solver.gap_pp),
     }
     label = pl.lit(scenario).alias("scenario")

@@ -6,12 +6,13 @@ import numpy as np
 import pandera.polars as pa
 import polars as pl
 
+from tieline.model import tolerances
 from tieline.model.assets.kind import Assets, Plants
-from tieline.model.case import Case, Ints, Terms
+from tieline.model.case import Case, Floats, Ints, Terms
 from tieline.model.causes import NOISE_MW, curtailed_mw
 from tieline.model.horizon import Horizon
 from tieline.model.schedule import Operation, Schedule
-from tieline.schemas.results import ASSETS, BALANCE, DISPATCH, EXCHANGE, PLANT_KINDS
+from tieline.schemas.results import ASSETS, BALANCE, DISPATCH, EXCHANGE, PLANT_KINDS, SHORTFALL
 
 Column = Terms | Sequence[str]
 
@@ -50,9 +51,29 @@ def balance(case: Case, schedule: Schedule) -> pl.DataFrame:
         load_mw=case.load_mw,
         contract_export_mw=case.by_region(case.ties.region, case.ties.contract_mw),
         spot_export_mw=case.by_region(case.ties.region, denoised(schedule.spot_mw)),
+        unserved_mw=np.broadcast_to(_beyond_noise(schedule.unserved_mw), case.load_mw.shape),
+        excess_mw=np.broadcast_to(_beyond_noise(schedule.excess_mw), case.load_mw.shape),
         curtailed_mw=denoised(curtailed_mw(case, schedule)),
     )
     return _stack(BALANCE, rows)
+
+
+def shortfall(case: Case, schedule: Schedule) -> pl.DataFrame:
+    amounts = shortfall_mw(schedule)
+    names = list(SHORTFALL.columns)[-len(amounts) :]
+    rows = times(case.horizon).hstack(pl.DataFrame(amounts.T, schema=names, orient="row"))
+    return rows.filter(np.asarray(amounts.any(0)))
+
+
+def shortfall_mw(schedule: Schedule) -> Floats:
+    """Return the unserved load, the excess and what each reserve lacks, shaped (4, step)."""
+    in_regions = (_beyond_noise(mw).sum(0) for mw in (schedule.unserved_mw, schedule.excess_mw))
+    return np.vstack([*in_regions, _beyond_noise(schedule.reserve_shortfall_mw)])
+
+
+def _beyond_noise(mw: Floats) -> Floats:
+    """The solver's rounding must not count as an hour of shortfall."""
+    return np.where(np.abs(mw) < tolerances.NOISE_MW, 0, mw)
 
 
 def assets(case: Case) -> pl.DataFrame:

@@ -22,6 +22,10 @@ DETAILS = {
     "curtailed_mwh": N_("Energy curtailed"),
     "spot_export_mwh": N_("Spot export"),
     "thermal_mwh": N_("Thermal output"),
+    "thermal_cost": N_("Thermal cost"),
+    "co2_t": N_("CO₂ emitted"),
+    "starts": N_("Thermal units started"),
+    "utilisation_pct": N_("Wind and PV utilisation"),
     "spilled_mwh": N_("Water spilled"),
     "waste_mwh": N_("Waste"),
 }
@@ -33,12 +37,15 @@ def comparison(case: Case, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     metrics = pl.concat(parts, how="diagonal")
     is_baseline = pl.col("scenario") == "baseline"
     baseline = metrics.filter(is_baseline).select("year", "metric", baseline="value")
+    units = {"thermal_cost": case.currency, "co2_t": "t", "starts": "starts"}
     is_rate = pl.col("metric").str.contains("^[a-z_]+_pct")
     return (
         metrics.filter(~is_baseline)
         .join(baseline, on=["year", "metric"], maintain_order="left")
         .with_columns(
-            unit=pl.when(is_rate).then(pl.lit("%")).otherwise(pl.lit("MWh")),
+            unit=pl.when(is_rate)
+            .then(pl.lit("%"))
+            .otherwise(pl.col("metric").replace_strict(units, default="MWh")),
             change=pl.col("value") - pl.col("baseline"),
         )
         .sort("year", pl.col("scenario") != "spot", ~pl.col("headline"), maintain_order=True)

@@ -277,7 +277,7 @@ FIGURES = [
 
 @pytest.mark.parametrize(("table", "column"), FIGURES)
 def test_no_figure_goes_unchecked(table, column):
-    assert breaches(changed(table, column, pl.col(column) + 1))
+    assert breaches(changed(table, column, pl.col(column).fill_null(0) + 1))
 
 
 @pytest.mark.parametrize(

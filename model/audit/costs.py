@@ -1,0 +1,28 @@
+"""The starts, cost and CO₂ of thermal plant, worked out again from the table `dispatch`."""
+
+import numpy as np
+
+from tieline.model.audit.scenario import Scenario
+from tieline.model.case import Case, Floats
+
+
+def monthly_sums(case: Case, result: Scenario) -> dict[str, Floats]:
+    """Return each month's figure, by its column. It is NaN where the case gives no rate at all."""
+    fleet, hours = case.thermal, case.horizon.step_hours
+    online, energy_mwh = result.online(fleet.names), result.power_mw(fleet.names) * hours
+    started = np.diff(online, prepend=online[:, :1]).clip(min=0)
+
+    def total(*parts: tuple[Floats, Floats]) -> Floats:
+        rates, amounts = (np.concatenate(each) for each in zip(*parts, strict=True))
+        given = ~np.isnan(rates)
+        return result.by_month(rates[given] @ amounts[given]) * (1 if given.any() else np.nan)
+
+    return {
+        "starts": result.by_month(started.sum(0)),
+        "thermal_cost": total(
+            (fleet.cost_per_mwh, energy_mwh),
+            (fleet.no_load_cost_per_h, online * hours),
+            (fleet.start_cost, started),
+        ),
+        "co2_t": total((fleet.co2_t_per_mwh, energy_mwh)),
+    }

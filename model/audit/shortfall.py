@@ -1,0 +1,42 @@
+"""Shortfall: there is none unless the case allows it, and its tables agree."""
+
+import numpy as np
+
+from tieline.model.audit.scenario import SYSTEM, Scenario
+from tieline.model.case import Case, Floats
+
+AMOUNTS = ("unserved_mw", "excess_mw", "up_reserve_mw", "down_reserve_mw")
+
+
+def amounts_mw(result: Scenario) -> Floats:
+    """Return each of `AMOUNTS` in the table `shortfall`, shaped (amount, step)."""
+    rows = result.tables["shortfall"].filter(scenario=result.name)
+    steps = np.searchsorted(result.horizon.utc.astype(np.int64), rows["time"].dt.epoch("us"))
+    by_step = np.zeros((len(result.horizon) + 1, len(AMOUNTS)))
+    np.add.at(by_step, steps, rows.select(AMOUNTS).to_numpy())
+    return by_step[:-1].T
+
+
+def check(case: Case, result: Scenario) -> None:
+    stated_mw = amounts_mw(result)
+    rule = result.rule("Shortfall", AMOUNTS)
+    rule.at_least(("the amount", stated_mw), ("the floor", 0))
+    if not case.shortfall.allow:
+        rule.at_most(("the amount", stated_mw), ("the limit without shortfall.allow", 0))
+    for column, total_mw in zip(AMOUNTS[:2], stated_mw, strict=False):
+        by_region_mw = result.balance(column)
+        result.rule("Shortfall", case.regions).at_least((column, by_region_mw), ("the floor", 0))
+        result.rule("Table shortfall", SYSTEM).equal(
+            (column, total_mw), ("the regions' sum", by_region_mw.sum(0))
+        )
+
+
+def totals(result: Scenario) -> dict[str, Floats]:
+    """Return what is summed over each step's hours, by the column of `monthly`."""
+    stated_mw = amounts_mw(result)
+    return {
+        "unserved_mwh": stated_mw[0],
+        "excess_mwh": stated_mw[1],
+        "reserve_shortfall_mwh": stated_mw[2:].sum(0),
+        "shortfall_hours": stated_mw.any(0).astype(float),
+    }
