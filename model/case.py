@@ -14,10 +14,14 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver
 
 if TYPE_CHECKING:
+    from tieline.model.assets.csp import SolarThermal
+    from tieline.model.assets.fixed import FixedOutput
+    from tieline.model.assets.flexible_load import FlexibleLoads
     from tieline.model.assets.kind import Assets, Plants
     from tieline.model.assets.line import Lines
     from tieline.model.assets.renewable import Renewables
     from tieline.model.assets.reservoir import Reservoirs
+    from tieline.model.assets.section import Sections
     from tieline.model.assets.storage import Storage
     from tieline.model.assets.thermal import Thermal
     from tieline.model.assets.tie import Ties
@@ -60,6 +64,22 @@ class Case:
     @property
     def renewables(self) -> "Renewables":
         return cast("Renewables", self.assets["renewables"])
+
+    @property
+    def fixed(self) -> "FixedOutput":
+        return cast("FixedOutput", self.assets["fixed"])
+
+    @property
+    def csp(self) -> "SolarThermal":
+        return cast("SolarThermal", self.assets["csp"])
+
+    @property
+    def flexible(self) -> "FlexibleLoads":
+        return cast("FlexibleLoads", self.assets["flexible"])
+
+    @property
+    def sections(self) -> "Sections":
+        return cast("Sections", self.assets["sections"])
 
     @property
     def lines(self) -> "Lines":

@@ -54,6 +54,12 @@ class Horizon:
         """The first step of each month."""
         return np.array([month.start for month in self.months()])
 
+    @property
+    def day_starts(self) -> NDArray[np.int64]:
+        """The first step of each local day."""
+        days = np.maximum.accumulate(self.local.astype("datetime64[D]"))
+        return np.flatnonzero(np.append(True, days[1:] != days[:-1]))
+
     def label(self, step: int) -> str:
         """The step's local time, as messages give it."""
         return str(self.local[step].astype("datetime64[m]")).replace("T", " ")

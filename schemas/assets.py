@@ -19,6 +19,12 @@ _NAME = text("Unique across all tables")
 _REGION = text("A column of the load profile")
 _NO_LIMIT = Default("no limit")
 _NOT_GIVEN = Default("not given")
+_MONTH_END_LEVEL = number(
+    "Level at each month end and at the horizon's two ends", "share", 0.5, high=1
+)
+_REVERSE_CAPACITY = number(
+    "Highest flow the other way", "MW", Default("`capacity_mw`, in a period too")
+)
 
 _CLUSTER = {
     "name": _NAME,
@@ -55,7 +61,11 @@ THERMAL = table(
 HYDRO = table(
     "hydro",
     "Reservoirs, each with a cluster of like units",
-    {**_CLUSTER, **_MUST_RUN},
+    {
+        **_CLUSTER,
+        **_MUST_RUN,
+        "ramp_mw_per_h": number("Fastest change of the whole output", "MW/h", _NO_LIMIT),
+    },
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
 )
 
@@ -69,9 +79,7 @@ STORAGE = table(
         "pump_mw": number("Highest intake", "MW"),
         "energy_mwh": number("Energy held when full", "MWh"),
         "round_trip_efficiency": number("Energy out for each unit in; above 0", "share", high=1),
-        "month_end_level": number(
-            "Level at each month end and at the horizon's two ends", "share", 0.5, high=1
-        ),
+        "month_end_level": _MONTH_END_LEVEL,
     },
     [rule(pl.col("round_trip_efficiency") != 0, "round_trip_efficiency must be above 0")],
 )
@@ -101,6 +109,36 @@ RENEWABLES = table(
     },
 )
 
+FIXED = table(
+    "fixed",
+    "Plants that follow a given plan and are never curtailed, such as nuclear and biomass",
+    {"name": _NAME, "region": _REGION, "capacity_mw": number("Installed capacity", "MW")},
+)
+
+CSP = table(
+    "csp",
+    "Solar thermal plants with a heat store, all in electrical units",
+    {
+        "name": _NAME,
+        "region": _REGION,
+        "capacity_mw": number("Highest output", "MW"),
+        "energy_mwh": number("Energy held when the heat store is full", "MWh"),
+        "month_end_level": _MONTH_END_LEVEL,
+    },
+)
+
+FLEXIBLE = table(
+    "flexible",
+    "Load that can move within a local day",
+    {
+        "name": _NAME,
+        "region": _REGION,
+        "up_mw": number("Most by which the load can be raised", "MW"),
+        "down_mw": number("Most by which the load can be lowered", "MW"),
+        "energy_mwh_per_day": number("Most energy that is moved in a day", "MWh"),
+    },
+)
+
 LINES = table(
     "lines",
     "Lines between the regions",
@@ -109,9 +147,7 @@ LINES = table(
         "from_region": text("Region that positive flow leaves"),
         "to_region": text("Region that positive flow enters"),
         "capacity_mw": number("Highest flow from `from_region`", "MW"),
-        "reverse_capacity_mw": number(
-            "Highest flow the other way", "MW", Default("`capacity_mw`, in a period too")
-        ),
+        "reverse_capacity_mw": _REVERSE_CAPACITY,
     },
 )
 
@@ -125,11 +161,34 @@ TIES = table(
         "spot": flag("Whether the tie is open to spot export", True),
         "fee_per_mwh": number("Market fee on the energy that arrives", "per MWh", 0),
         "loss_rate": number("Part of the energy sent that is lost; below 1", "share", 0, high=1),
+        "ramp_mw_per_h": number(
+            "Fastest change of the flow, unless the contract changes faster", "MW/h", _NO_LIMIT
+        ),
     },
     [rule(pl.col("loss_rate") != 1, "loss_rate must be below 1")],
 )
 
-ASSET_TABLES = (THERMAL, HYDRO, STORAGE, RENEWABLES, LINES, TIES)
+SECTIONS = table(
+    "sections",
+    "Limits on several lines together (断面)",
+    {
+        "name": _NAME,
+        "capacity_mw": number("Highest sum of weight × flow over its lines", "MW"),
+        "reverse_capacity_mw": _REVERSE_CAPACITY,
+    },
+)
+
+SECTION_LINES = table(
+    "section_lines",
+    "The lines of each section",
+    {
+        "section": text("A name in `sections.csv`"),
+        "line": text("A name in `lines.csv`"),
+        "weight": number("−1 counts a line that is drawn the other way", "", 1, low=None),
+    },
+)
+
+ASSET_TABLES = (THERMAL, HYDRO, STORAGE, RENEWABLES, FIXED, CSP, FLEXIBLE, LINES, TIES, SECTIONS)
 
 PERIOD_FIELDS = (
     "units",
@@ -138,6 +197,12 @@ PERIOD_FIELDS = (
     "unit_max_mw",
     "capacity_mw",
     "reverse_capacity_mw",
+    "generate_mw",
+    "pump_mw",
+    "energy_mwh",
+    "up_mw",
+    "down_mw",
+    "energy_mwh_per_day",
 )
 
 PERIODS = table(

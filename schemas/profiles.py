@@ -1,5 +1,8 @@
 """The profiles of a case. Whatever shape a file has, its values are checked as one column."""
 
+from math import inf
+from typing import NamedTuple
+
 import pandera.polars as pa
 
 from tieline.schemas.columns import number, table
@@ -19,7 +22,33 @@ FORECAST = _profile(
 )
 INFLOW = _profile("inflow", "reservoir", number("Inflow, as the power that it can make", "MW"))
 CONTRACT = _profile("contract", "tie", number("Contract flow; export is positive", "MW", low=None))
+CAPACITY = _profile("capacity", "line, tie or section", number("Highest flow", "MW"))
+REVERSE_CAPACITY = _profile(
+    "reverse_capacity", "line, tie or section", number("Highest flow the other way", "MW")
+)
+SPOT_LIMIT = _profile("spot_limit", "tie", number("The most that buyers take", "MW"))
 
 AVAILABLE_POWER = _profile("availability", "plant", number("Availability, if given in MW", "MW"))
 
-PROFILES = (LOAD, AVAILABILITY, INFLOW, CONTRACT, FORECAST)
+
+class AssetProfile(NamedTuple):
+    """A profile whose series belong to assets."""
+
+    schema: pa.DataFrameSchema
+    tables: tuple[str, ...]  # of those assets
+    absent: float | None = None  # the value for an asset with no series; None if each needs one
+
+
+_NETWORK = ("lines", "ties", "sections")
+
+ASSET_PROFILES = {
+    "availability": AssetProfile(AVAILABILITY, ("renewables", "fixed")),
+    "inflow": AssetProfile(INFLOW, ("hydro", "csp")),
+    "contract": AssetProfile(CONTRACT, ("ties",), 0),
+    "forecast": AssetProfile(FORECAST, ("renewables",)),
+    "capacity": AssetProfile(CAPACITY, _NETWORK, inf),
+    "reverse_capacity": AssetProfile(REVERSE_CAPACITY, _NETWORK, inf),
+    "spot_limit": AssetProfile(SPOT_LIMIT, ("ties",), inf),
+}
+
+PROFILES = (LOAD, *(each.schema for each in ASSET_PROFILES.values()))

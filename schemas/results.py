@@ -11,8 +11,20 @@ from pandera.errors import SchemaErrors
 
 from tieline.schemas.errors import AuditError
 
-PLANT_KINDS = ("thermal", "hydro", "storage", "wind", "pv", "run_of_river")
-LINK_KINDS = ("line", "tie")
+# Each kind of plant, and its term in the table `balance`.
+SUPPLY = {
+    "thermal": "Thermal output",
+    "hydro": "Reservoir hydro output",
+    "run_of_river": "Run-of-river output",
+    "wind": "Wind output",
+    "pv": "PV output",
+    "storage": "Storage generating less pumping",
+    "fixed": "Fixed output",
+    "csp": "Solar thermal output",
+    "flexible": "Flexible load lowered less raised",
+}
+PLANT_KINDS = tuple(SUPPLY)
+LINK_KINDS = ("line", "tie", "section")
 CAUSES = ("congestion", "ramping", "commitment", "must_run", "oversupply")
 STATUSES = ("within_gap", "above_gap", "cleared", "cached")
 
@@ -90,31 +102,35 @@ DISPATCH = table(
         "name": text("The plant or cluster"),
         "kind": text("Its kind", PLANT_KINDS),
         "region": text("Its region"),
-        "power_mw": number("MW", "Output; pumping is negative", signed=True),
+        "power_mw": number("MW", "Output; pumping and raised load are negative", signed=True),
         "energy_mwh": number("MWh", "`power_mw` × the length of the step", signed=True),
         "available_mw": number("MW", "What wind, PV or run-of-river could give", null=True),
         "curtailed_mw": number(
             "MW", "Available and not taken. For run-of-river this is spilled water", null=True
         ),
         "units_online": integer("Units online, for thermal and hydro", null=True),
-        "level_mwh": number("MWh", "Energy in storage at the step's end", null=True),
+        "level_mwh": number(
+            "MWh", "Energy in storage or in a heat store at the step's end", null=True
+        ),
     },
 )
 
 EXCHANGE = table(
     "exchange",
-    "The flow on each line and tie in each step.",
+    "The flow on each line, tie and section in each step.",
     ["scenario", "name", "time"],
     {
         **SCENARIO,
         **STEP,
-        "name": text("The line or tie"),
+        "name": text("The line, tie or section"),
         "kind": text("Its kind", LINK_KINDS),
         "flow_mw": number(
             "MW", "Positive from `from_region` on a line, out of the system on a tie", signed=True
         ),
         "capacity_mw": number("MW", "Limit on positive flow"),
-        "reverse_capacity_mw": number("MW", "Limit on a line's negative flow", null=True),
+        "reverse_capacity_mw": number(
+            "MW", "Limit on the negative flow of a line or section", null=True
+        ),
         "contract_mw": number("MW", "A tie's contract flow", signed=True, null=True),
         "spot_mw": number("MW", "A tie's spot export", null=True),
     },
@@ -128,12 +144,7 @@ BALANCE = table(
         **SCENARIO,
         **STEP,
         "region": text("The region"),
-        "thermal_mw": number("MW", "Thermal output"),
-        "hydro_mw": number("MW", "Reservoir hydro output"),
-        "run_of_river_mw": number("MW", "Run-of-river output"),
-        "wind_mw": number("MW", "Wind output"),
-        "pv_mw": number("MW", "PV output"),
-        "storage_mw": number("MW", "Storage generating less pumping", signed=True),
+        **{f"{kind}_mw": number("MW", meaning, signed=True) for kind, meaning in SUPPLY.items()},
         "line_inflow_mw": number("MW", "Net inflow over lines", signed=True),
         "load_mw": number("MW", "Load", signed=True),
         "contract_export_mw": number("MW", "Contract export; import is negative", signed=True),
@@ -179,6 +190,10 @@ _TOTALS = {
     "thermal_mwh": number("MWh", "Thermal output"),
     "hydro_mwh": number("MWh", "Reservoir hydro output"),
     "run_of_river_mwh": number("MWh", "Run-of-river output"),
+    "fixed_mwh": number("MWh", "Fixed output"),
+    "csp_mwh": number("MWh", "Solar thermal output"),
+    "csp_dumped_mwh": number("MWh", "Heat that solar thermal plants dump, as electricity"),
+    "shifted_mwh": number("MWh", "Flexible load that is moved"),
     "spilled_mwh": number("MWh", "Unused run-of-river energy and reservoir inflow"),
     "storage_loss_mwh": number("MWh", "Energy lost in storage"),
     "contract_export_mwh": number("MWh", "Contract export less import", signed=True),
@@ -193,7 +208,7 @@ _TOTALS = {
     "excess_mwh": number("MWh", "Output that must run and has no use"),
     "reserve_shortfall_mwh": number("MWh", "What the two reserves lack, in MW × hours"),
     "shortfall_hours": number("h", "Hours with any of these three"),
-    "waste_mwh": number("MWh", "The objective: curtailment and the weighted spill, loss and spot"),
+    "waste_mwh": number("MWh", "The objective: curtailment and the other, weighted terms"),
     "waste_bound_mwh": number(
         "MWh", "Lower bound: no feasible schedule wastes less. Null for `market`", null=True
     ),
@@ -272,14 +287,17 @@ SOLVES = table(
 
 ASSETS = table(
     "assets",
-    "Every plant, line and tie.",
+    "Every plant, line, tie and section.",
     ["name"],
     {
         "name": text("The asset"),
         "kind": text("Its kind", PLANT_KINDS + LINK_KINDS),
-        "region": text("Its region; `from_region` for a line"),
+        "region": text("Its region; `from_region` for a line, and null for a section", null=True),
         "to_region": text("A line's other end", null=True),
-        "capacity_mw": number("MW", "Its highest capacity in any step; for storage, generating"),
+        "capacity_mw": number(
+            "MW",
+            "Its highest capacity in any step. For storage and flexible load, as supply",
+        ),
     },
 )
 

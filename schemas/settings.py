@@ -45,6 +45,10 @@ class Reserve(Section):
     )
     up_mw: float = Field(default=0, ge=0, description="Up reserve in MW, added to the share")
     down_mw: float = Field(default=0, ge=0, description="Down reserve in MW, added to the share")
+    storage: Literal["output", "headroom"] = Field(
+        default="output",
+        description="A store counts for its `output`, or for its `headroom` over one hour",
+    )
 
 
 class CommitmentSettings(Section):
@@ -73,6 +77,7 @@ class Objective(Section):
     water: float = Field(default=1.1, ge=0, description="Waste for each MWh of spilled water")
     storage_loss: float = Field(default=1.2, ge=0, description="Waste for each MWh lost in storage")
     spot: float = Field(default=0.01, ge=0, description="Waste for each MWh of spot export")
+    shift: float = Field(default=0.01, ge=0, description="Waste for each MWh of load that is moved")
 
 
 class Shortfall(Section):
@@ -105,6 +110,9 @@ class TimeLabels(Section):
     inflow: Label | None = Field(default=None, description="The same for the inflow")
     contract: Label | None = Field(default=None, description="The same for the contracts")
     forecast: Label | None = Field(default=None, description="The same for the forecast")
+    capacity: Label | None = Field(default=None, description="The same for the hourly limits")
+    reverse_capacity: Label | None = Field(default=None, description="The same, the other way")
+    spot_limit: Label | None = Field(default=None, description="The same for the limits on spot")
 
 
 class Input(Section):

@@ -23,6 +23,10 @@ DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4}
 DEFAULTS |= dict.fromkeys(
     ["cost_per_mwh", "no_load_cost_per_h", "start_cost", "co2_t_per_mwh"], np.nan
 )
+DEFAULTS |= dict.fromkeys(
+    ["ramp_mw_per_h", "wanted_mw", "energy_before_mwh", "energy_after_mwh"], np.inf
+)
+DEFAULTS |= {"availability": 1}
 
 
 def horizon(steps, start="2021-01-31 18:00", minutes=60, zone="Asia/Shanghai"):
@@ -37,23 +41,28 @@ def rows(values, steps, dtype=float):
     return np.array([np.broadcast_to(row, steps) for row in values], dtype).reshape(-1, steps)
 
 
-def assets(kind, steps, by_name):
+def assets(kind, steps, by_name, lines=0):
     columns = {}
     for field in fields(kind)[1:]:
         values = [asset.get(field.name, DEFAULTS.get(field.name, 0)) for asset in by_name.values()]
         dtype = DTYPES.get(field.name, int if field.metadata.get("region") else float)
         by_step = field.metadata.get("by_step")
         columns[field.name] = rows(values, steps, dtype) if by_step else np.array(values, dtype)
+        if field.metadata.get("by_line"):
+            columns[field.name] = columns[field.name].reshape(len(by_name), lines)
     return kind(tuple(by_name), **columns)
 
 
 def system(time, load, **tables):
     """A case from `{region: load}` and, for each table, `{name: {field: value}}`."""
+    lines = len(tables.get("lines", ()))
     return Case(
         horizon=time,
         regions=tuple(load),
         load_mw=rows(load.values(), len(time)),
-        assets={name: assets(KINDS[name], len(time), tables.get(name, {})) for name in TABLES},
+        assets={
+            name: assets(KINDS[name], len(time), tables.get(name, {}), lines) for name in TABLES
+        },
         reserve=Reserve(),
         instructions_per_month=2,
         objective=Objective(),
@@ -75,6 +84,8 @@ def schedule(case, **arrays):
         "renewables": Operation(array("renewable_mw")),
         "lines": Operation(array("line_mw")),
         "ties": Operation(array("spot_mw")),
+        "csp": Operation(array("csp_mw"), level_mwh=array("heat_mwh")),
+        **{name: Operation(array(f"{name}_mw")) for name in ("fixed", "flexible", "sections")},
     }
     return Schedule(operations)
 

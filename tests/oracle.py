@@ -21,7 +21,7 @@ def least_shortfall_mwh(case, spot):
 
 def _optima(case, spot):
     oracle = Oracle(case, spot)
-    for table in sorted(case.assets, key=lambda table: table == "ties"):
+    for table in sorted(case.assets, key=lambda table: table in ("ties", "sections")):
         getattr(oracle, f"add_{table}")()
     oracle.system()
     optima = []
@@ -46,6 +46,7 @@ class Oracle:
         self.zero = self.highs.addVariable(0, 0)
         self.supply = [[[] for _ in self.steps] for _ in case.regions]
         self.top, self.bottom, self.green = ([[] for _ in self.steps] for _ in range(3))
+        self.flows = {}
         self.imbalance, self.reserve_shortfall, self.waste = [], [], []
 
     def total(self, terms):
@@ -109,35 +110,93 @@ class Oracle:
         first = t + 1 - ceil(hours / self.hours)
         return self.total(events[max(first, 0) : t + 1]), max(in_service[max(first - 1, 0) : t + 1])
 
+    def ramp(self, change, mw_per_h, forced):
+        if isfinite(limit := max(float(mw_per_h) * self.hours, forced)):
+            self.rule(change <= limit, change >= -limit)
+
     def add_hydro(self):
         table = self.case.hydro
         for i in range(len(table.names)):
             _, power = self.cluster(table, i)
+            low = (table.unit_min_mw[i] * table.must_run_units[i]).tolist()
+            high = (table.unit_max_mw[i] * table.units[i]).tolist()
+            for t in self.steps[1:]:
+                forced = max(low[t] - high[t - 1], low[t - 1] - high[t])
+                self.ramp(power[t] - power[t - 1], table.ramp_mw_per_h[i], forced)
             for month in self.months:
                 spill = self.number(0, highspy.kHighsInf)
                 inflow = float(table.inflow_mw[i, month].sum())
                 self.rule(self.total(power[t] for t in month) + spill == inflow)
                 self.waste.append(self.case.objective.water * spill)
 
+    def levels(self, table, i):
+        """The level before each step, and after the last."""
+        ends, levels = {len(self.steps), *(month[0] for month in self.months)}, []
+        for t in range(len(self.steps) + 1):
+            size = float(table.energy_mwh[i, max(t - 1, 0) : t + 1].min())
+            at_ends = float(table.month_end_level[i]) * size
+            levels.append(self.number(at_ends, at_ends) if t in ends else self.number(0, size))
+        return levels
+
+    def store_reserves(self, t, output, up_limits, down_limits):
+        if self.case.reserve.storage == "output":
+            self.top[t].append(output)
+            self.bottom[t].append(output)
+            return
+        up, down = self.number(0, highspy.kHighsInf), self.number(0, highspy.kHighsInf)
+        self.rule(*(up <= limit for limit in up_limits), *(down <= limit for limit in down_limits))
+        self.top[t].append(up)
+        self.bottom[t].append(-1 * down)
+
     def add_storage(self):
         table = self.case.storage
         for i in range(len(table.names)):
-            efficiency, size = float(table.round_trip_efficiency[i]), float(table.energy_mwh[i])
-            for month in self.months:
-                level = at_ends = float(table.month_end_level[i]) * size
-                for t in month:
-                    pump = self.number(0, table.pump_mw[i])
-                    generate = self.number(0, table.generate_mw[i])
-                    pumping, before, level = self.whole(0, 1), level, self.number(0, size)
-                    self.rule(
-                        pump <= float(table.pump_mw[i]) * pumping,
-                        generate <= float(table.generate_mw[i]) * (1 - pumping),
-                        level == before + self.hours * (efficiency * pump - generate),
-                    )
-                    for sums in (self.supply[table.region[i]], self.top, self.bottom):
-                        sums[t].append(generate - pump)
-                    self.waste.append(self.case.objective.storage_loss * (1 - efficiency) * pump)
-                self.rule(level == at_ends)
+            efficiency, level = float(table.round_trip_efficiency[i]), self.levels(table, i)
+            for t in self.steps:
+                most_in, most_out = float(table.pump_mw[i, t]), float(table.generate_mw[i, t])
+                pump, generate = self.number(0, most_in), self.number(0, most_out)
+                pumping = self.whole(0, 1)
+                self.rule(
+                    pump <= most_in * pumping,
+                    generate <= most_out * (1 - pumping),
+                    level[t + 1] == level[t] + self.hours * (efficiency * pump - generate),
+                )
+                self.supply[table.region[i]][t].append(generate - pump)
+                room = (float(table.energy_mwh[i, t]) - level[t]) * (1 / efficiency)
+                self.store_reserves(t, generate - pump, (most_out, level[t]), (most_in, room))
+                self.waste.append(self.case.objective.storage_loss * (1 - efficiency) * pump)
+
+    def add_csp(self):
+        table = self.case.csp
+        for i in range(len(table.names)):
+            level = self.levels(table, i)
+            for t, most in enumerate(table.capacity_mw[i].tolist()):
+                power, dumped = self.number(0, most), self.number(0, highspy.kHighsInf)
+                kept = float(table.inflow_mw[i, t]) - power - dumped
+                self.rule(level[t + 1] == level[t] + self.hours * kept)
+                self.supply[table.region[i]][t].append(power)
+                self.store_reserves(t, power, (most, level[t]), (0,))
+                self.waste.append(self.case.objective.water * dumped)
+
+    def add_fixed(self):
+        table = self.case.fixed
+        for i in range(len(table.names)):
+            for t in self.steps:
+                for sums in (self.supply[table.region[i]], self.top, self.bottom):
+                    sums[t].append(float(table.capacity_mw[i, t] * table.availability[i, t]))
+
+    def add_flexible(self):
+        table, day_of = self.case.flexible, self.case.horizon.local.astype("datetime64[D]").tolist()
+        for i in range(len(table.names)):
+            for day in ([t for t in self.steps if day_of[t] == d] for d in sorted(set(day_of))):
+                up = {t: self.number(0, table.up_mw[i, t]) for t in day}
+                down = {t: self.number(0, table.down_mw[i, t]) for t in day}
+                most = float(table.energy_mwh_per_day[i, day[0]]) / self.hours
+                self.rule(self.total(up.values()) == self.total(down.values()))
+                self.rule(self.total(up.values()) <= most)
+                for t in day:
+                    self.supply[table.region[i]][t].append(down[t] - up[t])
+                    self.waste.append(self.case.objective.shift * up[t])
 
     def add_renewables(self):
         table = self.case.renewables
@@ -157,17 +216,30 @@ class Oracle:
         for i in range(len(table.names)):
             for t in self.steps:
                 flow = self.number(-table.reverse_capacity_mw[i, t], table.capacity_mw[i, t])
+                self.flows[i, t] = flow
                 self.supply[table.to_region[i]][t].append(flow)
                 self.supply[table.from_region[i]][t].append(-1 * flow)
 
+    def add_sections(self):
+        table = self.case.sections
+        for i, weights in enumerate(table.weight.tolist()):
+            for t in self.steps:
+                flow = self.total(w * self.flows[line, t] for line, w in enumerate(weights) if w)
+                self.rule(flow <= float(table.capacity_mw[i, t]))
+                self.rule(flow >= -float(table.reverse_capacity_mw[i, t]))
+
     def add_ties(self):
-        table = self.case.ties
+        table, earlier = self.case.ties, []
         for t in self.steps:
             sold = []
             for i, contract in enumerate(table.contract_mw[:, t].tolist()):
                 spare = table.capacity_mw[i, t] - contract if self.spot and table.spot[i] else 0
-                sold.append(self.number(0, spare))
+                sold.append(self.number(0, min(spare, table.wanted_mw[i, t])))
                 self.supply[table.region[i]][t].append(-1 * sold[-1] - contract)
+                if earlier:
+                    step = contract - float(table.contract_mw[i, t - 1])
+                    self.ramp(sold[i] - earlier[i] + step, table.ramp_mw_per_h[i], abs(step))
+            earlier = sold
             self.rule(self.total(sold) <= self.total(self.green[t]))
             self.waste.append(self.case.objective.spot * self.total(sold))
 

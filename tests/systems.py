@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tests.handmade import horizon, results, system
+from tests.handmade import KINDS, assets, horizon, results, system
 from tieline.model.audit import audit
 from tieline.model.schedule import waste_mwh
 from tieline.model.solver import driver
@@ -48,17 +48,81 @@ def random_system(random, steps=None, regions=None):
         ties=draw.some("tie", draw.tie, 0, 2),
     )
     weights = random.choice([(1.1, 1.2, 0.01)] * 3 + [(0, 0, 0), (0.5, 3, 0.2), (2, 0.1, 1.5)])
-    return replace(
+    case = replace(
         case,
         reserve=Reserve(up_share=random.choice([0, 0.1]), down_mw=random.choice([0, 30])),
         instructions_per_month=random.choice([0, 1, 1, 2, 3, 200, np.inf]),
         objective=Objective(**dict(zip(("water", "storage_loss", "spot"), weights, strict=True))),
     )
+    return draw.more_rules(case) if random.random() < 0.6 else case
 
 
 class _Draw:
     def __init__(self, random, steps, regions):
         self.random, self.steps, self.regions = random, steps, regions
+
+    def more_rules(self, case):
+        """Sections, more kinds of plant, ramps, limits on spot, and periods for storage."""
+        choice, lines = self.random.choice, len(case.lines)
+        drawn = {
+            "fixed": self.some("nuclear", self.fixed, 0, 1),
+            "csp": self.some("tower", self.csp, 0, 2),
+            "flexible": self.some("smelter", self.flexible, 0, 2),
+            "sections": self.some("section", lambda: self.section(lines), 0, min(lines, 2)),
+        }
+
+        def ramps(kind):
+            return np.array([choice([np.inf, 20, 60]) for _ in kind.names], float)
+
+        def varied(values, factor):
+            return values * self.now_and_then(1.0, factor)
+
+        ties, stores = case.ties, case.storage
+        wanted_mw = np.minimum(ties.wanted_mw, choice([np.inf, np.array(self.series(0, 150))]))
+        case = case.with_assets(
+            *(assets(KINDS[table], self.steps, rows, lines) for table, rows in drawn.items()),
+            replace(case.hydro, ramp_mw_per_h=ramps(case.hydro)),
+            replace(ties, ramp_mw_per_h=ramps(ties), wanted_mw=wanted_mw),
+            replace(
+                stores,
+                generate_mw=varied(stores.generate_mw, 0),
+                pump_mw=varied(stores.pump_mw, 0.5),
+                energy_mwh=varied(stores.energy_mwh, choice([0.5, 1.5])),
+            ),
+        )
+        return replace(
+            case,
+            reserve=case.reserve.model_copy(update={"storage": choice(["output", "headroom"])}),
+            objective=case.objective.model_copy(update={"shift": choice([0.01, 0.01, 0, 0.6])}),
+        )
+
+    def fixed(self):
+        shares = np.array(self.series(5, 10)) / 10
+        return {"capacity_mw": self.now_and_then(50, 0), "availability": shares}
+
+    def csp(self):
+        return {
+            "capacity_mw": self.now_and_then(self.random.choice([20, 60]), 10),
+            "energy_mwh": self.now_and_then(self.random.choice([0, 30, 150]), 20),
+            "month_end_level": self.random.choice([0, 0.5, 1]),
+            "inflow_mw": self.series(0, self.random.choice([30, 90])),
+        }
+
+    def flexible(self):
+        choice = self.random.choice
+        return {
+            "up_mw": self.now_and_then(choice([15, 60]), 0),
+            "down_mw": self.now_and_then(choice([15, 60]), 5),
+            "energy_mwh_per_day": choice([10, 40, 500]),
+        }
+
+    def section(self, lines):
+        weight = [self.random.choice([1, -1, 0.5, 0]) for _ in range(lines)]
+        return {
+            "weight": weight if any(weight) else [1] * lines,
+            "capacity_mw": self.series(60, self.random.choice([60, 200])),
+            "reverse_capacity_mw": self.random.choice([90, 300]),
+        }
 
     def some(self, name, make, fewest, most):
         return {

@@ -4,8 +4,8 @@ Start from the greatest injection. Each block lowers the injection, at a cost. L
 link between steps, and the bound replaces them with Lagrange multipliers.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -49,6 +49,10 @@ class Block:
     reserve_mw: Floats | float = 0  # the up reserve that is lost if all of the block is used
     held_mw: Floats | float = 0  # what must stay unused to keep that; it counts in equation 4
     total_mw: Floats | float = np.inf  # (step,), a limit on all assets together
+
+    def in_reserves(self) -> Self:
+        """Return the block of a kind whose injection counts in both reserves as it is."""
+        return replace(self, reserve_mw=self.size_mw, held_mw=self.size_mw)
 
 
 @dataclass(frozen=True)

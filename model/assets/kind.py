@@ -12,7 +12,7 @@ import numpy as np
 
 from tieline.model.assets.flexibility import Cause, Flexibility
 from tieline.model.case import Case, Flags, Floats, Ints, Terms
-from tieline.model.schedule import Operation
+from tieline.model.schedule import Operation, Schedule
 
 if TYPE_CHECKING:
     from tieline.model.formulation.system import System
@@ -23,12 +23,18 @@ Values = Callable[[Terms], Floats]  # gives the values of variables in a solutio
 # Marks for a field, as in `capacity_mw: Floats = field(metadata=BY_STEP)`.
 BY_STEP = {"by_step": True}  # it is shaped (asset, step)
 REGION = {"region": True}  # it is an index into `Case.regions`
+BY_LINE = {"by_line": True}  # it is shaped (asset, line)
 OPTIONAL = {"optional": True}  # a blank cell is NaN; in other fields it is inf, for no limit
 
 
 def from_profile(name: str) -> dict[str, object]:
     """Return the mark of a field that is shaped (asset, step), and is read from a profile."""
     return {**BY_STEP, "profile": name}
+
+
+def limited_by(name: str) -> dict[str, object]:
+    """Return the mark of a field that is the lower of its column and a profile, in each step."""
+    return {**BY_STEP, "limit": name}
 
 
 class Columns(Protocol):
@@ -39,6 +45,8 @@ class Columns(Protocol):
     def region(self, name: str) -> Ints: ...
 
     def by_step(self, name: str) -> Terms: ...
+
+    def by_line(self) -> Floats: ...
 
     def profile(self, name: str) -> Floats: ...
 
@@ -60,6 +68,7 @@ class Contribution:
     up_reserve_mw: Terms | float = 0  # (step,), on the left side of equation 3
     down_reserve_mw: Terms | float = 0  # (step,), on the left side of equation 4
     tradable_mw: Terms | float = 0  # (step,), the output that may be sold as spot
+    flow_mw: Terms | float = 0  # (line, step), which the sections limit
     waste_mwh: Sequence[tuple[Terms | float, Terms]] = ()  # coefficients, and their variables
     tie_breaks: Callable[[], Sequence[Terms]] = tuple  # see `formulation/tie_breaks.py`
     integers: Sequence[Integers] = ()
@@ -103,6 +112,18 @@ class Assets:
         """Return the kind's terms of the objective [1], shaped (step,)."""
         return np.zeros(len(case.horizon))
 
+    def ramp_limits_mw(self, step_hours: float) -> tuple[Floats, Floats] | None:
+        """Return the most that `power_mw` may rise and fall into each step but the first.
+
+        Both are shaped (asset, step − 1). None says that no asset has a limit. A kind that has
+        limits passes its power to `add_ramps`, and hands its last power on across month ends.
+        """
+        return None
+
+    def operation_in(self, schedule: Schedule) -> Operation:
+        """Return what the assets do in a schedule."""
+        return schedule[self.table]
+
     def results(self, case: Case, operation: Operation) -> Results:
         """Return what the result tables hold beside the operation itself."""
         return Results()
@@ -129,6 +150,10 @@ class Assets:
         def read(name: str, marks: Mapping[str, Any]) -> Terms:
             if marks.get("profile"):
                 return columns.profile(marks["profile"])
+            if marks.get("limit"):
+                return np.minimum(columns.by_step(name), columns.profile(marks["limit"]))
+            if marks.get("by_line"):
+                return columns.by_line()
             if marks.get("by_step"):
                 return columns.by_step(name)
             if marks.get("optional"):
@@ -144,6 +169,12 @@ class Assets:
         series = self._marked("by_step")
         return replace(self, **{name: values[:, steps] for name, values in series.items()})
 
+    def followed_by(self, later: Self) -> Self:
+        """Return the assets over their own steps, and then over those of `later`."""
+        series = self._marked("by_step")
+        joined: dict[str, Any] = {n: np.hstack([series[n], getattr(later, n)]) for n in series}
+        return replace(self, **joined)
+
     def excerpt(self, case: Case, steps: slice) -> Self:
         """Return a window that asks no more than the horizon does, for a proof of infeasibility."""
         return self.window(steps)
@@ -153,6 +184,10 @@ class Assets:
         return replace(
             self, **{name: new_index[old] for name, old in self._marked("region").items()}
         )
+
+    def on_lines(self, rows: Ints) -> Self:
+        """Return the same assets, where the lines are now those of these rows."""
+        return replace(self, **{n: old[:, rows] for n, old in self._marked("by_line").items()})
 
     def select(self, rows: Ints) -> Self:
         """Return the assets of these rows."""

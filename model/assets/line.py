@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tieline.model.assets.flexibility import Flexibility
-from tieline.model.assets.kind import BY_STEP, REGION, Assets, Contribution, Results
+from tieline.model.assets.kind import REGION, Assets, Contribution, Results, limited_by
 from tieline.model.case import Case, Floats, Ints, Terms
 from tieline.model.formulation.tie_breaks import LINE_FLOW, in_order
 from tieline.model.schedule import Operation
@@ -21,8 +21,8 @@ class Lines(Assets):
 
     from_region: Ints = field(metadata=REGION)
     to_region: Ints = field(metadata=REGION)
-    capacity_mw: Floats = field(metadata=BY_STEP)
-    reverse_capacity_mw: Floats = field(metadata=BY_STEP)
+    capacity_mw: Floats = field(metadata=limited_by("capacity"))
+    reverse_capacity_mw: Floats = field(metadata=limited_by("reverse_capacity"))
 
     def inflow_mw(self, case: Case, flow_mw: Terms) -> Terms:
         """Return each region's net inflow, from flows shaped (line, step)."""
@@ -32,9 +32,11 @@ class Lines(Assets):
         """[10]  −reverse_capacity ≤ flow ≤ capacity, with the flow as forward less reverse."""
         forward = system.model.variables("eq10_forward_mw", 0, self.capacity_mw)
         reverse = system.model.variables("eq10_reverse_mw", 0, self.reverse_capacity_mw)
+        flow = forward - reverse
         return Contribution(
-            self.inflow_mw(system.case, forward - reverse),
+            self.inflow_mw(system.case, flow),
             read=lambda value: Operation(value(forward) - value(reverse)),
+            flow_mw=flow,
             tie_breaks=lambda: [in_order(LINE_FLOW, forward), in_order(LINE_FLOW, reverse)],
         )
 

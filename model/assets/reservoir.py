@@ -15,6 +15,7 @@ from tieline.model.assets.kind import (
     from_profile,
 )
 from tieline.model.case import Case, Flags, Floats, Ints
+from tieline.model.formulation.ramps import add_ramps
 from tieline.model.formulation.tie_breaks import LEAST, in_order, off_peak
 from tieline.model.schedule import Operation
 from tieline.model.tolerances import ROUNDING
@@ -25,14 +26,16 @@ if TYPE_CHECKING:
 WATER = Cause(
     "too little water", "raise the inflow, or lower hydro's must_run_units or unit_min_mw"
 )
+RAMPS = Cause("the ramp limits of reservoirs", "raise ramp_mw_per_h in hydro.csv")
 
 
 @dataclass(frozen=True)
 class Reservoirs(Clusters):
     table = label = "hydro"
-    couplings: ClassVar = {WATER: ("monthly_water",)}
+    couplings: ClassVar = {WATER: ("monthly_water",), RAMPS: ("hydro_ramp_up", "hydro_ramp_down")}
 
     inflow_mw: Floats = field(metadata=from_profile("inflow"))
+    ramp_mw_per_h: Floats  # for the whole reservoir; inf where there is no limit
 
     def formulate(self, system: "System") -> Contribution:
         """unit_min·S ≤ P ≤ unit_max·S, and a month uses no more water than flows in during it."""
@@ -41,6 +44,7 @@ class Reservoirs(Clusters):
         output = model.variables("hydro_mw", 0, self.capacity_mw)
         model.at_least("hydro_minimum", output, self.unit_min_mw * units)
         model.at_most("hydro_maximum", output, self.unit_max_mw * units)
+        add_ramps(system, self, output)
         _, spill_mwh = system.add_ledger(self._water(case), drawn_mw=output)
 
         def rounded(value: Values) -> tuple[Ints, Flags]:
@@ -55,6 +59,17 @@ class Reservoirs(Clusters):
             waste_mwh=[(case.objective.water, spill_mwh)],
             tie_breaks=lambda: [in_order(off_peak(case), output), in_order(LEAST, units)],
             integers=[Integers(units, lambda known: np.asarray(known.units_online), rounded)],
+        )
+
+    def ramp_limits_mw(self, step_hours: float) -> tuple[Floats, Floats] | None:
+        """Where `periods.csv` forces a greater change, that change is the limit."""
+        if np.isinf(self.ramp_mw_per_h).all():
+            return None
+        lowest, highest = self.must_run_mw, self.capacity_mw
+        ramp_mw = self.ramp_mw_per_h[:, None] * step_hours
+        return (
+            np.maximum(ramp_mw, lowest[:, 1:] - highest[:, :-1]),
+            np.maximum(ramp_mw, lowest[:, :-1] - highest[:, 1:]),
         )
 
     def relax(self, case: Case) -> Flexibility:

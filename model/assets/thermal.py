@@ -4,7 +4,7 @@ They have no `relax`, because their committed capacity is the state of the dynam
 """
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -54,12 +54,6 @@ class Thermal(Clusters):
     def without_a_past(self) -> Self:
         """Return the fleet as the start of a horizon, even if it was a window of one."""
         return replace(self, earlier_units=np.zeros_like(self.earlier_units))
-
-    def followed_by(self, later: Self) -> Self:
-        """Return the fleet over its own steps, and then over those of `later`."""
-        series = self._marked("by_step")
-        joined: dict[str, Any] = {n: np.hstack([series[n], getattr(later, n)]) for n in series}
-        return replace(self, **joined)
 
     def free_changes(self) -> tuple[Ints, Ints]:
         """Return the starts and the stops that `periods.csv` forces, shaped (cluster, step)."""

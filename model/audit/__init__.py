@@ -14,6 +14,7 @@ __all__ = ["audit"]
 CHECKS = (
     system.balance,
     system.lines,
+    system.sections,
     system.ties,
     shortfall.check,
     records.dispatch,

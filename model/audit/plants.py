@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tieline.model.audit import shifting
 from tieline.model.audit.scenario import SYSTEM, Scenario
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case, Floats, Ints
@@ -112,37 +113,25 @@ def reservoirs(case: Case, result: Scenario) -> PlantTerms:
         ("energy", result.by_month(result.power_mw(hydro.names)) * hours),
         ("the inflow", result.by_month(hydro.inflow_mw) * hours),
     )
+    rise_mw = np.diff(result.power_mw(hydro.names), prepend=result.power_mw(hydro.names)[:, :1])
+    lowest, highest = hydro.unit_min_mw * hydro.must_run_units, hydro.unit_max_mw * hydro.units
+    forced_mw = np.maximum(lowest - _before(highest), _before(lowest) - highest)
+    result.rule("Reservoir ramp", hydro.names).at_most(
+        ("the change", np.abs(rise_mw)),
+        ("the limit", np.maximum(hydro.ramp_mw_per_h[:, None] * hours, forced_mw)),
+    )
     spilled_mw = (hydro.inflow_mw - result.power_mw(hydro.names)).sum(0)
     reserves = clusters(hydro, result, "Hydro", "")
     return PlantTerms(*reserves, case.objective.water * spilled_mw, {"spilled_mwh": spilled_mw})
 
 
-def storage(case: Case, result: Scenario) -> PlantTerms:
-    """The table holds net power, so pumping while generating shows as a level that is too low."""
-    stores = case.storage
-    power_mw, level_mwh = result.power_mw(stores.names), result.dispatch("level_mwh", stores.names)
-    rule = result.rule("Storage power", stores.names)
-    rule.at_most(("generating", power_mw), ("generate_mw", stores.generate_mw[:, None]))
-    rule.at_most(("pumping", -power_mw), ("pump_mw", stores.pump_mw[:, None]))
-
-    level = ("the level", level_mwh)
-    rule = result.rule("Storage level", stores.names, "MWh")
-    rule.at_least(level, ("the floor", 0))
-    rule.at_most(level, ("energy_mwh", stores.energy_mwh[:, None]))
-
-    target_mwh = (stores.month_end_level * stores.energy_mwh)[:, None]
-    stored_mw = -power_mw * np.where(power_mw < 0, stores.round_trip_efficiency[:, None], 1)
-    expected_mwh = np.hstack([target_mwh, level_mwh[:, :-1]]) + stored_mw * case.horizon.step_hours
-    result.rule("Storage balance", stores.names, "MWh").equal(
-        level, ("the last level plus the change", expected_mwh)
+def fixed_output(case: Case, result: Scenario) -> PlantTerms:
+    plants = case.fixed
+    power_mw = result.power_mw(plants.names)
+    result.rule("Fixed output", plants.names).equal(
+        ("output", power_mw), ("its plan", plants.capacity_mw * plants.availability)
     )
-    last_steps = [month.stop - 1 for month in case.horizon.months()]
-    result.monthly_rule("Storage at the month's end", stores.names).equal(
-        ("the level", level_mwh[:, last_steps]), ("the set level", target_mwh)
-    )
-    # Storage ends each month where it began, so all that it took in on balance was lost.
-    net_mw, cost = power_mw.sum(0), case.objective.storage_loss
-    return PlantTerms(net_mw, net_mw, -cost * net_mw, {"storage_loss_mwh": -net_mw})
+    return PlantTerms(power_mw.sum(0), power_mw.sum(0), 0, {"fixed_mwh": power_mw.sum(0)})
 
 
 def renewables(case: Case, result: Scenario) -> PlantTerms:
@@ -201,6 +190,9 @@ def _before(values: Floats) -> Floats:
 KINDS: dict[str, Callable[[Case, Scenario], PlantTerms]] = {
     "thermal": thermal,
     "hydro": reservoirs,
-    "storage": storage,
+    "storage": shifting.storage,
     "renewables": renewables,
+    "fixed": fixed_output,
+    "csp": shifting.solar_thermal,
+    "flexible": shifting.flexible_load,
 }

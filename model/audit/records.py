@@ -27,6 +27,8 @@ def exchange(case: Case, result: Scenario) -> None:
     for links, column in (
         (case.lines, "capacity_mw"),
         (case.lines, "reverse_capacity_mw"),
+        (case.sections, "capacity_mw"),
+        (case.sections, "reverse_capacity_mw"),
         (case.ties, "capacity_mw"),
         (case.ties, "contract_mw"),
     ):

@@ -55,9 +55,10 @@ def read_scenarios(
     """Each scenario in turn. Raises at once unless the tables have exactly the rows they should."""
     scenarios = list(dict.fromkeys([*expected, *tables["annual"]["scenario"]]))
     plants = tuple(name for kind in case.plants for name in kind.names)
+    links = case.lines.names + case.ties.names + case.sections.names
     layouts = {
         "dispatch": Layout(scenarios, "name", plants, case.horizon),
-        "exchange": Layout(scenarios, "name", case.lines.names + case.ties.names, case.horizon),
+        "exchange": Layout(scenarios, "name", links, case.horizon),
         "balance": Layout(scenarios, "region", case.regions, case.horizon),
     }
     grids = [layout.grids(title, tables[title], findings) for title, layout in layouts.items()]

@@ -75,6 +75,16 @@ def lines(case: Case, result: Scenario) -> None:
     rule.at_least(flow, ("its reverse capacity", -case.lines.reverse_capacity_mw))
 
 
+def sections(case: Case, result: Scenario) -> None:
+    flow = ("flow", case.sections.weight @ result.exchange("flow_mw", case.lines.names))
+    rule = result.rule("Section capacity", case.sections.names)
+    rule.at_most(flow, ("its capacity", case.sections.capacity_mw))
+    rule.at_least(flow, ("its reverse capacity", -case.sections.reverse_capacity_mw))
+    result.rule("Table exchange", case.sections.names).equal(
+        ("flow_mw", result.exchange("flow_mw", case.sections.names)), ("its lines' sum", flow[1])
+    )
+
+
 def ties(case: Case, result: Scenario) -> None:
     names, contract_mw = case.ties.names, case.ties.contract_mw
     spot_mw = result.exchange("spot_mw", names)
@@ -84,6 +94,16 @@ def ties(case: Case, result: Scenario) -> None:
     rule = result.rule("Spot capacity [13]", names)
     rule.at_least(("spot", spot_mw), ("the floor", 0))
     rule.at_most(("spot", spot_mw), ("the spare capacity", case.ties.capacity_mw - contract_mw))
+    rule.at_most(("spot", spot_mw), ("what buyers take", case.ties.wanted_mw))
+
+    def change(mw: Floats) -> Floats:
+        return np.abs(np.diff(mw, prepend=mw[:, :1]))
+
+    ramp_mw = case.ties.ramp_mw_per_h[:, None] * case.horizon.step_hours
+    result.rule("Tie ramp", names).at_most(
+        ("the change", change(contract_mw + spot_mw)),
+        ("the limit", np.maximum(ramp_mw, change(contract_mw))),
+    )
 
     closed = ~case.ties.spot[:, None] | (result.name == "baseline")
     result.rule("Tie closed to spot", names).at_most(("spot", spot_mw * closed), ("the limit", 0))

@@ -1,22 +1,32 @@
 """Which thermal units are online: instructions [11, 12] and minimum up and down times."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from tieline.model.assets.kind import Assets
 from tieline.model.assets.thermal import Thermal
 from tieline.model.case import Case, Flags, Floats, Ints, Terms
 from tieline.model.formulation.algebra import Model
+from tieline.model.schedule import Schedule
+
+
+class LastStep(NamedTuple):
+    """The assets of a kind and their power, shaped (asset, 1), in the step before a boundary."""
+
+    assets: Assets
+    power_mw: Floats
 
 
 @dataclass(frozen=True)
 class BoundaryState:
-    """All of the thermal fleet's past that constrains its future."""
+    """All of the system's past that constrains its future."""
 
     units: Ints  # in each of the last steps, as far back as minimum times reach
     output_mw: Floats  # in the last step
     fleet: Thermal  # over the same steps as `units`
+    ramped: dict[str, LastStep]  # for the other kinds that have ramp limits, by their table
 
 
 @dataclass(frozen=True)
@@ -104,11 +114,16 @@ def memory_steps(case: Case) -> Ints:
     return np.maximum(case.horizon.steps_in(longest_h), 1)
 
 
-def state_at(case: Case, step: int, past_units: Ints, output_mw: Floats) -> BoundaryState:
-    """The state as `step` begins, given the commitment until then and the last output."""
+def state_at(case: Case, step: int, past_units: Ints, last: Schedule) -> BoundaryState:
+    """The state as `step` begins, given the commitment until then and the step before."""
     history = past_units[:, -memory_steps(case).max(initial=1) :].copy()
     fleet = case.thermal.window(slice(step - history.shape[1], step))
-    return BoundaryState(history, output_mw, fleet)
+    ramped = {
+        table: LastStep(kind, last[table].power_mw.copy())
+        for table, kind in case.window(slice(step - 1, step)).assets.items()
+        if kind.ramp_limits_mw(case.horizon.step_hours)
+    }
+    return BoundaryState(history, last.thermal_mw[:, 0].copy(), fleet, ramped)
 
 
 def add_commitment(

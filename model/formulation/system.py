@@ -54,7 +54,7 @@ class System:
         return np.asarray(sum((getattr(part, term) for part in present), np.zeros(1)))
 
     def waste_mwh(self, weight: float = 1) -> list[Terms]:
-        """[1]  curtailed wind and PV + weighted spilled water, storage losses and spot export"""
+        """[1]  curtailed wind and PV + weighted spilled water, storage losses, spot and so on"""
         terms = (term for part in self.parts.values() for term in part.waste_mwh)
         return [weight * coefficient * variables for coefficient, variables in terms]
 
@@ -70,7 +70,7 @@ class System:
     def add_ledger(self, ledger: Ledger, drawn_mw: Terms) -> tuple[Terms, Terms]:
         """Balance a ledger, from which `drawn_mw` is taken in each step.
 
-        Returns the level after each period and the spill in it, in MWh, shaped (asset, period).
+        Returns the level in MWh before each period and after the last, and the spill in each.
         """
         model, hours = self.model, self.case.horizon.step_hours
         level = model.variables(f"{ledger.name}_mwh", ledger.lowest_mwh, ledger.highest_mwh)
@@ -82,7 +82,7 @@ class System:
             for mw in (ledger.inflow_mw, drawn_mw)
         )
         model.equal(ledger.name, drawn_mwh + level[:, 1:] - level[:, :-1] + spill, inflow_mwh)
-        return level[:, 1:], spill
+        return level, spill
 
     def _formulate(self, kind: Assets) -> Contribution:
         return kind.formulate(self)

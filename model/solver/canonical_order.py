@@ -19,6 +19,8 @@ class CanonicalOrder:
         supply_mw = case.wind_and_pv_mw + case.river_mw
         regions = np.lexsort((supply_mw.mean(1), case.load_mw.mean(1)))
         kinds = [kind.in_regions(np.argsort(regions)) for kind in case.assets.values()]
+        lines = _order(case.lines.in_regions(np.argsort(regions)))
+        kinds = [kind.on_lines(lines) for kind in kinds]
         self._rows = {kind.table: _order(kind) for kind in kinds}
         self.case = replace(
             case.with_assets(*(kind.select(self._rows[kind.table]) for kind in kinds)),
@@ -36,6 +38,8 @@ class CanonicalOrder:
 
 
 def _order(assets: Assets) -> Ints:
+    if not len(assets):
+        return np.arange(0)
     data = [getattr(assets, field.name) for field in fields(assets)[1:]]
     keys = [values.mean(1) if values.ndim == 2 else values for values in data]
-    return np.lexsort(keys[::-1]) if len(assets) else np.arange(0)
+    return np.lexsort(keys[::-1])

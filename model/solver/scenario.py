@@ -70,9 +70,9 @@ class Scenario:
 
     def start_from(self, schedule: Schedule) -> None:
         """Begin again, from the month ends of a schedule that keeps every constraint."""
-        units, output_mw = schedule.thermal_units, schedule.thermal_mw
+        units = schedule.thermal_units
         self._month_ends = {
-            step: state_at(self.case, step, units[:, :step], output_mw[:, step - 1])
+            step: state_at(self.case, step, units[:, :step], schedule.window(slice(step - 1, step)))
             for step in (month.start for month in self.months[1:])
         }
         self._solved = {}

@@ -12,6 +12,7 @@ from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
 from tieline.tasks.inputs.findings import Findings
 from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.hourly_limits import check_hourly_limits
 from tieline.tasks.inputs.market.assemble import assemble_market
 from tieline.tasks.inputs.market.reader import read_market_files
 from tieline.tasks.inputs.overrides import split_overrides
@@ -74,6 +75,7 @@ def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
     assert profiles.horizon, "a case without a horizon has been refused"
     case = assemble(settings, fleet, profiles, profiles.horizon)
     case, market = assemble_market(folder, market_files, case, fleet, profiles)
+    check_hourly_limits(case, fleet, profiles, findings)
     check_plausibility(case, profiles.series, findings)
     periods = tuple(fleet.periods.frame.drop("line").to_dicts())
     return Inputs(

@@ -11,6 +11,7 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.sections import section_weights
 
 
 def assemble(settings: Settings, fleet: Fleet, profiles: Profiles, horizon: Horizon) -> Case:
@@ -53,6 +54,9 @@ class _Columns:
         values = self.fleet.by_step(self.table, name, self.horizon)
         is_count = self.fleet[self.table].frame[name].dtype.is_integer()
         return values.astype(np.int64) if is_count else values
+
+    def by_line(self) -> Floats:
+        return section_weights(self.fleet)
 
     def profile(self, name: str) -> Floats:
         return self.profiles.array(name, self.fleet[self.table].names)

@@ -24,7 +24,7 @@ def check_plausibility(
     for name, load in series["load"].items():
         for text in (*_stuck(load, "load", horizon), *_outliers(load, horizon)):
             findings.warn(f"load/{name}", text)
-    kinds = dict(zip(case.renewables.names, case.renewables.labels, strict=True))
+    kinds = {n: label for k in case.plants for n, label in zip(k.names, k.labels, strict=True)}
     for profile in ("availability", "forecast"):
         for name, shares in series[profile].items():
             for text in _odd_availability(shares, kinds[name], horizon):

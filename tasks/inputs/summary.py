@@ -47,9 +47,12 @@ def summarise(inputs: Inputs) -> dict[str, Any]:
 
 
 def _summarise_series(inputs: Inputs, profile: str, name: str, values: Floats) -> SeriesSummary:
-    plants, hours = inputs.case.renewables, inputs.case.horizon.step_hours
+    hours = inputs.case.horizon.step_hours
     is_share = profile in ("availability", "forecast")
-    power = values * plants.capacity_mw[plants.names.index(name)] if is_share else values
+    power = values
+    if is_share:
+        plants = next(kind for kind in inputs.case.plants if name in kind.names)
+        power = values * plants.rating_mw[plants.names.index(name)]
     energy, peak = float(power.sum() * hours), float(power[abs(power).argmax()])
     return SeriesSummary(
         first=float(values[0]),

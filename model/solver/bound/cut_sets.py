@@ -1,7 +1,8 @@
 """Cut-sets: sets of regions with the limits of the lines around them.
 
 By the max-flow min-cut theorem, the lines can carry a step's flows exactly when no set of regions
-has more to send out, or needs more brought in, than the lines around it can carry.
+has more to send out, or needs more brought in, than the lines around it can carry. Sections lower
+those limits. Every feasible flow still keeps them, but the converse may then fail.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from tieline.model.case import Case, Flags, Floats, Ints
+from tieline.model.solver.bound.section_limits import most_flow_mw, section_sides
 
 SYSTEM = 0  # the cut-set of all regions comes first
 
@@ -33,7 +35,8 @@ class CutSets:
             return cls.among(case, (np.arange(1, 2**count)[:, None] >> np.arange(count)) % 2 == 1)
         thermal, alone = case.thermal, np.eye(count, dtype=bool)
         unmet_mw = case.demand_mw - case.wind_and_pv_mw - case.river_mw
-        likely = [alone, ~alone]
+        unmet_mw -= case.by_region(case.fixed.region, case.fixed.output_mw)
+        likely = [alone, ~alone, section_sides(case)]
         for share in (0.0, 0.25, 0.5):
             running_mw = np.maximum(thermal.must_run_mw, share * thermal.capacity_mw)
             likely.append(bottlenecks(case, case.by_region(thermal.region, running_mw) - unmet_mw))
@@ -43,14 +46,8 @@ class CutSets:
     def among(cls, case: Case, members: Flags) -> Self:
         members = np.vstack([np.ones(len(case.regions), dtype=bool), members[members.any(axis=1)]])
         members = np.unique(members, axis=0)[::-1]
-        lines = case.lines
-        leaves = members[:, lines.from_region] & ~members[:, lines.to_region]
-        enters = ~members[:, lines.from_region] & members[:, lines.to_region]
-        return cls(
-            members,
-            export_mw=leaves @ lines.capacity_mw + enters @ lines.reverse_capacity_mw,
-            import_mw=enters @ lines.capacity_mw + leaves @ lines.reverse_capacity_mw,
-        )
+        out = members[:, case.lines.from_region].astype(float) - members[:, case.lines.to_region]
+        return cls(members, *np.split(most_flow_mw(case, np.vstack([out, -out])), 2))
 
     def window(self, steps: slice) -> Self:
         return type(self)(self.members, self.export_mw[:, steps], self.import_mw[:, steps])

@@ -17,6 +17,7 @@ from tieline.model.formulation.commitment import (
     memory_steps,
     state_at,
 )
+from tieline.model.schedule import Schedule
 from tieline.model.solver.backend.highs import Deadline
 from tieline.model.solver.bound.cut_sets import CutSets
 from tieline.model.solver.bound.horizon import Bounds, solve_horizon
@@ -74,9 +75,9 @@ def _month_end(
         plan.commitments(near, boundary, deadline), plan.fallbacks(near, boundary, deadline)
     )
     for units in commitments:
-        if (output_mw := _last_output_mw(near, units, step - start)) is not None:
+        if last := _last_step(near, units, step - start):
             past = [] if boundary.history is None else [boundary.history]
-            return state_at(case, step, np.hstack([*past, units[:, : step - start]]), output_mw)
+            return state_at(case, step, np.hstack([*past, units[:, : step - start]]), last)
     return None
 
 
@@ -92,12 +93,12 @@ def _in_view(case: Case, plan: CommitmentPlan, step: int) -> tuple[int, int]:
     return int(max(min(start, step - reach), 0)), int(max(stop, step + reach))
 
 
-def _last_output_mw(case: Case, units: Ints, step: int) -> Floats | None:
-    """The thermal output just before `step`, from a dispatch of the hours around it."""
+def _last_step(case: Case, units: Ints, step: int) -> Schedule | None:
+    """The schedule of the step before `step`, from a dispatch of the hours around it."""
     for hours in _DISPATCH_HOURS:
         reach = round(hours / case.horizon.step_hours)
         steps = slice(max(step - reach, 0), step + reach)
         nearby = dispatch(case.window(steps), units[:, steps], BoundaryConditions(), Deadline())
         if nearby is not None:
-            return nearby.thermal_mw[:, step - 1 - steps.start].copy()
+            return nearby.window(slice(step - 1 - steps.start, step - steps.start))
     return None

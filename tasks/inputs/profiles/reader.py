@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandera.polars as pa
 
 from tieline.model.case import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import Problem
-from tieline.schemas.profiles import AVAILABILITY, CONTRACT, FORECAST, INFLOW, LOAD
+from tieline.schemas.profiles import ASSET_PROFILES, AVAILABILITY, FORECAST, LOAD, AssetProfile
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
@@ -17,7 +16,6 @@ from tieline.tasks.inputs.profiles.series import Series, read_series
 from tieline.tasks.inputs.profiles.steps import check_gaps, find_horizon, fit, settle_labels
 from tieline.tasks.inputs.profiles.values import as_share, capacities, check_values, within_capacity
 from tieline.tasks.inputs.tables.fleet import Fleet
-from tieline.tasks.inputs.tables.reader import Table
 
 
 @dataclass(frozen=True)
@@ -29,20 +27,16 @@ class Profiles:
     series: dict[str, dict[str, Floats]]  # by profile, such as "load", and then by name
 
     def array(self, profile: str, owners: list[str]) -> Floats:
-        """A tie with no contract has zeros."""
-        zeros = np.zeros(len(self.horizon or ()))
-        rows = [self.series[profile].get(name, zeros) for name in owners]
-        return np.array(rows).reshape(len(owners), len(zeros))
+        """Return the owners' series, shaped (owner, step). The schema says what a lack means."""
+        value = ASSET_PROFILES[profile].absent if profile in ASSET_PROFILES else None
+        absent = np.full(len(self.horizon or ()), value or 0.0)
+        rows = [self.series[profile].get(name, absent) for name in owners]
+        return np.array(rows).reshape(len(owners), len(absent))
 
 
 def read_profiles(folder: CaseFolder, fleet: Fleet) -> Profiles:
-    read = {
-        "load": _read_load(folder, fleet),
-        "availability": _read_owned(folder, AVAILABILITY, fleet["renewables"]),
-        "inflow": _read_owned(folder, INFLOW, fleet["hydro"]),
-        "contract": _read_owned(folder, CONTRACT, fleet["ties"]),
-        "forecast": _read_owned(folder, FORECAST, fleet["renewables"]),
-    }
+    read = {"load": _read_load(folder, fleet)}
+    read |= {name: _read_owned(folder, each, fleet) for name, each in ASSET_PROFILES.items()}
     regions = [each.name for each in read["load"]]
     everything = [each for group in read.values() for each in group]
     horizon = folder.horizon or _horizon(read["load"], everything, folder.findings)
@@ -88,14 +82,18 @@ def _enforce_size(steps: int, load: list[Series], fleet: Fleet) -> None:
     limits.ASSET_STEPS.enforce(steps * (len(load) + sum(len(each.names) for each in fleet)), file)
 
 
-def _read_owned(folder: CaseFolder, schema: pa.DataFrameSchema, table: Table) -> list[Series]:
-    """A profile whose series belong to the assets of a table."""
-    series = read_series(folder, schema, table.names)
-    if series is None or table.failed or (schema is AVAILABILITY and not table.found):
+def _read_owned(folder: CaseFolder, profile: AssetProfile, fleet: Fleet) -> list[Series]:
+    """A profile whose series belong to the assets of some tables."""
+    schema, tables = profile.schema, [fleet[name] for name in profile.tables]
+    owners = [name for table in tables for name in table.names]
+    series = read_series(folder, schema, owners)
+    unknown = schema is AVAILABILITY and not fleet["renewables"].found
+    if series is None or unknown or any(table.failed for table in tables):
         return []
-    optional = schema is CONTRACT or (schema is FORECAST and not series)
+    optional = profile.absent is not None or (schema is FORECAST and not series)
+    files = " or ".join(table.file for table in tables if table.found) or tables[0].file
     return check_values(
-        owned(series, schema, table.names, table.file, folder.findings, optional=optional), schema
+        owned(series, schema, owners, files, folder.findings, optional=optional), schema
     )
 
 
@@ -116,7 +114,8 @@ def _fit_profile(
         limit = capacities(fleet, "ties", horizon)
     elif profile in ("availability", "forecast") and any(each.unit == "MW" for each in group):
         # MW belong to the capacity in the files, so that a plant made larger by --set yields more.
-        limit = capacities(fleet.filed or fleet, "renewables", horizon)
+        for table in ASSET_PROFILES[profile].tables:
+            limit |= capacities(fleet.filed or fleet, table, horizon)
     fitted = {}
     for each in group:
         with each.source.findings.collecting():

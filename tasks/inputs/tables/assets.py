@@ -13,6 +13,8 @@ from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.overrides import override_assets
 from tieline.tasks.inputs.tables.fleet import REGION_COLUMNS, Fleet
 from tieline.tasks.inputs.tables.reader import Table, parse_table, validate_table
+from tieline.tasks.inputs.tables.references import respelled, unknown
+from tieline.tasks.inputs.tables.sections import read_section_lines
 
 
 def read_fleet(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
@@ -22,8 +24,9 @@ def read_fleet(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
     limits.ASSETS.enforce(
         len(assets), max(tables.values(), key=lambda each: each.frame.height).file
     )
-    periods = _respelled(parse_table(folder, PERIODS), "name", assets, findings)
-    fleet = override_assets(Fleet(tables, periods), overrides, findings)
+    periods = respelled(parse_table(folder, PERIODS), "name", assets, findings)
+    section_lines = read_section_lines(folder, tables["sections"], tables["lines"])
+    fleet = override_assets(Fleet(tables, periods, section_lines), overrides, findings)
     fleet = replace(
         fleet,
         tables={kind: validate_table(table, findings) for kind, table in fleet.tables.items()},
@@ -45,11 +48,11 @@ def place_in_regions(fleet: Fleet, regions: Sequence[str], findings: Findings) -
     tables = dict(fleet.tables)
     for kind, table in fleet.tables.items():
         for column in (name for name in REGION_COLUMNS if name in table.frame.columns):
-            tables[kind] = _respelled(tables[kind], column, regions, findings)
+            tables[kind] = respelled(tables[kind], column, regions, findings)
             strays = tables[kind].frame.filter(~pl.col(column).is_in(regions))
             problems = [
                 table.problem(
-                    line, column, _unknown(name, regions, "a region of the load", "regions")
+                    line, column, unknown(name, regions, "a region of the load", "regions")
                 )
                 for line, name in strays.select("line", column).rows()
             ]
@@ -61,23 +64,6 @@ def place_in_regions(fleet: Fleet, regions: Sequence[str], findings: Findings) -
         cause = f"from_region and to_region are both {row['to_region']}"
         findings.refuse(lines.problem(row["line"], "to_region", cause))
     return replace(fleet, tables=tables)
-
-
-def _unknown(name: str, known: Sequence[str], what: str, noun: str) -> str:
-    return f"{quoted(name)} is not {what}; {names.hint(name, known, noun)}"
-
-
-def _respelled(table: Table, column: str, known: Sequence[str], findings: Findings) -> Table:
-    """Names that differ from a known one only in letter case or spacing are taken for it."""
-    written = set(table.frame[column].drop_nulls()).difference(known)
-    meant = {name: match for name in sorted(written) if (match := names.lookup(name, known))}
-    for name, match in meant.items():
-        findings.note(table.file, f"{quoted(name)} is taken for {match}")
-    return (
-        replace(table, frame=table.frame.with_columns(pl.col(column).replace(meant)))
-        if meant
-        else table
-    )
 
 
 def _check_unique_names(fleet: Fleet, findings: Findings) -> None:
@@ -101,7 +87,7 @@ def _check_period_fields(fleet: Fleet, findings: Findings) -> None:
     ):
         if name not in table_of:
             if not any(table.failed for table in fleet):
-                cause = _unknown(name, list(table_of), "an asset", "assets")
+                cause = unknown(name, list(table_of), "an asset", "assets")
                 problems.append(fleet.periods.problem(line, "name", cause))
         elif field in PERIOD_FIELDS and field not in table_of[name].schema.columns:
             own = [each for each in PERIOD_FIELDS if each in table_of[name].schema.columns]

@@ -15,8 +15,9 @@ REGION_COLUMNS = ("region", "from_region", "to_region")
 
 @dataclass(frozen=True)
 class Fleet:
-    tables: dict[str, Table]  # thermal, hydro, storage, renewables, lines, ties
+    tables: dict[str, Table]  # by the name of each of `ASSET_TABLES`
     periods: Table
+    section_lines: Table
     filed: "Fleet | None" = None  # as the files have it, if anything is overridden
 
     def __getitem__(self, kind: str) -> Table:

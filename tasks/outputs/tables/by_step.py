@@ -33,7 +33,7 @@ def dispatch(case: Case, schedule: Schedule) -> pl.DataFrame:
 
 def exchange(case: Case, schedule: Schedule) -> pl.DataFrame:
     network = (kind for kind in case.assets.values() if kind.is_network)
-    return _stack(EXCHANGE, *(_rows(case, kind, schedule[kind.table]) for kind in network))
+    return _stack(EXCHANGE, *(_rows(case, kind, kind.operation_in(schedule)) for kind in network))
 
 
 def balance(case: Case, schedule: Schedule) -> pl.DataFrame:

@@ -8,10 +8,11 @@ from tieline.tasks.inputs import read_case
 
 BOOKKEEPING = {"no_start", "no_stop", "unit_count", "units_in_service"}
 BOOKKEEPING |= {"beyond_the_free", "starts_or_stops"}
+RAMPS_AND_HEADROOM = {"*.ramp_mw_per_h": "50", "reserve.storage": "headroom"}
 
 
 def test_the_page_and_the_formulation_name_the_same_rules():
-    case = read_case(SMALL / "everything").case
+    case = read_case(SMALL / "everything", RAMPS_AND_HEADROOM).case
     model = System(
         case, CommitmentBounds.full(case, BoundaryConditions()), BoundaryConditions()
     ).model.pyomo

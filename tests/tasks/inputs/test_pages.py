@@ -6,7 +6,7 @@ import pytest
 
 from tests import pages
 from tests.forms import CLEAN, refusal, write, write_bare
-from tieline.schemas.assets import ASSET_TABLES, PERIODS
+from tieline.schemas.assets import ASSET_TABLES, PERIODS, SECTION_LINES
 from tieline.schemas.columns import default_of, options_of, unit_of
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import limits, read_case
@@ -36,7 +36,9 @@ def default_setting(field):
     return "" if field.default is None else f"`{json.dumps(field.default)}`"
 
 
-REFERENCES = {schema.name: columns_of(schema) for schema in (*ASSET_TABLES, PERIODS)} | {
+REFERENCES = {
+    schema.name: columns_of(schema) for schema in (*ASSET_TABLES, SECTION_LINES, PERIODS)
+} | {
     "settings": markdown(
         ["Setting", "Default", "Meaning"],
         ((f"`{key}`", default_setting(field), field.description) for key, field in FIELDS.items()),

@@ -244,7 +244,10 @@ def test_two_files_feed_a_table_and_a_problem_names_its_own(tmp_path):
     case = declare(write(tmp_path, files), "".join(STORES.format(file=file) for file in files))
     stores = read_case(case).case.storage
     assert stores.names == ("一号", "二号")
-    assert [stores.pump_mw.tolist(), stores.energy_mwh.tolist()] == [[15, 30], [60, 120]]
+    assert [stores.pump_mw[:, 0].tolist(), stores.energy_mwh[:, 0].tolist()] == [
+        [15, 30],
+        [60, 120],
+    ]
     assert stores.round_trip_efficiency.tolist() == [0.875] * 2
     (case / "b.csv").write_text("电站,功率,电量\n二号,3,-12", "utf-8")
     assert_refused(case, "b.csv, line 2, column energy_mwh: -120 is below 0")

@@ -1,0 +1,53 @@
+"""Reading which lines each section has."""
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Floats
+from tieline.schemas.assets import SECTION_LINES
+from tieline.tasks.inputs.findings import abridged
+from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.reader import Table, read_table
+from tieline.tasks.inputs.tables.references import respelled, unknown
+
+# A table's frame keeps each row's place in the file under `line`. Headers match in any case.
+_LINE = "Line"
+_SCHEMA = SECTION_LINES.rename_columns({"line": _LINE})
+
+
+def read_section_lines(folder: CaseFolder, sections: Table, lines: Table) -> Table:
+    """Read `section_lines`, and refuse unknown names, repeated rows and sections with no line."""
+    table, findings = read_table(folder, _SCHEMA), folder.findings
+    if table.failed or sections.failed or lines.failed:
+        return table
+    problems = []
+    for column, known in (("section", sections), (_LINE, lines)):
+        table, noun = respelled(table, column, known.names, findings), column.lower()
+        strays = table.frame.filter(~pl.col(column).is_in(known.names))
+        problems += [
+            table.problem(row, noun, unknown(name, known.names, f"in {known.file}", f"{noun}s"))
+            for row, name in strays.select("line", column).rows()
+        ]
+    repeated = table.frame.drop_nulls().filter(~pl.struct("section", _LINE).is_first_distinct())
+    problems += [
+        table.problem(row, "line", f"{line} is already a line of {section}")
+        for row, section, line in repeated.select("line", "section", _LINE).rows()
+    ]
+    if not problems:
+        empty = sections.frame.filter(~pl.col("name").is_in(table.frame["section"].to_list()))
+        problems = [
+            sections.problem(row, "name", f"{name} has no line; list its lines in {table.file}")
+            for row, name in empty.select("line", "name").rows()
+        ]
+    findings.refuse(*abridged(problems))
+    return table
+
+
+def section_weights(fleet: Fleet) -> Floats:
+    """Return each line's weight in each section, shaped (section, line)."""
+    sections, lines = fleet["sections"].names, fleet["lines"].names
+    weights = np.zeros((len(sections), len(lines)))
+    for section, line, weight in fleet.section_lines.frame.select(list(_SCHEMA.columns)).rows():
+        weights[sections.index(section), lines.index(line)] = weight
+    return weights
