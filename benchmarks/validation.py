@@ -24,7 +24,7 @@ from tieline.model.case import SCENARIOS
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 from tieline.tasks.inputs import read_case
-from tieline.tasks.outputs.report.style import PALETTE
+from tieline.tasks.outputs.report.style import COLOURS
 from tieline.tasks.outputs.tables import result_tables
 
 PAGE = Path(__file__).parents[1] / "docs" / "theory/validation.md"
@@ -177,7 +177,7 @@ def draw(outcomes: Outcomes, path: Path) -> None:
         solved = [each for each in variants(field) if not isinstance(outcomes[each], str)]
         style = "o" if field == "seed" else "o-"
         for index, scenario in enumerate(SCENARIOS):
-            name, colour = PALETTE[scenario]["label"], PALETTE[scenario]["colour"]
+            name, colour = scenario.capitalize(), COLOURS[scenario]
             rates = [outcomes[each][index].both_pct for each in solved]
             at = [getattr(each, field) for each in solved]
             panel.plot(at, rates, style, color=colour, label=name)
