@@ -1,6 +1,7 @@
-"""Measure tieline against its targets: `python -m benchmarks [year] [month] [size] [gaps]`.
+"""Measure tieline against its targets: `python -m benchmarks [PART ...]`.
 
-Everything runs in turn, so leave the machine alone. All four parts take about 25 minutes.
+Everything runs in turn, so leave the machine alone. With no part named, all but `hundred` run, in
+about 45 minutes.
 """
 
 import json
@@ -16,6 +17,7 @@ from rich.console import Console
 from rich.table import Table
 
 from benchmarks import cases
+from benchmarks import studies as many
 from benchmarks.measure import Study, measure, study
 from benchmarks.month import LIMIT_S
 
@@ -86,6 +88,14 @@ def gaps() -> Iterator[Row]:
         yield Row(work, *hard, "gap 1", hard.gap_pp <= 1)
 
 
+def studies() -> Iterator[Row]:
+    return map(Row._make, many.rows(many.WORK, gansu_year()))
+
+
+def hundred() -> Iterator[Row]:
+    return map(Row._make, many.rows((many.HUNDRED,), gansu_year()))
+
+
 def cells(row: Row) -> list[str]:
     gap = "" if row.gap_pp is None else f"{row.gap_pp:.2f}"
     met = {True: "met", False: "MISSED", None: ""}[row.met]
@@ -93,11 +103,11 @@ def cells(row: Row) -> list[str]:
 
 
 def main(names: list[str]) -> None:
-    parts = {part.__name__: part for part in (year, month, size, gaps)}
+    parts = {part.__name__: part for part in (year, month, size, gaps, studies, hundred)}
     if unknown := set(names) - set(parts):
         raise SystemExit(f"No part is called {', '.join(unknown)}. There are: {', '.join(parts)}.")
     table = Table("Work", "Seconds", "GB", "Gap", "Target", "", "Remark", box=box.MARKDOWN)
-    for name in names or parts:
+    for name in names or [name for name in parts if name != "hundred"]:
         for row in parts[name]():
             print(" · ".join(filter(None, cells(row))), file=sys.stderr, flush=True)
             table.add_row(*cells(row))

@@ -2,7 +2,7 @@
 
 from tieline.flows.parameters import study_flow
 from tieline.flows.variants import VariantRunner
-from tieline.schemas.options import SweepOptions
+from tieline.schemas.study_options import SweepOptions
 from tieline.tasks.ingest import ingest
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.publish import publish_grid

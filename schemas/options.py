@@ -1,4 +1,4 @@
-"""The options of each study, declared once.
+"""The options of `run`, declared once. `study_options.py` has those that the other studies add.
 
 The command, the Prefect flow and the Python function all get their parameters from these models.
 A new option is a new field, which goes last: released callers may give the others by position.
@@ -16,6 +16,7 @@ from tieline.schemas.errors import Problem
 T = TypeVar("T")
 
 Folder = str | os.PathLike[str] | None
+Texts = Sequence[str] | str | None  # of an option that can be repeated
 Value = str | bool | int | float
 
 
@@ -79,27 +80,14 @@ class Options:
         return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
 
 
-@dataclass(frozen=True, kw_only=True)
-class SweepOptions(Options):
-    command: ClassVar[str] = "sweep"
-
-    vary: Annotated[
-        Mapping[str, Sequence[Value]],
-        Option("Values to try for a key of --set: wind.capacity_mw=x1,x1.2.", "KEY=V1,V2,..."),
-    ]
-
-    @property
-    def values(self) -> dict[str, list[str]]:
-        """The values of each key, as they would be typed."""
-        return {key: [as_text(value) for value in values] for key, values in self.vary.items()}
-
-
-STUDIES: dict[str, type[Options]] = {model.command: model for model in (Options, SweepOptions)}
-
-
 def as_text(value: object) -> str:
     """Return a value as it would be typed after `--set KEY=`."""
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def as_texts(texts: Texts) -> list[str]:
+    """Return the different texts of a repeatable option, in order."""
+    return [texts] if isinstance(texts, str) else list(dict.fromkeys(texts or ()))
 
 
 def _plain(value: object) -> object:

@@ -1,18 +1,21 @@
 """The last stage: write the results, and show them in the Prefect UI."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import polars as pl
 from prefect.runtime import flow_run
 
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
+from tieline.schemas.studies import STUDY_SCHEMAS
 from tieline.tasks.execution.preflight import Ready
 from tieline.tasks.outputs import artifacts
 from tieline.tasks.outputs.language import language_of
-from tieline.tasks.outputs.report import render_report, render_sweep
+from tieline.tasks.outputs.report import render_report, render_study, render_sweep
 from tieline.tasks.outputs.store import Published, publish_run, publish_sweep
 from tieline.tasks.outputs.store.manifest import describe
+from tieline.tasks.outputs.studies import present
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.workbook import render_workbook
 from tieline.tasks.stage import stage
@@ -44,7 +47,23 @@ def publish_grid(
     """Write the sweep."""
     about = describe(ready.inputs, ready.options.changes, ready.reader.notes, flow_run.id)
     about["vary"] = dict(vary)
-    sweep = publish_sweep(ready.out, table, {"sweep.html": render_sweep(table, about)}, about)
+    pages = {"sweep.html": render_sweep(table, about)}
+    sweep = publish_sweep(ready.out, {"sweep": table}, pages, about)
     with language_of(about):
         artifacts.show_sweep(sweep)
     return sweep
+
+
+@stage("{title} · publish")
+def publish_study(title: str, ready: Ready, tables: Tables, own: Mapping[str, Any]) -> Published:
+    """Write the tables of `seek`, `ensemble` or `measures`. `own` goes into the manifest."""
+    validate_results(tables, {name: STUDY_SCHEMAS[name] for name in tables.keys() & STUDY_SCHEMAS})
+    study, reader = ready.options.command, ready.reader
+    about = describe(ready.inputs, ready.options.changes, reader.notes, flow_run.id)
+    about |= {"inputs": reader.hashes, "study": study, **own}
+    with language_of(about):
+        presentation = present(tables, about)
+        pages = {f"{study}.html": render_study(presentation, about)}
+        published = publish_sweep(ready.out, tables, pages, about)
+        artifacts.show_study(published, presentation)
+    return published

@@ -12,12 +12,27 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, ParamSpec
 
 from tieline.schemas.errors import InfeasibleError, InputError, TielineError
-from tieline.schemas.options import Options, SweepOptions
+from tieline.schemas.options import Options
+from tieline.schemas.study_options import (
+    EnsembleOptions,
+    MeasuresOptions,
+    SeekOptions,
+    SweepOptions,
+)
 
 if TYPE_CHECKING:
     import polars as pl
 
-__all__ = ["InfeasibleError", "InputError", "TielineError", "run", "sweep"]
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "TielineError",
+    "ensemble",
+    "measures",
+    "run",
+    "seek",
+    "sweep",
+]
 
 _P = ParamSpec("_P")
 
@@ -42,3 +57,6 @@ def _function(
 
 run = _function(Options, "run", "Study a case with and without the spot market")
 sweep = _function(SweepOptions, "sweep", "Study a case under a grid of what-ifs")
+seek = _function(SeekOptions, "seek", "Find the factor at which a target is just met")
+ensemble = _function(EnsembleOptions, "ensemble", "Study many weather years and forced outages")
+measures = _function(MeasuresOptions, "measures", "Rank remedies by what they save, and by cost")

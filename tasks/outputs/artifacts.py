@@ -8,6 +8,7 @@ from prefect.artifacts import create_markdown_artifact
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.store import Published
+from tieline.tasks.outputs.studies.presentation import Presentation
 
 
 def show_run(run: Published) -> None:
@@ -22,6 +23,13 @@ def show_sweep(sweep: Published) -> None:
     _show(sweep, "sweep", [_table(summary.variants(sweep)), *map(_text, summary.unsolved(sweep))])
     _show(sweep, "sweep-files", _files(sweep, newest=f"The newest sweep is in {_text(sweep.out)}"))
     _show_notes(sweep)
+
+
+def show_study(study: Published, shown: Presentation) -> None:
+    name, tables = study.manifest["study"], map(_table, shown.tables)
+    _show(study, name, [*map(_text, shown.answer), *tables, *map(_text, shown.remarks)])
+    _show(study, f"{name}-files", _files(study, newest=f"The newest is in {_text(study.out)}"))
+    _show_notes(study)
 
 
 def _show_notes(run: Published) -> None:

@@ -113,6 +113,7 @@ def _largest_cause(tables: Tables) -> Iterator[str]:
         text = _("Largest cause in the baseline: {cause}, {share:.0%} ({meaning}).")
         name, meaning = _(CAUSES[cause].name).lower(), _(CAUSES[cause].meaning)
         yield text.format(cause=name, share=share, meaning=meaning)
+        yield _("A cause is not a remedy: `tieline measures` shows what each remedy would save.")
 
 
 def _optimality_gap(tables: Tables, about: About) -> Iterator[str]:

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
 from itertools import product
 
 import polars as pl
 
 from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.options import SweepOptions
-from tieline.schemas.results import ANNUAL, validate_results
+from tieline.schemas.study_options import SweepOptions
+from tieline.tasks.studies.totals import stacked
 from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant, require_a_schedule
 
 MOST_VARIANTS = 100
@@ -53,21 +52,6 @@ def sweep_table(
         for key in variants[0].overrides
         if _all_numbers(variant.overrides[key] for variant in variants)
     )
-
-
-def stacked(
-    heads: Sequence[Mapping[str, object]], outcomes: Sequence[pl.DataFrame | Unsolved]
-) -> pl.DataFrame:
-    """Stack the variants' `annual` tables, each behind its head, its status and its message."""
-    parts = []
-    for head, outcome in zip(heads, outcomes, strict=True):
-        if isinstance(outcome, Unsolved):
-            parts.append(pl.DataFrame([{**head, **asdict(outcome)}]))
-        else:
-            validate_results({"annual": outcome}, {"annual": ANNUAL})
-            row = pl.DataFrame([{**head, "status": "solved", "message": None}])
-            parts.append(row.cast({"message": pl.String}).join(outcome, how="cross"))
-    return pl.concat(parts, how="diagonal")
 
 
 def _all_numbers(values: Iterable[str]) -> bool:

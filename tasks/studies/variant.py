@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from tieline.schemas.errors import InfeasibleError, TielineError
+from tieline.schemas.errors import InfeasibleError, InputError, Problem, TielineError
+from tieline.schemas.options import Texts, as_texts
 from tieline.tasks.inputs import Inputs, read_case
+from tieline.tasks.inputs.findings import quoted
+from tieline.tasks.inputs.weather import Weather
+from tieline.tasks.studies.changes import Battery, combined, draw_outages, with_battery
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,9 @@ class Variant:
     label: str = "unchanged"
     overrides: Mapping[str, str] = field(default_factory=dict)
     scenarios: tuple[str, ...] = ()  # those to solve; none stands for all of the case's
+    weather: Weather | None = None  # its profiles replace the case's own
+    outage_seed: str | None = None  # draws forced outages
+    battery: Battery | None = None  # is added to the case
 
 
 @dataclass(frozen=True)
@@ -62,11 +69,22 @@ class CaseReader:
 
     def read(self, variant: Variant) -> Inputs:
         """Read a variant. Fail if a file is no longer as it was for an earlier variant."""
-        inputs = read_case(self.folder, {**self.overrides, **variant.overrides})
+        overrides = combined(self.overrides, variant.overrides)
+        inputs = read_case(self.folder, overrides, variant.weather)
         for file, digest in inputs.hashes.items():
             if self.hashes.setdefault(file, digest) != digest:
                 raise TielineError(
                     f"{file} was changed while the study ran, so its variants cannot be compared."
                     " Run the study again."
                 )
-        return inputs
+        if variant.battery:
+            inputs = with_battery(inputs, variant.battery)
+        return draw_outages(inputs, variant.outage_seed) if variant.outage_seed else inputs
+
+    def scenarios(self, chosen: Texts) -> tuple[str, ...]:
+        """Return the scenarios of `--scenario` in the case's order, or else its first two."""
+        known, names = self.first.scenarios, as_texts(chosen)
+        if unknown := [name for name in names if name not in known]:
+            cause = f"the case has no scenario {quoted(unknown[0])}; it has {', '.join(known)}"
+            raise InputError([Problem("--scenario", cause)])
+        return tuple(name for name in known if name in names) or known[:2]

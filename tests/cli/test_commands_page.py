@@ -10,6 +10,7 @@ import typer
 import tieline as package
 from tests import pages
 from tieline.cli import app
+from tieline.schemas.study_options import STUDIES
 from tieline.tasks.execution.cache_key import digest
 from tieline.tasks.inputs import read_case
 
@@ -48,6 +49,7 @@ def test_the_readme_shows_commands_that_these_pages_run():
     tested = [
         *pages.commands(PAGE, "tieline "),
         *pages.commands("guides/operations.md", "tieline "),
+        *pages.commands("guides/planning.md", "tieline "),
     ]
     assert shown
     assert [words for words in shown if words not in [*tested, ["tieline", "run"]]] == []
@@ -57,12 +59,12 @@ def test_the_options_are_those_of_the_commands():
     listed = {
         (command, option.split()[0])
         for option, commands, *_ in pages.rows(PAGE, "Option")
-        for command in commands.split(", ")
+        for command in commands.replace("studies", ", ".join(STUDIES)).split(", ")
     }
     commands = typer.main.get_command(app).commands
     assert listed == {
         (name, option)
-        for name in ("run", "sweep", "serve")
+        for name in (*STUDIES, "serve")
         for parameter in commands[name].params
         for option in parameter.opts
         if option.startswith("--") and not parameter.hidden

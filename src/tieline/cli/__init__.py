@@ -13,7 +13,7 @@ import typer
 from tieline.cli.check import check
 from tieline.cli.init import init
 from tieline.cli.serve import serve
-from tieline.cli.study import run, sweep
+from tieline.cli.study import ensemble, measures, run, seek, sweep
 from tieline.schemas.errors import TielineError
 
 EXIT_SECONDS = 20
@@ -25,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, init, sweep, serve):
+for command in (run, check, init, sweep, seek, ensemble, measures, serve):
     app.command()(command)
 
 

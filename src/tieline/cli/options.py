@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.options import Folder, Option, Options, declared, with_parameters
+from tieline.schemas.options import Folder, Option, Options, Texts, declared, with_parameters
 
 M = TypeVar("M", bound=Options)
 
@@ -40,11 +40,22 @@ def _values(texts: Sequence[str]) -> dict[str, list[str]]:
     return {key: [value.strip() for value in text.split(",")] for key, text in given.items()}
 
 
+def _factors(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            [Problem("--between", f"{text!r} is not two numbers, as in 0.5,4")]
+        ) from None
+
+
 # The options that are typed in another form than the model's: that form, and how it is read.
 TYPED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
     "overrides": (list[str] | None, lambda texts: pairs("--set", texts)),
     "vary": (list[str] | None, _values),
+    "between": (str | None, _factors),
 }
+FORMS = {Folder: str | None, Texts: list[str] | None}
 
 
 def flag(name: str, option: Option) -> str:
@@ -54,7 +65,7 @@ def flag(name: str, option: Option) -> str:
 
 def typer_parameter(parameter: Parameter, option: Option, *, hidden: bool = False) -> Parameter:
     """Return a declared option as a parameter of a Typer command."""
-    form = str | None if parameter.annotation == Folder else parameter.annotation
+    form = FORMS.get(parameter.annotation, parameter.annotation)
     form = TYPED[parameter.name][0] if parameter.name in TYPED else form
     if parameter.name == "case":
         about = typer.Argument(metavar=option.metavar, help=option.help)
@@ -62,6 +73,8 @@ def typer_parameter(parameter: Parameter, option: Option, *, hidden: bool = Fals
         help_ = option.help + " Repeatable." * (form == list[str] | None)
         name = flag(parameter.name, option)
         about = typer.Option(name, metavar=option.metavar, help=help_, hidden=hidden)
+    if isinstance(parameter.default, tuple):
+        parameter = parameter.replace(default=",".join(map(str, parameter.default)))
     return parameter.replace(annotation=Annotated[form, about])
 
 

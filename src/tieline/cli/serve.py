@@ -8,7 +8,8 @@ import typer
 
 from tieline.cli.options import flag, read_options, typer_parameter
 from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.options import STUDIES, Options, declared, with_parameters
+from tieline.schemas.options import Options, declared, with_parameters
+from tieline.schemas.study_options import STUDIES
 
 # The options of all studies. A study on a schedule always uses the cache.
 OPTIONS = {

@@ -3,7 +3,13 @@
 from typing import TYPE_CHECKING
 
 from tieline.cli.options import command
-from tieline.schemas.options import Options, SweepOptions
+from tieline.schemas.options import Options
+from tieline.schemas.study_options import (
+    EnsembleOptions,
+    MeasuresOptions,
+    SeekOptions,
+    SweepOptions,
+)
 
 if TYPE_CHECKING:
     from tieline.tasks.outputs.store import Published
@@ -23,6 +29,30 @@ def sweep(options: SweepOptions) -> None:
     from tieline.cli import terminal
 
     terminal.print_sweep(_launch(options))
+
+
+@command(SeekOptions)
+def seek(options: SeekOptions) -> None:
+    """Find how much can be connected at a target utilisation."""
+    _answer(options)
+
+
+@command(EnsembleOptions)
+def ensemble(options: EnsembleOptions) -> None:
+    """Study a case under many weather years and forced outages."""
+    _answer(options)
+
+
+@command(MeasuresOptions)
+def measures(options: MeasuresOptions) -> None:
+    """Rank remedies by the energy that they save, and by cost."""
+    _answer(options)
+
+
+def _answer(options: Options) -> None:
+    from tieline.cli import terminal
+
+    terminal.print_study(_launch(options))
 
 
 def _launch(options: Options) -> "Published":

@@ -17,6 +17,7 @@ from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.language import _, language_of
 from tieline.tasks.outputs.store import Published
+from tieline.tasks.outputs.studies import present
 
 ACTIVITIES = {
     "multipliers": "Computing lower bounds",
@@ -112,6 +113,15 @@ def print_sweep(sweep: Published) -> None:
         _print_table(summary.variants(sweep))
         findings = [_(summary.NOISE), *summary.unsolved(sweep)]
         _print_ending(sweep, findings, sweep.out / "sweep.parquet")
+
+
+def print_study(study: Published) -> None:
+    with language_of(study.manifest):
+        shown = present(study.tables, study.manifest)
+        print("", *shown.answer, sep="\n")
+        for figures in shown.tables:
+            _print_table(figures)
+        _print_ending(study, shown.remarks, study.out / f"{study.manifest['study']}.parquet")
 
 
 def _print_ending(run: Published, findings: Sequence[str], results: Path) -> None:

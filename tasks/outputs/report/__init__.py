@@ -31,7 +31,7 @@ from tieline.tasks.outputs.report.style import figure, palette
 from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.tables import Tables
 
-__all__ = ["render_check", "render_report", "render_sweep"]
+__all__ = ["render_check", "render_report", "render_study", "render_sweep"]
 
 
 def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
@@ -65,6 +65,11 @@ def render_sweep(table: pl.DataFrame, about: Mapping[str, Any]) -> str:
     """Return the HTML of a sweep's page. `about["vary"]` has the keys that it varies."""
     with language_of(about):
         return _render("sweep.html", about=about, sweep=sweep.section(table, list(about["vary"])))
+
+
+def render_study(presentation: object, about: Mapping[str, Any]) -> str:
+    """Return the HTML of the page of `seek`, `ensemble` or `measures`, from its `Presentation`."""
+    return _render("study.html", about=about, study=presentation)
 
 
 def _render(template: str, **context: object) -> str:

@@ -41,10 +41,13 @@ def publish_run(
 
 
 def publish_sweep(
-    out: Path, table: pl.DataFrame, pages: Mapping[str, str | bytes], about: Mapping[str, Any]
+    out: Path,
+    tables: Mapping[str, pl.DataFrame],
+    pages: Mapping[str, str | bytes],
+    about: Mapping[str, Any],
 ) -> Published:
     with new_sweep(out) as draft:
-        return _write(draft, out / "sweeps" / draft.run_id, {"sweep": table}, pages, about)
+        return _write(draft, out / "sweeps" / draft.run_id, tables, pages, about)
 
 
 def _write(

@@ -69,7 +69,7 @@ def test_a_sweep_replaces_only_an_earlier_sweep(tmp_path):
     run = publish(tmp_path)
     (tmp_path / "sweep.parquet").write_text("mine")
     for value in (1, 2):
-        publish_sweep(tmp_path, pl.DataFrame({"value": [value]}), {}, ABOUT)
+        publish_sweep(tmp_path, {"sweep": pl.DataFrame({"value": [value]})}, {}, ABOUT)
     assert pl.read_parquet(tmp_path / "sweep.parquet")["value"].to_list() == [2]
     assert pl.read_parquet(tmp_path / "sweeps/*/sweep.parquet")["value"].to_list() == [1, 2]
     assert [file.read_text() for file in tmp_path.glob("kept/*/*")] == ["mine"]

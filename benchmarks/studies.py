@@ -1,0 +1,51 @@
+"""The three studies on the Gansu example, each against one `run` without the market."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from benchmarks.measure import Study, measure
+from tieline.data.gansu import write_case
+
+MOST_GB = 2
+
+
+class Work(NamedTuple):
+    name: str
+    command: str
+    weathers: int
+    most_runs: float
+
+
+WORK = (
+    Work("seek, both scenarios", "seek --between 0.5,4 --utilisation 95", 0, 4),
+    Work("measures, the standard list", "measures", 0, 6),
+    Work("ensemble of 30 weathers", "ensemble --utilisation 95", 30, 18),
+    Work("ensemble of 10 weathers, 3 draws each", "ensemble --draws 3", 10, 18),
+)
+# Only its memory has a target. It takes about half an hour.
+HUNDRED = Work("ensemble of 100 weathers", "ensemble", 100, 60)
+
+
+def timed(work: Work) -> Study:
+    """Run a study as a user would. The gap is the largest of any of its answers."""
+    with tempfile.TemporaryDirectory() as folder:
+        case, out = Path(folder, "case"), Path(folder, "out")
+        write_case(case, weathers=work.weathers)
+        command, *options = work.command.split()
+        run = measure("tieline", command, case, *options, "--out", out, "--workers", "2")
+        gap_pp = pl.read_parquet(out / f"{command}.parquet")["gap_pp"].max()
+    return Study(run.seconds, run.peak_gb, gap_pp)
+
+
+def rows(works: tuple[Work, ...], one_run: Study) -> Iterator[tuple]:
+    """Yield the cells of the benchmark's table for each study."""
+    for work in works:
+        study = timed(work)
+        times = study.seconds / one_run.seconds
+        met = times <= work.most_runs and study.peak_gb <= MOST_GB
+        target = f"{work.most_runs:g} times, {MOST_GB} GB"
+        yield work.name, *study, target, met, f"{times:.1f} times the year"

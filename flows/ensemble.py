@@ -1,0 +1,20 @@
+"""The ensemble: one member for each weather and draw of outages."""
+
+from tieline.flows.parameters import study_flow
+from tieline.flows.variants import VariantRunner
+from tieline.schemas.study_options import EnsembleOptions
+from tieline.tasks.ingest import ingest
+from tieline.tasks.outputs.store import Published
+from tieline.tasks.publish import publish_study
+from tieline.tasks.studies.ensemble import ensemble_tables
+
+
+@study_flow(EnsembleOptions)
+def ensemble(options: EnsembleOptions) -> Published:
+    """How sure the answer is, given the weather and forced outages."""
+    ready = ingest(options)
+    with VariantRunner(ready) as runner:
+        outcomes = runner.run_all(member.variant for member in ready.plan)
+    tables = ensemble_tables(ready.plan, outcomes, options.target_pct)
+    about = {"draws": options.draws, "seed": options.seed, "target_pct": options.target_pct}
+    return publish_study(ready.title, ready, tables, about)

@@ -1,0 +1,171 @@
+"""The table that `measures` reads, and the result tables of `seek`, `ensemble` and `measures`.
+
+`docs/reference/studies.md` is kept equal to these.
+"""
+
+import pandera.polars as pa
+import polars as pl
+
+from tieline.schemas import columns
+from tieline.schemas.results import SCENARIO, integer, number, table, text
+
+MEASURES_FILE = columns.table(
+    "measures",
+    "The remedies to try. Rows with one name act together",
+    {
+        "measure": columns.text("Its name"),
+        "key": columns.text("What it changes: a key of `--set`"),
+        "value": columns.text("The new value, or a factor such as `x0.8`"),
+        "annual_cost": columns.number(
+            "What it costs in a year. The costs on a measure's rows are added up",
+            "currency",
+            columns.Default("no cost is given"),
+        ),
+    },
+)
+
+
+def _flag(description: str) -> pa.Column:
+    return pa.Column(pl.Boolean, nullable=True, description=description)
+
+
+_ENERGY = {
+    "available_mwh": number("MWh", "Wind and PV available", null=True),
+    "curtailed_mwh": number("MWh", "Wind and PV curtailed", null=True),
+}
+_SAVING = {
+    "saved_mwh": number("MWh", "How much less is curtailed", signed=True, null=True),
+    "saved_gap_mwh": number("MWh", "The optimality gaps of the two schedules together", null=True),
+    "within_gap": _flag("Whether they cannot tell the saving from none"),
+}
+_OUTCOME = {
+    "status": text("Whether it has a schedule", ("solved", "infeasible", "out_of_time")),
+    "message": text("Why it has none", null=True),
+}
+_RATE = {
+    "curtailment_pct": number("%", "Wind and PV curtailed, over the whole horizon", null=True),
+    "gap_pp": number("points", "Its optimality gap; for `market`, the baseline's", null=True),
+}
+_SHORTFALL = {"shortfall_hours": number("h", "Hours with a shortfall, if allowed", null=True)}
+_CHANGE = {
+    "change_mw": number(
+        "MW", "What the factor adds. Null unless a key is in MW", signed=True, null=True
+    )
+}
+
+SEEK = table(
+    "seek",
+    "The factor at which the target is just met.",
+    ["scenario"],
+    {
+        **SCENARIO,
+        "target_pct": number("%", "The target, as a curtailment rate"),
+        "status": text("The outcome", ("found", "met_throughout", "missed_throughout")),
+        "factor": number(
+            "",
+            "A factor that was solved and meets the target. If all do, the end of the range that "
+            "curtails more. Null if none does",
+            null=True,
+        ),
+        **_RATE,
+        "factor_low": number("", "The lower end of the range that the gap leaves open", null=True),
+        "factor_high": number("", "Its upper end", null=True),
+        **_CHANGE,
+        "marginal_curtailment_pct": number(
+            "%",
+            "Of the next MWh of wind and PV to be made available, the part that is curtailed. "
+            "Null if the keys add none",
+            signed=True,
+            null=True,
+        ),
+    },
+)
+
+SEEK_TRIALS = table(
+    "seek_trials",
+    "Every factor that was tried.",
+    ["scenario", "factor"],
+    {
+        **SCENARIO,
+        "trial": integer("Its place in the scenario's search, from 1"),
+        "factor": number("", "The factor"),
+        **_CHANGE,
+        **_OUTCOME,
+        "meets_target": _flag("Whether it meets the target"),
+        **_RATE,
+        **_ENERGY,
+        **_SHORTFALL,
+    },
+)
+
+ENSEMBLE_MEMBERS = table(
+    "ensemble_members",
+    "Each member that has a schedule, over the whole horizon. Savings are against its baseline.",
+    ["weather", "draw", "scenario"],
+    {
+        "weather": text("Its folder in `weather/`, or `case` for the case's own"),
+        "draw": integer("Its draw of outages, from 1; 0 without outages"),
+        **SCENARIO,
+        **_RATE,
+        **_ENERGY,
+        **_SAVING,
+        "unserved_mwh": number("MWh", "Load that is not served"),
+        **_SHORTFALL,
+        "meets_target": _flag("Whether it meets the target. Null without one"),
+        "may_meet_target": _flag("Whether it does, or misses by less than its gap"),
+    },
+)
+
+STATISTICS = {
+    "mean": "The mean",
+    "std": "The sample's standard deviation. Null for one member",
+    "min": "The least",
+    "p10": "The value that 10% of the members are below, interpolated",
+    "p50": "The median",
+    "p90": "The value that 90% are below",
+    "max": "The most",
+}
+
+ENSEMBLE_SUMMARY = table(
+    "ensemble_summary",
+    "How each figure of the whole horizon is spread over the members.",
+    ["scenario", "metric"],
+    {
+        **SCENARIO,
+        "metric": text("A column of `annual`, `saved_mwh`, `meets_target` or `may_meet_target`"),
+        "members": integer("Members that have this figure"),
+        **{name: number("", about, signed=True, null=True) for name, about in STATISTICS.items()},
+    },
+)
+
+MEASURES = table(
+    "measures",
+    "What each measure saves, against the unchanged case in the same scenario.",
+    ["measure", "scenario"],
+    {
+        "measure": text("The measure"),
+        **SCENARIO,
+        "changes": text("What it changes"),
+        **_OUTCOME,
+        **_RATE,
+        "unchanged_curtailment_pct": number("%", "The rate without the measure", null=True),
+        **_SAVING,
+        "thermal_cost_change": number(
+            "currency", "The change in `thermal_cost`", signed=True, null=True
+        ),
+        "co2_change_t": number("t", "The change in `co2_t`", signed=True, null=True),
+        **_SHORTFALL,
+        "annual_cost": number("currency", "As `measures.csv` gives it", null=True),
+        "cost_per_mwh_saved": number(
+            "per MWh",
+            "The annual cost, for the horizon's share of a year, over `saved_mwh`. Null if "
+            "nothing is saved",
+            null=True,
+        ),
+    },
+)
+
+STUDY_SCHEMAS = {
+    str(each.name): each
+    for each in (SEEK, SEEK_TRIALS, ENSEMBLE_MEMBERS, ENSEMBLE_SUMMARY, MEASURES)
+}

@@ -1,0 +1,117 @@
+"""The options that the studies of many variants add to those of `run`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+from tieline.schemas.errors import Problem
+from tieline.schemas.options import Option, Options, Texts, Value, as_text
+
+HIGHEST_FACTOR = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepOptions(Options):
+    command: ClassVar[str] = "sweep"
+
+    vary: Annotated[
+        Mapping[str, Sequence[Value]],
+        Option("Values to try for a key of --set: wind.capacity_mw=x1,x1.2.", "KEY=V1,V2,..."),
+    ]
+
+    @property
+    def values(self) -> dict[str, list[str]]:
+        """The values of each key, as they would be typed."""
+        return {key: [as_text(value) for value in values] for key, values in self.vary.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScenarioOptions(Options):
+    """The options of a study that can leave scenarios out."""
+
+    scenarios: Annotated[
+        Texts,
+        Option(
+            "A scenario to study: baseline, spot or market. Default: the case's first two.",
+            "NAME",
+            "--scenario",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TargetOptions(ScenarioOptions):
+    """The options of a study that can have a target for the whole horizon."""
+
+    utilisation: Annotated[
+        float | None, Option("The target: the share of wind and PV that is used.", "PERCENT")
+    ] = None
+    curtailment: Annotated[
+        float | None, Option("The target, as the share that is curtailed instead.", "PERCENT")
+    ] = None
+
+    @property
+    def target_pct(self) -> float | None:
+        """The target as a curtailment rate, if there is one."""
+        rate = self.curtailment if self.utilisation is None else 100 - self.utilisation
+        return None if rate is None else round(float(rate), 9)
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        given = {"--utilisation": self.utilisation, "--curtailment": self.curtailment}
+        if None not in given.values():
+            yield Problem("--curtailment", "says the same as --utilisation; give one of them")
+        for flag, percent in given.items():
+            if percent is not None and not 0 <= percent <= 100:
+                yield Problem(flag, f"{percent:g} is not a percentage from 0 to 100")
+        if self.utilisation is not None and 0 < self.utilisation <= 1:
+            meant = f"{100 * self.utilisation:g}"
+            yield Problem("--utilisation", f"is in percent: for {meant}%, write {meant}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeekOptions(TargetOptions):
+    command: ClassVar[str] = "seek"
+
+    scale: Annotated[
+        Texts,
+        Option(
+            "A key of --set to multiply by the factor. Default: the capacity of all wind and PV.",
+            "KEY",
+        ),
+    ] = None
+    between: Annotated[
+        Sequence[float], Option("The lowest and the highest factor to try.", "LOW,HIGH")
+    ] = (0.25, 4)
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if self.target_pct is None:
+            yield Problem("--utilisation", "give a target, as in --utilisation 95")
+        if len(self.between) != 2 or not 0 <= self.between[0] < self.between[1] <= HIGHEST_FACTOR:
+            cause = f"give two factors from 0 to {HIGHEST_FACTOR:,}, the lower first, as in 0.5,4"
+            yield Problem("--between", cause)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EnsembleOptions(TargetOptions):
+    command: ClassVar[str] = "ensemble"
+
+    draws: Annotated[int, Option("Draws of forced outages for each weather.", "N")] = 0
+    seed: Annotated[int, Option("The same seed gives the same draws.", "S")] = 0
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if self.draws < 0:
+            yield Problem("--draws", "cannot be below 0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasuresOptions(ScenarioOptions):
+    command: ClassVar[str] = "measures"
+
+
+STUDIES: dict[str, type[Options]] = {
+    model.command: model
+    for model in (Options, SweepOptions, SeekOptions, EnsembleOptions, MeasuresOptions)
+}

@@ -1,0 +1,15 @@
+"""What `seek`, `ensemble` and `measures` say. The terminal, the page and the UI all show it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tieline.tasks.outputs.studies import ensemble, measures, seek
+from tieline.tasks.outputs.studies.presentation import Presentation
+from tieline.tasks.outputs.tables import Tables
+
+_PRESENTERS = {"seek": seek.present, "ensemble": ensemble.present, "measures": measures.present}
+
+
+def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
+    """Return a study's answer. `about` is what its manifest says of it."""
+    return _PRESENTERS[about["study"]](tables, about)

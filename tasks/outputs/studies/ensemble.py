@@ -1,0 +1,191 @@
+"""What `ensemble` says: the spread of curtailment and savings, the chance, and any shortfall."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from tieline.tasks.outputs.energy import energy_unit
+from tieline.tasks.outputs.figures import Figures, number, with_unit
+from tieline.tasks.outputs.language import _
+from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
+from tieline.tasks.outputs.studies.presentation import (
+    Presentation,
+    by_scenario,
+    energy,
+    percent,
+    target_line,
+    under,
+    without_schedule,
+)
+from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.terms import scenario_name
+
+FEW_MEMBERS = 10  # below this, P10 and P90 are little more than the extremes
+MOST_ROWS = 400
+LABEL = (
+    pl.when(pl.col("draw") > 0).then(pl.format("{}, {}", "weather", "draw")).otherwise("weather")
+).alias("member")
+
+
+def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
+    """Return the answer, from the tables `ensemble`, `ensemble_members` and `ensemble_summary`."""
+    summary, members = tables["ensemble_summary"], tables["ensemble_members"].with_columns(LABEL)
+    question = _("The ensemble. Weathers: {weathers}. Draws of outages for each: {draws}")
+    target_pct = about["target_pct"]
+    return Presentation(
+        question.format(weathers=tables["ensemble"]["weather"].n_unique(), draws=about["draws"]),
+        [*_spreads(summary), *_chance(summary, target_pct), _shortfall(members)],
+        members["scenario"].unique(maintain_order=True).to_list(),
+        list(_charts(members, target_pct)),
+        [_figures(summary)],
+        [*_remarks(summary, members), *without_schedule(tables["ensemble"], LABEL)],
+        [_members(members)],
+    )
+
+
+def _metric(summary: pl.DataFrame, metric: str) -> list[Json]:
+    return summary.filter(metric=metric).to_dicts()
+
+
+def _spreads(summary: pl.DataFrame) -> Iterator[str]:
+    spread = _("{p50} (P10 to P90: {p10} to {p90})")
+    points = ("p10", "p50", "p90")
+    rates = [
+        (row["scenario"], spread.format(**{name: percent(row[name]) for name in points}))
+        for row in _metric(summary, "curtailment_pct")
+    ]
+    if rates:
+        yield _("The median curtailment is {rates}.").format(rates=by_scenario(rates))
+    savings = [
+        (row["scenario"], spread.format(**{name: energy(row[name]) for name in points}))
+        for row in _metric(summary, "saved_mwh")
+        if row["scenario"] != "baseline"
+    ]
+    if savings:
+        yield _("The median saving is {savings}.").format(savings=by_scenario(savings))
+
+
+def _chance(summary: pl.DataFrame, target_pct: float | None) -> Iterator[str]:
+    if target_pct is not None:
+        text = _("The chance of reaching {target:g}% utilisation is {chances}.")
+        yield text.format(
+            target=100 - target_pct, chances=_chances(_metric(summary, "meets_target"))
+        )
+
+
+def _chances(rows: list[Json]) -> str:
+    return by_scenario((row["scenario"], percent(100 * row["mean"], 0)) for row in rows)
+
+
+def _shortfall(members: pl.DataFrame) -> str:
+    short = members.filter(pl.col("shortfall_hours") > 0)
+    if short.is_empty():
+        return _("No member has a shortfall.")
+    most = short.select(pl.max("shortfall_hours", "unserved_mwh")).row(0)
+    text = _(
+        "There is a shortfall in {count} of {members} members: in up to {hours:g} hours, and with "
+        "up to {unserved} of load unserved."
+    )
+    counts = {"count": short["member"].n_unique(), "members": members["member"].n_unique()}
+    return text.format(**counts, hours=most[0], unserved=energy(most[1]))
+
+
+def _remarks(summary: pl.DataFrame, members: pl.DataFrame) -> Iterator[str]:
+    pairs = zip(_metric(summary, "meets_target"), _metric(summary, "may_meet_target"), strict=True)
+    if open_ := [may for meets, may in pairs if may["mean"] > meets["mean"]]:
+        text = _("Some members miss by less than their gap, so the chance may be up to {chances}.")
+        yield text.format(chances=_chances(open_))
+    count = members["member"].n_unique()
+    for rate, gap in zip(
+        _metric(summary, "curtailment_pct"), _metric(summary, "gap_pp"), strict=False
+    ):
+        if count > 1 and 1e-6 < rate["p90"] - rate["p10"] <= gap["p90"]:
+            text = _("The optimality gap cannot tell the spread {scenario} from none.")
+            yield text.format(scenario=under(rate["scenario"]))
+    traded = members.filter(pl.col("scenario") != "baseline", "within_gap")
+    for scenario, within in traded.group_by("scenario", maintain_order=True).len().rows():
+        text = _(
+            "In {count} of {members} members, the gap cannot tell the saving {scenario} from none."
+        )
+        yield text.format(count=within, members=count, scenario=under(scenario))
+    if count < FEW_MEMBERS:
+        text = _("With fewer than {count} members, P10, P90 and any chance are rough.")
+        yield text.format(count=FEW_MEMBERS)
+
+
+def _figures(summary: pl.DataFrame) -> Figures:
+    unit = energy_unit(summary.filter(metric="curtailed_mwh")["max"])
+    labels = {
+        "curtailment_pct": (_("curtailed (%)"), 1.0),
+        "saved_mwh": (with_unit(_("saved"), unit.name), unit.size),
+        "unserved_mwh": (_("unserved (MWh)"), 1),
+        "shortfall_hours": (_("shortfall (hours)"), 1),
+        "gap_pp": (_("gap (points)"), 1),
+    }
+    statistics = ("min", "p10", "p50", "p90", "max", "mean")
+    rows = [
+        [label, scenario_name(row["scenario"]), *(number(row[each], size) for each in statistics)]
+        for metric, (label, size) in labels.items()
+        for row in _metric(summary, metric)
+        if row["min"] or row["max"] or metric in ("curtailment_pct", "gap_pp")
+    ]
+    header = ["", _("scenario"), _("least"), "P10", _("median"), "P90", _("most"), _("mean")]
+    return Figures(_("The spread over the members"), header, rows, labels=2)
+
+
+def _members(members: pl.DataFrame) -> Figures:
+    unit = energy_unit(members["curtailed_mwh"])
+    header = [_("member"), _("scenario"), _("curtailed (%)"), _("gap (points)")]
+    header += [
+        with_unit(_("saved"), unit.name),
+        _("unserved (MWh)"),
+        _("shortfall (hours)"),
+    ]
+    rows = [
+        [
+            row["member"],
+            scenario_name(row["scenario"]),
+            number(row["curtailment_pct"]),
+            number(row["gap_pp"]),
+            number(row["saved_mwh"], unit.size),
+            number(row["unserved_mwh"], digits=0),
+            number(row["shortfall_hours"], digits=1),
+        ]
+        for row in members.head(MOST_ROWS).iter_rows(named=True)
+    ]
+    title = _("The members") if len(members) <= MOST_ROWS else _("The first members")
+    return Figures(title, header, rows, labels=2)
+
+
+def _charts(members: pl.DataFrame, target_pct: float | None) -> Iterator[Json]:
+    share = axis(_("Members at or below (%)"), range=[0, 105], hoverformat=".0f")
+    layout = {"hovermode": "closest", "height": 340}
+    rate = axis(_("Wind and PV curtailed (% of available)"), rangemode="tozero", hoverformat=".2f")
+    target = {} if target_pct is None else target_line("x", target_pct)
+    traces = _distributions(members, "curtailment_pct", 1)
+    yield chart(
+        _("Curtailment, with a point for each member"), traces, rate, share, **layout | target
+    )
+    traded = members.filter(pl.col("scenario") != "baseline").drop_nulls("saved_mwh")
+    if len(traded):
+        unit = energy_unit(traded["saved_mwh"])
+        saved = axis(with_unit(_("Saved"), unit.name), rangemode="tozero")
+        traces = _distributions(traded, "saved_mwh", unit.size)
+        yield chart(_("What trade saves"), traces, saved, share, **layout)
+
+
+def _distributions(members: pl.DataFrame, metric: str, size: float) -> list[Json]:
+    """Return each scenario's cumulative distribution of a metric."""
+    return [
+        trace(
+            rows["scenario"][0],
+            "scatter",
+            mode="lines+markers",
+            line={"shape": "hv"},
+            x=numbers(rows[metric] / size),
+            y=numbers(100 * rows[metric].rank("ordinal") / len(rows)),
+            text=[literal(member) for member in rows["member"]],
+        )
+        for rows in members.drop_nulls(metric).sort(metric).partition_by("scenario")
+    ]

@@ -1,0 +1,86 @@
+"""The parts of a study's answer, and the words and figures that the three studies share."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, power_unit
+from tieline.tasks.outputs.figures import Figures
+from tieline.tasks.outputs.language import _
+from tieline.tasks.outputs.report.style import COLOURS, Json, figure
+
+MOST_REASONS = 10
+
+
+@dataclass(frozen=True)
+class Presentation:
+    question: str
+    answer: list[str]  # sentences, of which the first is the headline
+    scenarios: list[str]
+    charts: list[Json]
+    tables: list[Figures]
+    remarks: list[str]  # what the reader should know beside the answer
+    details: list[Figures] = field(default_factory=list)  # only on the page
+
+
+def under(scenario: str) -> str:
+    """Return the words that say which scenario a figure is for."""
+    words = {"baseline": _("without spot"), "spot": _("with spot"), "market": _("with the market")}
+    return words[scenario]
+
+
+def by_scenario(figures: Iterable[tuple[str, str]]) -> str:
+    """Join each scenario's figure, as in "10% without spot, 2% with spot"."""
+    parts = (_("{figure} {scenario}").format(figure=f, scenario=under(s)) for s, f in figures)
+    return _(", ").join(parts)
+
+
+def percent(value: float | None, digits: int = 1) -> str:
+    return f"{figure(value, digits)}%"
+
+
+def rounded(value: float) -> str:
+    """Return a number with three significant digits, or with all of its whole part."""
+    return f"{value:z,.0f}" if abs(value) >= 100 else f"{value:z.3g}" if abs(value) > 1e-3 else "0"
+
+
+def energy(mwh: float) -> str:
+    unit = energy_unit([mwh])
+    return f"{rounded(mwh / unit.size)} {unit.name}"
+
+
+def power(mw: float) -> str:
+    unit = power_unit()
+    unit = DisplayUnit("GW", 1000) if unit.name == "MW" and abs(mw) >= 1000 else unit
+    return f"{rounded(mw / unit.size)} {unit.name}"
+
+
+def target_line(axis: str, target_pct: float) -> Json:
+    """Return the layout that draws the target across a chart whose `axis` is the rate."""
+    other = "y" if axis == "x" else "x"
+    line = {f"{axis}0": target_pct, f"{axis}1": target_pct, f"{other}0": 0, f"{other}1": 1}
+    text = _("Target: {rate:g}% curtailed").format(rate=target_pct)
+    label = {
+        "text": text,
+        "textposition": "middle",
+        "yanchor": "bottom",
+        "textangle": 0,
+        "font": {"size": 12},
+    }
+    if axis == "x":
+        label |= {"textposition": "end", "xanchor": "left", "yanchor": "top"}
+    style = {"dash": "dash", "width": 1.5, "color": COLOURS["target"]}
+    return {
+        "shapes": [{"type": "line", f"{other}ref": "paper", **line, "line": style, "label": label}]
+    }
+
+
+def without_schedule(table: pl.DataFrame, label: pl.Expr) -> Iterator[str]:
+    """Yield why each variant in a table with `status` and `message` has no schedule."""
+    unsolved = table.filter(pl.col("status") != "solved").select(label, "message")
+    reasons = unsolved.unique(maintain_order=True).rows()
+    for variant, message in reasons[:MOST_REASONS]:
+        yield _("No schedule for {variant}: {message}").format(variant=variant, message=message)
+    if len(reasons) > MOST_REASONS:
+        yield _("{count} more have no schedule.").format(count=len(reasons) - MOST_REASONS)

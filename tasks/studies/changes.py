@@ -1,0 +1,102 @@
+"""What the studies need of a case beyond `--set`: its numbers by name, a battery, and outages."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import reduce
+
+import polars as pl
+import polars.selectors as cs
+
+from tieline.model.studies.outages import with_outages
+from tieline.schemas.errors import InputError, Problem
+from tieline.tasks.inputs import Inputs
+from tieline.tasks.inputs.assemble import assemble
+from tieline.tasks.inputs.factors import as_factor, times
+from tieline.tasks.inputs.profiles.reader import Profiles
+from tieline.tasks.inputs.settings import FIELDS
+from tieline.tasks.inputs.tables.reader import with_defaults
+
+
+@dataclass(frozen=True)
+class Battery:
+    """A row of storage.csv."""
+
+    name: str
+    region: str
+    generate_mw: float
+    pump_mw: float
+    energy_mwh: float
+    round_trip_efficiency: float
+
+
+def numbers(inputs: Inputs) -> pl.DataFrame:
+    """Return every number and flag of the asset tables and the settings, a row for each.
+
+    The columns are `table`, `name`, `field`, `value`, and `highest`, which counts the periods too.
+    A setting's table is "settings", its name is empty, and its field is its key. A blank has
+    no row.
+    """
+    parts = [
+        table.frame.select("name", (cs.numeric() | cs.boolean()).exclude("line").cast(pl.Float64))
+        .unpivot(index="name", variable_name="field")
+        .with_columns(table=pl.lit(kind))
+        for kind, table in inputs.fleet.tables.items()
+        if table.names
+    ]
+    settings = {key: reduce(getattr, key.split("."), inputs.settings) for key in FIELDS}
+    rows = [
+        {"table": "settings", "name": "", "field": key, "value": float(value)}
+        for key, value in settings.items()
+        if isinstance(value, int | float)
+    ]
+    periods = inputs.fleet.periods.frame.group_by("name", "field").agg(highest=pl.max("value"))
+    return (
+        pl.concat([pl.DataFrame(rows), *parts], how="diagonal_relaxed")
+        .join(periods, on=["name", "field"], how="left", maintain_order="left")
+        .with_columns(highest=pl.max_horizontal("value", "highest"))
+        .drop_nulls("highest")
+    )
+
+
+def wind_and_pv(inputs: Inputs) -> dict[str, str]:
+    """Return the kind of each wind and PV plant, by its name."""
+    plants = inputs.fleet["renewables"].frame.filter(pl.col("kind").is_in(["wind", "pv"]))
+    return dict(plants.select("name", "kind").rows())
+
+
+def combined(first: Mapping[str, str], then: Mapping[str, str]) -> dict[str, str]:
+    """Return the overrides that do what `first` does, and after it what `then` does."""
+    both = dict(first)
+    for key, value in then.items():
+        factor = as_factor(value)
+        if key not in first or factor is None:
+            both.pop(key, None)
+            both[key] = value
+            continue
+        later = list(first)[list(first).index(key) + 1 :]
+        field = "." + key.rpartition(".")[2]
+        if clash := [each for each in later if each.endswith(field) and not as_factor(first[each])]:
+            cause = f"the study scales {key} too, so give it after {clash[0]}"
+            raise InputError([Problem(f"--set {key}", cause)])
+        both[key] = times(first[key], factor)
+    return both
+
+
+def with_battery(inputs: Inputs, battery: Battery) -> Inputs:
+    """Return the inputs with one more row of storage."""
+    case, table = inputs.case, inputs.fleet["storage"]
+    frame = pl.concat([table.frame, pl.DataFrame([asdict(battery)])], how="diagonal_relaxed")
+    tables = {"storage": with_defaults(replace(table, frame=frame))}
+    fleet = replace(inputs.fleet, tables=inputs.fleet.tables | tables)
+    profiles = Profiles(list(case.regions), case.horizon, inputs.series)
+    storage = assemble(inputs.settings, fleet, profiles, case.horizon).storage
+    return replace(inputs, fleet=fleet, case=case.with_assets(storage))
+
+
+def draw_outages(inputs: Inputs, seed: str) -> Inputs:
+    """Return the inputs with one draw of forced outages."""
+    thermal = inputs.fleet["thermal"].frame
+    if thermal.is_empty():
+        return inputs
+    rate, repair_days = (thermal[name].to_numpy() for name in ("forced_outage_rate", "repair_days"))
+    return replace(inputs, case=with_outages(inputs.case, rate, repair_days, seed))

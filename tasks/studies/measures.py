@@ -1,0 +1,128 @@
+"""`measures`: the remedies of measures.csv, and the table of what each one saves."""
+
+import calendar
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.studies import MEASURES, MEASURES_FILE
+from tieline.schemas.study_options import MeasuresOptions
+from tieline.tasks.inputs.findings import Findings, quoted
+from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.names import is_plain
+from tieline.tasks.inputs.tables.reader import Table, read_table
+from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.studies.totals import NOISE_MWH, Row, as_table, outcome_cells, saving, totals
+from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant, require_a_schedule
+
+MOST_MEASURES = 100
+
+
+@dataclass(frozen=True)
+class Measure:
+    variant: Variant  # its label is the measure's name
+    annual_cost: float | None = None
+
+    @property
+    def changes(self) -> str:
+        """What it changes, as keys and values."""
+        changes = dict(self.variant.overrides)
+        if battery := self.variant.battery:
+            fields = ("region", "generate_mw", "energy_mwh")
+            changes |= {f"{battery.name}.{name}": str(getattr(battery, name)) for name in fields}
+        return ", ".join(f"{key}={value.removesuffix('.0')}" for key, value in changes.items())
+
+
+@dataclass(frozen=True)
+class Plan:
+    unchanged: Variant
+    measures: list[Measure] | None  # None without measures.csv: the standard list is tried
+
+
+def plan(options: MeasuresOptions, reader: CaseReader) -> Plan:
+    """Read measures.csv, and check that the case can be read with each measure."""
+    inputs = reader.check(Variant())
+    unchanged = Variant(scenarios=reader.scenarios(options.scenarios))
+    findings = Findings()
+    folder = CaseFolder(reader.folder, inputs.settings, findings)
+    table = read_table(folder, MEASURES_FILE)
+    findings.raise_problems()
+    if not table.found:
+        return Plan(unchanged, None)
+    groups = table.frame.partition_by("measure", maintain_order=True)
+    if not 1 <= len(groups) <= MOST_MEASURES:
+        cause = f"it has {len(groups)} measures, and may have 1 to {MOST_MEASURES}"
+        raise InputError([Problem(table.file, f"{cause}. Without it, a standard list is tried")])
+    measures = [_measure(rows, table, unchanged, reader, findings) for rows in groups]
+    findings.raise_problems()
+    reader.notes += findings.notes
+    reader.hashes |= folder.hashes
+    return Plan(unchanged, measures)
+
+
+def _measure(
+    rows: pl.DataFrame, table: Table, unchanged: Variant, reader: CaseReader, findings: Findings
+) -> Measure:
+    """Return the measure of these rows. Whatever is wrong with it is laid to its line."""
+    name, lines = rows["measure"][0], dict(rows.select("key", "line").rows())
+    if not is_plain(name):
+        cause = f"{quoted(name)} has a character that cannot be shown"
+        findings.refuse(Problem(table.file, cause, rows["line"][0], "measure"))
+    for key, line in rows.filter(~pl.col("key").is_first_distinct()).select("key", "line").rows():
+        cause = f"{quoted(name)} already changes {quoted(key)}"
+        findings.refuse(Problem(table.file, cause, line, "key"))
+    variant = replace(unchanged, label=name, overrides=dict(rows.select("key", "value").rows()))
+    try:
+        reader.check(variant)
+    except InputError as error:
+        for problem in error.problems:
+            line = lines.get(problem.file.removeprefix("--set "))
+            cause = problem.cause if line else f"with {quoted(name)}, {problem}"
+            findings.refuse(Problem(table.file, cause, line or rows["line"][0]))
+    costs = rows["annual_cost"].drop_nulls()
+    if len(costs) > 1 and costs.n_unique() == 1 and costs[0]:
+        findings.warn(table.file, f"{quoted(name)} has one cost on {len(costs)} rows; all count")
+    return Measure(variant, float(costs.sum()) if len(costs) else None)
+
+
+def measures_tables(
+    unchanged: Variant,
+    reference: pl.DataFrame | Unsolved,
+    measures: Sequence[Measure],
+    outcomes: Sequence[pl.DataFrame | Unsolved],
+) -> Tables:
+    """Return `measures`, from the `annual` tables of the unchanged case and of each measure."""
+    require_a_schedule([unchanged, *(each.variant for each in measures)], [reference, *outcomes])
+    before = {} if isinstance(reference, Unsolved) else totals(reference)
+    rows = []
+    for measure, outcome in zip(measures, outcomes, strict=True):
+        after = {} if isinstance(outcome, Unsolved) else totals(outcome)
+        for scenario in unchanged.scenarios:
+            row = after.get(scenario, {}) | outcome_cells(outcome)
+            row |= {"measure": measure.variant.label, "scenario": scenario}
+            row |= {"changes": measure.changes, "annual_cost": measure.annual_cost}
+            if before:
+                row["unchanged_curtailment_pct"] = before[scenario]["curtailment_pct"]
+            if before and not isinstance(outcome, Unsolved):
+                row |= _savings(before[scenario], after[scenario])
+                if measure.annual_cost is not None and row["saved_mwh"] > NOISE_MWH:
+                    cost = measure.annual_cost * _years(outcome.filter(scenario=scenario))
+                    row["cost_per_mwh_saved"] = cost / row["saved_mwh"]
+            rows.append(row)
+    return {"measures": as_table(rows, MEASURES)}
+
+
+def _savings(before: Row, after: Row) -> Row:
+    def change(name: str) -> float | None:
+        return None if None in (before[name], after[name]) else after[name] - before[name]
+
+    changes = {"thermal_cost_change": change("thermal_cost"), "co2_change_t": change("co2_t")}
+    return saving(before, after) | changes
+
+
+def _years(annual: pl.DataFrame) -> float:
+    """Return the length of the horizon, each part as a share of its own calendar year."""
+    parts = annual.select("year", "hours").rows()
+    return float(sum(hours / 24 / (365 + calendar.isleap(year)) for year, hours in parts))

@@ -1,0 +1,131 @@
+"""What `seek` multiplies: the keys, the numbers that they reach, and the surrogate of a trial."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Floats
+from tieline.model.studies.trial import Surrogate
+from tieline.schemas.errors import InputError, Problem
+from tieline.tasks.inputs import Inputs
+from tieline.tasks.inputs.factors import times
+from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.studies.changes import numbers, wind_and_pv
+from tieline.tasks.studies.variant import CaseReader, Variant
+
+# A place in the range whose factor makes no whole number of another, so that such a key is refused
+# before the search comes to one.
+ODD_SHARE = 0.3719
+
+
+@dataclass(frozen=True)
+class Scaling:
+    keys: tuple[str, ...]
+    plants: tuple[str, ...] = ()  # the wind and PV whose capacity is multiplied
+    total_mw: float | None = None  # what the keys in MW come to at a factor of 1
+    only_plants: bool = False  # whether those plants are all of that
+
+    @classmethod
+    def check(cls, keys: Sequence[str], between: Sequence[float], reader: CaseReader) -> Self:
+        """Find what the keys multiply, and that the case is valid over the range of factors.
+
+        Without keys, the capacity of all wind and PV is multiplied.
+        """
+        kinds = wind_and_pv(reader.first)
+        keys = keys or [f"{kind}.capacity_mw" for kind in dict.fromkeys(kinds.values())]
+        scaling, (low, high) = cls(tuple(keys)), between
+        odd = float(f"{low + ODD_SHARE * (high - low):.6g}")
+        for end in between:
+            scaling._read(end, reader)
+        scaled = scaling._scaled(numbers(reader.first), numbers(scaling._read(odd, reader)), odd)
+        is_plant = pl.col("name").is_in(list(kinds)) & (pl.col("field") == "capacity_mw")
+        in_mw = scaled.filter(pl.col("field").str.ends_with("_mw"))
+        plants = tuple(in_mw.filter(is_plant)["name"])
+        total_mw = _total_mw(in_mw, numbers(reader.first)) if len(in_mw) else None
+        return cls(scaling.keys, plants, total_mw, 0 < len(plants) == len(in_mw))
+
+    def variant(self, factor: float, scenarios: tuple[str, ...] = ()) -> Variant:
+        """Return the variant in which every key is multiplied by a factor."""
+        value = times("x1", factor)
+        return Variant(" ".join([*scenarios, value]), dict.fromkeys(self.keys, value), scenarios)
+
+    def change_mw(self, factor: float | None) -> float | None:
+        """Return what a factor adds, if the keys are in MW."""
+        if factor is None or self.total_mw is None:
+            return None
+        return round((factor - 1) * self.total_mw, 6)
+
+    def surrogate(
+        self, factor: float, scenario: str, inputs: Inputs, tables: Tables
+    ) -> Surrogate | None:
+        """Return a solved trial's surrogate, if the factor adds wind or PV.
+
+        A step has room for more as far as thermal plant is above its minimum, and in `spot` as far
+        as the open ties are not full.
+        """
+        if not self.plants or not factor:
+            return None
+        fields = numbers(inputs)
+        minimum = fields.filter(table="thermal", field="unit_min_mw").select("name", "value")
+        open_ties = fields.filter(field="spot", value=1)["name"]
+        dispatch = tables["dispatch"].filter(scenario=scenario).join(minimum, "name", how="left")
+        is_wind_or_pv = pl.col("kind").is_in(["wind", "pv"])
+        above_minimum = pl.col("power_mw") - pl.col("units_online") * pl.col("value")
+        available_mw = _by_step(dispatch, pl.col("available_mw").filter(is_wind_or_pv))
+        scaled_mw = _by_step(
+            dispatch, pl.col("available_mw").filter(pl.col("name").is_in(self.plants))
+        )
+        curtailed_mw = _by_step(dispatch, pl.col("curtailed_mw").filter(is_wind_or_pv))
+        room_mw = _by_step(dispatch, above_minimum.clip(lower_bound=0))
+        ties = tables["exchange"].filter(
+            pl.col("name").is_in(open_ties.to_list()), scenario=scenario
+        )
+        if len(ties) and scenario == "spot":
+            room_mw = room_mw + _by_step(ties, pl.col("capacity_mw") - pl.col("flow_mw"))
+        surplus_mw = np.where(curtailed_mw > 1e-3, curtailed_mw, -room_mw)
+        return Surrogate(factor, available_mw, scaled_mw, surplus_mw)
+
+    def _read(self, factor: float, reader: CaseReader) -> Inputs:
+        try:
+            return reader.read(self.variant(factor))
+        except InputError as error:
+            raise InputError(_laid_to_scale(each, factor) for each in error.problems) from None
+
+    def _scaled(self, before: pl.DataFrame, after: pl.DataFrame, factor: float) -> pl.DataFrame:
+        """Return the rows of `before` that a factor changed, each of them once."""
+        both = before.join(after, on=["table", "name", "field"], maintain_order="left")
+        changed = both.filter(pl.col("highest") != pl.col("highest_right"))
+        if changed.is_empty():
+            cause = "no factor changes anything: these keys are blank, 0 or not numbers"
+            raise InputError(
+                [Problem("--scale", cause if self.keys else "the case has no wind or PV")]
+            )
+        twice = changed.filter(
+            (pl.col("highest_right") / pl.col("highest") / factor - 1).abs() > 1e-9
+        )
+        for name, field in twice.select("name", "field").head(1).rows():
+            raise InputError(
+                [Problem("--scale", f"two keys would each multiply {field} of {name}")]
+            )
+        return changed
+
+
+def _laid_to_scale(problem: Problem, factor: float) -> Problem:
+    cause = f"at a factor of {factor:g}, {problem.cause}"
+    if problem.file.startswith("--set "):
+        return replace(problem, file=problem.file.replace("--set", "--scale", 1), cause=cause)
+    return replace(problem, cause=f"{cause}; narrow --between")
+
+
+def _total_mw(in_mw: pl.DataFrame, fields: pl.DataFrame) -> float:
+    """An asset counts once, by the largest of its scaled fields, and a cluster for each unit."""
+    units = fields.filter(field="units").select("name", units="highest")
+    assets = in_mw.group_by("name").agg(pl.max("highest")).join(units, "name", how="left")
+    return float(assets.select((pl.col("highest") * pl.col("units").fill_null(1)).sum()).item())
+
+
+def _by_step(table: pl.DataFrame, power_mw: pl.Expr) -> Floats:
+    return table.group_by("time").agg(mw=power_mw.sum()).sort("time")["mw"].to_numpy()

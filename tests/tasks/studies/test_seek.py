@@ -1,0 +1,114 @@
+import pytest
+from pytest import approx  # noqa: PT013
+
+from tests.variants import FOUR_HOURS, THERMAL, four_hours, hourly, outcome, refusal, said
+from tieline.schemas.errors import InfeasibleError
+from tieline.schemas.study_options import SeekOptions
+from tieline.tasks.execution.preflight import validate
+from tieline.tasks.studies.seek import describe_search, seek_tables
+
+BATTERY = "name,region,generate_mw,pump_mw,energy_mwh,round_trip_efficiency\nb,home,20,20,400,1"
+
+
+def seek(case, **options):
+    """Each scenario's row, and the answer in words."""
+    checked = validate(SeekOptions(case, **{"between": (0.5, 4), **options}))
+    for search in checked.plan:
+        while variant := search.next_variant():
+            search.take(outcome(checked, variant, search.summarise))
+    tables = seek_tables(checked.plan)
+    return *tables["seek"].to_dicts(), said("seek", tables, **describe_search(checked.plan[0]))
+
+
+def test_other_numbers(tmp_path):
+    """Room is 350 and 450 MW, and wind 500 × (0.2, 0.4, 0.6, 0.8) × f: 1000 f in all.
+
+    The last hour alone is curtailed: (400 f − room) ÷ 1000 f = 5%, so f = room ÷ 350.
+    """
+    files = {
+        "profiles/load.csv": hourly("home", [550] * 4),
+        "profiles/availability.csv": hourly("wind", [0.2, 0.4, 0.6, 0.8]),
+    }
+    baseline, spot, text = seek(
+        four_hours(tmp_path, files), utilisation=95, overrides={"wind.capacity_mw": 500}
+    )
+    assert (baseline["factor"], spot["factor"]) == approx((1, 9 / 7), rel=1e-4)
+    assert spot["change_mw"] == approx(1000 / 7, abs=0.1)
+    assert (baseline["marginal_curtailment_pct"], spot["marginal_curtailment_pct"]) == approx(
+        (40, 40)
+    )
+    assert "At 95% utilisation the province can connect 0 MW more, or 143 MW with spot." in text
+
+
+def test_a_province_that_already_has_too_much():
+    """(400 f − room) ÷ 1000 f = 5%."""
+    baseline, spot, text = seek(FOUR_HOURS, utilisation=95)
+    assert (baseline["factor"], spot["factor"]) == approx((6 / 7, 8 / 7), rel=0.005)
+    assert "has 57.1 MW too much, but can connect 57.1 MW more with spot" in text
+
+
+def test_a_tie_helps_only_with_spot():
+    """The last hour's surplus of 100 MW must fall to 20."""
+    baseline, spot, text = seek(FOUR_HOURS, scale="dc.capacity_mw", curtailment=2)
+    assert (baseline["status"], baseline["factor"]) == ("missed_throughout", None)
+    assert (spot["status"], spot["marginal_curtailment_pct"]) == ("found", None)
+    assert 0.8 <= spot["factor"] <= 0.804
+    assert "No factor in the range reaches 98% utilisation without spot; the best is 90.0%" in text
+
+
+def test_a_battery_counts_its_power_once(tmp_path):
+    """It must take 50 of the 100 MW."""
+    keys = ["b.generate_mw", "b.pump_mw", "b.energy_mwh"]
+    case = four_hours(tmp_path, {"storage.csv": BATTERY})
+    baseline, spot, _ = seek(case, scale=keys, between=(0, 4), curtailment=5)
+    assert 2.5 <= baseline["factor"] <= 2.5125
+    assert baseline["change_mw"] == approx(20 * (baseline["factor"] - 1))
+    assert (spot["status"], spot["factor"]) == ("met_throughout", 0)
+
+
+def test_a_factor_without_a_schedule_misses_the_target():
+    """Coal's minimum of 200 f leaves the down reserve of 100 MW only up to f = 2."""
+    baseline, text = seek(
+        FOUR_HOURS,
+        scale="coal.unit_min_mw",
+        between=(0.5, 3),
+        curtailment=90,
+        scenarios="baseline",
+        overrides={"reserve.down_mw": 100},
+    )
+    assert 1.99 <= baseline["factor"] <= 2 <= baseline["factor_high"]
+    assert "No schedule for baseline x3" in text
+
+
+def test_a_setting_can_be_scaled(tmp_path):
+    """One unit covers 500 MW and a reserve of up to 100. A second doubles the minimum."""
+    case = four_hours(tmp_path, {"thermal.csv": f"{THERMAL}\ncoal,home,2,600,200,1"})
+    options = {"overrides": {"reserve.up_mw": 40}, "scenarios": "baseline", "curtailment": 10}
+    baseline, _ = seek(case, scale="reserve.up_mw", **options)
+    assert 2.4875 <= baseline["factor"] <= 2.5
+
+
+def test_without_any_schedule_it_fails():
+    with pytest.raises(InfeasibleError, match="baseline x1: "):
+        seek(FOUR_HOURS, utilisation=95, overrides={"coal.unit_min_mw": 550})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"utilisation": None}, "give a target"),
+        ({"curtailment": 5}, "give one of them"),
+        ({"utilisation": 0.95}, "for 95%, write 95"),
+        ({"utilisation": float("nan")}, "not a percentage"),
+        ({"between": (4, 0.5)}, "the lower first"),
+        ({"between": (0, float("inf"))}, "--between"),
+        ({"scale": "wnid.capacity_mw"}, "--scale wnid.capacity_mw: "),
+        ({"scale": "coal.unit_min_mw"}, "at a factor of 4, for coal"),
+        ({"scale": "coal.units", "between": (1, 4)}, "not a whole number"),
+        ({"scale": "wind.credit"}, "no factor changes anything"),
+        ({"scale": ["wind.capacity_mw", "w*.capacity_mw"]}, "two keys would each multiply"),
+        ({"scenarios": "market"}, 'no scenario "market"; it has baseline, spot'),
+    ],
+)
+def test_bad_options_are_refused_before_any_solve(options, message):
+    assert message in refusal(SeekOptions(FOUR_HOURS, **{"utilisation": 95, **options}))
