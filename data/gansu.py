@@ -24,6 +24,8 @@ HEXI_SHARE = {"load": 0.35, "wind": 0.84, "pv": 0.85, "river": 0.25}
 DAY_HOURS, NIGHT_SHARE = range(8, 22), 0.6  # of the DC contract
 HEATING_MINIMUM = 0.6
 FORCED_OUTAGE_RATE, REPAIR_DAYS = 0.02, 4  # assumed
+# Assumed, in CNY and in tonnes of standard coal.
+COAL_PRICE_PER_T, CO2_T_PER_T, START_COST_PER_MW = 700, 2.7, 800
 
 SETTINGS = """\
 format = 1
@@ -53,6 +55,11 @@ class Coal(NamedTuple):
     @property
     def half(self) -> int:
         return (self.units + 1) // 2
+
+    @property
+    def fuel_t_per_mwh(self) -> float:
+        """The standard coal that it burns at full output. Larger units burn less."""
+        return 0.29 if self.unit_mw >= 600 else 0.32 if self.unit_mw >= 300 else 0.35
 
     def minimum_share(self, typical: float) -> float:
         """Large units turn down further than a typical one; small and captive ones less far."""
@@ -145,6 +152,7 @@ def _assets(coal_minimum: float) -> dict[str, pl.DataFrame]:
 
 def _cluster(coal: Coal, coal_minimum: float) -> dict[str, object]:
     minimum_h = 24 if coal.unit_mw >= 600 else 12 if coal.unit_mw >= 300 else 8
+    fuel_per_mwh = COAL_PRICE_PER_T * coal.fuel_t_per_mwh
     return {
         "name": coal.name,
         "region": coal.region,
@@ -156,6 +164,10 @@ def _cluster(coal: Coal, coal_minimum: float) -> dict[str, object]:
         "min_up_h": minimum_h,
         "min_down_h": minimum_h,
         "must_run_units": coal.half if coal.duty == "captive" else 0,
+        "cost_per_mwh": round(0.9 * fuel_per_mwh),
+        "no_load_cost_per_h": round(0.1 * fuel_per_mwh * coal.unit_mw),
+        "start_cost": START_COST_PER_MW * coal.unit_mw,
+        "co2_t_per_mwh": round(coal.fuel_t_per_mwh * CO2_T_PER_T, 2),
         "forced_outage_rate": FORCED_OUTAGE_RATE,
         "repair_days": REPAIR_DAYS,
     }

@@ -16,6 +16,7 @@ from tieline.model.assets.kind import (
 )
 from tieline.model.case import Case, Flags, Floats, Ints
 from tieline.model.formulation.ramps import add_ramps
+from tieline.model.formulation.smoothing import smooth_output
 from tieline.model.formulation.tie_breaks import LEAST, in_order, off_peak
 from tieline.model.schedule import Operation
 from tieline.model.tolerances import ROUNDING
@@ -57,7 +58,11 @@ class Reservoirs(Clusters):
             up_reserve_mw=(self.unit_max_mw * units).sum(0),
             down_reserve_mw=(self.unit_min_mw * units).sum(0),
             waste_mwh=[(case.objective.water, spill_mwh)],
-            tie_breaks=lambda: [in_order(off_peak(case), output), in_order(LEAST, units)],
+            tie_breaks=lambda: [
+                in_order(off_peak(case), output),
+                in_order(LEAST, units),
+                *smooth_output(model, output, self.capacity_mw, case.horizon.step_hours),
+            ],
             integers=[Integers(units, lambda known: np.asarray(known.units_online), rounded)],
         )
 

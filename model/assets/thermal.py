@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tieline.model.assets.flexibility import Cause
 from tieline.model.assets.kind import OPTIONAL, Clusters, Columns, Contribution, Results, Values
 from tieline.model.case import Case, Flags, Floats, Ints, Terms
-from tieline.model.formulation.tie_breaks import level_output
+from tieline.model.formulation.tie_breaks import level_output, merit_order
 from tieline.model.schedule import Operation
 
 if TYPE_CHECKING:
@@ -109,9 +109,10 @@ class Thermal(Clusters):
             read,
             up_reserve_mw=capacity_mw.sum(0),
             down_reserve_mw=minimum_mw.sum(0),
-            tie_breaks=lambda: level_output(
-                model, output_mw, total(minimum_mw), total(capacity_mw)
-            ),
+            tie_breaks=lambda: [
+                merit_order(system.case)[:, None] * output,
+                *level_output(model, output_mw, total(minimum_mw), total(capacity_mw)),
+            ],
         )
 
     def _limit_ramps(self, system: "System", output: Terms) -> None:

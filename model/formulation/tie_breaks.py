@@ -1,8 +1,10 @@
-"""Tie-breaking costs, which choose among dispatches that waste the same. In order of size:
+"""Tie-breaking costs, which choose among dispatches that waste the same.
+
+The merit order comes first, where the case gives costs. Then, in order of size:
 
 1. Lines carry as little as they can.
 2. Thermal output is level, so water and storage take the peaks.
-3. Water is released towards high net load, from as few units as will do.
+3. Water is released smoothly and towards high net load, from as few units as will do.
 4. What is still equal goes to the asset that comes first.
 """
 
@@ -19,12 +21,30 @@ LINE_FLOW = 2.0
 _THERMAL_BANDS = np.array([0.2, 0.4, 0.6, 0.8, 1.0])  # for each fifth of the range above minimum
 _NET_LOAD = 0.1
 LEAST = 0.01
+_ABOVE_THE_REST = 20  # what the least difference in cost weighs, if the dearest cluster allows
+_DEAREST = 2e4  # the most that its cost weighs
+
+
+def merit_order(case: Case) -> Floats:
+    """Return each cluster's `cost_per_mwh`, scaled to outweigh the other tie-breaking costs."""
+    cost = np.nan_to_num(case.thermal.cost_per_mwh)
+    if not cost.any():
+        return cost
+    least_difference = np.diff(np.unique([0, *cost])).min()
+    return np.asarray(cost * min(_ABOVE_THE_REST / least_difference, _DEAREST / cost.max()))
+
+
+def greatest_tie_break(case: Case) -> float:
+    """Return a figure above what the tie-breaking costs can gain from one MW in one step."""
+    return 200 + 4 * float(merit_order(case).max(initial=0))
 
 
 def waste_weight(case: Case) -> float:
     """Return a weight on the waste so high that no tie-breaking cost can pay for more waste."""
     differences = np.diff(np.unique([0, 1, *dict(case.objective).values()]))
-    return 200 / (max(float(differences.min()), 1e-4) * case.horizon.step_hours)
+    return greatest_tie_break(case) / (
+        max(float(differences.min()), 1e-4) * case.horizon.step_hours
+    )
 
 
 def in_order(cost: Floats | float, variables: Terms) -> Terms:

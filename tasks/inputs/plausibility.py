@@ -7,7 +7,7 @@ import numpy as np
 from tieline.model.assets.thermal import Thermal
 from tieline.model.case import Case, Floats
 from tieline.model.horizon import Horizon
-from tieline.tasks.inputs.findings import Findings, counted, figure
+from tieline.tasks.inputs.findings import Findings, counted, figure, listed
 
 NIGHT_HOURS = (23, 3)
 SOLAR_NOON_HOURS = (10, 15.5)  # Beijing time puts noon after 14:00 in the far west.
@@ -31,7 +31,7 @@ def check_plausibility(
                 findings.warn(f"{profile}/{name}", text)
     for text in (*_odd_scale(case), *_empty_regions(case)):
         findings.warn("load", text)
-    for text in _slow_ramps(case.thermal):
+    for text in (*_slow_ramps(case.thermal), *_missing_figures(case.thermal)):
         findings.warn("thermal", text)
 
 
@@ -99,6 +99,14 @@ def _slow_ramps(thermal: Thermal) -> Iterator[str]:
     for row in np.flatnonzero((slowest > 0) & (slowest < SLOW_RAMP * thermal.unit_max_mw.max(1))):
         name, mw = thermal.names[row], figure(slowest[row])
         yield f"{name} ramps by only {mw} MW an hour; is that figure per minute?"
+
+
+def _missing_figures(thermal: Thermal) -> Iterator[str]:
+    for column in ("cost_per_mwh", "co2_t_per_mwh"):
+        blank = np.isnan(getattr(thermal, column))
+        if blank.any() and not blank.all():
+            names = listed(np.compress(blank, thermal.names).tolist())
+            yield f"{column} is blank for {names}, and counts as 0 there"
 
 
 def _empty_regions(case: Case) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from prefect.artifacts import create_markdown_artifact
 
 from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.studies.presentation import Presentation
@@ -13,7 +14,8 @@ from tieline.tasks.outputs.studies.presentation import Presentation
 
 def show_run(run: Published) -> None:
     tables = [_table(figures) for figures in summary.comparisons(run.tables, run.manifest)]
-    _show(run, "comparison", [*tables, *map(_text, summary.findings(run.tables, run.manifest))])
+    findings = summary.findings(run.tables, run.manifest)
+    _show(run, "comparison", [*map(_text, alerts(run.tables)), *tables, *map(_text, findings)])
     _show(run, "months", [_table(summary.months(run))])
     _show(run, "files", _files(run, newest=f"The newest run is in {_text(run.out / 'latest')}"))
     _show_notes(run)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tieline.tasks.outputs.alerts import is_full
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.language import N_, _
@@ -89,6 +90,26 @@ def _curtailment(title: str, plants: pl.DataFrame, labels: Mapping[str, str]) ->
     header = [*labels.values(), with_unit(_("Available"), unit.name)]
     header += [with_unit(_("Energy curtailed"), unit.name), _("Rate (%)")] * len(scenarios)
     return Figures(title, header, rows, len(labels), _groups(len(labels) + 1, scenarios, 2), 1)
+
+
+def by_link(tables: Tables, step_hours: float) -> Figures:
+    """Return the hours in which each section and line is at a limit, sections first."""
+    links = (
+        tables["exchange"]
+        .filter(pl.col("kind") != "tie")
+        .group_by("kind", "name", "scenario", maintain_order=True)
+        .agg(hours=is_full().sum() * step_hours)
+        .group_by("kind", "name", maintain_order=True)
+        .agg("hours")
+        .sort("kind", pl.col("hours").list.sum(), descending=True, maintain_order=True)
+    )
+    kinds = {"section": _("Section"), "line": _("Line")}
+    rows = [
+        [name, kinds[kind], *(number(each, digits=1) for each in hours)]
+        for kind, name, hours in links.rows()
+    ]
+    header = [_("Name"), _("Kind"), *(scenario_name(s).capitalize() for s in _scenarios(tables))]
+    return Figures(_("Hours with a section or a line at its limit"), header, rows, 2)
 
 
 def by_cause_group(tables: Tables) -> Figures:

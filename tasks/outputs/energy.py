@@ -1,16 +1,17 @@
 """The units that figures are shown in. Chinese counts in 万 (10⁴) and 亿 (10⁸)."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tieline.tasks.outputs.language import LANGUAGE
+from tieline.tasks.outputs.language import LANGUAGE, _
 
 
 class DisplayUnit(NamedTuple):
     name: str
-    size: float  # in MWh, in MW or in the currency
+    size: float  # in MWh, in MW, in tonnes or in the currency
 
 
 # By language: each unit's name, its size, and the value from which it is used.
@@ -21,6 +22,10 @@ ENERGY = {
 MONEY = {
     "en": [("million {}", 1e6, 1e7), ("{}", 1, 0)],
     "zh": [("亿{}", 1e8, 1e9), ("万{}", 1e4, 1e6), ("{}", 1, 0)],
+}
+MASS = {
+    "en": [("Mt", 1e6, 1e7), ("kt", 1e3, 1e4), ("t", 1, 0)],
+    "zh": [("万吨", 1e4, 1e4), ("吨", 1, 0)],
 }
 POWER = {"en": DisplayUnit("MW", 1), "zh": DisplayUnit("万千瓦", 10)}
 CURRENCIES = {"zh": {"CNY": "元", "RMB": "元", "USD": "美元", "EUR": "欧元"}}
@@ -39,6 +44,19 @@ def money_unit(amounts: ArrayLike, currency: str) -> DisplayUnit:
     """Return the multiple of the currency that shows the largest amount in few digits."""
     name, size = _fitting(MONEY[LANGUAGE.get()], amounts)
     return DisplayUnit(name.format(currency_name(currency)), size)
+
+
+def metric_unit(row: Mapping[str, Any], energy: DisplayUnit) -> DisplayUnit:
+    """Return the unit to show a row of `comparison` in. `energy` is that of all its energies."""
+    largest = row["baseline"] or 0
+    match row["metric"]:
+        case "thermal_cost":
+            return money_unit(largest, row["unit"])
+        case "co2_t":
+            return _fitting(MASS[LANGUAGE.get()], largest)
+        case "starts":
+            return DisplayUnit(_("starts"), 1)
+    return energy if row["unit"] == "MWh" else DisplayUnit("%", 1)
 
 
 def currency_name(currency: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from tieline.schemas.errors import WARNING
-from tieline.tasks.outputs.energy import DisplayUnit, energy_unit
+from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_unit
 from tieline.tasks.outputs.figures import NOTHING, Figures, number, with_unit
 from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.store import Published
@@ -16,13 +16,18 @@ from tieline.tasks.outputs.terms import CAUSES, scenario_name, status_name
 
 About = Mapping[str, Any]  # the entries of a manifest
 
+# Rows of `comparison`: those that the case has figures for, and those that are shown first.
+IS_GIVEN = pl.col("baseline").is_not_null() | ~pl.col("metric").is_in(["thermal_cost", "co2_t"])
+IS_MAIN = pl.col("headline") | pl.col("metric").is_in(["thermal_mwh", "thermal_cost", "co2_t"])
+
 MONTHS_NAMED = 12
+LEAST_SHOWN_PCT = 0.005  # a lower rate is printed as 0.00
 NOISE = N_("A difference in curtailment that is smaller than the gap may be due to the solver.")
 
 
 def comparisons(tables: Tables, about: About, *, details: bool = False) -> Iterator[Figures]:
     """Yield a table for each year, with each scenario's main figures beside the baseline's."""
-    shown = tables["comparison"].filter(pl.col("headline") | details)
+    shown = tables["comparison"].filter(IS_GIVEN, IS_MAIN | details)
     energy = energy_unit(tables["annual"]["available_mwh"])
     for (year,), table in shown.group_by("year", maintain_order=True):
         header = ["", scenario_name("baseline")]
@@ -43,7 +48,7 @@ def metric_label(row: Mapping[str, Any]) -> str:
 
 
 def _compared(metric: pl.DataFrame, energy: DisplayUnit) -> list[str]:
-    unit, size = energy if metric["unit"][0] == "MWh" else ("%", 1)
+    unit, size = metric_unit(metric.row(0, named=True), energy)
     label = with_unit(metric_label(metric.row(0, named=True)), unit)
     row = [label, number(metric["baseline"][0], size)]
     for value, change in metric.select("value", "change").rows():
@@ -108,7 +113,8 @@ def _largest_cause(tables: Tables) -> Iterator[str]:
     baseline = tables["causes"].filter(scenario="baseline")
     totals = baseline.group_by("cause", maintain_order=True).agg(pl.sum("curtailed_mwh"))
     cause, mwh = totals.sort("curtailed_mwh", maintain_order=True).row(-1)
-    if mwh > 1e-3:
+    rate_pct = overall(tables["annual"].filter(scenario="baseline"), "scenario")["curtailment_pct"]
+    if (rate_pct[0] or 0) >= LEAST_SHOWN_PCT:
         share = mwh / totals["curtailed_mwh"].sum()
         text = _("Largest cause in the baseline: {cause}, {share:.0%} ({meaning}).")
         name, meaning = _(CAUSES[cause].name).lower(), _(CAUSES[cause].meaning)

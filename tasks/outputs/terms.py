@@ -13,13 +13,15 @@ class Cause(NamedTuple):
 
 GRID, PEAK_REGULATION = N_("Grid constraints"), N_("Peak regulation")
 CAUSES = {
-    "congestion": Cause(N_("Congestion"), N_("full lines between regions"), GRID),
-    "ramping": Cause(N_("Ramping"), N_("the ramp limits of thermal units"), PEAK_REGULATION),
+    "congestion": Cause(N_("Congestion"), N_("full lines or sections"), GRID),
+    "ramping": Cause(
+        N_("Ramping"), N_("the ramp limits of thermal units and ties"), PEAK_REGULATION
+    ),
     "commitment": Cause(
         N_("Commitment"), N_("the minimum output of thermal units kept online"), PEAK_REGULATION
     ),
     "must_run": Cause(
-        N_("Must-run"), N_("the minimum output of thermal units that must run"), PEAK_REGULATION
+        N_("Must-run"), N_("the minimum output of plant that must run"), PEAK_REGULATION
     ),
     "oversupply": Cause(
         N_("Oversupply"),

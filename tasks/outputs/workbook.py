@@ -14,6 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from rich.cells import cell_len
 
 from tieline.tasks.outputs import breakdowns, summary
+from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures, Number
 from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.tables import Tables
@@ -35,7 +36,8 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
         _("Settings"): [breakdowns.settings(about), *_changes(about)],
     }
     return workbook(
-        sheets, [about["settings"].get("description"), *summary.findings(tables, about)]
+        sheets,
+        [about["settings"].get("description"), *alerts(tables), *summary.findings(tables, about)],
     )
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.handmade import horizon, results, schedule, solution, system
+from tieline.model.causes import cause_shares
 
 COAL = {"unit_max_mw": 100, "unit_min_mw": 40}
 
@@ -123,3 +124,28 @@ def test_regions_share_causes_as_they_curtail_and_spilled_water_is_no_part():
         ("east", "commitment"): 10,
         ("east", "oversupply"): 10,
     }
+
+
+def test_no_line_is_blamed_where_there_is_none():
+    coal = {"unit_max_mw": 100, "unit_min_mw": 40, "must_run_units": 1}
+    case = system(
+        horizon(1),
+        {"island": 50, "mainland": 90},
+        thermal={"near": coal, "far": coal | {"region": 1}},
+        renewables={"wind": {"available_mw": 30}},
+    )
+    plan = schedule(case, thermal_units=[1, 1], thermal_mw=[40, 90], renewable_mw=[10])
+    assert cause_shares(case, plan, spot_takes_all=False)["must_run"][0] == 1
+
+
+def test_a_full_section_is_congestion():
+    case = system(
+        horizon(1),
+        {"west": 0, "east": 90},
+        thermal={"coal": {"region": 1, "unit_max_mw": 100}},
+        renewables={"wind": {"available_mw": 60}},
+        lines={"line": {}},
+        sections={"section": {"weight": [1], "capacity_mw": 30}},
+    )
+    plan = schedule(case, thermal_units=[1], thermal_mw=[60], renewable_mw=[30], line_mw=[30])
+    assert cause_shares(case, plan, spot_takes_all=False)["congestion"][0] == 1

@@ -8,7 +8,7 @@ from pyomo.common.gc_manager import PauseGC
 from tieline.model.case import Case, Floats, Ints
 from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
 from tieline.model.formulation.system import System
-from tieline.model.formulation.tie_breaks import waste_weight
+from tieline.model.formulation.tie_breaks import greatest_tie_break, waste_weight
 from tieline.model.schedule import Schedule
 from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
 from tieline.model.solver.heuristic.equal_loading import load_equally
@@ -16,7 +16,7 @@ from tieline.model.solver.heuristic.equal_loading import load_equally
 _ROUNDS = 6
 # HiGHS perturbs costs in proportion to the largest. At full strength that swamps the tie-breaking
 # costs, and undoing it takes ten times as long as the solve.
-_SMALL_PERTURBATION = {"dual_simplex_cost_perturbation_multiplier": 0.001}
+_PERTURBATION = 0.2
 
 
 def dispatch(
@@ -38,8 +38,11 @@ def dispatch(
         highs = HighsModel(system.model, deadline)
     for variables, values in [] if like is None else system.integers_in(like):
         highs.fix(variables, values)
+    perturbation = {
+        "dual_simplex_cost_perturbation_multiplier": _PERTURBATION / greatest_tie_break(case)
+    }
     for rounds_left in reversed(range(_ROUNDS + 1)):
-        if highs.solve_relaxed(**_SMALL_PERTURBATION) is not Outcome.SOLVED:
+        if highs.solve_relaxed(**perturbation) is not Outcome.SOLVED:
             break
         if not _round(system, highs, everything=rounds_left == 1):
             schedule = system.read(highs.value)

@@ -1,4 +1,4 @@
-"""Equal loading: share a region's thermal output among its clusters in proportion."""
+"""Equal loading: share a region's thermal output among its clusters of equal cost."""
 
 import numpy as np
 
@@ -14,13 +14,14 @@ def load_equally(case: Case, schedule: Schedule, boundary: BoundaryConditions) -
     """Return outputs with each cluster at the same point of its range, as far as ramps allow.
 
     Odd and even steps take turns, each staying within ramping reach of its neighbours, so the
-    schedule keeps every constraint throughout. Each region's total does not change.
+    schedule keeps every constraint throughout. Each region's total and its cost do not change.
     """
     thermal, units = case.thermal, schedule.thermal_units
     output = schedule.thermal_mw.copy()
     low, high = thermal.unit_min_mw * units, thermal.unit_max_mw * units
     rise, fall = _reach_mw(case, schedule)
-    together = (thermal.region[:, None] == thermal.region).astype(float)
+    cost = np.nan_to_num(thermal.cost_per_mwh)
+    together = ((thermal.region[:, None] == thermal.region) & (cost[:, None] == cost)).astype(float)
     held = np.zeros(output.shape[1], dtype=bool)
     held[0] |= boundary.before is not None
     held[-1] |= boundary.after is not None

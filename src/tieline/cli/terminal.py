@@ -14,6 +14,7 @@ from rich.table import Table
 from tieline.model.solver.jobs import Done, Job
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.language import _, language_of
 from tieline.tasks.outputs.store import Published
@@ -103,6 +104,8 @@ def progress() -> Iterator[ProgressListener]:
 
 def print_run(run: Published) -> None:
     with language_of(run.manifest):
+        for text in alerts(run.tables):
+            print(f"\n{text}")
         for figures in summary.comparisons(run.tables, run.manifest):
             _print_table(figures)
         _print_ending(run, summary.findings(run.tables, run.manifest), run.out / "latest")

@@ -48,6 +48,7 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             utilisation=utilisation.section(tables, about),
             regions=breakdowns.by_region(tables, case.horizon.step_hours),
             plants=breakdowns.by_plant(tables, case.horizon.step_hours),
+            links=breakdowns.by_link(tables, case.horizon.step_hours),
             curtailment=curtailment.section(case.horizon, tables, series),
             day=day.section(case.horizon, series),
             ties=ties.section(series),

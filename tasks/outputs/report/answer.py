@@ -1,28 +1,35 @@
 """The answer: totals over the whole horizon, the paper's Table 1 for each year, and the gap."""
 
-from collections.abc import Mapping
-
 import polars as pl
 
+from tieline.tasks.outputs.alerts import alerts
+from tieline.tasks.outputs.energy import energy_unit, metric_unit
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
-from tieline.tasks.outputs.summary import metric_label, overall
+from tieline.tasks.outputs.summary import IS_GIVEN, IS_MAIN, metric_label, overall
+from tieline.tasks.outputs.tables import Tables
 
 
-def section(tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json:
+def section(tables: Tables, series: StepSeries) -> Json:
+    energy = energy_unit(tables["annual"]["available_mwh"])
+
     def metrics(rows: pl.DataFrame) -> list[list[Json]]:
         return [
-            [row | {"label": metric_label(row)} for row in scenarios.to_dicts()]
+            [
+                row | {"label": metric_label(row), "unit": metric_unit(row, energy)}
+                for row in scenarios.to_dicts()
+            ]
             for scenarios in rows.partition_by("metric")
         ]
 
     tie = pl.col("tie")
-    comparison = tables["comparison"].filter(tie.is_null() | tie.is_in(list(series.ties)))
+    comparison = tables["comparison"].filter(IS_GIVEN, tie.is_null() | tie.is_in(list(series.ties)))
     totals = overall(tables["annual"], "scenario")
     return {
+        "alerts": alerts(tables),
         "totals": totals.rows_by_key("scenario", named=True, unique=True),
         "years": {
-            rows["year"][0]: (metrics(rows.filter("headline")), metrics(rows.remove("headline")))
+            rows["year"][0]: (metrics(rows.filter(IS_MAIN)), metrics(rows.remove(IS_MAIN)))
             for rows in comparison.partition_by("year")
         },
     }

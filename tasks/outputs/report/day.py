@@ -7,6 +7,7 @@ import polars as pl
 
 from tieline.model.case import Flags, Floats, Ints
 from tieline.model.horizon import Horizon
+from tieline.schemas.results import PLANT_KINDS
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.language import _
@@ -16,7 +17,10 @@ from tieline.tasks.outputs.terms import scenario_name
 
 # A value takes 2.7 bytes, and Plotly itself 4.8 MB of the page's 10.
 MOST_VALUES = 1_250_000
-SYSTEM = ("thermal", "run_of_river", "hydro", "storage", "wind", "pv", "curtailed", "load")
+# The order in which the chart stacks them.
+_LOW, _HIGH = ("fixed", "thermal", "run_of_river"), ("wind", "pv", "unserved")
+SUPPLY = (*_LOW, *(kind for kind in PLANT_KINDS if kind not in _LOW + _HIGH), *_HIGH)
+SYSTEM = (*SUPPLY, "excess", "curtailed", "load")
 
 
 def section(horizon: Horizon, series: StepSeries) -> Json:
@@ -49,6 +53,7 @@ def section(horizon: Horizon, series: StepSeries) -> Json:
         "best": str(days[saved.argmax()]),
         "step_hours": horizon.step_hours,
         "minutes": _encoded(minute[kept[day]].astype(float)),
+        "supply": SUPPLY,
         "system": system,
         "ties": ties,
         "series": packer.packed(kept[day]),
@@ -62,6 +67,7 @@ def _words() -> Json:
     return {
         "again": _("{time} again"),
         "pumping": _("Pumping"),
+        "raised": _("Load raised"),
         "time": _("Local time"),
         "power": with_unit(_("Power"), power_unit().name),
         "energy": energy_unit(0).name,  # the unit of power, for an hour

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from tieline.schemas.results import PLANT_KINDS
 from tieline.tasks.outputs.language import N_, _
 
 Json = dict[str, Any]
@@ -24,6 +25,10 @@ _MEANINGS = {
     "run_of_river": (N_("Run-of-river"), "#9ccbea"),
     "hydro": (N_("Reservoir hydro"), "#2f6fb0"),
     "storage": (N_("Storage"), "#a6c94a"),
+    "fixed": (N_("Fixed output"), "#b48ead"),
+    "csp": (N_("Solar thermal"), "#e0a030"),
+    "flexible": (N_("Flexible load"), "#e6a8c4"),
+    "unserved": (N_("Unserved load"), "#5c0a0a"),
     "wind": (N_("Wind"), "#2fa08e"),
     "pv": (N_("PV"), "#f6d14b"),
     "curtailed": (N_("Curtailed"), "#d1352b"),
@@ -38,6 +43,7 @@ _MEANINGS = {
     "oversupply": (N_("Oversupply"), "#f3d3bd"),
     "target": (N_("Target"), "#1b7f3b"),
     "line": (N_("Line"), "#8a96a3"),
+    "section": (N_("Section"), "#5f6f80"),
     "tie": (N_("Tie"), "#33475b"),
     "day_ahead": (N_("Day-ahead"), "#4b3285"),
     "intraday": (N_("Intraday"), "#bba5e3"),
@@ -51,7 +57,9 @@ def label(meaning: str) -> str:
 
 
 def palette() -> Json:
-    return {meaning: {"label": label(meaning), "colour": COLOURS[meaning]} for meaning in COLOURS}
+    """Return each meaning's label and colour. A kind of plant that has none is grey."""
+    plain = {kind: {"label": kind.capitalize(), "colour": "#a0a0a0"} for kind in PLANT_KINDS}
+    return plain | {name: {"label": label(name), "colour": COLOURS[name]} for name in COLOURS}
 
 
 def figure(value: float | None, digits: int = 2, sign: str = "") -> str:

@@ -19,13 +19,13 @@ HEADLINES = {
     "net_export_mwh": N_("Net export, all ties"),
 }
 DETAILS = {
-    "curtailed_mwh": N_("Energy curtailed"),
-    "spot_export_mwh": N_("Spot export"),
     "thermal_mwh": N_("Thermal output"),
     "thermal_cost": N_("Thermal cost"),
     "co2_t": N_("CO₂ emitted"),
     "starts": N_("Thermal units started"),
     "utilisation_pct": N_("Wind and PV utilisation"),
+    "curtailed_mwh": N_("Energy curtailed"),
+    "spot_export_mwh": N_("Spot export"),
     "spilled_mwh": N_("Water spilled"),
     "waste_mwh": N_("Waste"),
 }

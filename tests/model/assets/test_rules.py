@@ -17,7 +17,7 @@ from tieline.tasks.inputs import read_case
 
 RULES = Path(__file__).parents[2] / "cases" / "rules"
 EXPECTED = json.loads((RULES / "expected.json").read_text("utf-8"))
-del EXPECTED["shortfall"], EXPECTED["merit-order"], EXPECTED["twin-regions"]
+del EXPECTED["shortfall"], EXPECTED["twin-regions"]
 
 
 @cache
@@ -25,9 +25,14 @@ def rule(name):
     return read_case(RULES / name).case
 
 
+@cache
+def solved(name):
+    return solve(rule(name))
+
+
 @pytest.mark.parametrize("name", EXPECTED)
 def test_a_rule_gives_its_answer(name):
-    tables = results(rule(name), solve(rule(name)))
+    tables = results(rule(name), solved(name))
     validate_results(tables)
     for scenario, figures in EXPECTED[name].items():
         for metric, expected in figures.items():

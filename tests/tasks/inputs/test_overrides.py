@@ -23,7 +23,7 @@ def week(tmp_path):
         ("wind.capacity_mw", "x1.5", lambda case: case.renewables.capacity_mw, [1800, 4500]),
         ("west_*.capacity_mw", "*2", lambda case: case.renewables.capacity_mw, [3600, 6000]),
         ("battery.energy_mwh", "1600", lambda case: case.storage.energy_mwh[:, 0], [1600]),
-        ("corridor.capacity_mw", "900", lambda case: case.lines.reverse_capacity_mw, [900]),
+        ("corridor.capacity_mw", "900", lambda case: case.sections.reverse_capacity_mw, [900]),
         ("commitment.instructions_per_month", "12", lambda case: case.instructions_per_month, [12]),
         ("reserve.up_mw", "50.5", lambda case: case.reserve.up_mw, [50.5]),
     ],

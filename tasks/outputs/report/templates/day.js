@@ -1,6 +1,6 @@
 const byId = (id) => document.getElementById(id);
 const study = JSON.parse(byId("day-data").textContent);
-const SUPPLY = ["thermal", "run_of_river", "hydro", "storage", "wind", "pv"];
+const SUPPLY = study.supply;
 
 function decode(base64) {
   return new Int16Array(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)).buffer);
@@ -55,14 +55,17 @@ function flowTraces(day, scenario) {
 function dispatchTraces(day, scenario) {
   const mw = (name) => day.values(study.system[scenario][name]);
   const supply = SUPPLY.map(mw);
-  const pumping = mw("storage").map((value) => Math.min(value, 0));
+  const intake = { storage: study.words.pumping, flexible: study.words.raised };
+  const excess = mw("excess");
   const hatch = { shape: "/", size: 6, solidity: 0.4, fgcolor: study.palette.curtailed.colour };
   return [
     ...SUPPLY.map((name, row) => area(day, name, supply[row].map((value) => Math.max(value, 0)))),
-    area(day, "storage", pumping, { name: study.words.pumping, stackgroup: "down" }),
+    ...SUPPLY.map((name, row) => area(day, name, supply[row].map((value) => Math.min(value, 0)), {
+      name: intake[name] ?? study.palette[name].label, stackgroup: "down",
+    })),
     area(day, "curtailed", mw("curtailed"), { fillpattern: { ...hatch, bgcolor: "white" } }),
     line(day, "load", mw("load")),
-    line(day, "demand", day.x.map((_, edge) => sum(supply.map((row) => row[edge]))), { dash: "dot" }),
+    line(day, "demand", day.x.map((_, edge) => sum(supply.map((row) => row[edge])) - excess[edge]), { dash: "dot" }),
   ].filter((trace) => !trace.stackgroup || trace.y.some(Boolean));
 }
 
