@@ -1,7 +1,8 @@
 """Jobs that misbehave on purpose. Workers import this module, so it stays light."""
 
 import os
-import signal
+import sys
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,8 +33,18 @@ def square(log, number):
 
 def die(log, times):
     if record(log) <= times:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)  # Windows has no name for SIGKILL
     return "survived"
+
+
+def hang(log, times):
+    if record(log) <= times:
+        threading.Event().wait()
+    return "survived"
+
+
+def read_standard_input():
+    return sys.stdin.read()
 
 
 def fail(log):
@@ -58,3 +69,8 @@ class Hurried:
 def hurry(log, schedule):
     record(log)
     return Hurried(schedule)
+
+
+@dataclass(frozen=True)
+class Summarised:
+    summary: str

@@ -3,9 +3,8 @@
 import threading
 import time
 from concurrent.futures import CancelledError
-from contextlib import ExitStack
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tieline.model.solver.jobs import Done, Job
 from tieline.schemas.errors import InputError, Problem, TielineError
@@ -27,16 +26,15 @@ class ClusterWorkers:
 
     def __init__(self, address: str) -> None:
         try:
-            from prefect_dask.task_runners import DaskTaskRunner
+            from distributed import Client
         except ImportError:
             cause = "needs tieline's dask extra: pip install '.[dask]' in the checkout"
             raise InputError([Problem("--scheduler", cause)]) from None
         self._address = address
         self._code = code_digest()
-        self._cleanup = ExitStack()
-        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": CONNECT_SECONDS})
         try:
-            self._client = self._cleanup.enter_context(runner).client
+            # A client of our own, which leaves alone any that the calling program has.
+            self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except ValueError as error:
             raise InputError([Problem("--scheduler", f"{address!r}: {error}")]) from None
         except OSError:
@@ -61,7 +59,7 @@ class ClusterWorkers:
             raise WorkerLostError(f"The cluster at {self._address} lost it: {error}") from None
 
     def close(self) -> None:
-        self._cleanup.close()
+        self._client.close()
 
     def _check_staffed(self) -> None:
         if not self._client.nthreads():

@@ -1,4 +1,4 @@
-"""Solver processes on this machine. One that dies is replaced, and costs only its own job."""
+"""Local solver processes. One that dies or hangs is replaced, and costs only its own job."""
 
 import os
 import pickle
@@ -15,6 +15,7 @@ import psutil
 from tieline.model.case import SCENARIOS, Case
 from tieline.model.solver.jobs import Done, Job
 from tieline.schemas.errors import TielineError
+from tieline.tasks.execution.watchdog import Watchdog
 
 T = TypeVar("T")
 
@@ -24,6 +25,7 @@ ONE_THREAD = dict.fromkeys(
 IDLE_BYTES = 300e6  # a worker with its libraries loaded
 BYTES_PER_ASSET_STEP = 8e3  # a month's model in Pyomo and in HiGHS
 CGROUP = Path("/sys/fs/cgroup")
+NEW_PROCESS_GROUP = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # only Windows has it
 
 
 class WorkerLostError(TielineError):
@@ -79,7 +81,9 @@ class LocalWorkers:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
-                start_new_session=True,  # HiGHS would take Ctrl-C for a failed solve
+                # Out of reach of Ctrl-C, which HiGHS would take for a failed solve.
+                start_new_session=True,
+                creationflags=NEW_PROCESS_GROUP,
             )
             self._processes.append(process)
             return process
@@ -88,16 +92,19 @@ class LocalWorkers:
 def _ask(process: subprocess.Popen[bytes], request: bytes) -> Done[T] | Exception:
     assert process.stdin
     assert process.stdout
-    try:
-        pickle.dump(request, process.stdin)
-        process.stdin.flush()
-        outcome: Done[T] | Exception = pickle.load(process.stdout)
-    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-        _end(process)
-        raise WorkerLostError(
-            f"Its solver process ended with status {process.returncode}."
-            " If memory ran out, try fewer --workers."
-        ) from None
+    with Watchdog(process) as watchdog:
+        try:
+            pickle.dump(request, process.stdin)
+            process.stdin.flush()
+            outcome: Done[T] | Exception = pickle.load(process.stdout)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            _end(process)
+            if watchdog.has_fired:
+                raise WorkerLostError("Its solver process hung, and was ended.") from None
+            raise WorkerLostError(
+                f"Its solver process ended with status {process.returncode}."
+                " If memory ran out, try fewer --workers."
+            ) from None
     return outcome
 
 

@@ -71,6 +71,15 @@ async def _break_connection(client):
         await asyncio.sleep(0)
 
 
+def test_the_program_s_own_client_is_neither_used_nor_replaced(dask):
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as other, distributed.Client(other) as own:
+        with closing(dask_pool.ClusterWorkers(dask[0].scheduler.address)) as workers:
+            assert workers._client.scheduler.address == dask[0].scheduler.address
+        assert distributed.get_client() is own
+        assert own.status == "running"
+
+
 def test_a_worker_with_other_code_is_refused(dask, monkeypatch):
     monkeypatch.setattr(dask_pool, "code_digest", lambda: "another version")
     workers = dask_pool.ClusterWorkers(dask[0].scheduler.address)

@@ -1,6 +1,8 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -9,7 +11,7 @@ from tests import jobs
 from tests.jobs import calls, job
 from tests.processes import finished, is_gone, started, wait_for
 from tieline.data import EXAMPLE
-from tieline.tasks.execution import local_pool
+from tieline.tasks.execution import local_pool, watchdog
 from tieline.tasks.execution.local_pool import LocalWorkers, WorkerLostError, fitting_count
 from tieline.tasks.inputs import read_case
 
@@ -38,6 +40,30 @@ def test_a_busy_worker_ends_when_its_parent_is_killed(tmp_path):
         worker = psutil.Process(wait_for(lambda: calls(log))[0])
         parent.kill()
         assert wait_for(lambda: is_gone(worker))
+
+
+@pytest.mark.slow
+def test_a_hung_worker_is_replaced_and_a_busy_one_is_not(tmp_path, monkeypatch):
+    log = str(tmp_path / "calls")
+    with closing(LocalWorkers(1)) as pool:
+        # On Windows, a library that asks about a standard input in use would hang.
+        assert pool.run(job(jobs.read_standard_input)).value == ""
+        monkeypatch.setattr(watchdog, "CHECK_SECONDS", 0.01)
+        with pytest.raises(WorkerLostError, match="hung"):
+            pool.run(job(jobs.hang, log, 1))
+        monkeypatch.undo()
+        assert pool.run(job(jobs.hang, log, 1)).value == "survived"
+
+
+def test_a_process_that_keeps_working_is_left_alone(monkeypatch):
+    checks, process = [], Mock()
+    monkeypatch.setattr(watchdog, "CHECK_SECONDS", 0.001)
+    monkeypatch.setattr(
+        watchdog, "_cpu_seconds", lambda pid: checks.append(pid) or len(checks) / 100
+    )
+    with watchdog.Watchdog(process):
+        wait_for(lambda: len(checks) > 5 * watchdog.IDLE_CHECKS or process.kill.called)
+    assert not process.kill.called
 
 
 def test_a_worker_does_without_the_heavy_libraries():
