@@ -1,9 +1,11 @@
 """Runs the study on a schedule, with a server and its UI if the user has none."""
 
 import os
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import cast
+from uuid import UUID
 
 from prefect import serve
 from prefect.client.schemas.schedules import CronSchedule
@@ -13,12 +15,17 @@ from prefect.types.entrypoint import EntrypointType
 from pydantic import ValidationError
 
 from tieline.flows.launch import flow_of
-from tieline.flows.server import connection, logs
+from tieline.flows.server import connection, crashes, logs, run_lines
 from tieline.flows.server.embedded import EmbeddedServer
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.options import Options
 from tieline.tasks.execution.preflight import validate
-from tieline.tasks.outputs.store.folder import plain_name
+from tieline.tasks.outputs.store.names import plain_name
+
+NO_PASSWORD = (
+    "Anyone who can log in to this machine can use it. For a password, set"
+    " PREFECT_SERVER_API_AUTH_STRING to NAME:PASSWORD."
+)
 
 
 def serve_study(options: Options, cron: str, port: int, announce: Callable[[str], None]) -> None:
@@ -34,21 +41,30 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
     if not logs.is_wanted():  # each run is a process, and inherits this
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")
-    with ExitStack() as stack:
-        stack.enter_context(logs.quiet_console())
-        if connection.is_configured():
-            connection.check_reachable()
-            address = str(get_current_settings().ui_url)
-        else:
-            own = EmbeddedServer(port, record_only=False)
-            stack.enter_context(connection.using(own.api_url))
-            address = own.address
-        deployment.apply()
-        announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')
-        announce(f"Results:    {out / 'latest' if options.command == 'run' else out}")
-        announce(f"Prefect UI: {address}")
-        serve(deployment, print_starting_message=False, limit=1)
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    with logs.quiet_console(), _server(port) as about_server:
+        crashes.mark_abandoned()
+        deployment_id = cast(UUID, deployment.apply())
+        with run_lines.announced(deployment_id, out, settings.timezone, announce):
+            announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')
+            announce(f"Results:    {out / 'latest' if options.command == 'run' else out}")
+            announce(about_server)
+            serve(deployment, print_starting_message=False, limit=1)
+
+
+@contextmanager
+def _server(port: int) -> Iterator[str]:
+    """Connect to the user's server or start one, and yield what the user must know of it."""
+    if connection.is_configured():
+        with connection.connected():
+            yield f"Prefect UI: {get_current_settings().ui_url}"
+        return
+    own = EmbeddedServer(port, record_only=False)
+    about = f"Prefect UI: {own.address}"
+    if not connection.password():
+        about += f"\n{NO_PASSWORD}"
+    with connection.using(own.api_url):
+        yield about
 
 
 def _schedule(cron: str, timezone: str) -> CronSchedule:

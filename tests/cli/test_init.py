@@ -1,4 +1,5 @@
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -48,4 +49,25 @@ def test_a_failed_write_leaves_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "open", open_until_full)
     with pytest.raises(InputError, match="No space left"):
         init(tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("platform", "folder", "typed"),
+    [("win32", "甘肃", "甘肃"), ("win32", "a & b", '"a & b"'), ("linux", "a b", "'a b'")],
+)
+def test_the_next_commands_are_quoted_for_the_shell(
+    tmp_path, monkeypatch, capsys, platform, folder, typed
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "platform", platform)
+    init(Path(folder))
+    assert capsys.readouterr().out.endswith(f"tieline run {typed}\n")
+
+
+@pytest.mark.parametrize("folder", ["CON", "aux.2020/case", "what?"])
+def test_a_name_that_windows_forbids_is_refused_there(tmp_path, monkeypatch, folder):
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(InputError, match="Windows"):
+        init(tmp_path / folder)
     assert not list(tmp_path.iterdir())

@@ -1,10 +1,14 @@
 """`tieline init`."""
 
+import re
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from tieline.schemas.errors import InputError, Problem
 
 
 def init(
@@ -16,9 +20,19 @@ def init(
     """Write a case to edit. Nothing is ever overwritten."""
     from tieline.data import EXAMPLE
     from tieline.tasks.inputs.starter import files_of, starter_files, write_new_case
+    from tieline.tasks.outputs.store.names import why_not_allowed
 
+    if cause := why_not_allowed(folder):
+        raise InputError([Problem(str(folder), cause)])
     name = folder.resolve().name.strip()[:200] or "my-study"
     write_new_case(folder, files_of(EXAMPLE) if example else starter_files(name))
-    typed = shlex.quote(str(folder))
+    typed = _as_typed(str(folder))
     print(f"Wrote a case to {folder}. Start with its case.toml, and then:")
     print(f"  tieline check {typed}\n  tieline run {typed}")
+
+
+def _as_typed(path: str) -> str:
+    """Quote a path for this system's shell. cmd.exe knows only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(path)
+    return path if re.fullmatch(r"[\w.:\\/-]+", path) else f'"{path}"'

@@ -10,7 +10,8 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tieline.tasks.outputs.store.folder import MANIFEST, Draft, new_run, new_sweep, sha256
+from tieline.tasks.outputs.store.folder import Draft, new_run, new_sweep
+from tieline.tasks.outputs.store.ownership import MANIFEST, sha256
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,8 @@ def test_runs_at_once_publish_in_turn(tmp_path):
 KILLED_AT_EACH_STEP = """
 import itertools, json, os, shutil, signal, sys
 from pathlib import Path
-from tieline.tasks.outputs.store.folder import new_run, sha256
+from tieline.tasks.outputs.store.folder import new_run
+from tieline.tasks.outputs.store.ownership import sha256
 
 def publish(out):
     with new_run(out) as draft:
@@ -142,7 +143,11 @@ def test_a_kill_between_two_renames_is_mended(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "folder"), [("甘肃 2020", "甘肃 2020"), ("../../etc", "_.._etc"), ("..", "case")]
+    ("name", "folder"),
+    [
+        *[("甘肃 2020", "甘肃 2020"), ("../../etc", "_.._etc"), ("..", "case")],
+        *[("CON", "_CON"), ("nul.2020", "_nul.2020"), ("Com1 ", "_Com1"), ("console", "console")],
+    ],
 )
 def test_the_case_s_name_stays_within_results(tmp_path, monkeypatch, name, folder):
     monkeypatch.chdir(tmp_path)
