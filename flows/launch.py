@@ -1,12 +1,15 @@
 """Runs a flow for the command line or for a script: quietly, and after the preflight."""
 
-from contextlib import suppress
+import gc
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from tieline.schemas.errors import InputError, TielineError
 from tieline.schemas.options import Options
-from tieline.tasks.execution.preflight import get_ready, handed_over
+from tieline.tasks.execution.preflight import Ready, get_ready, handed_over
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs.store import Published
 
@@ -21,9 +24,10 @@ def launch(options: Options, listener: ProgressListener | None = None) -> Publis
     except InputError:
         _fail_where_watched(options)
         raise
-    with handed_over(ready):
+    with closing(ready.workers):
         ready.listener.doing("Starting")
-        return _call_quietly(options)
+        with handed_over(_with_head_start(ready)):
+            return _call_quietly(options)
 
 
 def flow_of(options: Options) -> "Flow[..., Published]":
@@ -33,12 +37,38 @@ def flow_of(options: Options) -> "Flow[..., Published]":
     return flow
 
 
-def _call_quietly(options: Options) -> Published:
-    from tieline.flows.server import connection, logs
+def _with_head_start(ready: Ready) -> Ready:
+    """Only of `run` is it known here what will be solved first."""
+    if ready.options.command != "run" or ready.options.scheduler:
+        return ready
+    with _without_garbage_collection():
+        from tieline.tasks.execution.head_start import HeadStart, first_jobs
+    jobs = first_jobs(ready.inputs.case)
+    return replace(ready, workers=HeadStart(ready.workers, jobs, ready.options.fresh))
 
-    with logs.quiet_console(), connection.connected():
-        published: Published = flow_of(options)(**options.parameters())
+
+def _call_quietly(options: Options) -> Published:
+    with ExitStack() as stack:
+        with _without_garbage_collection():
+            from tieline.flows.server import connection, logs
+
+            flow = flow_of(options)
+            stack.enter_context(logs.quiet_console())
+            stack.enter_context(connection.connected())
+        published: Published = flow(**options.parameters())
         return published
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Importing Prefect makes a million objects and no garbage. Looking for some takes a second."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _fail_where_watched(options: Options) -> None:

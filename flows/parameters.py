@@ -8,10 +8,12 @@ from prefect.client.orchestration import get_client
 from prefect.runtime import flow_run
 from pydantic import Field
 
-from tieline.flows.server.logs import show_failures_plainly
+from tieline.flows.server import crashes
+from tieline.flows.server.logs import keep_logs_plain
 from tieline.schemas.options import Folder, Options, declared, with_parameters
 from tieline.tasks.execution.preflight import case_folder
 from tieline.tasks.outputs.store import Published
+from tieline.tasks.outputs.store.folder import keep_newest
 
 M = TypeVar("M", bound=Options)
 
@@ -26,7 +28,15 @@ def study_flow(model: type[M]) -> Callable[[Callable[[M], Published]], Flow[...,
     ]
 
     def decorate(study: Callable[[M], Published]) -> Flow[..., Published]:
-        function = with_parameters(parameters, lambda **given: study(model(**given)), study)
+        def run(**given: Any) -> Published:
+            options = model(**given)
+            crashes.register(flow_run.id)
+            published = study(options)
+            if options.keep:
+                keep_newest(published.folder, options.keep)
+            return published
+
+        function = with_parameters(parameters, run, study)
         return as_flow(function)
 
     return decorate
@@ -51,4 +61,4 @@ def name_run(name: str) -> None:
             client.set_flow_run_name(flow_run.id, name)
 
 
-show_failures_plainly()
+keep_logs_plain()

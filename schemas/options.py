@@ -59,6 +59,9 @@ class Options:
     language: Annotated[
         str | None, Option("Language of the results: en or zh. Default: the case's.", "CODE")
     ] = None
+    keep: Annotated[
+        int | None, Option("Keep only the newest N runs in the results. Default: all.", "N")
+    ] = None
 
     @property
     def changes(self) -> dict[str, str]:
@@ -72,6 +75,8 @@ class Options:
             yield Problem("--workers", "must be at least 1")
         if self.language not in (None, "", "en", "zh"):
             yield Problem("--language", f"{self.language!r} is neither en nor zh")
+        if self.keep is not None and self.keep < 1:
+            yield Problem("--keep", "must be at least 1")
         if self.workers and self.scheduler:
             yield Problem("--workers", "counts local processes; --scheduler uses none")
 

@@ -10,7 +10,8 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, Self, TypeVar
 
-from prefect import State, task
+from prefect import State, get_run_logger, task
+from prefect.runtime import task_run
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.transactions import get_transaction
 
@@ -36,7 +37,7 @@ class Call:
         self.name = " · ".join([title, job.scenario, job.period, *stage])
 
 
-def _is_transient(task: object, task_run: object, state: State[Any]) -> bool:
+def _is_transient(task: object, run: object, state: State[Any]) -> bool:
     return isinstance(state.data, WorkerLostError | OSError)
 
 
@@ -57,6 +58,7 @@ def run_job(call: Call) -> Done[Any]:
     """One piece of the solver's work."""
     call.ran = True
     done = call.executor.run_on_worker(call.job)
+    _log(call, done, f"Took {done.seconds:.1f} s.", task_run.id)
     if _ran_out_empty_handed(done.value) and (transaction := get_transaction()):
         transaction.write_on_commit = False  # the next run may have more of the machine
     return done
@@ -135,4 +137,14 @@ def _result(call: Call, state: State[Done[T]]) -> Done[T]:
         done: Done[T] = state.result()
     except WorkerLostError as error:
         raise WorkerLostError(f"{call.name} was tried {RETRIES + 1} times. {error}") from None
-    return done if call.ran else replace(done, seconds=0, cached=True)
+    if call.ran:
+        return done
+    _log(call, done, "From the cache.", state.state_details.task_run_id)
+    return replace(done, seconds=0, cached=True)
+
+
+def _log(call: Call, done: Done[Any], how: str, task_run_id: object) -> None:
+    """Put the job's summary, if it has one, in the log of its task."""
+    if done.summary:
+        line = f"{call.name}: {done.summary.removesuffix('.')}. {how}"
+        get_run_logger().info("%s", line, extra={"task_run_id": str(task_run_id)})

@@ -1,38 +1,48 @@
 """The Prefect server that a run reports to: the user's own, or else an embedded one."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from threading import Lock
 from typing import Any
 
 import httpx
 from prefect.client.orchestration import get_client
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
+from tieline.flows.server import proxies
+from tieline.flows.server.configured import configured_server
 from tieline.schemas.errors import TielineError
+from tieline.tasks.execution.notices import notify
+
+DELIVERY_SECONDS = 10
 
 _starting = Lock()
 
 
 def is_configured() -> bool:
-    """Whether the user has named a server, in `PREFECT_API_URL` or in a Prefect profile."""
-    return bool(get_current_settings().api.url)
+    """Return True if the user has named a server, in any of the places that Prefect reads."""
+    return configured_server() is not None
 
 
 @contextmanager
 def connected() -> Iterator[None]:
     """Flows called within report to the user's server, or else to the embedded one."""
-    settings = get_current_settings()
-    if api_url := settings.api.url:
-        check_reachable()
-        failure = f"The Prefect server at {api_url} stopped recording the run"
+    if server := configured_server():
+        api_url = server.api_url
+        failure = f"{server.title} stopped recording the run"
     else:
         with _starting:
             api_url = embedded_api_url()
-        failure = f"Prefect could not record the run in {settings.home}, whose disk may be full"
+        home = get_current_settings().home
+        failure = f"Prefect could not record the run in {home}, whose disk may be full"
     try:
         with using(api_url):
+            if server:
+                notify(server.announcement)
+                _check_reachable(f"{server.title} does not answer", server.how_to_leave)
             yield
     except httpx.HTTPError as error:
         raise TielineError(
@@ -41,29 +51,51 @@ def connected() -> Iterator[None]:
         ) from error
 
 
-def _reason(error: httpx.HTTPError) -> str:
+def _reason(error: Exception) -> str:
     return error.response.reason_phrase if isinstance(error, httpx.HTTPStatusError) else str(error)
 
 
-def using(api_url: str) -> AbstractContextManager[object]:
+@contextmanager
+def using(api_url: str) -> Iterator[None]:
+    """Prefect's clients within talk to this server, and past the proxy if they should."""
+    current = get_current_settings()
     settings: dict[Any, Any] = {"api.url": api_url}
-    return temporary_settings(settings)
+    if api_url != current.api.url and (secret := password()):
+        settings["api.auth_string"] = secret
+    variables = proxies.variables_to_bypass(api_url)
+    with (
+        proxies.in_force(variables),
+        nullcontext() if api_url == current.api.url else temporary_settings(settings),
+    ):
+        try:
+            yield
+        finally:
+            if variables:
+                deliver()
+
+
+def password() -> str | None:
+    """Return the embedded server's `user:password`, if the user has set one."""
+    secret = get_current_settings().server.api.auth_string
+    return secret.get_secret_value() if secret else None
+
+
+def deliver() -> None:
+    """Wait until the events and logs of this process have been sent."""
+    EventsWorker.drain_all(DELIVERY_SECONDS)
+    APILogWorker.drain_all(DELIVERY_SECONDS)
 
 
 @cache
 def embedded_api_url() -> str:
-    from tieline.flows.server.embedded import (
-        EmbeddedServer,  # slow, and not needed with the user's own
-    )
+    """Start this process's server, the first time, and return its address."""
+    from tieline.flows.server.embedded import EmbeddedServer  # slow, and not always needed
 
     return EmbeddedServer(record_only=True).api_url
 
 
-def check_reachable() -> None:
+def _check_reachable(failure: str, remedy: str) -> None:
     with get_client(sync_client=True) as client:
         error = client.api_healthcheck()
     if error:
-        raise TielineError(
-            f"The Prefect server at {get_current_settings().api.url} does not answer ({error})."
-            " Start it, or unset PREFECT_API_URL to run without one."
-        )
+        raise TielineError(f"{failure} ({_reason(error)}). Start it, or {remedy}.")

@@ -1,47 +1,115 @@
-"""Makes the embedded server's first start quick."""
+"""Chooses the embedded server's database. No existing database is ever migrated.
 
-import tempfile
-import warnings
+A migration would lock out the older Prefect that made the database. So Prefect's own is used only
+if it already fits the installed Prefect. Otherwise tieline makes one of its own beside it.
+"""
+
+import asyncio
+import re
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
+import prefect
 import sqlalchemy
-from alembic.migration import MigrationContext
-from alembic.operations import Operations
-from alembic.script import ScriptDirectory
-from prefect.server.database import provide_database_interface
+from prefect.settings import get_current_settings
+
+from tieline.tasks.execution.notices import notify
+
+VERSIONS = Path(prefect.__file__).parent / "server" / "database" / "_migrations" / "versions"
+REVISION = "SELECT version_num FROM alembic_version"
 
 
-def create_if_absent() -> None:
-    """Create Prefect's SQLite database, whole or not at all.
+def fitting_url() -> str:
+    """Return the URL of a database that fits the installed Prefect, creating one if need be."""
+    settings = get_current_settings()
+    assert settings.server.database.connection_url
+    text = settings.server.database.connection_url.get_secret_value()
+    url, earlier = sqlalchemy.make_url(text), []
+    if url.get_backend_name() != "sqlite":
+        if _server_revision(url) == revisions(url.get_backend_name())[0]:
+            return text
+    elif url.database and "memory" not in url.database + str(url.query):
+        file = Path(url.database)
+        if not file.exists():
+            _create(file)
+        if _file_revision(file) == revisions("sqlite")[0]:
+            return text
+        earlier.append(file)
+    own = settings.home / f"tieline-{revisions('sqlite')[0]}.db"
+    if not own.exists():
+        _create(own, _newest_with_runs([*earlier, *settings.home.glob("tieline-*.db")]))
+        notify(
+            f"The database {url.database} belongs to another version of Prefect, and is left as it"
+            f" is. Runs are recorded in {own}, and `tieline serve` shows them."
+        )
+    return f"sqlite+aiosqlite:///{own}"
 
-    These are Prefect's own migrations. It would apply them on disk, passing each statement between
-    threads, which takes three times as long as applying them in memory.
+
+def revisions(dialect: str) -> tuple[str, set[str]]:
+    """Return the newest revision of Prefect's schema, and all of them.
+
+    Alembic would import a hundred modules to tell, at every start.
     """
-    database = provide_database_interface()
-    url = sqlalchemy.make_url(database.database_config.connection_url)
-    if url.get_backend_name() != "sqlite" or not url.database or "memory" in str(url):
-        return
-    file = Path(url.database)
-    if file.exists():
-        return
-    engine = sqlalchemy.create_engine("sqlite://", isolation_level="AUTOCOMMIT", paramstyle="named")
-    with engine.connect() as connection, tempfile.TemporaryDirectory(dir=file.parent) as folder:
-        _migrate(connection, database.orm.versions_dir, database.Base.metadata)
-        draft = Path(folder, file.name)
-        connection.execute(sqlalchemy.text("VACUUM INTO :file"), {"file": str(draft)})
-        draft.rename(file)
-    engine.dispose()
+    text = b"\n".join(file.read_bytes() for file in (VERSIONS / dialect).glob("*.py")).decode()
+    known = set(re.findall(r'^revision = "(\w+)"', text, re.MULTILINE))
+    [newest] = known - set(re.findall(r'^down_revision = "(\w+)"', text, re.MULTILINE))
+    return newest, known
 
 
-def _migrate(
-    connection: sqlalchemy.Connection, versions: Path, tables: sqlalchemy.MetaData
-) -> None:
-    scripts = ScriptDirectory(versions.parent.parent, version_locations=[versions])
-    context = MigrationContext.configure(connection, opts={"target_metadata": tables})
-    with Operations.context(context), warnings.catch_warnings():
-        warnings.simplefilter("ignore", sqlalchemy.exc.SAWarning)
-        for revision in reversed(list(scripts.walk_revisions())):
-            with context.begin_transaction(_per_migration=True):
-                revision.module.upgrade()
-    context.stamp(scripts, "head")
-    connection.commit()
+def read_only(file: Path) -> closing[sqlite3.Connection]:
+    """Open a SQLite file so that it cannot be changed."""
+    uri = file.absolute().as_uri().replace("file://", "file:////" if _is_share(file) else "file://")
+    return closing(sqlite3.connect(f"{uri}?mode=ro", timeout=60, uri=True))
+
+
+def _is_share(file: Path) -> bool:
+    """SQLite refuses a URI with a host, which is how Python writes a Windows network path."""
+    return file.absolute().drive.startswith("\\\\")
+
+
+def _file_revision(file: Path) -> str | None:
+    with read_only(file) as database:
+        if not database.execute("PRAGMA table_info(alembic_version)").fetchall():
+            return None
+        return next((str(row[0]) for row in database.execute(REVISION).fetchall()), None)
+
+
+def _server_revision(url: sqlalchemy.URL) -> str | None:
+    from sqlalchemy.ext.asyncio import create_async_engine
+
+    async def ask() -> str | None:
+        async with create_async_engine(url, poolclass=sqlalchemy.NullPool).connect() as database:
+            try:
+                return str(await database.scalar(sqlalchemy.text(REVISION)))
+            except sqlalchemy.exc.ProgrammingError:  # there is no such table
+                return None
+
+    with ThreadPoolExecutor() as thread:  # a notebook's own thread already has an event loop
+        return thread.submit(asyncio.run, ask()).result()
+
+
+def _newest_with_runs(files: list[Path]) -> Path | None:
+    """Of the files that an older Prefect made, the one with tieline's most recent run."""
+    latest = {}
+    for file in files:
+        if _file_revision(file) in revisions("sqlite")[1]:
+            with read_only(file) as database:
+                [(created,)] = database.execute(
+                    "SELECT max(flow_run.created) FROM flow_run JOIN flow ON flow.id = flow_id"
+                    " WHERE flow.name LIKE 'tieline%'"
+                ).fetchall()
+            if created:
+                latest[created] = file
+    return latest[max(latest)] if latest else None
+
+
+def _create(file: Path, source: Path | None = None) -> None:
+    from tieline.flows.server.migration import create  # slow to import, and seldom needed
+
+    if source is None:
+        create(file)
+    else:
+        with read_only(source) as database:
+            create(file, database)

@@ -6,26 +6,22 @@ by `kill -9`, and loses task runs at exit.
 
 import asyncio
 import atexit
-import os
 import socket
 import threading
 import time
-import urllib.request
 from contextlib import AsyncExitStack
 from contextvars import copy_context
 from typing import Any
 
 import uvicorn
 from filelock import FileLock
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
-from prefect.server.api.server import create_app
-from prefect.server.database import provide_database_interface
 from prefect.server.events.services.event_persister import EventPersister
 from prefect.server.services.task_run_recorder import TaskRunRecorder
 from prefect.settings import get_current_settings, temporary_settings
 
-from tieline.flows.server.database import create_if_absent
+from tieline.flows.server import database
+from tieline.flows.server.app import for_own_origin, prefect_app
+from tieline.flows.server.connection import deliver
 from tieline.schemas.errors import TielineError
 
 HOST = "127.0.0.1"
@@ -55,7 +51,6 @@ class EmbeddedServer:
         self.api_url = f"{self.address}/api"
         self._record_only = record_only
         self._error: BaseException | None = None
-        _bypass_proxies()
         home = get_current_settings().home
         try:
             with FileLock(home / "tieline.lock"):  # or two first runs both create the database
@@ -69,16 +64,20 @@ class EmbeddedServer:
 
     def stop(self) -> None:
         """Stop, once everything that runs have reported is in the database."""
-        EventsWorker.drain_all(STOP_SECONDS)
-        APILogWorker.drain_all(STOP_SECONDS)
+        deliver()
         self._server.should_exit = True
         self._thread.join(STOP_SECONDS)
 
     def _start(self) -> None:
-        create_if_absent()
-        with temporary_settings(RECORD_ONLY if self._record_only else WITH_UI):
+        settings: dict[Any, Any] = (RECORD_ONLY if self._record_only else WITH_UI) | {
+            "server.database.connection_url": database.fitting_url(),
+            "server.database.migrate_on_start": False,
+        }
+        origins = get_current_settings().server.api.cors_allowed_origins.split(",")
+        with temporary_settings(settings):
+            app = prefect_app(record_only=self._record_only)
             config = uvicorn.Config(
-                create_app(ephemeral=self._record_only),
+                for_own_origin(app, {origin.strip() for origin in origins} - {"*", ""}),
                 lifespan="off" if self._record_only else "on",
                 log_config=None,
                 timeout_graceful_shutdown=1,
@@ -97,17 +96,9 @@ class EmbeddedServer:
     async def _serve(self) -> None:
         try:
             async with AsyncExitStack() as services:
-                await provide_database_interface().create_db()
                 if self._record_only:
                     await services.enter_async_context(TaskRunRecorder.running())
                     await services.enter_async_context(EventPersister.running())
                 await self._server.serve([self._socket])
         except Exception as error:
             self._error = error
-
-
-def _bypass_proxies() -> None:
-    """An office's HTTP proxy would otherwise be sent the requests meant for this process."""
-    proxies = urllib.request.getproxies_environment()
-    if proxies and not urllib.request.proxy_bypass(HOST):
-        os.environ["no_proxy"] = ",".join(filter(None, [proxies.get("no"), HOST]))

@@ -46,9 +46,17 @@ def _is_foreground(record: logging.LogRecord) -> bool:
     return not record.name.startswith(BACKGROUND)
 
 
-def show_failures_plainly() -> None:
+def keep_logs_plain() -> None:
+    """Leave out of a run's log the tracebacks of plain failures, and that a task has finished."""
     for name in ("prefect.engine", "prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_without_traceback)
+    logging.getLogger("prefect.task_runs").addFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    return not str(record.msg).startswith(
+        ("Finished in state Completed", "Finished in state Cached")
+    )
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:

@@ -1,6 +1,7 @@
 """Scheduled runs, through real Prefect servers and workers on 127.0.0.1."""
 
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -50,7 +51,8 @@ def outcome(api_url):
 
 def run_now(api_url, deployment):
     url = f"{api_url}/deployments/{deployment['id']}/create_flow_run"
-    httpx.post(url, json={"state": {"type": "SCHEDULED"}}, timeout=60).raise_for_status()
+    # A busy database answers 503, which means "ask again".
+    wait_for(lambda: httpx.post(url, json={"state": {"type": "SCHEDULED"}}, timeout=60).is_success)
 
 
 def schema(home):
@@ -88,22 +90,33 @@ def test_prefect_yaml_deploys_a_run_that_a_worker_completes(tmp_path, api_url):
     assert schema(Path(os.environ["PREFECT_HOME"])) == schema(home), "ours is made another way"
 
 
-def test_serve_schedules_runs_and_shows_them_in_its_ui(tmp_path):
-    write_case(tmp_path / "mine")
-    env = environment(PREFECT_HOME=tmp_path / "home", **BRISK)
+def test_serve_schedules_runs_behind_a_password_and_prints_a_line_for_each(tmp_path):
+    case = write_case(tmp_path / "mine")
+    password = {"PREFECT_SERVER_API_AUTH_STRING": "planner:secret"}
+    env = environment(PREFECT_HOME=tmp_path / "home", **password, **BRISK)
     [command] = pages.runnable("guides/operations.md", "tieline serve")
     options = ("--port", 0, "--set", "dc.capacity_mw=150")
     with started(*command, *options, cwd=tmp_path, env=env) as serve:
         address = read_until(serve, "Prefect UI:").split()[-1]
-        url = f"{address}/api"
-        assert "<title>Prefect" in httpx.get(address, follow_redirects=True, timeout=60).text
-        run_now(url, read(f"{url}/deployments/name/tieline/three months"))
-        state = outcome(url)
-        assert state["type"] == "COMPLETED", state["message"]
+        page = httpx.get(
+            address, headers={"Accept": "text/html"}, follow_redirects=True, timeout=60
+        )
+        assert (page.url.path, page.status_code) == ("/v2/", 200)
+        assert httpx.post(f"{address}/api/flows/count", timeout=60).status_code == 401
+        url = address.replace("//", "//planner:secret@") + "/api"
+        deployment = read(f"{url}/deployments/name/tieline/three months")
+        run_now(url, deployment)
+        completed = serve.stdout.readline()
+        (case / "renewables.csv").unlink()
+        run_now(url, deployment)
+        failed = serve.stdout.readline()
         waiting = runs_in(url, "SCHEDULED")
         press_ctrl_c(serve)
         rest = serve.communicate(timeout=PATIENCE_S)[0]
+    [run] = tmp_path.glob("results/three months/runs/*")
+    assert " Completed after " in completed
+    assert completed.endswith(f"Curtailed: baseline 40.00%, spot 10.00%. Results: {run}\n")
+    assert re.search(r"Failed after \d+ s\. The input has .*renewables.csv", failed)
     due = datetime.fromisoformat(waiting[0]["expected_start_time"])
     assert f"{due.astimezone(ZoneInfo('Asia/Shanghai')):%H:%M}" == "06:00"
-    assert rates(table(tmp_path / "results/three months", "annual"))["spot"] == 10
     assert not any(noise in rest for noise in ("Traceback", "INFO"))

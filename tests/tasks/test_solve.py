@@ -1,14 +1,18 @@
 """Jobs as Prefect tasks, on real worker processes."""
 
 import os
+import re
 from dataclasses import replace
 
 import pytest
 from prefect import flow
+from prefect.runtime import flow_run
 
 from tests import jobs
 from tests.jobs import calls, job
-from tieline.flows.server.connection import using
+from tests.processes import wait_for
+from tests.studies import recorded
+from tieline.flows.server.connection import deliver, using
 from tieline.tasks.execution.cache import Cache
 from tieline.tasks.execution.local_pool import LocalWorkers, WorkerLostError
 from tieline.tasks.execution.progress import ProgressListener
@@ -51,6 +55,26 @@ def log(tmp_path):
 def test_jobs_run_at_once_in_other_processes(execute, log):
     done = execute(job(jobs.meet, str(log), 2), job(jobs.meet, str(log), 2.0))
     assert len({os.getpid(), *(result.value for result in done)}) == 3
+
+
+def test_a_task_s_log_has_its_job_s_summary_whether_solved_or_cached(api_url, workers):
+    @flow
+    def twice():
+        with Executor(workers, False, ProgressListener()) as executor:
+            for text in ("20% curtailed", "", "20% curtailed"):
+                executor.titled("case")([job(jobs.Summarised, text)])
+        return flow_run.id
+
+    with using(api_url):
+        run = twice()
+    deliver()
+    logs = [log for log in recorded(api_url, "logs", run) if log["task_run_id"]]
+    solved, cached = (log["message"] for log in logs)
+    assert re.fullmatch(r"case · spot · 2020-04: 20% curtailed\. Took \d+\.\d s\.", solved)
+    assert cached == "case · spot · 2020-04: 20% curtailed. From the cache."
+    tasks = {log["task_run_id"] for log in logs}
+    assert len(tasks) == 2
+    assert wait_for(lambda: tasks < {task["id"] for task in recorded(api_url, "task_runs", run)})
 
 
 def test_only_new_jobs_are_run_and_results_keep_their_order(execute, log):

@@ -1,0 +1,51 @@
+"""The web application that the embedded server runs, and the guard in front of it."""
+
+from collections.abc import Collection
+from urllib.parse import urlsplit
+
+from prefect.server.api import admin, artifacts, csrf_token, events, flow_runs, flows, logs
+from prefect.server.api.server import create_app
+from starlette.datastructures import Headers
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
+
+from tieline.flows.server.proxies import is_loopback
+
+USED_BY_A_RUN = (admin, artifacts, csrf_token, events, flow_runs, flows, logs)
+
+
+def prefect_app(*, record_only: bool) -> ASGIApp:
+    """Return Prefect's application. One that only records has no UI."""
+    app = create_app(ephemeral=record_only)
+    if record_only:
+        # FastAPI builds a second copy of each included route that a request is compared with,
+        # which takes a second. So the originals of the routes that a run uses go first.
+        originals = [route for module in USED_BY_A_RUN for route in module.router.routes]
+        app.api_app.router.routes[:0] = originals  # type: ignore[attr-defined]
+    return app
+
+
+def for_own_origin(app: ASGIApp, other_origins: Collection[str] = ()) -> ASGIApp:
+    """Wrap the application so that it refuses what another site's page asks of it.
+
+    Any page in the user's browser can send requests to 127.0.0.1, and whoever can create a
+    deployment can run code. CORS alone stops neither a websocket nor a name that resolves here.
+    """
+    other_hosts = {urlsplit(origin).netloc for origin in other_origins}
+
+    def is_allowed(headers: Headers) -> bool:
+        host, origin = headers.get("host", ""), headers.get("origin")
+        is_own_host = is_loopback(f"//{host}") or host in other_hosts
+        return is_own_host and origin in (None, f"http://{host}", *other_origins)
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan" or is_allowed(Headers(scope=scope)):
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await WebSocketClose()(scope, receive, send)
+        else:
+            refusal = PlainTextResponse("This server answers only its own pages.", 403)
+            await refusal(scope, receive, send)
+
+    return guarded

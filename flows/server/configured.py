@@ -1,0 +1,75 @@
+"""The server that the user has named, and where it was named."""
+
+import os
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from prefect.context import get_settings_context
+
+VARIABLE = "PREFECT_API_URL"
+
+
+@dataclass(frozen=True)
+class ConfiguredServer:
+    api_url: str
+    is_cloud: bool
+    source: str  # where the address was set
+    remedy: str  # what takes it away
+
+    @property
+    def title(self) -> str:
+        address = re.sub(r"//[^/]*@", "//", self.api_url)  # without a password
+        return f"{'Prefect Cloud' if self.is_cloud else 'The Prefect server'} at {address}"
+
+    @property
+    def announcement(self) -> str:
+        return f"{self.title} gets this run's log and main figures. It is set in {self.source}."
+
+    @property
+    def how_to_leave(self) -> str:
+        return f"{self.remedy} to run without a server"
+
+
+def configured_server() -> ConfiguredServer | None:
+    """Return the server in Prefect's current settings, or None if there is none."""
+    settings = get_settings_context().settings
+    if not (url := settings.api.url):
+        return None
+    return ConfiguredServer(url, settings.connected_to_cloud, *_source(url))
+
+
+def _source(url: str) -> tuple[str, str]:
+    """Look in the places that Prefect reads, in its own order."""
+    if any(name.upper() == VARIABLE and value == url for name, value in os.environ.items()):
+        return f"the environment variable {VARIABLE}", f"unset {VARIABLE}"
+    found = {
+        ".env": url in _text(".env"),
+        "prefect.toml": url == _setting("prefect.toml", "api", "url"),
+        "pyproject.toml": url == _setting("pyproject.toml", "tool", "prefect", "api", "url"),
+    }
+    for name, is_there in found.items():
+        if is_there:
+            return str(Path(name).absolute()), f"remove its address from {name}"
+    context = get_settings_context()
+    if url in context.profile.settings.values():
+        source = f"the Prefect profile {context.profile.name!r} in {context.settings.profiles_path}"
+        return source, f"use `prefect config unset {VARIABLE}`"
+    return "the calling program's Prefect settings", "remove it there"
+
+
+def _text(name: str) -> str:
+    file = Path(name)
+    return file.read_text("utf-8", errors="replace") if file.is_file() else ""
+
+
+def _setting(name: str, *keys: str) -> object:
+    try:
+        value: Any = tomllib.loads(_text(name))
+        for key in keys:
+            value = value[key]
+    except (tomllib.TOMLDecodeError, KeyError, TypeError):
+        return None
+    return value

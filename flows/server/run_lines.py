@@ -1,0 +1,98 @@
+"""The line that `serve` prints when a run has ended, however it ended."""
+
+import json
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
+from pathlib import Path
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+import httpx
+import polars as pl
+from prefect.client.orchestration import SyncPrefectClient, get_client
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import TERMINAL_STATES, FlowRun
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.settings import get_current_settings
+
+from tieline.tasks.outputs.store.ownership import MANIFEST
+
+RECENT = 50  # more runs than can end between two looks
+PREFECT_PREAMBLE = r"^Flow run encountered an exception[:.] (\w+Error: )?"
+
+
+@contextmanager
+def announced(
+    deployment_id: UUID, out: Path, timezone: str, announce: Callable[[str], None]
+) -> Iterator[None]:
+    """Within this context, announce each run of the deployment that ends."""
+    over, seconds = threading.Event(), get_current_settings().runner.poll_frequency
+
+    def watch(client: SyncPrefectClient, seen: set[UUID]) -> None:
+        is_last = False
+        while not is_last:
+            is_last = over.wait(seconds)
+            with suppress(httpx.HTTPError):  # the server may be back by the next look
+                runs = _ended(client, deployment_id)
+                for run in reversed(runs):
+                    if run.id not in seen:
+                        announce(line(run, out, timezone))
+                seen = {run.id for run in runs}
+
+    with get_client(sync_client=True) as client:
+        earlier = {run.id for run in _ended(client, deployment_id)}
+        thread = threading.Thread(
+            target=copy_context().run, args=(watch, client, earlier), daemon=True
+        )
+        thread.start()
+        try:
+            yield
+        finally:
+            over.set()
+            thread.join(seconds)
+
+
+def _ended(client: SyncPrefectClient, deployment_id: UUID) -> list[FlowRun]:
+    wanted = {
+        "deployment_id": {"any_": [deployment_id]},
+        "state": {"type": {"any_": TERMINAL_STATES}},
+    }
+    return client.read_flow_runs(
+        flow_run_filter=FlowRunFilter.model_validate(wanted),
+        sort=FlowRunSort.EXPECTED_START_TIME_DESC,
+        limit=RECENT,
+    )
+
+
+def line(run: FlowRun, out: Path, timezone: str) -> str:
+    """Return when and how the run ended, with its curtailment and folder, or else the cause."""
+    assert run.state
+    when = run.state.timestamp.astimezone(ZoneInfo(timezone))
+    cause = re.sub(PREFECT_PREAMBLE, "", " ".join((run.state.message or "").split()))
+    outcome = _results(run.id, out) if run.state.is_completed() else cause
+    took = f"{run.total_run_time.total_seconds():.0f} s"
+    return f"{when:%Y-%m-%d %H:%M}  {run.state.name} after {took}. {outcome}".rstrip()
+
+
+def _results(flow_run_id: UUID, out: Path) -> str:
+    manifests = sorted(out.glob(f"*/*/{MANIFEST}"), key=lambda file: file.parent.name)
+    for manifest in reversed(manifests[-RECENT:]):
+        with suppress(OSError, ValueError, KeyError):  # a later run may be removing it
+            if json.loads(manifest.read_bytes())["flow_run_id"] == str(flow_run_id):
+                return f"{_curtailment(manifest.parent)}Results: {manifest.parent}"
+    return ""
+
+
+def _curtailment(folder: Path) -> str:
+    if not (annual := folder / "annual.parquet").exists():  # a sweep has none
+        return ""
+    table = pl.read_parquet(annual.read_bytes())
+    name = "{scenario} {year}" if table["year"].n_unique() > 1 else "{scenario}"
+    rates = (
+        f"{name.format(**row)} {row['curtailment_pct'] or 0:.2f}%"
+        for row in table.iter_rows(named=True)
+    )
+    return f"Curtailed: {', '.join(rates)}. "
