@@ -49,13 +49,10 @@ def finished(*command, **options):
 def started(*command, **options):
     """A command in its own process group, as a shell starts it. It does not outlive the test."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, **options}
-    with psutil.Popen(
-        [str(word) for word in command],
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        **options,
-    ) as process:
+    if sys.platform != "win32":
+        options["start_new_session"] = True
+        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with psutil.Popen([str(word) for word in command], text=True, **options) as process:
         try:
             yield process
         finally:
