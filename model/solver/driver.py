@@ -16,6 +16,7 @@ from tieline.model.solver.infeasibility.diagnosis import diagnose, proof_near
 from tieline.model.solver.infeasibility.precheck import precheck
 from tieline.model.solver.infeasibility.violation import Violation
 from tieline.model.solver.jobs import Execute, Job, Stage
+from tieline.model.solver.like_units import LikeUnits
 from tieline.model.solver.scenario import Scenario, Span
 from tieline.model.tolerances import ROUNDING
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
@@ -27,7 +28,15 @@ def solve(
     case: Case, execute: Execute, scenarios: Sequence[str] = SCENARIOS
 ) -> dict[str, Solution]:
     """Return a solution for each scenario, or raise `InfeasibleError` or `OutOfTimeError`."""
-    order = CanonicalOrder(case.with_assets(case.thermal.without_a_past()))
+    case = case.with_assets(case.thermal.without_a_past())
+    like = LikeUnits(case)
+    if like.merges and (found := like.restore(_solve(like.case, execute, scenarios), execute)):
+        return found
+    return _solve(case, execute, scenarios)
+
+
+def _solve(case: Case, execute: Execute, scenarios: Sequence[str]) -> dict[str, Solution]:
+    order = CanonicalOrder(case)
     solutions = solve_months(order.case, plan_scenarios(order.case, execute, scenarios), execute)
     return {name: order.restore(solution) for name, solution in solutions.items()}
 

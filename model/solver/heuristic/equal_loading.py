@@ -19,7 +19,7 @@ def load_equally(case: Case, schedule: Schedule, boundary: BoundaryConditions) -
     thermal, units = case.thermal, schedule.thermal_units
     output = schedule.thermal_mw.copy()
     low, high = thermal.unit_min_mw * units, thermal.unit_max_mw * units
-    rise, fall = _reach_mw(case, schedule)
+    rise, fall = reach_mw(case, schedule)
     cost = np.nan_to_num(thermal.cost_per_mwh)
     together = ((thermal.region[:, None] == thermal.region) & (cost[:, None] == cost)).astype(float)
     held = np.zeros(output.shape[1], dtype=bool)
@@ -39,7 +39,7 @@ def load_equally(case: Case, schedule: Schedule, boundary: BoundaryConditions) -
     return output
 
 
-def _reach_mw(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
+def reach_mw(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     """How far each cluster can rise [6] and fall [7] between each step and the next."""
     thermal, units = case.thermal, schedule.thermal_units
     change, unit_max = np.diff(units), thermal.unit_max_mw
