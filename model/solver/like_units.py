@@ -72,13 +72,13 @@ class LikeUnits:
         return _with_thermal(schedule, unit_mw[cluster] * units, units)
 
     def _job(self, scenario: str, month: Month, schedule: Schedule) -> Job[Schedule | None]:
-        case, units, output_mw = self._rows, schedule.thermal_units, schedule.thermal_mw
+        case = self._rows
 
         def state(step: int) -> BoundaryState | None:
-            is_inside = 0 < step < len(case.horizon)
-            return (
-                state_at(case, step, units[:, :step], output_mw[:, step - 1]) if is_inside else None
-            )
+            if not 0 < step < len(case.horizon):
+                return None
+            last = schedule.window(slice(step - 1, step))
+            return state_at(case, step, schedule.thermal_units[:, :step], last)
 
         window = case.in_scenario(scenario).window(month.steps)
         ends = BoundaryConditions(state(month.start), state(month.stop))
@@ -98,10 +98,11 @@ def dispatch_by_unit(
     first, size = np.unique(group, return_index=True)[1], np.bincount(group)
 
     def merged(state: BoundaryState | None) -> BoundaryState | None:
-        return state and BoundaryState(
-            state.units[first] * size[:, None],
-            state.output_mw[first] * size,
-            _merged(state.fleet, group),
+        return state and replace(
+            state,
+            units=state.units[first] * size[:, None],
+            output_mw=state.output_mw[first] * size,
+            fleet=_merged(state.fleet, group),
         )
 
     problem = (

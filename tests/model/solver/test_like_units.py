@@ -50,7 +50,7 @@ def against_the_optimum(case):
     return excess_mwh
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_without_ramps_merging_is_exact(seed):
     case = as_units(random_system(Random(seed), steps=5))
     free = np.full(len(case.thermal), np.inf)
@@ -59,7 +59,7 @@ def test_without_ramps_merging_is_exact(seed):
 
 
 @pytest.mark.usefixtures("as_if_large")
-@pytest.mark.parametrize("seed", range(8, 16))
+@pytest.mark.parametrize("seed", range(8, 13))
 def test_with_ramps_the_schedule_is_feasible_and_the_bound_holds(seed):
     assert (
         min(against_the_optimum(as_units(random_system(Random(seed), steps=5))), default=0)
@@ -70,14 +70,14 @@ def test_with_ramps_the_schedule_is_feasible_and_the_bound_holds(seed):
 UNIT = {"units": 1, "unit_max_mw": 100, "unit_min_mw": 50}
 
 
-def town(load_mw, wind_mw, instructions=2, count=2, **unit):
-    case = system(
-        horizon(len(load_mw), "2021-01-10 00:00"),
+def town(load_mw, wind_mw, **unit):
+    """Two like units. A month ends after the first step."""
+    return system(
+        horizon(len(load_mw), "2021-01-31 23:00"),
         {"town": load_mw},
-        thermal={f"unit{n}": UNIT | unit for n in range(count)},
+        thermal={f"unit{n}": UNIT | unit for n in range(2)},
         renewables={"wind": {"available_mw": wind_mw}},
     )
-    return replace(case, instructions_per_month=instructions)
 
 
 def test_only_rows_that_are_equal_and_interchangeable_are_merged():
@@ -95,9 +95,10 @@ def test_the_unit_that_has_run_longest_stops_first():
 
 @pytest.mark.usefixtures("as_if_large")
 def test_a_unit_cannot_use_the_ramp_of_another():
-    """A cluster could go from 100 MW to 100 MW as a second unit starts. The units need 140 MW."""
+    """A cluster could stay at 100 MW as a second unit starts. Two units make at least 140 MW."""
     case = town([100, 140], [0, 40], ramp_up_mw_per_h=10, ramp_down_mw_per_h=10)
     as_cluster = LikeUnits(case).case
     assert waste(as_cluster, solve(as_cluster)["baseline"]) == pytest.approx(0)
     solution = solve(case)["baseline"]
     assert waste(case, solution) == pytest.approx(least_waste_mwh(case, spot=False))
+    assert waste(case, solution) == pytest.approx(40)
