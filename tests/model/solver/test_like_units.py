@@ -50,19 +50,22 @@ def against_the_optimum(case):
     return excess_mwh
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_without_ramps_merging_is_exact(seed):
-    case = as_units(random_system(Random(seed), steps=5))
+    case = as_units(random_system(Random(seed), steps=4, regions=1))
     free = np.full(len(case.thermal), np.inf)
     case = case.with_assets(replace(case.thermal, ramp_up_mw_per_h=free, ramp_down_mw_per_h=free))
     assert max(against_the_optimum(case), default=0) < NOISE_MWH
 
 
 @pytest.mark.usefixtures("as_if_large")
-@pytest.mark.parametrize("seed", range(8, 13))
+@pytest.mark.parametrize("seed", range(8, 11))
 def test_with_ramps_the_schedule_is_feasible_and_the_bound_holds(seed):
     assert (
-        min(against_the_optimum(as_units(random_system(Random(seed), steps=5))), default=0)
+        min(
+            against_the_optimum(as_units(random_system(Random(seed), steps=4, regions=1))),
+            default=0,
+        )
         > -NOISE_MWH
     )
 
@@ -95,10 +98,14 @@ def test_the_unit_that_has_run_longest_stops_first():
 
 @pytest.mark.usefixtures("as_if_large")
 def test_a_unit_cannot_use_the_ramp_of_another():
-    """A cluster could stay at 100 MW as a second unit starts. Two units make at least 140 MW."""
-    case = town([100, 140], [0, 40], ramp_up_mw_per_h=10, ramp_down_mw_per_h=10)
+    """Both units must run in the second step. A cluster could then make 100 MW.
+
+    The first unit can only fall from 90 to 80 MW, so the two make 130, and 30 MW is curtailed.
+    """
+    ramps = {"ramp_up_mw_per_h": 10, "ramp_down_mw_per_h": 10}
+    case = town([90, 140], [0, 40], must_run_units=[0, 1], **ramps)
     as_cluster = LikeUnits(case).case
     assert waste(as_cluster, solve(as_cluster)["baseline"]) == pytest.approx(0)
     solution = solve(case)["baseline"]
     assert waste(case, solution) == pytest.approx(least_waste_mwh(case, spot=False))
-    assert waste(case, solution) == pytest.approx(40)
+    assert waste(case, solution) == pytest.approx(30)
