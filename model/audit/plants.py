@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tieline.model.audit import shifting
+from tieline.model.audit import proportion, shifting
 from tieline.model.audit.scenario import SYSTEM, Scenario
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case, Floats, Ints
@@ -139,26 +139,12 @@ def renewables(case: Case, result: Scenario) -> PlantTerms:
     rule = result.rule("Renewable output [8, 9]", case.renewables.names)
     rule.at_least(output, ("the floor", 0))
     rule.at_most(output, ("the available power", case.renewables.available_mw))
-    proportional_curtailment(case, result)
+    proportion.check(case, result)
     plants = case.renewables
     unused_mw, river = plants.available_mw - output[1], plants.kind == "run_of_river"
     waste_mw = ~river @ unused_mw + case.objective.water * (river @ unused_mw)
     credit_mw = plants.credit @ plants.available_mw
     return PlantTerms(credit_mw, 0, waste_mw, {"spilled_mwh": river @ unused_mw})
-
-
-def proportional_curtailment(case: Case, result: Scenario) -> None:
-    if result.name == "market":  # there, curtailment follows price
-        return
-    plants = case.renewables
-    rows = np.flatnonzero(np.isin(plants.kind, ("wind", "pv")))
-    names, region = [plants.names[row] for row in rows], plants.region[rows]
-    available_mw, power_mw = plants.available_mw[rows], result.power_mw(names)
-    offered, taken = case.by_region(region, available_mw), case.by_region(region, power_mw)
-    share = np.divide(taken, offered, out=np.zeros_like(taken), where=offered > 0)
-    result.rule("Proportional curtailment", names).equal(
-        ("output", power_mw), ("its share", available_mw * share[region])
-    )
 
 
 def starts_and_stops(case: Case, result: Scenario) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from tieline.model.horizon import Month
 from tieline.model.schedule import MonthSolve, Schedule, Solution, waste_mwh
 from tieline.model.solver.full_milp import Found, allowed_gap_mwh, is_small, prove
 from tieline.model.solver.heuristic.boundary_states import HorizonPlan
+from tieline.model.solver.heuristic.proportional_curtailment import share_curtailment
 from tieline.model.solver.heuristic.subproblem import Subproblem, SubproblemResult, solve_subproblem
 from tieline.model.solver.jobs import Done, Job, Stage
 
@@ -121,7 +122,7 @@ class Scenario:
             self.keep_if_better(span, done.value.schedule)
 
     def solution(self) -> Solution:
-        schedule = self.schedule()
+        schedule = share_curtailment(self.case, self.schedule())  # where no dispatch has yet
         by_step = waste_mwh(self.case, schedule)
         noise_mwh = _NOISE * self.case.load_mw.mean(1).sum() * len(by_step) + _NOISE
 

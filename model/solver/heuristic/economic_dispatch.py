@@ -12,6 +12,7 @@ from tieline.model.formulation.tie_breaks import greatest_tie_break, waste_weigh
 from tieline.model.schedule import Schedule
 from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
 from tieline.model.solver.heuristic.equal_loading import load_equally
+from tieline.model.solver.heuristic.proportional_curtailment import share_curtailment
 
 _ROUNDS = 6
 # HiGHS perturbs costs in proportion to the largest. At full strength that swamps the tie-breaking
@@ -45,7 +46,7 @@ def dispatch(
         if highs.solve_relaxed(**perturbation) is not Outcome.SOLVED:
             break
         if not _round(system, highs, everything=rounds_left == 1):
-            schedule = system.read(highs.value)
+            schedule = share_curtailment(case, system.read(highs.value))
             return schedule.with_power(thermal=load_equally(case, schedule, boundary))
     return None
 

@@ -1,6 +1,7 @@
 """Cost, carbon, shortfall and the alerts, on schedules that are written out by hand."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -8,14 +9,19 @@ import pytest
 
 from tests.handmade import horizon, results, schedule, solution, system
 from tests.oracle import least_shortfall_mwh, least_waste_mwh
+from tests.systems import solve
 from tieline.model.audit import audit
+from tieline.model.market.spot import clear_spot
 from tieline.model.schedule import Operation, Schedule
+from tieline.model.solver.jobs import in_turn
 from tieline.schemas.errors import AuditError
 from tieline.schemas.results import validate_results
 from tieline.schemas.settings import Reserve, Shortfall
+from tieline.tasks.inputs import read_case
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
 
+MARKET_HOUR = Path(__file__).parents[2] / "cases" / "market-hour"
 ABOUT = {"case": "town", "settings": {"solver": {"gap_pp": 100}}}
 COAL = {"units": 2, "unit_max_mw": 200, "unit_min_mw": 100}
 
@@ -101,3 +107,18 @@ def test_no_cause_is_named_for_a_rate_that_is_printed_as_zero(taken_mw, named):
     case = town([1100, 1100], COAL, wind_mw=1000)
     plan = schedule(case, thermal_units=[1], thermal_mw=[100], renewable_mw=[taken_mw])
     assert ("Largest cause" in " ".join(summary.findings(tables_of(case, plan), ABOUT))) == named
+
+
+def test_a_market_clears_on_a_schedule_with_shortfall():
+    inputs = read_case(MARKET_HOUR)
+    case = replace(inputs.case, shortfall=Shortfall(allow=True), reserve=Reserve(up_mw=1e4))
+    short = {"reserve_shortfall": Operation(np.array([[1e4, 1e4], [0, 0]]))}
+    solutions = {
+        name: replace(each, schedule=Schedule(each.schedule.operations | short))
+        for name, each in solve(inputs.case).items()
+    }
+    clearing = clear_spot(case, inputs.market, solutions["baseline"].schedule, in_turn)
+    audit(case, tables := results(case, solutions | {"market": clearing.solution}))
+    market = tables["annual"].filter(scenario="market").row(0, named=True)
+    assert market["spot_export_mwh"] > 0
+    assert market["shortfall_hours"] == market["hours"]
