@@ -19,7 +19,7 @@ APRIL = 3
 def main() -> None:
     case = read_case(EXAMPLE).case.in_scenario("baseline")
     month = case.window(case.horizon.months()[APRIL].steps)
-    [trajectory], _ = solve_horizon(month, [search_multipliers(month)])
+    [trajectory], _ = solve_horizon(month, [search_multipliers(month).multipliers])
     online, days = trajectory.committed.system, 1 + np.arange(len(month.horizon)) / 24
     need_gw = Relaxation(month, CutSets.of(month)).need_mw[SYSTEM] / 1e3
     capacity_gw, minimum_gw = online.capacity_mw.ravel() / 1e3, online.minimum_mw.ravel() / 1e3

@@ -64,5 +64,9 @@ class OutOfTimeError(TielineError):
     """The time limit passed with neither a schedule nor a proof that there is none."""
 
 
+class SolverError(TielineError):
+    """HiGHS reported an error of its own."""
+
+
 class AuditError(TielineError):
     """A result violates a constraint of the model, and is not published."""

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from tieline.model.assets.kind import BY_STEP, Columns, Plants
 from tieline.model.case import Case, Floats, Terms
-from tieline.model.formulation.algebra import Model
+
+if TYPE_CHECKING:
+    from tieline.model.formulation.algebra import Model
 
 HEADROOM_HOURS = 1  # for which a store must be able to keep up its reserve
 
@@ -51,7 +53,7 @@ class Stores(Plants):
         return np.column_stack([self.energy_before_mwh, self.energy_mwh, self.energy_after_mwh])
 
 
-def add_headroom(model: Model, name: str, power_mw: Floats, energy_mwh: Terms) -> Terms:
+def add_headroom(model: "Model", name: str, power_mw: Floats, energy_mwh: Terms) -> Terms:
     """Return the stores' reserve in each step: Σ min(power, energy ÷ 1 h), or less.
 
     Both arrays are shaped (store, step).

@@ -1,6 +1,6 @@
 """A Pyomo model whose constraints are written on arrays, so that each reads as its equation."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ class Model:
         self._omitted = omitted  # names of constraints that are left out
         self.pyomo = ConcreteModel()
         self.contradicted = False
+        self.named: dict[str, Terms] = {}  # the variables, in the shapes in which they were made
 
     def variables(
         self, name: str, lower: ArrayLike, upper: ArrayLike, *, integer: bool = False
@@ -37,7 +38,8 @@ class Model:
             block.values(), lower.ravel().tolist(), upper.ravel().tolist(), strict=True
         ):
             variable.lower, variable.upper = low, high
-        return np.fromiter(block.values(), object, lower.size).reshape(lower.shape)
+        self.named[name] = np.fromiter(block.values(), object, lower.size).reshape(lower.shape)
+        return self.named[name]
 
     def at_most(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
         rows = {}
@@ -66,8 +68,10 @@ class Model:
 
     def minimise(self, *parts: ArrayLike) -> None:
         """Set the objective to the sum of all that is given."""
-        terms = (term for part in parts for term in np.ravel(part).tolist())
-        self.pyomo.objective = Objective(expr=quicksum(terms))
+        self.pyomo.objective = Objective(expr=total(parts))
+
+    def sum_at_most(self, name: str, parts: Iterable[ArrayLike], limit: float) -> None:
+        self.at_most(name, total(parts), limit)
 
     def _add(self, name: str, rows: dict[int, Any]) -> None:
         self.pyomo.add_component(name, Constraint(list(rows), rule=rows))
@@ -76,6 +80,11 @@ class Model:
         if name not in self._omitted:
             sides = np.broadcast_arrays(_terms(left), _terms(right))
             yield from zip(sides[0].ravel().tolist(), sides[1].ravel().tolist(), strict=True)
+
+
+def total(parts: Iterable[ArrayLike]) -> Any:
+    """Return the sum of all terms of all the parts."""
+    return quicksum(term for part in parts for term in np.ravel(part).tolist())
 
 
 def _terms(side: ArrayLike) -> Terms:

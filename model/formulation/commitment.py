@@ -79,9 +79,8 @@ class CommitmentBounds:
         return replace(self, may_start=changes, may_stop=changes)
 
     def only_as(self, directions: Ints) -> Self:
-        """Starts where the direction is up, and stops where it is down. Step 0 has either."""
-        first = (np.arange(len(directions)) == 0) & (directions == 0)
-        return replace(self, may_start=(directions > 0) | first, may_stop=(directions < 0) | first)
+        """Starts where the direction is up, and stops where it is down."""
+        return replace(self, may_start=directions > 0, may_stop=directions < 0)
 
     @property
     def changes(self) -> Flags:
@@ -106,6 +105,10 @@ class Commitment:
     units_before: Terms  # in the step before; where there is none, the step's own
     starts: Terms
     stops: Terms
+    instructions: Terms  # (2, step): to start and to stop; 0 where they need no variable
+
+    def by_step(self) -> list[Terms]:
+        return [self.units, self.starts, self.stops, self.instructions]
 
 
 def memory_steps(case: Case) -> Ints:
@@ -154,9 +157,9 @@ def add_commitment(
     model.equal("unit_count", starts[unknown] - stops[unknown], units[unknown] - previous[unknown])
 
     segment = np.searchsorted(first, np.arange(steps), side="right") - 1
-    commitment = Commitment(
-        units[:, segment], units[:, segment], *np.zeros((2, len(units), steps), dtype=object)
-    )
+    none = np.zeros((len(units), steps), dtype=object)
+    online, instructions = units[:, segment], np.zeros((2, steps), dtype=object)
+    commitment = Commitment(online, online.copy(), none, none.copy(), instructions)
     commitment.units_before[:, first] = previous
     commitment.starts[:, first], commitment.stops[:, first] = starts, stops
     if bounds.settled:
@@ -167,8 +170,14 @@ def add_commitment(
     model.at_most("no_start", chosen[0][:, ~bounds.may_start[first]], 0)
     model.at_most("no_stop", chosen[1][:, ~bounds.may_stop[first]], 0)
     either_way = free.any(axis=0)
-    if case.instructions_per_month < np.inf:
-        _limit_instructions(model, case, chosen, highest, first)
+    allowed = np.add.reduceat(bounds.may_start + 1.0 * bounds.may_stop, case.horizon.month_starts)
+    settled_times = not (
+        bounds.may_start & bounds.may_stop & (before is not None or np.arange(steps) > 0)
+    ).any()
+    if case.instructions_per_month < np.inf and not (
+        settled_times and allowed.max() <= case.instructions_per_month
+    ):
+        commitment.instructions[:, first] = _limit_instructions(model, case, chosen, highest, first)
     else:
         either_way |= bounds.may_start[first] & bounds.may_stop[first]
     # Without [11], a start and a stop could cancel out, and so loosen the ramps.
@@ -194,7 +203,7 @@ def _chosen(model: Model, events: Terms, free: Ints, unknown: Flags) -> Terms:
 
 def _limit_instructions(
     model: Model, case: Case, chosen: Terms, highest: Ints, first: Ints
-) -> None:
+) -> Terms:
     """A chosen start needs a start instruction Y, and a chosen stop a stop instruction Z.
 
     [11]  Y[t] + Z[t] ≤ 1
@@ -211,6 +220,7 @@ def _limit_instructions(
         for month in case.horizon.months()
     ]
     model.at_most("eq12_instructions", np.fromiter(by_month, object), case.instructions_per_month)
+    return np.array([start_instruction, stop_instruction])
 
 
 def _keep_minimum_times(

@@ -20,7 +20,7 @@ def add_ramps(system: "System", kind: Assets, power_mw: Terms) -> None:
     if limits is None:
         return
     rise_mw, fall_mw = limits
-    rows = np.isfinite(rise_mw).any(1)
+    rows = ~np.isinf(rise_mw).any(1)  # a span of one step hands on all of them
     change_mw = np.diff(power_mw[rows])
     model.at_most(f"{name}_ramp_up", change_mw, rise_mw[rows])
     model.at_least(f"{name}_ramp_down", change_mw, -fall_mw[rows])

@@ -96,8 +96,10 @@ class System:
         """
         model, case, slacks = self.model, self.case, self.slacks
         supply_mw = self.total("injection_mw") + (slacks.short_mw - slacks.over_mw)
-        capacity_mw = self.total("up_reserve_mw") + slacks.up_reserve_mw
-        minimum_mw = self.total("down_reserve_mw") - slacks.down_reserve_mw
+        capacity_mw = self.total("up_reserve_mw") + (slacks.up_reserve_mw + slacks.short_mw.sum(0))
+        minimum_mw = self.total("down_reserve_mw") - (
+            slacks.down_reserve_mw + slacks.over_mw.sum(0)
+        )
         model.equal("eq2_balance", supply_mw, case.demand_mw)
         model.at_least("eq3_up_reserve", capacity_mw, case.capacity_need_mw)
         model.at_most("eq4_down_reserve", minimum_mw, case.minimum_room_mw)

@@ -17,7 +17,7 @@ class CanonicalOrder:
 
     def __init__(self, case: Case) -> None:
         supply_mw = case.wind_and_pv_mw + case.river_mw
-        regions = np.lexsort((supply_mw.mean(1), case.load_mw.mean(1)))
+        self._regions = regions = np.lexsort((supply_mw.mean(1), case.load_mw.mean(1)))
         kinds = [kind.in_regions(np.argsort(regions)) for kind in case.assets.values()]
         lines = _order(case.lines.in_regions(np.argsort(regions)))
         kinds = [kind.on_lines(lines) for kind in kinds]
@@ -34,6 +34,9 @@ class CanonicalOrder:
             table: solution.schedule[table].select(np.argsort(rows), slice(None))
             for table, rows in self._rows.items()
         }
+        for name in solution.schedule.operations.keys() - operations.keys():  # any shortfall
+            rows = slice(None) if name == "reserve_shortfall" else np.argsort(self._regions)
+            operations[name] = solution.schedule[name].select(rows, slice(None))
         return replace(solution, schedule=Schedule(operations))
 
 

@@ -1,152 +1,95 @@
 """Solve the scenarios of a case, as batches of jobs that the caller runs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from tieline.model.case import SCENARIOS, Case
-from tieline.model.schedule import Solution
-from tieline.model.solver.backend.highs import Deadline
-from tieline.model.solver.bound.multipliers import search_multipliers
+from tieline.model.case import SCENARIOS, Case, Floats
+from tieline.model.schedule import MonthSolve, Schedule, Solution
 from tieline.model.solver.canonical_order import CanonicalOrder
 from tieline.model.solver.full_milp import is_small
-from tieline.model.solver.heuristic.boundary_states import HorizonPlan, plan_horizon
-from tieline.model.solver.heuristic.subproblem import SubproblemResult
-from tieline.model.solver.infeasibility.diagnosis import diagnose, proof_near
-from tieline.model.solver.infeasibility.precheck import precheck
-from tieline.model.solver.infeasibility.violation import Violation
-from tieline.model.solver.jobs import Execute, Job, Stage
+from tieline.model.solver.jobs import Execute, Job, period_of
 from tieline.model.solver.like_units import LikeUnits
-from tieline.model.solver.scenario import Scenario, Span
-from tieline.model.tolerances import ROUNDING
+from tieline.model.solver.shortfall import Allowance, relaxed_shortfall_mw, scheduled_shortfall
+from tieline.model.solver.stages import plan_scenarios, solve_months
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 
-_SECONDS_TO_EXPLAIN = 60
+_OFFER = (
+    "\n  To see what would fall short instead, set allow = true under [shortfall] in case.toml."
+)
 
 
 def solve(
     case: Case, execute: Execute, scenarios: Sequence[str] = SCENARIOS
 ) -> dict[str, Solution]:
     """Return a solution for each scenario, or raise `InfeasibleError` or `OutOfTimeError`."""
-    case = case.with_assets(case.thermal.without_a_past())
-    like = LikeUnits(case)
-    if like.merges and (found := like.restore(_solve(like.case, execute, scenarios), execute)):
-        return found
-    return _solve(case, execute, scenarios)
+    order = CanonicalOrder(case.with_assets(case.thermal.without_a_past()))
+    can_trade = (order.case.ties.spot_limit_mw.any(0) & order.case.wind_and_pv_mw.any(0)).any()
+    distinct = scenarios if can_trade else ["baseline"]
+    try:
+        solved = _solve(order.case, execute, distinct)
+    except InfeasibleError as error:
+        if not case.shortfall.allow:
+            raise InfeasibleError(f"{error}{_OFFER}") from None
+        if not (solved := _solve_with_shortfall(order.case, execute, distinct)):
+            raise
+    return {
+        name: order.restore(solved.get(name) or _again(solved["baseline"])) for name in scenarios
+    }
 
 
 def _solve(case: Case, execute: Execute, scenarios: Sequence[str]) -> dict[str, Solution]:
-    order = CanonicalOrder(case)
-    solutions = solve_months(order.case, plan_scenarios(order.case, execute, scenarios), execute)
-    return {name: order.restore(solution) for name, solution in solutions.items()}
+    def as_it_is(case: Case) -> dict[str, Solution]:
+        return solve_months(case, plan_scenarios(case, execute, scenarios), execute)
+
+    like = LikeUnits(case)
+    return (like.merges and like.restore(as_it_is(like.case), execute)) or as_it_is(case)
 
 
-def plan_scenarios(
-    case: Case, execute: Execute, scenarios: Sequence[str] = SCENARIOS
-) -> dict[str, HorizonPlan]:
-    """Find each month's multipliers, then each scenario's instruction times, ends and bounds."""
-    if violation := precheck(case.in_scenario("baseline")):
-        raise InfeasibleError(violation.explain(case))
-    cases, months = {name: case.in_scenario(name) for name in scenarios}, case.horizon.months()
-    searches = [
-        Job("multipliers", name, str(month), search_multipliers, (each.window(month.steps),))
-        for name, each in cases.items()
-        for month in months
-    ]
-    found = iter(execute(searches))
-    period = str(months[0]) if len(months) == 1 else f"{months[0]} to {months[-1]}"
-    jobs = [
-        Job("plan", name, period, plan_horizon, (each, [next(found).value for _ in months]))
-        for name, each in cases.items()
-    ]
-    plans = {}
-    for name, done in zip(scenarios, execute(jobs), strict=True):
-        if isinstance(done.value, Violation):
-            raise InfeasibleError(_explain_dead_end(cases[name], done.value))
-        plans[name] = done.value
-    return plans
+def _again(solution: Solution) -> Solution:
+    """The solution of one scenario as that of another, which took no time of its own."""
+    return replace(solution, months=tuple(replace(month, seconds=0) for month in solution.months))
 
 
-def solve_months(
-    case: Case, plans: Mapping[str, HorizonPlan], execute: Execute
+def _solve_with_shortfall(
+    case: Case, execute: Execute, scenarios: Sequence[str]
 ) -> dict[str, Solution]:
-    """Solve the months between their planned ends, and close what gaps the full MILP can."""
-    scenarios = [Scenario(name, case.in_scenario(name), plan) for name, plan in plans.items()]
-    _solve_subproblems(scenarios, execute)
-    _prove(scenarios, lambda scenario: [scenario.horizon], execute)
-    for spot in scenarios[1:]:
-        _keep_spot_no_worse(scenarios[0], spot, execute)
-    _prove(scenarios, Scenario.parts, execute)
-    return {scenario.name: scenario.solution() for scenario in scenarios}
+    """Every scenario gets the baseline's shortfall. Empty if even that gives no schedule."""
+    baseline, months = case.in_scenario("baseline"), case.horizon.months()
 
+    def allowing(missed_mw: Floats) -> dict[str, Solution]:
+        allowance = Allowance.of(case, missed_mw)
+        with suppress(InfeasibleError, OutOfTimeError):
+            solved = _solve(case.with_assets(allowance), execute, scenarios)
+            return {name: allowance.declared_in(solution) for name, solution in solved.items()}
+        return {}
 
-def _solve_subproblems(scenarios: Sequence[Scenario], execute: Execute) -> None:
-    """Go on until every month has a schedule. One that fails is repaired with its neighbours."""
-    stage: Stage = "solve"
-    first, trying = scenarios[0], scenarios
-    while spans := [(scenario, span) for scenario in trying for span in scenario.unsolved()]:
-        results = execute([scenario.subproblem_job(stage, span) for scenario, span in spans])
-        for (scenario, span), done in zip(spans, results, strict=True):
-            scenario.take_result(span, done)
-            if done.value.schedule is None and _is_final(scenario, span, stage, done.value):
-                if scenario is first:
-                    raise _failure(first, span, done.value)
-                trying = [first]
-        stage = "repair"
-    for spot in scenarios[1:]:
-        if spot.unsolved():
-            spot.adopt(first.schedule())
-
-
-def _is_final(scenario: Scenario, span: Span, stage: Stage, result: SubproblemResult) -> bool:
-    tried_repair = stage == "repair" and result.timed_out
-    return result.explanation is not None or span == scenario.horizon or tried_repair
-
-
-def _failure(scenario: Scenario, span: Span, result: SubproblemResult) -> Exception:
-    if result.explanation is not None:
-        return InfeasibleError(result.explanation)
-    if result.impossible and span == scenario.horizon:
-        deadline = Deadline.start(_SECONDS_TO_EXPLAIN)
-        return InfeasibleError(diagnose(scenario.case, slice(*span), deadline))
-    return OutOfTimeError(
-        f"Ran out of time on {scenario.period(span)} with no schedule yet. This does not show that "
-        f"there is none. Raise solver.time_limit_s, now {scenario.case.solver.time_limit_s:g}."
+    if not is_small(case):
+        jobs = [
+            Job("shortfall", "baseline", str(m), relaxed_shortfall_mw, (baseline.window(m.steps),))
+            for m in months
+        ]
+        parts = [done.value for done in execute(jobs) if done.value is not None]
+        if (
+            len(parts) == len(months)
+            and np.hstack(parts).any()
+            and (solved := allowing(np.hstack(parts)))
+        ):
+            return solved
+    [done] = execute(
+        [Job("shortfall", "baseline", period_of(months), scheduled_shortfall, (baseline,))]
     )
+    if done.value is None:
+        return {}
+    schedule, missed_mw = done.value
+    return allowing(missed_mw) or dict.fromkeys(scenarios, _unbounded(case, schedule, missed_mw))
 
 
-def _explain_dead_end(case: Case, violation: Violation) -> str:
-    """The dynamic program blames the instructions; a MILP, where it is quick, knows better."""
-    steps, deadline = slice(0, violation.step + 1), Deadline.start(_SECONDS_TO_EXPLAIN)
-    if is_small(case.window(steps)):
-        return diagnose(case, steps, deadline)
-    return proof_near(case, violation.step, deadline) or violation.explain(case)
-
-
-def _prove(
-    scenarios: Sequence[Scenario], spans: Callable[[Scenario], list[Span]], execute: Execute
-) -> None:
-    open_spans = [(s, span) for s in scenarios for span in s.unproven(spans(s))]
-    if open_spans:
-        results = execute([scenario.proof_job(span) for scenario, span in open_spans])
-        for (scenario, span), done in zip(open_spans, results, strict=True):
-            scenario.take_proof(span, done)
-
-
-def _keep_spot_no_worse(baseline: Scenario, spot: Scenario, execute: Execute) -> None:
-    """The baseline's schedule is open to spot too. If it wins a month, start again from it."""
-    own, own_mwh = spot.schedule(), np.array(spot.monthly_waste_mwh())
-    excess_mwh = own_mwh - baseline.monthly_waste_mwh()
-    if (excess_mwh <= ROUNDING).all():
-        return
-    spot.start_from(fallback := baseline.schedule())
-    spans = spot.unsolved()
-    results = execute([spot.subproblem_job("repair", span, like=fallback) for span in spans])
-    for span, done in zip(spans, results, strict=True):
-        if done.value.schedule is not None:
-            spot.take_result(span, done)
-        spot.keep_if_better(span, fallback)
-    # The best year may move waste into a month. That stands if no year is the worse for it.
-    no_year_worse = np.bincount([m.year for m in spot.months], excess_mwh).max() <= ROUNDING
-    if no_year_worse and own_mwh.sum() < sum(spot.monthly_waste_mwh()) - ROUNDING:
-        spot.adopt(own)
+def _unbounded(case: Case, schedule: Schedule, missed_mw: Floats) -> Solution:
+    """A schedule with its shortfall, of whose waste nothing is proven."""
+    months = case.horizon.months()
+    solves = tuple(MonthSolve(month, 0, 0, cached=False) for month in months)
+    solution = Solution(schedule, solves, {month.year: 0.0 for month in months})
+    return Allowance.of(case, missed_mw).declared_in(solution)

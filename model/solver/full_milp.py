@@ -26,7 +26,8 @@ class Found:
 
 def is_small(case: Case) -> bool:
     """Return whether the full MILP is worth trying. Asking for no gap raises the limit."""
-    size = sum(len(kind) for kind in case.assets.values() if kind.couplings) * len(case.horizon)
+    linked = sum(len(kind) for kind in case.assets.values() if kind.couplings)
+    size = linked * len(case.horizon)
     return size <= (_SMALL if case.solver.gap_pp > 0 else _SMALL_FOR_THE_OPTIMUM)
 
 
@@ -44,7 +45,7 @@ def solve_milp(
     boundary: BoundaryConditions,
     start: Schedule | None,
     deadline: Deadline,
-    **limits: int,
+    nodes: int | None = None,
 ) -> Found:
     system = System(case, bounds, boundary)
     system.model.minimise(*system.waste_mwh())
@@ -52,7 +53,7 @@ def solve_milp(
     if start is not None:
         highs.warm_start((system.commitment.units, start.thermal_units), *system.integers_in(start))
     # Half the gap, so that it still holds once the horizon is split into months.
-    outcome = highs.solve_integer(allowed_gap_mwh(case) / 2, **limits)
+    outcome = highs.solve_integer(allowed_gap_mwh(case) / 2, nodes)
     if outcome is not Outcome.SOLVED:
         return Found(None, highs.bound, outcome is Outcome.INFEASIBLE, deadline.ran_out)
     rough = system.read(highs.value)

@@ -5,9 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
+from tieline.model.horizon import Month
+
 T = TypeVar("T")
 
-Stage = Literal["multipliers", "plan", "solve", "repair", "prove", "clear"]
+Stage = Literal[
+    "multipliers", "plan", "solve", "repair", "prove", "improve", "cost", "shortfall", "clear"
+]
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,11 @@ class Execute(Protocol):
     """Runs jobs that do not depend on each other, and gives their results in the same order."""
 
     def __call__(self, jobs: Sequence[Job[T]]) -> list[Done[T]]: ...
+
+
+def period_of(months: Sequence[Month]) -> str:
+    """Return how a job names these months."""
+    return str(months[0]) if len(months) == 1 else f"{months[0]} to {months[-1]}"
 
 
 def in_turn(jobs: Sequence[Job[T]]) -> list[Done[T]]:

@@ -1,21 +1,29 @@
 """A scenario while it is being solved: its subproblems, what each has yielded, and its bounds."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from tieline.model.case import Case
-from tieline.model.formulation.commitment import BoundaryConditions, state_at
+from tieline.model.formulation.commitment import BoundaryConditions, BoundaryState, state_at
 from tieline.model.horizon import Month
 from tieline.model.schedule import MonthSolve, Schedule, Solution, waste_mwh
 from tieline.model.solver.full_milp import Found, allowed_gap_mwh, is_small, prove
 from tieline.model.solver.heuristic.boundary_states import HorizonPlan
+from tieline.model.solver.heuristic.fix_and_optimise import (
+    can_lower_cost,
+    can_lower_waste,
+    lower_cost,
+    lower_waste,
+)
 from tieline.model.solver.heuristic.proportional_curtailment import share_curtailment
 from tieline.model.solver.heuristic.subproblem import Subproblem, SubproblemResult, solve_subproblem
-from tieline.model.solver.jobs import Done, Job, Stage
+from tieline.model.solver.jobs import Done, Job, Stage, period_of
 
 Span = tuple[int, int]  # steps from one month's start to the same or a later month's stop
 
 _NOISE = 1e-7
+_STEPS_AT_ONCE = 800  # a horizon up to this long is improved as one, across its month ends
 
 
 class Scenario:
@@ -71,12 +79,7 @@ class Scenario:
 
     def start_from(self, schedule: Schedule) -> None:
         """Begin again, from the month ends of a schedule that keeps every constraint."""
-        units = schedule.thermal_units
-        self._month_ends = {
-            step: state_at(self.case, step, units[:, :step], schedule.window(slice(step - 1, step)))
-            for step in (month.start for month in self.months[1:])
-        }
-        self._solved = {}
+        self._month_ends, self._solved = self._states_in(schedule), {}
 
     def keep_if_better(self, span: Span, schedule: Schedule) -> None:
         """Take a subproblem from a schedule that shares its ends."""
@@ -121,6 +124,36 @@ class Scenario:
             self.adopt(self.schedule())
             self.keep_if_better(span, done.value.schedule)
 
+    def waste_jobs(self) -> dict[Span, Job[Schedule]]:
+        """Return a search for less waste in each span that keeps its year above the gap."""
+        by_step, jobs = waste_mwh(self.case, self.schedule()), {}
+
+        def is_above_gap(span: Span) -> bool:
+            allowed_mwh = allowed_gap_mwh(self.case.window(slice(*span)))
+            return bool(by_step[slice(*span)].sum() > self._bound_mwh(span) + allowed_mwh)
+
+        years = {year for year, span in self._years.items() if is_above_gap(span)}
+        for span, case, boundary, schedule in self._to_improve() if years else ():
+            is_open = any(month.year in years for month in self._months_in(span))
+            if is_open and is_above_gap(span) and not is_small(case) and can_lower_waste(case):
+                arguments = case, boundary, schedule, self._bound_mwh(span)
+                jobs[span] = Job("improve", self.name, self.period(span), lower_waste, arguments)
+        return jobs
+
+    def cost_jobs(self) -> dict[Span, Job[Schedule]]:
+        """Return a search for less cost in each span where the time limit pays for one."""
+        return {
+            span: Job("cost", self.name, self.period(span), lower_cost, (case, boundary, schedule))
+            for span, case, boundary, schedule in self._to_improve()
+            if can_lower_cost(case, schedule)
+        }
+
+    def take_improvement(self, span: Span, done: Done[Schedule]) -> None:
+        self._charge(span, done.seconds, done.cached)
+        known = self.schedule()
+        before, after = known.window(slice(span[0])), known.window(slice(span[1], None))
+        self.adopt(Schedule.join([before, done.value, after]))
+
     def solution(self) -> Solution:
         schedule = share_curtailment(self.case, self.schedule())  # where no dispatch has yet
         by_step = waste_mwh(self.case, schedule)
@@ -139,8 +172,25 @@ class Scenario:
         return Solution(schedule, tuple(months), years)
 
     def period(self, span: Span) -> str:
-        months = self._months_in(span)
-        return str(months[0]) if len(months) == 1 else f"{months[0]} to {months[-1]}"
+        return period_of(self._months_in(span))
+
+    def _to_improve(self) -> Iterator[tuple[Span, Case, BoundaryConditions, Schedule]]:
+        """Spans that can be changed side by side, each between the states that it has now."""
+        schedule, as_one = self.schedule(), self.horizon[1] <= _STEPS_AT_ONCE
+        states = {} if as_one else self._states_in(schedule)
+        for span in pairwise([0, *states, self.horizon[1]]):
+            boundary, steps = (
+                BoundaryConditions(states.get(span[0]), states.get(span[1])),
+                slice(*span),
+            )
+            yield span, self.case.window(steps), boundary, schedule.window(steps)
+
+    def _states_in(self, schedule: Schedule) -> dict[int, BoundaryState]:
+        units = schedule.thermal_units
+        return {
+            step: state_at(self.case, step, units[:, :step], schedule.window(slice(step - 1, step)))
+            for step in (month.start for month in self.months[1:])
+        }
 
     def _spans(self) -> list[Span]:
         return list(pairwise([0, *sorted(self._month_ends), self.horizon[1]]))

@@ -138,7 +138,10 @@ def _optimality_gap(tables: Tables, about: About) -> Iterator[str]:
 
 def _months_above_gap(tables: Tables, about: About) -> Iterator[str]:
     excess = (pl.col("gap_pp") - _target_gap(about)).alias("excess")
+    # A month's own bound lets it start afresh, so it matters only where its year falls short.
+    years = tables["annual"].filter(excess > 1e-6)
     above = tables["solves"].with_columns(excess).filter(pl.col("excess") > 1e-6)
+    above = above.join(years, on=["scenario", "year"], how="semi", maintain_order="left")
     for (scenario,), months in above.group_by("scenario", maintain_order=True):
         worst = months.top_k(MONTHS_NAMED, by="excess").sort("year", "month")
         named = [

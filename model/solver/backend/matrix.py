@@ -5,36 +5,42 @@ all rows here are flat sums, which can be read off directly.
 """
 
 from collections.abc import Iterable
-from itertools import accumulate, chain
+from itertools import chain
 from typing import Any
 
-import highspy
 import numpy as np
 from pyomo.core import Constraint, Var, minimize
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpression
 from pyomo.repn import generate_standard_repn
 
+from tieline.model.case import Floats, Ints
 from tieline.model.formulation.algebra import Model
+from tieline.model.solver.backend.program import LinearProgram
 
 
 class Matrix:
     def __init__(self, model: Model) -> None:
         self._variables = list(model.pyomo.component_data_objects(Var))
         self._column = {id(variable): index for index, variable in enumerate(self._variables)}
-        self.integer = np.flatnonzero([variable.is_integer() for variable in self._variables])
         if model.pyomo.objective.sense != minimize or any(each.fixed for each in self._variables):
             raise NotImplementedError("The objective must be minimised, and no variable fixed.")
-        self.lp = highspy.HighsLp()
-        self._set_columns(model.pyomo.objective.expr)
-        self._set_rows(model.pyomo.component_data_objects(Constraint, active=True))
+        cost, offset = self.dense(model.pyomo.objective.expr)
+        self.program = LinearProgram(
+            cost,
+            np.array([variable.lower for variable in self._variables], float),
+            np.array([variable.upper for variable in self._variables], float),
+            np.array([variable.is_integer() for variable in self._variables], bool),
+            *self._rows(model.pyomo.component_data_objects(Constraint, active=True)),
+            offset,
+        )
 
     def columns(self, terms: list[Any]) -> list[int]:
-        """Each variable's column, and -1 for a number."""
+        """Return each variable's column, and -1 for a number."""
         return [self._column.get(id(term), -1) for term in terms]
 
     def row(self, expression: Any) -> tuple[dict[int, float], float]:
-        """An expression's coefficient in each column, and its constant."""
+        """Return an expression's coefficient in each column, and its constant."""
         row: dict[int, float] = {}
         constant, is_sum = 0.0, type(expression) in (LinearExpression, SumExpression)
         for term in expression.args if is_sum else (expression,):
@@ -55,14 +61,14 @@ class Matrix:
                     row[column] = row.get(column, 0.0) + coefficient
         return row, constant
 
-    def _set_columns(self, objective: Any) -> None:
-        lp, (costs, offset) = self.lp, self.row(objective)
-        lp.num_col_, lp.offset_ = len(self._variables), offset
-        lp.col_cost_ = np.array([costs.get(column, 0.0) for column in range(lp.num_col_)])
-        lp.col_lower_ = [variable.lower for variable in self._variables]
-        lp.col_upper_ = [variable.upper for variable in self._variables]
+    def dense(self, expression: Any) -> tuple[Floats, float]:
+        """Return the same, with a coefficient for every column."""
+        row, constant = self.row(expression)
+        coefficients = np.zeros(len(self._variables))
+        coefficients[list(row)] = list(row.values())
+        return coefficients, constant
 
-    def _set_rows(self, constraints: Iterable[Any]) -> None:
+    def _rows(self, constraints: Iterable[Any]) -> tuple[Floats, Floats, Ints, Ints, Floats]:
         """Constraints on the same expression, as the two ramps are, share one row."""
         bounded: dict[int, tuple[Any, float, float]] = {}
         for constraint in constraints:
@@ -75,11 +81,10 @@ class Matrix:
             )
         compiled = [self.row(body) for body, _, _ in bounded.values()]
         rows, constants = [row for row, _ in compiled], [constant for _, constant in compiled]
-        lp, matrix = self.lp, self.lp.a_matrix_
-        lp.num_row_ = len(rows)
-        lp.row_lower_ = np.subtract([lower for _, lower, _ in bounded.values()], constants)
-        lp.row_upper_ = np.subtract([upper for _, _, upper in bounded.values()], constants)
-        matrix.format_ = highspy.MatrixFormat.kRowwise
-        matrix.start_ = [0, *accumulate(map(len, rows))]
-        matrix.index_ = list(chain.from_iterable(rows))
-        matrix.value_ = list(chain.from_iterable(row.values() for row in rows))
+        return (
+            np.subtract([lower for _, lower, _ in bounded.values()], constants),
+            np.subtract([upper for _, _, upper in bounded.values()], constants),
+            np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64)),
+            np.fromiter(chain.from_iterable(rows), np.int64),
+            np.fromiter(chain.from_iterable(row.values() for row in rows), float),
+        )

@@ -20,7 +20,7 @@ def price_budgets(
 
     Returns the multipliers, and the Lagrangian of the cheapest trajectory at them.
     """
-    unpriced = month.base_cost[~month.stored.any(axis=1), 0]
+    unpriced = month.base_cost[~month.is_stored, 0]
     highest = month.highest_multipliers[:, 0]
     blocks, accounts = np.nonzero(month.stored * month.is_budget)
     # At these values, a block that uses a budget changes places with one that does not.

@@ -31,9 +31,19 @@ class CapacityIntervals:
 
     @classmethod
     def of(
-        cls, thermal: Thermal, clusters: Flags, count: int, low_mw: float, high_mw: float
+        cls,
+        thermal: Thermal,
+        clusters: Flags,
+        count: int,
+        low_mw: float,
+        high_mw: float,
+        *,
+        real: bool = False,
     ) -> Self:
-        """Return at most `count`. Those below `low_mw` are one, as are those above `high_mw`."""
+        """Return at most `count`. Those below `low_mw` are one, as are those above `high_mw`.
+
+        With `real`, each has the figures of one commitment in it, which gives no bound.
+        """
         fleets, epoch = _epochs(thermal, clusters)
         fronts = [_front(*fleet) for fleet in fleets]
         tops = _tops(np.concatenate([capacity for capacity, _ in fronts]), count)
@@ -49,6 +59,11 @@ class CapacityIntervals:
             )
             capacity_mw[row] = np.where(in_reach, np.minimum(tops, capacity[-1]), OUT_OF_REACH_MW)
             minimum_mw[row] = minimum[np.minimum(above, len(capacity) - 1)]
+            if real:
+                top = np.searchsorted(capacity, tops + ROUNDING).clip(1) - 1
+                top[-1] = np.searchsorted(capacity, high_mw).clip(above[-1]).clip(max=top[-1])
+                capacity_mw[row] = np.where(in_reach, capacity[top], OUT_OF_REACH_MW)
+                minimum_mw[row] = minimum[top]
         least_mw = np.min([_least_above(bottoms, *fleet[:3]) for fleet in fleets], axis=0)
         return cls(least_mw, tops, epoch, capacity_mw, minimum_mw)
 

@@ -17,7 +17,7 @@ from tieline.model.solver.bound.step_cost import StepCosts
 
 MOST_INSTRUCTIONS = 124  # beyond four a day, a plan uses no more and a bound assumes no limit
 
-_COSTS_AT_ONCE = 60_000
+_COSTS_AT_ONCE = 30_000
 _VALUES_AT_ONCE = 25_000_000
 _GRAIN_MWH = 2.0**-20  # its multiples add up exactly, so ties break alike whatever came before
 
@@ -29,6 +29,7 @@ class Start:
     carried: Floats  # the cost of entering in each state
     instructions: int
     unlimited: bool = False  # any change is free
+    fixed: Ints | None = None  # by step: the state that a trajectory must be in, or -1
 
     @classmethod
     def for_plan(cls, month: Case, carried: Floats) -> Self:
@@ -50,6 +51,7 @@ class Path(NamedTuple):
     states: Ints  # (step,)
     directions: Ints  # (step,): 1 for a start instruction, and -1 for a stop instruction
     entry: int  # the state before the first step
+    cost_mwh: float  # without the constant; inf if no trajectory gets through
 
 
 class DynamicProgram:
@@ -63,14 +65,14 @@ class DynamicProgram:
     def arrivals(self, starts: Sequence[Start]) -> dict[Start, Floats]:
         """Return for each start the least cost of ending the month in each state."""
         values = {start: start.value for start in starts}
-        for step, cost in self._step_costs(0, self._steps):
+        for step, cost in self.step_costs():
             values = {s: self._next(value, cost, s, step) for s, value in values.items()}
         return {start: value[-1] for start, value in values.items()}
 
     def dead_end(self, start: Start) -> tuple[int, Flags]:
         """Return the first step that no trajectory gets through, and the states that reach it."""
         value = start.value
-        for step, cost in self._step_costs(0, self._steps):
+        for step, cost in self.step_costs():
             reached = self._next(value, np.zeros_like(cost), start, step)
             if (value := reached + cost).min() == np.inf:
                 break
@@ -92,6 +94,7 @@ class DynamicProgram:
             if stop == self._steps:
                 state = int(values[-1][-1].argmin()) if last is None else last
                 k = int(values[-1][:, state].argmin())
+                cost_mwh = float(values[-1][k, state])
             for step in reversed(range(first, stop)):
                 path[step], before, after = state, values[step - first], values[step - first + 1]
                 cost = costs[step - first][state]
@@ -110,14 +113,16 @@ class DynamicProgram:
                 elif after[k, state] < before[k, state] + cost:
                     k, state = k - 1, self._states.transitions.source(before[k - 1], state)
                 directions[step] = np.sign(path[step] - state)
-        return Path(path, directions, state)
+        return Path(path, directions, state, cost_mwh)
 
     def _through(
         self, start: Start, value: Floats, first: int, stop: int
     ) -> tuple[list[Floats], list[Floats]]:
         """The values before the first step and after each, and each step's costs."""
         values, costs = [value], []
-        for step, cost in self._step_costs(first, stop):
+        for step, cost in self.step_costs(first, stop):
+            if start.fixed is not None and start.fixed[step] >= 0:
+                cost = np.where(np.arange(len(cost)) == start.fixed[step], 0, np.inf)
             values.append(self._next(values[-1], cost, start, step))
             costs.append(cost)
         return values, costs
@@ -135,9 +140,10 @@ class DynamicProgram:
         after += cost
         return after
 
-    def _step_costs(self, first: int, stop: int) -> Iterator[tuple[int, Floats]]:
-        """Each step with its cost in each state, worked out in batches that share a fleet."""
-        at_once = max(_COSTS_AT_ONCE // len(self._states), 16)
+    def step_costs(self, first: int = 0, stop: int | None = None) -> Iterator[tuple[int, Floats]]:
+        """Yield each step with its cost in each state, worked out in batches that share a fleet."""
+        stop = self._steps if stop is None else stop
+        at_once = max(_COSTS_AT_ONCE // len(self._states), 4)
         changes = [int(step) for step in self._fleet_changes if first < step < stop]
         for since, until in pairwise([first, *changes, stop]):
             committed = self._states.every(self._first + since)

@@ -29,6 +29,11 @@ class Bounds:
     year_mwh: dict[int, float]
     share_mwh: list[float]  # each month's cost on the cheapest trajectory through the horizon
 
+    def raised_to(self, others_mwh: Sequence[float]) -> "Bounds":
+        """Return these bounds, with each month's raised to another bound if that is higher."""
+        month_mwh, share_mwh = np.maximum([self.month_mwh, self.share_mwh], others_mwh).tolist()
+        return Bounds(month_mwh, self.year_mwh, share_mwh)
+
 
 def solve_horizon(
     case: Case, multipliers: Sequence[Floats]
@@ -98,5 +103,7 @@ def _violation(relaxation: Relaxation, states: States, step: int, reached: Flags
     constraint, cut = list(misses)[nearest_mw.argmax()]
     # A state whose units have gone out of service is short by all that the step needs.
     most_mw = max(need_mw[cut], relaxation.case.thermal.capacity_mw[:, step].sum())
+    limited = relaxation.case.instructions_per_month <= MOST_INSTRUCTIONS
+    cause = INSTRUCTIONS if limited and step > 0 and len(relaxation.case.thermal) else None
     mw = float(np.clip(nearest_mw.max(), 0, most_mw))
-    return Violation(constraint, relaxation.cut_sets.members[cut], step, mw, INSTRUCTIONS)
+    return Violation(constraint, relaxation.cut_sets.members[cut], step, mw, cause)

@@ -9,15 +9,18 @@ energy is wanted.
 """
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from tieline.model.assets.flexibility import Block, Flexibility, Ledger
-from tieline.model.case import Case, Flags, Floats, Ints
+from tieline.model.case import Case, Flags, Floats, Ints, Terms
 from tieline.model.solver.bound.capacity_intervals import least_minimum_mw
 from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
+from tieline.model.tolerances import ROUNDING
 
 
 def relaxed_kinds(case: Case) -> dict[str, Flexibility]:
@@ -45,7 +48,7 @@ class Accounts:
         every_step = np.broadcast_to(values, self.ledger.drawn_mw.shape)
         return np.add.reduceat(every_step, self.ledger.starts, axis=1)
 
-    def by_step(self, values: Floats) -> Floats:
+    def by_step(self, values: Terms) -> Terms:
         """Repeat each period's value for its steps."""
         steps = self.ledger.drawn_mw.shape[1]
         return np.repeat(values, np.diff(self.ledger.starts, append=steps), axis=1)
@@ -54,15 +57,18 @@ class Accounts:
 class Relaxation:
     """What a month's step costs are made from, whatever the multipliers."""
 
+    penalty = np.inf  # of each MWh by which a step misses its balance or a reserve
+
     def __init__(
         self, case: Case, cut_sets: CutSets, kinds: Mapping[str, Flexibility] | None = None
     ) -> None:
         self.case, self.cut_sets = case, cut_sets
         self.kinds = relaxed_kinds(case) if kinds is None else kinds
         steps, parts = len(case.horizon), self.kinds.values()
-        # By cut-set and step: supply less demand at the greatest injection, without thermal plant.
-        self.spare_mw: Floats = -(cut_sets.members @ case.demand_mw)
-        self.spare_mw += sum(cut_sets.total(part.region, part.injection_mw) for part in parts)
+        # Supply less demand at the greatest injection, without thermal plant.
+        injection_mw = sum(case.by_region(part.region, part.injection_mw) for part in parts)
+        self.region_spare_mw: Floats = injection_mw - case.demand_mw
+        self.spare_mw: Floats = cut_sets.members @ self.region_spare_mw  # (cut-set, step)
         # By step: what thermal capacity must cover [3], and the room for its minimum output [4].
         self.reserve_need_mw = case.capacity_need_mw - sum(part.up_reserve_mw for part in parts)
         self.reserve_room_mw = case.minimum_room_mw - sum(part.down_reserve_mw for part in parts)
@@ -75,9 +81,11 @@ class Relaxation:
                 rows = slice(count, count := count + len(part.region))
                 self.accounts.append(Accounts(ledger, part.region, rows))
             blocks += [row for block in part.blocks for row in self._rows(part, block, first)]
-        self.block_mw = np.array([row[0] for row in blocks]).reshape(-1, *self.spare_mw.shape)
-        figures = np.array([row[1] for row in blocks]).reshape(-1, 3, steps)
-        self.base_cost, self.reserve_mw, self.held_mw = figures.transpose(1, 0, 2)  # (block, step)
+        self.region_block_mw = np.array([row[0] for row in blocks]).reshape(-1, *case.load_mw.shape)
+        figures = np.array([row[1] for row in blocks]).reshape(-1, 4, steps).transpose(1, 0, 2)
+        self.base_cost, self.reserve_mw, self.held_mw, total_mw = figures  # each (block, step)
+        # Shaped (block, cut-set, step).
+        self.block_mw = np.minimum(cut_sets.members @ self.region_block_mw, total_mw[:, None])
         self.stored = np.zeros((len(blocks), count))  # (block, account)
         for index, row in enumerate(blocks):
             self.stored[index, list(row[2])] = list(row[2].values())
@@ -86,8 +94,8 @@ class Relaxation:
         self, part: Flexibility, block: Block, first_account: int
     ) -> Iterator[tuple[Floats, list[Floats], dict[int, float]]]:
         """A block's entries in the merit order: one for each asset, or one if all cost the same."""
-        size, cost, reserve, held = np.broadcast_arrays(
-            block.size_mw, block.cost, block.reserve_mw, block.held_mw
+        size, cost, reserve, held, total = np.broadcast_arrays(
+            block.size_mw, block.cost, block.reserve_mw, block.held_mw, block.total_mw
         )
         assets = np.arange(len(part.region))
         pooled = not block.stored and np.ndim(block.cost) == 0 and not reserve.any()
@@ -95,10 +103,43 @@ class Relaxation:
         for rows in [assets] if pooled else assets[:, None]:
             row = int(rows[0])
             yield (
-                np.minimum(self.cut_sets.total(part.region[rows], size[rows]), block.total_mw),
-                [cost[row], reserve[row], held[row]],
+                self.case.by_region(part.region[rows], size[rows]),
+                [cost[row], reserve[row], held[row], total[row]],
                 {first_account + n * len(assets) + row: mwh[row] for n, mwh in enumerate(stored)},
             )
+
+    def changed(self, **fields: object) -> Self:
+        """Return a copy with other values for some fields."""
+        other = copy(self)
+        for name in [
+            name
+            for name in vars(other)
+            if isinstance(getattr(type(self), name, None), cached_property)
+        ]:
+            delattr(other, name)
+        vars(other).update(fields)
+        return other
+
+    def near(self, used_mw: Floats, share: float, blocks: Flags) -> Self:
+        """Return a trust region, in which some blocks stay within a share of their size of a use.
+
+        `used_mw` is shaped (block, step). The result is no relaxation, and serves only heuristics.
+        """
+        size_mw = self.block_mw[:, SYSTEM]
+        reach_mw = np.where(blocks[:, None], share, 1) * size_mw
+        least_mw, most_mw = np.clip([used_mw - reach_mw, used_mw + reach_mw], 0, size_mw)
+        spread = self.block_mw / np.maximum(size_mw, ROUNDING)[:, None]
+        # The part of a block that holds reserve is used last.
+        held_mw = np.maximum(np.array([least_mw, most_mw]) - (size_mw - self.held_mw), 0)
+        lost_mw = held_mw * self.reserve_mw / np.maximum(self.held_mw, ROUNDING)
+        return self.changed(
+            block_mw=spread * (most_mw - least_mw)[:, None],
+            spare_mw=self.spare_mw - (spread * least_mw[:, None]).sum(0),
+            reserve_need_mw=self.reserve_need_mw + lost_mw[0].sum(0),
+            reserve_room_mw=self.reserve_room_mw - (self.held_mw - held_mw[1]).sum(0),
+            reserve_mw=lost_mw[1] - lost_mw[0],
+            held_mw=held_mw[1] - held_mw[0],
+        )
 
     def zero_multipliers(self) -> Floats:
         return np.zeros((self.stored.shape[1], len(self.case.horizon)))
@@ -108,9 +149,8 @@ class Relaxation:
         return np.asarray(self.base_cost + self.stored @ multipliers)
 
     def constant_mwh(self, multipliers: Floats) -> float:
-        """Return the part of the Lagrangian that does not depend on the commitment."""
-        paying = (np.minimum(self.costs(multipliers), 0) * self.block_mw[:, SYSTEM]).sum()
-        total = (paying + (multipliers * self.gain_mw).sum()) * self.case.horizon.step_hours
+        """Return the part of the Lagrangian that is in no step's cost."""
+        total = (multipliers * self.gain_mw).sum() * self.case.horizon.step_hours
         for accounts in self.accounts:
             ledger = accounts.ledger
             # Each level is at the end of its range that costs less.
@@ -132,9 +172,20 @@ class Relaxation:
 
     @cached_property
     def is_budget(self) -> Flags:
-        """The accounts that are balanced only once, as a month's water is."""
-        flags = [len(each.ledger.starts) == 1 for each in self.accounts for _ in each.region]
+        """The accounts that are balanced only once a month, as water is."""
+        months = len(self.case.horizon.months())
+        flags = [len(each.ledger.starts) <= months for each in self.accounts for _ in each.region]
         return np.array(flags, dtype=bool)
+
+    @cached_property
+    def is_stored(self) -> Flags:
+        """The blocks that move energy in an account."""
+        return np.asarray(self.stored.any(axis=1))
+
+    @cached_property
+    def is_shifting(self) -> Flags:
+        """The blocks that move energy in an account that is no budget."""
+        return np.asarray(self.stored[:, ~self.is_budget].any(axis=1))
 
     def shifts_energy(self, kind: Flexibility) -> bool:
         """Return whether a kind has accounts that are balanced within a month, as storage has."""

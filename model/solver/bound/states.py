@@ -1,5 +1,6 @@
 """The states of the dynamic program: the capacity committed in the system, and in one cut-set."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -21,6 +22,7 @@ from tieline.model.tolerances import MARGIN_MW
 _TRACKED_INTERVALS = 24
 _REST_INTERVALS = 1024
 _FEWER_WHEN_TRACKING = 2
+_MOST_INSTRUCTIONS_TO_TRACK = 16  # with more, the LP sees congestion as well, and far sooner
 _WORTH_TRACKING = 0.001  # of available wind and PV
 
 
@@ -39,6 +41,32 @@ class Committed:
     system: Online
     parts: dict[int, Online]  # by cut-set: the tracked one and the rest, if one is tracked
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of the states, without the axis of the steps."""
+        every = (self.system, *self.parts.values())
+        return np.broadcast_shapes(*(online.capacity_mw.shape for online in every))[1:]
+
+    def at(self, rows: Ints) -> "Committed":
+        """Return a trajectory's states in some steps. States that hold in every step stay."""
+        if len(self.system.capacity_mw) == 1:
+            return self
+        return self._each(lambda _, one: Online(one.capacity_mw[rows], one.minimum_mw[rows]))
+
+    def worst(self, need_mw: Floats) -> "Committed":
+        """Return for each step a state that is no better than any that covers the need."""
+
+        def of(cut: int, online: Online) -> Online:
+            capacity_mw = np.maximum(online.capacity_mw.min((1, 2)), need_mw[cut])
+            minimum_mw = np.broadcast_to(online.minimum_mw.max((1, 2)), capacity_mw.shape)
+            return Online(capacity_mw[:, None, None], minimum_mw[:, None, None])
+
+        return self._each(of)
+
+    def _each(self, change: Callable[[int, Online], Online]) -> "Committed":
+        parts = {cut: change(cut, online) for cut, online in self.parts.items()}
+        return Committed(change(SYSTEM, self.system), parts)
+
 
 @dataclass(frozen=True)
 class States:
@@ -53,12 +81,16 @@ class States:
     drifts: dict[int, tuple[float, float]]
 
     @classmethod
-    def of(cls, relaxation: Relaxation, count: int) -> Self:
-        """Return the states, with at most `count` intervals of the system's capacity."""
+    def of(cls, relaxation: Relaxation, count: int, *, real: bool = False) -> Self:
+        """Return the states, with at most `count` intervals of the system's capacity.
+
+        With `real`, no cut-set is tracked and each state is one commitment, for the heuristics.
+        """
         thermal, members = relaxation.case.thermal, relaxation.cut_sets.members
-        tracked = _most_congested(relaxation)
+        few = relaxation.case.instructions_per_month <= _MOST_INSTRUCTIONS_TO_TRACK
+        tracked = _most_congested(relaxation) if few and not real and len(members) > 1 else SYSTEM
         # Above this, capacity is of no use even if every ledger stores all that it can.
-        stored_mw = relaxation.block_mw[relaxation.stored.any(axis=1)].sum(0)
+        stored_mw = relaxation.block_mw[relaxation.is_stored].sum(0)
         useful_mw = np.array([relaxation.need_mw.min(1), (relaxation.need_mw + stored_mw).max(1)]).T
         inside = members[tracked, thermal.region] & (tracked != SYSTEM)
         rest = int((members != members[tracked]).all(axis=1).argmax())
@@ -69,10 +101,12 @@ class States:
         return cls(
             tracked,
             rest,
-            CapacityIntervals.of(thermal, np.ones_like(inside), count, *useful_mw[SYSTEM]),
+            CapacityIntervals.of(
+                thermal, np.ones_like(inside), count, *useful_mw[SYSTEM], real=real
+            ),
             CapacityIntervals.of(thermal, inside, _TRACKED_INTERVALS, *useful_mw[tracked]),
             CapacityIntervals.of(thermal, outside, _REST_INTERVALS, -np.inf, np.inf),
-            _drifts(thermal),
+            drifts(thermal),
         )
 
     def __len__(self) -> int:
@@ -130,8 +164,8 @@ class States:
         return Committed(system, {self.tracked: tracked, self.rest: rest})
 
 
-def _drifts(thermal: Thermal) -> dict[int, tuple[float, float]]:
-    """Free starts and stops move the capacity, and so does a new rating of the units online."""
+def drifts(thermal: Thermal) -> dict[int, tuple[float, float]]:
+    """Return by step how far free starts and stops, or a new rating, can move the capacity."""
     (free_starts, free_stops), unit_max = thermal.free_changes(), thermal.unit_max_mw
     rerated_mw = np.diff(unit_max) * thermal.units[:, 1:]
     fall_mw = (free_stops[:, 1:] * unit_max[:, :-1] + np.maximum(-rerated_mw, 0)).sum(0)

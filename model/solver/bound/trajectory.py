@@ -45,7 +45,7 @@ def trajectories(
         path = DynamicProgram(costs, states, first_step).trajectory(start, last)
         committed = states.along(path.states, first_step)
         kept = price_budgets(month, multipliers, [committed])
-        return Trajectory(multipliers, *path, committed, costs.total_mwh(committed), *kept)
+        return Trajectory(multipliers, *path[:3], committed, costs.total_mwh(committed), *kept)
 
     found = [first := cheapest(multipliers)]
     close_mwh = first.cost_mwh + _CLOSE * month.case.available_mwh

@@ -4,13 +4,12 @@ Each month end is settled from the few instructions around it. So a change to on
 transitions the month ends nearby and no others, and the other months' solves can be reused.
 """
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.case import Case, Ints
 from tieline.model.formulation.commitment import (
     BoundaryConditions,
     BoundaryState,
@@ -21,9 +20,10 @@ from tieline.model.schedule import Schedule
 from tieline.model.solver.backend.highs import Deadline
 from tieline.model.solver.bound.cut_sets import CutSets
 from tieline.model.solver.bound.horizon import Bounds, solve_horizon
+from tieline.model.solver.bound.multipliers import MonthDual
 from tieline.model.solver.bound.relaxation import Relaxation, has_relaxation
 from tieline.model.solver.full_milp import deadline_for
-from tieline.model.solver.heuristic.commitment_plan import CommitmentPlan
+from tieline.model.solver.heuristic.commitment_plan import CommitmentPlan, Selections
 from tieline.model.solver.heuristic.economic_dispatch import dispatch
 from tieline.model.solver.infeasibility.violation import Violation
 
@@ -40,20 +40,21 @@ class HorizonPlan:
     ]  # by the step that follows; one that is missing is not fixed
 
 
-def plan_horizon(case: Case, multipliers: Sequence[Floats]) -> HorizonPlan | Violation:
+def plan_horizon(case: Case, duals: Sequence[MonthDual]) -> HorizonPlan | Violation:
     """Return the plan, given each month's multipliers, or a proof that there is no schedule."""
     months = case.horizon.months()
     if not has_relaxation(case):
         zeros = [0.0] * len(months)
         bounds = Bounds(zeros, {month.year: 0.0 for month in months}, zeros)
         return HorizonPlan(CommitmentPlan.blank(case), bounds, {})
-    solved = solve_horizon(case, multipliers)
+    solved = solve_horizon(case, [dual.multipliers for dual in duals])
     if isinstance(solved, Violation):
         return solved
     trajectories, bounds = solved
+    bounds = bounds.raised_to([dual.bound_mwh for dual in duals])
     windows = (case.window(month.steps) for month in months)
     relaxed = (Relaxation(month, CutSets.of(month)) for month in windows)
-    plan = CommitmentPlan.join(list(map(CommitmentPlan.along, relaxed, trajectories)))
+    plan = CommitmentPlan.join(list(map(CommitmentPlan.along, relaxed, trajectories, duals)))
     month_ends: dict[int, BoundaryState] = {}
     for month in months[1:]:
         if state := _month_end(case, plan, month.start, month_ends):
@@ -70,11 +71,10 @@ def _month_end(
     steps = slice(start, stop)
     edges = {0, *(month.stop for month in case.horizon.months())}
     boundary = BoundaryConditions(earlier.get(start), at_month_ends=(start in edges, stop in edges))
-    near, plan, deadline = case.window(steps), plan.window(steps), deadline_for(case.window(steps))
-    commitments = itertools.chain(
-        plan.commitments(near, boundary, deadline), plan.fallbacks(near, boundary, deadline)
-    )
-    for units in commitments:
+    near, deadline = case.window(steps), deadline_for(case.window(steps))
+    ways = Selections(near, plan.window(steps), boundary, deadline)
+    posed = (way() for way in (ways.planned, ways.either_way, *ways.fallbacks()))
+    for units in (u for each in posed if each for u in each.commitments(boundary.before, deadline)):
         if last := _last_step(near, units, step - start):
             past = [] if boundary.history is None else [boundary.history]
             return state_at(case, step, np.hstack([*past, units[:, : step - start]]), last)

@@ -43,7 +43,7 @@ def dispatch(
         "dual_simplex_cost_perturbation_multiplier": _PERTURBATION / greatest_tie_break(case)
     }
     for rounds_left in reversed(range(_ROUNDS + 1)):
-        if highs.solve_relaxed(**perturbation) is not Outcome.SOLVED:
+        if highs.solve_relaxed(presolve=False, **perturbation) is not Outcome.SOLVED:
             break
         if not _round(system, highs, everything=rounds_left == 1):
             schedule = share_curtailment(case, system.read(highs.value))

@@ -1,20 +1,25 @@
 """A subproblem: a month between fixed boundary states, or several where one was not met."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import chain
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from tieline.model.case import Case, Ints
-from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
+from tieline.model.formulation.commitment import BoundaryConditions
 from tieline.model.schedule import Schedule, waste_mwh
 from tieline.model.solver.full_milp import allowed_gap_mwh, deadline_for, is_small, solve_milp
-from tieline.model.solver.heuristic.commitment_plan import CommitmentPlan
+from tieline.model.solver.heuristic.commitment_plan import CommitmentPlan, Selections
 from tieline.model.solver.heuristic.economic_dispatch import dispatch
+from tieline.model.solver.heuristic.unit_selection import Selection
 from tieline.model.solver.infeasibility.diagnosis import local_proof
+from tieline.model.solver.infeasibility.elastic import least_violations_mw
 
+_REPAIRS = 4
 _NODES_WITH_FIXED_TIMES = 50
+_SEARCH_SHARE = 1 / 4  # of the optimality gap, at which the search for a trajectory may stop
+_EFFORT = 1 / 12  # of the time limit, after which only a month with no schedule tries other ways
 
 
 @dataclass(frozen=True)
@@ -31,102 +36,104 @@ class SubproblemResult:
     impossible: bool  # proven, between these ends
     explanation: str | None  # proof that there is no schedule, whatever the ends
     timed_out: bool
+    summary: str
 
 
 def solve_subproblem(case: Case, problem: Subproblem) -> SubproblemResult:
     """Try ever costlier heuristics, and stop at the first that comes close to the bound."""
     search = _Search(case, problem)
-    for attempt in (
-        search.follow_plan,
-        search.try_other_times,
-        search.refine_times,
-        search.prove_infeasible,
-        search.solve_full_milp,
-    ):
-        attempt()
-        if search.is_over():
+    if problem.units is not None:
+        search.offer(dispatch(case, problem.units, problem.boundary, search.deadline))
+    for selection in () if search.is_close else search.selections():
+        if selection is not None:
+            search.select(selection)
+        if search.is_close:
             break
+    if not search.is_close:
+        search.settle()
+    summary = describe(case, search.best, problem.share_mwh)
     return SubproblemResult(
-        search.best, search.impossible, search.explanation, search.deadline.ran_out
+        search.best, search.impossible, search.explanation, search.deadline.ran_out, summary
     )
+
+
+def describe(case: Case, schedule: Schedule | None, bound_mwh: float) -> str:
+    """Return a line for the log."""
+    if schedule is None or not case.available_mwh:
+        return "no schedule" if schedule is None else "no wind or PV is available"
+    plants, points = case.renewables, 100 / case.available_mwh
+    unused_mw = (plants.available_mw - schedule.renewable_mw)[plants.is_wind_or_pv]
+    gap_mwh = max(waste_mwh(case, schedule).sum() - bound_mwh, 0)
+    curtailed = points * unused_mw.sum() * case.horizon.step_hours
+    return f"{curtailed:.2f}% curtailed, {points * gap_mwh:.2f} points above its share of the bound"
 
 
 class _Search:
     def __init__(self, case: Case, problem: Subproblem) -> None:
         self.case, self.problem, self.deadline = case, problem, deadline_for(case)
-        self.bounds = CommitmentBounds.full(case, problem.boundary)
-        self.times = problem.plan.times(case)
+        self.ways = Selections(case, problem.plan, problem.boundary, self.deadline)
         self.best: Schedule | None = None
         self.best_mwh = np.inf
         self.impossible = False
         self.explanation: str | None = None
 
-    def is_over(self) -> bool:
-        close = self.best_mwh <= self.problem.share_mwh + allowed_gap_mwh(self.case)
-        return close or self.impossible or self.deadline.ran_out
+    @property
+    def is_close(self) -> bool:
+        return self.best_mwh <= self.problem.share_mwh + allowed_gap_mwh(self.case)
 
-    def follow_plan(self) -> None:
-        problem = self.problem
-        given = [] if problem.units is None else [problem.units]
-        self._try(
-            chain(given, problem.plan.commitments(self.case, problem.boundary, self.deadline))
-        )
+    def selections(self) -> Iterator[Selection | None]:
+        """The ways to try, in order. The time limit never stops the search for a first schedule."""
+        ways, plan = self.ways, self.problem.plan
+        enough_mwh = self.problem.share_mwh + _SEARCH_SHARE * allowed_gap_mwh(self.case)
+        search = partial(ways.searched, enough_mwh)
+        if plan.coupled.any() and not plan.congested.any():
+            yield search()
+            order = [ways.planned, ways.either_way] if self.best is None else []
+        else:
+            order = [ways.planned, ways.either_way, search]
+        for way in order:
+            if self.best is None or self.deadline.spent_s < _EFFORT * self.deadline.limit_s:
+                yield way()
+        for fallback in ways.fallbacks():
+            if self.best is None:
+                yield fallback()
 
-    def try_other_times(self) -> None:
-        """With no schedule yet, take the first that a fallback gives."""
-        case, problem = self.case, self.problem
+    def select(self, selection: Selection) -> None:
+        """Dispatch a selection's commitments. If none has a dispatch, ask more of the units."""
+        case, boundary, tried = self.case, self.problem.boundary, None
+        for _ in range(_REPAIRS):
+            failed = None
+            for units in selection.commitments(boundary.before, self.deadline):
+                if tried is not None and np.array_equal(units, tried):
+                    return
+                schedule = dispatch(case, units, boundary, self.deadline)
+                self.offer(schedule)
+                if self.is_close:
+                    return
+                failed = units if schedule is None else None
+            if failed is None or self.best is not None:
+                return
+            missed_mw = least_violations_mw(case, tried := failed, boundary, self.deadline)
+            if missed_mw is None:
+                return
+            selection = selection.tightened(failed, missed_mw)
+
+    def settle(self) -> None:
+        """Look for a proof that there is no schedule; then the MILP, if it is small or needed."""
+        case, boundary, ways = self.case, self.problem.boundary, self.ways
         if self.best is None and not is_small(case):
-            commitments = problem.plan.fallbacks(case, problem.boundary, self.deadline)
-            schedules = (
-                dispatch(case, units, problem.boundary, self.deadline) for units in commitments
-            )
-            self._offer(next(filter(None, schedules), None))
-
-    def refine_times(self) -> None:
-        """Solve again with only the starts and stops that the best schedule uses.
-
-        The relaxed LP assumes that every allowed one is used.
-        """
-        if self.best is None:
-            return
-        plan, boundary, units = self.problem.plan, self.problem.boundary, self.best.thermal_units
-        before = units[:, :1] if boundary.history is None else boundary.history[:, -1:]
-        given = np.sign(np.diff(units, prepend=before).sum(0))
-        given[1:] *= self.case.thermal.instructions(units)[1:] > 0
-        if given[given != plan.directions].any():
-            self._try(
-                replace(plan, directions=given).as_planned(self.case, boundary, self.deadline)
-            )
-
-    def prove_infeasible(self) -> None:
-        """With no schedule yet, look for a short excerpt that proves there is none."""
-        if self.best is None and not is_small(self.case):
-            self.explanation = local_proof(self.case, self.times, self.deadline)
-            self.impossible = self.explanation is not None
-
-    def solve_full_milp(self) -> None:
-        """The MILP: in full if it is small or nothing else has worked."""
-        case, boundary = self.case, self.problem.boundary
-        if self.best is None and not is_small(case):
-            bounds = self.bounds.only_at(self.times)
-            nodes = _NODES_WITH_FIXED_TIMES
-            self._offer(
-                solve_milp(
-                    case, bounds, boundary, None, self.deadline, mip_max_nodes=nodes
-                ).schedule
-            )
+            self.explanation = local_proof(case, ways.times, self.deadline)
+            if self.explanation is not None:
+                self.impossible = True
+                return
+            bounds, nodes = ways.full.only_at(ways.times), _NODES_WITH_FIXED_TIMES
+            self.offer(solve_milp(case, bounds, boundary, None, self.deadline, nodes).schedule)
         # With free ends, improving a schedule is left to the proof that follows.
         if self.best is None or (is_small(case) and (boundary.before or boundary.after)):
-            found = solve_milp(case, self.bounds, boundary, self.best, self.deadline)
-            self._offer(found.schedule)
+            found = solve_milp(case, ways.full, boundary, self.best, self.deadline)
+            self.offer(found.schedule)
             self.impossible = found.infeasible and self.best is None
 
-    def _try(self, commitments: Iterable[Ints]) -> None:
-        for units in commitments:
-            self._offer(dispatch(self.case, units, self.problem.boundary, self.deadline))
-            if self.is_over():
-                return
-
-    def _offer(self, schedule: Schedule | None) -> None:
+    def offer(self, schedule: Schedule | None) -> None:
         if schedule is not None and (mwh := waste_mwh(self.case, schedule).sum()) < self.best_mwh:
             self.best, self.best_mwh = schedule, mwh

@@ -99,31 +99,8 @@ def _least_violation(case: Case, boundary: BoundaryConditions, deadline: Deadlin
     system.model.minimise(*(cost * mw for mw in system.slacks))
     highs = HighsModel(system.model, deadline)
     if highs.solve_integer(NOISE_MW) is Outcome.SOLVED:
-        constraints = (
-            Constraint.LOAD,
-            Constraint.MINIMUM,
-            Constraint.UP_RESERVE,
-            Constraint.DOWN_RESERVE,
-        )
-        for constraint, terms in zip(constraints, system.slacks, strict=True):
-            missed_mw = highs.value(terms)
-            for step in np.flatnonzero(missed_mw.sum(0) > NOISE_MW)[:1]:
-                regions = np.broadcast_to(missed_mw[:, step] > 0, len(case.regions))
-                return Violation(constraint, regions, int(step), float(missed_mw[:, step].sum()))
-    return _forced_change(case)
-
-
-def _forced_change(case: Case) -> Violation:
-    """No amount of power would help, so it is the fleet that cannot follow its last change."""
-    thermal, step = case.thermal, len(case.horizon) - 1
-    before = max(step - 1, 0)
-    moved = np.maximum(
-        thermal.must_run_units[:, step] - thermal.must_run_units[:, before],
-        thermal.units[:, before] - thermal.units[:, step],
-    ).clip(min=0)
-    shifted_mw = np.maximum(
-        thermal.unit_min_mw[:, step] - thermal.unit_min_mw[:, before],
-        thermal.unit_max_mw[:, before] - thermal.unit_max_mw[:, step],
-    ).clip(min=0)
-    mw = case.by_region(thermal.region, moved * thermal.unit_max_mw[:, step] + shifted_mw)
-    return Violation(Constraint.UNITS, mw == mw.max(), step, float(mw.max()))
+        missed_mw = highs.value(np.vstack(system.slacks))
+        if missed_mw.max() > NOISE_MW:
+            return Violation.first_in(case, missed_mw)
+    # No amount of power would help.
+    return Violation(Constraint.UNITS, np.ones(len(case.regions), bool), len(cost) - 1, 0)

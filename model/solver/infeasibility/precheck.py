@@ -1,15 +1,17 @@
-"""The feasibility pre-check: proofs by arithmetic that a case has no schedule."""
+"""The feasibility pre-check: proofs, by arithmetic or by one LP, that a case has no schedule."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from tieline.model.assets.flexibility import Cause
 from tieline.model.case import Case, Flags, Floats
 from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
+from tieline.model.solver.bound.linear import LinearRelaxation
 from tieline.model.solver.bound.relaxation import Relaxation, has_relaxation
 from tieline.model.solver.infeasibility.violation import Constraint, Violation
-from tieline.model.tolerances import NOISE_MW
+from tieline.model.tolerances import MARGIN_MW, NOISE_MW
 
 
 def precheck(case: Case) -> Violation | None:
@@ -33,10 +35,22 @@ def precheck(case: Case) -> Violation | None:
         cause, alone = accounts.ledger.cause, np.eye(len(accounts.region), dtype=bool)
         idle_mw = relaxed.overdrawn_mw(accounts, np.array(1e12), alone)
         regions = accounts.region[:, None] == np.arange(len(case.regions))
-        found += _first(regions, Constraint.MUST_RUN, idle_mw, cause)
+        found += _overdrawn(case, regions, Constraint.MUST_RUN, idle_mw, cause)
         needed_mw = relaxed.overdrawn_mw(accounts, headroom_mw, members[:, accounts.region])
-        found += _first(members, Constraint.LOAD, needed_mw, cause)
+        found += _overdrawn(case, members, Constraint.LOAD, needed_mw, cause)
     return min(found, key=lambda violation: violation.step, default=None)
+
+
+def violation_of_lp(month: Relaxation, lp: LinearRelaxation) -> Violation | None:
+    """Return what even a month's LP must miss, and the ledger without which it would not."""
+    missed_mw = lp.least_missed_mw()
+    if missed_mw is None or missed_mw.max() <= MARGIN_MW:
+        return None
+    ledgers = sorted(month.accounts, key=lambda each: len(each.ledger.starts))
+    without = ((each.ledger.cause, lp.least_missed_mw(each)) for each in ledgers)
+    causes = (cause for cause, mw in without if mw is not None and mw.max() <= MARGIN_MW)
+    violation, hours = Violation.first_in(month.case, missed_mw), month.case.horizon.step_hours
+    return replace(violation, cause=next(causes, None), month_mwh=hours * float(missed_mw.sum()))
 
 
 def _first(
@@ -47,3 +61,13 @@ def _first(
         worst = np.flatnonzero(missed_mw[:, step] > missed_mw[:, step].max() - NOISE_MW)
         row = min(worst, key=lambda row: members[row].sum())
         yield Violation(constraint, members[row], int(step), float(missed_mw[row, step]), cause)
+
+
+def _overdrawn(
+    case: Case, members: Flags, constraint: Constraint, overdrawn_mw: Floats, cause: Cause
+) -> Iterator[Violation]:
+    """The same for a ledger, with the least energy that the step's month lacks."""
+    for violation in _first(members, constraint, overdrawn_mw, cause):
+        month = next(month for month in case.horizon.months() if violation.step < month.stop)
+        lacking_mwh = float(overdrawn_mw[:, month.steps].max()) * case.horizon.step_hours
+        yield replace(violation, month_mwh=lacking_mwh)

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import Self
+
+import numpy as np
 
 from tieline.model.assets.flexibility import Cause
-from tieline.model.case import Case, Flags
+from tieline.model.case import Case, Flags, Floats
+from tieline.model.tolerances import NOISE_MW
 
 
 class Constraint(Enum):
@@ -36,9 +40,9 @@ class Constraint(Enum):
         "lower their must_run_units or unit_min_mw",
     )
     UNITS = (
-        "thermal units cannot follow periods.csv",
-        "short or over",
-        "move or shorten the periods that change units and must_run_units",
+        "the plants' own limits contradict each other",
+        "",
+        "check the limits that apply at that time",
     )
 
 
@@ -49,6 +53,19 @@ class Violation:
     step: int
     mw: float
     cause: Cause | None = None
+    month_mwh: float | None = None  # the least that is missed in all of the step's month
+
+    @classmethod
+    def first_in(cls, case: Case, missed_mw: Floats) -> Self:
+        """Return the earliest miss among the `Slacks` of an elastic model, stacked by rows."""
+        step = int((missed_mw > NOISE_MW).any(0).argmax())
+        parts = np.split(missed_mw[:, step], np.cumsum([len(case.regions)] * 2 + [1]))
+        constraint, mw = next(
+            p for p in zip(Constraint, parts, strict=False) if p[1].max() > NOISE_MW
+        )
+        return cls(
+            constraint, np.broadcast_to(mw > NOISE_MW, len(case.regions)), step, float(mw.sum())
+        )
 
     def explain(self, case: Case) -> str:
         broken, direction, remedy = self.constraint.value
@@ -56,10 +73,21 @@ class Violation:
             broken, remedy = f"{broken}, because of {self.cause.problem}", self.cause.remedy
         names = [name for name, inside in zip(case.regions, self.regions, strict=True) if inside]
         where = f"region{'s' * (len(names) > 1)} {', '.join(sorted(names))}"
-        amount = f"{self.mw:.2f}".rstrip("0").rstrip(".") if self.mw >= 0.01 else f"{self.mw:.1g}"
+        time = case.horizon.label(self.step)
+        amount = f": {_figure(self.mw)} MW {direction}" if self.mw > 0 else ""
+        in_all = (
+            ""
+            if self.month_mwh is None
+            else f"\n  In {time[:7]}, at least {_figure(self.month_mwh)} MWh {direction}."
+        )
         return (
             f"No feasible schedule: {broken}.\n"
-            f"  In {where}, first at {case.horizon.label(self.step)} ({case.horizon.timezone}): "
-            f"{amount} MW {direction}.\n"
+            f"  In {where}, first at {time} ({case.horizon.timezone}){amount}.{in_all}\n"
             f"  What could help: {remedy}."
         )
+
+
+def _figure(value: float) -> str:
+    if value >= 10_000:
+        return f"{value:,.0f}"
+    return f"{value:.2f}".rstrip("0").rstrip(".") if value >= 0.01 else f"{value:.1g}"

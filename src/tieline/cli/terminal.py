@@ -26,6 +26,9 @@ ACTIVITIES = {
     "solve": "Solving months",
     "repair": "Re-solving across month ends",
     "prove": "Closing the optimality gap",
+    "improve": "Searching for less waste",
+    "cost": "Searching for less cost",
+    "shortfall": "Finding the least shortfall",
     "clear": "Clearing the market",
 }
 NO_WRAP = 10_000
@@ -44,10 +47,9 @@ class LogProgress(ProgressListener):
         self.doing(ACTIVITIES[jobs[0].stage])
 
     def finished(self, job: Job[Any], done: Done[Any]) -> None:
-        if job.stage not in ("multipliers", "plan"):
-            took = "cached" if done.cached else f"{done.seconds:.1f} s"
-            failed = job.stage in ("solve", "repair") and done.value.schedule is None
-            self.doing(f"  {job.scenario} {job.period}: {took}{', no schedule' * failed}")
+        took = "cached" if done.cached else f"{done.seconds:.1f} s"
+        failed = job.stage in ("solve", "repair") and done.value.schedule is None
+        self.doing(f"  {job.scenario} {job.period}: {took}{', no schedule' * failed}")
 
 
 class BarProgress(ProgressListener):

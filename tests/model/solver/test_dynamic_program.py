@@ -31,7 +31,7 @@ def islands(instructions):
 
 
 def directions_and_bound(case):
-    [trajectory], bounds = solve_horizon(case, [search_multipliers(case)])
+    [trajectory], bounds = solve_horizon(case, [search_multipliers(case).multipliers])
     return trajectory.directions, bounds.year_mwh[2021]
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from tests.handmade import horizon, system
-from tests.systems import solve
+from tests.systems import solve, waste
+from tieline.model.solver.backend.deadline import Deadline
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 from tieline.schemas.settings import Reserve
 
@@ -102,7 +103,27 @@ def test_a_line_that_is_too_small_names_the_region_behind_it():
     explained(case, "load cannot be served", "2021-03-16 11:00", "20 MW short")
 
 
-def test_running_out_of_time_is_not_called_infeasible(town):
+def test_running_out_of_time_costs_gap_and_not_the_answer(town):
+    case = town(300)
+    assert waste(case, solve(case, time_limit_s=1e-9)["baseline"]) == 0
+
+
+def test_a_failed_search_is_not_called_infeasible(town, monkeypatch):
+    monkeypatch.setattr(Deadline, "clock_left_s", 0)
     with pytest.raises(OutOfTimeError, match="does not show that there is none") as raised:
-        solve(town(300), time_limit_s=1e-9)
+        solve(town(300))
     assert raised.value.exit_status == 1
+
+
+def test_too_little_water_for_a_month_whose_storage_could_serve_any_one_step():
+    """The dam has 10 MW of inflow for a lack of 30 MW, and the battery gives back what it takes."""
+    lake = {"generate_mw": 50, "pump_mw": 50, "energy_mwh": 100, "round_trip_efficiency": 1}
+    case = system(
+        horizon(240, "2021-03-01 00:00"),
+        {"town": 430},
+        thermal={"coal": COAL},
+        hydro={"dam": {"units": 1, "unit_max_mw": 100, "inflow_mw": 10}},
+        storage={"lake": lake},
+        renewables={"wind": {"available_mw": 0}},
+    )
+    explained(case, "too little water", "In 2021-03, at least 4800 MWh short", "[shortfall]")

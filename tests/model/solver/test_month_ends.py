@@ -8,8 +8,8 @@ import pytest
 from tests.handmade import horizon, results, system
 from tests.systems import solve, waste
 from tieline.model.audit import audit
-from tieline.model.solver.driver import plan_scenarios, solve_months
 from tieline.model.solver.jobs import in_turn
+from tieline.model.solver.stages import plan_scenarios, solve_months
 from tieline.tasks.execution.cache_key import digest
 
 

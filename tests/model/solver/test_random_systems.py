@@ -80,7 +80,8 @@ def test_the_bound_holds_whichever_cut_set_is_tracked(case, cut_set):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(states, "_most_congested", lambda relaxation: cut_set)
         multipliers = [
-            search_multipliers(case.window(month.steps)) for month in case.horizon.months()
+            search_multipliers(case.window(month.steps)).multipliers
+            for month in case.horizon.months()
         ]
         _, bounds = solve_horizon(case, multipliers)
     assert sum(bounds.year_mwh.values()) <= optimum + NOISE_MWH

@@ -1,0 +1,136 @@
+"""A bound for areas that are joined by full lines, or by none, so that each needs its own units.
+
+The lines between areas are priced, as the ledgers are. Each area then has its own committed
+capacity, and the areas share only the times of the instructions. A dynamic program over those
+times takes the cheapest capacity of each area between two of them.
+"""
+
+import numpy as np
+
+from tieline.model.case import Case, Flags, Floats, Ints
+from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
+from tieline.model.solver.bound.dynamic_program import MOST_INSTRUCTIONS, DynamicProgram
+from tieline.model.solver.bound.linear import LinearSolution
+from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.solver.bound.states import States
+from tieline.model.solver.bound.step_cost import StepCosts
+
+_SPREAD = 0.2  # between the prices at the two ends of a line that counts as full
+_OFTEN_FULL = 0.15
+_INTERVALS = 256
+_MOST_CELLS = 3e8
+_INFEASIBLE_MWH = 1e8  # finite, so that sums of step costs can be subtracted
+
+
+def areas_of(case: Case, solution: LinearSolution) -> Flags:
+    """Return the areas that remain without the lines that are often full, shaped (area, region)."""
+    lines, area = case.lines, np.arange(len(case.regions))
+    spread = np.abs(solution.prices[lines.from_region] - solution.prices[lines.to_region])
+    for line in np.flatnonzero((spread > _SPREAD).mean(1) < _OFTEN_FULL):
+        area[area == area[lines.to_region[line]]] = area[lines.from_region[line]]
+    return np.asarray(np.unique(area)[:, None] == area)
+
+
+class AreaProgram:
+    """A month's areas at the multipliers and the prices of an LP."""
+
+    def __init__(self, month: Relaxation, areas: Flags, solution: LinearSolution) -> None:
+        case, steps = month.case, len(month.case.horizon)
+        self._sums, self._capacity_mw, self._free = [], [], set[int]()
+        for regions in areas:
+            area = _area(month, regions, solution)
+            states = States.of(area, _INTERVALS)
+            costs = DynamicProgram(StepCosts(area, solution.multipliers), states).step_costs()
+            table = np.minimum([cost for _, cost in costs], _INFEASIBLE_MWH)
+            self._sums.append(np.vstack([np.zeros(len(states)), table.cumsum(0)]))
+            self._capacity_mw.append(states.in_system.capacity_mw.max(0))
+            self._free |= states.drifts.keys()
+        self._limit = int(min(case.instructions_per_month, steps))
+        self._limit = steps if self._limit > MOST_INSTRUCTIONS else self._limit
+        # After this many steps the capacities may change for free, which only lowers the bound.
+        cells = steps * sum(sums.shape[1] for sums in self._sums)
+        self._longest = int(
+            np.clip(_MOST_CELLS // cells, 1, min(steps, 8 * steps // (self._limit + 1) + 1))
+        )
+        self._trade_mwh = _trade_mwh(case, areas, solution)
+        self._value, self._source = self._solve(steps)
+        constant_mwh = month.constant_mwh(solution.multipliers) + self._trade_mwh
+        self.bound_mwh = float(self._value[-1, -1]) + constant_mwh
+        if self.bound_mwh > _INFEASIBLE_MWH / 2:
+            self.bound_mwh = 0
+
+    def directions(self) -> Ints:
+        """Return for each step 1 if the total capacity rises, -1 if it falls, and otherwise 0."""
+        stop, k = len(self._value) - 1, self._value.shape[1] - 1
+        total_mw = np.zeros(stop)
+        while stop > 0:
+            start = int(self._source[stop, k])
+            for sums, capacity_mw in zip(self._sums, self._capacity_mw, strict=True):
+                total_mw[start:stop] += capacity_mw[(sums[stop] - sums[start]).argmin()]
+            k -= k > 0 and not self._is_free(start, stop)
+            stop = start
+        return np.sign(np.diff(total_mw, prepend=total_mw[0])).astype(np.int64)
+
+    def _is_free(self, start: int, stop: int) -> bool:
+        return start == 0 or start in self._free or stop - start == self._longest
+
+    def _solve(self, steps: int) -> tuple[Floats, Ints]:
+        """`value[t, k]` is the least cost of the steps before t, with at most k instructions."""
+        rows = 1 if self._limit == steps else self._limit + 1
+        value, source = np.zeros((steps + 1, rows)), np.zeros((steps + 1, rows), np.int64)
+        for stop in range(1, steps + 1):
+            starts = np.arange(max(stop - self._longest, 0), stop)
+            window = slice(starts[0], stop)
+            cost = sum((sums[stop] - sums[window]).min(1) for sums in self._sums)
+            free = np.isin(starts, [0, stop - self._longest, *self._free]) | (self._limit == steps)
+            instructed = np.pad(value[window, :-1], [(0, 0), (1, 0)], constant_values=np.inf)
+            total = np.where(free[:, None], value[window], instructed) + np.c_[cost]
+            value[stop], source[stop] = total.min(0), starts[total.argmin(0)]
+        return value, source
+
+
+def _line_prices(case: Case, solution: LinearSolution) -> Floats:
+    """The waste that an area is charged for each MWh that it sends over a line."""
+    lines = case.lines
+    return np.asarray(solution.prices[lines.from_region] + solution.prices[lines.to_region]) / 2
+
+
+def _imports_mw(case: Case, regions: Flags) -> tuple[Flags, Floats]:
+    """The lines that cross an area's border, and the most that each can bring in."""
+    lines = case.lines
+    crossing = regions[lines.from_region] != regions[lines.to_region]
+    inward = regions[lines.to_region, None]
+    return crossing, np.where(inward, lines.capacity_mw, lines.reverse_capacity_mw)[crossing]
+
+
+def _trade_mwh(case: Case, areas: Flags, solution: LinearSolution) -> float:
+    """What the areas are paid for their greatest imports, from which their blocks come down."""
+    prices, total = _line_prices(case, solution), 0.0
+    for crossing, import_mw in (_imports_mw(case, regions) for regions in areas):
+        total -= float((prices[crossing] * import_mw).sum()) * case.horizon.step_hours
+    return total
+
+
+def _area(month: Relaxation, regions: Flags, solution: LinearSolution) -> Relaxation:
+    """One area as a system of its own. Each line across its border is one more block."""
+    case, lines, thermal = month.case, month.case.lines, month.case.thermal
+    inside, (crossing, import_mw) = regions[thermal.region], _imports_mw(case, regions)
+    sizes_mw = np.minimum(month.region_block_mw[:, regions].sum(1), month.block_mw[:, SYSTEM])
+    own = month.region_block_mw[:, ~regions].sum(1) == 0
+    none = np.zeros_like(import_mw)
+    range_mw = (lines.capacity_mw + lines.reverse_capacity_mw)[crossing]
+    closed = np.zeros((1, len(case.horizon)))
+    # The other areas are taken to give all the reserve that they can.
+    return month.changed(
+        case=case.with_assets(thermal.select(np.flatnonzero(inside))),
+        cut_sets=CutSets(regions[None], closed, closed),
+        spare_mw=(month.region_spare_mw[regions].sum(0) + import_mw.sum(0))[None],
+        reserve_need_mw=month.reserve_need_mw - thermal.capacity_mw[~inside].sum(0),
+        reserve_room_mw=month.reserve_room_mw - thermal.must_run_mw[~inside].sum(0),
+        block_mw=np.vstack([sizes_mw, range_mw])[:, None],
+        base_cost=np.vstack([month.base_cost, _line_prices(case, solution)[crossing]]),
+        reserve_mw=np.vstack([month.reserve_mw * own, none]),
+        held_mw=np.vstack([month.held_mw * own, none]),
+        stored=np.pad(month.stored, [(0, len(none)), (0, 0)]),
+        kinds={},
+    )

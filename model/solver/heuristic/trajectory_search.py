@@ -1,0 +1,191 @@
+"""Local search over state trajectories, each judged by an LP that keeps every ledger.
+
+The cheapest trajectory at the multipliers draws on storage as if it never ran empty. So the dynamic
+program is solved again in trust regions around a known use of storage, and the best days of its
+trajectories are put together.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, islice
+
+import numpy as np
+
+from tieline.model.case import Floats
+from tieline.model.formulation.commitment import BoundaryConditions, memory_steps
+from tieline.model.solver.backend.deadline import Deadline
+from tieline.model.solver.bound.dynamic_program import Path, Start
+from tieline.model.solver.bound.linear import PENALTY, LinearRelaxation, LinearSolution
+from tieline.model.solver.bound.multipliers import Trial, ascend, trial_seconds
+from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.solver.bound.states import States, drifts
+from tieline.model.solver.heuristic.patience import Patience
+from tieline.model.tolerances import MARGIN_MW
+
+_PATIENCE = 1 / 90  # of the time limit
+_STEPS_PER_ROUND = 4  # a short span has few rounds
+_STATES = 96
+_FIRST_REGIONS = (0, 0.1, 0.3, 1)  # each a share of a block's size
+_REGIONS = (0.04, 0.12, 0.35)
+_ASCENT_PER_ROUND, _ASCENT_ROUNDS = 3, 24
+_LEVEL_MISMATCH = 0.3  # waste for each MWh by which two solutions' levels differ where they join
+
+
+@dataclass(frozen=True)
+class Judged:
+    path: Path
+    solution: LinearSolution
+
+
+def search_trajectory(
+    month: Relaxation,
+    multipliers: Floats,
+    boundary: BoundaryConditions,
+    enough_mwh: float,
+    deadline: Deadline,
+) -> Judged | None:
+    """Return the best trajectory found for one month, stopping at `enough_mwh` of waste."""
+    search = _Search(month, multipliers, boundary, deadline)
+    patience, best = Patience.for_waste(month.case, deadline, _PATIENCE), None
+    for best in islice(search.rounds(), 1 + len(month.case.horizon) // _STEPS_PER_ROUND):
+        if best.solution.cost_mwh <= enough_mwh or patience.has_run_out(best.solution.cost_mwh):
+            break
+    return best
+
+
+class _Search:
+    def __init__(
+        self,
+        month: Relaxation,
+        multipliers: Floats,
+        boundary: BoundaryConditions,
+        deadline: Deadline,
+    ) -> None:
+        self._month, self._multipliers, self._deadline = month, multipliers, deadline
+        self._states = States.of(month, _STATES, real=True)
+        self._start = self._between(boundary)
+        self._lp = LinearRelaxation(month, deadline)
+
+    def rounds(self) -> Iterator[Judged]:
+        """Yield the best trajectory after each round."""
+        month, free = self._month, None if self._lp.is_large else self._lp.solve()
+        if free is None:
+            return
+        pool = self._judged(
+            [self._near(free, share, self._multipliers) for share in _FIRST_REGIONS]
+        )
+        ascent = ascend(
+            month, self._states, self._start, self._multipliers, free.levels_mwh, _ASCENT_ROUNDS
+        )
+        random = np.random.default_rng(0)
+        for round_ in count() if pool else ():
+            pool += self._judged([self._recombined(pool)])
+            yield (best := min(pool, key=lambda judged: judged.solution.cost_mwh))
+            blend = random.uniform(0, 0.6) * (round_ % 2)
+            duals = np.clip(best.solution.multipliers, -1, 1)
+            multipliers = self._multipliers + blend * (duals - self._multipliers)
+            shares = np.multiply(_REGIONS, random.uniform(0.6, 1.5))
+            paths = [self._near(best.solution, share, multipliers) for share in shares]
+            paths += map(self._path_of, islice(ascent, _ASCENT_PER_ROUND))
+            pool = [best, *self._judged(paths, known=best.path)]
+
+    def _near(self, solution: LinearSolution, share: float, multipliers: Floats) -> Path | None:
+        month = self._month
+        blocks = month.is_shifting if month.is_shifting.any() else month.is_stored
+        region = month.near(solution.used_mw, share, blocks | (share == 0) & month.is_stored)
+        return self._path_of(Trial.at(region, self._states, multipliers, self._start))
+
+    def _path_of(self, trial: Trial) -> Path | None:
+        self._deadline.spend(trial_seconds(self._month, self._states))
+        return trial.path if trial.path.cost_mwh < np.inf else None
+
+    def _judged(self, paths: Sequence[Path | None], known: Path | None = None) -> list[Judged]:
+        new = {path.states.tobytes(): path for path in paths if path is not None}
+        new.pop(b"" if known is None else known.states.tobytes(), None)
+        solved = ((p, self._lp.solve(self._states.along(p.states, 0).system)) for p in new.values())
+        return [Judged(path, solution) for path, solution in solved if solution is not None]
+
+    def _between(self, boundary: BoundaryConditions) -> Start:
+        """Enter with the capacity that is handed over, and leave with that which is handed on."""
+        case, tops_mw = self._month.case, self._states.in_system.top_mw
+        carried, fixed = np.zeros(len(tops_mw)), np.full(len(case.horizon), -1)
+        if before := boundary.before:
+            last = before.fleet.window(slice(-1, None))
+            capacity_mw = float(last.unit_max_mw[:, 0] @ before.units[:, -1])
+            moves = drifts(last.followed_by(case.thermal.window(slice(0, 1))))
+            fall_mw, rise_mw = moves.get(1, (0, 0))
+            low, high = np.searchsorted(
+                tops_mw, [capacity_mw - fall_mw - MARGIN_MW, capacity_mw + rise_mw - MARGIN_MW]
+            )
+            carried[:low] = carried[high + 1 :] = np.inf
+        if after := boundary.after:
+            # Each cluster is fixed as far back as its own minimum times reach. The trajectory must
+            # follow where one of those changes, and in the last step.
+            steps = min(after.units.shape[1], len(fixed))
+            capacities_mw = (after.fleet.unit_max_mw * after.units).sum(0)[-steps:]
+            kept = np.arange(steps, 0, -1)[1:] < memory_steps(case)[:, None]
+            changes = ((np.diff(after.units[:, -steps:]) != 0) & kept).any(0)
+            follow = np.append(changes, True) | np.append(False, changes)
+            follow[-min(memory_steps(case).min(initial=steps), steps) :] = True
+            fixed[-steps:] = np.where(
+                follow, np.searchsorted(tops_mw, capacities_mw - MARGIN_MW), -1
+            )
+        return replace(Start.for_plan(case, carried), fixed=fixed)
+
+    def _recombined(self, pool: Sequence[Judged]) -> Path | None:
+        """The cheapest way to follow one trajectory at a time, within the instructions."""
+        month, hours = self._month, self._month.case.horizon.step_hours
+        budgets = month.is_budget[:, None]
+        block_costs = month.costs(self._multipliers * budgets)
+        cost = hours * np.array(
+            [
+                (block_costs * s.used_mw).sum(0) + PENALTY * s.missed_mw.sum(0)
+                for s in _solutions(pool)
+            ]
+        )
+        levels = np.array([self._levels_mwh(solution) for solution in _solutions(pool)])
+        differ_mwh = (levels[:, None] - levels[None]) * ~budgets
+        joining = (_LEVEL_MISMATCH * np.abs(differ_mwh) + self._multipliers * differ_mwh).sum(2)
+        states, directions = np.array([judged.path[:2] for judged in pool]).transpose(1, 0, 2)
+        before = np.roll(states, 1, axis=1)
+        # Shaped (from, to, step): what the instruction is, if one is followed until the step.
+        change = np.where(
+            before[:, None] == before[None],
+            directions[None],
+            np.sign(states[None] - before[:, None]),
+        )
+
+        value = np.full((self._start.instructions + 2, len(pool)), np.inf)  # row 0 is k = −1
+        value[1:] = (
+            np.where(directions[:, 0] != 0, np.r_[np.inf, np.zeros(len(value) - 2)][:, None], 0)
+            + cost[:, 0]
+        )
+        sources = []
+        for step in range(1, states.shape[1]):
+            offers = np.where(change[:, :, step], value[:-1, :, None], value[1:, :, None])
+            offers += joining[:, :, step]
+            sources.append(offers.argmin(1))
+            value[1:] = offers.min(1) + cost[:, step]
+        self._deadline.spend(2e-5 * states.shape[1])
+
+        k, followed = len(value) - 2, [int(value[-1].argmin())]
+        for step, source in reversed(list(enumerate(sources, 1))):
+            followed.append(int(source[k, followed[-1]]))
+            k -= change[followed[-1], followed[-2], step] != 0
+        to, steps = np.array(followed[::-1]), np.arange(states.shape[1])
+        made = change[np.append(to[0], to[:-1]), to, steps]
+        return Path(states[to, steps], made, pool[to[0]].path.entry, float(value[-1].min()))
+
+    def _levels_mwh(self, solution: LinearSolution) -> Floats:
+        """What each account holds as each step begins, shaped (account, step)."""
+        month = self._month
+        gain_mw = month.gain_mw + month.stored.T @ solution.used_mw
+        levels_mwh: Floats = (gain_mw.cumsum(1) - gain_mw) * month.case.horizon.step_hours
+        for each, level in zip(month.accounts, solution.levels_mwh, strict=True):
+            offset_mwh = level[:, :-1] - levels_mwh[each.rows, each.ledger.starts]
+            levels_mwh[each.rows] += each.by_step(offset_mwh)
+        return levels_mwh
+
+
+def _solutions(pool: Sequence[Judged]) -> Iterator[LinearSolution]:
+    return (judged.solution for judged in pool)
