@@ -1,7 +1,5 @@
 """Measures: each remedy against the unchanged case."""
 
-from dataclasses import replace
-
 from tieline.flows.parameters import study_flow
 from tieline.flows.variants import VariantRunner, annual
 from tieline.schemas.study_options import MeasuresOptions
@@ -9,7 +7,7 @@ from tieline.tasks.ingest import ingest
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.publish import publish_study
 from tieline.tasks.studies import standard
-from tieline.tasks.studies.measures import Measure, measures_tables
+from tieline.tasks.studies.measures import measures_tables
 from tieline.tasks.studies.variant import Unsolved
 
 
@@ -24,9 +22,7 @@ def measures(options: MeasuresOptions) -> Published:
         started = [runner.start(measure.variant, annual) for measure in tried]
         [found] = runner.outcomes([first])
         if not listed and not isinstance(found, Unsolved):
-            more = [
-                Measure(replace(each, scenarios=unchanged.scenarios)) for each in found.remedies
-            ]
+            more = found.measures(unchanged.scenarios)
             started += [runner.start(measure.variant, annual) for measure in more]
             tried += more
         outcomes = runner.outcomes(started)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import reduce
 
+import numpy as np
 import polars as pl
 import polars.selectors as cs
 
@@ -91,6 +92,15 @@ def with_battery(inputs: Inputs, battery: Battery) -> Inputs:
     profiles = Profiles(list(case.regions), case.horizon, inputs.series)
     storage = assemble(inputs.settings, fleet, profiles, case.horizon).storage
     return replace(inputs, fleet=fleet, case=case.with_assets(storage))
+
+
+def with_limits_scaled(inputs: Inputs, name: str, factor: float) -> Inputs:
+    """Return the inputs with a line's, a tie's or a section's limits multiplied in every step."""
+    [kind] = (each for each in inputs.case.assets.values() if name in each.names)
+    factors = np.where(np.array(kind.names) == name, factor, 1)[:, None]
+    limits = [field for field in ("capacity_mw", "reverse_capacity_mw") if hasattr(kind, field)]
+    scaled = replace(kind, **{field: getattr(kind, field) * factors for field in limits})
+    return replace(inputs, case=inputs.case.with_assets(scaled))
 
 
 def draw_outages(inputs: Inputs, seed: str) -> Inputs:

@@ -29,6 +29,7 @@ class Measure:
     def changes(self) -> str:
         """What it changes, as keys and values."""
         changes = dict(self.variant.overrides)
+        changes |= {f"{name} limits": f"x{by:g}" for name, by in self.variant.limit_factors.items()}
         if battery := self.variant.battery:
             fields = ("region", "generate_mw", "energy_mwh")
             changes |= {f"{battery.name}.{name}": str(getattr(battery, name)) for name in fields}
@@ -96,22 +97,36 @@ def measures_tables(
     """Return `measures`, from the `annual` tables of the unchanged case and of each measure."""
     require_a_schedule([unchanged, *(each.variant for each in measures)], [reference, *outcomes])
     before = {} if isinstance(reference, Unsolved) else totals(reference)
-    rows = []
-    for measure, outcome in zip(measures, outcomes, strict=True):
-        after = {} if isinstance(outcome, Unsolved) else totals(outcome)
-        for scenario in unchanged.scenarios:
-            row = after.get(scenario, {}) | outcome_cells(outcome)
-            row |= {"measure": measure.variant.label, "scenario": scenario}
-            row |= {"changes": measure.changes, "annual_cost": measure.annual_cost}
-            if before:
-                row["unchanged_curtailment_pct"] = before[scenario]["curtailment_pct"]
-            if before and not isinstance(outcome, Unsolved):
-                row |= _savings(before[scenario], after[scenario])
-                if measure.annual_cost is not None and row["saved_mwh"] > NOISE_MWH:
-                    cost = measure.annual_cost * _years(outcome.filter(scenario=scenario))
-                    row["cost_per_mwh_saved"] = cost / row["saved_mwh"]
-            rows.append(row)
+    rows = [
+        _row(measure, outcome, scenario, before.get(scenario))
+        for measure, outcome in zip(measures, outcomes, strict=True)
+        for scenario in unchanged.scenarios
+    ]
     return {"measures": as_table(rows, MEASURES)}
+
+
+def _row(
+    measure: Measure, outcome: pl.DataFrame | Unsolved, scenario: str, before: Row | None
+) -> Row:
+    row: Row = outcome_cells(outcome) | {
+        "measure": measure.variant.label,
+        "scenario": scenario,
+        "changes": measure.changes,
+        "annual_cost": measure.annual_cost,
+        "unchanged_curtailment_pct": before and before["curtailment_pct"],
+    }
+    if isinstance(outcome, Unsolved):
+        return row
+    after = totals(outcome).get(scenario)
+    if before is None:
+        return (after or {}) | row
+    if after is None:  # The measure cannot change this scenario, which was not solved again.
+        return before | row | _savings(before, before) | {"saved_gap_mwh": 0.0}
+    row = after | row | _savings(before, after)
+    if measure.annual_cost is not None and row["saved_mwh"] > NOISE_MWH:
+        cost = measure.annual_cost * _years(outcome.filter(scenario=scenario))
+        row["cost_per_mwh_saved"] = cost / row["saved_mwh"]
+    return row
 
 
 def _savings(before: Row, after: Row) -> Row:

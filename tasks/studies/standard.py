@@ -12,7 +12,8 @@ from tieline.tasks.studies.changes import Battery, numbers, wind_and_pv
 from tieline.tasks.studies.measures import Measure
 from tieline.tasks.studies.variant import Variant
 
-LOWER_MINIMUM, MORE_ROOM, LESS_RESERVE, MORE_INSTRUCTIONS = "x0.8", "x1.2", "x0.5", "x2"
+LOWER_MINIMUM, LESS_RESERVE, MORE_INSTRUCTIONS = "x0.8", "x0.5", "x2"
+MORE_ROOM = 1.2
 HIGHER_CREDIT = 0.1
 BATTERY_SHARE = 0.1  # of the capacity of the region's wind and PV
 BATTERY_HOURS, BATTERY_EFFICIENCY = 4, 0.85
@@ -26,6 +27,12 @@ class Unchanged:
 
     annual: pl.DataFrame
     remedies: list[Variant]  # for what its schedules show
+
+    def measures(self, scenarios: tuple[str, ...]) -> list[Measure]:
+        """Return the remedies, in those of the study's scenarios that they can change."""
+        return [
+            Measure(replace(one, scenarios=one.scenarios or scenarios)) for one in self.remedies
+        ]
 
 
 def rule_measures(inputs: Inputs, unchanged: Variant) -> list[Measure]:
@@ -90,6 +97,18 @@ def _more_room(inputs: Inputs, tables: Tables) -> Iterator[Variant]:
     is_full = reaches(flow_mw, "capacity_mw") | reaches(-flow_mw, "reverse_capacity_mw")
     # A blank reverse capacity follows the forward one by itself.
     limits = numbers(inputs).filter(pl.col("field").is_in(["capacity_mw", "reverse_capacity_mw"]))
-    for name in tables["exchange"].filter(is_full)["name"].unique(maintain_order=True):
+    full = tables["exchange"].filter(is_full).select("name", "kind").unique(maintain_order=True)
+    hourly = {*inputs.series["capacity"], *inputs.series["reverse_capacity"]}
+    traded = tuple(
+        name
+        for name in tables["annual"]["scenario"].unique(maintain_order=True)
+        if name != "baseline"
+    )
+    for name, kind in full.rows():
+        # The baseline has only the contract on a tie, whatever its capacity.
+        variant = Variant(f"more room: {name}", scenarios=traded if kind == "tie" else ())
         keys = [f"{name}.{field}" for field in limits.filter(name=name)["field"]]
-        yield Variant(f"more room: {name}", dict.fromkeys(reversed(keys), MORE_ROOM))
+        if name in hourly and kind != "corridor":  # `--set` does not reach an hourly limit
+            yield replace(variant, limit_factors={name: MORE_ROOM})
+        else:
+            yield replace(variant, overrides=dict.fromkeys(reversed(keys), times("x1", MORE_ROOM)))

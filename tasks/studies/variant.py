@@ -10,7 +10,13 @@ from tieline.schemas.options import Texts, as_texts
 from tieline.tasks.inputs import Inputs, read_case
 from tieline.tasks.inputs.findings import quoted
 from tieline.tasks.inputs.weather import Weather
-from tieline.tasks.studies.changes import Battery, combined, draw_outages, with_battery
+from tieline.tasks.studies.changes import (
+    Battery,
+    combined,
+    draw_outages,
+    with_battery,
+    with_limits_scaled,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,8 @@ class Variant:
     weather: Weather | None = None  # its profiles replace the case's own
     outage_seed: str | None = None  # draws forced outages
     battery: Battery | None = None  # is added to the case
+    # For lines, ties and sections by name: multiplies all their limits, the hourly ones too.
+    limit_factors: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,8 @@ class CaseReader:
                     f"{file} was changed while the study ran, so its variants cannot be compared."
                     " Run the study again."
                 )
+        for name, factor in variant.limit_factors.items():
+            inputs = with_limits_scaled(inputs, name, factor)
         if variant.battery:
             inputs = with_battery(inputs, variant.battery)
         return draw_outages(inputs, variant.outage_seed) if variant.outage_seed else inputs

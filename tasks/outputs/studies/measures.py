@@ -46,31 +46,30 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
         answer,
         [rows["scenario"][0] for rows in ranked],
         list(_charts(ranked, unit, currency)),
-        [_figures(rows, unit, currency) for rows in ranked],
+        [*(_figures(rows, unit, currency) for rows in ranked), _changes(table)],
         [*_remarks(ranked), *without_schedule(table, pl.col("measure"))],
-        [_changes(table)],
     )
 
 
 def _standard_name(measure: str) -> str:
     """Return a standard measure's name in the page's language. A place may follow a colon."""
-    kind, colon, place = measure.partition(": ")
+    kind, _colon, place = measure.partition(": ")
     names = {
         "lower minimum": _("lower minimum"),
         "less reserve": _("less reserve"),
         "higher credit": _("higher credit"),
         "more instructions": _("more instructions"),
-        "battery": _("battery"),
-        "more room": _("more room"),
+        "battery": _("battery in {place}"),
+        "more room": _("more room on {place}"),
     }
-    return names[kind] + colon + place
+    return names[kind].format(place=place)
 
 
 def _largest(rows: pl.DataFrame) -> str:
     scenario = under(rows["scenario"][0])
     for best in rows.filter(SAVES).head(1).iter_rows(named=True):
         return _(
-            "“{measure}” saves most {scenario}: {saved}, which takes curtailment from {before} "
+            '"{measure}" saves most {scenario}: {saved}, which takes curtailment from {before} '
             "to {after}."
         ).format(
             measure=best["measure"],
@@ -88,7 +87,7 @@ def _by_cost(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _cheapest(rows: pl.DataFrame, currency: str) -> Iterator[str]:
     for best in _by_cost(rows).head(1).iter_rows(named=True):
-        yield _("“{measure}” is cheapest {scenario}, at {cost} for each MWh saved.").format(
+        yield _('"{measure}" is cheapest {scenario}, at {cost} for each MWh saved.').format(
             measure=best["measure"],
             scenario=under(best["scenario"]),
             cost=f"{rounded(best['cost_per_mwh_saved'])} {currency}",
@@ -104,7 +103,7 @@ def _remarks(ranked: list[pl.DataFrame]) -> Iterator[str]:
         if len(best := rows.filter(SAVES).head(2)) == 2:
             lead_mwh = best["saved_mwh"][0] - best["saved_mwh"][1]
             if 1e-3 < best["saved_gap_mwh"][0] >= lead_mwh:
-                text = _("The optimality gap cannot rank “{one}” and “{other}” {scenario}.")
+                text = _('The optimality gap cannot rank "{one}" and "{other}" {scenario}.')
                 one, other = best["measure"]
                 yield text.format(one=one, other=other, scenario=scenario)
         if len(short := rows.filter(pl.col("shortfall_hours") > 0)):

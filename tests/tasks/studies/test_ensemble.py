@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx  # noqa: PT013
 
-from tests.variants import FOUR_HOURS, four_hours, hourly, outcome, refusal, said
+from tests.variants import FOUR_HOURS, THERMAL, four_hours, hourly, outcome, refusal, said
 from tieline.schemas.errors import TielineError
 from tieline.schemas.study_options import EnsembleOptions
 from tieline.tasks.execution.preflight import validate
@@ -49,6 +49,20 @@ def test_a_weather_has_any_of_the_profiles_in_any_form(tmp_path):
     tables, _ = ensemble(four_hours(tmp_path, files))
     assert column(tables, "curtailed_mwh") == approx({"cold": 0, "旧": 400})
     assert column(tables, "year") == {"cold": 2024, "旧": 2024}
+
+
+def test_a_unit_that_is_out_need_not_run_and_its_load_goes_unserved(tmp_path):
+    thermal = f"{THERMAL},forced_outage_rate\ncoal,home,1,600,200,1,0.5"
+    case = four_hours(tmp_path, {"weather": None, "thermal.csv": thermal})
+    tables, text = ensemble(case, draws=6, seed=3)
+    table = tables["ensemble"]
+    assert table["draw"].unique().to_list() == [1, 2, 3, 4, 5, 6]
+    by_scenario = [
+        rows["unserved_mwh"].round(3).to_list() for rows in table.partition_by("scenario")
+    ]
+    assert by_scenario[0] == by_scenario[1]
+    assert set(by_scenario[0]) == {0, 400 + 300 + 200 + 100}
+    assert f"a shortfall in {by_scenario[0].count(1000)} of 6 members" in text
 
 
 def test_a_member_without_a_schedule_is_a_row(tmp_path):

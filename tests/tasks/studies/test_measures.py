@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from pytest import approx  # noqa: PT013
 
-from tests.variants import THERMAL, four_hours, outcome, refusal, said
+from tests.variants import THERMAL, four_hours, hourly, outcome, refusal, said
 from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.execution.preflight import validate
 from tieline.tasks.studies import standard
@@ -49,8 +49,8 @@ broken,coal.unit_min_mw,550,""",
     assert [rows["shallow"][name] for name in figures] == approx([10, 1, -3000, -8])
     assert (rows["idle"]["within_gap"], rows["idle"]["cost_per_mwh_saved"]) == (True, None)
     assert (rows["broken"]["status"], rows["broken"]["saved_mwh"]) == ("infeasible", None)
-    assert "“deep” saves most without spot: 80 MWh" in text
-    assert "“shallow” is cheapest without spot, at 1 CNY" in text
+    assert '"deep" saves most without spot: 80 MWh' in text
+    assert '"shallow" is cheapest without spot, at 1 CNY' in text
 
 
 def test_a_saving_within_the_gap_is_said_to_be(tmp_path):
@@ -88,6 +88,22 @@ def test_the_standard_list_follows_from_the_case(tmp_path):
     }
     # The battery has 40 MW, and gives back 40 MWh in the first hour: the only one with room.
     assert curtailed == approx({"battery: far": 300 - 40 / 0.85, "more room: l": 300 - 2 * 40})
+
+
+def test_more_room_lifts_an_hourly_limit_and_leaves_the_baseline_unsolved(tmp_path):
+    case = four_hours(
+        tmp_path, {"measures.csv": None, "profiles/capacity.csv": hourly("dc", [50] * 4)}
+    )
+    checked = validate(MeasuresOptions(case))
+    unchanged = checked.plan.unchanged
+    found = outcome(checked, unchanged, standard.summarise)
+    _, tie = found.measures(unchanged.scenarios)
+    assert tie.variant.scenarios == ("spot",)
+    table = measures_tables(unchanged, found.annual, [tie], [outcome(checked, tie.variant)])[
+        "measures"
+    ]
+    assert table["saved_mwh"].to_list() == approx([0, 10])
+    assert table["curtailment_pct"].to_list() == approx([10, 4])
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,6 @@ def test_measures_are_ranked_and_their_names_stay_text(solved, open_page):
     unchanged = Variant(scenarios=("baseline",))
     tables = measures_tables(unchanged, before, tried, [before, after, UNSOLVED])
     page = open_page(page_of(inputs, tables, study="measures", standard=False, unsolved=None))
-    assert f"“{TAGGED}” is cheapest without spot, at 0.5 CNY" in page.inner_text(".answer")
+    assert f'"{TAGGED}" is cheapest without spot, at 0.5 CNY' in page.inner_text(".answer")
     assert drawn(page, "data[0].x") == [[40, 0], [0.5]]
     assert TAGGED in page.locator(".ytick").all_text_contents()
