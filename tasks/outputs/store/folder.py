@@ -100,15 +100,24 @@ def _report_held(held: Sequence[Path], whole: Path) -> None:
 
 
 def keep_newest(published: Path, count: int) -> None:
-    """Remove all but `count` runs from the history that holds `published`, the oldest first."""
+    """Remove all but `count` runs from the history that holds `published`, the oldest first.
+
+    The studies share one history, so only the runs of the same study count.
+    """
     history, out = published.parent, published.parent.parent
     with _alone_in(out):
-        others = sorted(run for run in history.iterdir() if run != published and _is_run(run))
-        for run in others[::-1][count - 1 :]:
+        pages = _pages(published)
+        runs = [run for run in history.iterdir() if _pages(run) == pages]
+        for run in sorted(set(filter(_is_run, runs)) - {published}, reverse=True)[count - 1 :]:
             with disk.unless_held():
                 run.rename(out / WORK / f"old-{new_id()}")  # so that no reader sees half a run
                 continue
             warn(f"{run} is held open by another program. A later run will remove it.")
+
+
+def _pages(run: Path) -> set[str]:
+    """Each study names its page after itself."""
+    return {name for name, _ in listed(run) if name.endswith(".html")}
 
 
 def _is_run(folder: Path) -> bool:

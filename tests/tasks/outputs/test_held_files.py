@@ -32,6 +32,10 @@ def held(monkeypatch):
     return files
 
 
+def study(out, name):
+    return publish_sweep(out, {name: pl.DataFrame({"a": [1]})}, {f"{name}.html": "<p>"}, ABOUT)
+
+
 def run_of(table):
     return pl.read_parquet(table)["run_id"][0]
 
@@ -91,7 +95,7 @@ def test_a_held_file_in_a_former_latest_does_not_stop_the_next_run(tmp_path, hel
 
 def test_a_study_s_held_file_is_named_too(tmp_path, held, capsys):
     def sweep():
-        return publish_sweep(tmp_path, pl.DataFrame({"a": [1]}), {"sweep.html": "<p>"}, ABOUT)
+        return study(tmp_path, "sweep")
 
     sweep()
     held.add(tmp_path / "sweep.parquet")
@@ -110,6 +114,12 @@ def test_only_the_newest_runs_are_kept_and_nothing_of_the_user_s_is_lost(tmp_pat
     assert sorted(tmp_path.glob("runs/*")) == [renamed, *runs[2:]]
     assert [file.read_text() for file in tmp_path.glob("kept/*/*")] == ["mine"]
     assert whole_run(tmp_path / "latest") == runs[3].name
+
+
+def test_one_study_does_not_remove_another_s_runs(tmp_path):
+    folders = [study(tmp_path, name).folder for name in ("seek", "ensemble", "seek")]
+    keep_newest(folders[2], 1)
+    assert sorted(tmp_path.glob("sweeps/*")) == folders[1:]
 
 
 def test_a_held_run_stays_whole_until_it_is_let_go(tmp_path, held, capsys):
