@@ -4,9 +4,10 @@ from collections.abc import Collection
 from urllib.parse import urlsplit
 
 from prefect.server.api import admin, artifacts, csrf_token, events, flow_runs, flows, logs
-from prefect.server.api.server import create_app
+from prefect.server.api.server import UI_VERSION_COOKIE_NAME, create_app
 from starlette.datastructures import Headers
-from starlette.responses import PlainTextResponse
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
@@ -18,12 +19,33 @@ USED_BY_A_RUN = (admin, artifacts, csrf_token, events, flow_runs, flows, logs)
 def prefect_app(*, record_only: bool) -> ASGIApp:
     """Return Prefect's application. One that only records has no UI."""
     app = create_app(ephemeral=record_only)
-    if record_only:
-        # FastAPI builds a second copy of each included route that a request is compared with,
-        # which takes a second. So the originals of the routes that a run uses go first.
-        originals = [route for module in USED_BY_A_RUN for route in module.router.routes]
-        app.api_app.router.routes[:0] = originals  # type: ignore[attr-defined]
+    if not record_only:
+        return _with_current_ui(app)
+    # FastAPI builds a second copy of each included route that a request is compared with, which
+    # takes a second. So the originals of the routes that a run uses go first.
+    originals = [route for module in USED_BY_A_RUN for route in module.router.routes]
+    app.api_app.router.routes[:0] = originals  # type: ignore[attr-defined]
     return app
+
+
+def _with_current_ui(app: ASGIApp) -> ASGIApp:
+    """Prefect opens a link to a run in its old UI. Only someone who chose that UI should get it."""
+
+    def is_for_old_ui(request: Request) -> bool:
+        path = request.url.path
+        is_page = path == "/" or "text/html" in request.headers.get("accept", "")
+        is_chosen = request.cookies.get(UI_VERSION_COOKIE_NAME) == "v1"
+        return is_page and not is_chosen and not path.startswith(("/api/", "/v2/"))
+
+    async def redirecting(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") == "GET" and is_for_old_ui(request := Request(scope)):
+            path = "/v2" + (request.url.path.removeprefix("/v2") or "/")
+            response = RedirectResponse(request.url.replace(scheme="", netloc="", path=path))
+            await response(scope, receive, send)
+        else:
+            await app(scope, receive, send)
+
+    return redirecting
 
 
 def for_own_origin(app: ASGIApp, other_origins: Collection[str] = ()) -> ASGIApp:

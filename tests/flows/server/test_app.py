@@ -1,5 +1,8 @@
+import asyncio
+
 import httpx
 import pytest
+from starlette.responses import PlainTextResponse
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -30,3 +33,22 @@ def test_so_does_its_websocket(api_url):
         pass
     with pytest.raises(InvalidStatus, match="403"):
         connect(url, origin="https://news.example", open_timeout=60)
+
+
+@pytest.mark.parametrize(
+    ("path", "headers", "shown"),
+    [
+        ("/", {}, "/v2/"),
+        ("/v2", {"Accept": "text/html"}, "/v2/"),
+        ("/runs/flow-run/1?tab=Logs", {"Accept": "text/html"}, "/v2/runs/flow-run/1?tab=Logs"),
+        ("/runs", {"Accept": "text/html", "Cookie": "prefect_ui_version=v1"}, "/runs"),
+        ("/api/health", {"Accept": "text/html"}, "/api/health"),
+        ("/ui-settings", {}, "/ui-settings"),
+    ],
+)
+def test_pages_open_in_the_current_ui(path, headers, shown):
+    from tieline.flows.server.app import _with_current_ui
+
+    transport = httpx.ASGITransport(_with_current_ui(PlainTextResponse("a page")))
+    client = httpx.AsyncClient(transport=transport, follow_redirects=True, headers=headers)
+    assert asyncio.run(client.get(f"http://127.0.0.1{path}")).url == f"http://127.0.0.1{shown}"
