@@ -52,7 +52,7 @@ def _sun_out_of_hours(shares: Floats, horizon: Horizon) -> Iterator[str]:
     at_night = np.flatnonzero(
         ((hour >= NIGHT_HOURS[0]) | (hour < NIGHT_HOURS[1])) & (shares > 0.02)
     )
-    question = "are its times in another zone?"
+    question = "are its times in another zone? A source in case.toml can give its timezone"
     if len(at_night):
         first = horizon.label(int(at_night[0]))
         yield f"PV at night in {counted(len(at_night), 'step')}, first at {first}; {question}"
@@ -87,7 +87,7 @@ def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
 def _odd_scale(case: Case) -> Iterator[str]:
     installed = np.max(sum(kind.rating_mw.sum(axis=0) for kind in case.plants))
     load, demand = (mw.sum(axis=0).max() for mw in (case.load_mw, case.demand_mw))
-    plant = f"{installed:,.0f} MW of plant; if it is not in MW, name the unit in its header"
+    plant = f"{installed:,.0f} MW of plant; if it is not in MW, declare its unit"
     if demand > installed:
         yield f"with the contracts it peaks at {demand:,.0f} MW, against {plant}"
     elif load * 10 < installed:

@@ -11,7 +11,7 @@ from tieline.tasks.inputs.findings import Source
 def read_grid(content: bytes, source: Source) -> Grid:
     """The readers of workbooks and Parquet are slow to import, so a CSV does without them."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from tieline.tasks.inputs.files.workbook import read_workbook
+        from tieline.tasks.inputs.files.workbooks import read_workbook
 
         return read_workbook(content, source)
     if source.declared.sheet is not None:

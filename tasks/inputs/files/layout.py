@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from tieline.model.case import Ints
-from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.grid import Grid
+from tieline.tasks.inputs.files.header import FindHeader, header_at, merge_header
 from tieline.tasks.inputs.files.margins import (
     Row,
     find_asides,
@@ -19,14 +19,13 @@ from tieline.tasks.inputs.files.margins import (
     is_number,
     is_prose,
     is_subheading,
+    joined,
 )
 from tieline.tasks.inputs.files.selection import Column, chosen_rows
-from tieline.tasks.inputs.files.units import parse_unit, split_unit
+from tieline.tasks.inputs.files.units import split_unit
 from tieline.tasks.inputs.findings import Source, listed, quoted
 
-FindHeader = Callable[[Sequence[Row]], int | None]
-
-_TOP_ROWS = 200  # The header is looked for in this many.
+_MOST_REMARKS = 200
 _YEAR = re.compile(r"(19|20)\d\d")
 _MARGIN = " \t\n\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"
 
@@ -48,10 +47,10 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     cells, lines = _trim(grid)
     if not len(lines):
         raise source.error(f"it is empty; it should have {wanted}")
-    at = _header_at(cells, lines, source, find_header, wanted)
+    at = header_at(cells, lines, source, find_header, wanted)
     top = cells.head(at + 3).rows()
     names_row = top[at] if at >= 0 else ("",) * cells.width
-    headers, first, last = _merge_header(top, at, source) if at >= 0 else (list(names_row), 0, -1)
+    headers, first, last = merge_header(top, at, source) if at >= 0 else (list(names_row), 0, -1)
     source.headers[:] = [header for header in headers if header]
     body = _body_rows(cells, names_row, last + 1, source)
     around = np.ones(len(lines), dtype=bool)
@@ -74,59 +73,6 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     )
 
 
-def _header_at(
-    cells: pl.DataFrame, lines: Ints, source: Source, find_header: FindHeader, wanted: str
-) -> int:
-    """Return the header's row in `cells`, or -1 if it is declared that there is none."""
-    if (row := source.declared.header_row) is not None:
-        if row and row not in lines:
-            raise source.error(f"it is blank, and {source.title} has the header there", row)
-        return int(np.searchsorted(lines, row, "right")) - 1
-    top = cells.head(_TOP_ROWS).rows()
-    at = _row_with_declared_headers(top, source)
-    at = find_header(top) if at is None else at
-    if at is not None:
-        return at
-    at = _row_above_figures(top)
-    if at is not None and at >= 0 and source.index is not None:
-        return at
-    if at is not None:
-        source.offer(header_row=int(lines[at]) if at >= 0 else 0)
-    cause = f"no header was found; it should have {wanted}"
-    raise source.error(f"{cause}. The file begins {quoted(_joined(top[0]))}", lines[0])
-
-
-def _row_with_declared_headers(top: Sequence[Row], source: Source) -> int | None:
-    declared = source.declared
-    times = declared.time if isinstance(declared.time, list) else [declared.time]
-    series = [] if declared.names_in else declared.references.values()
-    references = [*series, *times, declared.names_in, declared.values_in, *(declared.where or ())]
-    wanted = {names.fold(each) for each in references if isinstance(each, str)}
-    if not wanted:
-        return None
-    # A row with more figures than words is data, in which `columns` may name a series.
-    counts = [
-        len(wanted.intersection(names.fold(cell) for cell in row if cell)) * (not _is_data(row))
-        for row in top
-    ]
-    if not max(counts):
-        return None
-    # A block of metadata above the table may name a column too, but it is narrower.
-    return max(range(len(top)), key=lambda at: (counts[at], sum(map(bool, top[at])), -at))
-
-
-def _is_data(row: Row) -> bool:
-    return any(re.match(r"\d+[-/.]\d+[-/.]\d+|-?\d+[.,]\d+$", cell or "") for cell in row[:4])
-
-
-def _row_above_figures(top: Sequence[Row]) -> int | None:
-    """Return the full row above the first full row with figures, or -1 if it is not there."""
-    filled = [sum(map(bool, row)) for row in top]
-    full = [count * 2 > max(filled) for count in filled]
-    first = next((at for at, row in enumerate(top) if full[at] and any(map(is_number, row))), None)
-    return None if first is None else first - 1 if first and full[first - 1] else -1
-
-
 def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:
     """Without spaces around cells, spreadsheets' `="text"` wrapping, and blank rows."""
     cells = grid.cells.select(pl.all().str.strip_chars(_MARGIN))
@@ -136,20 +82,16 @@ def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:
     return cells.filter(filled), grid.lines[filled.to_numpy()]
 
 
-def _joined(row: Row) -> str:
-    return " ".join(cell for cell in row if cell)
-
-
 def _remarks(skipped: pl.DataFrame, lines: Ints, source: Source) -> list[str]:
     """Notes the rows that are left out, and gives the text of those without figures."""
-    rows = skipped.head(_TOP_ROWS).rows()
+    rows = skipped.head(_MOST_REMARKS).rows()
     if rows:
         shown = (
-            f"{line} {quoted(_joined(row))}" for line, row in zip(lines, rows[:4], strict=False)
+            f"{line} {quoted(joined(row))}" for line, row in zip(lines, rows[:4], strict=False)
         )
         more = f" and {len(lines) - 4:,} more" if len(lines) > 4 else ""
         source.note(f"skipped, as not part of the table: line {listed(shown)}{more}")
-    return [_joined(row) for row in rows if _is_remark(row)]
+    return [joined(row) for row in rows if _is_remark(row)]
 
 
 def _remarks_within(columns: list[Column]) -> list[str]:
@@ -164,34 +106,6 @@ def _is_remark(row: Row) -> bool:
     """The unit in `Capacity (MW),2000` is that row's own, and not the table's."""
     figures = [cell for cell in row[1:] if is_number(cell) and not _YEAR.fullmatch(cell or "")]
     return not figures or any(cell in words.UNIT for cell in row)
-
-
-def _merge_header(top: Sequence[Row], at: int, source: Source) -> tuple[list[str | None], int, int]:
-    """The headers, and their first and last rows: units, or pandas' index name, get a row too."""
-    may_be_above = at and not source.declared.header_row and any(top[at - 1][1:])
-    names_at = at - 1 if may_be_above and _only_units_and_times(top[at]) else at
-    last = at + 1 if at + 1 < len(top) and _is_second_header(top[at + 1], top[at]) else at
-    headers = list(top[names_at])
-    for row in top[names_at + 1 : last + 1]:
-        for index, cell in enumerate(row):
-            if cell and headers[index] and cell != headers[index] and cell.strip("-—/"):
-                headers[index] = f"{headers[index]} ({cell.strip('()[]（）')})"
-            elif cell and not headers[index]:
-                headers[index] = cell
-    return [header and " ".join(header.split()) for header in headers], names_at, last
-
-
-def _only_units_and_times(row: Row) -> bool:
-    others = [cell for cell in row if cell and not words.names_time(cell)]
-    return len(others) != 1 and all(map(parse_unit, others))
-
-
-def _is_second_header(row: Row, header: Row) -> bool:
-    filled = [(cell, above) for cell, above in zip(row, header, strict=True) if cell]
-    if any(is_number(cell) or re.match(r"\d{2}", cell) for cell, _ in filled):
-        return False
-    has_units = any(parse_unit(cell) for cell, _ in filled[len(filled) > 1 :])
-    return has_units or not any(above for _, above in filled)
 
 
 def _body_rows(cells: pl.DataFrame, header: Row, start: int, source: Source) -> Ints:

@@ -25,6 +25,10 @@ def is_number(cell: str | None) -> bool:
     return _NUMBER.fullmatch(cell or "") is not None
 
 
+def joined(row: Row) -> str:
+    return " ".join(cell for cell in row if cell)
+
+
 def is_prose(cell: str) -> bool:
     """Whether text reads as a remark and not as a name."""
     return bool(re.search(r"[:：。，]|\S \S+ \S", cell)) and not _DATE.match(cell)

@@ -138,7 +138,7 @@ def _read_file(
                 column.reference,
                 10**unit.exponent,
             )
-            _refuse_split_thousands(column, each, sheet)
+            _refuse_split_thousands(column, sheet)
             series.append(_as_power(each) if unit.base == "MWh" else each)
     if not folder.findings.span and not source.declared.any_year:
         timeline = series[0].timeline
@@ -158,17 +158,24 @@ def _check_scale(series: list[Series]) -> None:
                 raise source.error(f"{cause}; {names.hint(name, own, 'series')}")
 
 
-def _refuse_split_thousands(column: Column, series: Series, sheet: Sheet) -> None:
-    """An unquoted `1,500` passes for 1, if the next column has room for the 500."""
-    after = next((each for each in sheet.columns if each.number == column.number + 1), None)
-    small = column.cells.str.len_bytes() <= 2
-    if sheet.separator != "," or not column.number or not after or not small.any():
+def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
+    """An unquoted `1,500` passes for 1, if the row has room for the 500.
+
+    It shows in a group such as 058, or in being near the values in the rows on either side.
+    """
+    if sheet.separator != "," or not column.number or column.number == sheet.columns[-1].number:
         return
+    if not (column.cells.str.len_bytes() <= 2).any():
+        return
+    after = next(each for each in sheet.columns if each.number > column.number)
     joined = column.cells + "," + after.cells
-    is_far = np.nanmedian(series.values) >= 500 * series.factor
-    pattern = r"^[1-9]\d?,\d{3}(\.\d+)?$" if is_far else r"^[1-9]\d?,0\d\d(\.\d+)?$"
-    is_last = after is sheet.columns[-1] or sheet.columns[-1].cells.is_null()
-    if (row := (joined.str.contains(pattern) & is_last).index_of(True)) is not None:
+    number = joined.str.replace(",", "").cast(pl.Float64, strict=False)
+    values = column.cells.cast(pl.Float64, strict=False)
+    before, later = ((values.shift(by) / number).is_between(0.5, 2) for by in (1, -1))
+    has_zero = after.cells.str.starts_with("0") & (after.cells.n_unique() > 1)
+    is_split = joined.str.contains(r"^[1-9]\d?,\d{3}(\.\d+)?$")
+    is_split &= has_zero | (before.fill_null(later) & later.fill_null(before))
+    if (row := is_split.index_of(True)) is not None:
         cause = f"{joined[row]} is in two cells; remove its comma, or put it in quotes"
         raise sheet.source.error(cause, sheet.lines[row], column.header)
 

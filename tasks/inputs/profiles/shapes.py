@@ -131,6 +131,8 @@ def _describes(column: Column, known: Collection[str]) -> bool:
     """Whether a column holds names or other text, and not the values of a series."""
     if names.lookup(column.header, known):
         return False
+    if is_number(column.cells[0]) and column.header not in words.SERIES_NAME:
+        return False
     first = column.cells.drop_nulls().head(1_000)
     has_words = not first.str.contains(f"(?i)^{NO_VALUE}").all()
     return _gives_name(column, known) or (has_words and not first.str.contains(r"^\W*\d").any())
@@ -146,7 +148,7 @@ def _name_column(
     texts: list[Column], values: list[Column], labels: Labels, sheet: Sheet, known: Collection[str]
 ) -> Column | None:
     """The column that names each row's series, if the sheet is long."""
-    repeats = _repeats(labels, [], sheet)
+    repeats = bool(texts) and _repeats(labels, [], sheet)
     wanted = [*known, *map(str, sheet.source.declared.references.values())]
 
     def count_known(column: Column) -> int:

@@ -76,6 +76,8 @@ def _consecutive(rows: int, span: tuple[dt.datetime, dt.datetime] | None) -> dic
 def _text(drafts: dict[int, Offer], folder: CaseFolder) -> str:
     parts = []
     for index, draft in drafts.items():
+        if draft.source.declared in folder.settings.source:
+            continue
         lines = [*_headers(draft.source.file, draft.source.headers)]
         if index < len(folder.settings.source):
             lines.append(f"# This takes the place of source {index + 1} in case.toml.")

@@ -29,7 +29,8 @@ def check_thousands(
         for row in joined.str.contains(r"^[1-9]\d{0,2},\d{3}(\.\d+)?$").arg_true()[:200]:
             line, low, high = sheet.lines[row], float(left.cells[row]), float(right.cells[row])
             is_short = line in sheet.short_lines
-            is_likely = is_short or (low < 10 and units[left] == units.get(right))
+            is_alike = low < 10 and units[left] == units.get(right)
+            is_likely = is_short or (is_alike and not sheet.source.declared.columns)
             is_doubtful = low < 100 and "MW" in units[left] and (is_short or high >= 10 * low)
             text = f"{joined[row]} may be one number in two cells"
             advice = f"Write it without a comma if it is, and write {low:.1f} if it is not"

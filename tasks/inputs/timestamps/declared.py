@@ -117,7 +117,7 @@ def _parse(text: str, pattern: str, year: int | None) -> tuple[int, int, float] 
     pattern = pattern.replace("%-", "%").replace("%#", "%").replace("%:z", "%z")
     if year:
         text, pattern = f"{year} {text}", f"%Y {pattern}"
-    # 24 is tried first: with %H%M, Python would take 2400 for 02:40 and a stray digit, or worse.
+    # Python has no hour 24, so that is tried as plain text.
     for each, hours in ((pattern.replace("%H", "24"), DAY), (pattern, 0))["%H" not in pattern :]:
         with suppress(ValueError, re.error):
             time = dt.datetime.strptime(text, each)

@@ -52,6 +52,8 @@ def take_labels(
     if zone_column and not source.declared.timezone:
         labels = stated.with_zone_column(labels, zone_column, sheet, zone)
     texts = [column.header for column in used] + stated.said_of(used[0], times, sheet.remarks)
+    if source.declared.time_format:  # The format may pass over a zone, as a plain Z or (UTC).
+        texts += re.findall(r"Z$|[A-Z]{3}.*|\+\d\d:?\d\d$", used[-1].cells[0] or "")
     labels = stated.apply_statements(labels, texts, sheet, zone)
     if not labels.zone and np.isnan(labels.offset).any() and not source.declared.time:
         _doubt_other_times(used[0], spare, sheet)

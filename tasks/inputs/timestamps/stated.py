@@ -108,7 +108,7 @@ def with_offsets(column: Column, zone: str) -> Column:
         if len(ends) == 1 and (states_zone(ends[0]) or _ABBREVIATION.search(ends[0] or "")):
             cells = cells.str.strip_suffix(ends[0]).str.strip_chars()
             return replace(column, header=f"{column.header} {ends[0]}".strip(), cells=cells)
-    if not cells.str.contains(r"[A-Z]{2}").any():
+    if not cells.str.contains(r"[A-Z]T\b([^+-]|$)").any():
         return column
     return replace(column, cells=cells.str.replace_many(_abbreviations(zone)))
 

@@ -79,7 +79,7 @@ def _refuse_tables_side_by_side(times: list[Column], sheet: Sheet) -> None:
         alike = re.sub(r"\d", "", _first(first)) == re.sub(r"\d", "", _first(again))
         row = first.cells.ne_missing(again.cells).index_of(True)
         if apart and alike and has_date(_first(again)) and row is not None:
-            cause = "the time differs from the one further left; give each series a [[source]]"
+            cause = "the time differs from the one further left; declare a source for each series,"
             cause += " with its own `time`"
             raise sheet.source.error(cause, sheet.lines[row], again.header)
 

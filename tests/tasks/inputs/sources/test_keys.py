@@ -70,6 +70,16 @@ LOADS = {
         timed("t", lambda t: [f"{t:%H%M on %j of %y}"]),
         'time_format = "%H%M on %j of %y"',
     ),
+    "a format that passes over a zone": (
+        timed("time", lambda t: [f"{t - 32 * STEP:%FT%T}Z"]),
+        'time_format = "%Y-%m-%dT%H:%M:%SZ"',
+    ),
+    "a format for the start of a range": (
+        timed(
+            "time", lambda t: [f"{t - 32 * STEP:%d.%m.%Y %R} - {t - 31 * STEP:%d.%m.%Y %R} (UTC)"]
+        ),
+        'time_format = "%d.%m.%Y %H:%M"',
+    ),
     "a format with 24:00": (
         timed("d,t", lambda t: [f"{t:%d_%m_%Y}", f"{slot(t) // 4}h{slot(t) % 4 * 15:02d}"]),
         'time = ["d", "t"]\ntime_format = "%d_%m_%Y %Hh%M"',

@@ -195,3 +195,10 @@ def test_an_unquoted_thousand_in_a_short_row_is_refused(tmp_path, files, number)
 )
 def test_two_numbers_that_only_look_like_one_are_read(tmp_path, files):
     assert not noted(read_case(write(tmp_path, files)), "two cells")
+
+
+def test_a_lull_in_the_wind_beside_three_digits_of_pv_is_read(tmp_path):
+    files = availability(
+        "time,wind (MW),pv (MW)", lambda t, *_: [t, 5 if t.hour == 9 else 900, 120]
+    )
+    assert read_case(write_bare(tmp_path, files)).series["availability"]["wind"][36] == 5 / 2000

@@ -1,50 +1,30 @@
-"""A workbook's sheet to a grid."""
+"""An `.xlsx` workbook's sheet to rows of text."""
 
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import openpyxl
 from openpyxl.utils import range_boundaries
 
-from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import limits
-from tieline.tasks.inputs.files.grid import Grid, enforce_size, from_rows
-from tieline.tasks.inputs.files.old_workbooks import read_ods, read_xls
-from tieline.tasks.inputs.files.worksheets import TOP_ROWS, Rows, cell_text, choose_sheet, fill_down
-from tieline.tasks.inputs.findings import Source, quoted
+from tieline.tasks.inputs.files.grid import enforce_size
+from tieline.tasks.inputs.files.workbooks.sheets import (
+    TOP_ROWS,
+    Rows,
+    cell_text,
+    choose_sheet,
+    fill_down,
+)
+from tieline.tasks.inputs.findings import Source
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _UNCOMPUTED = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
 
-def read_workbook(content: bytes, source: Source) -> Grid:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions
-            rows = _reader_for(content, source)(content, source)
-    except InputError:
-        raise
-    except Exception as error:  # The libraries let through whatever a damaged file leads to.
-        cause = f"it cannot be opened as a workbook ({quoted(error)}); save it as plain .xlsx"
-        raise source.error(cause) from None
-    return Grid(from_rows(rows, source.file).fill_null(""), np.arange(1, len(rows) + 1), ".")
-
-
-def _reader_for(content: bytes, source: Source) -> Callable[[bytes, Source], Rows]:
-    if not content.startswith(b"PK"):
-        return read_xls
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.INFLATED_BYTES.enforce(
-            sum(each.file_size for each in archive.infolist()), source.file
-        )
-        return read_ods if "content.xml" in archive.namelist() else _read_xlsx
-
-
-def _read_xlsx(content: bytes, source: Source) -> Rows:
+def read_xlsx(content: bytes, source: Source) -> Rows:
+    """Return the rows of the workbook's sheet, from its first row and column."""
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     sheet = _choose_sheet(book, source)
     rows = list(_rows(sheet, source))

@@ -8,7 +8,13 @@ from typing import Any
 
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.files.grid import enforce_size
-from tieline.tasks.inputs.files.worksheets import TOP_ROWS, Rows, cell_text, choose_sheet, fill_down
+from tieline.tasks.inputs.files.workbooks.sheets import (
+    TOP_ROWS,
+    Rows,
+    cell_text,
+    choose_sheet,
+    fill_down,
+)
 from tieline.tasks.inputs.findings import Source
 
 _ROW = re.compile(r"<table:table-row\b([^>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)

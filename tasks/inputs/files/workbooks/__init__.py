@@ -1,0 +1,38 @@
+"""A workbook's sheet to a grid."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Callable
+
+import numpy as np
+
+from tieline.schemas.errors import InputError
+from tieline.tasks.inputs import limits
+from tieline.tasks.inputs.files.grid import Grid, from_rows
+from tieline.tasks.inputs.files.workbooks.sheets import Rows
+from tieline.tasks.inputs.files.workbooks.xls_and_ods import read_ods, read_xls
+from tieline.tasks.inputs.files.workbooks.xlsx import read_xlsx
+from tieline.tasks.inputs.findings import Source, quoted
+
+
+def read_workbook(content: bytes, source: Source) -> Grid:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions
+            rows = _reader_for(content, source)(content, source)
+    except InputError:
+        raise
+    except Exception as error:  # The libraries let through whatever a damaged file leads to.
+        cause = f"it cannot be opened as a workbook ({quoted(error)}); save it as plain .xlsx"
+        raise source.error(cause) from None
+    return Grid(from_rows(rows, source.file).fill_null(""), np.arange(1, len(rows) + 1), ".")
+
+
+def _reader_for(content: bytes, source: Source) -> Callable[[bytes, Source], Rows]:
+    if not content.startswith(b"PK"):
+        return read_xls
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        limits.INFLATED_BYTES.enforce(
+            sum(each.file_size for each in archive.infolist()), source.file
+        )
+        return read_ods if "content.xml" in archive.namelist() else read_xlsx
