@@ -8,13 +8,13 @@ By weak duality, any multipliers y on the sections give an upper limit on it:
 The LP is solved in a few steps only, and its multipliers are then tried in every step.
 """
 
-from typing import Any
-
-import highspy
 import numpy as np
 
 from tieline.model.case import Case, Flags, Floats, Ints
 from tieline.model.network import islands
+from tieline.model.solver.backend.deadline import Deadline
+from tieline.model.solver.backend.program import ProgramBuilder
+from tieline.model.solver.backend.solver import Highs
 
 _EVENLY_SPACED_STEPS = 4
 
@@ -69,17 +69,11 @@ def _telling_steps(weight: Floats, forward_mw: Floats, reverse_mw: Floats) -> In
 
 def _multipliers(directions: Floats, weight: Floats, forward: Floats, reverse: Floats) -> Floats:
     """The LP's multipliers on the sections in one step, shaped (row of `directions`, section)."""
-    count = weight.shape[1]
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.silent()
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("presolve", "off")
-    highs.addVars(count, -reverse[:count], forward[:count])
-    for row, low, high in zip(weight, -reverse[count:], forward[count:], strict=True):
-        highs.addRow(low, high, np.count_nonzero(row), np.flatnonzero(row), row[row != 0])
-    multipliers = np.zeros((len(directions), len(weight)))
-    for index, direction in enumerate(directions):
-        highs.changeColsCost(count, np.arange(count), -direction)
-        highs.run()
-        multipliers[index] -= highs.getSolution().row_dual
-    return multipliers
+    count, lp = weight.shape[1], ProgramBuilder()
+    every = np.ones((len(directions), 1))  # one LP holds a block for each direction
+    flows = lp.columns(-reverse[:count], forward[:count], -directions)
+    rows = lp.rows(-reverse[count:], forward[count:] * every)
+    lp.add(rows[:, :, None], weight, flows[:, None])
+    highs = Highs(lp.build(), Deadline())
+    highs.solve_relaxed()
+    return -highs.row_duals()[rows]

@@ -17,7 +17,6 @@ from tieline.tasks.inputs import read_case
 
 RULES = Path(__file__).parents[2] / "cases" / "rules"
 EXPECTED = json.loads((RULES / "expected.json").read_text("utf-8"))
-del EXPECTED["shortfall"]
 
 
 @cache
