@@ -1,22 +1,24 @@
 """A Pyomo model as the arrays that HiGHS takes.
 
-Pyomo's own compilers handle every kind of expression, and take longer than the solve does. Nearly
-all rows here are flat sums, which can be read off directly.
+Pyomo's own compilers handle every kind of expression, and take longer than the solve does. The
+rows here are sums and multiples of sums, which can be read off directly.
 """
 
 from collections.abc import Iterable
 from itertools import chain
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint, Var, minimize
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpression
-from pyomo.repn import generate_standard_repn
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, NegationExpression, ProductExpression, SumExpression
 
 from tieline.model.case import Floats, Ints
 from tieline.model.formulation.algebra import Model
 from tieline.model.solver.backend.program import LinearProgram
+
+_SUMS = (LinearExpression, SumExpression)
 
 
 class Matrix:
@@ -42,24 +44,7 @@ class Matrix:
     def row(self, expression: Any) -> tuple[dict[int, float], float]:
         """Return an expression's coefficient in each column, and its constant."""
         row: dict[int, float] = {}
-        constant, is_sum = 0.0, type(expression) in (LinearExpression, SumExpression)
-        for term in expression.args if is_sum else (expression,):
-            kind = type(term)
-            if kind is VarData or kind is MonomialTermExpression:
-                coefficient, variable = (1.0, term) if kind is VarData else term.args
-                column = self._column[id(variable)]
-                row[column] = row.get(column, 0.0) + coefficient
-            elif kind is float or kind is int:
-                constant += term
-            else:
-                form = generate_standard_repn(term, quadratic=False)
-                if not form.is_linear():
-                    raise NotImplementedError(f"{term} is not linear.")
-                constant += form.constant
-                for variable, coefficient in zip(form.linear_vars, form.linear_coefs, strict=True):
-                    column = self._column[id(variable)]
-                    row[column] = row.get(column, 0.0) + coefficient
-        return row, constant
+        return row, self._add_to(row, expression, 1.0)
 
     def dense(self, expression: Any) -> tuple[Floats, float]:
         """Return the same, with a coefficient for every column."""
@@ -67,6 +52,24 @@ class Matrix:
         coefficients = np.zeros(len(self._variables))
         coefficients[list(row)] = list(row.values())
         return coefficients, constant
+
+    def _add_to(self, row: dict[int, float], expression: Any, factor: float) -> float:
+        """Add a multiple of an expression's coefficients to a row, and return its constant."""
+        constant, column_of = 0.0, self._column
+        for term in expression.args if type(expression) in _SUMS else (expression,):
+            kind = type(term)
+            if kind is VarData:
+                column = column_of[id(term)]
+                row[column] = row.get(column, 0.0) + factor
+            elif kind is MonomialTermExpression:
+                coefficient, variable = term.args
+                column = column_of[id(variable)]
+                row[column] = row.get(column, 0.0) + factor * coefficient
+            elif kind is float or kind is int or isinstance(term, Real):
+                constant += factor * float(term)
+            else:
+                constant += self._add_to(row, *_scaled(term, factor))
+        return constant
 
     def _rows(self, constraints: Iterable[Any]) -> tuple[Floats, Floats, Ints, Ints, Floats]:
         """Constraints on the same expression, as the two ramps are, share one row."""
@@ -88,3 +91,16 @@ class Matrix:
             np.fromiter(chain.from_iterable(rows), np.int64),
             np.fromiter(chain.from_iterable(row.values() for row in rows), float),
         )
+
+
+def _scaled(term: Any, factor: float) -> tuple[Any, float]:
+    """What a term is a multiple of, and the factor times that multiple."""
+    if type(term) in _SUMS:
+        return term, factor
+    if type(term) is NegationExpression:
+        return term.args[0], -factor
+    if type(term) is ProductExpression:
+        for number, other in (term.args, term.args[::-1]):
+            if isinstance(number, Real):
+                return other, factor * float(number)
+    raise NotImplementedError(f"{term} is not linear.")
