@@ -6,17 +6,18 @@ import numpy as np
 
 from tests.handmade import KINDS, assets, horizon, results, system
 from tieline.model.audit import audit
+from tieline.model.case import SCENARIOS
 from tieline.model.schedule import waste_mwh
 from tieline.model.solver import driver
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.settings import Objective, Reserve, Solver
 
 
-def solve(case, execute=in_turn, **solver):
+def solve(case, execute=in_turn, scenarios=SCENARIOS, **solver):
     """Each scenario's solution, audited."""
     case = replace(case, solver=Solver(**solver)) if solver else case
-    solutions = driver.solve(case, execute)
-    audit(case, results(case, solutions))
+    solutions = driver.solve(case, execute, scenarios)
+    audit(case, results(case, solutions), scenarios)
     return solutions
 
 

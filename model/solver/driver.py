@@ -56,35 +56,46 @@ def _again(solution: Solution) -> Solution:
 def _solve_with_shortfall(
     case: Case, execute: Execute, scenarios: Sequence[str]
 ) -> dict[str, Solution]:
-    """Every scenario gets the baseline's shortfall. Empty if even that gives no schedule."""
-    baseline, months = case.in_scenario("baseline"), case.horizon.months()
+    """Return the solutions with their least shortfall, or none if even that gives no schedule.
 
-    def allowing(missed_mw: Floats) -> dict[str, Solution]:
-        allowance = Allowance.of(case, missed_mw)
-        with suppress(InfeasibleError, OutOfTimeError):
-            solved = _solve(case.with_assets(allowance), execute, scenarios)
-            return {name: allowance.declared_in(solution) for name, solution in solved.items()}
-        return {}
+    A small case is solved exactly in each scenario. In a large one, all share the baseline's.
+    """
+    months = case.horizon.months()
+    if is_small(case):
+        exact = replace(case, solver=case.solver.model_copy(update={"gap_pp": 0}))
+        solved = [_from_a_schedule(exact, execute, name, [name]) for name in scenarios]
+        return {name: one for each in solved for name, one in each.items()} if all(solved) else {}
+    windows = [case.in_scenario("baseline").window(month.steps) for month in months]
+    jobs = [
+        Job("shortfall", "baseline", str(month), relaxed_shortfall_mw, (window,))
+        for month, window in zip(months, windows, strict=True)
+    ]
+    parts = [done.value for done in execute(jobs) if done.value is not None]
+    is_found = len(parts) == len(months) and np.hstack(parts).any()
+    solved_all = _allowing(case, np.hstack(parts), execute, scenarios) if is_found else {}
+    return solved_all or _from_a_schedule(case, execute, "baseline", scenarios)
 
-    if not is_small(case):
-        jobs = [
-            Job("shortfall", "baseline", str(m), relaxed_shortfall_mw, (baseline.window(m.steps),))
-            for m in months
-        ]
-        parts = [done.value for done in execute(jobs) if done.value is not None]
-        if (
-            len(parts) == len(months)
-            and np.hstack(parts).any()
-            and (solved := allowing(np.hstack(parts)))
-        ):
-            return solved
-    [done] = execute(
-        [Job("shortfall", "baseline", period_of(months), scheduled_shortfall, (baseline,))]
-    )
+
+def _from_a_schedule(
+    case: Case, execute: Execute, scenario: str, scenarios: Sequence[str]
+) -> dict[str, Solution]:
+    """Allow the scenarios the shortfall that a schedule of one of them has."""
+    period, arguments = period_of(case.horizon.months()), (case.in_scenario(scenario),)
+    [done] = execute([Job("shortfall", scenario, period, scheduled_shortfall, arguments)])
     if done.value is None:
         return {}
-    schedule, missed_mw = done.value
-    return allowing(missed_mw) or dict.fromkeys(scenarios, _unbounded(case, schedule, missed_mw))
+    solved = _allowing(case, done.value[1], execute, scenarios)
+    return solved or dict.fromkeys(scenarios, _unbounded(case, *done.value))
+
+
+def _allowing(
+    case: Case, missed_mw: Floats, execute: Execute, scenarios: Sequence[str]
+) -> dict[str, Solution]:
+    allowance = Allowance.of(case, missed_mw)
+    with suppress(InfeasibleError, OutOfTimeError):
+        solved = _solve(case.with_assets(allowance), execute, scenarios)
+        return {name: allowance.declared_in(solution) for name, solution in solved.items()}
+    return {}
 
 
 def _unbounded(case: Case, schedule: Schedule, missed_mw: Floats) -> Solution:

@@ -26,7 +26,7 @@ def plan_scenarios(
     case: Case, execute: Execute, scenarios: Sequence[str] = SCENARIOS
 ) -> dict[str, HorizonPlan]:
     """Find each month's multipliers, then each scenario's instruction times, ends and bounds."""
-    if violation := precheck(case.in_scenario("baseline")):
+    if violation := precheck(case.in_scenario(scenarios[0])):
         raise InfeasibleError(violation.explain(case))
     cases, months = {name: case.in_scenario(name) for name in scenarios}, case.horizon.months()
     searches = [

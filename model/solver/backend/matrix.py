@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint, Var, minimize
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression, NegationExpression, ProductExpression, SumExpression
+from pyomo.core.expr import (
+    LinearExpression,
+    MonomialTermExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+)
+from pyomo.core.expr.numvalue import NumericConstant
 
 from tieline.model.case import Floats, Ints
 from tieline.model.formulation.algebra import Model
@@ -65,7 +72,7 @@ class Matrix:
                 coefficient, variable = term.args
                 column = column_of[id(variable)]
                 row[column] = row.get(column, 0.0) + factor * coefficient
-            elif kind is float or kind is int or isinstance(term, Real):
+            elif kind is float or kind is int or isinstance(term, Real | NumericConstant):
                 constant += factor * float(term)
             else:
                 constant += self._add_to(row, *_scaled(term, factor))

@@ -6,6 +6,7 @@ transitions the month ends nearby and no others, and the other months' solves ca
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -22,12 +23,12 @@ from tieline.model.solver.bound.cut_sets import CutSets
 from tieline.model.solver.bound.horizon import Bounds, solve_horizon
 from tieline.model.solver.bound.multipliers import MonthDual
 from tieline.model.solver.bound.relaxation import Relaxation, has_relaxation
-from tieline.model.solver.full_milp import deadline_for
 from tieline.model.solver.heuristic.commitment_plan import CommitmentPlan, Selections
 from tieline.model.solver.heuristic.economic_dispatch import dispatch
 from tieline.model.solver.infeasibility.violation import Violation
 
 _INSTRUCTIONS_IN_VIEW = 2  # on each side of a month end
+_EFFORT = 1 / 6  # of the time limit
 _DISPATCH_HOURS = (12, 96, 744)
 
 
@@ -71,9 +72,12 @@ def _month_end(
     steps = slice(start, stop)
     edges = {0, *(month.stop for month in case.horizon.months())}
     boundary = BoundaryConditions(earlier.get(start), at_month_ends=(start in edges, stop in edges))
-    near, deadline = case.window(steps), deadline_for(case.window(steps))
+    near, deadline = case.window(steps), Deadline.start(_EFFORT * case.solver.time_limit_s)
     ways = Selections(near, plan.window(steps), boundary, deadline)
-    posed = (way() for way in (ways.planned, ways.either_way, *ways.fallbacks()))
+    order = [ways.planned, ways.either_way, *ways.fallbacks()]
+    if ways.suits_search:
+        order.insert(0, partial(ways.searched, 0))
+    posed = (way() for way in order)
     for units in (u for each in posed if each for u in each.commitments(boundary.before, deadline)):
         if last := _last_step(near, units, step - start):
             past = [] if boundary.history is None else [boundary.history]

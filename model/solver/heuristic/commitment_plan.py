@@ -91,8 +91,9 @@ class Selections:
     def searched(self, enough_mwh: float) -> Selection | None:
         """Search for a better trajectory, and require what it needs. Later ways use its times."""
         month = self._month
-        if len(month.case.horizon.months()) > 1:
-            return None
+        if len(month.case.horizon.months()) > 1:  # the search knows one limit, not one a month
+            planned = int(np.count_nonzero(self.directions))
+            month = month.changed(case=replace(month.case, instructions_per_month=planned))
         found = search_trajectory(
             month, self._plan.multipliers, self._boundary, enough_mwh, self._deadline
         )
@@ -100,6 +101,11 @@ class Selections:
             return None
         self.directions = found.path.directions
         return self._beside(found.solution, self.full.only_as(self.directions), everywhere=False)
+
+    @property
+    def suits_search(self) -> bool:
+        """Whether the search for a trajectory is likely to do better than the plan's times."""
+        return bool(self._plan.coupled.any() and not self._plan.congested.any())
 
     def planned(self) -> Selection | None:
         """Allow only the planned instructions."""

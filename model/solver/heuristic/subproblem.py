@@ -83,10 +83,10 @@ class _Search:
 
     def selections(self) -> Iterator[Selection | None]:
         """The ways to try, in order. The time limit never stops the search for a first schedule."""
-        ways, plan = self.ways, self.problem.plan
+        ways = self.ways
         enough_mwh = self.problem.share_mwh + _SEARCH_SHARE * allowed_gap_mwh(self.case)
         search = partial(ways.searched, enough_mwh)
-        if plan.coupled.any() and not plan.congested.any():
+        if ways.suits_search:
             yield search()
             order = [ways.planned, ways.either_way] if self.best is None else []
         else:

@@ -81,3 +81,11 @@ def test_an_edited_day_leaves_distant_months_jobs_as_they_were():
         if one.stage == "solve" and digest(one.arguments) != digest(other.arguments)
     }
     assert changed == {"2021-03"}
+
+
+def test_a_case_in_which_nothing_can_be_traded_is_solved_once():
+    case, jobs = windy(2), []
+    case = case.with_assets(replace(case.ties, spot=~case.ties.spot))
+    solutions = solve(case, recording(jobs))
+    assert {job.scenario for job in jobs} == {"baseline"}
+    assert waste(case, solutions["spot"]) == pytest.approx(100 * 24 * 2)

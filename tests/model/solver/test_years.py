@@ -7,9 +7,12 @@ import pytest
 from benchmarks.cases import stressed
 from tests.systems import bound, solve, waste
 from tieline.data import EXAMPLE
+from tieline.model.case import SCENARIOS
+from tieline.schemas.errors import InfeasibleError
 from tieline.tasks.execution.cache_key import digest
 from tieline.tasks.inputs import read_case
 
+pytestmark = pytest.mark.slow
 SHARED = Path(__file__).parents[4] / "shared" / "cases"
 
 
@@ -24,9 +27,10 @@ def months(case, first, last):
     return case.window(slice(calendar[first - 1].start, calendar[last - 1].stop))
 
 
-def worst_gap_pp(case):
+def worst_gap_pp(case, scenarios=SCENARIOS):
     available_mwh = case.wind_and_pv_mw.sum() * case.horizon.step_hours
-    gaps = [100 * (waste(case, one) - bound(one)) / available_mwh for one in solve(case).values()]
+    solved = solve(case, scenarios=scenarios).values()
+    gaps = [100 * (waste(case, one) - bound(one)) / available_mwh for one in solved]
     assert min(gaps) >= 0
     return max(gaps)
 
@@ -57,3 +61,17 @@ def test_two_runs_give_the_same_schedule():
 def test_a_narrow_corridor_with_storage_and_outages(tmp_path):
     stressed(tmp_path, corridor_mw=3500, stores=(("hexi", 1200),), outages=20)
     assert worst_gap_pp(months(read_case(tmp_path).case, 3, 4)) <= 1
+
+
+@pytest.mark.parametrize(
+    ("name", "month", "gap_pp"), [("kyushu", 4, 0.3), ("five-islands", 1, 0.5)]
+)
+def test_a_hard_month(name, month, gap_pp):
+    assert worst_gap_pp(months(shared(f"hard/{name}"), month, month), ["baseline"]) <= gap_pp
+
+
+def test_too_little_water_is_named_with_its_month_and_its_energy():
+    with pytest.raises(
+        InfeasibleError, match=r"(?s)too little water.*2020-04, at least [\d,]+ MWh"
+    ):
+        solve(shared("hard/short-of-energy"))

@@ -1,0 +1,69 @@
+"""With `[shortfall] allow`, a case that has no schedule gets the least shortfall instead."""
+
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+from tests.handmade import horizon, system
+from tests.oracle import least_shortfall_mwh, least_waste_mwh
+from tests.systems import bound, random_system, solve, waste
+from tieline.schemas.settings import Reserve, Shortfall
+
+COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
+
+
+def allowing(case, **changes):
+    return replace(case, shortfall=Shortfall(allow=True), **changes)
+
+
+def shortfall_mwh(case, solution):
+    schedule, hours = solution.schedule, case.horizon.step_hours
+    imbalance_mw = schedule.unserved_mw.sum() + schedule.excess_mw.sum()
+    return imbalance_mw * hours, schedule.reserve_shortfall_mw.sum() * hours
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_small_case_has_the_oracles_shortfall_and_then_its_waste(seed):
+    cases = (random_system(Random(50 * seed + draw), steps=5) for draw in range(50))
+    infeasible = (allowing(case) for case in cases if least_waste_mwh(case, spot=False) is None)
+    case = next(case for case in infeasible if least_waste_mwh(case, spot=False) is not None)
+    for name, solution in solve(case).items():
+        least, optimum = (f(case, name == "spot") for f in (least_shortfall_mwh, least_waste_mwh))
+        assert shortfall_mwh(case, solution) == pytest.approx(least, abs=1e-3)
+        assert bound(solution) - 0.01 <= optimum <= waste(case, solution) + 0.01
+
+
+def long_town(last_hours, usual=300, wind_mw=0, **coal):
+    """Over three calendar months, and so too large for the full MILP."""
+    load = np.full(24 * 33, float(usual))
+    load[-4:] = last_hours
+    return system(
+        horizon(len(load), "2021-01-31 00:00"),
+        {"town": load},
+        thermal={"coal": COAL | coal, "spare": {"units": 0}},
+        renewables={"wind": {"available_mw": wind_mw}},
+    )
+
+
+def test_reserve_gives_way_before_load_does():
+    """400 MW of plant meets 390 and 425 MW of load, with a reserve of 20 MW."""
+    case = allowing(long_town([300, 390, 425, 300]), reserve=Reserve(up_mw=20))
+    solution = solve(case)["baseline"]
+    assert shortfall_mwh(case, solution) == pytest.approx((25, 10 + 20))
+    assert solution.schedule.unserved_mw[0, -2] == pytest.approx(25)
+
+
+def test_a_shortfall_that_only_the_instructions_cause():
+    """With no instruction, four units leave 100 MW over for an hour; three would lack more."""
+    case = allowing(long_town([400, 100, 400, 400], usual=400), instructions_per_month=0)
+    assert shortfall_mwh(case, solve(case)["baseline"]) == pytest.approx((100, 0))
+
+
+def test_load_is_never_shed_to_save_wind():
+    """Shedding 1 MW in one hour would let a unit stay off throughout."""
+    case = allowing(long_town([300, 301, 300, 300], wind_mw=200), instructions_per_month=0)
+    solution = solve(case)["baseline"]
+    assert shortfall_mwh(case, solution) == (0, 0)
+    assert (solution.schedule.thermal_units[0] == 4).all()
