@@ -59,9 +59,9 @@ def solve_months(
     _solve_subproblems(scenarios, execute)
     _prove(scenarios, lambda scenario: [scenario.horizon], execute)
     _improve(scenarios, Scenario.waste_jobs, execute)
-    for spot in scenarios[1:]:
-        _keep_spot_no_worse(scenarios[0], spot, execute)
-    _improve(scenarios, Scenario.cost_jobs, execute)
+    _keep_spot_no_worse(scenarios, execute)
+    if _improve(scenarios, Scenario.cost_jobs, execute):  # it may lower the baseline's waste too
+        _keep_spot_no_worse(scenarios, execute)
     _prove(scenarios, Scenario.parts, execute)
     return {scenario.name: scenario.solution() for scenario in scenarios}
 
@@ -113,11 +113,13 @@ def _improve(
     scenarios: Sequence[Scenario],
     jobs_of: Callable[[Scenario], dict[Span, Job[Schedule]]],
     execute: Execute,
-) -> None:
+) -> bool:
+    """Run the scenarios' searches, and return whether there were any."""
     jobs = [(each, span, job) for each in scenarios for span, job in jobs_of(each).items()]
     if jobs:
         for (scenario, span, _), done in zip(jobs, execute([job for *_, job in jobs]), strict=True):
             scenario.take_improvement(span, done)
+    return bool(jobs)
 
 
 def _prove(
@@ -130,8 +132,9 @@ def _prove(
             scenario.take_proof(span, done)
 
 
-def _keep_spot_no_worse(baseline: Scenario, spot: Scenario, execute: Execute) -> None:
+def _keep_spot_no_worse(scenarios: Sequence[Scenario], execute: Execute) -> None:
     """The baseline's schedule is open to spot too. If it wins a month, start again from it."""
+    baseline, spot = scenarios[0], scenarios[-1]
     own, own_mwh = spot.schedule(), np.array(spot.monthly_waste_mwh())
     excess_mwh = own_mwh - baseline.monthly_waste_mwh()
     if (excess_mwh <= ROUNDING).all():
