@@ -147,7 +147,7 @@ def test_every_file_of_a_case_saved_again(tmp_path, form):
     }
     saved["case.toml"] = windows(files["case.toml"]).encode("utf-16")
     inputs = read_case(write(tmp_path / "saved", saved), {"input.date_order": "dmy"})
-    assert len(inputs.hashes) == 16
+    assert len(inputs.hashes) == len(files)
     assert_same_case(inputs, read_case(write(tmp_path / "plain", files)))
 
 
