@@ -16,7 +16,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import cases
+from benchmarks import cases, hard
 from benchmarks import studies as many
 from benchmarks.measure import Study, measure, study
 from benchmarks.month import LIMIT_S
@@ -84,8 +84,12 @@ def size() -> Iterator[Row]:
 
 def gaps() -> Iterator[Row]:
     for work, write_case in cases.HARD.items():
-        hard = studied(write_case)
-        yield Row(work, *hard, "gap 1", hard.gap_pp <= 1)
+        one = studied(write_case)
+        yield Row(work, *one, "gap 1", one.gap_pp <= 1)
+
+
+def public() -> Iterator[Row]:
+    return (Row(*row) for row in hard.rows())
 
 
 def studies() -> Iterator[Row]:
@@ -103,7 +107,7 @@ def cells(row: Row) -> list[str]:
 
 
 def main(names: list[str]) -> None:
-    parts = {part.__name__: part for part in (year, month, size, gaps, studies, hundred)}
+    parts = {part.__name__: part for part in (year, month, size, gaps, public, studies, hundred)}
     if unknown := set(names) - set(parts):
         raise SystemExit(f"No part is called {', '.join(unknown)}. There are: {', '.join(parts)}.")
     table = Table("Work", "Seconds", "GB", "Gap", "Target", "", "Remark", box=box.MARKDOWN)

@@ -93,7 +93,9 @@ class Solver(Section):
         ge=0,
         description="Target optimality gap, in percentage points of the available wind and PV",
     )
-    time_limit_s: float = Field(default=60, gt=0, description="Seconds for each month and scenario")
+    time_limit_s: float = Field(
+        default=60, gt=0, description="Seconds of work for each month and scenario"
+    )
 
 
 class Report(Section):

@@ -170,13 +170,7 @@ def add_commitment(
     model.at_most("no_start", chosen[0][:, ~bounds.may_start[first]], 0)
     model.at_most("no_stop", chosen[1][:, ~bounds.may_stop[first]], 0)
     either_way = free.any(axis=0)
-    allowed = np.add.reduceat(bounds.may_start + 1.0 * bounds.may_stop, case.horizon.month_starts)
-    settled_times = not (
-        bounds.may_start & bounds.may_stop & (before is not None or np.arange(steps) > 0)
-    ).any()
-    if case.instructions_per_month < np.inf and not (
-        settled_times and allowed.max() <= case.instructions_per_month
-    ):
+    if _may_exceed_instructions(case, bounds, before):
         commitment.instructions[:, first] = _limit_instructions(model, case, chosen, highest, first)
     else:
         either_way |= bounds.may_start[first] & bounds.may_stop[first]
@@ -190,6 +184,19 @@ def add_commitment(
     )
     _keep_minimum_times(model, case, fleet, commitment.units, chosen, first, before)
     return commitment
+
+
+def _may_exceed_instructions(
+    case: Case, bounds: CommitmentBounds, before: BoundaryState | None
+) -> bool:
+    """Could a commitment within the bounds break [11] or [12]?"""
+    allowed = bounds.may_start.astype(np.int64) + bounds.may_stop
+    allowed[0] *= before is not None
+    by_month, limit = (
+        np.add.reduceat(allowed, case.horizon.month_starts),
+        case.instructions_per_month,
+    )
+    return bool(limit < np.inf and (allowed.max() > 1 or by_month.max() > limit))
 
 
 def _chosen(model: Model, events: Terms, free: Ints, unknown: Flags) -> Terms:

@@ -18,12 +18,8 @@ QUICK_MIP = {
     "mip_pscost_minreliable": 0,
     "mip_detect_symmetry": False,
 }
+NO_SUB_MIPS = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
 
-_SUB_MIPS = (
-    "mip_heuristic_run_rins",
-    "mip_heuristic_run_rens",
-    "mip_heuristic_run_root_reduced_cost",
-)
 _STATUS = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _DEVEX = 1
@@ -74,7 +70,7 @@ class Highs:
         if nodes is None:
             node_s = _ITERATIONS_PER_NODE * self._iteration_s(integer=True)
             nodes = int(np.clip(self.deadline.left_s / node_s, 1, _MOST_NODES))
-        self._options(**dict.fromkeys(_SUB_MIPS, True))
+        self._options(**dict.fromkeys(NO_SUB_MIPS, True))
         self._options(
             solver="choose", presolve="choose", mip_max_nodes=nodes, solve_relaxation=False
         )

@@ -12,12 +12,13 @@ from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.solver.bound.dynamic_program import MOST_INSTRUCTIONS, DynamicProgram
 from tieline.model.solver.bound.linear import LinearSolution
 from tieline.model.solver.bound.relaxation import Relaxation
-from tieline.model.solver.bound.states import States
+from tieline.model.solver.bound.states.grid import States
 from tieline.model.solver.bound.step_cost import StepCosts
 
 _SPREAD = 0.2  # between the prices at the two ends of a line that counts as full
 _OFTEN_FULL = 0.15
 _INTERVALS = 256
+_LONGEST = 8  # times the mean time between instructions
 _MOST_CELLS = 3e8
 _INFEASIBLE_MWH = 1e8  # finite, so that sums of step costs can be subtracted
 
@@ -45,16 +46,13 @@ class AreaProgram:
             self._sums.append(np.vstack([np.zeros(len(states)), table.cumsum(0)]))
             self._capacity_mw.append(states.in_system.capacity_mw.max(0))
             self._free |= states.drifts.keys()
-        self._limit = int(min(case.instructions_per_month, steps))
-        self._limit = steps if self._limit > MOST_INSTRUCTIONS else self._limit
+        is_limited = case.instructions_per_month <= min(MOST_INSTRUCTIONS, steps - 1)
+        self._limit = int(case.instructions_per_month) if is_limited else steps
         # After this many steps the capacities may change for free, which only lowers the bound.
-        cells = steps * sum(sums.shape[1] for sums in self._sums)
-        self._longest = int(
-            np.clip(_MOST_CELLS // cells, 1, min(steps, 8 * steps // (self._limit + 1) + 1))
-        )
-        self._trade_mwh = _trade_mwh(case, areas, solution)
+        affordable = _MOST_CELLS // (steps * sum(sums.shape[1] for sums in self._sums))
+        self._longest = int(np.clip(_LONGEST * steps // (self._limit + 1), 1, max(affordable, 1)))
         self._value, self._source = self._solve(steps)
-        constant_mwh = month.constant_mwh(solution.multipliers) + self._trade_mwh
+        constant_mwh = month.constant_mwh(solution.multipliers) + _trade_mwh(case, areas, solution)
         self.bound_mwh = float(self._value[-1, -1]) + constant_mwh
         if self.bound_mwh > _INFEASIBLE_MWH / 2:
             self.bound_mwh = 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from tieline.model.case import Flags, Floats
 from tieline.model.solver.bound.relaxation import Relaxation
-from tieline.model.solver.bound.states import Committed
+from tieline.model.solver.bound.states.grid import Committed
 from tieline.model.solver.bound.step_cost import StepCosts
 from tieline.model.tolerances import ROUNDING
 

@@ -11,8 +11,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from tieline.model.case import Case, Flags, Floats, Ints
-from tieline.model.solver.bound.capacity_intervals import fleet_changes
-from tieline.model.solver.bound.states import States
+from tieline.model.solver.bound.states.capacity_intervals import fleet_changes
+from tieline.model.solver.bound.states.grid import States
 from tieline.model.solver.bound.step_cost import StepCosts
 
 MOST_INSTRUCTIONS = 124  # beyond four a day, a plan uses no more and a bound assumes no limit

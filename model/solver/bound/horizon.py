@@ -15,7 +15,7 @@ from tieline.model.horizon import Month
 from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.solver.bound.dynamic_program import MOST_INSTRUCTIONS, DynamicProgram, Start
 from tieline.model.solver.bound.relaxation import Relaxation
-from tieline.model.solver.bound.states import States
+from tieline.model.solver.bound.states.grid import States
 from tieline.model.solver.bound.step_cost import StepCosts
 from tieline.model.solver.bound.trajectory import Trajectory, trajectories
 from tieline.model.solver.infeasibility.violation import Constraint, Violation

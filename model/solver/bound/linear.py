@@ -13,10 +13,10 @@ from tieline.model.formulation.commitment import CommitmentBounds
 from tieline.model.solver.backend.deadline import Deadline
 from tieline.model.solver.backend.program import ProgramBuilder
 from tieline.model.solver.backend.solver import Highs, Outcome
-from tieline.model.solver.bound.capacity_intervals import fleet_changes
 from tieline.model.solver.bound.cut_sets import SYSTEM
 from tieline.model.solver.bound.relaxation import Accounts, Relaxation
-from tieline.model.solver.bound.states import Online
+from tieline.model.solver.bound.states.capacity_intervals import fleet_changes
+from tieline.model.solver.bound.states.grid import Online
 from tieline.model.tolerances import ROUNDING
 
 PENALTY = 30  # waste for each MWh by which the balance or a reserve is missed

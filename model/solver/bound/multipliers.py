@@ -14,7 +14,7 @@ from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.solver.bound.dynamic_program import DynamicProgram, Path, Start
 from tieline.model.solver.bound.linear import LinearRelaxation
 from tieline.model.solver.bound.relaxation import Relaxation, has_relaxation
-from tieline.model.solver.bound.states import Committed, States
+from tieline.model.solver.bound.states.grid import Committed, States
 from tieline.model.solver.bound.step_cost import StepCosts
 from tieline.model.solver.infeasibility.precheck import violation_of_lp
 from tieline.model.tolerances import MARGIN_MW, ROUNDING

@@ -18,8 +18,8 @@ import numpy as np
 
 from tieline.model.assets.flexibility import Block, Flexibility, Ledger
 from tieline.model.case import Case, Flags, Floats, Ints, Terms
-from tieline.model.solver.bound.capacity_intervals import least_minimum_mw
 from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
+from tieline.model.solver.bound.states.capacity_intervals import least_minimum_mw
 from tieline.model.tolerances import ROUNDING
 
 

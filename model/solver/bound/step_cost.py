@@ -12,7 +12,7 @@ import numpy as np
 from tieline.model.case import Floats, Ints
 from tieline.model.solver.bound.cut_sets import SYSTEM
 from tieline.model.solver.bound.relaxation import Relaxation
-from tieline.model.solver.bound.states import Committed, Online
+from tieline.model.solver.bound.states.grid import Committed, Online
 from tieline.model.tolerances import NOISE_MW, ROUNDING
 
 _ALL_STEPS = slice(None)

@@ -11,7 +11,7 @@ from tieline.model.case import Floats, Ints
 from tieline.model.solver.bound.budgets import price_budgets
 from tieline.model.solver.bound.dynamic_program import DynamicProgram, Start
 from tieline.model.solver.bound.relaxation import Relaxation
-from tieline.model.solver.bound.states import Committed, States
+from tieline.model.solver.bound.states.grid import Committed, States
 from tieline.model.solver.bound.step_cost import StepCosts
 
 _CLOSE = 0.001  # of available wind and PV

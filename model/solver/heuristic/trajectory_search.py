@@ -6,7 +6,7 @@ trajectories are put together.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
@@ -15,26 +15,21 @@ from tieline.model.case import Floats
 from tieline.model.formulation.commitment import BoundaryConditions, memory_steps
 from tieline.model.solver.backend.deadline import Deadline
 from tieline.model.solver.bound.dynamic_program import Path, Start
-from tieline.model.solver.bound.linear import PENALTY, LinearRelaxation, LinearSolution
+from tieline.model.solver.bound.linear import LinearRelaxation, LinearSolution
 from tieline.model.solver.bound.multipliers import Trial, ascend, trial_seconds
 from tieline.model.solver.bound.relaxation import Relaxation
-from tieline.model.solver.bound.states import States, drifts
+from tieline.model.solver.bound.states.grid import States, drifts
 from tieline.model.solver.heuristic.patience import Patience
+from tieline.model.solver.heuristic.recombination import Judged, recombined
 from tieline.model.tolerances import MARGIN_MW
 
 _PATIENCE = 1 / 90  # of the time limit
 _STEPS_PER_ROUND = 4  # a short span has few rounds
+_RECOMBINE_S = 2e-5  # the work of one step
 _STATES = 96
 _FIRST_REGIONS = (0, 0.1, 0.3, 1)  # each a share of a block's size
 _REGIONS = (0.04, 0.12, 0.35)
 _ASCENT_PER_ROUND, _ASCENT_ROUNDS = 3, 24
-_LEVEL_MISMATCH = 0.3  # waste for each MWh by which two solutions' levels differ where they join
-
-
-@dataclass(frozen=True)
-class Judged:
-    path: Path
-    solution: LinearSolution
 
 
 def search_trajectory(
@@ -79,7 +74,8 @@ class _Search:
         )
         random = np.random.default_rng(0)
         for round_ in count() if pool else ():
-            pool += self._judged([self._recombined(pool)])
+            self._deadline.spend(_RECOMBINE_S * len(month.case.horizon))
+            pool += self._judged([recombined(month, self._multipliers, self._start, pool)])
             yield (best := min(pool, key=lambda judged: judged.solution.cost_mwh))
             blend = random.uniform(0, 0.6) * (round_ % 2)
             duals = np.clip(best.solution.multipliers, -1, 1)
@@ -131,61 +127,3 @@ class _Search:
                 follow, np.searchsorted(tops_mw, capacities_mw - MARGIN_MW), -1
             )
         return replace(Start.for_plan(case, carried), fixed=fixed)
-
-    def _recombined(self, pool: Sequence[Judged]) -> Path | None:
-        """The cheapest way to follow one trajectory at a time, within the instructions."""
-        month, hours = self._month, self._month.case.horizon.step_hours
-        budgets = month.is_budget[:, None]
-        block_costs = month.costs(self._multipliers * budgets)
-        cost = hours * np.array(
-            [
-                (block_costs * s.used_mw).sum(0) + PENALTY * s.missed_mw.sum(0)
-                for s in _solutions(pool)
-            ]
-        )
-        levels = np.array([self._levels_mwh(solution) for solution in _solutions(pool)])
-        differ_mwh = (levels[:, None] - levels[None]) * ~budgets
-        joining = (_LEVEL_MISMATCH * np.abs(differ_mwh) + self._multipliers * differ_mwh).sum(2)
-        states, directions = np.array([judged.path[:2] for judged in pool]).transpose(1, 0, 2)
-        before = np.roll(states, 1, axis=1)
-        # Shaped (from, to, step): what the instruction is, if one is followed until the step.
-        change = np.where(
-            before[:, None] == before[None],
-            directions[None],
-            np.sign(states[None] - before[:, None]),
-        )
-
-        value = np.full((self._start.instructions + 2, len(pool)), np.inf)  # row 0 is k = −1
-        value[1:] = (
-            np.where(directions[:, 0] != 0, np.r_[np.inf, np.zeros(len(value) - 2)][:, None], 0)
-            + cost[:, 0]
-        )
-        sources = []
-        for step in range(1, states.shape[1]):
-            offers = np.where(change[:, :, step], value[:-1, :, None], value[1:, :, None])
-            offers += joining[:, :, step]
-            sources.append(offers.argmin(1))
-            value[1:] = offers.min(1) + cost[:, step]
-        self._deadline.spend(2e-5 * states.shape[1])
-
-        k, followed = len(value) - 2, [int(value[-1].argmin())]
-        for step, source in reversed(list(enumerate(sources, 1))):
-            followed.append(int(source[k, followed[-1]]))
-            k -= change[followed[-1], followed[-2], step] != 0
-        to, steps = np.array(followed[::-1]), np.arange(states.shape[1])
-        made = change[np.append(to[0], to[:-1]), to, steps]
-        return Path(states[to, steps], made, pool[to[0]].path.entry, float(value[-1].min()))
-
-    def _levels_mwh(self, solution: LinearSolution) -> Floats:
-        """What each account holds as each step begins, shaped (account, step)."""
-        month = self._month
-        gain_mw = month.gain_mw + month.stored.T @ solution.used_mw
-        levels_mwh: Floats = (gain_mw.cumsum(1) - gain_mw) * month.case.horizon.step_hours
-        for each, level in zip(month.accounts, solution.levels_mwh, strict=True):
-            offset_mwh = level[:, :-1] - levels_mwh[each.rows, each.ledger.starts]
-            levels_mwh[each.rows] += each.by_step(offset_mwh)
-        return levels_mwh
-
-
-def _solutions(pool: Sequence[Judged]) -> Iterator[LinearSolution]:
-    return (judged.solution for judged in pool)

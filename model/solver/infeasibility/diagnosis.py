@@ -12,8 +12,8 @@ from tieline.model.case import Case, Flags
 from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
 from tieline.model.formulation.system import System
 from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
-from tieline.model.solver.bound.capacity_intervals import fleet_changes
 from tieline.model.solver.bound.relaxation import has_relaxation
+from tieline.model.solver.bound.states.capacity_intervals import fleet_changes
 from tieline.model.solver.infeasibility.violation import Constraint, Violation
 from tieline.model.tolerances import NOISE_MW
 

@@ -10,7 +10,7 @@ from tests.systems import solve, waste
 from tieline.model.solver.bound import dynamic_program
 from tieline.model.solver.bound.horizon import solve_horizon
 from tieline.model.solver.bound.multipliers import search_multipliers
-from tieline.model.solver.bound.transitions import Transitions
+from tieline.model.solver.bound.states.transitions import Transitions
 
 COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
 

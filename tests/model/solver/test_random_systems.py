@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from tests.oracle import least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
 from tieline.model.solver import full_milp
-from tieline.model.solver.bound import states
 from tieline.model.solver.bound.horizon import solve_horizon
 from tieline.model.solver.bound.multipliers import search_multipliers
+from tieline.model.solver.bound.states import grid
 from tieline.schemas.errors import InfeasibleError
 
 NOISE_MWH = 1e-3
@@ -78,7 +78,7 @@ def test_the_bound_holds_whichever_cut_set_is_tracked(case, cut_set):
     optimum = least_waste_mwh(case, spot=True)
     assume(optimum is not None)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(states, "_most_congested", lambda relaxation: cut_set)
+        patch.setattr(grid, "_most_congested", lambda relaxation: cut_set)
         multipliers = [
             search_multipliers(case.window(month.steps)).multipliers
             for month in case.horizon.months()

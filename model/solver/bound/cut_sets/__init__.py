@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from tieline.model.case import Case, Flags, Floats, Ints
-from tieline.model.solver.bound.section_limits import most_flow_mw, section_sides
+from tieline.model.solver.bound.cut_sets.section_limits import most_flow_mw, section_sides
 
 SYSTEM = 0  # the cut-set of all regions comes first
 

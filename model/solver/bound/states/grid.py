@@ -9,14 +9,14 @@ import numpy as np
 
 from tieline.model.assets.thermal import Thermal
 from tieline.model.case import Floats, Ints
-from tieline.model.solver.bound.capacity_intervals import (
+from tieline.model.solver.bound.cut_sets import SYSTEM
+from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.solver.bound.states.capacity_intervals import (
     OUT_OF_REACH_MW,
     CapacityIntervals,
     least_minimum_mw,
 )
-from tieline.model.solver.bound.cut_sets import SYSTEM
-from tieline.model.solver.bound.relaxation import Relaxation
-from tieline.model.solver.bound.transitions import Transitions
+from tieline.model.solver.bound.states.transitions import Transitions
 from tieline.model.tolerances import MARGIN_MW
 
 _TRACKED_INTERVALS = 24

@@ -1,0 +1,1 @@
+"""The states of the dynamic program, and the transitions between them."""
