@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
+from tieline.model.case import Floats
+
 NOISE = 1e-9  # A quantity this small is rounding error, and never sets a price.
+SOLVER_NOISE_MW = 1e-6  # Less surplus or room than this in a solved schedule is none.
 
 
 class Order(NamedTuple):
@@ -18,6 +23,11 @@ class Match(NamedTuple):
 
     sold: list[float]
     bought: list[float]
+
+
+def beyond_noise(mw: Floats) -> Floats:
+    """Return the surplus or the room in a solved schedule, without the solver's rounding."""
+    return np.where(mw > SOLVER_NOISE_MW, mw, 0)
 
 
 def auction(

@@ -8,6 +8,7 @@ import numpy as np
 from tieline.model.case import Flags, Floats, Ints
 from tieline.model.market.matching import NOISE, Order
 from tieline.model.market.network import Link, trace
+from tieline.model.market.sections import SectionRoom, section_auction
 from tieline.model.market.splitting import Placed, split_auction
 
 
@@ -40,6 +41,7 @@ class Book:
     regions: int
     ties: int
     links: list[Link]
+    sections: SectionRoom
     offer_region: Ints
     offer_mw: Floats
     offer_price: Floats
@@ -57,6 +59,7 @@ class Book:
         return replace(
             self,
             links=[link.carrying(flow) for link, flow in zip(self.links, flows, strict=True)],
+            sections=self.sections.carrying(deal.flow_mw),
             offer_mw=self.offer_mw - deal.sold_mw.sum(0),
             bid_mw=self.bid_mw - deal.bought_mw,
         )
@@ -105,12 +108,14 @@ def _auction(book: Book, offer_mw: Floats, bid_mw: Floats) -> Deal:
     if not offers or not bids:
         return deal
     cleared = split_auction(offers, bids, book.links, nodes)
+    if not book.sections.allows(cleared.flows_mw()):
+        cleared = section_auction(offers, bids, book.links, nodes, book.sections)
     generated_mw = np.zeros((nodes, len(offer_mw)))
     for plant, mw in cleared.sold_mw.items():
         generated_mw[offers[plant].node, plant] = mw
     for bid, mw in cleared.bought_mw.items():
         deal.bought_mw[bid] = mw
-    flow_mw = [cleared.flow_mw[index] for index in range(len(book.links))]
+    flow_mw = cleared.flows_mw()
     sold_mw = trace(generated_mw, book.links, flow_mw)[book.regions :]
     return Deal(sold_mw, deal.bought_mw, np.array(flow_mw))
 

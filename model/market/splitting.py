@@ -25,6 +25,10 @@ class Cleared(NamedTuple):
     bought_mw: dict[int, float]
     flow_mw: dict[int, float]
 
+    def flows_mw(self) -> list[float]:
+        """Return the flows in the order of the links."""
+        return [self.flow_mw[link] for link in range(len(self.flow_mw))]
+
 
 def split_auction(
     offers: Mapping[int, Placed], bids: Mapping[int, Placed], links: Sequence[Link], nodes: int

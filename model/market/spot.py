@@ -7,16 +7,18 @@ import numpy as np
 import polars as pl
 
 from tieline.model.case import Case, Floats
+from tieline.model.horizon import Month
 from tieline.model.market.forecast import expected_schedule
 from tieline.model.market.ledger import Ledger
+from tieline.model.market.matching import beyond_noise
 from tieline.model.market.network import Link
+from tieline.model.market.sections import SectionRoom
 from tieline.model.market.sessions import Book, day_ahead, intraday
 from tieline.model.market.terms import Market, Spot
 from tieline.model.schedule import MonthSolve, Schedule, Solution
-from tieline.model.solver.jobs import Execute, Job
+from tieline.model.solver.jobs import Done, Execute, Job
+from tieline.model.tolerances import NOISE_MW
 from tieline.schemas.errors import WARNING
-
-SOLVER_NOISE_MW = 1e-6  # Less surplus or room than this in a solved schedule is none.
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,9 @@ def clear_spot(case: Case, market: Market, baseline: Schedule, execute: Execute)
     if market.spot is None:
         return None
     months = case.horizon.months()
-    jobs = []
-    for month in months:
-        spot = market.spot.window(case.horizon, month.steps)
-        arguments = case.window(month.steps), spot, baseline.window(month.steps)
-        jobs.append(Job("clear", "market", str(month), clear_month, arguments))
-    cleared = list(zip(months, execute(jobs), strict=True))
+    cleared = list(
+        zip(months, _clear_within_ramps(case, market.spot, baseline, execute), strict=True)
+    )
     return Clearing(
         Solution(
             Schedule.join([done.value.schedule for _, done in cleared]),
@@ -64,13 +63,39 @@ def clear_spot(case: Case, market: Market, baseline: Schedule, execute: Execute)
     )
 
 
-def clear_month(case: Case, spot: Spot, baseline: Schedule) -> ClearedMonth:
-    """Sell the surplus of a baseline schedule. Only the sellers, lines and ties change."""
-    actual = expected = Books(case, spot, case.renewables.available_mw, baseline)
+def _clear_within_ramps(
+    case: Case, spot: Spot, baseline: Schedule, execute: Execute
+) -> list[Done[ClearedMonth]]:
+    """Where a tie cannot follow what was cleared, limit it to what it can, and clear again."""
+    horizon, ties, months = case.horizon, case.ties, case.horizon.months()
+    limit_mw = ties.spot_limit_mw
+
+    def job(month: Month) -> Job[ClearedMonth]:
+        steps = month.steps
+        arguments = case.window(steps), spot.window(horizon, steps), baseline.window(steps)
+        return Job("clear", "market", str(month), clear_month, (*arguments, limit_mw[:, steps]))
+
+    cleared: dict[Month, Done[ClearedMonth]] = {}
+    while months:
+        cleared.update(zip(months, execute([job(month) for month in months]), strict=True))
+        spot_mw = np.hstack([done.value.schedule.spot_mw for done in cleared.values()])
+        followed_mw = ties.within_ramps(spot_mw, horizon.step_hours)
+        too_fast = spot_mw > followed_mw + NOISE_MW
+        limit_mw = np.where(too_fast, followed_mw, limit_mw)
+        months = [month for month in cleared if too_fast[:, month.steps].any()]
+    return list(cleared.values())
+
+
+def clear_month(case: Case, spot: Spot, baseline: Schedule, limit_mw: Floats) -> ClearedMonth:
+    """Sell the surplus of a baseline schedule. Only the sellers, lines and ties change.
+
+    `limit_mw` is the most spot that each tie can carry, shaped (tie, step).
+    """
+    actual = expected = Books(case, spot, case.renewables.available_mw, baseline, limit_mw)
     redispatched = True
     if spot.forecast_mw is not None:
         schedule, redispatched = expected_schedule(case, spot.forecast_mw, baseline)
-        expected = Books(case, spot, spot.forecast_mw, schedule)
+        expected = Books(case, spot, spot.forecast_mw, schedule, limit_mw)
 
     ledger = Ledger(case, spot)
     renewable_mw, line_mw = baseline.renewable_mw.copy(), baseline.line_mw.copy()
@@ -91,21 +116,28 @@ def clear_month(case: Case, spot: Spot, baseline: Schedule) -> ClearedMonth:
 class Books:
     """Each step's book: the plants offer what a schedule leaves of the available power."""
 
-    def __init__(self, case: Case, spot: Spot, available_mw: Floats, schedule: Schedule) -> None:
-        lines, ties, regions = case.lines, case.ties, len(case.regions)
+    def __init__(
+        self, case: Case, spot: Spot, available_mw: Floats, schedule: Schedule, limit_mw: Floats
+    ) -> None:
+        lines, ties, regions, sections = case.lines, case.ties, len(case.regions), case.sections
         takes_part = ~np.isnan(spot.offer_price)
-        self._offer_mw = _real(available_mw - schedule.renewable_mw) * takes_part[:, None]
+        self._offer_mw = beyond_noise(available_mw - schedule.renewable_mw) * takes_part[:, None]
         self._bid_steps = np.array([bid.period.steps(case.horizon) for bid in spot.bids], bool)
         self._bid_steps.resize(len(spot.bids), len(case.horizon))
         self._tails = [*lines.from_region.tolist(), *ties.region.tolist()]
         self._heads = [*lines.to_region.tolist(), *range(regions, regions + len(ties))]
-        forward_mw = [lines.capacity_mw - schedule.line_mw, ties.spot_limit_mw]
-        backward_mw = [lines.reverse_capacity_mw + schedule.line_mw, 0 * ties.spot_limit_mw]
-        self._room_mw = _real(np.array([np.vstack(forward_mw), np.vstack(backward_mw)]))
+        forward_mw = [lines.capacity_mw - schedule.line_mw, limit_mw]
+        backward_mw = [lines.reverse_capacity_mw + schedule.line_mw, 0 * limit_mw]
+        self._room_mw = beyond_noise(np.array([np.vstack(forward_mw), np.vstack(backward_mw)]))
+        flow_mw = sections.weight @ schedule.line_mw
+        room_mw = sections.capacity_mw - flow_mw, sections.reverse_capacity_mw + flow_mw
+        self._section_mw = beyond_noise(np.array(room_mw))
+        self._weight = np.hstack([sections.weight, np.zeros((len(sections), len(ties)))])
         self._standing = Book(
             regions,
             len(ties),
             links=[],
+            sections=SectionRoom(self._weight, *self._section_mw[:, :, 0]),
             offer_region=case.renewables.region,
             offer_mw=np.zeros(len(case.renewables)),
             offer_price=spot.offer_price,
@@ -119,10 +151,7 @@ class Books:
         return replace(
             self._standing,
             links=list(map(Link, self._tails, self._heads, *self._room_mw[:, :, step].tolist())),
+            sections=SectionRoom(self._weight, *self._section_mw[:, :, step]),
             offer_mw=self._offer_mw[:, step],
             bid_mw=self._standing.bid_mw * self._bid_steps[:, step],
         )
-
-
-def _real(mw: Floats) -> Floats:
-    return np.where(mw > SOLVER_NOISE_MW, mw, 0)
