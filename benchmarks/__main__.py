@@ -1,7 +1,7 @@
 """Measure tieline against its targets: `python -m benchmarks [PART ...]`.
 
 Everything runs in turn, so leave the machine alone. With no part named, all but `hundred` run, in
-about 45 minutes.
+about an hour and a quarter.
 """
 
 import json
@@ -16,7 +16,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import cases, hard
+from benchmarks import cases, group, hard
 from benchmarks import studies as many
 from benchmarks.measure import Study, measure, study
 from benchmarks.month import LIMIT_S
@@ -96,6 +96,11 @@ def studies() -> Iterator[Row]:
     return map(Row._make, many.rows(many.WORK, gansu_year()))
 
 
+def groups() -> Iterator[Row]:
+    for work, measured, target, met, remark in group.rows():
+        yield Row(work, *measured, target, met, remark)
+
+
 def hundred() -> Iterator[Row]:
     return map(Row._make, many.rows((many.HUNDRED,), gansu_year()))
 
@@ -107,7 +112,8 @@ def cells(row: Row) -> list[str]:
 
 
 def main(names: list[str]) -> None:
-    parts = {part.__name__: part for part in (year, month, size, gaps, public, studies, hundred)}
+    every = (year, month, size, gaps, public, studies, groups, hundred)
+    parts = {part.__name__: part for part in every}
     if unknown := set(names) - set(parts):
         raise SystemExit(f"No part is called {', '.join(unknown)}. There are: {', '.join(parts)}.")
     table = Table("Work", "Seconds", "GB", "Gap", "Target", "", "Remark", box=box.MARKDOWN)

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 import typer
 
-from tieline.data import trading
+from tieline.data import receiver, trading
 from tieline.data.frames import profile, table
 from tieline.data.series import Year
 from tieline.model.case import Floats
@@ -95,10 +95,12 @@ def write_case(
     weathers: Annotated[
         int, typer.Option(min=0, max=999, help="Other weather years, for `tieline ensemble`.")
     ] = 0,
+    group: Annotated[bool, typer.Option(help="Write a group, with a receiving province.")] = False,
 ) -> None:
     """Write a Gansu case with synthetic series into a new or empty folder."""
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise typer.BadParameter(f"{folder} is not an empty folder")
+    market = market and not group  # In a group, the buyer is the other province.
     calendar = [Year(number, seed) for number in range(year, year + years)]
     yearly = [_profiles(one, market) | _heating_seasons(one.year, coal_minimum) for one in calendar]
     tables = {name: pl.concat(one[name] for one in yearly) for name in yearly[0]}
@@ -107,14 +109,20 @@ def write_case(
         tables |= trading.market_files(range(year, year + years), tables)
 
     caveat = "The hourly series are synthetic" + ", and the market is illustrative" * market
-    settings = SETTINGS.format(year=year, caveat=caveat)
+    home = folder / "gansu" if group else folder
+    settings = {home: SETTINGS.format(year=year, caveat=caveat)}
+    if group:
+        tables = receiver.group_files(tables, range(year, year + years), seed)
+        settings[folder] = receiver.GROUP_SETTINGS.format(year=year)
+        settings[folder / "receiver"] = receiver.SETTINGS
     _write(folder, tables)
-    (folder / "case.toml").write_text(settings, encoding="utf-8", newline="\n")
+    for case, text in settings.items():
+        (case / "case.toml").write_text(text, encoding="utf-8", newline="\n")
     for other in range(1, weathers + 1):
         yearly = [_profiles(Year(one.year, seed, other), market) for one in calendar]
         names = [name for name in yearly[0] if name != "profiles/contract"]
         profiles = {Path(name).name: pl.concat(one[name] for one in yearly) for name in names}
-        _write(folder / "weather" / f"synthetic-{other:03d}", profiles)
+        _write(home / "weather" / f"synthetic-{other:03d}", profiles)
 
 
 def _write(folder: Path, tables: dict[str, pl.DataFrame]) -> None:

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 from tieline.flows.parameters import name_run, study_flow
 from tieline.model.case import SCENARIOS
+from tieline.model.group.planning import solve_provinces
+from tieline.model.group.spot import clear_group
 from tieline.model.market.spot import clear_spot
 from tieline.model.solver import solve
 from tieline.schemas.options import Options
 from tieline.tasks.audit import audit
 from tieline.tasks.compare import compare
+from tieline.tasks.group import stitch_and_audit
 from tieline.tasks.ingest import ingest
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.store import Published
@@ -38,10 +41,15 @@ def audited_tables(
 ) -> tuple[Tables, list[str]]:
     """Solve the scenarios month by month, clear the market, join the months and audit them.
 
-    Without `scenarios`, all of the case's are solved. Return the result tables, and the notes to
-    publish with them.
+    Without `scenarios`, and for a group, all of the case's are solved. Return the result tables,
+    and the notes to publish with them.
     """
     case, execute = inputs.case, executor.titled(title)
+    if group := inputs.group:
+        baselines = solve_provinces(case, group, execute)
+        cleared = clear_group(case, group, [each.schedule for each in baselines], execute)
+        executor.listener.doing("Auditing")
+        return stitch_and_audit(title, case, group, baselines, cleared), list(inputs.notes)
     wanted = set(scenarios or inputs.scenarios)
     if "market" in wanted:
         wanted.add("baseline")  # the market is cleared on it

@@ -19,6 +19,7 @@ from tieline.tasks.execution.preflight import Ready
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.ingest import read_variant
 from tieline.tasks.inputs import Inputs
+from tieline.tasks.outputs.group.totals import of_province
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.solve import Executor, as_completed
 from tieline.tasks.studies.variant import Unsolved, Variant
@@ -98,4 +99,5 @@ class VariantRunner:
             tables, _ = audited_tables(title, inputs, self._executor, variant.scenarios)
         except (InfeasibleError, OutOfTimeError) as error:
             return Unsolved.from_error(error)
-        return summarise(inputs, tables)
+        province = self._ready.reader.province
+        return summarise(inputs, of_province(tables, province) if province else tables)

@@ -24,7 +24,7 @@ SUPPLY = {
     "flexible": "Flexible load lowered less raised",
 }
 PLANT_KINDS = tuple(SUPPLY)
-LINK_KINDS = ("line", "tie", "section")
+LINK_KINDS = ("line", "tie", "section", "corridor")
 CAUSES = ("congestion", "ramping", "commitment", "must_run", "oversupply")
 STATUSES = ("within_gap", "above_gap", "cleared", "cached")
 

@@ -20,6 +20,7 @@ from tieline.schemas.sources import SourceSettings
 
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
+LARGEST_PRICE = 1_000_000_000
 
 
 class Section(BaseModel):
@@ -104,6 +105,36 @@ class Report(Section):
     )
 
 
+class MarketRules(Section):
+    """The spot market between the provinces of a group."""
+
+    price_floor: float | None = Field(
+        default=None,
+        ge=-LARGEST_PRICE,
+        le=LARGEST_PRICE,
+        description="In a group, the lowest offer or bid",
+    )
+    price_cap: float | None = Field(
+        default=None,
+        ge=-LARGEST_PRICE,
+        le=LARGEST_PRICE,
+        description="In a group, the highest offer or bid",
+    )
+    default_bid: float | None = Field(
+        default=None,
+        ge=-LARGEST_PRICE,
+        le=LARGEST_PRICE,
+        description="In a group, the bid of thermal plant that has no `cost_per_mwh`",
+    )
+
+    @field_validator("price_cap")
+    @classmethod
+    def _not_below_floor(cls, cap: float, info: ValidationInfo) -> float:
+        if (floor := info.data.get("price_floor")) is not None and cap < floor:
+            raise ValueError(f"it is below the price_floor of {floor:g}")
+        return cap
+
+
 class TimeLabels(Section):
     load: Label | None = Field(
         default=None, description="Whether the load's times start or end their steps"
@@ -159,11 +190,18 @@ class Settings(Section):
     language: Literal["en", "zh"] = Field(
         default="en", description="Language of the pages, the workbook and the summary: en or zh"
     )
+    provinces: list[str] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=200,
+        description="Makes a group: the folders of its provinces",
+    )
     reserve: Reserve = Reserve()
     commitment: CommitmentSettings = CommitmentSettings()
     objective: Objective = Objective()
     shortfall: Shortfall = Shortfall()
     solver: Solver = Solver()
+    market: MarketRules = MarketRules()
     report: Report = Report()
     input: Input = Input()
     source: tuple[SourceSettings, ...] = Field(default=(), exclude=True)
@@ -174,6 +212,16 @@ class Settings(Section):
         if text and re.search(r"[\0-\x1f\x7f-\x9f]", text):
             raise ValueError("it has a character that cannot be shown")
         return text
+
+    @field_validator("provinces")
+    @classmethod
+    def _folder_names(cls, provinces: list[str]) -> list[str]:
+        for name in provinces:
+            if not re.fullmatch(r"[^./\\:\0-\x1f\x7f-\x9f]+", name):
+                raise ValueError("each is a folder beside case.toml, with no dot in its name")
+        if len({name.casefold() for name in provinces}) < len(provinces):
+            raise ValueError("it has a province twice")
+        return provinces
 
     @field_validator("timezone")
     @classmethod

@@ -49,6 +49,9 @@ class TargetOptions(ScenarioOptions):
     curtailment: Annotated[
         float | None, Option("The target, as the share that is curtailed instead.", "PERCENT")
     ] = None
+    province: Annotated[
+        str | None, Option("In a group, study this province. Default: all together.", "NAME")
+    ] = None
 
     @property
     def target_pct(self) -> float | None:

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 from prefect.runtime import flow_run
 
+from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 from tieline.schemas.studies import STUDY_SCHEMAS
@@ -25,7 +26,8 @@ from tieline.tasks.stage import stage
 def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> Published:
     """Check the tables against their schemas, and write them with their report."""
     inputs = ready.inputs
-    validate_results(tables, RESULT_SCHEMAS | (MARKET_SCHEMAS if inputs.market else {}))
+    schemas = RESULT_SCHEMAS | (MARKET_SCHEMAS if inputs.market else {})
+    validate_results(tables, GROUP_SCHEMAS if inputs.group else schemas)
     about = describe(inputs, ready.options.changes, notes, flow_run.id)
     with language_of(about):
         pages: dict[str, str | bytes] = {
@@ -60,7 +62,7 @@ def publish_study(title: str, ready: Ready, tables: Tables, own: Mapping[str, An
     validate_results(tables, {name: STUDY_SCHEMAS[name] for name in tables.keys() & STUDY_SCHEMAS})
     study, reader = ready.options.command, ready.reader
     about = describe(ready.inputs, ready.options.changes, reader.notes, flow_run.id)
-    about |= {"inputs": reader.hashes, "study": study, **own}
+    about |= {"inputs": reader.hashes, "study": study, "province": reader.province, **own}
     with language_of(about):
         presentation = present(tables, about)
         pages = {f"{study}.html": render_study(presentation, about)}

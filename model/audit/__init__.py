@@ -15,7 +15,6 @@ CHECKS = (
     system.balance,
     system.lines,
     system.sections,
-    system.ties,
     shortfall.check,
     records.dispatch,
     records.exchange,
@@ -26,16 +25,23 @@ CHECKS = (
 
 
 def audit(
-    case: Case, tables: Mapping[str, pl.DataFrame], expected: Sequence[str] = SCENARIOS
+    case: Case,
+    tables: Mapping[str, pl.DataFrame],
+    expected: Sequence[str] = SCENARIOS,
+    *,
+    in_group: bool = False,
 ) -> None:
     """Raise an `AuditError` that names every constraint the tables break.
 
-    The tables must hold the `expected` scenarios, and may hold others.
+    The tables must hold the `expected` scenarios, and may hold others. A province that is
+    `in_group` may import spot, and keeps the baseline's reserves: the group's audit checks both.
     """
     findings = Findings()
     for scenario in read_scenarios(case, tables, findings, expected):
         terms = [plants.KINDS[kind.table](case, scenario) for kind in case.plants]
-        system.reserve(case, scenario, terms)
+        if not (in_group and scenario.name == "market"):
+            system.reserve(case, scenario, terms)
+            system.ties(case, scenario)
         for check in CHECKS:
             check(case, scenario)
         totals.summaries(case, scenario, terms)

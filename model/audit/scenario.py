@@ -51,11 +51,12 @@ def read_scenarios(
     tables: Mapping[str, pl.DataFrame],
     findings: Findings,
     expected: Sequence[str] = ("baseline",),
+    corridors: tuple[str, ...] = (),
 ) -> Iterator[Scenario]:
     """Each scenario in turn. Raises at once unless the tables have exactly the rows they should."""
     scenarios = list(dict.fromkeys([*expected, *tables["annual"]["scenario"]]))
     plants = tuple(name for kind in case.plants for name in kind.names)
-    links = case.lines.names + case.ties.names + case.sections.names
+    links = case.lines.names + case.ties.names + case.sections.names + corridors
     layouts = {
         "dispatch": Layout(scenarios, "name", plants, case.horizon),
         "exchange": Layout(scenarios, "name", links, case.horizon),

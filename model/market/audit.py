@@ -21,8 +21,9 @@ def audit_market(case: Case, market: Market, tables: Mapping[str, pl.DataFrame])
     findings = Findings()
     scenarios = {scenario.name: scenario for scenario in read_scenarios(case, tables, findings)}
     baseline = scenarios["baseline"]
-    _contracts(market, baseline)
-    _settlement(case, market, baseline)
+    contracts_are_delivered(market, baseline)
+    due = dues(case, market, tables["contracts"], tables["trades"])
+    money_follows(baseline, due, market.currency)
     if market.spot is not None:
         for rule in (_offer_prices, _bids, _volumes, _prices):
             rule(case, market.spot, scenarios["market"])
@@ -33,7 +34,7 @@ def audit_market(case: Case, market: Market, tables: Mapping[str, pl.DataFrame])
 def _only_surplus_is_sold(case: Case, spot: Spot, market: Scenario, baseline: Scenario) -> None:
     """So spot never exceeds the output of the plants that take part."""
     plants = market.dispatch.names
-    sold_mw = _by_step(market, market.tables["trades"].filter(role="seller"), "party", plants)
+    sold_mw = by_step(market, market.tables["trades"].filter(role="seller"), "party", plants)
     expected_mw = baseline.power_mw(plants) + sold_mw
     market.rule("Output rises by what is sold", plants).equal(
         ("output", market.power_mw(plants)), ("the baseline's output plus sales", expected_mw)
@@ -51,7 +52,7 @@ def _only_surplus_is_sold(case: Case, spot: Spot, market: Scenario, baseline: Sc
 def _offer_prices(case: Case, spot: Spot, market: Scenario) -> None:
     plants, sales = case.renewables.names, market.tables["trades"].filter(role="seller")
     asked = np.nan_to_num(spot.offer_price)[:, None]
-    lowest = _by_step(market, sales.filter(pl.col("volume_mw") > 0), "party", plants, LOWEST_PRICE)
+    lowest = by_step(market, sales.filter(pl.col("volume_mw") > 0), "party", plants, LOWEST_PRICE)
     market.rule("No sale below its offer", plants, "per MWh").at_least(
         ("the price", np.where(np.isnan(lowest), asked, lowest)), ("its offer", asked)
     )
@@ -64,7 +65,7 @@ def _bids(case: Case, spot: Spot, market: Scenario) -> None:
         bought, bids = purchases.filter(tie=name), [bid for bid in spot.bids if bid.tie == tie]
         buyers = sorted({*bought["party"], *(bid.buyer for bid in bids)})
         row = {buyer: index for index, buyer in enumerate(buyers)}
-        price = _by_step(market, bought, "party", buyers, HIGHEST_PRICE)
+        price = by_step(market, bought, "party", buyers, HIGHEST_PRICE)
         wanted_mw = np.zeros_like(price)
         for bid in bids:
             steps = np.flatnonzero(bid.period.steps(case.horizon))
@@ -72,7 +73,7 @@ def _bids(case: Case, spot: Spot, market: Scenario) -> None:
             wanted_mw[row[bid.buyer], willing] += bid.quantity_mw
         within = market.rule("Trade within bid", [f"{buyer} on {name}" for buyer in buyers])
         for held in (bought.filter(session="day_ahead"), bought):
-            held_mw = ("what it bought", _by_step(market, held, "party", buyers))
+            held_mw = ("what it bought", by_step(market, held, "party", buyers))
             within.at_most(held_mw, ("its bids at that price", wanted_mw))
             within.at_least(held_mw, ("the floor", 0))
 
@@ -80,9 +81,9 @@ def _bids(case: Case, spot: Spot, market: Scenario) -> None:
 def _volumes(case: Case, spot: Spot, market: Scenario) -> None:
     ties, clearing, trades = case.ties.names, market.tables["clearing"], market.tables["trades"]
     for session in spot.sessions:
-        cleared_mw = _by_step(market, clearing.filter(session=session), "tie", ties)
+        cleared_mw = by_step(market, clearing.filter(session=session), "tie", ties)
         for role in ("seller", "buyer"):
-            traded_mw = _by_step(market, trades.filter(session=session, role=role), "tie", ties)
+            traded_mw = by_step(market, trades.filter(session=session, role=role), "tie", ties)
             market.rule(f"Trades add up to the {session} clearing", ties).equal(
                 (f"the {role}s' volume", traded_mw), ("the cleared volume", cleared_mw)
             )
@@ -92,7 +93,7 @@ def _volumes(case: Case, spot: Spot, market: Scenario) -> None:
             )
     market.rule("Spot flow is what cleared", ties).equal(
         ("spot flow", market.exchange("spot_mw", ties)),
-        ("the cleared volume", _by_step(market, clearing, "tie", ties)),
+        ("the cleared volume", by_step(market, clearing, "tie", ties)),
     )
 
 
@@ -101,12 +102,13 @@ def _prices(case: Case, spot: Spot, market: Scenario) -> None:
     ties, trades = case.ties.names, market.tables["trades"]
     both = pl.concat(t.select("time", "tie", "price") for t in (trades, market.tables["clearing"]))
     market.rule("One price for each tie and step", ties, "per MWh").equal(
-        ("the highest price", _by_step(market, both, "tie", ties, HIGHEST_PRICE)),
-        ("the lowest price", _by_step(market, both, "tie", ties, LOWEST_PRICE)),
+        ("the highest price", by_step(market, both, "tie", ties, HIGHEST_PRICE)),
+        ("the lowest price", by_step(market, both, "tie", ties, LOWEST_PRICE)),
     )
 
 
-def _contracts(market: Market, baseline: Scenario) -> None:
+def contracts_are_delivered(market: Market, baseline: Scenario) -> None:
+    """Check that the table `contracts` has each contract's energy in each month."""
     horizon = baseline.horizon
     names = list(dict.fromkeys(contract.name for contract in market.contracts))
     agreed_mwh = {name: np.zeros(len(horizon.months())) for name in names}
@@ -114,44 +116,45 @@ def _contracts(market: Market, baseline: Scenario) -> None:
         agreed_mwh[contract.name] += baseline.by_month(
             contract.flow_mw(horizon) * horizon.step_hours
         )
-    listed_mwh = _by_month(baseline, baseline.tables["contracts"], "name", names, "energy_mwh")
+    listed_mwh = by_month(baseline, baseline.tables["contracts"], "name", names, "energy_mwh")
     baseline.monthly_rule("Contracts are delivered", names).equal(
         ("its energy", listed_mwh),
         ("the agreed energy", np.reshape(list(agreed_mwh.values()), listed_mwh.shape)),
     )
 
 
-def _settlement(case: Case, market: Market, baseline: Scenario) -> None:
+def money_follows(baseline: Scenario, due: pl.DataFrame, currency: str) -> None:
+    """Check that `settlement` adds up to zero, and that it pays what is `due`, as from `dues`."""
     settlement = baseline.tables["settlement"]
     markets = settlement["market"].unique(maintain_order=True).to_list()
     received, paid = (
-        _by_month(baseline, settlement.filter(side), "market", markets, "amount")
+        by_month(baseline, settlement.filter(side), "market", markets, "amount")
         for side in (pl.col("amount") > 0, pl.col("amount") < 0)
     )
-    baseline.monthly_rule("Money adds up to zero", markets, market.currency).equal(
+    baseline.monthly_rule("Money adds up to zero", markets, currency).equal(
         ("what is received", received), ("the payment", -paid)
     )
     account = pl.format("{} ({} in {})", "party", "role", "market").alias("account")
     stated = settlement.with_columns(account)
-    due = _dues(case, market, baseline.tables).with_columns(account)
+    due = due.with_columns(account)
     accounts = sorted({*stated["account"], *due["account"]})
-    baseline.monthly_rule("Settlement follows the trades", accounts, market.currency).equal(
-        ("its amount", _by_month(baseline, stated, "account", accounts, "amount")),
-        ("the due", _by_month(baseline, due, "account", accounts, "amount")),
+    baseline.monthly_rule("Settlement follows the trades", accounts, currency).equal(
+        ("its amount", by_month(baseline, stated, "account", accounts, "amount")),
+        ("the due", by_month(baseline, due, "account", accounts, "amount")),
     )
 
 
-def _dues(case: Case, market: Market, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
-    """What each trade and contract earns or costs each party to it."""
+def dues(case: Case, market: Market, contracts: pl.DataFrame, trades: pl.DataFrame) -> pl.DataFrame:
+    """Return what each trade and contract on the case's ties earns or costs each party to it."""
     fees = [tariff.fee_per_mwh * (1 - tariff.loss_rate) for tariff in market.tariffs]
     fee = pl.col("tie").replace_strict(case.ties.names, fees).cast(pl.Float64)
-    trades = tables["trades"].with_columns(
+    trades = trades.with_columns(
         year=pl.col("local_time").dt.year().cast(pl.Int64),
         month=pl.col("local_time").dt.month().cast(pl.Int64),
         market="session",
         energy_mwh=pl.col("volume_mw") * case.horizon.step_hours,
     )
-    contracts = tables["contracts"].with_columns(market="mode")
+    contracts = contracts.with_columns(market="mode")
     sales = [trades.filter(role="seller"), contracts.with_columns(party="seller")]
     purchases = [trades.filter(role="buyer"), contracts.with_columns(party="buyer")]
     accounts = [
@@ -173,10 +176,10 @@ def _dues(case: Case, market: Market, tables: Mapping[str, pl.DataFrame]) -> pl.
     )
 
 
-def _by_step(
+def by_step(
     scenario: Scenario, table: pl.DataFrame, key: str, names: Sequence[str], value: pl.Expr = VOLUME
 ) -> Floats:
-    """A figure by name and step. Without a row, a volume is 0 and a price is NaN."""
+    """Return a figure by name and step. Without a row, a volume is 0 and a price is NaN."""
     cells = table.filter(pl.col(key).is_in(names)).group_by(key, "time").agg(value.alias("value"))
     steps = np.searchsorted(scenario.horizon.utc.astype(np.int64), cells["time"].dt.epoch("us"))
     grid = np.full((len(names), len(scenario.horizon)), 0.0 if value is VOLUME else np.nan)
@@ -184,10 +187,10 @@ def _by_step(
     return grid
 
 
-def _by_month(
+def by_month(
     scenario: Scenario, table: pl.DataFrame, key: str, names: Sequence[str], column: str
 ) -> Floats:
-    """A column's sum by name and month."""
+    """Return a column's sum by name and month."""
     months = scenario.horizon.months()
     index = (table["year"] - months[0].year) * 12 + table["month"] - months[0].month
     grid = np.zeros((len(names), len(months)))

@@ -116,14 +116,14 @@ def _end(process: subprocess.Popen[bytes]) -> None:
             pipe.close()
 
 
-def fitting_count(case: Case) -> int:
-    """As many workers as there are cores, memory and months for."""
+def fitting_count(case: Case, provinces: int = 1) -> int:
+    """As many workers as there are cores, memory and months for. Each solves one province."""
     months = case.horizon.months()
     kinds = (kind for kind in case.assets.values() if kind is not case.renewables)
-    assets = len(case.regions) + sum(map(len, kinds))
+    assets = (len(case.regions) + sum(map(len, kinds))) / provinces
     asset_steps = assets * max(month.stop - month.start for month in months)
     room = int(_free_bytes() // (IDLE_BYTES + BYTES_PER_ASSET_STEP * asset_steps))
-    return max(1, min(_cores(), room, len(months) * len(SCENARIOS)))
+    return max(1, min(_cores(), room, len(months) * max(len(SCENARIOS), provinces)))
 
 
 def _cores() -> int:

@@ -89,7 +89,8 @@ def handed_over(ready: Ready) -> Iterator[None]:
 
 def _start_workers(options: Options, inputs: Inputs) -> Workers:
     if not options.scheduler:
-        return LocalWorkers(options.workers or fitting_count(inputs.case))
+        provinces = len(inputs.group.provinces) if inputs.group else 1
+        return LocalWorkers(options.workers or fitting_count(inputs.case, provinces))
     from tieline.tasks.execution.dask_pool import ClusterWorkers
 
     return ClusterWorkers(options.scheduler)

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from tieline.model.case import SCENARIOS, Case, Floats
+from tieline.model.group.terms import SCENARIOS as GROUP_SCENARIOS
+from tieline.model.group.terms import Group
 from tieline.model.market.terms import Market
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
@@ -38,20 +40,29 @@ class Inputs:
     fleet: Fleet  # the asset tables, with the overrides
     market: Market | None = None  # None without market files
     periods: tuple[dict[str, Any], ...] = ()  # the rows of periods.csv, after any `--set`
+    group: Group | None = None  # If there is one, `case` and `fleet` hold all its provinces.
 
     @property
     def scenarios(self) -> tuple[str, ...]:
         """The scenarios that the case has, the baseline first."""
+        if self.group:
+            return GROUP_SCENARIOS
         return (*SCENARIOS, "market") if self.market and self.market.spot else SCENARIOS
 
 
 def read_case(
     path: Path, overrides: Mapping[str, str] | None = None, weather: Weather | None = None
 ) -> Inputs:
-    """Read and validate a case, or raise an `InputError` that lists all of its problems."""
+    """Read and validate a case or a group, or raise an `InputError` with all its problems."""
     findings = Findings()
     of_settings, of_assets = split_overrides(overrides or {})
     settings, digest = read_settings(Path(path), of_settings, findings)
+    if settings.provinces:
+        from tieline.tasks.inputs.group import read_group  # It reads each province with this.
+
+        return read_group(Path(path), overrides or {}, weather)
+    if settings.market.model_fields_set:
+        findings.warn(FILE, "[market] is not used: it belongs in the case.toml of a group")
     folder = CaseFolder(Path(path), settings, findings, {FILE: digest})
     if weather:
         hashes = folder.hashes

@@ -40,6 +40,15 @@ def override_assets(fleet: Fleet, overrides: Mapping[str, str], findings: Findin
     return fleet
 
 
+def reaches(key: str, fleet: Fleet) -> bool:
+    """Return whether a key names a field of at least one of these assets."""
+    target, _, typed = key.rpartition(".")
+    chosen = _select(target, fleet).items()
+    return any(
+        assets and names.lookup(typed, fleet[kind].schema.columns) for kind, assets in chosen
+    )
+
+
 def _error(key: str, cause: str) -> InputError:
     return InputError([Problem(f"--set {key}", cause)])
 
@@ -69,8 +78,10 @@ def _select(target: str, fleet: Fleet) -> dict[str, list[str]]:
     kind, _, pattern = target.partition(".")
     if kind in fleet.tables:
         return {kind: _matching(pattern or "*", fleet[kind])}
-    if plants := fleet["renewables"].frame.filter(kind=target)["name"].drop_nulls().to_list():
-        return {"renewables": plants}
+    if "renewables" in fleet.tables:
+        plants = fleet["renewables"].frame.filter(kind=target)["name"].drop_nulls().to_list()
+        if plants:
+            return {"renewables": plants}
     return {kind: _matching(target, table) for kind, table in fleet.tables.items()}
 
 

@@ -123,8 +123,8 @@ def _validate(
             findings.refuse(Problem(f"--set {key}", _cause(key, failure)))
         else:
             findings.refuse(Problem(FILE, _cause(key, failure), _line_of(key, text)))
-    if "format" in failures and "format" in values:
-        findings.raise_problems()  # The files of another format cannot be judged by this one.
+    if {"format", "provinces"} & failures.keys() & values.keys():
+        findings.raise_problems()  # These say which files there must be, and how they are judged.
     sound = {key: value for key, value in values.items() if key not in failures}
     stand_ins = {"format": 1, "name": "unnamed", "timezone": "UTC"}
     if "commitment.instructions_per_month" in failures:

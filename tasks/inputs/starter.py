@@ -8,9 +8,9 @@ from tieline.data import STARTER
 from tieline.schemas.errors import InputError, Problem
 
 
-def starter_files(name: str) -> dict[str, bytes]:
-    """Return the files of the starter case by their relative paths, with `name` as its name."""
-    files = files_of(STARTER)
+def starter_files(name: str, case: Path = STARTER) -> dict[str, bytes]:
+    """Return the files of a starter case by their relative paths, with `name` as its name."""
+    files = files_of(case)
     quoted = json.dumps(name, ensure_ascii=False).encode(errors="replace")
     return files | {"case.toml": files["case.toml"].replace(b'"starter"', quoted, 1)}
 

@@ -23,6 +23,7 @@ class SeriesSummary:
 def summarise(inputs: Inputs) -> dict[str, Any]:
     """The content of `tieline check --json`."""
     case, horizon = inputs.case, inputs.case.horizon
+    corridors = {"corridors": list(inputs.group.corridors.names)} if inputs.group else {}
     return {
         "name": inputs.settings.name,
         "start": str(horizon.local[0].astype("datetime64[s]")),
@@ -30,8 +31,9 @@ def summarise(inputs: Inputs) -> dict[str, Any]:
         "timezone": horizon.timezone,
         "steps": len(horizon),
         "step_minutes": round(horizon.step_hours * 60),
+        **({"provinces": inputs.group.names} if inputs.group else {}),
         "regions": list(case.regions),
-        "assets": {table: list(kind.names) for table, kind in case.assets.items()},
+        "assets": {table: list(kind.names) for table, kind in case.assets.items()} | corridors,
         "periods": [
             {**period, "start": str(period["start"]), "end": str(period["end"])}
             for period in inputs.periods

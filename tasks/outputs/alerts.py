@@ -51,10 +51,11 @@ def _stores_feeding_each_other(tables: Tables) -> Iterator[str]:
         pl.sum("wind_mw") + pl.sum("pv_mw") < _NOISE_MW
     )
     no_room = tables["balance"].group_by(step).agg(surplus=surplus).filter("surplus")
+    province = pl.col("region").str.extract(r"^([^.]*)") if "provinces" in tables else None
     fed = (
         stores.join(no_room, step, "semi")
         .join(congested.unique().with_columns(congested=True), step, "left")
-        .group_by(*step, pl.when("congested").then("region"))
+        .group_by(*step, pl.when("congested").then("region").otherwise(province))
         .agg(
             mw=pl.min_horizontal(power.clip(lower_bound=0).sum(), -power.clip(upper_bound=0).sum())
         )

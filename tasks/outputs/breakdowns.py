@@ -96,7 +96,7 @@ def by_link(tables: Tables, step_hours: float) -> Figures:
     """Return the hours in which each section and line is at a limit, sections first."""
     links = (
         tables["exchange"]
-        .filter(pl.col("kind") != "tie")
+        .filter(pl.col("kind").is_in(["section", "line"]))
         .group_by("kind", "name", "scenario", maintain_order=True)
         .agg(hours=is_full().sum() * step_hours)
         .group_by("kind", "name", maintain_order=True)
@@ -154,7 +154,12 @@ def _causes(
 
 def settings(about: Mapping[str, Any]) -> Figures:
     """Return each setting that has a value, but for the description, which heads a page."""
-    rows = list(_flat({**about["settings"], "description": None}))
+    own = {**about["settings"], "description": None}
+    if provinces := about.get("provinces"):  # Each plans with its own settings.
+        plans = ("reserve", "commitment", "objective", "shortfall", "solver")
+        own = {key: own[key] for key in own if key not in (*plans, "provinces")}
+        own |= {name: {key: provinces[name][key] for key in plans} for name in provinces}
+    rows = list(_flat(own))
     return Figures(_("Settings"), [_("Setting"), _("Value")], rows)
 
 

@@ -40,6 +40,11 @@ def power_unit() -> DisplayUnit:
     return POWER[LANGUAGE.get()]
 
 
+def mass_unit(tonnes: ArrayLike) -> DisplayUnit:
+    """Return the unit that shows the largest mass in few digits."""
+    return _fitting(MASS[LANGUAGE.get()], tonnes)
+
+
 def money_unit(amounts: ArrayLike, currency: str) -> DisplayUnit:
     """Return the multiple of the currency that shows the largest amount in few digits."""
     name, size = _fitting(MONEY[LANGUAGE.get()], amounts)
@@ -53,7 +58,7 @@ def metric_unit(row: Mapping[str, Any], energy: DisplayUnit) -> DisplayUnit:
         case "thermal_cost":
             return money_unit(largest, row["unit"])
         case "co2_t":
-            return _fitting(MASS[LANGUAGE.get()], largest)
+            return mass_unit(largest)
         case "starts":
             return DisplayUnit(_("starts"), 1)
     return energy if row["unit"] == "MWh" else DisplayUnit("%", 1)

@@ -8,6 +8,7 @@ import polars as pl
 from tieline.schemas.errors import WARNING
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_unit
 from tieline.tasks.outputs.figures import NOTHING, Figures, number, with_unit
+from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.tables import Tables
@@ -26,7 +27,10 @@ NOISE = N_("A difference in curtailment that is smaller than the gap may be due 
 
 
 def comparisons(tables: Tables, about: About, *, details: bool = False) -> Iterator[Figures]:
-    """Yield a table for each year, with each scenario's main figures beside the baseline's."""
+    """Yield a table for each year, with each scenario's main figures beside the baseline's.
+
+    A group then has a table of its provinces.
+    """
     shown = tables["comparison"].filter(IS_GIVEN, IS_MAIN | details)
     energy = energy_unit(tables["annual"]["available_mwh"])
     for (year,), table in shown.group_by("year", maintain_order=True):
@@ -37,6 +41,8 @@ def comparisons(tables: Tables, about: About, *, details: bool = False) -> Itera
         days = tables["annual"].filter(year=year)["hours"][0] / 24
         title = _("{case}, {year} ({days:.3g} days)") if 2 <= days < 365 else _("{case}, {year}")
         yield Figures(title.format(case=about["case"], year=year, days=days), header, rows)
+    if "provinces" in tables:
+        yield group.provinces(tables)
 
 
 def metric_label(row: Mapping[str, Any]) -> str:
@@ -60,6 +66,7 @@ def findings(tables: Tables, about: About) -> list[str]:
     """Return sentences on the utilisation, the largest cause and the optimality gap."""
     return [
         *utilisation(tables, about),
+        *group.findings(tables),
         *_largest_cause(tables),
         *_optimality_gap(tables, about),
         *_months_above_gap(tables, about),

@@ -16,6 +16,7 @@ from rich.cells import cell_len
 from tieline.tasks.outputs import breakdowns, summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures, Number
+from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.tables import Tables
 
@@ -35,6 +36,9 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
         _("Causes in detail"): [breakdowns.by_cause(tables)],
         _("Settings"): [breakdowns.settings(about), *_changes(about)],
     }
+    if "provinces" in tables:
+        sheets[_("Trade")] = [group.who_sold_to_whom(tables, step_hours), group.unsold(tables)]
+        sheets[_("Corridors")] = [group.corridors(tables)]
     return workbook(
         sheets,
         [about["settings"].get("description"), *alerts(tables), *summary.findings(tables, about)],

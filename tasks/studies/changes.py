@@ -34,8 +34,8 @@ def numbers(inputs: Inputs) -> pl.DataFrame:
     """Return every number and flag of the asset tables and the settings, a row for each.
 
     The columns are `table`, `name`, `field`, `value`, and `highest`, which counts the periods too.
-    A setting's table is "settings", its name is empty, and its field is its key. A blank has
-    no row.
+    A setting's table is "settings", its name is empty or its province's, and its field is its key.
+    A blank has no row.
     """
     parts = [
         table.frame.select("name", (cs.numeric() | cs.boolean()).exclude("line").cast(pl.Float64))
@@ -44,11 +44,13 @@ def numbers(inputs: Inputs) -> pl.DataFrame:
         for kind, table in inputs.fleet.tables.items()
         if table.names
     ]
-    settings = {key: reduce(getattr, key.split("."), inputs.settings) for key in FIELDS}
+    provinces = inputs.group.provinces if inputs.group else ()
+    owners = {"": inputs.settings} | {province.name: province.settings for province in provinces}
     rows = [
-        {"table": "settings", "name": "", "field": key, "value": float(value)}
-        for key, value in settings.items()
-        if isinstance(value, int | float)
+        {"table": "settings", "name": name, "field": key, "value": float(value)}
+        for name, settings in owners.items()
+        for key in FIELDS
+        if isinstance(value := reduce(getattr, key.split("."), settings), int | float)
     ]
     periods = inputs.fleet.periods.frame.group_by("name", "field").agg(highest=pl.max("value"))
     return (
@@ -90,7 +92,9 @@ def with_battery(inputs: Inputs, battery: Battery) -> Inputs:
     tables = {"storage": with_defaults(replace(table, frame=frame))}
     fleet = replace(inputs.fleet, tables=inputs.fleet.tables | tables)
     profiles = Profiles(list(case.regions), case.horizon, inputs.series)
-    storage = assemble(inputs.settings, fleet, profiles, case.horizon).storage
+    storage = assemble(
+        inputs.settings, replace(fleet, tables=tables), profiles, case.horizon
+    ).storage
     return replace(inputs, fleet=fleet, case=case.with_assets(storage))
 
 

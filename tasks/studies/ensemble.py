@@ -9,7 +9,8 @@ from tieline.model.studies.search import NOISE_PP
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.studies import ENSEMBLE_MEMBERS, ENSEMBLE_SUMMARY
 from tieline.schemas.study_options import EnsembleOptions
-from tieline.tasks.inputs.weather import Weather, weather_names
+from tieline.tasks.inputs.group.provinces import weathers_of
+from tieline.tasks.inputs.weather import Weather
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.studies.changes import numbers
 from tieline.tasks.studies.totals import Row, as_table, saving, stacked, totals
@@ -38,10 +39,12 @@ def plan(options: EnsembleOptions, reader: CaseReader) -> list[Member]:
     if SHORTFALL not in reader.overrides:
         reader.overrides = {**reader.overrides, SHORTFALL: "true"}
     reader.check(Variant())
+    reader.choose_province(options.province)
     scenarios = reader.scenarios(options.scenarios)
     horizon = reader.first.case.horizon
     weathers = [
-        Variant(name, weather=Weather(name, horizon)) for name in weather_names(reader.folder)
+        Variant(name, weather=Weather(name, horizon))
+        for name in weathers_of(reader.folder, reader.first.settings.provinces or ())
     ]
     if (count := max(len(weathers), 1) * max(options.draws, 1)) > MOST_MEMBERS:
         cause = f"the ensemble has {count:,} members, and the limit is {MOST_MEMBERS:,}"

@@ -32,10 +32,12 @@ class Scaling:
     def check(cls, keys: Sequence[str], between: Sequence[float], reader: CaseReader) -> Self:
         """Find what the keys multiply, and that the case is valid over the range of factors.
 
-        Without keys, the capacity of all wind and PV is multiplied.
+        Without keys, the capacity of all wind and PV is multiplied, or that of the chosen province.
         """
         kinds = wind_and_pv(reader.first)
-        keys = keys or [f"{kind}.capacity_mw" for kind in dict.fromkeys(kinds.values())]
+        own = f"{reader.province}." if reader.province else ""
+        present = dict.fromkeys(kind for name, kind in kinds.items() if name.startswith(own))
+        keys = keys or [f"{own}{kind}.capacity_mw" for kind in present]
         scaling, (low, high) = cls(tuple(keys)), between
         odd = float(f"{low + ODD_SHARE * (high - low):.6g}")
         for end in between:
@@ -43,7 +45,7 @@ class Scaling:
         scaled = scaling._scaled(numbers(reader.first), numbers(scaling._read(odd, reader)), odd)
         is_plant = pl.col("name").is_in(list(kinds)) & (pl.col("field") == "capacity_mw")
         in_mw = scaled.filter(pl.col("field").str.ends_with("_mw"))
-        plants = tuple(in_mw.filter(is_plant)["name"])
+        plants = tuple(in_mw.filter(is_plant, pl.col("name").str.starts_with(own))["name"])
         total_mw = _total_mw(in_mw, numbers(reader.first)) if len(in_mw) else None
         return cls(scaling.keys, plants, total_mw, 0 < len(plants) == len(in_mw))
 

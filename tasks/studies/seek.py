@@ -86,6 +86,7 @@ def plan(options: SeekOptions, reader: CaseReader) -> list[ScenarioSearch]:
     """Return a search for each scenario, having checked the case over the range of factors."""
     assert options.target_pct is not None, "options without a target have been refused"
     reader.check(Variant())
+    reader.choose_province(options.province)
     scaling = Scaling.check(as_texts(options.scale), options.between, reader)
     low, high = map(float, options.between)
     return [

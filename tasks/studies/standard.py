@@ -79,9 +79,10 @@ def _battery(tables: Tables) -> Iterator[Variant]:
         assets = tables["assets"]
         plants = assets.filter(pl.col("kind").is_in(["wind", "pv"]), region=region)
         power_mw = float(f"{BATTERY_SHARE * float(plants['capacity_mw'].sum()):.2g}")
-        name = "new_battery"
+        province = region.partition(".")[0] + "." if "provinces" in tables else ""
+        name = f"{province}new_battery"
         while name in assets["name"]:
-            name = f"new_{name}"
+            name += "_2"
         energy_mwh = BATTERY_HOURS * power_mw
         battery = Battery(name, region, power_mw, power_mw, energy_mwh, BATTERY_EFFICIENCY)
         yield Variant(f"battery: {region}", battery=battery)

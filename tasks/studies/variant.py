@@ -7,7 +7,7 @@ from typing import Self
 
 from tieline.schemas.errors import InfeasibleError, InputError, Problem, TielineError
 from tieline.schemas.options import Texts, as_texts
-from tieline.tasks.inputs import Inputs, read_case
+from tieline.tasks.inputs import Inputs, names, read_case
 from tieline.tasks.inputs.findings import quoted
 from tieline.tasks.inputs.weather import Weather
 from tieline.tasks.studies.changes import (
@@ -60,6 +60,7 @@ class CaseReader:
     """Reads variants of one case folder. It keeps only the first, so that memory stays level."""
 
     first: Inputs
+    province: str | None = None  # the one of a group whose figures the study keeps
 
     def __init__(self, folder: Path, overrides: Mapping[str, str]) -> None:
         self.folder = folder
@@ -91,10 +92,18 @@ class CaseReader:
             inputs = with_battery(inputs, variant.battery)
         return draw_outages(inputs, variant.outage_seed) if variant.outage_seed else inputs
 
+    def choose_province(self, name: str | None) -> None:
+        """Take the name of `--province`, once the case has been checked."""
+        known = self.first.group.names if self.first.group else []
+        self.province = name and names.lookup(name, known)
+        if name is not None and not self.province:
+            hint = names.hint(name, known, "provinces") if known else "the case is not a group"
+            raise InputError([Problem("--province", f"{quoted(name)} is not a province; {hint}")])
+
     def scenarios(self, chosen: Texts) -> tuple[str, ...]:
         """Return the scenarios of `--scenario` in the case's order, or else its first two."""
-        known, names = self.first.scenarios, as_texts(chosen)
-        if unknown := [name for name in names if name not in known]:
+        known, given = self.first.scenarios, as_texts(chosen)
+        if unknown := [name for name in given if name not in known]:
             cause = f"the case has no scenario {quoted(unknown[0])}; it has {', '.join(known)}"
             raise InputError([Problem("--scenario", cause)])
-        return tuple(name for name in known if name in names) or known[:2]
+        return tuple(name for name in known if name in given) or known[:2]

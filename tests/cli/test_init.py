@@ -22,7 +22,8 @@ def test_every_setting_is_explained_and_can_be_put_in_force(tmp_path):
     init(tmp_path)
     toml = tmp_path / "case.toml"
     lines = toml.read_text("utf-8")
-    assert all(field.description in lines for field in FIELDS.values())
+    own = (key for key in FIELDS if not key.startswith(("provinces", "market.")))  # a group's
+    assert all(FIELDS[key].description in lines for key in own)
     toml.write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", lines).replace('= "end"', '= "start"'))
     assert read_case(tmp_path).settings.input.date_order == "dmy"
 

@@ -80,8 +80,9 @@ def _print_json(content: dict[str, Any]) -> None:
 def _outline(summary: dict[str, Any]) -> str:
     first, last = (summary[key][:16].replace("T", " ") for key in ("start", "last_step"))
     counts = (f"{kind} {len(names)}" for kind, names in summary["assets"].items() if names)
+    group = f"Group    {', '.join(summary['provinces'])}\n" if "provinces" in summary else ""
     return (
-        f"{summary['name']} is valid.\n\n"
+        f"{summary['name']} is valid.\n\n{group}"
         f"Horizon  {summary['steps']:,} steps of {summary['step_minutes']} minutes; "
         f"the first starts at {first} and the last at {last}\n"
         f"Zone     {summary['timezone']}\n"

@@ -55,7 +55,7 @@ def assemble_market(
         bids = tuple(_bid(row, case, tariffs) for row in rows(files.bids))
         for tie in sorted({bid.tie for bid in bids if not case.ties.spot[bid.tie]}):
             findings.warn(files.bids.file, f"{case.ties.names[tie]} has bids but is closed to spot")
-        spot = Spot(bids, _offer_prices(case, fleet), _forecast_mw(case, profiles))
+        spot = Spot(bids, offer_prices(case, fleet), _forecast_mw(case, profiles))
     market = Market(folder.settings.currency, tariffs, (*agreed, *cleared), spot)
     return with_contracts(case, cleared), market
 
@@ -87,7 +87,8 @@ def _declaration(row: Row, tariff: Tariff) -> Declaration:
     return Declaration(row["party"], False, Order(tariff.sent(energy_mwh), netback))
 
 
-def _offer_prices(case: Case, fleet: Fleet) -> Floats:
+def offer_prices(case: Case, fleet: Fleet) -> Floats:
+    """Return the price of each of the renewables, or NaN for one that makes no offer."""
     stated = fleet["renewables"].frame["offer_price"].to_numpy()
     return np.where(np.isnan(stated) & case.renewables.is_wind_or_pv, 0, stated)
 

@@ -24,19 +24,28 @@ def read_fleet(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
     limits.ASSETS.enforce(
         len(assets), max(tables.values(), key=lambda each: each.frame.height).file
     )
-    periods = respelled(parse_table(folder, PERIODS), "name", assets, findings)
     section_lines = read_section_lines(folder, tables["sections"], tables["lines"])
+    fleet = checked_fleet(folder, tables, section_lines, overrides)
+    if not fleet["renewables"].found:
+        findings.refuse(Problem("renewables.csv", "a case must have this file"))
+    if fleet["thermal"].names and folder.settings.commitment.instructions_per_month is None:
+        cause = "instructions_per_month under [commitment] is required with thermal units"
+        findings.refuse(Problem("case.toml", f"{cause}: the results hinge on it"))
+    return fleet
+
+
+def checked_fleet(
+    folder: CaseFolder, tables: dict[str, Table], section_lines: Table, overrides: Mapping[str, str]
+) -> Fleet:
+    """Return parsed tables with the folder's periods and the overrides, all of them validated."""
+    findings, assets = folder.findings, [name for table in tables.values() for name in table.names]
+    periods = respelled(parse_table(folder, PERIODS), "name", assets, findings)
     fleet = override_assets(Fleet(tables, periods, section_lines), overrides, findings)
     fleet = replace(
         fleet,
         tables={kind: validate_table(table, findings) for kind, table in fleet.tables.items()},
         periods=validate_table(fleet.periods, findings),
     )
-    if not fleet["renewables"].found:
-        findings.refuse(Problem("renewables.csv", "a case must have this file"))
-    if fleet["thermal"].names and folder.settings.commitment.instructions_per_month is None:
-        cause = "instructions_per_month under [commitment] is required with thermal units"
-        findings.refuse(Problem("case.toml", f"{cause}: the results hinge on it"))
     _check_unique_names(fleet, findings)
     _check_period_fields(fleet, findings)
     _check_overlaps(fleet.periods, findings)

@@ -19,7 +19,7 @@ def check_periods(fleet: Fleet, horizon: Horizon, findings: Findings) -> None:
         findings.warn(fleet.periods.file, f"{text}, and has no effect")
     if periods.is_empty():
         return
-    for kind in ("thermal", "hydro"):
+    for kind in (kind for kind in ("thermal", "hydro") if kind in fleet.tables):
         for low, high in CLUSTER_LIMITS:
             findings.refuse(*_crossings(fleet, kind, low, high, horizon))
 

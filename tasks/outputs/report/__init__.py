@@ -20,6 +20,7 @@ from tieline.tasks.outputs.report import (
     check,
     curtailment,
     day,
+    group,
     inputs,
     market,
     sweep,
@@ -37,7 +38,7 @@ __all__ = ["render_check", "render_report", "render_study", "render_sweep"]
 def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
     """Return the HTML of a run's report. `about` holds the entries of its manifest."""
     with language_of(about):
-        series = read_series(case, tables)
+        series = read_series(tables)
         energy = energy_unit(tables["annual"]["available_mwh"])
         return _render(
             "report.html",
@@ -45,6 +46,7 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             energy=energy,
             scenarios=list(series.system),
             answer=answer.section(tables, series),
+            group=group.section(tables, case.horizon.step_hours),
             utilisation=utilisation.section(tables, about),
             regions=breakdowns.by_region(tables, case.horizon.step_hours),
             plants=breakdowns.by_plant(tables, case.horizon.step_hours),
@@ -52,7 +54,7 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             curtailment=curtailment.section(case.horizon, tables, series),
             day=day.section(case.horizon, series),
             ties=ties.section(series),
-            market=market.section(tables, series),
+            market=market.section(tables, series, case.horizon.step_hours),
             inputs=inputs.section(case, tables, about),
         )
 

@@ -27,7 +27,8 @@ def section(horizon: Horizon, series: StepSeries) -> Json:
     # A clock that is put back just after midnight does not reopen the day before.
     dates = np.maximum.accumulate(horizon.local.astype("datetime64[D]"))
     days, day, steps = np.unique(dates, return_inverse=True, return_counts=True)
-    saved_mw = series.system["baseline"]["curtailed_mw"] - series.system["spot"]["curtailed_mw"]
+    baseline, traded, *_others = series.system.values()
+    saved_mw = baseline["curtailed_mw"] - traded["curtailed_mw"]
     saved = np.bincount(day, saved_mw).astype(float).round(3)
 
     packer = _Packer()

@@ -32,15 +32,19 @@ MOST_PARTIES = 40  # in each market
 MOST_PRICED_TIES = 6
 
 
-def section(tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json | None:
+def section(
+    tables: Mapping[str, pl.DataFrame], series: StepSeries, step_hours: float
+) -> Json | None:
     if "settlement" not in tables:
         return None
     settlement = tables["settlement"]
     currency = next(iter(settlement["currency"]), "")
     price_unit = _("{currency}/MWh").format(currency=currency_name(currency))
     has_bids = not tables["clearing"].is_empty()
-    sessions = _sessions(tables) if has_bids else {}
-    traded = [tie for tie in series.ties if tie in sessions][:MOST_PRICED_TIES]
+    sessions = _sessions(tables, step_hours) if has_bids else {}
+    largest_first = sorted(sessions, key=lambda name: -sessions[name]["energy_mwh"].sum())
+    order = largest_first if "provinces" in tables else series.ties
+    traded = [tie for tie in order if tie in sessions][:MOST_PRICED_TIES]
     return {
         "has_bids": has_bids,
         "sessions": [name for name in SESSIONS if name in settlement["market"]],
@@ -54,15 +58,15 @@ def section(tables: Mapping[str, pl.DataFrame], series: StepSeries) -> Json | No
     }
 
 
-def _sessions(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
-    """For each tie with a trade: each session's net volume and mean price in each month."""
+def _sessions(tables: Mapping[str, pl.DataFrame], step_hours: float) -> dict[str, pl.DataFrame]:
+    """For each tie that trades, or each province of a group: each session's months of trade."""
     months = tables["monthly"].filter(scenario="baseline")
-    step_hours = months["hours"].sum() / tables["clearing"]["time"].n_unique()
+    priced = "province" if "provinces" in tables else "tie"
     clock, volume = pl.col("local_time").dt, pl.col("volume_mw")
     totals = (
         tables["clearing"]
         .drop_nulls("price")
-        .group_by("tie", "session", year=clock.year().cast(int), month=clock.month().cast(int))
+        .group_by("session", tie=priced, year=clock.year().cast(int), month=clock.month().cast(int))
         .agg(
             energy_mwh=volume.sum() * step_hours,
             price=(pl.col("price") * volume.abs()).sum() / volume.abs().sum(),

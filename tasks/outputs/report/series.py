@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tieline.model.case import Case
-
 MOST_TIES = 24
 
 
@@ -15,21 +13,23 @@ class StepSeries:
     """Each frame has a row for each step, in order."""
 
     system: dict[str, pl.DataFrame]  # by scenario: `balance`, summed over the regions
-    ties: dict[str, dict[str, pl.DataFrame]]  # by tie, most spot first, then by scenario
+    ties: dict[
+        str, dict[str, pl.DataFrame]
+    ]  # by tie or corridor, most spot first, then by scenario
     ties_left_out: int
 
 
-def read_series(case: Case, tables: Mapping[str, pl.DataFrame]) -> StepSeries:
+def read_series(tables: Mapping[str, pl.DataFrame]) -> StepSeries:
     def by_scenario(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
         parts = table.partition_by("scenario", as_dict=True)
         return {str(scenario): part.sort("time") for (scenario,), part in parts.items()}
 
     steps = tables["balance"].group_by("scenario", "time", "local_time", maintain_order=True)
-    flows = tables["exchange"].filter(kind="tie")
-    sold = flows.group_by("name", maintain_order=True).agg(pl.sum("spot_mw"))
+    flows = tables["exchange"].filter(kind="corridor" if "provinces" in tables else "tie")
+    sold = flows.group_by("name", maintain_order=True).agg(pl.col("spot_mw").abs().sum())
     names = sold.sort("spot_mw", descending=True, maintain_order=True)["name"][:MOST_TIES]
     return StepSeries(
         system=by_scenario(steps.agg(pl.col("^.*_mw$").sum())),
         ties={name: by_scenario(flows.filter(name=name)) for name in names},
-        ties_left_out=len(case.ties) - len(names),
+        ties_left_out=len(sold) - len(names),
     )

@@ -45,6 +45,10 @@ _MEANINGS = {
     "line": (N_("Line"), "#8a96a3"),
     "section": (N_("Section"), "#5f6f80"),
     "tie": (N_("Tie"), "#33475b"),
+    "corridor": (N_("Corridor"), "#33475b"),
+    "path_full": (N_("The path was full"), "#3b1c3f"),
+    "price": (N_("The price did not meet"), "#d4589b"),
+    "no_buyer": (N_("No buyer had room"), "#ef8672"),
     "day_ahead": (N_("Day-ahead"), "#4b3285"),
     "intraday": (N_("Intraday"), "#bba5e3"),
 }

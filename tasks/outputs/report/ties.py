@@ -28,10 +28,10 @@ def _duration_curves(name: str, flows: Mapping[str, pl.DataFrame]) -> Json:
 
     baseline = flows["baseline"]
     traces = [curve("contract", baseline["contract_mw"], fill="tozeroy", line={"width": 0})]
-    if flows["spot"]["spot_mw"].sum():
+    if "spot" in flows and flows["spot"]["spot_mw"].sum():
         area = {"fill": "tonexty", "line": {"width": 0}, "name": _("Contract and spot")}
         traces.append(curve("spot", flows["spot"]["flow_mw"], **area))
-    if "market" in flows and flows["market"]["spot_mw"].sum():
+    if "market" in flows and flows["market"]["spot_mw"].abs().sum():
         traces.append(curve("market", flows["market"]["flow_mw"], name=_("Contract and market")))
     traces.append(curve("capacity", baseline["capacity_mw"], line={"dash": "dash", "width": 1.5}))
     x = axis(_("Share of the time at or above this flow (%)"), range=[0, 100])

@@ -1,8 +1,10 @@
 """What `seek`, `ensemble` and `measures` say. The terminal, the page and the UI all show it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.studies import ensemble, measures, seek
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
@@ -12,4 +14,14 @@ _PRESENTERS = {"seek": seek.present, "ensemble": ensemble.present, "measures": m
 
 def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     """Return a study's answer. `about` is what its manifest says of it."""
-    return _PRESENTERS[about["study"]](tables, about)
+    presentation = _PRESENTERS[about["study"]](tables, about)
+    if "provinces" not in about:
+        return presentation
+    whose = (
+        _("The figures are those of the province {name}, within its group.")
+        if about["province"]
+        else _("The figures are those of all provinces of the group together.")
+    )
+    return replace(
+        presentation, answer=[*presentation.answer, whose.format(name=about["province"])]
+    )

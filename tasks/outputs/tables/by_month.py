@@ -33,7 +33,7 @@ def monthly(case: Case, solution: Solution) -> pl.DataFrame:
         waste_mwh=pl.Series(denoised(_month_sums(case, waste_mwh(case, schedule)))),
         waste_bound_mwh=pl.Series(bounds, dtype=pl.Float64).fill_nan(None),
     )
-    return _with_rates(totals).select(list(MONTHLY.columns)[1:])
+    return with_rates(totals).select(list(MONTHLY.columns)[1:])
 
 
 def annual(months: pl.DataFrame, solution: Solution) -> pl.DataFrame:
@@ -42,7 +42,7 @@ def annual(months: pl.DataFrame, solution: Solution) -> pl.DataFrame:
     )
     bounds = [solution.year_bound_mwh[year] for year in totals["year"]]
     totals = totals.with_columns(waste_bound_mwh=pl.Series(bounds, dtype=pl.Float64).fill_nan(None))
-    return _with_rates(totals).select(list(ANNUAL.columns)[1:])
+    return with_rates(totals).select(list(ANNUAL.columns)[1:])
 
 
 def regions(case: Case, schedule: Schedule) -> pl.DataFrame:
@@ -114,7 +114,8 @@ def _with_curtailment_rates(totals: pl.DataFrame) -> pl.DataFrame:
     return totals.with_columns(**rates, utilisation_pct=utilisation)
 
 
-def _with_rates(totals: pl.DataFrame) -> pl.DataFrame:
+def with_rates(totals: pl.DataFrame) -> pl.DataFrame:
+    """Return rows of totals with the rates and the gap that follow from them."""
     waste, bound = pl.col("waste_mwh"), pl.col("waste_bound_mwh")
     # A bound further above the waste than rounding explains is left for the audit to refuse.
     rounded_up = (bound - waste).is_between(0, WASTE_NOISE_MWH)

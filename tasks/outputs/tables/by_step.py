@@ -43,7 +43,7 @@ def balance(case: Case, schedule: Schedule) -> pl.DataFrame:
         for label in set(kind.labels):
             chosen = np.isin(kind.labels, label)
             supply_mw[f"{label}_mw"] = case.by_region(kind.region[chosen], power_mw[chosen])
-    rows = _by_step(
+    rows = rows_by_step(
         case.horizon,
         region=case.regions,
         **supply_mw,
@@ -95,7 +95,7 @@ def _rows(case: Case, kind: Assets, operation: Operation, **columns: Column | No
         for name, values in columns.items()
         if values is not None
     }
-    return _by_step(case.horizon, name=kind.names, kind=kind.labels, **given)
+    return rows_by_step(case.horizon, name=kind.names, kind=kind.labels, **given)
 
 
 def times(horizon: Horizon) -> pl.DataFrame:
@@ -106,7 +106,7 @@ def times(horizon: Horizon) -> pl.DataFrame:
     )
 
 
-def _by_step(horizon: Horizon, **columns: Column) -> pl.DataFrame:
+def rows_by_step(horizon: Horizon, **columns: Column) -> pl.DataFrame:
     """A row for each asset and step, from a label for each asset or an array by asset and step."""
     count = len(next(iter(columns.values())))
     asset = pl.Series(np.repeat(np.arange(count, dtype=np.uint32), len(horizon)))

@@ -35,6 +35,9 @@ def comparison(case: Case, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """Return the `comparison` table, from `annual` and `exchange`."""
     parts = [_system_metrics(tables["annual"]), _tie_metrics(case, tables["exchange"])]
     metrics = pl.concat(parts, how="diagonal")
+    if "provinces" in tables:  # A group's spot stays within it, and is no part of its net export.
+        is_spot = pl.col("metric") == "spot_export_mwh"
+        metrics = metrics.remove(metric="net_export_mwh").with_columns(pl.col("headline") | is_spot)
     is_baseline = pl.col("scenario") == "baseline"
     baseline = metrics.filter(is_baseline).select("year", "metric", baseline="value")
     units = {"thermal_cost": case.currency, "co2_t": "t", "starts": "starts"}
@@ -69,7 +72,7 @@ def _tie_metrics(case: Case, exchange: pl.DataFrame) -> pl.DataFrame:
     year = np.repeat([month.year for month in months], [m.stop - m.start for m in months])
     totals = (
         exchange.lazy()
-        .filter(kind="tie")
+        .filter(pl.col("kind").is_in(["tie", "corridor"]))
         .join(times(case.horizon).select("time", year=year).lazy(), "time", maintain_order="left")
         .group_by("scenario", "year", tie="name", maintain_order=True)
         .agg(flow, "capacity_mw")

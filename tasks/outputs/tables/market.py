@@ -15,16 +15,13 @@ def market_tables(
     case: Case, market: Market, baseline: Schedule, trades: pl.DataFrame | None
 ) -> dict[str, pl.DataFrame]:
     """Return the market's four tables. Without bids, `clearing` and `trades` have no rows."""
-    steps, tariffs = _steps(case), settlement.tariffs(case, market)
+    steps, tariffs = calendar(case), settlement.tariffs(case, market)
     trades = (NO_TRADES if trades is None else trades).join(steps, on="step", maintain_order="left")
     contracts = settlement.contracts_by_month(case, market, baseline)
     sessions = () if market.spot is None else market.spot.sessions
     tables = {
         "clearing": _clearing(steps, sessions, tariffs["tie"], trades),
-        "trades": trades.join(tariffs, on="tie", maintain_order="left").with_columns(
-            delivered_mw=pl.col("volume_mw") * (1 - pl.col("loss_rate")),
-            delivered_price=pl.col("price") / (1 - pl.col("loss_rate")) + pl.col("fee_per_mwh"),
-        ),
+        "trades": with_deliveries(trades, tariffs),
         "contracts": contracts,
         "settlement": settlement.settle(contracts, trades, tariffs, case.horizon.step_hours),
     }
@@ -35,9 +32,18 @@ def market_tables(
     }
 
 
-def _steps(case: Case) -> pl.DataFrame:
-    calendar = [(m.year, m.month) for m in case.horizon.months() for _ in range(m.start, m.stop)]
-    months = pl.DataFrame(calendar, schema=["year", "month"], orient="row")
+def with_deliveries(trades: pl.DataFrame, tariffs: pl.DataFrame) -> pl.DataFrame:
+    """Return the trades with their volumes and prices as received."""
+    return trades.join(tariffs, on="tie", maintain_order="left").with_columns(
+        delivered_mw=pl.col("volume_mw") * (1 - pl.col("loss_rate")),
+        delivered_price=pl.col("price") / (1 - pl.col("loss_rate")) + pl.col("fee_per_mwh"),
+    )
+
+
+def calendar(case: Case) -> pl.DataFrame:
+    """Return a row for each `step`, with its times, its year and its month."""
+    rows = [(m.year, m.month) for m in case.horizon.months() for _ in range(m.start, m.stop)]
+    months = pl.DataFrame(rows, schema=["year", "month"], orient="row")
     return times(case.horizon).with_columns(*months, step=pl.int_range(len(months)))
 
 

@@ -1,0 +1,83 @@
+"""What the baselines leave to offer and to bid, and the schedule that the trades make of them."""
+
+import numpy as np
+
+from tieline.model.case import Case, Floats, Ints
+from tieline.model.group.clearing.book import Orders
+from tieline.model.group.terms import Group
+from tieline.model.market.matching import beyond_noise
+from tieline.model.schedule import Schedule
+from tieline.schemas.group import UNSERVED
+
+
+def offers(case: Case, group: Group, baseline: Schedule) -> Orders:
+    """Return an offer for each of the renewables: what the baseline curtails, if it takes part."""
+    plants, takes_part = case.renewables, ~np.isnan(group.offer_price)
+    surplus_mw = (plants.available_mw - baseline.renewable_mw) * takes_part[:, None]
+    return Orders(
+        plants.region, _held(group, np.nan_to_num(group.offer_price)), beyond_noise(surplus_mw)
+    )
+
+
+def buyers(case: Case) -> list[str]:
+    """Return each bid's party: the thermal clusters, and each region's unserved load."""
+    return [*case.thermal.names, *(region + UNSERVED for region in case.regions)]
+
+
+def bids(case: Case, group: Group, baseline: Schedule) -> Orders:
+    """Return a bid for each of the `buyers`."""
+    cost = _held(group, np.nan_to_num(case.thermal.cost_per_mwh, nan=group.rules.default_bid or 0))
+    highest = max([0, *cost, *_held(group, np.nan_to_num(group.offer_price))])
+    cap = _above_all(group, highest) if group.rules.price_cap is None else group.rules.price_cap
+    return Orders(
+        np.append(case.thermal.region, np.arange(len(case.regions))),
+        np.append(cost, np.full(len(case.regions), cap)),
+        beyond_noise(np.vstack([_room_to_come_down_mw(case, baseline), baseline.unserved_mw])),
+    )
+
+
+def after_trade(baseline: Schedule, sold_mw: Floats, bought_mw: Floats) -> Schedule:
+    """Return the schedule in which these parts of the offers and of the bids were traded."""
+    displaced_mw, served_mw = np.split(bought_mw, [len(baseline.thermal_mw)])
+    return baseline.with_power(
+        renewables=baseline.renewable_mw + sold_mw,
+        thermal=baseline.thermal_mw - displaced_mw,
+        unserved=baseline.unserved_mw - served_mw,
+    )
+
+
+def _room_to_come_down_mw(case: Case, baseline: Schedule) -> Floats:
+    """How far each cluster can fall: to its minimum, and within its ramps [6, 7].
+
+    The ramps are taken from the baseline's output on either side. Trade only ever lowers that
+    output, so they hold whatever those steps trade.
+    """
+    thermal, power_mw, units = case.thermal, baseline.thermal_mw, baseline.thermal_units
+    change = np.diff(units)
+    rerated = (np.diff(thermal.unit_max_mw) != 0) | (np.diff(thermal.unit_min_mw) != 0)
+
+    def reach_mw(mw_per_h: Floats, online: Ints, jump_mw: Floats) -> Floats:
+        free = np.isinf(mw_per_h)[:, None]
+        ramp_mw = np.where(free, 0, mw_per_h[:, None]) * case.horizon.step_hours * online
+        return np.where(free | rerated, np.inf, ramp_mw + jump_mw.clip(0))
+
+    rise_mw = reach_mw(thermal.ramp_up_mw_per_h, units[:, :-1], thermal.unit_max_mw[:, 1:] * change)
+    fall_mw = reach_mw(
+        thermal.ramp_down_mw_per_h, units[:, 1:], -thermal.unit_max_mw[:, :-1] * change
+    )
+    lowest_mw = thermal.unit_min_mw * units
+    lowest_mw[:, 1:] = np.maximum(lowest_mw[:, 1:], power_mw[:, :-1] - fall_mw)
+    lowest_mw[:, :-1] = np.maximum(lowest_mw[:, :-1], power_mw[:, 1:] - rise_mw)
+    return power_mw - lowest_mw
+
+
+def _above_all(group: Group, price: float) -> float:
+    """A bid that is still above `price` when it is converted over the dearest path there can be."""
+    tariffs, most = group.corridors.tariffs, len(group.province_of) - 1
+    fees = sorted((tariff.fee_per_mwh for tariff in tariffs), reverse=True)[:most]
+    arrives = sorted(1 - tariff.loss_rate for tariff in tariffs)[:most]
+    return float((price + 1 + sum(fees)) / np.prod(arrives))
+
+
+def _held(group: Group, price: Floats) -> Floats:
+    return np.clip(price, group.rules.price_floor, group.rules.price_cap)

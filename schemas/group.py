@@ -1,0 +1,30 @@
+"""The input table of a group of provinces."""
+
+import polars as pl
+
+from tieline.schemas.columns import number, rule, table, text
+
+# A path is named by its corridors, as in `first > second (reverse)`.
+PATH_JOINT, REVERSE = " > ", " (reverse)"
+UNSERVED = " (unserved)"  # after a region's name: its unserved load, as a buyer
+
+CORRIDORS = table(
+    "corridors",
+    "Corridors between the provinces of a group",
+    {
+        "name": text("Unique among corridors and provinces"),
+        "from": text("Region that positive flow leaves, as `province.region`"),
+        "to": text("Region that positive flow enters, in another province"),
+        "capacity_mw": number("Highest flow from `from`, as sent", "MW"),
+        "reverse_capacity_mw": number("Highest flow the other way, as sent", "MW", 0),
+        "loss_rate": number("Part of the energy sent that is lost; below 1", "share", 0, high=1),
+        "fee_per_mwh": number("Fee on the energy that arrives", "per MWh", 0),
+    },
+    [
+        rule(pl.col("loss_rate") != 1, "loss_rate must be below 1"),
+        rule(
+            ~pl.col("name").str.contains_any([".", PATH_JOINT.strip(), REVERSE]),
+            f'a corridor\'s name cannot hold ".", "{PATH_JOINT.strip()}" or "{REVERSE.strip()}"',
+        ),
+    ],
+)

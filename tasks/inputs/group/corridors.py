@@ -1,0 +1,118 @@
+"""Reading a group's corridors: their table, their periods and their profiles."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+
+import numpy as np
+import polars as pl
+
+from tieline.model.case import Case, Floats, Ints
+from tieline.model.group.terms import Corridors
+from tieline.model.horizon import Horizon
+from tieline.model.market.terms import Tariff
+from tieline.schemas.assets import SECTION_LINES
+from tieline.schemas.errors import Problem
+from tieline.schemas.group import CORRIDORS
+from tieline.schemas.profiles import CAPACITY, CONTRACT, REVERSE_CAPACITY, SPOT_LIMIT
+from tieline.tasks.inputs import names
+from tieline.tasks.inputs.findings import Findings, quoted
+from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.profiles.owners import owned
+from tieline.tasks.inputs.profiles.series import Series, read_series
+from tieline.tasks.inputs.profiles.steps import fit
+from tieline.tasks.inputs.profiles.values import Capacity, check_values, within_capacity
+from tieline.tasks.inputs.tables.assets import checked_fleet
+from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.periods import check_periods
+from tieline.tasks.inputs.tables.reader import Table, parse_table
+
+ByName = dict[str, Floats]
+
+
+def read_corridor_tables(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
+    """Return `corridors.csv` and the group's `periods.csv`, validated and with the overrides."""
+    no_sections = Table(SECTION_LINES, "", pl.DataFrame())
+    return checked_fleet(
+        folder, {"corridors": parse_table(folder, CORRIDORS)}, no_sections, overrides
+    )
+
+
+def read_corridors(
+    folder: CaseFolder, tables: Fleet, case: Case, provinces: Sequence[str]
+) -> tuple[Corridors, dict[str, ByName]]:
+    """Return the corridors and their series by profile, or raise an `InputError`."""
+    table, horizon, findings = tables["corridors"], case.horizon, folder.findings
+    if not table.found:
+        findings.refuse(Problem(table.file, "a group must have this file"))
+    ends = _ends(table, case.regions, provinces, findings)
+    check_periods(tables, horizon, findings)
+    read = _read_profiles(folder, table, horizon)
+    folder.report_unread()
+    findings.raise_problems()
+    series = {profile: {each.name: mw for each, mw in own} for profile, own in read.items()}
+
+    def by_step(profile: str, blank: float) -> Floats:
+        rows = [series[profile].get(name, np.full(len(horizon), blank)) for name in table.names]
+        return np.array(rows, float).reshape(len(table.names), len(horizon))
+
+    forward_mw, reverse_mw = (
+        np.minimum(tables.by_step("corridors", f"{name}_mw", horizon), by_step(name, np.inf))
+        for name in ("capacity", "reverse_capacity")
+    )
+    for each, flow_mw in read["contract"]:
+        row = table.names.index(each.name)
+        limit_mw = np.where(flow_mw < 0, reverse_mw[row], forward_mw[row])
+        key = table.overridden.get((table.frame["line"][row], "capacity_mw"))
+        series["contract"][each.name] = within_capacity(
+            each, flow_mw, Capacity(limit_mw, key), horizon
+        )
+    findings.raise_problems()
+    tariffs = tuple(Tariff(*row) for row in table.frame["fee_per_mwh", "loss_rate"].rows())
+    limits = forward_mw, reverse_mw, by_step("contract", 0), by_step("spot_limit", np.inf)
+    return Corridors(tuple(table.names), ends[0], ends[1], tariffs, *limits), series
+
+
+def _ends(
+    table: Table, regions: Sequence[str], provinces: Sequence[str], findings: Findings
+) -> Ints:
+    """Return the index of the region at each end, shaped (2, corridor)."""
+    ends = np.zeros((2, len(table.frame)), np.int64)
+    for row, corridor in enumerate(table.frame.iter_rows(named=True)):
+        line, homes = corridor["line"], []
+        for side, column in enumerate(("from", "to")):
+            if (written := corridor[column]) is None:
+                continue
+            if region := names.lookup(written, regions):
+                ends[side, row] = regions.index(region)
+                homes.append(region.partition(".")[0])
+            else:
+                hint = names.hint(written, regions, "regions")
+                cause = f"{quoted(written)} is not a region, written as province.region; {hint}"
+                findings.refuse(table.problem(line, column, cause))
+        if len(homes) == 2 and homes[0] == homes[1]:
+            cause = (
+                f"both ends are in {homes[0]}; a link within a province belongs in its lines.csv"
+            )
+            findings.refuse(table.problem(line, "to", cause))
+        if names.lookup(corridor["name"] or "", provinces):
+            findings.refuse(
+                table.problem(line, "name", f"{quoted(corridor['name'])} is the name of a province")
+            )
+    return ends
+
+
+def _read_profiles(
+    folder: CaseFolder, table: Table, horizon: Horizon
+) -> dict[str, list[tuple[Series, Floats]]]:
+    """Return each profile's series, with their values on the horizon."""
+    read: dict[str, list[tuple[Series, Floats]]] = {}
+    for schema in map(copy, (CONTRACT, CAPACITY, REVERSE_CAPACITY, SPOT_LIMIT)):
+        schema.description = "corridor"
+        fitted = read[str(schema.name).removeprefix("profiles/")] = []
+        found = read_series(folder, schema, table.names)
+        if found and not table.failed:
+            own = owned(found, schema, table.names, table.file, folder.findings, optional=True)
+            for each in check_values(own, schema):
+                with folder.findings.collecting():
+                    fitted.append((each, fit(each, horizon)))
+    return read

@@ -1,0 +1,1 @@
+"""The results of a group of provinces: its tables, and the figures that are shown of them."""

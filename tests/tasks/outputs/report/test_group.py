@@ -1,0 +1,40 @@
+"""A group's report, on the two hours that are worked out in `docs/reference/group.md`."""
+
+import pytest
+from pytest import approx  # noqa: PT013
+
+from tests.groups import CORRIDORS, THREE_PROVINCES, studied, write_group
+from tests.tasks.outputs.report.test_report import by_name, figures, text
+from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.report import render_report
+from tieline.tasks.outputs.store.manifest import describe
+from tieline.tasks.outputs.tables.comparison import comparison
+
+
+def published(folder=THREE_PROVINCES, overrides=None):
+    inputs, _, tables = studied(folder, overrides)
+    tables["comparison"] = comparison(inputs.case, tables)
+    about = describe(inputs, {}, inputs.notes, None)
+    return render_report(inputs.case, tables, about), " ".join(summary.findings(tables, about))
+
+
+@pytest.mark.slow
+def test_who_sold_to_whom_what_it_saved_and_what_was_left(open_page):
+    html, said = published(overrides={"thermal.co2_t_per_mwh": "0.5"})
+    flows, rates, unsold = figures(html, "trade")
+    assert flows["data"][0]["link"]["customdata"] == ["west → east", "west → middle"]
+    assert flows["data"][0]["link"]["value"] == approx([275, 125])
+    assert by_name(rates) == {"Baseline": [100, None, None], "Market": [33.333, None, None]}
+    assert by_name(unsold)["The path was full"] == approx([163.6])
+    assert by_name(figures(html, "market")[0]) == {"Day-ahead": [115.72]}
+    assert "cuts curtailment from 100.00% to 33.33%" in text(html)
+    assert "first west.main → middle.main 0.00 400.00 0.00 16.00 0.0 100.0 2" in text(html)
+    assert "Thermal output falls by 370.80 MWh, and CO₂ by 185.40 t." in said
+    assert "82% because the path was full, 18% because no buyer had room" in said
+    assert open_page(html).locator("#trade .sankey-link").count() == 2
+
+
+def test_a_group_with_no_corridors_has_a_report(tmp_path):
+    html, said = published(write_group(tmp_path, {"corridors.csv": CORRIDORS}))
+    assert "cleared nothing" in text(html)
+    assert "100% because no buyer had room" in said
