@@ -14,7 +14,7 @@ from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.solver.bound.dynamic_program import DynamicProgram, Path, Start
 from tieline.model.solver.bound.linear import LinearRelaxation
 from tieline.model.solver.bound.relaxation import Relaxation, has_relaxation
-from tieline.model.solver.bound.states.grid import Committed, States
+from tieline.model.solver.bound.states.grid import Committed, States, most_congested
 from tieline.model.solver.bound.step_cost import StepCosts
 from tieline.model.solver.infeasibility.precheck import violation_of_lp
 from tieline.model.tolerances import MARGIN_MW, ROUNDING
@@ -91,7 +91,9 @@ def search_multipliers(case: Case) -> MonthDual:
 
 
 def _may_be_congested(month: Relaxation) -> bool:
-    """Does a cut-set often have more surplus than its lines can carry, at its least commitment?"""
+    """Does a cut-set often have more surplus than its lines can carry?"""
+    if len(month.case.regions) == 1 or most_congested(month) != SYSTEM:
+        return len(month.case.regions) > 1
     idle_mw = month.spare_mw - month.block_mw[month.is_stored].sum(0)
     surplus_mw = idle_mw + month.least_minimum_mw - month.cut_sets.export_mw
     trapped_mw = surplus_mw.max(0) - np.maximum(surplus_mw[SYSTEM], 0)

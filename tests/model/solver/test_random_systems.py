@@ -78,7 +78,7 @@ def test_the_bound_holds_whichever_cut_set_is_tracked(case, cut_set):
     optimum = least_waste_mwh(case, spot=True)
     assume(optimum is not None)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(grid, "_most_congested", lambda relaxation: cut_set)
+        patch.setattr(grid, "most_congested", lambda relaxation: cut_set)
         multipliers = [
             search_multipliers(case.window(month.steps)).multipliers
             for month in case.horizon.months()

@@ -7,7 +7,7 @@ import pytest
 from tests.oracle import least_waste_mwh
 from tests.studies import SMALL
 from tests.systems import bound, solve, waste
-from tieline.model.solver.full_milp import is_small
+from tieline.model.solver import full_milp
 from tieline.schemas.errors import InfeasibleError
 from tieline.tasks.inputs import read_case
 
@@ -53,9 +53,9 @@ def test_a_case_without_a_schedule_names_the_rule_the_place_the_time_and_the_amo
 
 
 @pytest.mark.parametrize(("name", "least_mwh"), [("hydro-zones", 28_711.6), ("two-stores", 908.4)])
-def test_a_case_too_large_for_the_full_milp_comes_within_half_a_point(name, least_mwh):
+def test_without_the_full_milp_a_case_comes_within_half_a_point(name, least_mwh, monkeypatch):
+    monkeypatch.setattr(full_milp, "_SMALL", 0)
     case = read_case(SMALL.with_name("padded") / f"padded-{name}").case
     solution = solve(case)["baseline"]
-    assert not is_small(case)
     assert bound(solution) - 0.1 <= least_mwh <= waste(case, solution) + 0.1
     assert waste(case, solution) - least_mwh <= 0.005 * case.available_mwh

@@ -88,7 +88,7 @@ class States:
         """
         thermal, members = relaxation.case.thermal, relaxation.cut_sets.members
         few = relaxation.case.instructions_per_month <= _MOST_INSTRUCTIONS_TO_TRACK
-        tracked = _most_congested(relaxation) if few and not real and len(members) > 1 else SYSTEM
+        tracked = most_congested(relaxation) if few and not real and len(members) > 1 else SYSTEM
         # Above this, capacity is of no use even if every ledger stores all that it can.
         stored_mw = relaxation.block_mw[relaxation.is_stored].sum(0)
         useful_mw = np.array([relaxation.need_mw.min(1), (relaxation.need_mw + stored_mw).max(1)]).T
@@ -174,8 +174,8 @@ def drifts(thermal: Thermal) -> dict[int, tuple[float, float]]:
     return {step + 1: (float(fall_mw[step]), float(rise_mw[step])) for step in moved}
 
 
-def _most_congested(relaxation: Relaxation) -> int:
-    """The cut-set where the units that peak need keeps online add most to a trapped surplus."""
+def most_congested(relaxation: Relaxation) -> int:
+    """Return the cut-set where units kept online for the peak add most to a trapped surplus."""
     case, cut_sets, idle = relaxation.case, relaxation.cut_sets, relaxation.without_shifting()
     starts = case.horizon.month_starts
     lengths = np.diff(starts, append=len(case.horizon))
