@@ -51,6 +51,8 @@ def _separator(text: str, source: Source) -> str:
         source.note("tabs beside commas are not separators")
 
     def regularity(separator: str) -> int:
+        if separator not in sample:
+            return 0
         reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
         rows = [row for row in islice(reader, 300) if sum(map(bool, row)) > 1]
         with_figures = {len(row) for row in rows if any(is_number(cell.strip()) for cell in row)}

@@ -77,6 +77,15 @@ def chosen_rows(columns: Sequence[Column], source: Source) -> pl.Series:
         if missing:
             source.warn(f"no row has {listed(map(quoted, missing))} under {quoted(header)}")
         accepted = set(map(_comparable, values))
+        near = [
+            text
+            for text, key in keys.items()
+            if key not in accepted and _comparable(text.strip(".,;:*。，")) in accepted
+        ]
+        if near:
+            source.warn(
+                f"left out the rows with {listed(map(quoted, near))} under {quoted(header)}"
+            )
         chosen &= cells.is_in([text for text, key in keys.items() if key in accepted])
     if not chosen.any():
         raise source.error(f"no row meets all the conditions of `where` in {source.title}")

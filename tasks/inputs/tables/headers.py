@@ -40,6 +40,8 @@ class HeaderMatch:
 
 def find_table_header(top: Sequence[Row], schema: pa.DataFrameSchema) -> int | None:
     """The first row that names the most columns."""
+    if all(cell and _meaning(cell, schema)[0] for cell in top[0]):
+        return 0  # No row can name more.
     scores = [sum(bool(_meaning(cell, schema)[0]) for cell in row[:50] if cell) for row in top]
     return scores.index(max(scores)) if max(scores) else None
 

@@ -185,7 +185,7 @@ def _convert(
         values[name] = convert(
             cells[name], column, decimal if match.column.number else ".", match.unit
         )
-        if name in numeric and match.column.number:
+        if name in numeric and match.column.number and sheet.source.index is not None:
             numbers = adjusted(values[name].cast(pl.Float64), name, schema, sheet.source)
             values[name] = as_whole(numbers) if dtype_of(column) == pl.Int64 else numbers
     if dated := [name for name in cells if dtype_of(schema.columns[name]) == pl.Date]:

@@ -4,6 +4,7 @@ A row that is then longer than the header is refused for that. This is for the r
 because optional cells at their end were left out.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -12,6 +13,8 @@ import polars as pl
 
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.selection import Column
+
+_SPLIT = re.compile(r"[1-9]\d{0,2},\d{3}(\.\d+)?")
 
 
 def check_thousands(
@@ -25,8 +28,8 @@ def check_thousands(
     for left, right in pairwise(sheet.columns) if sheet.separator == "," else ():
         if left not in units:
             continue
-        joined = left.cells + "," + right.cells
-        for row in joined.str.contains(r"^[1-9]\d{0,2},\d{3}(\.\d+)?$").arg_true()[:200]:
+        joined = [f"{one},{other}" for one, other in zip(left.cells, right.cells, strict=True)]
+        for row in [row for row, text in enumerate(joined) if _SPLIT.fullmatch(text)][:200]:
             line, low, high = sheet.lines[row], float(left.cells[row]), float(right.cells[row])
             is_short = line in sheet.short_lines
             is_alike = low < 10 and units[left] == units.get(right)

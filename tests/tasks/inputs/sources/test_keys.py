@@ -271,3 +271,11 @@ def test_any_table_may_be_declared(tmp_path):
         declare(case, f'{toml}\ncolumns = {{ name = "Unit", start = "From", end = "To" }}')
     )
     assert inputs.case.thermal.units[0].tolist() == [8] * 96 + [7] * 96
+
+
+def test_a_row_that_only_a_stray_mark_leaves_out_is_warned_of(tmp_path):
+    ties = "name,region,capacity_mw,status\ndc,河西,400,built\nac,河西,100,built."
+    toml = '[[source]]\ntable = "ties"\nwhere = { status = "built" }'
+    inputs = read_case(declare(write(tmp_path, {"ties.csv": ties}), toml))
+    assert inputs.case.ties.names == ("dc",)
+    assert noted(inputs, "warning", 'left out the rows with "built."')
