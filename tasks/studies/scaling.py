@@ -1,6 +1,6 @@
 """What `seek` multiplies: the keys, the numbers that they reach, and the surrogate of a trial."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,9 +9,10 @@ import polars as pl
 
 from tieline.model.case import Floats
 from tieline.model.studies.trial import Surrogate
-from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.factors import times
+from tieline.tasks.inputs.names import fold
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.studies.changes import numbers, wind_and_pv
 from tieline.tasks.studies.variant import CaseReader, Variant
@@ -36,13 +37,18 @@ class Scaling:
         """
         kinds = wind_and_pv(reader.first)
         own = f"{reader.province}." if reader.province else ""
-        present = dict.fromkeys(kind for name, kind in kinds.items() if name.startswith(own))
-        keys = keys or [f"{own}{kind}.capacity_mw" for kind in present]
+        keys = keys or _capacity_keys(kinds, own, numbers(reader.first)["name"].to_list())
         scaling, (low, high) = cls(tuple(keys)), between
         odd = float(f"{low + ODD_SHARE * (high - low):.6g}")
         for end in between:
             scaling._read(end, reader)
-        scaled = scaling._scaled(numbers(reader.first), numbers(scaling._read(odd, reader)), odd)
+        sample = scaling._read(odd, reader)
+        reader.notes += [
+            note.replace("--set", "--scale", 1)
+            for note in sample.notes
+            if note.startswith(f"{WARNING}--set") and note not in reader.notes
+        ]
+        scaled = scaling._scaled(numbers(reader.first), numbers(sample), odd)
         is_plant = pl.col("name").is_in(list(kinds)) & (pl.col("field") == "capacity_mw")
         in_mw = scaled.filter(pl.col("field").str.ends_with("_mw"))
         plants = tuple(in_mw.filter(is_plant, pl.col("name").str.starts_with(own))["name"])
@@ -113,6 +119,20 @@ class Scaling:
                 [Problem("--scale", f"two keys would each multiply {field} of {name}")]
             )
         return changed
+
+
+def _capacity_keys(kinds: Mapping[str, str], province: str, assets: Sequence[str]) -> list[str]:
+    """Return the keys of all wind and PV whose names begin with `province`, which may be empty.
+
+    A kind is one key, unless an asset has the kind's name: `--set` would take it for that asset.
+    """
+    taken = {fold(name.rpartition(".")[2]) for name in assets}
+    targets = (
+        name if fold(kind) in taken else province + kind
+        for name, kind in kinds.items()
+        if name.startswith(province)
+    )
+    return [f"{target}.capacity_mw" for target in dict.fromkeys(targets)]
 
 
 def _laid_to_scale(problem: Problem, factor: float) -> Problem:

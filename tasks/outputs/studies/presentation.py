@@ -69,7 +69,7 @@ def target_line(axis: str, target_pct: float) -> Json:
         "font": {"size": 12},
     }
     if axis == "x":
-        label |= {"textposition": "end", "xanchor": "left", "yanchor": "top"}
+        label |= {"textangle": -90}
     style = {"dash": "dash", "width": 1.5, "color": COLOURS["target"]}
     return {
         "shapes": [{"type": "line", f"{other}ref": "paper", **line, "line": style, "label": label}]

@@ -88,6 +88,21 @@ def test_a_setting_can_be_scaled(tmp_path):
     assert 2.4875 <= baseline["factor"] <= 2.5
 
 
+def test_all_wind_is_scaled_though_one_plant_is_called_wind(tmp_path):
+    files = {
+        "renewables.csv": "name,region,kind,capacity_mw\nwind,home,wind,400\nhill,home,wind,50",
+        "profiles/availability.csv": hourly("wind,hill", ["1,1"] * 4),
+    }
+    [search, _] = validate(SeekOptions(four_hours(tmp_path, files), utilisation=95)).plan
+    assert search.scaling.change_mw(2) == 450
+
+
+def test_an_hourly_limit_that_the_factor_does_not_reach_is_warned_of(tmp_path):
+    case = four_hours(tmp_path, {"profiles/capacity.csv": hourly("dc", [50] * 4)})
+    [note] = validate(SeekOptions(case, utilisation=95, scale="dc.capacity_mw")).reader.notes
+    assert note.startswith("warning: --scale dc.capacity_mw: profiles/capacity still limits dc")
+
+
 def test_without_any_schedule_it_fails():
     with pytest.raises(InfeasibleError, match="baseline x1: "):
         seek(FOUR_HOURS, utilisation=95, overrides={"coal.unit_min_mw": 550})
