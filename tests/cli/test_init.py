@@ -12,6 +12,7 @@ from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.inputs.starter import files_of
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a folder cannot have quotes in its name")
 def test_the_new_case_is_clean_and_named_for_its_folder(tmp_path):
     init(folder := tmp_path / "new" / '甘肃 "2030"')
     inputs = read_case(folder)

@@ -159,5 +159,5 @@ def test_the_case_s_name_stays_within_results(tmp_path, monkeypatch, name, folde
 def test_a_file_in_the_way_is_refused_early(tmp_path, file):
     (tmp_path / file).parent.mkdir(exist_ok=True)
     (tmp_path / file).touch()
-    with pytest.raises(InputError, match=f"{file} is in the way"):
+    with pytest.raises(InputError, match=f"{Path(file).name} is in the way"):
         results_folder(str(tmp_path / "out"), "case")
