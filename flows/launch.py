@@ -38,8 +38,8 @@ def flow_of(options: Options) -> "Flow[..., Published]":
 
 
 def _with_head_start(ready: Ready) -> Ready:
-    """Only of `run` is it known here what will be solved first."""
-    if ready.options.command != "run" or ready.options.scheduler:
+    """Only of `run` on one province is it known here what will be solved first."""
+    if ready.options.command != "run" or ready.options.scheduler or ready.inputs.group:
         return ready
     with _without_garbage_collection():
         from tieline.tasks.execution.head_start import HeadStart, first_jobs

@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import numpy as np
 import polars as pl
-from scipy.linalg import block_diag
 
 from tieline.model.case import Case, Floats
 from tieline.model.group.clearing.paths import Arc, Network
@@ -22,6 +21,8 @@ class Grid:
 
     def __init__(self, case: Case, group: Group, line_mw: Floats) -> None:
         """`line_mw` has the baseline's flows, shaped (line, step)."""
+        from scipy.linalg import block_diag  # slow to import, and most runs do without it
+
         lines, sections, corridors = case.lines, case.sections, group.corridors
         self._corridors, self._lines = corridors, len(lines)
         limited = (lines, sections, corridors)

@@ -5,7 +5,6 @@ from dataclasses import Field, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from tieline.model.assets.kind import Assets
 from tieline.model.assets.tie import Ties
@@ -116,6 +115,7 @@ def _rows(case: Case, group: Group, province: int) -> Mapping[str, Ints]:
 
 def _joined(parts: Sequence[A]) -> A:
     """The assets of several cases as one. A section keeps the lines of its own case."""
+    from scipy.linalg import block_diag  # slow to import, and most runs do without it
 
     def column(field: Field[Any]) -> Terms:
         arrays = [getattr(part, field.name) for part in parts]

@@ -8,8 +8,6 @@ bracket runs from it to the next trial. So the bracket only narrows, however une
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from scipy.optimize import brentq
-
 from tieline.model.studies.trial import Trial
 
 TOLERANCE = 0.005  # of the factor
@@ -136,6 +134,8 @@ class Search:
 
     def _between(self, inner: float, outer: float) -> float:
         """Return a factor in the bracket. Either of its ends may be an untried end of the range."""
+        from scipy.optimize import brentq  # slow to import, and most runs do without it
+
         tried = {trial.factor for trial in self.trials}
         untried = [end for end in (inner, outer) if end not in tried]
         fallback = untried[0] if untried else (inner + outer) / 2

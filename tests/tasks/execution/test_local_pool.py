@@ -70,7 +70,17 @@ def test_a_worker_does_without_the_heavy_libraries():
     script = "import sys, tieline.tasks.execution.worker, tieline.model.solver; print(*sys.modules)"
     modules = set(finished(sys.executable, "-c", script).stdout.split())
     assert "numpy" in modules
-    assert not modules & {"prefect", "polars", "pandera"}
+    assert not modules & {"prefect", "polars", "pandera", "scipy"}
+
+
+@pytest.mark.slow
+def test_a_run_starts_without_scipy_or_alembic():
+    """Together they would add more than a second to every start."""
+    modules = "tieline.cli.terminal, tieline.flows.launch, tieline.flows.study"
+    script = f"import sys, {modules}, tieline.flows.server.embedded; print(*sys.modules)"
+    imported = set(finished(sys.executable, "-c", script).stdout.split())
+    assert "prefect" in imported
+    assert not imported & {"scipy", "alembic"}
 
 
 @pytest.mark.parametrize(
