@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieline.model.case import SCENARIOS, Case, Floats
-from tieline.model.schedule import MonthSolve, Schedule, Solution
+from tieline.model.schedule import Schedule, Solution
 from tieline.model.solver.canonical_order import CanonicalOrder
 from tieline.model.solver.full_milp import is_small
 from tieline.model.solver.jobs import Execute, Job, period_of
@@ -84,23 +84,21 @@ def _from_a_schedule(
     [done] = execute([Job("shortfall", scenario, period, scheduled_shortfall, arguments)])
     if done.value is None:
         return {}
-    solved = _allowing(case, done.value[1], execute, scenarios)
-    return solved or dict.fromkeys(scenarios, _unbounded(case, *done.value))
+    return _allowing(case, done.value[1], execute, scenarios, done.value[0])
 
 
 def _allowing(
-    case: Case, missed_mw: Floats, execute: Execute, scenarios: Sequence[str]
+    case: Case,
+    missed_mw: Floats,
+    execute: Execute,
+    scenarios: Sequence[str],
+    known: Schedule | None = None,
 ) -> dict[str, Solution]:
+    """Solve with this shortfall allowed. It leaves nothing to spare, so the search is brief."""
     allowance = Allowance.of(case, missed_mw)
+    case, known = case.with_assets(allowance), known and allowance.added_to(known)
     with suppress(InfeasibleError, OutOfTimeError):
-        solved = _solve(case.with_assets(allowance), execute, scenarios)
+        plans = plan_scenarios(case, execute, scenarios)
+        solved = solve_months(case, plans, execute, persistent=is_small(case), known=known)
         return {name: allowance.declared_in(solution) for name, solution in solved.items()}
     return {}
-
-
-def _unbounded(case: Case, schedule: Schedule, missed_mw: Floats) -> Solution:
-    """A schedule with its shortfall, of whose waste nothing is proven."""
-    months = case.horizon.months()
-    solves = tuple(MonthSolve(month, 0, 0, cached=False) for month in months)
-    solution = Solution(schedule, solves, {month.year: 0.0 for month in months})
-    return Allowance.of(case, missed_mw).declared_in(solution)

@@ -27,7 +27,8 @@ _STEPS_AT_ONCE = 800  # a horizon up to this long is improved as one, across its
 
 
 class Scenario:
-    def __init__(self, name: str, case: Case, plan: HorizonPlan) -> None:
+    def __init__(self, name: str, case: Case, plan: HorizonPlan, persistent: bool = True) -> None:
+        self.persistent = persistent  # it uses every way to find a schedule
         self.name, self.case, self._plan = name, case, plan
         self.months = case.horizon.months()
         self.horizon: Span = 0, len(case.horizon)
@@ -59,6 +60,7 @@ class Scenario:
             plan.commitment.window(steps),
             sum(max(shares[month], 0) for month in self._months_in(span)),
             None if like is None else like.thermal_units[:, steps],
+            self.persistent,
         )
         return Job(
             stage,

@@ -4,7 +4,7 @@ Once that is known, it becomes an allowance, and the case is solved as any other
 """
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
@@ -12,17 +12,16 @@ from tieline.model.assets.flexibility import Flexibility
 from tieline.model.assets.kind import BY_STEP, Contribution, Plants
 from tieline.model.case import Case, Floats
 from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds, state_at
+from tieline.model.formulation.system import System
 from tieline.model.schedule import Operation, Schedule, Solution
+from tieline.model.solver.backend.highs import HighsModel, Outcome
 from tieline.model.solver.bound.cut_sets import CutSets
-from tieline.model.solver.bound.linear import PENALTY, LinearRelaxation
+from tieline.model.solver.bound.linear import LOAD_BEFORE_RESERVE, PENALTY, LinearRelaxation
 from tieline.model.solver.bound.relaxation import Relaxation
 from tieline.model.solver.full_milp import deadline_for, is_small
 from tieline.model.solver.heuristic.commitment_plan import CommitmentPlan, Selections
-from tieline.model.solver.infeasibility.elastic import LOAD_BEFORE_RESERVE, least_shortfall
-from tieline.model.tolerances import NOISE_MW
-
-if TYPE_CHECKING:
-    from tieline.model.formulation.system import System
+from tieline.model.solver.heuristic.economic_dispatch import elastic_dispatch
+from tieline.model.tolerances import NOISE_MW, ROUNDING
 
 _REPAIRS = 3
 
@@ -48,7 +47,7 @@ class Allowance(Plants):
         reserves_mw = missed_mw[-2:, None] * (region == 0)[:, None]
         return cls(case.regions, region, *np.split(missed_mw[:-2], 2), *reserves_mw)
 
-    def formulate(self, system: "System") -> Contribution:
+    def formulate(self, system: System) -> Contribution:
         fixed = self.relax(system.case)
         operation = Operation(fixed.injection_mw)
         return Contribution(
@@ -62,6 +61,12 @@ class Allowance(Plants):
             (self.excess_mw + self.down_mw).sum(0),
         )
         return Flexibility(self.region, self.unserved_mw - self.excess_mw, up_mw, -down_mw)
+
+    def added_to(self, schedule: Schedule) -> Schedule:
+        """Return an elastic model's schedule as one of the case with this allowance."""
+        return Schedule(
+            schedule.operations | {self.table: Operation(self.unserved_mw - self.excess_mw)}
+        )
 
     def declared_in(self, solution: Solution) -> Solution:
         """Return a solution of the case with this allowance as one of the case without it."""
@@ -82,10 +87,9 @@ def relaxed_shortfall_mw(month: Case) -> Floats | None:
 
 def scheduled_shortfall(case: Case) -> tuple[Schedule, Floats] | None:
     """Return a schedule with its shortfall: the least if the case is small, or else a low one."""
-    free = BoundaryConditions()
     if is_small(case):
-        return least_shortfall(case, CommitmentBounds.full(case, free), free, deadline_for(case))
-    schedules, missed_mw, boundary = [], [], free
+        return _least_shortfall(case)
+    schedules, missed_mw, boundary = [], [], BoundaryConditions()
     for month in case.horizon.months():
         if (found := _scheduled_month(case.window(month.steps), boundary)) is None:
             return None
@@ -97,22 +101,31 @@ def scheduled_shortfall(case: Case) -> tuple[Schedule, Floats] | None:
     return Schedule.join(schedules), np.hstack(missed_mw)
 
 
+def _least_shortfall(case: Case) -> tuple[Schedule, Floats] | None:
+    """The MILP, for the least imbalance, then the least lack of reserve, then the least waste."""
+    free = BoundaryConditions()
+    system = System(case, CommitmentBounds.full(case, free), free, elastic=True)
+    system.model.minimise(0)
+    highs, slacks = HighsModel(system.model, deadline_for(case)), np.vstack(system.slacks)
+    for aim in ([slacks[:-2]], [slacks[-2:]], system.waste_mwh()):
+        if highs.minimise_next(aim, ROUNDING) is not Outcome.SOLVED:
+            return None
+    return system.read(highs.value), highs.value(slacks)
+
+
 def _scheduled_month(month: Case, boundary: BoundaryConditions) -> tuple[Schedule, Floats] | None:
     """The usual heuristics, with a penalty where they would otherwise give up."""
-    deadline, found = deadline_for(month), []
+    deadline = deadline_for(month)
     ways = Selections(month, CommitmentPlan.blank(month), boundary, deadline, penalty=PENALTY)
-    selection = ways.searched(0) or ways.planned()
-    for _ in range(_REPAIRS):
-        commitments = (
-            [] if selection is None else list(selection.commitments(boundary.before, deadline))
-        )
-        if selection is None or not commitments:
+    selection, found = ways.searched(0) or ways.planned(), dict[bytes, tuple[Schedule, Floats]]()
+    while selection is not None and len(found) < _REPAIRS:
+        *_, units = None, *selection.commitments(boundary.before, deadline)
+        if units is None or units.tobytes() in found:
             break
-        if solved := least_shortfall(
-            month, CommitmentBounds.fixed(commitments[-1]), boundary, deadline
-        ):
-            found.append(solved)
-        if not solved or solved[1].max() <= NOISE_MW:
+        if (solved := elastic_dispatch(month, units, boundary, deadline)) is None:
             break
-        selection = selection.tightened(commitments[-1], solved[1])
-    return min(found, key=lambda one: (one[1][:-2].sum().round(3), one[1].sum()), default=None)
+        found[units.tobytes()] = solved
+        selection = selection.tightened(units, solved[1]) if solved[1].max() > NOISE_MW else None
+    return min(
+        found.values(), key=lambda one: (one[1][:-2].sum().round(3), one[1].sum()), default=None
+    )

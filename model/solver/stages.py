@@ -52,11 +52,26 @@ def plan_scenarios(
 
 
 def solve_months(
-    case: Case, plans: Mapping[str, HorizonPlan], execute: Execute
+    case: Case,
+    plans: Mapping[str, HorizonPlan],
+    execute: Execute,
+    *,
+    persistent: bool = True,
+    known: Schedule | None = None,
 ) -> dict[str, Solution]:
-    """Solve the months between their planned ends, and improve those that fall short."""
-    scenarios = [Scenario(name, case.in_scenario(name), plan) for name, plan in plans.items()]
-    _solve_subproblems(scenarios, execute)
+    """Solve the months between their planned ends, and improve those that fall short.
+
+    Unless `persistent`, a month that is hard to schedule ends the search. A `known` schedule of the
+    first scenario is then used, if there is one.
+    """
+    scenarios = [Scenario(n, case.in_scenario(n), plan, persistent) for n, plan in plans.items()]
+    try:
+        _solve_subproblems(scenarios, execute)
+    except OutOfTimeError:
+        if known is None:
+            raise
+        for scenario in scenarios:
+            scenario.adopt(known)
     _prove(scenarios, lambda scenario: [scenario.horizon], execute)
     _improve(scenarios, Scenario.waste_jobs, execute)
     _keep_spot_no_worse(scenarios, execute)
@@ -85,7 +100,7 @@ def _solve_subproblems(scenarios: Sequence[Scenario], execute: Execute) -> None:
 
 
 def _is_final(scenario: Scenario, span: Span, stage: Stage, result: SubproblemResult) -> bool:
-    tried_repair = stage == "repair" and result.timed_out
+    tried_repair = (stage == "repair" and result.timed_out) or not scenario.persistent
     return result.explanation is not None or span == scenario.horizon or tried_repair
 
 

@@ -20,6 +20,7 @@ from tieline.model.solver.bound.states.grid import Online
 from tieline.model.tolerances import ROUNDING
 
 PENALTY = 30  # waste for each MWh by which the balance or a reserve is missed
+LOAD_BEFORE_RESERVE = 1e3  # how much more the balance weighs, where the least shortfall is sought
 _IDLE_COST = 1e-5  # so that no capacity is committed for nothing
 _MOST_ROWS_FOR_SIMPLEX = 12_000
 

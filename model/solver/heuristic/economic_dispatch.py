@@ -11,6 +11,7 @@ from tieline.model.formulation.system import System
 from tieline.model.formulation.tie_breaks import greatest_tie_break, waste_weight
 from tieline.model.schedule import Schedule
 from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
+from tieline.model.solver.bound.linear import LOAD_BEFORE_RESERVE, PENALTY
 from tieline.model.solver.heuristic.equal_loading import load_equally
 from tieline.model.solver.heuristic.proportional_curtailment import share_curtailment
 
@@ -39,16 +40,28 @@ def dispatch(
         highs = HighsModel(system.model, deadline)
     for variables, values in [] if like is None else system.integers_in(like):
         highs.fix(variables, values)
-    perturbation = {
-        "dual_simplex_cost_perturbation_multiplier": _PERTURBATION / greatest_tie_break(case)
-    }
-    for rounds_left in reversed(range(_ROUNDS + 1)):
-        if highs.solve_relaxed(presolve=False, **perturbation) is not Outcome.SOLVED:
-            break
-        if not _round(system, highs, everything=rounds_left == 1):
-            schedule = share_curtailment(case, system.read(highs.value))
-            return schedule.with_power(thermal=load_equally(case, schedule, boundary))
-    return None
+    if not _solve_and_round(system, highs, _PERTURBATION / greatest_tie_break(case)):
+        return None
+    schedule = share_curtailment(case, system.read(highs.value))
+    return schedule.with_power(thermal=load_equally(case, schedule, boundary))
+
+
+def elastic_dispatch(
+    case: Case, units: Ints, boundary: BoundaryConditions, deadline: Deadline
+) -> tuple[Schedule, Floats] | None:
+    """Dispatch with the balance and the reserves missed by as little as rounding finds.
+
+    Returns the schedule and the model's `Slacks`, stacked by rows.
+    """
+    with PauseGC():
+        system = System(case, CommitmentBounds.fixed(units), boundary, elastic=True)
+        slacks = np.vstack(system.slacks)
+        missed = LOAD_BEFORE_RESERVE * PENALTY * slacks[:-2], PENALTY * slacks[-2:]
+        system.model.minimise(*system.waste_mwh(1 / case.horizon.step_hours), *missed)
+        highs = HighsModel(system.model, deadline)
+    if not _solve_and_round(system, highs, _PERTURBATION):
+        return None
+    return system.read(highs.value), highs.value(slacks)
 
 
 def redispatch(case: Case, schedule: Schedule, available_mw: Floats) -> Schedule | None:
@@ -68,6 +81,17 @@ class _OtherWeather(Case):
     @property
     def capacity_need_mw(self) -> Floats:
         return self.held_need_mw
+
+
+def _solve_and_round(system: System, highs: HighsModel, perturbation: float) -> bool:
+    """Solve the LP until no integer needs rounding. Return False if that makes it infeasible."""
+    for rounds_left in reversed(range(_ROUNDS + 1)):
+        outcome = highs.solve_relaxed(dual_simplex_cost_perturbation_multiplier=perturbation)
+        if outcome is not Outcome.SOLVED:
+            return False
+        if not _round(system, highs, everything=rounds_left == 1):
+            return True
+    return False
 
 
 def _round(system: System, highs: HighsModel, *, everything: bool) -> bool:

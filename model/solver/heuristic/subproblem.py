@@ -11,10 +11,9 @@ from tieline.model.formulation.commitment import BoundaryConditions
 from tieline.model.schedule import Schedule, waste_mwh
 from tieline.model.solver.full_milp import allowed_gap_mwh, deadline_for, is_small, solve_milp
 from tieline.model.solver.heuristic.commitment_plan import CommitmentPlan, Selections
-from tieline.model.solver.heuristic.economic_dispatch import dispatch
+from tieline.model.solver.heuristic.economic_dispatch import dispatch, elastic_dispatch
 from tieline.model.solver.heuristic.unit_selection import Selection
 from tieline.model.solver.infeasibility.diagnosis import local_proof
-from tieline.model.solver.infeasibility.elastic import least_violations_mw
 
 _REPAIRS = 4
 _NODES_WITH_FIXED_TIMES = 50
@@ -28,6 +27,7 @@ class Subproblem:
     plan: CommitmentPlan
     share_mwh: float  # its share of the year's bound
     units: Ints | None = None  # a commitment to try first
+    persistent: bool = True  # if not, it gives up where its first way finds no schedule
 
 
 @dataclass(frozen=True)
@@ -41,15 +41,15 @@ class SubproblemResult:
 
 def solve_subproblem(case: Case, problem: Subproblem) -> SubproblemResult:
     """Try ever costlier heuristics, and stop at the first that comes close to the bound."""
-    search = _Search(case, problem)
+    search, gives_up = _Search(case, problem), False
     if problem.units is not None:
         search.offer(dispatch(case, problem.units, problem.boundary, search.deadline))
     for selection in () if search.is_close else search.selections():
         if selection is not None:
             search.select(selection)
-        if search.is_close:
+        if search.is_close or (gives_up := search.best is None and not problem.persistent):
             break
-    if not search.is_close:
+    if not (search.is_close or gives_up):
         search.settle()
     summary = describe(case, search.best, problem.share_mwh)
     return SubproblemResult(
@@ -113,10 +113,9 @@ class _Search:
                 failed = units if schedule is None else None
             if failed is None or self.best is not None:
                 return
-            missed_mw = least_violations_mw(case, tried := failed, boundary, self.deadline)
-            if missed_mw is None:
+            if not (elastic := elastic_dispatch(case, tried := failed, boundary, self.deadline)):
                 return
-            selection = selection.tightened(failed, missed_mw)
+            selection = selection.tightened(failed, elastic[1])
 
     def settle(self) -> None:
         """Look for a proof that there is no schedule; then the MILP, if it is small or needed."""
