@@ -32,7 +32,7 @@ def study(options: Options) -> Published:
         name_run(title)
         tables, notes = audited_tables(title, inputs, executor)
     ready.listener.doing("Publishing")
-    tables["comparison"] = compare(title, inputs.case, tables)
+    tables |= compare(title, inputs, tables)
     return publish(title, ready, tables, notes)
 
 

@@ -27,6 +27,9 @@ REVERSE_CAPACITY = _profile(
     "reverse_capacity", "line, tie or section", number("Highest flow the other way", "MW")
 )
 SPOT_LIMIT = _profile("spot_limit", "tie", number("The most that buyers take", "MW"))
+MEASURED_CURTAILMENT = _profile(
+    "measured_curtailment", "region or plant", number("Wind and PV really curtailed", "MW")
+)
 
 AVAILABLE_POWER = _profile("availability", "plant", number("Availability, if given in MW", "MW"))
 

@@ -146,6 +146,9 @@ class TimeLabels(Section):
     capacity: Label | None = Field(default=None, description="The same for the hourly limits")
     reverse_capacity: Label | None = Field(default=None, description="The same, the other way")
     spot_limit: Label | None = Field(default=None, description="The same for the limits on spot")
+    measured_curtailment: Label | None = Field(
+        default=None, description="The same for the measured curtailment"
+    )
 
 
 class Input(Section):

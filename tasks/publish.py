@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 from prefect.runtime import flow_run
 
+from tieline.schemas.backcast import BACKCAST
 from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
@@ -28,6 +29,7 @@ def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> P
     inputs = ready.inputs
     schemas = RESULT_SCHEMAS | (MARKET_SCHEMAS if inputs.market else {})
     validate_results(tables, GROUP_SCHEMAS if inputs.group else schemas)
+    validate_results(tables, {"backcast": BACKCAST} if inputs.measured else {})
     about = describe(inputs, ready.options.changes, notes, flow_run.id)
     with language_of(about):
         pages: dict[str, str | bytes] = {

@@ -17,6 +17,7 @@ from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.hourly_limits import check_hourly_limits
 from tieline.tasks.inputs.market.assemble import assemble_market
 from tieline.tasks.inputs.market.reader import read_market_files
+from tieline.tasks.inputs.measured import Measurement, measurements, read_measured
 from tieline.tasks.inputs.overrides import split_overrides
 from tieline.tasks.inputs.plausibility import check_plausibility
 from tieline.tasks.inputs.profiles.reader import read_profiles
@@ -41,6 +42,7 @@ class Inputs:
     market: Market | None = None  # None without market files
     periods: tuple[dict[str, Any], ...] = ()  # the rows of periods.csv, after any `--set`
     group: Group | None = None  # If there is one, `case` and `fleet` hold all its provinces.
+    measured: tuple[Measurement, ...] = ()  # the curtailment that was really measured
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -81,14 +83,25 @@ def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
     if profiles.horizon:
         check_periods(fleet, profiles.horizon, findings)
     market_files = read_market_files(folder, fleet)
+    measured_series = read_measured(folder, fleet, profiles.regions)
     folder.report_unread()
     findings.raise_problems()
     assert profiles.horizon, "a case without a horizon has been refused"
     case = assemble(settings, fleet, profiles, profiles.horizon)
     case, market = assemble_market(folder, market_files, case, fleet, profiles)
+    measured = measurements(measured_series, case)
+    findings.raise_problems()
     check_hourly_limits(case, fleet, profiles, findings)
     check_plausibility(case, profiles.series, findings)
     periods = tuple(fleet.periods.frame.drop("line").to_dicts())
     return Inputs(
-        settings, case, profiles.series, findings.notes, folder.hashes, fleet, market, periods
+        settings,
+        case,
+        profiles.series,
+        findings.notes,
+        folder.hashes,
+        fleet,
+        market,
+        periods,
+        measured=measured,
     )

@@ -18,6 +18,7 @@ from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures, Number
 from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.language import _
+from tieline.tasks.outputs.report import backcast
 from tieline.tasks.outputs.tables import Tables
 
 THICK, THIN = Side("medium"), Side("thin")
@@ -39,6 +40,8 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
     if "provinces" in tables:
         sheets[_("Trade")] = [group.who_sold_to_whom(tables, step_hours), group.unsold(tables)]
         sheets[_("Corridors")] = [group.corridors(tables)]
+    if "backcast" in tables:
+        sheets[_("Measured")] = backcast.errors(tables["backcast"])
     return workbook(
         sheets,
         [about["settings"].get("description"), *alerts(tables), *summary.findings(tables, about)],

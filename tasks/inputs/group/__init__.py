@@ -68,6 +68,9 @@ def _joined(
         fleet,
         periods=tuple(fleet.periods.frame.drop("line").to_dicts()),
         group=group,
+        measured=tuple(
+            each.in_province(name) for name, inputs in provinces.items() for each in inputs.measured
+        ),
     )
 
 

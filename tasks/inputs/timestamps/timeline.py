@@ -109,14 +109,22 @@ def _consecutive(labels: Labels, first: dt.datetime, reading: Reading) -> Timeli
 
 
 def _calendar_ends(start: Ints, reading: Reading) -> Ints | None:
-    """Where each row ends, if the rows are months, or days of which some have 23 or 25 hours."""
-    if len(start) < 2 or np.diff(start).min() < 23 * HOUR:
+    """Where each row ends, if the rows are months, or days of which some have 23 or 25 hours.
+
+    Measurements may also be of one month alone, or in steps of several days.
+    """
+    is_measured = reading.profile == "measured_curtailment"
+    if (len(start) < 2 and not is_measured) or (np.diff(start) < 23 * HOUR).any():
         return None
     local = zones.to_local(start, reading.zone).astype("datetime64[s]")
     months, days = local.astype("datetime64[M]"), local.astype("datetime64[D]")
     if (local == months).all():
         reading.source.note("each row holds for its calendar month")
         return zones.midnights(months + 1, reading.zone)
+    apart = np.unique(np.diff(days).astype(int))
+    if is_measured and (local == days).all() and len(apart) == 1 and 1 < apart[0] <= 31:
+        reading.source.note(f"each row holds for {apart[0]} days")
+        return zones.midnights(days + apart[0], reading.zone)
     if (local == days).all() and (np.diff(start) % DAY).any():
         return zones.midnights(days + 1, reading.zone)
     return None

@@ -17,6 +17,7 @@ from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.language import LANGUAGE, _, language_of
 from tieline.tasks.outputs.report import (
     answer,
+    backcast,
     check,
     curtailment,
     day,
@@ -51,6 +52,7 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             regions=breakdowns.by_region(tables, case.horizon.step_hours),
             plants=breakdowns.by_plant(tables, case.horizon.step_hours),
             links=breakdowns.by_link(tables, case.horizon.step_hours),
+            backcast=backcast.section(tables),
             curtailment=curtailment.section(case.horizon, tables, series),
             day=day.section(case.horizon, series),
             ties=ties.section(series),

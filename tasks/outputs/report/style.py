@@ -32,6 +32,7 @@ _MEANINGS = {
     "wind": (N_("Wind"), "#2fa08e"),
     "pv": (N_("PV"), "#f6d14b"),
     "curtailed": (N_("Curtailed"), "#d1352b"),
+    "measured": (N_("Measured"), "#a9c7bd"),
     "load": (N_("Load"), "#14191f"),
     "demand": (N_("Load and net export"), "#14191f"),
     "contract": (N_("Contract"), "#b9c4d0"),

@@ -1,0 +1,53 @@
+"""The table `backcast`: each month's modelled curtailment beside the measured."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from tieline.model.horizon import Horizon
+from tieline.schemas.backcast import BACKCAST
+from tieline.tasks.inputs.measured import Measurement
+from tieline.tasks.outputs.tables.by_month import percent
+
+ERRORS = {
+    "error_mwh": (_ERROR_MWH := pl.col("modelled_mwh") - pl.col("measured_mwh")),
+    "measured_pct": percent(pl.col("measured_mwh"), pl.col("available_mwh")),
+    "modelled_pct": percent(pl.col("modelled_mwh"), pl.col("available_mwh")),
+    "error_pp": percent(_ERROR_MWH, pl.col("available_mwh")),
+}
+
+
+def backcast(
+    horizon: Horizon, measured: Sequence[Measurement], dispatch: pl.DataFrame
+) -> pl.DataFrame:
+    """Return the table, from the table `dispatch`. A month with no measurement has no row."""
+    scenarios = dispatch.select("scenario", "name", "time", "available_mw", "curtailed_mw")
+    parts = [
+        _months(horizon, each, rows).with_columns(scenario=pl.lit(rows["scenario"][0]))
+        for rows in scenarios.partition_by("scenario")
+        for each in measured
+    ]
+    return pl.concat(parts).with_columns(**ERRORS).select(*BACKCAST.columns)
+
+
+def _months(horizon: Horizon, measured: Measurement, dispatch: pl.DataFrame) -> pl.DataFrame:
+    plants = dispatch.filter(pl.col("name").is_in(measured.plants)).sort("name", "time")
+    available_mw, modelled_mw = (
+        plants[column].to_numpy().reshape(-1, len(horizon)).sum(0)
+        for column in ("available_mw", "curtailed_mw")
+    )
+    hours = np.isfinite(measured.curtailed_mw) * horizon.step_hours
+    by_step = {
+        "hours": hours,
+        "available_mwh": hours * available_mw,
+        "measured_mwh": hours * np.nan_to_num(measured.curtailed_mw),
+        "modelled_mwh": hours * modelled_mw,
+    }
+    months = pl.DataFrame(
+        [(each.year, each.month, measured.name, measured.kind) for each in horizon.months()],
+        schema=["year", "month", "name", "kind"],
+        orient="row",
+    )
+    sums = {name: np.add.reduceat(each, horizon.month_starts) for name, each in by_step.items()}
+    return months.hstack(pl.DataFrame(sums)).filter(pl.col("hours") > 0)
