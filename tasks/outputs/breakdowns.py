@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from tieline.tasks.outputs.alerts import is_full
+from tieline.schemas.options import as_text
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.language import N_, _
@@ -171,7 +172,7 @@ def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[list[str]]:
             decimals = np.format_float_positional(value).partition(".")[2]
             yield [prefix + key, number(value, digits=len(decimals))]
         elif value not in (None, []):
-            yield [prefix + key, str(value)]
+            yield [prefix + key, as_text(value)]
 
 
 def _scenarios(tables: Tables) -> list[str]:
