@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tieline.tasks.outputs.alerts import is_full
 from tieline.schemas.options import as_text
+from tieline.tasks.outputs.alerts import is_full
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.language import N_, _
