@@ -1,9 +1,10 @@
 """The Prefect server that a run reports to: the user's own, or else an embedded one."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cache
-from threading import Lock
+from threading import Lock, Thread
 from typing import Any
 
 import httpx
@@ -82,8 +83,15 @@ def password() -> str | None:
 
 def deliver() -> None:
     """Wait until the events and logs of this process have been sent."""
-    EventsWorker.drain_all(DELIVERY_SECONDS)
-    APILogWorker.drain_all(DELIVERY_SECONDS)
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        EventsWorker.drain_all(DELIVERY_SECONDS)
+        APILogWorker.drain_all(DELIVERY_SECONDS)
+    else:  # as in a notebook, where Prefect would return a coroutine and not wait
+        thread = Thread(target=deliver)
+        thread.start()
+        thread.join()
 
 
 @cache

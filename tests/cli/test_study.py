@@ -60,7 +60,9 @@ def test_bad_input_is_a_failed_run_on_the_user_s_server(tmp_path, shared_server,
     run = finished(*TIELINE, "run", tmp_path / "no-such-case")
     [failed] = flow_runs(api_url, name={"any_": ["no-such-case"]})
     assert run.returncode == 2
-    assert run.stderr.strip() in failed["state"]["message"]
+    announcement, _, message = run.stderr.partition("\n")
+    assert f"{api_url} gets this run's log" in announcement
+    assert message.strip() in failed["state"]["message"]
 
 
 @pytest.mark.slow
