@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from benchmarks.hard import SHARED_CASES
 from benchmarks.measure import Study, measure, study
 from tieline.data.gansu import write_case
 
-SHARED_CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 
 FEW, MANY = 6, 30
 

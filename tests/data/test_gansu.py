@@ -147,3 +147,12 @@ def test_other_weathers_differ_a_little_in_energy_and_leave_the_case_as_it_is(tm
     wind_mw = [case.renewables.available_mw[0] for case in (own, other)]
     assert 0.001 < abs(wind_mw[1].sum() / wind_mw[0].sum() - 1) < 0.2
     assert np.corrcoef(*wind_mw)[0, 1] < 0.5
+
+
+def test_in_a_group_the_dc_line_is_a_corridor_with_the_same_contract(tmp_path):
+    write_case(tmp_path, group=True)
+    inputs = read_case(tmp_path)
+    assert inputs.group.corridors.contract_mw.sum() == pytest.approx(18e6)
+    assert inputs.case.ties.names == ("gansu.northwest_ac",)
+    assert inputs.series["load"]["receiver.main"].sum() == pytest.approx(190e6)
+    assert inputs.notes == ()

@@ -59,12 +59,17 @@ def read_corridors(
         np.minimum(tables.by_step("corridors", f"{name}_mw", horizon), by_step(name, np.inf))
         for name in ("capacity", "reverse_capacity")
     )
+    for (line, field), key in table.overridden.items():
+        name, profile = table.frame.filter(line=line)["name"][0], field.removesuffix("_mw")
+        if name in series.get(profile, ()):
+            text = f"profiles/{profile} still limits {name}, wherever it is the lower"
+            findings.warn(f"--set {key}", text)
     for each, flow_mw in read["contract"]:
         row = table.names.index(each.name)
         limit_mw = np.where(flow_mw < 0, reverse_mw[row], forward_mw[row])
-        key = table.overridden.get((table.frame["line"][row], "capacity_mw"))
+        changed_by = table.overridden.get((table.frame["line"][row], "capacity_mw"))
         series["contract"][each.name] = within_capacity(
-            each, flow_mw, Capacity(limit_mw, key), horizon
+            each, flow_mw, Capacity(limit_mw, changed_by), horizon
         )
     findings.raise_problems()
     tariffs = tuple(Tariff(*row) for row in table.frame["fee_per_mwh", "loss_rate"].rows())

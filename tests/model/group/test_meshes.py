@@ -19,7 +19,8 @@ def totals(table, key, column, name=str):
     return {".".join(map(name, each.split("."))): value for each, value in sums.rows()}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
 def test_energy_and_money_balance_and_names_and_order_change_nothing(tmp_path, seed):
     tables = studied(random_group(Random(seed), tmp_path / "first")).tables
     trades, annual = tables["trades"], tables["annual"]

@@ -133,3 +133,10 @@ def test_a_province_is_a_case_and_market_rules_belong_to_the_group():
     inputs = read_case(THREE_PROVINCES / "west", {"market.price_cap": "9"})
     assert (inputs.group, inputs.case.regions) == (None, ("main",))
     assert any("[market] is not used" in note for note in inputs.notes)
+
+
+def test_a_what_if_is_warned_of_a_corridors_hourly_limit(tmp_path):
+    folder = write_group(tmp_path, {"profiles/capacity.csv": {"first": [80, 900]}})
+    inputs = read_case(folder, {"first.capacity_mw": "x2"})
+    assert inputs.group.corridors.capacity_mw[0].tolist() == [80, 400]
+    assert any("profiles/capacity still limits first" in note for note in inputs.notes)
