@@ -11,7 +11,6 @@ from benchmarks.hard import SHARED_CASES
 from benchmarks.measure import Study, measure, study
 from tieline.data.gansu import write_case
 
-
 FEW, MANY = 6, 30
 
 Result = tuple[str, Study, str, bool | None, str]  # the work, what it took, its target, a remark

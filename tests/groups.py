@@ -61,8 +61,12 @@ def studied(folder, overrides=None, execute=in_turn):
     provinces = province_tables(case, group, baselines, clearing)
     result = Studied(inputs, provinces, group_tables(case, group, provinces, clearing))
     result.audit()
-    validate_results(result.tables, {name: GROUP_SCHEMAS[name] for name in result.tables})
     return result
+
+
+def validated(tables):
+    validate_results(tables, {name: GROUP_SCHEMAS[name] for name in tables})
+    return tables
 
 
 def random_group(random, folder, name=str, shuffle=list):

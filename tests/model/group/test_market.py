@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 from pytest import approx  # noqa: PT013
 
-from tests.groups import CORRIDORS, THERMAL, THREE_PROVINCES, studied, write_group
+from tests.groups import CORRIDORS, THERMAL, THREE_PROVINCES, studied, validated, write_group
 from tests.markets import pairs
 from tieline.model.solver.jobs import in_turn
 from tieline.schemas.errors import InfeasibleError
@@ -31,7 +31,7 @@ def unsold(tables):
 
 
 def test_the_worked_example():
-    tables = studied(THREE_PROVINCES).tables
+    tables = validated(studied(THREE_PROVINCES).tables)
     sent = {"west.wind": 200, "east.gas": 109.649, "middle.coal": 62.5, "east.coal": 27.851}
     assert traded(tables) == approx(sent, abs=1e-3)
     cleared = tables["clearing"].filter(local_time=MIDNIGHT)
@@ -106,7 +106,7 @@ def test_a_corridor_drawn_the_other_way_trades_in_reverse(clear):
         {"corridors.csv": CORRIDORS + rows, "profiles/contract.csv": {"first": [-50, 0]}}
     )
     assert set(tables["clearing"]["tie"]) == {"first (reverse)", "first (reverse) > second"}
-    first = tables["exchange"].filter(scenario="market", name="first")
+    first = validated(tables)["exchange"].filter(scenario="market", name="first")
     assert first["spot_mw"].to_list() == approx([-150, -200])
     assert traded(tables)["middle.coal"] == approx(12.5)
 
@@ -189,7 +189,7 @@ def test_a_provinces_own_tie_carries_its_contracts_and_no_spot(clear):
 
 
 def test_a_group_without_corridors_trades_nothing(clear):
-    tables = clear({"corridors.csv": CORRIDORS})
+    tables = validated(clear({"corridors.csv": CORRIDORS}))
     assert tables["trades"].is_empty()
     assert unsold(tables) == approx({"path_full": 0, "price": 0, "no_buyer": 600})
 
