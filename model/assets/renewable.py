@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Renewables(Plants):
-    table = "renewables"
+    table, label = "renewables", "renewable"  # each plant is labelled with its own `kind`
 
     kind: NDArray[np.str_]  # wind, pv or run_of_river
     credit: Floats

@@ -111,6 +111,13 @@ class Selections:
         """Allow only the planned instructions."""
         return self.within(self.full.only_as(self.directions))
 
+    def as_first_planned(self) -> Selection | None:
+        """Go back to the plan's own instructions, if a search has changed them."""
+        if np.array_equal(self.directions, self._plan.directions):
+            return None
+        self.directions = self._plan.directions
+        return self.planned()
+
     def either_way(self) -> Selection | None:
         """Allow starts or stops at each of the times."""
         return self.within(self.full.only_at(self.times))

@@ -20,8 +20,8 @@ from tieline.model.solver.heuristic.patience import Patience
 from tieline.model.tolerances import ROUNDING
 
 # Shares of the time limit: how long a search may go without a gain, and what its model may cost.
-_PATIENCE, _BUILD_SHARE, _BUILD_SHARE_FOR_COST = 1 / 20, 1 / 100, 1 / 3
-_BUILD_S_FOR_STARTS = 0.1
+_PATIENCE = 1 / 20
+_BUILD_SHARE, _BUILD_SHARE_FOR_COST, _BUILD_SHARE_IF_MANY = 1 / 100, 1 / 600, 1 / 3
 _FIRST_HOURS, _GROWTH, _STRIDE = 40, 1.6, 0.75
 _INSTRUCTION_COST = 1e-6  # of available wind and PV, so that one which gains nothing is given back
 _WINDOW_GAP = 3e-5  # likewise
@@ -36,11 +36,12 @@ def can_lower_waste(case: Case) -> bool:
 
 def can_lower_cost(case: Case, schedule: Schedule) -> bool:
     """Return the same for the second aim. With few instructions, unit selection has seen to it."""
-    if not has_costs(case):
-        return _build_s(case) <= _BUILD_S_FOR_STARTS and bool(starts(schedule).any())
-    many = case.instructions_per_month > MOST_INSTRUCTIONS
-    share = _BUILD_SHARE_FOR_COST if many else _BUILD_SHARE
-    return is_small(case) or _build_s(case) <= share * deadline_for(case).limit_s
+    if not (has_costs(case) or starts(schedule).any()):
+        return False
+    many = has_costs(case) and case.instructions_per_month > MOST_INSTRUCTIONS
+    share = _BUILD_SHARE_IF_MANY if many else _BUILD_SHARE_FOR_COST
+    is_exact = has_costs(case) and case.solver.gap_pp == 0 and is_small(case)
+    return is_exact or _build_s(case) <= share * case.solver.time_limit_s
 
 
 def lower_waste(

@@ -88,7 +88,9 @@ class _Search:
         search = partial(ways.searched, enough_mwh)
         if ways.suits_search:
             yield search()
-            order = [ways.planned, ways.either_way] if self.best is None else []
+            # The search lets capacity move between regions, and these ways do not.
+            order = [ways.planned, ways.as_first_planned, ways.either_way]
+            order = order if self.best is None or len(self.case.regions) > 1 else []
         else:
             order = [ways.planned, ways.either_way, search]
         for way in order:

@@ -120,6 +120,8 @@ def test_scaling_every_mw_scales_the_waste(case, factor):
 def backwards(assets, regions):
     columns = {field.name: getattr(assets, field.name)[::-1] for field in fields(assets)}
     columns |= {name: regions - 1 - values for name, values in columns.items() if "region" in name}
+    if "weight" in columns:  # it has a column for each line
+        columns["weight"] = columns["weight"][:, ::-1]
     return replace(assets, **columns | {"names": tuple(f"new {name}" for name in assets.names)})
 
 
