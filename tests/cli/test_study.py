@@ -10,6 +10,7 @@ import pytest
 
 from tests.processes import TIELINE, environment, finished, free_port, started
 from tests.studies import SMALL, flow_runs, rates, table, write_case
+from tieline.tasks.outputs import summary
 
 
 def words(text):
@@ -85,21 +86,26 @@ def test_an_infeasible_case_exits_3_and_publishes_nothing(tieline, tmp_path):
 
 
 @pytest.mark.slow
-def test_running_out_of_time_exits_1_and_does_not_call_the_case_infeasible(tieline, tmp_path):
+def test_running_out_of_time_still_publishes_a_schedule(tieline, tmp_path):
     hurried = ("--set", "solver.time_limit_s=1e-9", "--workers", 1)
-    status, out, err = tieline("run", SMALL / "month-end", *hurried)
-    assert (status, out) == (1, "")
-    assert "Raise solver.time_limit_s" in err
-    assert not list(tmp_path.iterdir())
+    status, _, _ = tieline("run", SMALL / "month-end", "--out", "out", *hurried)
+    assert status == 0
+    assert table(tmp_path / "out", "annual")["waste_mwh"].min() > 0
 
 
 @pytest.mark.slow
-def test_months_above_the_gap_are_named(tieline, tmp_path):
+def test_months_above_the_gap_are_named_only_if_their_year_is_too(tieline, tmp_path):
     _, out, _ = tieline("run", SMALL / "month-end", "--out", "out", "--workers", 1)
     above = table(tmp_path / "out", "solves").filter(pl.col("gap_pp") > 0.5)
     assert above.height, "its months' own bounds cannot see the minimum time across their end"
+    assert "Months above" not in out, "the year is proven within the gap"
+
+    latest = tmp_path / "out" / "latest"
+    tables = {file.stem: pl.read_parquet(file) for file in latest.glob("*.parquet")}
+    tables["annual"] = tables["annual"].with_columns(gap_pp=0.6)
+    said = " ".join(summary.findings(tables, json.loads((latest / "manifest.json").read_bytes())))
     for month, gap_pp in above.select("month", "gap_pp").rows():
-        assert f"2020-{month:02d} by {gap_pp - 0.5:.2f}" in out
+        assert f"2020-{month:02d} by {gap_pp - 0.5:.2f}" in said
 
 
 @pytest.mark.parametrize(

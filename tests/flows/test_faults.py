@@ -41,6 +41,7 @@ def in_mid_run(case, out):
     with FileLock(out / ".tieline" / "lock"), started(*command) as run:
         read_until(run, "Starting")
         [worker] = run.children(recursive=True)
+        read_until(run, "Solving months")
         read_until(run, "  baseline 2020-01")
         yield run, worker
 

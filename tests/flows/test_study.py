@@ -42,7 +42,8 @@ def test_the_answer_is_returned_and_published(run):
     }
     for name, frame in tables.items():
         assert_frame_equal(table(folder / "out", name), frame)
-        assert frame.select("run_id", "case").unique().rows() == [(manifest["run_id"], NAME)]
+        labels = [] if name == "shortfall" else [(manifest["run_id"], NAME)]  # it has none
+        assert frame.select("run_id", "case").unique().rows() == labels
 
 
 def test_the_manifest_says_what_went_in(run):

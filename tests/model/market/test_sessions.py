@@ -9,6 +9,7 @@ from pytest import approx  # noqa: PT013
 from scipy.optimize import linprog
 
 from tieline.model.market.network import Link
+from tieline.model.market.sections import SectionRoom
 from tieline.model.market.sessions import Book, day_ahead, intraday
 
 seeded = settings(max_examples=200, derandomize=True, deadline=None, database=None)
@@ -31,6 +32,7 @@ def draw_book(random):
         regions,
         ties,
         links,
+        SectionRoom(np.zeros((0, len(links))), np.zeros(0), np.zeros(0)),
         offer_region=random.integers(regions, size=plants),
         offer_mw=quantities(random, plants),
         offer_price=10.0 * random.integers(-1, 5, plants),

@@ -175,15 +175,16 @@ def test_the_forecast_meets_the_load_before_it_is_offered(clear):
 
 
 def test_what_a_line_cannot_carry_after_all_is_taken_back(clear):
-    # With 100 MW of PV the home load needs 30 MW of the corridor, which was expected to be free.
+    # The load has room for 30 MW, shared in proportion. Wind was expected to take 15 MW of the
+    # corridor's 40, and takes 22.5. The bid is below PV's offer.
     tables = clear(
-        **TWO_REGIONS | {"load": {"home": [630, 630], "west": [0, 0]}},
-        availability=forecast(150, 100),
-        forecast=forecast(150, 130),
-        bids="dc,a,DAY,,100,300",
+        **TWO_REGIONS | {"load": {"home": [530, 530], "west": [0, 0]}},
+        availability=forecast(150, 50),
+        forecast=forecast(150, 150),
+        bids="dc,a,DAY,,100,70",
     )
-    assert traded(tables) == approx({"wind": 40, "a": 40})
-    assert traded(tables, "intraday") == approx({"wind": -30, "a": -30})
+    assert traded(tables) == approx({"wind": 25, "a": 25})
+    assert traded(tables, "intraday") == approx({"wind": -7.5, "a": -7.5})
 
 
 def test_a_forecast_that_the_commitment_cannot_meet_is_reported_and_still_cleared(tmp_path):
