@@ -67,10 +67,24 @@ def findings(tables: Tables, about: About) -> list[str]:
     return [
         *utilisation(tables, about),
         *group.findings(tables),
+        *_against_measured(tables),
         *_largest_cause(tables),
         *_optimality_gap(tables, about),
         *_months_above_gap(tables, about),
     ]
+
+
+def _against_measured(tables: Tables) -> Iterator[str]:
+    """Yield a sentence on the measured series with the most wind and PV, if there is one."""
+    if "backcast" not in tables:
+        return
+    totals = tables["backcast"].filter(scenario="baseline").group_by("name", maintain_order=True)
+    sums = totals.agg(pl.sum("available_mwh", "measured_mwh", "modelled_mwh"))
+    name, available, measured, modelled = sums.row(sums["available_mwh"].arg_max() or 0)
+    if available:
+        yield _("Curtailed in {name}: measured {measured:.2%}, baseline {modelled:.2%}.").format(
+            name=name, measured=measured / available, modelled=modelled / available
+        )
 
 
 def overall(annual: pl.DataFrame, *by: str) -> pl.DataFrame:

@@ -17,6 +17,7 @@ from tieline.schemas.backcast import BACKCAST
 from tieline.tasks.inputs import read_case
 from tieline.tasks.inputs.measured import Measurement
 from tieline.tasks.outputs.report import render_report
+from tieline.tasks.outputs.summary import findings
 from tieline.tasks.outputs.tables.backcast import backcast
 from tieline.tasks.outputs.workbook import render_workbook
 
@@ -116,6 +117,7 @@ def test_the_report_and_the_workbook_show_both():
     assert by_name(west).items() >= {"Measured": [20, 30], "Baseline": [25, 25]}.items()
     assert "pv 20.00 10.00 50.00 25.00 +15.00 10.00 5.00 -5.00" in text(html)
     assert "<b>west" not in html
+    assert "Curtailed in <b>west: measured 25.00%, baseline 25.00%." in findings(tables, ABOUT)
     book = openpyxl.load_workbook(io.BytesIO(render_workbook(tables, ABOUT, 1)))
     assert ("pv", 20, 10, 50, 25, 15) in [row[:6] for row in book["Measured"].values]
 
