@@ -1,41 +1,114 @@
-"""The validation page is rewritten from its results, here made up so that nothing is solved."""
+"""The validation page's figures, from results that are made up or can be worked out by hand."""
 
 import shutil
+from dataclasses import replace
+from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
-from benchmarks.validation import EXAMPLE, PAGE, SWEEPS, Result, Variant, variants, write_page
-from tieline.data import EXAMPLE as FOLDER
+import polars as pl
+import pytest
+import typer
+
+from benchmarks import kyushu
+from benchmarks.validation import backcast, gansu, gansu_page, runs
+from benchmarks.validation.gansu import Result, Variant
+from benchmarks.validation.page import PAGE, rewrite
+from tests.handmade import results, two_months
+from tieline.data import EXAMPLE
+from tieline.tasks.execution.cache_key import digest
 from tieline.tasks.inputs import read_case
 
 
-def test_the_reference_variant_has_the_examples_instruction_limit():
-    assert read_case(FOLDER).case.instructions_per_month == EXAMPLE.instructions
+def words_in(chart):
+    return "".join(ElementTree.parse(chart).getroot().itertext())
 
 
-def test_every_table_is_rewritten_and_the_prose_is_kept(tmp_path):
+def test_the_reference_variant_is_the_example():
+    assert digest(gansu.read(gansu.EXAMPLE).case) == digest(read_case(EXAMPLE).case)
+
+
+def test_a_kept_commitment_leaves_no_choice_of_units():
+    case, solutions = two_months()
+    thermal = gansu.with_commitment(case, results(case, solutions)["dispatch"]).thermal
+    online = [[3, 3, 3, 4, 4, 4, 4, 4, 3, 3, 3, 3], [1] * 12]
+    assert thermal.units.tolist() == thermal.must_run_units.tolist() == online
+
+
+def test_a_run_is_paid_for_once():
+    solved = []
+
+    @runs.cached
+    def solve(case):
+        solved.append(case)
+        return {"annual": pl.DataFrame({"year": [len(solved)]})}
+
+    case = two_months()[0]
+    other = replace(case, load_mw=case.load_mw + 1)
+    assert [solve(each)["annual"].item() for each in (case, other, case)] == [1, 2, 1]
+
+
+def test_gansus_tables_are_rewritten_and_the_rest_is_kept(tmp_path):
     page = shutil.copy(PAGE, tmp_path / "validation.md")
     outcomes = {
         variant: (Result(13, 9, 11 + variant.seed, 39, 18, 0.2), Result(2, 1, 1.5, 43, 23, 0.1))
-        for field in SWEEPS
-        for variant in variants(field)
+        for variant in gansu.VARIANTS
     }
     outcomes[Variant(instructions=2)] = "no schedule exists"
-    write_page(outcomes, page)
+    rewrite(page, gansu_page.parts(outcomes))
     text = page.read_text("utf-8")
     for expected in [
         "| Wind curtailed, % | 12.53 | 13.00 | +0.47 | 3.9 | 2.00 | -1.90 |",
         "| The paper's rates, on its 44.32 TWh available | 39.19 | 42.69 | 3.50 |",
         "| 2 | no schedule exists |",
         "| 52% (the example) | 12.00 | 1.50 | 4.00 | 0.20 |",
-        "| Mean | 16.50 | 1.50 | 4.00 |",
-        "17 solved variants",
-        "predicts 1.50% curtailed, where the paper reports 3.9%",
-        "is outside that range",
-        "## Where the paper disagrees with itself",
+        "| Mean | 14.00 | 1.50 | 4.00 |",
+        "| The baseline's commitment kept | 4,500 | 1.50 | 4.00 | 0.20 |",
+        "| **2019, calibrated** |",
     ]:
         assert expected in text
-    assert "Weather seed" in "".join(
-        ElementTree.parse(page.with_suffix(".svg")).getroot().itertext()
-    )
-    write_page(outcomes, page)
+    rewrite(page, gansu_page.parts(outcomes))
     assert page.read_text("utf-8") == text
+    gansu_page.draw(outcomes, tmp_path / "chart.svg")
+    assert "Weather seed" in words_in(tmp_path / "chart.svg")
+
+
+@pytest.fixture
+def made_up(tmp_path):
+    """Three days with a flat load, and 12,000, 0 and 12,000 MW of PV in the hour from noon."""
+    time = [datetime(2019, 4, 1) + timedelta(hours=hour) for hour in range(72)]
+    is_sunny = (pl.col("time").dt.hour() == 12) & (pl.col("time").dt.day() != 2)
+    hours = pl.DataFrame({"time": time}).with_columns(
+        **dict.fromkeys([*kyushu.COLUMNS, *backcast.OUTCOMES], 0)
+        | {"demand": 8000, "nuclear": 3000, "export": 1000, "thermal": 2000, "pumped": -1000}
+        | {"pv_available": is_sunny * 12_000, "pv_curtailed": is_sunny * 6000}
+    )
+    for name, columns in {"inputs": kyushu.COLUMNS, "outcomes": backcast.OUTCOMES}.items():
+        hours.select("time", *columns).write_csv(
+            tmp_path / f"kyushu-{name}.csv", datetime_format=kyushu.TIME_FORMAT
+        )
+    return tmp_path
+
+
+def test_the_kyushu_case_holds_the_days_that_are_asked_for(made_up):
+    inputs, folder = made_up / backcast.INPUTS, made_up / "case"
+    kyushu.write_case(inputs, folder, first=datetime(2019, 4, 2))
+    case = read_case(folder).case
+    assert case.demand_mw.tolist() == [[9000] * 48]
+    assert case.wind_and_pv_mw.tolist() == [[0] * 36 + [12_000] + [0] * 11]
+    with pytest.raises(typer.BadParameter, match="not an empty folder"):
+        kyushu.write_case(inputs, folder)
+    with pytest.raises(typer.BadParameter, match="demand"):
+        kyushu.write_case(made_up / "kyushu-outcomes.csv", made_up / "other")
+
+
+def test_kyushus_errors(made_up):
+    hours = backcast.read(made_up).with_columns(
+        modelled=pl.col("measured") * 0.9, thermal_mw=1800, storage_mw=-1500, gap_pp=0.1
+    )
+    parts = backcast.parts(hours, {"The same": hours})
+    assert "calibrated** | 50.00 | 45.00 | -5.00 | 5.00 | 1.00 | 0.10 |" in parts["years"]
+    assert "| Rule of thumb |  | 50.00 | +0.00 |" in parts["years"]
+    assert "| Both | 2 | 12 | 11 | 2,000 | 1,800 | 1,000 | 1,500 |" in parts["days"]
+    assert "| The same | 45.00 | 1.00 |" in parts["what_ifs"]
+    backcast.draw(hours, made_up / "chart.svg")
+    assert "Month of 2019 (calibrated)" in words_in(made_up / "chart.svg")

@@ -1,0 +1,33 @@
+"""Rewrite the tables and charts of the validation page: `python -m benchmarks.validation [DIR]`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from benchmarks.validation import backcast, gansu, gansu_page
+from benchmarks.validation.page import PAGE, rewrite
+
+HELP = "The folder of kyushu-inputs.csv and kyushu-outcomes.csv. Without it, Kyushu's part is kept."
+
+
+def main(
+    measured: Annotated[
+        Path | None, typer.Argument(exists=True, file_okay=False, help=HELP)
+    ] = None,
+) -> None:
+    """Solve and audit what the cache lacks, on one core, and rewrite the page."""
+    if measured:
+        hours, what_ifs = backcast.solve(measured)
+        backcast.draw(hours, PAGE.with_name("backcast.svg"))
+        rewrite(PAGE, backcast.parts(hours, what_ifs))
+    outcomes = {}
+    for variant in gansu.VARIANTS:
+        outcomes[variant] = gansu.solve(variant)
+        print(f"{len(outcomes)}/{len(gansu.VARIANTS)} {variant}: {outcomes[variant]}", flush=True)
+    rewrite(PAGE, gansu_page.parts(outcomes))
+    gansu_page.draw(outcomes, PAGE.with_suffix(".svg"))
+
+
+if __name__ == "__main__":
+    typer.run(main)
