@@ -24,6 +24,7 @@ _REAL_STATES = 64
 _OFTEN = 0.05
 _SCARCE = -1  # a budget's multiplier below this may mean that it cannot be kept
 _BUDGET_ROUNDS = 5
+_DUAL_DECIMALS = 4
 _MOST_ASCENT_ROUNDS, _ASCENT_SHARE = 24, 1 / 60  # of `time_limit_s`
 _PROJECTION_ROUNDS = 30
 _FIRST_STRIDE, _LAST_STRIDE = 0.1, 0.01
@@ -71,8 +72,9 @@ def search_multipliers(case: Case) -> MonthDual:
             return MonthDual(multipliers)
 
     lp = LinearRelaxation(month, Deadline.start(case.solver.time_limit_s))
-    if (solution := lp.solve()) is None:
-        return MonthDual(month.zero_multipliers())
+    if (solution := lp.solve()) is None:  # it is too large for the time limit
+        zero = month.zero_multipliers()
+        return MonthDual(_price_budgets(month, states, zero) if only_budgets else zero)
     if solution.missed_mw.max() > MARGIN_MW and (violation := violation_of_lp(month, lp)):
         return MonthDual(month.zero_multipliers(), explanation=violation.explain(case))
     bound_mwh, multipliers, directions = solution.cost_mwh, solution.multipliers, None
@@ -146,6 +148,8 @@ def _price_budgets(month: Relaxation, states: States, start: Floats) -> Floats:
     """Go to the best multipliers for the trajectories found so far, until they stay put."""
     if not month.accounts:
         return start
+    # An interior point's duals are not exact. The line search must see which of them are equal.
+    start = np.minimum(start.round(_DUAL_DECIMALS), month.highest_multipliers)
     trials = [Trial.at(month, states, start)]
     for _ in range(_BUDGET_ROUNDS if trials[0].bound_mwh < np.inf else 0):
         known = [trial.committed for trial in trials]

@@ -6,16 +6,18 @@ import numpy as np
 import pytest
 
 from tests.handmade import horizon, system
+from tests.oracle import least_waste_mwh
 from tests.systems import solve, waste
 from tieline.model.solver.bound import dynamic_program
 from tieline.model.solver.bound.horizon import solve_horizon
+from tieline.model.solver.bound.linear import LinearRelaxation
 from tieline.model.solver.bound.multipliers import search_multipliers
 from tieline.model.solver.bound.states.transitions import Transitions
 
 COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
 
 
-def islands(instructions):
+def islands(instructions, **assets):
     """Each has a peak of 400 MW while the other has 200 MW of load, and the wind to serve it."""
     peak_first, peak_last = np.repeat([400.0, 200.0], 6), np.repeat([200.0, 400.0], 6)
     case = system(
@@ -26,6 +28,7 @@ def islands(instructions):
             "west_wind": {"region": 0, "available_mw": 400 - peak_first, "credit": 1},
             "east_wind": {"region": 1, "available_mw": 400 - peak_last, "credit": 1},
         },
+        **assets,
     )
     return replace(case, instructions_per_month=instructions)
 
@@ -85,3 +88,18 @@ def test_a_month_that_needs_hundreds_of_instructions_follows_one_that_needs_few(
     )
     case = replace(case, instructions_per_month=744)
     assert waste(case, solve(case)["baseline"]) == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("noise", [None, -1e-10, 1e-10])
+def test_water_is_priced_when_the_lp_fails_or_its_duals_are_not_exact(monkeypatch, noise):
+    """Each dam has only 12 MWh, so the bound must be higher than with free water."""
+    dam = {"units": 1, "unit_max_mw": 200, "inflow_mw": 1}
+    case = islands(1, hydro={"west_dam": dam | {"region": 0}, "east_dam": dam | {"region": 1}})
+    free, exactly = np.zeros((2, 12)), LinearRelaxation.solve
+
+    def roughly(lp):
+        return noise and replace(exactly(lp), multipliers=free + noise * np.array([[1], [2]]))
+
+    monkeypatch.setattr(LinearRelaxation, "solve", roughly)
+    unpriced = solve_horizon(case, [free])[1].year_mwh[2021]
+    assert unpriced + 1 < directions_and_bound(case)[1] <= least_waste_mwh(case, spot=False) + 1e-3
