@@ -1,12 +1,11 @@
 """Runs a flow for the command line or for a script: quietly, and after the preflight."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from tieline.model.garbage import without_garbage_collection
 from tieline.schemas.errors import InputError, TielineError
 from tieline.schemas.options import Options
 from tieline.tasks.execution.preflight import Ready, get_ready, handed_over
@@ -41,7 +40,7 @@ def _with_head_start(ready: Ready) -> Ready:
     """Only of `run` on one province is it known here what will be solved first."""
     if ready.options.command != "run" or ready.options.scheduler or ready.inputs.group:
         return ready
-    with _without_garbage_collection():
+    with without_garbage_collection():
         from tieline.tasks.execution.head_start import HeadStart, first_jobs
     jobs = first_jobs(ready.inputs.case)
     return replace(ready, workers=HeadStart(ready.workers, jobs, ready.options.fresh))
@@ -49,7 +48,7 @@ def _with_head_start(ready: Ready) -> Ready:
 
 def _call_quietly(options: Options) -> Published:
     with ExitStack() as stack:
-        with _without_garbage_collection():
+        with without_garbage_collection():
             from tieline.flows.server import connection, logs
 
             flow = flow_of(options)
@@ -57,18 +56,6 @@ def _call_quietly(options: Options) -> Published:
             stack.enter_context(connection.connected())
         published: Published = flow(**options.parameters())
         return published
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Importing Prefect makes a million objects and no garbage. Looking for some takes a second."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _fail_where_watched(options: Options) -> None:

@@ -90,7 +90,7 @@ class Thermal(Clusters):
         """[5]  unit_min·S[t] ≤ P[t] ≤ unit_max·S[t]"""
         model, units = system.model, system.commitment.units
         minimum_mw, capacity_mw = self.unit_min_mw * units, self.unit_max_mw * units
-        output = model.variables("thermal_mw", 0, self.capacity_mw)
+        output = model.variables("thermal_mw", 0, self.unit_max_mw * system.bounds.most)
         model.at_least("eq5_thermal_minimum", output, minimum_mw)
         model.at_most("eq5_thermal_maximum", output, capacity_mw)
         self._limit_ramps(system, output)
@@ -137,12 +137,10 @@ class Thermal(Clusters):
         # A ramp that spans the unit's whole range follows from [5].
         up, down = holds & (ramp_up < span_mw), holds & (ramp_down < span_mw)
 
-        change = np.zeros_like(output)
-        change[up | down] = output[up | down] - output_before[up | down]
         rise = ramp_up[up] * s.units_before[up] + unit_max[up] * s.starts[up]
         fall = ramp_down[down] * s.units[down] + unit_max[down] * s.stops[down]
-        system.model.at_most("eq6_ramp_up", change[up], rise)
-        system.model.at_least("eq7_ramp_down", change[down], -fall)
+        system.model.difference_at_most("eq6_ramp_up", output[up], output_before[up], rise)
+        system.model.difference_at_most("eq7_ramp_down", output_before[down], output[down], fall)
 
     def results(self, case: Case, operation: Operation) -> Results:
         return Results(totals={"thermal_mwh": operation.power_mw.sum(0)})

@@ -1,7 +1,7 @@
 """A Pyomo model whose constraints are written on arrays, so that each reads as its equation."""
 
 from collections.abc import Collection, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,14 @@ from tieline.model.tolerances import ROUNDING
 _NUMBERS = (int, float)
 
 
+class Differences(NamedTuple):
+    """Constraints `one − other ≤ limit`."""
+
+    one: Terms  # variables or numbers
+    other: Terms
+    limit: Terms  # numbers
+
+
 class Model:
     """Named variables and constraints.
 
@@ -21,8 +29,10 @@ class Model:
     becomes a bound. So the same equations give a lean LP when the commitment is known.
     """
 
-    def __init__(self, omitted: Collection[str] = ()) -> None:
+    def __init__(self, omitted: Collection[str] = (), *, lazy: bool = False) -> None:
         self._omitted = omitted  # names of constraints that are left out
+        self._is_lazy = lazy
+        self.lazy: list[Differences] = []  # for the solver to add where they are violated
         self.pyomo = ConcreteModel()
         self.contradicted = False
         self.named: dict[str, Terms] = {}  # the variables, in the shapes in which they were made
@@ -30,20 +40,23 @@ class Model:
     def variables(
         self, name: str, lower: ArrayLike, upper: ArrayLike, *, integer: bool = False
     ) -> Terms:
-        """A variable for each pair of bounds."""
+        """A variable for each pair of bounds. Where the two are equal, that number instead."""
         lower, upper = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
-        block = Var(range(lower.size), domain=Integers if integer else Reals)
+        terms, free = lower.astype(object), lower != upper
+        block = Var(range(free.sum()), domain=Integers if integer else Reals)
         self.pyomo.add_component(name, block)
-        for variable, low, high in zip(
-            block.values(), lower.ravel().tolist(), upper.ravel().tolist(), strict=True
+        variables = np.fromiter(block.values(), object, len(block))
+        for each, low, high in zip(
+            variables, lower[free].tolist(), upper[free].tolist(), strict=True
         ):
-            variable.lower, variable.upper = low, high
-        self.named[name] = np.fromiter(block.values(), object, lower.size).reshape(lower.shape)
-        return self.named[name]
+            each.lower, each.upper = low, high
+        terms[free] = variables
+        self.named[name] = terms
+        return terms
 
     def at_most(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
-        rows = {}
-        for index, (small, large) in enumerate(self._pairs(name, left, right)):
+        rows = []
+        for small, large in self._pairs(name, left, right):
             if isinstance(small, _NUMBERS) and isinstance(large, _NUMBERS):
                 self.contradicted |= small > large + ROUNDING
             elif isinstance(small, VarData) and isinstance(large, _NUMBERS):
@@ -51,19 +64,26 @@ class Model:
             elif isinstance(large, VarData) and isinstance(small, _NUMBERS):
                 large.lower = max(large.lower, small)
             else:
-                rows[index] = small <= large
+                rows.append(small <= large)
         self._add(name, rows)
 
     def at_least(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
         self.at_most(name, right, left)
 
+    def difference_at_most(self, name: str, one: Terms, other: Terms, limit: Terms) -> None:
+        """Add `one − other ≤ limit`, which seldom binds. A lazy model needs numbers as limits."""
+        if self._is_lazy and name not in self._omitted:
+            self.lazy.append(Differences(one, other, limit))
+        else:
+            self.at_most(name, one - other, limit)
+
     def equal(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
-        rows = {}
-        for index, (one, other) in enumerate(self._pairs(name, left, right)):
+        rows = []
+        for one, other in self._pairs(name, left, right):
             if isinstance(one, _NUMBERS) and isinstance(other, _NUMBERS):
                 self.contradicted |= abs(one - other) > ROUNDING
             else:
-                rows[index] = one == other
+                rows.append(one == other)
         self._add(name, rows)
 
     def minimise(self, *parts: ArrayLike) -> None:
@@ -73,8 +93,8 @@ class Model:
     def sum_at_most(self, name: str, parts: Iterable[ArrayLike], limit: float) -> None:
         self.at_most(name, total(parts), limit)
 
-    def _add(self, name: str, rows: dict[int, Any]) -> None:
-        self.pyomo.add_component(name, Constraint(list(rows), rule=rows))
+    def _add(self, name: str, rows: list[Any]) -> None:
+        self.pyomo.add_component(name, Constraint(range(len(rows)), rule=lambda _, row: rows[row]))
 
     def _pairs(self, name: str, left: ArrayLike, right: ArrayLike) -> Iterator[tuple[Any, Any]]:
         if name not in self._omitted:

@@ -39,7 +39,7 @@ class System:
         omitted: Collection[str] = (),
     ) -> None:
         self.case, self.bounds, self.boundary = case, bounds, boundary
-        self.model = Model(omitted)
+        self.model = Model(omitted, lazy=bounds.settled)
         self.commitment = add_commitment(self.model, case, bounds, boundary.before)
         self.parts: dict[str, Contribution] = {}
         # The network comes last, so that a tie can ask what the plants offer.

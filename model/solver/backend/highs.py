@@ -7,6 +7,7 @@ import numpy as np
 from tieline.model.case import Flags, Floats, Ints, Terms
 from tieline.model.formulation.algebra import Model, total
 from tieline.model.solver.backend.deadline import Deadline
+from tieline.model.solver.backend.lazy import LazyConstraints
 from tieline.model.solver.backend.matrix import Matrix
 from tieline.model.solver.backend.solver import Highs, Outcome
 from tieline.model.tolerances import ROUNDING
@@ -26,6 +27,7 @@ class HighsModel(Highs):
         program, self._arrays = self._matrix.program, model.named.values()
         deadline.spend(BUILD_S * (len(program.cost) + len(program.row_lower)))
         super().__init__(program, deadline)
+        self._lazy = LazyConstraints(model.lazy, self.columns)
 
     def columns(self, terms: Terms) -> Ints:
         """Return each variable's column, and -1 for a number."""
@@ -102,4 +104,10 @@ class HighsModel(Highs):
         return columns[columns >= 0], values.ravel()[first][columns >= 0].astype(float)
 
     def _run(self, *, integer: bool) -> Outcome:
-        return Outcome.INFEASIBLE if self._contradicted else super()._run(integer=integer)
+        if self._contradicted:
+            return Outcome.INFEASIBLE
+        while (outcome := super()._run(integer=integer)) is Outcome.SOLVED:
+            if (rows := self._lazy.to_add(self.x)) is None:
+                break
+            self.add_differences(*rows)
+        return outcome

@@ -102,6 +102,16 @@ class Highs:
         status = self._highs.addRow(lower, upper, len(row), list(row), list(row.values()))
         _check(status, "add a row")
 
+    def add_differences(self, columns: Ints, upper: Floats) -> None:
+        """Add `x[a] − x[b] ≤ upper` for each pair of columns (a, b). Column -1 is left out."""
+        present = columns >= 0
+        starts = present.sum(1).cumsum() - present.sum(1)
+        entries = columns[present], np.broadcast_to([1.0, -1.0], columns.shape)[present]
+        status = self._highs.addRows(
+            len(upper), upper - np.inf, upper, present.sum(), starts, *entries
+        )
+        _check(status, "add rows")
+
     def start_from(self, columns: Ints, values: Floats) -> None:
         """Give values of some columns, for the MILP to complete and start from."""
         self._start = columns.astype(np.int32), values

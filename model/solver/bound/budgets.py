@@ -11,6 +11,7 @@ from tieline.model.solver.bound.step_cost import StepCosts
 from tieline.model.tolerances import ROUNDING
 
 _TRIAL_VALUES = (-10.0, -3.0, -1.0, -0.3, -0.1, 0, 0.25, 0.5, 0.75)
+_DUAL_DECIMALS = 4
 
 
 def price_budgets(
@@ -31,6 +32,7 @@ def price_budgets(
         costs = StepCosts(month, multipliers)
         return min(costs.total_mwh(trajectory) for trajectory in trajectories)
 
+    start = without_noise(month, start)
     best, best_mwh = start, cost_mwh(start)
     for group in _groups(start[:, 0], month.is_budget):
         now, allowed = best[group, 0].mean(), values[values <= highest[group].min()]
@@ -41,6 +43,12 @@ def price_budgets(
                     break
                 best, best_mwh = tried, mwh
     return best, best_mwh
+
+
+def without_noise(month: Relaxation, multipliers: Floats) -> Floats:
+    """Round the budgets' multipliers, so that those which an inexact LP means to be equal are."""
+    rounded = np.minimum(multipliers.round(_DUAL_DECIMALS), month.highest_multipliers)
+    return np.where(month.is_budget[:, None], rounded, multipliers)
 
 
 def _groups(multipliers: Floats, budgets: Flags) -> Flags:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from tieline.model.assets.flexibility import Ledger
 from tieline.model.case import Case, Floats, Ints
 from tieline.model.solver.backend.deadline import Deadline
 from tieline.model.solver.bound.areas import AreaProgram, areas_of
-from tieline.model.solver.bound.budgets import price_budgets
+from tieline.model.solver.bound.budgets import price_budgets, without_noise
 from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.solver.bound.dynamic_program import DynamicProgram, Path, Start
 from tieline.model.solver.bound.linear import LinearRelaxation
@@ -24,7 +25,6 @@ _REAL_STATES = 64
 _OFTEN = 0.05
 _SCARCE = -1  # a budget's multiplier below this may mean that it cannot be kept
 _BUDGET_ROUNDS = 5
-_DUAL_DECIMALS = 4
 _MOST_ASCENT_ROUNDS, _ASCENT_SHARE = 24, 1 / 60  # of `time_limit_s`
 _PROJECTION_ROUNDS = 30
 _FIRST_STRIDE, _LAST_STRIDE = 0.1, 0.01
@@ -66,15 +66,13 @@ def search_multipliers(case: Case) -> MonthDual:
     if not has_relaxation(case):
         return MonthDual(month.zero_multipliers())
     states, only_budgets = States.of(month, _COARSE_INTERVALS), month.is_budget.all()
-    if only_budgets and not _may_be_congested(month):
-        multipliers = _price_budgets(month, states, month.zero_multipliers())
-        if multipliers.min(initial=0) > _SCARCE:
-            return MonthDual(multipliers)
+    without_lp = cache(lambda: _price_budgets(month, states, month.zero_multipliers()))
+    if only_budgets and not _may_be_congested(month) and without_lp().min(initial=0) > _SCARCE:
+        return MonthDual(without_lp())
 
     lp = LinearRelaxation(month, Deadline.start(case.solver.time_limit_s))
     if (solution := lp.solve()) is None:  # it is too large for the time limit
-        zero = month.zero_multipliers()
-        return MonthDual(_price_budgets(month, states, zero) if only_budgets else zero)
+        return MonthDual(without_lp() if only_budgets else month.zero_multipliers())
     if solution.missed_mw.max() > MARGIN_MW and (violation := violation_of_lp(month, lp)):
         return MonthDual(month.zero_multipliers(), explanation=violation.explain(case))
     bound_mwh, multipliers, directions = solution.cost_mwh, solution.multipliers, None
@@ -148,9 +146,7 @@ def _price_budgets(month: Relaxation, states: States, start: Floats) -> Floats:
     """Go to the best multipliers for the trajectories found so far, until they stay put."""
     if not month.accounts:
         return start
-    # An interior point's duals are not exact. The line search must see which of them are equal.
-    start = np.minimum(start.round(_DUAL_DECIMALS), month.highest_multipliers)
-    trials = [Trial.at(month, states, start)]
+    trials = [Trial.at(month, states, without_noise(month, start))]
     for _ in range(_BUDGET_ROUNDS if trials[0].bound_mwh < np.inf else 0):
         known = [trial.committed for trial in trials]
         multipliers, _ = price_budgets(month, max(trials, key=_bound).multipliers, known)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 
 from tieline.model.case import Case, Floats, Ints
 from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
 from tieline.model.formulation.system import System
 from tieline.model.formulation.tie_breaks import greatest_tie_break, waste_weight
+from tieline.model.garbage import without_garbage_collection
 from tieline.model.schedule import Schedule
 from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
 from tieline.model.solver.bound.linear import LOAD_BEFORE_RESERVE, PENALTY
@@ -21,6 +21,7 @@ _ROUNDS = 6
 _PERTURBATION = 0.2
 
 
+@without_garbage_collection()
 def dispatch(
     case: Case,
     units: Ints,
@@ -33,11 +34,10 @@ def dispatch(
     None means that rounding found no dispatch, not that there is none. With `like`, the other
     integers keep the values that they have in that schedule, and nothing is rounded.
     """
-    with PauseGC():  # a quarter of the time would go to collecting nothing
-        system = System(case, CommitmentBounds.fixed(units), boundary)
-        tie_breaks = [cost for part in system.parts.values() for cost in part.tie_breaks()]
-        system.model.minimise(*system.waste_mwh(waste_weight(case)), *tie_breaks)
-        highs = HighsModel(system.model, deadline)
+    system = System(case, CommitmentBounds.fixed(units), boundary)
+    tie_breaks = [cost for part in system.parts.values() for cost in part.tie_breaks()]
+    system.model.minimise(*system.waste_mwh(waste_weight(case)), *tie_breaks)
+    highs = HighsModel(system.model, deadline)
     for variables, values in [] if like is None else system.integers_in(like):
         highs.fix(variables, values)
     if not _solve_and_round(system, highs, _PERTURBATION / greatest_tie_break(case)):
@@ -46,6 +46,7 @@ def dispatch(
     return schedule.with_power(thermal=load_equally(case, schedule, boundary))
 
 
+@without_garbage_collection()
 def elastic_dispatch(
     case: Case, units: Ints, boundary: BoundaryConditions, deadline: Deadline
 ) -> tuple[Schedule, Floats] | None:
@@ -53,12 +54,11 @@ def elastic_dispatch(
 
     Returns the schedule and the model's `Slacks`, stacked by rows.
     """
-    with PauseGC():
-        system = System(case, CommitmentBounds.fixed(units), boundary, elastic=True)
-        slacks = np.vstack(system.slacks)
-        missed = LOAD_BEFORE_RESERVE * PENALTY * slacks[:-2], PENALTY * slacks[-2:]
-        system.model.minimise(*system.waste_mwh(1 / case.horizon.step_hours), *missed)
-        highs = HighsModel(system.model, deadline)
+    system = System(case, CommitmentBounds.fixed(units), boundary, elastic=True)
+    slacks = np.vstack(system.slacks)
+    missed = LOAD_BEFORE_RESERVE * PENALTY * slacks[:-2], PENALTY * slacks[-2:]
+    system.model.minimise(*system.waste_mwh(1 / case.horizon.step_hours), *missed)
+    highs = HighsModel(system.model, deadline)
     if not _solve_and_round(system, highs, _PERTURBATION):
         return None
     return system.read(highs.value), highs.value(slacks)

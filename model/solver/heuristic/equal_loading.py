@@ -5,6 +5,7 @@ import numpy as np
 from tieline.model.case import Case, Floats
 from tieline.model.formulation.commitment import BoundaryConditions
 from tieline.model.schedule import Schedule
+from tieline.model.tolerances import ROUNDING
 
 _SWEEPS_PER_HOURLY_STEP = 8
 _BISECTIONS = 42
@@ -26,16 +27,22 @@ def load_equally(case: Case, schedule: Schedule, boundary: BoundaryConditions) -
     held[0] |= boundary.before is not None
     held[-1] |= boundary.after is not None
 
+    is_open = np.ones_like(held)  # it has not had a turn since a neighbour last moved
     for sweep in range(2 * round(_SWEEPS_PER_HOURLY_STEP / case.horizon.step_hours**0.5)):
         floor, ceiling = low.copy(), high.copy()
         floor[:, 1:] = np.maximum(floor[:, 1:], output[:, :-1] - fall)
         floor[:, :-1] = np.maximum(floor[:, :-1], output[:, 1:] - rise)
         ceiling[:, 1:] = np.minimum(ceiling[:, 1:], output[:, :-1] + rise)
         ceiling[:, :-1] = np.minimum(ceiling[:, :-1], output[:, 1:] + fall)
-        turn = np.flatnonzero(~held & (np.arange(len(held)) % 2 == sweep % 2))
+        turn = np.flatnonzero(is_open & ~held & (np.arange(len(held)) % 2 == sweep % 2))
         now = output[:, turn]
         limits = np.minimum(floor[:, turn], now), np.maximum(ceiling[:, turn], now)
         output[:, turn] = _fill(together, now, low[:, turn], high[:, turn], limits)
+        moved = turn[(np.abs(output[:, turn] - now) > ROUNDING).any(0)]
+        is_open[turn] = False
+        is_open[np.clip([moved - 1, moved + 1], 0, len(held) - 1)] = True
+        if not (is_open & ~held).any():
+            break
     return output
 
 

@@ -109,7 +109,8 @@ class _Windows:
         self._small = len(self._step) <= _SMALL_COLUMNS
         kinds, integer = system.integers_in(start), highs.program.integer.copy()
         for variables, _ in () if self._small else kinds:  # the economic dispatch rounds these
-            integer[highs.columns(variables)] = False
+            columns = highs.columns(variables)
+            integer[columns[columns >= 0]] = False
         self._program = replace(highs.program, integer=integer)
         for variables, values in [(system.commitment.units, start.thermal_units), *kinds]:
             highs.fix(variables, values)

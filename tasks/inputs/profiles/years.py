@@ -20,6 +20,8 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
     timeline = series.timeline
     step = gcd(timeline.step, HOUR)
     start = np.arange(begin - (begin - int(timeline.start[0])) % step, end, step)
+    if not timeline.yearless and np.array_equal(timeline.start, start):
+        return series
     rows = _rows_for(series, start, zone)
     found = rows >= 0
     if not (found[0] and found[-1]):
