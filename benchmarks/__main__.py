@@ -10,7 +10,6 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple
 
 from rich import box
 from rich.console import Console
@@ -18,18 +17,8 @@ from rich.table import Table
 
 from benchmarks import cases, group, hard
 from benchmarks import studies as many
-from benchmarks.measure import Study, measure, study
+from benchmarks.measure import Row, Study, measure, study
 from benchmarks.month import LIMIT_S
-
-
-class Row(NamedTuple):
-    work: str
-    seconds: float
-    peak_gb: float
-    gap_pp: float | None
-    target: str = ""
-    met: bool | None = None
-    remark: str = ""
 
 
 def studied(write_case: Callable[[Path], None]) -> Study:
@@ -88,21 +77,20 @@ def gaps() -> Iterator[Row]:
         yield Row(work, *one, "gap 1", one.gap_pp <= 1)
 
 
-def public() -> Iterator[Row]:
-    return (Row(*row) for row in hard.rows())
+def studies(works: tuple[many.Work, ...] = many.WORK) -> Iterator[Row]:
+    return many.rows(works, gansu_year())
 
 
-def studies() -> Iterator[Row]:
-    return map(Row._make, many.rows(many.WORK, gansu_year()))
-
-
-def groups() -> Iterator[Row]:
-    for work, measured, target, met, remark in group.rows():
-        yield Row(work, *measured, target, met, remark)
-
-
-def hundred() -> Iterator[Row]:
-    return map(Row._make, many.rows((many.HUNDRED,), gansu_year()))
+PARTS: dict[str, Callable[[], Iterator[Row]]] = {
+    "year": year,
+    "month": month,
+    "size": size,
+    "gaps": gaps,
+    "public": hard.rows,
+    "studies": studies,
+    "groups": group.rows,
+    "hundred": partial(studies, (many.HUNDRED,)),
+}
 
 
 def cells(row: Row) -> list[str]:
@@ -112,13 +100,11 @@ def cells(row: Row) -> list[str]:
 
 
 def main(names: list[str]) -> None:
-    every = (year, month, size, gaps, public, studies, groups, hundred)
-    parts = {part.__name__: part for part in every}
-    if unknown := set(names) - set(parts):
-        raise SystemExit(f"No part is called {', '.join(unknown)}. There are: {', '.join(parts)}.")
+    if unknown := set(names) - set(PARTS):
+        raise SystemExit(f"No part is called {', '.join(unknown)}. There are: {', '.join(PARTS)}.")
     table = Table("Work", "Seconds", "GB", "Gap", "Target", "", "Remark", box=box.MARKDOWN)
-    for name in names or [name for name in parts if name != "hundred"]:
-        for row in parts[name]():
+    for name in names or [name for name in PARTS if name != "hundred"]:
+        for row in PARTS[name]():
             print(" · ".join(filter(None, cells(row))), file=sys.stderr, flush=True)
             table.add_row(*cells(row))
     Console(width=180).print(table)

@@ -8,15 +8,13 @@ import numpy as np
 import polars as pl
 
 from benchmarks.hard import SHARED_CASES
-from benchmarks.measure import Study, measure, study
+from benchmarks.measure import Row, Study, measure, study
 from tieline.data.gansu import write_case
 
 FEW, MANY = 6, 30
 
-Result = tuple[str, Study, str, bool | None, str]  # the work, what it took, its target, a remark
 
-
-def rows() -> Iterator[Result]:
+def rows() -> Iterator[Row]:
     """Yield what is measured on FTS-213, if that case is there, and on generated groups."""
     if (SHARED_CASES / "fts-213").is_dir():
         five, provinces = study_group(SHARED_CASES / "fts-213")
@@ -24,29 +22,19 @@ def rows() -> Iterator[Result]:
         remark = (
             f"{times:.1f} times gansu-public; trade adds {gain_pct(provinces):.1f}% wind and PV"
         )
-        yield (
-            "FTS-213, five provinces",
-            five,
-            "6 times, gap 0.5",
-            times <= 6 and five.gap_pp <= 0.5,
-            remark,
-        )
+        met = times <= 6 and five.gap_pp <= 0.5
+        yield Row("FTS-213, five provinces", *five, "6 times, gap 0.5", met, remark)
     with tempfile.TemporaryDirectory() as folder:
         for count in (FEW, MANY):
             generated(Path(folder, str(count)), count)
         few, _ = study_group(Path(folder, str(FEW)))
-        yield f"{FEW} provinces, generated", few, "", None, ""
+        yield Row(f"{FEW} provinces, generated", *few)
         many, local = study_group(Path(folder, str(MANY)))
         times = many.seconds / few.seconds
         met = times <= 1.1 * MANY / FEW and many.peak_gb <= 6
         target = f"{MANY // FEW} times, within a tenth; 6 GB"
-        yield (
-            f"{MANY} provinces, generated",
-            many,
-            target,
-            met,
-            f"{times:.1f} times {FEW} provinces",
-        )
+        remark = f"{times:.1f} times {FEW} provinces"
+        yield Row(f"{MANY} provinces, generated", *many, target, met, remark)
 
         from distributed import LocalCluster
 
@@ -55,7 +43,7 @@ def rows() -> Iterator[Result]:
         ) as cluster:
             on_dask, remote = study_group(Path(folder, str(MANY)), cluster.scheduler_address)
         remark = "the memory is without the cluster's"
-        yield "The same on Dask", on_dask, "the same figures", remote.equals(local), remark
+        yield Row("The same on Dask", *on_dask, "the same figures", remote.equals(local), remark)
 
 
 def generated(folder: Path, provinces: int, days: int | None = None) -> None:

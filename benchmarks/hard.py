@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Study, study
+from benchmarks.measure import Row, Study, study
 
 SHARED_CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 MOST_GB = 2
@@ -25,16 +25,16 @@ def without(case: Path, file: str | None) -> Study:
         return study(Path(shutil.copytree(case, Path(folder, "case"), ignore=ignored)))
 
 
-def rows() -> Iterator[tuple]:
-    """Yield the cells of the benchmark's table. There are none if the cases are not there."""
+def rows() -> Iterator[Row]:
+    """Yield a row for each case, or none if the cases are not there."""
     if not SHARED_CASES.is_dir():
         return
     unit = study(SHARED_CASES / "gansu-public")
-    yield "gansu-public", *unit
+    yield Row("gansu-public", *unit)
     for name, file, gap_pp, most_times in TARGETS:
         hard = without(SHARED_CASES / "hard" / name, file)
         times = hard.seconds / unit.seconds
         met = hard.gap_pp <= gap_pp and times <= most_times and hard.peak_gb <= MOST_GB
         target = f"gap {gap_pp:g}, {most_times} times, {MOST_GB} GB"
         work = f"{name} without {file}" if file else name
-        yield work, *hard, target, met, f"{times:.1f} times gansu-public"
+        yield Row(work, *hard, target, met, f"{times:.1f} times gansu-public")

@@ -27,6 +27,18 @@ class Study(NamedTuple):
     gap_pp: float  # the largest of any scenario and year
 
 
+class Row(NamedTuple):
+    """A row of the benchmark's table."""
+
+    work: str
+    seconds: float
+    peak_gb: float
+    gap_pp: float | None
+    target: str = ""
+    met: bool | None = None
+    remark: str = ""
+
+
 def measure(*module_and_arguments: str | Path) -> Measured:
     """Each command gets a new Prefect database and an empty cache, as on a first run."""
     command = [sys.executable, "-m", *map(str, module_and_arguments)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from benchmarks.measure import Study, measure
+from benchmarks.measure import Row, Study, measure
 from tieline.data.gansu import write_case
 
 MOST_GB = 2
@@ -41,11 +41,11 @@ def timed(work: Work) -> Study:
     return Study(run.seconds, run.peak_gb, gap_pp)
 
 
-def rows(works: tuple[Work, ...], one_run: Study) -> Iterator[tuple]:
-    """Yield the cells of the benchmark's table for each study."""
+def rows(works: tuple[Work, ...], one_run: Study) -> Iterator[Row]:
+    """Yield a row for each study."""
     for work in works:
         study = timed(work)
         times = study.seconds / one_run.seconds
         met = times <= work.most_runs and study.peak_gb <= MOST_GB
         target = f"{work.most_runs:g} times, {MOST_GB} GB"
-        yield work.name, *study, target, met, f"{times:.1f} times the year"
+        yield Row(work.name, *study, target, met, f"{times:.1f} times the year")
