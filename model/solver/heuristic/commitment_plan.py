@@ -107,6 +107,11 @@ class Selections:
         """Whether the search for a trajectory is likely to do better than the plan's times."""
         return bool(self._plan.coupled.any() and not self._plan.congested.any())
 
+    @property
+    def has_only_outages(self) -> bool:
+        """Whether outages alone make the span hard. Other ways are then slow, and do no better."""
+        return bool(self.full.forced.any() and not self._plan.coupled.any())
+
     def planned(self) -> Selection | None:
         """Allow only the planned instructions."""
         return self.within(self.full.only_as(self.directions))

@@ -92,7 +92,9 @@ class _Search:
             order = [ways.planned, ways.as_first_planned, ways.either_way]
             order = order if self.best is None or len(self.case.regions) > 1 else []
         else:
-            order = [ways.planned, ways.either_way, search]
+            yield ways.planned()
+            order = [ways.either_way, search]
+            order = order if self.best is None or not ways.has_only_outages else []
         for way in order:
             if self.best is None or self.deadline.spent_s < _EFFORT * self.deadline.limit_s:
                 yield way()
