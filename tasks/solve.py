@@ -4,6 +4,7 @@ The tasks themselves run in threads of the flow's process, and each hands its jo
 So a worker needs neither Prefect, nor its server, nor the cache's disk.
 """
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
@@ -23,6 +24,7 @@ from tieline.tasks.execution.progress import ProgressListener
 T = TypeVar("T")
 
 RETRIES = 3
+PRUNE_SECONDS = 60  # listing a full cache takes about as long as solving a month
 
 
 class Call:
@@ -76,6 +78,7 @@ class Executor:
         self._threads: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(workers.count + 1)
         self._cleanup = ExitStack()
         self._stopped = False
+        self._pruned_at = time.monotonic()
 
     def __enter__(self) -> Self:
         self._cleanup.callback(self._cache.prune)
@@ -115,7 +118,9 @@ class Executor:
             call = futures[future]
             results[call] = _result(call, future.result())
             self.listener.finished(call.job, results[call])
-        self._cache.prune()
+        if time.monotonic() > self._pruned_at + PRUNE_SECONDS:
+            self._pruned_at = time.monotonic()
+            self._cache.prune()
         return [results[call] for call in calls]
 
 
