@@ -1,5 +1,6 @@
 """What can befall a run that nobody watches, done to real processes."""
 
+import json
 import shutil
 import sys
 from contextlib import contextmanager, suppress
@@ -8,6 +9,7 @@ import psutil
 import pytest
 from filelock import FileLock
 
+import tieline
 from tests.processes import (
     PATIENCE_S,
     TIELINE,
@@ -19,7 +21,9 @@ from tests.processes import (
     started,
     wait_for,
 )
-from tests.studies import rates, table, whole_run
+from tests.studies import rates, recorded, table, whole_run
+from tests.variants import FOUR_HOURS
+from tieline.flows.server.connection import deliver
 
 pytestmark = [
     pytest.mark.slow,
@@ -46,7 +50,9 @@ def in_mid_run(case, out):
         yield run, worker
 
 
-def test_after_kill_9_latest_is_whole_and_the_next_run_reuses_months(three_months, out, run_study):
+def test_after_kill_9_latest_is_whole_and_the_next_run_reuses_months(
+    three_months, out, run_study, shared_server
+):
     before = run_study(three_months, overrides={"coal.unit_min_mw": 250})["annual"]["run_id"][0]
     with in_mid_run(three_months, out) as (run, worker):
         run.kill()
@@ -55,6 +61,23 @@ def test_after_kill_9_latest_is_whole_and_the_next_run_reuses_months(three_month
     tables = run_study(three_months)
     assert rates(tables["annual"]) == ANSWER
     assert tables["solves"].filter(scenario="baseline", month=1)["status"].item() == "cached"
+
+
+def test_after_kill_9_a_study_solves_only_what_is_left(out, shared_server, api_url):
+    command = (*TIELINE, "ensemble", FOUR_HOURS, "--out", out, "--workers", 1)
+    with FileLock(out / ".tieline" / "lock"), started(*command) as study:
+        solved = read_until(study, ": solved").split(":")[0].strip()
+        study.kill()
+    assert not (out / "ensemble.parquet").exists()
+
+    members = tieline.ensemble(FOUR_HOURS, out, workers=1)["ensemble"].filter(scenario="baseline")
+    assert members["curtailed_mwh"].to_list() == pytest.approx([0, 100, 400])
+    [manifest] = out.glob("sweeps/*/manifest.json")
+    deliver()
+    logs = recorded(api_url, "logs", json.loads(manifest.read_bytes())["flow_run_id"])
+    lines = [log["message"] for log in logs if f" · {solved} · " in log["message"]]
+    assert lines
+    assert all(line.endswith("From the cache.") for line in lines)
 
 
 def test_ctrl_c_does_not_wait_for_a_solve_and_leaves_no_process(three_months, out):

@@ -15,7 +15,7 @@ from tieline.model.formulation.algebra import Model
 from tieline.model.solver.backend import deadline
 from tieline.model.solver.backend.highs import Deadline, HighsModel
 from tieline.model.solver.backend.program import ProgramBuilder
-from tieline.model.solver.backend.solver import Highs
+from tieline.model.solver.backend.solver import Highs, Outcome
 from tieline.schemas.errors import SolverError
 from tieline.tasks.execution.cache_key import digest
 from tieline.tasks.inputs import read_case
@@ -60,6 +60,20 @@ def test_the_compiler_refuses_what_it_cannot_express(change):
         model.pyomo.objective.sense = -1
     with pytest.raises(NotImplementedError):
         HighsModel(model, Deadline())
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize(("first", "outcome"), [(5, Outcome.SOLVED), (-1, Outcome.INFEASIBLE)])
+def test_lazy_constraints_hold_though_each_is_violated_only_in_turn(lazy, first, outcome):
+    """From 0, x may rise by `first` and then by 1 in each step. It would like to be 100."""
+    model = Model(lazy=lazy)
+    x = model.variables("x", 0, [0, *[100] * 20])
+    model.difference_at_most("rise", x[1:], x[:-1], np.array([first, *[1] * 19]))
+    model.minimise(-x)
+    highs = HighsModel(model, Deadline())
+    assert highs.solve_relaxed() is outcome
+    if outcome is Outcome.SOLVED:
+        assert highs.value(x) == pytest.approx([0, *range(5, 25)])
 
 
 def test_a_slow_machine_gives_the_same_schedule(monkeypatch):

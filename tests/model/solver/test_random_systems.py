@@ -34,6 +34,10 @@ def systems(**size):
     return st.integers(0, 2**32).map(lambda seed: random_system(Random(seed), **size))
 
 
+def feasible_systems(**size):
+    return systems(**size).filter(lambda case: least_waste_mwh(case, spot=False) is not None)
+
+
 def against_the_optimum(case, **solver):
     """Check each scenario, and return how far apart its waste and its bound are."""
     if least_waste_mwh(case, spot=False) is None:
@@ -88,14 +92,11 @@ def test_the_bound_holds_whichever_cut_set_is_tracked(case, cut_set):
 
 
 def optimal_waste(case):
-    try:
-        return np.array([waste(case, solution) for solution in solve(case, gap_pp=0).values()])
-    except InfeasibleError:
-        assume(False)
+    return np.array([waste(case, solution) for solution in solve(case, gap_pp=0).values()])
 
 
 @seeded(8)
-@given(systems(steps=6))
+@given(feasible_systems(steps=6))
 def test_more_tie_capacity_never_raises_the_optimum(case):
     assume(len(case.ties))
     wider = case.with_assets(replace(case.ties, capacity_mw=case.ties.capacity_mw + 50))
@@ -108,7 +109,7 @@ def scaled(part, factor):
 
 
 @seeded(8)
-@given(systems(steps=6), st.sampled_from([0.01, 3, 100]))
+@given(feasible_systems(steps=6), st.sampled_from([0.01, 3, 100]))
 def test_scaling_every_mw_scales_the_waste(case, factor):
     larger = replace(
         scaled(case, factor).with_assets(*(scaled(kind, factor) for kind in case.assets.values())),
@@ -126,14 +127,13 @@ def backwards(assets, regions):
 
 
 @seeded(8)
-@given(systems())
+@given(feasible_systems())
 def test_renaming_and_reordering_changes_nothing(case):
     other = replace(
         case.with_assets(*(backwards(kind, len(case.regions)) for kind in case.assets.values())),
         regions=tuple(f"new {region}" for region in case.regions),
         load_mw=case.load_mw[::-1],
     )
-    assume(least_waste_mwh(case, spot=False) is not None)
     for one, two in zip(solve(case).values(), solve(other).values(), strict=True):
         assert bound(two) == pytest.approx(bound(one))
         assert two.schedule.renewable_mw[::-1] == pytest.approx(one.schedule.renewable_mw)

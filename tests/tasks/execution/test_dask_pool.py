@@ -9,9 +9,11 @@ import psutil
 import pytest
 from polars.testing import assert_frame_equal
 
+import tieline
 from tests import jobs, pages
 from tests.processes import PATIENCE_S, TIELINE, environment, free_port, is_gone, started, wait_for
 from tests.studies import SMALL, table
+from tests.variants import FOUR_HOURS
 from tieline.schemas.errors import TielineError
 from tieline.tasks.execution import dask_pool
 
@@ -55,6 +57,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_figures(
     local = run_study(case, fresh=True)
     for name in ("annual", "dispatch"):
         assert_frame_equal(table(out, name).drop("run_id"), local[name].drop("run_id"))
+
+
+def test_the_three_studies_give_their_answers_on_the_cluster(dask, tmp_path):
+    options = {"out": tmp_path, "scheduler": dask[0].scheduler.address, "fresh": True}
+    seek = tieline.seek(FOUR_HOURS, between=(0.5, 4), curtailment=20, **options)["seek"]
+    assert seek["factor"].to_list() == pytest.approx([1.2, 1.6])
+    members = tieline.ensemble(FOUR_HOURS, scenarios=["baseline"], **options)["ensemble"]
+    assert members["curtailed_mwh"].to_list() == pytest.approx([0, 100, 400])
+    measures = tieline.measures(FOUR_HOURS, scenarios=["baseline"], **options)["measures"]
+    assert measures["saved_mwh"].to_list() == pytest.approx([40, 0, 40])
 
 
 def test_a_broken_connection_is_waited_for(dask):

@@ -96,3 +96,10 @@ def test_times_that_end_their_steps(tmp_path):
 def test_a_day_that_no_year_has_is_refused(tmp_path):
     case = case_of(tmp_path, hours("2020-05-01", 2), hours("2019-05-01", 1))
     assert_refused(case, "nothing for 2020-05-02 00:00 in any year")
+
+
+def test_a_series_on_the_study_s_own_days_needs_no_note(tmp_path):
+    days = hours("2020-02-28", 3)
+    case = case_of(tmp_path, days, days)
+    assert laid(case)[24] == (29, 20, 0)
+    assert not [note for note in read_case(case).notes if "laid on" in note]
