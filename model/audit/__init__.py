@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from tieline.model.audit import plants, records, shortfall, system, totals
-from tieline.model.audit.findings import Findings
+from tieline.model.audit.findings import AuditFindings
 from tieline.model.audit.scenario import read_scenarios
 from tieline.model.case import SCENARIOS, Case
 
@@ -36,7 +36,7 @@ def audit(
     The tables must hold the `expected` scenarios, and may hold others. A province that is
     `in_group` may import spot, and keeps the baseline's reserves: the group's audit checks both.
     """
-    findings = Findings()
+    findings = AuditFindings()
     for scenario in read_scenarios(case, tables, findings, expected):
         terms = [plants.KINDS[kind.table](case, scenario) for kind in case.plants]
         if not (in_group and scenario.name == "market"):

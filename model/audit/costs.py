@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import Scenario
+from tieline.model.audit.scenario import ScenarioResult
 from tieline.model.case import Case, Floats
 
 
-def monthly_sums(case: Case, result: Scenario) -> dict[str, Floats]:
+def monthly_sums(case: Case, result: ScenarioResult) -> dict[str, Floats]:
     """Return each month's figure, by its column. It is NaN where the case gives no rate at all."""
     fleet, hours = case.thermal, case.horizon.step_hours
     online, energy_mwh = result.online(fleet.names), result.power_mw(fleet.names) * hours

@@ -15,7 +15,7 @@ Figure = tuple[str, ArrayLike]  # what it is, and its values by row and column
 
 
 @dataclass(frozen=True)
-class Findings:
+class AuditFindings:
     """The breaches found so far: a line for each comparison that failed."""
 
     breaches: list[str] = field(default_factory=list)
@@ -44,7 +44,7 @@ class Findings:
 class Rule:
     """Comparisons that report under one heading. A missing value passes none of the limits."""
 
-    findings: Findings
+    findings: AuditFindings
     heading: str
     names: Sequence[str]
     when: Callable[[int], str]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tieline.model.audit import proportion, shifting
-from tieline.model.audit.scenario import SYSTEM, Scenario
+from tieline.model.audit.scenario import SYSTEM, ScenarioResult
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case, Floats, Ints
 
@@ -14,14 +14,14 @@ if TYPE_CHECKING:
     from tieline.model.assets.kind import Clusters
 
 
-def thermal(case: Case, result: Scenario) -> PlantTerms:
+def thermal(case: Case, result: ScenarioResult) -> PlantTerms:
     for check in (ramps, minimum_times, instructions):
         check(case, result)
     return PlantTerms(*clusters(case.thermal, result, "Thermal", " [5]"))
 
 
 def clusters(
-    group: "Clusters", result: Scenario, kind: str, equation: str
+    group: "Clusters", result: ScenarioResult, kind: str, equation: str
 ) -> tuple[Floats, Floats]:
     """Check the units online and their output. Returns their total capacity and minimum."""
     online = result.online(group.names)
@@ -38,7 +38,7 @@ def clusters(
     return (group.unit_max_mw * online).sum(0), (group.unit_min_mw * online).sum(0)
 
 
-def ramps(case: Case, result: Scenario) -> None:
+def ramps(case: Case, result: ScenarioResult) -> None:
     fleet = case.thermal
     online, power_mw = result.online(fleet.names), result.power_mw(fleet.names)
     starts, stops = starts_and_stops(case, result)
@@ -61,7 +61,7 @@ def ramps(case: Case, result: Scenario) -> None:
     )
 
 
-def minimum_times(case: Case, result: Scenario) -> None:
+def minimum_times(case: Case, result: ScenarioResult) -> None:
     fleet = case.thermal
     online = result.online(fleet.names)
     starts, stops = chosen_starts_and_stops(case, result)
@@ -95,7 +95,7 @@ def minimum_times(case: Case, result: Scenario) -> None:
     )
 
 
-def instructions(case: Case, result: Scenario) -> None:
+def instructions(case: Case, result: ScenarioResult) -> None:
     if case.instructions_per_month == np.inf:
         return
     given = instructions_given(case, result)
@@ -107,7 +107,7 @@ def instructions(case: Case, result: Scenario) -> None:
     )
 
 
-def reservoirs(case: Case, result: Scenario) -> PlantTerms:
+def reservoirs(case: Case, result: ScenarioResult) -> PlantTerms:
     hydro, hours = case.hydro, case.horizon.step_hours
     result.monthly_rule("Reservoir water", hydro.names).at_most(
         ("energy", result.by_month(result.power_mw(hydro.names)) * hours),
@@ -125,7 +125,7 @@ def reservoirs(case: Case, result: Scenario) -> PlantTerms:
     return PlantTerms(*reserves, case.objective.water * spilled_mw, {"spilled_mwh": spilled_mw})
 
 
-def fixed_output(case: Case, result: Scenario) -> PlantTerms:
+def fixed_output(case: Case, result: ScenarioResult) -> PlantTerms:
     plants = case.fixed
     power_mw = result.power_mw(plants.names)
     result.rule("Fixed output", plants.names).equal(
@@ -134,7 +134,7 @@ def fixed_output(case: Case, result: Scenario) -> PlantTerms:
     return PlantTerms(power_mw.sum(0), power_mw.sum(0), 0, {"fixed_mwh": power_mw.sum(0)})
 
 
-def renewables(case: Case, result: Scenario) -> PlantTerms:
+def renewables(case: Case, result: ScenarioResult) -> PlantTerms:
     output = ("output", result.power_mw(case.renewables.names))
     rule = result.rule("Renewable output [8, 9]", case.renewables.names)
     rule.at_least(output, ("the floor", 0))
@@ -147,13 +147,13 @@ def renewables(case: Case, result: Scenario) -> PlantTerms:
     return PlantTerms(credit_mw, 0, waste_mw, {"spilled_mwh": river @ unused_mw})
 
 
-def starts_and_stops(case: Case, result: Scenario) -> tuple[Floats, Floats]:
+def starts_and_stops(case: Case, result: ScenarioResult) -> tuple[Floats, Floats]:
     online = result.online(case.thermal.names)
     change = online - _before(online)
     return np.maximum(change, 0), np.maximum(-change, 0)
 
 
-def chosen_starts_and_stops(case: Case, result: Scenario) -> tuple[Floats, Floats]:
+def chosen_starts_and_stops(case: Case, result: ScenarioResult) -> tuple[Floats, Floats]:
     """Those beyond what a rise in `must_run_units`, or a fall in `units`, makes free."""
     starts, stops = starts_and_stops(case, result)
     must_run, units = case.thermal.must_run_units.astype(float), case.thermal.units.astype(float)
@@ -161,7 +161,7 @@ def chosen_starts_and_stops(case: Case, result: Scenario) -> tuple[Floats, Float
     return (starts - free_starts.clip(0)).clip(0), (stops - free_stops.clip(0)).clip(0)
 
 
-def instructions_given(case: Case, result: Scenario) -> Floats:
+def instructions_given(case: Case, result: ScenarioResult) -> Floats:
     """In each step: one for any chosen start, and one for any chosen stop."""
     starts, stops = chosen_starts_and_stops(case, result)
     return np.add((starts > 0).any(0), (stops > 0).any(0), dtype=float)
@@ -173,7 +173,7 @@ def _before(values: Floats) -> Floats:
 
 
 # For each table of plants: a function that checks their constraints, and returns their terms.
-KINDS: dict[str, Callable[[Case, Scenario], PlantTerms]] = {
+KINDS: dict[str, Callable[[Case, ScenarioResult], PlantTerms]] = {
     "thermal": thermal,
     "hydro": reservoirs,
     "storage": shifting.storage,

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import Scenario
+from tieline.model.audit.scenario import ScenarioResult
 from tieline.model.case import Case, Flags, Floats
 
 ROOM_MW = 0.01  # a line or a section with less room than this is full
 
 
-def check(case: Case, result: Scenario) -> None:
+def check(case: Case, result: ScenarioResult) -> None:
     if result.name == "market":  # there, curtailment follows price
         return
     plants = case.renewables
@@ -30,7 +30,7 @@ def check(case: Case, result: Scenario) -> None:
     )
 
 
-def _least(case: Case, result: Scenario, share: Floats) -> Floats:
+def _least(case: Case, result: ScenarioResult, share: Floats) -> Floats:
     """For each region and step, the least share of any region that could send it more power."""
     lines, sections = case.lines, case.sections
     flow_mw = result.exchange("flow_mw", lines.names)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import Scenario
+from tieline.model.audit.scenario import ScenarioResult
 from tieline.model.audit.system import balance_terms
 from tieline.model.case import Case, Floats
 
 
-def dispatch(case: Case, result: Scenario) -> None:
+def dispatch(case: Case, result: ScenarioResult) -> None:
     table, plants = result.dispatch, case.renewables
     result.rule("Table dispatch", table.names, "MWh").equal(
         ("energy_mwh", table("energy_mwh")),
@@ -23,7 +23,7 @@ def dispatch(case: Case, result: Scenario) -> None:
     )
 
 
-def exchange(case: Case, result: Scenario) -> None:
+def exchange(case: Case, result: ScenarioResult) -> None:
     for links, column in (
         (case.lines, "capacity_mw"),
         (case.lines, "reverse_capacity_mw"),
@@ -37,7 +37,7 @@ def exchange(case: Case, result: Scenario) -> None:
         )
 
 
-def balance(case: Case, result: Scenario) -> None:
+def balance(case: Case, result: ScenarioResult) -> None:
     terms = balance_terms(case, result)
     terms["curtailed"] = available_mw(case, "wind", "pv") - terms["wind"] - terms["pv"]
     rule = result.rule("Table balance", case.regions)

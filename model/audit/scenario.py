@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tieline.model.audit.findings import ABSOLUTE, Findings, Rule
-from tieline.model.audit.grid import Grid, Layout
+from tieline.model.audit.findings import ABSOLUTE, AuditFindings, Rule
+from tieline.model.audit.step_table import Layout, StepTable
 from tieline.model.case import Case, Floats
 from tieline.model.horizon import Horizon
 
@@ -15,16 +15,16 @@ SYSTEM = ("the system",)
 
 
 @dataclass(frozen=True)
-class Scenario:
+class ScenarioResult:
     """One scenario's results, and the place to report what is wrong with them."""
 
     name: str
     horizon: Horizon
-    dispatch: Grid
-    exchange: Grid
-    balance: Grid
+    dispatch: StepTable
+    exchange: StepTable
+    balance: StepTable
     tables: Mapping[str, pl.DataFrame]
-    findings: Findings
+    findings: AuditFindings
 
     def rule(self, rule: str, names: Sequence[str], unit: str = "MW") -> Rule:
         """A rule about arrays by name and step."""
@@ -49,10 +49,10 @@ class Scenario:
 def read_scenarios(
     case: Case,
     tables: Mapping[str, pl.DataFrame],
-    findings: Findings,
+    findings: AuditFindings,
     expected: Sequence[str] = ("baseline",),
     corridors: tuple[str, ...] = (),
-) -> Iterator[Scenario]:
+) -> Iterator[ScenarioResult]:
     """Each scenario in turn. Raises at once unless the tables have exactly the rows they should."""
     scenarios = list(dict.fromkeys([*expected, *tables["annual"]["scenario"]]))
     plants = tuple(name for kind in case.plants for name in kind.names)
@@ -62,7 +62,7 @@ def read_scenarios(
         "exchange": Layout(scenarios, "name", links, case.horizon),
         "balance": Layout(scenarios, "region", case.regions, case.horizon),
     }
-    grids = [layout.grids(title, tables[title], findings) for title, layout in layouts.items()]
+    parts = [layout.split(title, tables[title], findings) for title, layout in layouts.items()]
     findings.raise_if_any()
-    for name, dispatch, exchange, balance in zip(scenarios, *grids, strict=True):
-        yield Scenario(name, case.horizon, dispatch, exchange, balance, tables, findings)
+    for name, dispatch, exchange, balance in zip(scenarios, *parts, strict=True):
+        yield ScenarioResult(name, case.horizon, dispatch, exchange, balance, tables, findings)

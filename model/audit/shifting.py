@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tieline.model.audit.findings import ABSOLUTE
-from tieline.model.audit.scenario import Scenario
+from tieline.model.audit.scenario import ScenarioResult
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case, Floats
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from tieline.model.assets.stores import Stores
 
 
-def storage(case: Case, result: Scenario) -> PlantTerms:
+def storage(case: Case, result: ScenarioResult) -> PlantTerms:
     """The table holds net power, so pumping while generating shows as a level that is too low."""
     stores, efficiency = case.storage, case.storage.round_trip_efficiency[:, None]
     power_mw = result.power_mw(stores.names)
@@ -36,7 +36,7 @@ def storage(case: Case, result: Scenario) -> PlantTerms:
     return PlantTerms(up_mw.sum(0), down_mw.sum(0), waste_mw, {"storage_loss_mwh": loss_mw})
 
 
-def solar_thermal(case: Case, result: Scenario) -> PlantTerms:
+def solar_thermal(case: Case, result: ScenarioResult) -> PlantTerms:
     plants, hours = case.csp, case.horizon.step_hours
     power_mw = result.power_mw(plants.names)
     rule = result.rule("Solar thermal output", plants.names)
@@ -56,7 +56,7 @@ def solar_thermal(case: Case, result: Scenario) -> PlantTerms:
     return PlantTerms(up_mw, down_mw, case.objective.water * dumped_mw, totals)
 
 
-def _levels(stores: "Stores", result: Scenario, title: str) -> tuple[Floats, Floats]:
+def _levels(stores: "Stores", result: ScenarioResult, title: str) -> tuple[Floats, Floats]:
     """Check the levels, and return them as each step begins and ends, shaped (store, step)."""
     after_mwh, size_mwh = result.dispatch("level_mwh", stores.names), stores.energy_mwh
     fits_mwh = np.minimum(size_mwh, np.hstack([size_mwh[:, 1:], size_mwh[:, -1:]]))
@@ -71,7 +71,7 @@ def _levels(stores: "Stores", result: Scenario, title: str) -> tuple[Floats, Flo
     return np.hstack([share * size_mwh[:, :1], after_mwh[:, :-1]]), after_mwh
 
 
-def flexible_load(case: Case, result: Scenario) -> PlantTerms:
+def flexible_load(case: Case, result: ScenarioResult) -> PlantTerms:
     loads, power_mw = case.flexible, result.power_mw(case.flexible.names)
     raised_mw, lowered_mw = np.maximum(-power_mw, 0), np.maximum(power_mw, 0)
     rule = result.rule("Flexible load", loads.names)

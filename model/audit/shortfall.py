@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import SYSTEM, Scenario
+from tieline.model.audit.scenario import SYSTEM, ScenarioResult
 from tieline.model.case import Case, Floats
 
 AMOUNTS = ("unserved_mw", "excess_mw", "up_reserve_mw", "down_reserve_mw")
 
 
-def amounts_mw(result: Scenario) -> Floats:
+def amounts_mw(result: ScenarioResult) -> Floats:
     """Return each of `AMOUNTS` in the table `shortfall`, shaped (amount, step)."""
     rows = result.tables["shortfall"].filter(scenario=result.name)
     steps = np.searchsorted(result.horizon.utc.astype(np.int64), rows["time"].dt.epoch("us"))
@@ -17,7 +17,7 @@ def amounts_mw(result: Scenario) -> Floats:
     return by_step[:-1].T
 
 
-def check(case: Case, result: Scenario) -> None:
+def check(case: Case, result: ScenarioResult) -> None:
     stated_mw = amounts_mw(result)
     rule = result.rule("Shortfall", AMOUNTS)
     rule.at_least(("the amount", stated_mw), ("the floor", 0))
@@ -31,7 +31,7 @@ def check(case: Case, result: Scenario) -> None:
         )
 
 
-def totals(result: Scenario) -> dict[str, Floats]:
+def totals(result: ScenarioResult) -> dict[str, Floats]:
     """Return what is summed over each step's hours, by the column of `monthly`."""
     stated_mw = amounts_mw(result)
     return {

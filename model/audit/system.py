@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tieline.model.audit import shortfall
-from tieline.model.audit.scenario import SYSTEM, Scenario
+from tieline.model.audit.scenario import SYSTEM, ScenarioResult
 from tieline.model.case import Case, Floats
 from tieline.schemas.results import PLANT_KINDS
 
@@ -23,7 +23,7 @@ class PlantTerms:
     totals: Mapping[str, Floats] = field(default_factory=dict)  # by the column of `monthly`
 
 
-def balance_terms(case: Case, result: Scenario) -> dict[str, Floats]:
+def balance_terms(case: Case, result: ScenarioResult) -> dict[str, Floats]:
     """Return each term of each region's balance, from `dispatch`, `exchange` and the case."""
     lines, ties, total = case.lines, case.ties, case.by_region
     supply_mw = {label: np.zeros_like(case.load_mw) for label in PLANT_KINDS}
@@ -44,7 +44,7 @@ def balance_terms(case: Case, result: Scenario) -> dict[str, Floats]:
     }
 
 
-def balance(case: Case, result: Scenario) -> None:
+def balance(case: Case, result: ScenarioResult) -> None:
     terms = balance_terms(case, result)
     result.rule("Balance [2]", case.regions).equal(
         ("supply", sum(mw for name, mw in terms.items() if name not in DEMAND)),
@@ -52,7 +52,7 @@ def balance(case: Case, result: Scenario) -> None:
     )
 
 
-def reserve(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> None:
+def reserve(case: Case, result: ScenarioResult, kinds: Sequence[PlantTerms]) -> None:
     load_mw, margins = case.load_mw.sum(0), case.reserve
     demand_mw = load_mw + case.ties.contract_mw.sum(0)
     unserved_mw, excess_mw, up_short_mw, down_short_mw = shortfall.amounts_mw(result)
@@ -68,14 +68,14 @@ def reserve(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> None:
     )
 
 
-def lines(case: Case, result: Scenario) -> None:
+def lines(case: Case, result: ScenarioResult) -> None:
     rule = result.rule("Line capacity [10]", case.lines.names)
     flow = ("flow", result.exchange("flow_mw", case.lines.names))
     rule.at_most(flow, ("its capacity", case.lines.capacity_mw))
     rule.at_least(flow, ("its reverse capacity", -case.lines.reverse_capacity_mw))
 
 
-def sections(case: Case, result: Scenario) -> None:
+def sections(case: Case, result: ScenarioResult) -> None:
     flow = ("flow", case.sections.weight @ result.exchange("flow_mw", case.lines.names))
     rule = result.rule("Section capacity", case.sections.names)
     rule.at_most(flow, ("its capacity", case.sections.capacity_mw))
@@ -85,7 +85,7 @@ def sections(case: Case, result: Scenario) -> None:
     )
 
 
-def ties(case: Case, result: Scenario) -> None:
+def ties(case: Case, result: ScenarioResult) -> None:
     names, contract_mw = case.ties.names, case.ties.contract_mw
     spot_mw = result.exchange("spot_mw", names)
     result.rule("Tie flow [13]", names).equal(

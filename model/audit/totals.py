@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from tieline.model.audit import costs, shortfall
-from tieline.model.audit.findings import ABSOLUTE, RELATIVE, Findings
+from tieline.model.audit.findings import ABSOLUTE, RELATIVE, AuditFindings
 from tieline.model.audit.plants import instructions_given
 from tieline.model.audit.records import available_mw
-from tieline.model.audit.scenario import SYSTEM, Scenario
+from tieline.model.audit.scenario import SYSTEM, ScenarioResult
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case, Floats
 
@@ -19,7 +19,7 @@ TOTAL_MWH = 100 * ABSOLUTE
 Period = tuple[int, ...]  # a year, or a year and a month
 
 
-def summaries(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> None:
+def summaries(case: Case, result: ScenarioResult, kinds: Sequence[PlantTerms]) -> None:
     months: list[Period] = [(month.year, month.month) for month in case.horizon.months()]
     years = list(dict.fromkeys(month[:1] for month in months))
     in_year = np.array([[month[:1] == year for month in months] for year in years])
@@ -34,7 +34,7 @@ def summaries(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> None
     )
 
 
-def causes(case: Case, result: Scenario) -> None:
+def causes(case: Case, result: ScenarioResult) -> None:
     months = {(m.year, m.month): index for index, m in enumerate(case.horizon.months())}
     regions = {name: index for index, name in enumerate(case.regions)}
     total_mwh, least_mwh = np.zeros((2, len(regions), len(months)))
@@ -49,7 +49,7 @@ def causes(case: Case, result: Scenario) -> None:
     rule.equal(("their sum", total_mwh), ("the curtailment", curtailed_mwh))
 
 
-def spot_is_no_worse(annual: pl.DataFrame, findings: Findings) -> None:
+def spot_is_no_worse(annual: pl.DataFrame, findings: AuditFindings) -> None:
     """Less shortfall comes before less waste."""
 
     def mwh(scenario: str, *columns: str) -> float:
@@ -67,7 +67,7 @@ def spot_is_no_worse(annual: pl.DataFrame, findings: Findings) -> None:
     )
 
 
-def regions(case: Case, result: Scenario) -> None:
+def regions(case: Case, result: ScenarioResult) -> None:
     rows = result.tables["regions"].filter(scenario=result.name)
     months = [(month.year, month.month) for month in case.horizon.months()]
     sums = _curtailment_mwh(case, result)
@@ -77,7 +77,7 @@ def regions(case: Case, result: Scenario) -> None:
         _check_sums(result, "regions", (region,), own, months, own_sums)
 
 
-def _curtailment_mwh(case: Case, result: Scenario) -> dict[str, Floats]:
+def _curtailment_mwh(case: Case, result: ScenarioResult) -> dict[str, Floats]:
     """The energy that is available and curtailed, shaped (region, month), by its column."""
     sums, hours = {}, case.horizon.step_hours
     for source in ("wind", "pv"):
@@ -90,7 +90,9 @@ def _curtailment_mwh(case: Case, result: Scenario) -> dict[str, Floats]:
     return sums
 
 
-def _monthly_sums(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> dict[str, Floats]:
+def _monthly_sums(
+    case: Case, result: ScenarioResult, kinds: Sequence[PlantTerms]
+) -> dict[str, Floats]:
     """What `monthly` should hold, from `balance`, `dispatch` and the case."""
 
     def mwh(power_mw: Floats) -> Floats:
@@ -113,7 +115,7 @@ def _monthly_sums(case: Case, result: Scenario, kinds: Sequence[PlantTerms]) -> 
 
 
 def _check_sums(
-    result: Scenario,
+    result: ScenarioResult,
     title: str,
     names: Sequence[str],
     rows: pl.DataFrame,
@@ -134,7 +136,7 @@ def _check_sums(
 
 
 def _summary(
-    result: Scenario,
+    result: ScenarioResult,
     title: str,
     rows: pl.DataFrame,
     periods: Sequence[Period],
@@ -156,12 +158,12 @@ def _summary(
         rule.at_most(("the bound", bound), ("the waste", waste))
 
 
-def _rows(result: Scenario, title: str, periods: Sequence[Period]) -> pl.DataFrame:
+def _rows(result: ScenarioResult, title: str, periods: Sequence[Period]) -> pl.DataFrame:
     return _in_order(result, title, result.tables[title].filter(scenario=result.name), periods)
 
 
 def _in_order(
-    result: Scenario, title: str, rows: pl.DataFrame, periods: Sequence[Period]
+    result: ScenarioResult, title: str, rows: pl.DataFrame, periods: Sequence[Period]
 ) -> pl.DataFrame:
     """The rows in order of time. Raises at once unless each period has exactly one."""
     key = ["year", "month"][: len(periods[0])]

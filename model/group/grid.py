@@ -16,7 +16,7 @@ LEGS = {
 }
 
 
-class Grid:
+class GroupGrid:
     """A link is a line or a corridor. It has an arc for each direction that it can ever carry."""
 
     def __init__(self, case: Case, group: Group, line_mw: Floats) -> None:

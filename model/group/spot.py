@@ -9,8 +9,8 @@ import polars as pl
 
 from tieline.model.case import Case, Floats
 from tieline.model.group import orders
-from tieline.model.group.clearing.book import Cleared, clear_steps
-from tieline.model.group.grid import Grid
+from tieline.model.group.clearing.book import ClearedSpan, clear_steps
+from tieline.model.group.grid import GroupGrid
 from tieline.model.group.provinces import joined_schedule, province_schedule
 from tieline.model.group.terms import Group
 from tieline.model.schedule import MonthSolve, Schedule, Solution
@@ -35,7 +35,7 @@ def clear_group(
 ) -> GroupClearing:
     """Clear each month as a job of its own. `baselines` has each province's schedule."""
     months, baseline = case.horizon.months(), joined_schedule(case, group, baselines)
-    grid = Grid(case, group, baseline.line_mw)
+    grid = GroupGrid(case, group, baseline.line_mw)
     offers, bids = orders.offers(case, group, baseline), orders.bids(case, group, baseline)
     jobs = []
     for month in months:
@@ -75,7 +75,7 @@ def clear_group(
     )
 
 
-def _named(case: Case, group: Group, grid: Grid, cleared: Cleared) -> pl.DataFrame:
+def _named(case: Case, group: Group, grid: GroupGrid, cleared: ClearedSpan) -> pl.DataFrame:
     """The trades with names for their indices, in an order that the files' rows do not change."""
 
     def name(names: Sequence[str], index: pl.Series) -> pl.Series:

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from tieline.model.audit.findings import ABSOLUTE, Findings
-from tieline.model.audit.scenario import Scenario, read_scenarios
+from tieline.model.audit.findings import ABSOLUTE, AuditFindings
+from tieline.model.audit.scenario import ScenarioResult, read_scenarios
 from tieline.model.case import Case, Floats, Ints
 from tieline.model.market.terms import Market, Spot
 
@@ -18,7 +18,7 @@ VOLUME, LOWEST_PRICE, HIGHEST_PRICE = pl.sum("volume_mw"), pl.min("price"), pl.m
 
 def audit_market(case: Case, market: Market, tables: Mapping[str, pl.DataFrame]) -> None:
     """Raise an `AuditError` that names every rule of the market that the tables break."""
-    findings = Findings()
+    findings = AuditFindings()
     scenarios = {scenario.name: scenario for scenario in read_scenarios(case, tables, findings)}
     baseline = scenarios["baseline"]
     contracts_are_delivered(market, baseline)
@@ -31,7 +31,9 @@ def audit_market(case: Case, market: Market, tables: Mapping[str, pl.DataFrame])
     findings.raise_if_any()
 
 
-def _only_surplus_is_sold(case: Case, spot: Spot, market: Scenario, baseline: Scenario) -> None:
+def _only_surplus_is_sold(
+    case: Case, spot: Spot, market: ScenarioResult, baseline: ScenarioResult
+) -> None:
     """So spot never exceeds the output of the plants that take part."""
     plants = market.dispatch.names
     sold_mw = by_step(market, market.tables["trades"].filter(role="seller"), "party", plants)
@@ -49,7 +51,7 @@ def _only_surplus_is_sold(case: Case, spot: Spot, market: Scenario, baseline: Sc
     within.at_least(("what it sold", sold_mw), ("the floor", 0))
 
 
-def _offer_prices(case: Case, spot: Spot, market: Scenario) -> None:
+def _offer_prices(case: Case, spot: Spot, market: ScenarioResult) -> None:
     plants, sales = case.renewables.names, market.tables["trades"].filter(role="seller")
     asked = np.nan_to_num(spot.offer_price)[:, None]
     lowest = by_step(market, sales.filter(pl.col("volume_mw") > 0), "party", plants, LOWEST_PRICE)
@@ -58,7 +60,7 @@ def _offer_prices(case: Case, spot: Spot, market: Scenario) -> None:
     )
 
 
-def _bids(case: Case, spot: Spot, market: Scenario) -> None:
+def _bids(case: Case, spot: Spot, market: ScenarioResult) -> None:
     """A buyer holds no more than it bid for at the tie's price, a day ahead and in the end."""
     purchases = market.tables["trades"].filter(role="buyer")
     for tie, name in enumerate(case.ties.names):
@@ -78,7 +80,7 @@ def _bids(case: Case, spot: Spot, market: Scenario) -> None:
             within.at_least(held_mw, ("the floor", 0))
 
 
-def _volumes(case: Case, spot: Spot, market: Scenario) -> None:
+def _volumes(case: Case, spot: Spot, market: ScenarioResult) -> None:
     ties, clearing, trades = case.ties.names, market.tables["clearing"], market.tables["trades"]
     for session in spot.sessions:
         cleared_mw = by_step(market, clearing.filter(session=session), "tie", ties)
@@ -97,7 +99,7 @@ def _volumes(case: Case, spot: Spot, market: Scenario) -> None:
     )
 
 
-def _prices(case: Case, spot: Spot, market: Scenario) -> None:
+def _prices(case: Case, spot: Spot, market: ScenarioResult) -> None:
     """A tie has one price in a step, whoever trades and in either session."""
     ties, trades = case.ties.names, market.tables["trades"]
     both = pl.concat(t.select("time", "tie", "price") for t in (trades, market.tables["clearing"]))
@@ -107,7 +109,7 @@ def _prices(case: Case, spot: Spot, market: Scenario) -> None:
     )
 
 
-def contracts_are_delivered(market: Market, baseline: Scenario) -> None:
+def contracts_are_delivered(market: Market, baseline: ScenarioResult) -> None:
     """Check that the table `contracts` has each contract's energy in each month."""
     horizon = baseline.horizon
     names = list(dict.fromkeys(contract.name for contract in market.contracts))
@@ -123,7 +125,7 @@ def contracts_are_delivered(market: Market, baseline: Scenario) -> None:
     )
 
 
-def money_follows(baseline: Scenario, due: pl.DataFrame, currency: str) -> None:
+def money_follows(baseline: ScenarioResult, due: pl.DataFrame, currency: str) -> None:
     """Check that `settlement` adds up to zero, and that it pays what is `due`, as from `dues`."""
     settlement = baseline.tables["settlement"]
     markets = settlement["market"].unique(maintain_order=True).to_list()
@@ -177,7 +179,11 @@ def dues(case: Case, market: Market, contracts: pl.DataFrame, trades: pl.DataFra
 
 
 def by_step(
-    scenario: Scenario, table: pl.DataFrame, key: str, names: Sequence[str], value: pl.Expr = VOLUME
+    scenario: ScenarioResult,
+    table: pl.DataFrame,
+    key: str,
+    names: Sequence[str],
+    value: pl.Expr = VOLUME,
 ) -> Floats:
     """Return a figure by name and step. Without a row, a volume is 0 and a price is NaN."""
     cells = table.filter(pl.col(key).is_in(names)).group_by(key, "time").agg(value.alias("value"))
@@ -188,7 +194,7 @@ def by_step(
 
 
 def by_month(
-    scenario: Scenario, table: pl.DataFrame, key: str, names: Sequence[str], column: str
+    scenario: ScenarioResult, table: pl.DataFrame, key: str, names: Sequence[str], column: str
 ) -> Floats:
     """Return a column's sum by name and month."""
     months = scenario.horizon.months()

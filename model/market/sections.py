@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from tieline.model.case import Floats
 from tieline.model.market.matching import SOLVER_NOISE_MW
 from tieline.model.market.network import Link
-from tieline.model.market.splitting import Cleared, Placed
+from tieline.model.market.splitting import AuctionResult, Placed
 
 _VOLUME_BONUS = 1e-5  # for each MW, so that a bid equal to an offer trades
 _NO_PRICE = 1e-7  # a dual value that is smaller than this is 0
@@ -47,7 +47,7 @@ def section_auction(
     links: Sequence[Link],
     nodes: int,
     sections: SectionRoom,
-) -> Cleared:
+) -> AuctionResult:
     """Find the greatest gain from trade, and then share equal prices as evenly as it allows.
 
     The variables are the offers, the bids, and each link's flow forward and then backward.
@@ -71,7 +71,7 @@ def section_auction(
         np.where(values > SOLVER_NOISE_MW, values, 0),
         np.cumsum([len(offers), len(bids), len(links)]),
     )
-    return Cleared(
+    return AuctionResult(
         dict(zip(offers, sold.tolist(), strict=True)),
         dict(zip(bids, bought.tolist(), strict=True)),
         dict(enumerate((forward - backward).tolist())),

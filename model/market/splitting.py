@@ -18,7 +18,7 @@ class Placed(NamedTuple):
     order: Order
 
 
-class Cleared(NamedTuple):
+class AuctionResult(NamedTuple):
     """What each offer sold, each bid bought and each link carries, under the keys given."""
 
     sold_mw: dict[int, float]
@@ -32,8 +32,8 @@ class Cleared(NamedTuple):
 
 def split_auction(
     offers: Mapping[int, Placed], bids: Mapping[int, Placed], links: Sequence[Link], nodes: int
-) -> Cleared:
-    cleared = Cleared({}, {}, {})
+) -> AuctionResult:
+    cleared = AuctionResult({}, {}, {})
     zones = [dict.fromkeys(range(nodes), 0.0)]  # each node's import over links that are fixed
     while zones:
         zone = zones.pop()
@@ -52,7 +52,7 @@ def _clear_zone(
     zone: Mapping[int, float],
     offers: Mapping[int, Placed],
     bids: Mapping[int, Placed],
-    cleared: Cleared,
+    cleared: AuctionResult,
 ) -> dict[int, float]:
     """Record the zone's auction in `cleared`, and give what each node then injects."""
     selling = [key for key, offer in offers.items() if offer.node in zone]

@@ -9,12 +9,12 @@ import polars as pl
 from tieline.model.case import Case, Floats
 from tieline.model.horizon import Month
 from tieline.model.market.forecast import expected_schedule
-from tieline.model.market.ledger import Ledger
 from tieline.model.market.matching import beyond_noise
 from tieline.model.market.network import Link
 from tieline.model.market.sections import SectionRoom
 from tieline.model.market.sessions import Book, day_ahead, intraday
 from tieline.model.market.terms import Market, Spot
+from tieline.model.market.trade_record import TradeRecord
 from tieline.model.schedule import MonthSolve, Schedule, Solution
 from tieline.model.solver.jobs import Done, Execute, Job
 from tieline.model.tolerances import NOISE_MW
@@ -26,7 +26,7 @@ class Clearing:
     """The market scenario over the whole horizon."""
 
     solution: Solution  # with NaN for bounds: a clearing is not a search for the least waste
-    trades: pl.DataFrame  # as `Ledger.trades`
+    trades: pl.DataFrame  # as `TradeRecord.trades`
     notes: tuple[str, ...]
 
 
@@ -97,20 +97,20 @@ def clear_month(case: Case, spot: Spot, baseline: Schedule, limit_mw: Floats) ->
         schedule, redispatched = expected_schedule(case, spot.forecast_mw, baseline)
         expected = Books(case, spot, spot.forecast_mw, schedule, limit_mw)
 
-    ledger = Ledger(case, spot)
+    record = TradeRecord(case, spot)
     renewable_mw, line_mw = baseline.renewable_mw.copy(), baseline.line_mw.copy()
     spot_mw = np.zeros_like(baseline.spot_mw)
     for step in np.flatnonzero(expected.open | actual.open).tolist():
         deal, price = day_ahead(expected.at(step))
-        ledger.enter("day_ahead", step, deal, price)
+        record.enter("day_ahead", step, deal, price)
         if spot.forecast_mw is not None:
             ahead, (deal, price) = deal, intraday(actual.at(step), deal, price)
-            ledger.enter("intraday", step, deal - ahead, price)
+            record.enter("intraday", step, deal - ahead, price)
         renewable_mw[:, step] += deal.sold_mw.sum(0)
         line_mw[:, step] += deal.flow_mw[: len(case.lines)]
         spot_mw[:, step] = deal.sold_mw.sum(1)
     schedule = baseline.with_power(renewables=renewable_mw, lines=line_mw, ties=spot_mw)
-    return ClearedMonth(schedule, ledger.trades(), redispatched)
+    return ClearedMonth(schedule, record.trades(), redispatched)
 
 
 class Books:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tieline.tasks.outputs.language import N_, _
 
 
-class Cause(NamedTuple):
+class CauseWording(NamedTuple):
     name: str
     meaning: str
     group: str  # the one of the two officially reported causes that it counts towards
@@ -13,17 +13,17 @@ class Cause(NamedTuple):
 
 GRID, PEAK_REGULATION = N_("Grid constraints"), N_("Peak regulation")
 CAUSES = {
-    "congestion": Cause(N_("Congestion"), N_("full lines or sections"), GRID),
-    "ramping": Cause(
+    "congestion": CauseWording(N_("Congestion"), N_("full lines or sections"), GRID),
+    "ramping": CauseWording(
         N_("Ramping"), N_("the ramp limits of thermal units and ties"), PEAK_REGULATION
     ),
-    "commitment": Cause(
+    "commitment": CauseWording(
         N_("Commitment"), N_("the minimum output of thermal units kept online"), PEAK_REGULATION
     ),
-    "must_run": Cause(
+    "must_run": CauseWording(
         N_("Must-run"), N_("the minimum output of plant that must run"), PEAK_REGULATION
     ),
-    "oversupply": Cause(
+    "oversupply": CauseWording(
         N_("Oversupply"),
         N_("more supply than demand, even with no thermal output"),
         PEAK_REGULATION,

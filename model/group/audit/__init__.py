@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from tieline.model.audit import audit
-from tieline.model.audit.findings import Findings
-from tieline.model.audit.scenario import Scenario, read_scenarios
+from tieline.model.audit.findings import AuditFindings
+from tieline.model.audit.scenario import ScenarioResult, read_scenarios
 from tieline.model.case import Case
 from tieline.model.group.audit import corridors, trades
 from tieline.model.group.audit.routes import read_routes
@@ -28,7 +28,7 @@ def audit_group(case: Case, group: Group, provinces: Sequence[Tables], tables: T
     for index, own in enumerate(provinces):
         audit(planning_case(case, group, index), own, SCENARIOS, in_group=True)
 
-    findings = Findings()
+    findings = AuditFindings()
     baseline, market = read_scenarios(case, tables, findings, SCENARIOS, group.corridors.names)
     routes = read_routes(group, tables["trades"]["tie"].unique().to_list(), findings)
     for scenario in (baseline, market):
@@ -42,7 +42,7 @@ def audit_group(case: Case, group: Group, provinces: Sequence[Tables], tables: T
     findings.raise_if_any()
 
 
-def _totals(group: Group, result: Scenario) -> None:
+def _totals(group: Group, result: ScenarioResult) -> None:
     """`provinces` follows `balance` and `trades`, and `monthly` is the sum of its rows."""
     names, hours = group.names, result.horizon.step_hours
     rows = result.tables["provinces"].filter(scenario=result.name)

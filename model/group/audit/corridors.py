@@ -3,14 +3,14 @@
 import numpy as np
 import polars as pl
 
-from tieline.model.audit.scenario import Scenario
+from tieline.model.audit.scenario import ScenarioResult
 from tieline.model.case import Case, Floats
 from tieline.model.group.audit.routes import Routes
 from tieline.model.group.terms import Group
 from tieline.model.market.audit import by_step
 
 
-def flows(case: Case, group: Group, result: Scenario, routes: Routes) -> None:
+def flows(case: Case, group: Group, result: ScenarioResult, routes: Routes) -> None:
     corridors, names = group.corridors, group.corridors.names
     cleared = result.tables["clearing"].filter(result.name == "market")
     legs = cleared.select("time", "tie", "volume_mw").join(routes.legs, on="tie")

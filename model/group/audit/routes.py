@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from tieline.model.audit.findings import Findings
+from tieline.model.audit.findings import AuditFindings
 from tieline.model.group.terms import Group
 from tieline.schemas.group import PATH_JOINT, REVERSE
 
@@ -17,7 +17,7 @@ class Routes(NamedTuple):
     paths: pl.DataFrame  # tie, origin and destination (provinces), arrives, fee
 
 
-def read_routes(group: Group, names: Sequence[str], findings: Findings) -> Routes:
+def read_routes(group: Group, names: Sequence[str], findings: AuditFindings) -> Routes:
     """Return the paths that have these names. Raise at once if a name is not that of a path."""
     corridors, legs, paths = group.corridors, [], []
     for name in names:

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.audit.findings import ABSOLUTE, Rule
-from tieline.model.audit.scenario import Scenario
+from tieline.model.audit.scenario import ScenarioResult
 from tieline.model.case import Case, Floats
 from tieline.model.group.audit.routes import Routes
 from tieline.model.group.terms import Group
@@ -14,7 +14,7 @@ from tieline.schemas.group import UNSERVED
 VOLUME, PRICE, IS_SELLER = pl.col("volume_mw"), pl.col("price"), pl.col("role") == "seller"
 
 
-def volumes(market: Scenario, routes: Routes) -> None:
+def volumes(market: ScenarioResult, routes: Routes) -> None:
     """On each path, the sellers at its origin sell what the buyers at its destination buy."""
     trades = market.tables["trades"].join(routes.paths, on="tie")
     home = pl.when(IS_SELLER).then("origin").otherwise("destination")
@@ -37,7 +37,9 @@ def volumes(market: Scenario, routes: Routes) -> None:
         )
 
 
-def outputs(case: Case, group: Group, market: Scenario, baseline: Scenario, routes: Routes) -> None:
+def outputs(
+    case: Case, group: Group, market: ScenarioResult, baseline: ScenarioResult, routes: Routes
+) -> None:
     """Each province's own audit then holds a buyer to its minimum and its ramps."""
     plants, trades = market.dispatch.names, market.tables["trades"]
     received = trades.filter(role="buyer").join(routes.paths, on="tie")
@@ -69,7 +71,7 @@ def outputs(case: Case, group: Group, market: Scenario, baseline: Scenario, rout
     )
 
 
-def prices(case: Case, group: Group, market: Scenario, routes: Routes) -> None:
+def prices(case: Case, group: Group, market: ScenarioResult, routes: Routes) -> None:
     """A party with no offer or no bid has no limit here, and so passes no comparison."""
     rules = group.rules
     floor = -np.inf if rules.price_floor is None else rules.price_floor
@@ -109,7 +111,7 @@ def prices(case: Case, group: Group, market: Scenario, routes: Routes) -> None:
     )
 
 
-def settlement(case: Case, group: Group, market: Scenario, routes: Routes) -> None:
+def settlement(case: Case, group: Group, market: ScenarioResult, routes: Routes) -> None:
     clock, tables = pl.col("local_time").dt, market.tables
     sums = (
         tables["trades"]
@@ -135,7 +137,9 @@ def settlement(case: Case, group: Group, market: Scenario, routes: Routes) -> No
     money_follows(market, pl.concat([of_contracts, of_trades]), group.contracts.currency)
 
 
-def _row_rule(market: Scenario, title: str, rows: pl.DataFrame, key: str, unit: str = "MW") -> Rule:
+def _row_rule(
+    market: ScenarioResult, title: str, rows: pl.DataFrame, key: str, unit: str = "MW"
+) -> Rule:
     """A rule about the columns of a table that has a row only where there is trade."""
 
     def when(row: int) -> str:

@@ -33,7 +33,7 @@ class Orders:
 
 
 @dataclass(frozen=True)
-class Cleared:
+class ClearedSpan:
     """What a span of steps traded."""
 
     sold_mw: Floats  # (seller, step)
@@ -83,7 +83,7 @@ def mean_price() -> pl.Expr:
     return ((price * volume).sum() / volume.sum()).clip(price.min(), price.max())
 
 
-def clear_steps(network: Network, offers: Orders, bids: Orders, room_mw: Floats) -> Cleared:
+def clear_steps(network: Network, offers: Orders, bids: Orders, room_mw: Floats) -> ClearedSpan:
     """Clear each step by itself. `room_mw` is shaped (limit, step)."""
     selling, buying = _Pools(offers), _Pools(bids)
     sent_mw = np.zeros((len(network.arcs), room_mw.shape[1]))
@@ -108,7 +108,7 @@ def clear_steps(network: Network, offers: Orders, bids: Orders, room_mw: Floats)
     purchases = buying.by_party(pooled, "bid").with_columns(role=pl.lit("buyer"))
     sold_mw = selling.traded_mw[selling.of_party] * selling.share
     reasons = unsold_shares(network, selling.left(), buying.left())[:, selling.of_party]
-    return Cleared(
+    return ClearedSpan(
         sold_mw,
         buying.traded_mw[buying.of_party] * buying.share,
         sent_mw,

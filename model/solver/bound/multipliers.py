@@ -41,7 +41,7 @@ class MonthDual:
 
 
 @dataclass(frozen=True)
-class Trial:
+class DualTrial:
     """The cheapest trajectory through a month, at some multipliers."""
 
     multipliers: Floats
@@ -53,7 +53,7 @@ class Trial:
     @classmethod
     def at(
         cls, month: Relaxation, states: States, multipliers: Floats, start: Start | None = None
-    ) -> "Trial":
+    ) -> "DualTrial":
         costs, free = StepCosts(month, multipliers), np.zeros(len(states))
         path = DynamicProgram(costs, states).trajectory(start or Start.for_plan(month.case, free))
         committed = states.along(path.states, 0)
@@ -122,12 +122,12 @@ def ascend(
     multipliers: Floats,
     levels_mwh: list[Floats],
     rounds: int,
-) -> Iterator[Trial]:
+) -> Iterator[DualTrial]:
     """Proximal subgradient ascent: energy gets dearer where a trajectory overdraws an account."""
     hours, levels_mwh = month.case.horizon.step_hours, list(levels_mwh)
     size_mw = (np.abs(month.stored)[:, :, None] * month.block_mw[:, None, SYSTEM]).max(0, initial=0)
     for stride in np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, rounds):
-        yield (trial := Trial.at(month, states, multipliers, start))
+        yield (trial := DualTrial.at(month, states, multipliers, start))
         if trial.bound_mwh == np.inf:
             return
         gain_mw = month.gain_mw + month.stored.T @ trial.costs.used_mw(trial.committed)
@@ -146,13 +146,13 @@ def _price_budgets(month: Relaxation, states: States, start: Floats) -> Floats:
     """Go to the best multipliers for the trajectories found so far, until they stay put."""
     if not month.accounts:
         return start
-    trials = [Trial.at(month, states, without_noise(month, start))]
+    trials = [DualTrial.at(month, states, without_noise(month, start))]
     for _ in range(_BUDGET_ROUNDS if trials[0].bound_mwh < np.inf else 0):
         known = [trial.committed for trial in trials]
         multipliers, _ = price_budgets(month, max(trials, key=_bound).multipliers, known)
         if any(np.array_equal(multipliers, trial.multipliers) for trial in trials):
             break
-        trials.append(Trial.at(month, states, multipliers))
+        trials.append(DualTrial.at(month, states, multipliers))
     return max(trials, key=_bound).multipliers
 
 
@@ -167,5 +167,5 @@ def _nearest_levels(ledger: Ledger, wanted_mwh: Floats, level_mwh: Floats) -> Fl
     return level_mwh
 
 
-def _bound(trial: Trial) -> float:
+def _bound(trial: DualTrial) -> float:
     return trial.bound_mwh

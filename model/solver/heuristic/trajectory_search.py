@@ -16,7 +16,7 @@ from tieline.model.formulation.commitment import BoundaryConditions, memory_step
 from tieline.model.solver.backend.deadline import Deadline
 from tieline.model.solver.bound.dynamic_program import Path, Start
 from tieline.model.solver.bound.linear import LinearRelaxation, LinearSolution
-from tieline.model.solver.bound.multipliers import Trial, ascend, trial_seconds
+from tieline.model.solver.bound.multipliers import DualTrial, ascend, trial_seconds
 from tieline.model.solver.bound.relaxation import Relaxation
 from tieline.model.solver.bound.states.grid import States, drifts
 from tieline.model.solver.heuristic.patience import Patience
@@ -89,9 +89,9 @@ class _Search:
         month = self._month
         blocks = month.is_shifting if month.is_shifting.any() else month.is_stored
         region = month.near(solution.used_mw, share, blocks | (share == 0) & month.is_stored)
-        return self._path_of(Trial.at(region, self._states, multipliers, self._start))
+        return self._path_of(DualTrial.at(region, self._states, multipliers, self._start))
 
-    def _path_of(self, trial: Trial) -> Path | None:
+    def _path_of(self, trial: DualTrial) -> Path | None:
         self._deadline.spend(trial_seconds(self._month, self._states))
         return trial.path if trial.path.cost_mwh < np.inf else None
 

@@ -12,10 +12,10 @@ from tieline.tasks.inputs.files.numbers import cell_units
 from tieline.tasks.inputs.files.selection import Column, column_of
 from tieline.tasks.inputs.files.units import UNKNOWN, Unit, parse_unit, split_unit, stated_units
 from tieline.tasks.inputs.findings import Source, listed, quoted
-from tieline.tasks.inputs.profiles.shapes import Block, with_unit_of
+from tieline.tasks.inputs.profiles.shapes import SeriesBlock, with_unit_of
 
 
-def named(blocks: list[Block], sheet: Sheet, known: Collection[str]) -> list[Block]:
+def named(blocks: list[SeriesBlock], sheet: Sheet, known: Collection[str]) -> list[SeriesBlock]:
     """Return the blocks with the names that a declaration, or the file's own name, gives them."""
     source, references = sheet.source, sheet.source.declared.references
     series = [column for block in blocks for column in block.series]

@@ -22,12 +22,12 @@ from tieline.tasks.inputs.timestamps.time_columns import UndatedError, find_time
 
 
 @dataclass(frozen=True)
-class Block:
+class SeriesBlock:
     labels: Labels
     series: list[Column]  # a header is "" where the sheet does not name the series
 
 
-def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[Block]:
+def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[SeriesBlock]:
     """Return the series of a sheet. `known` are the names that they are expected to have."""
     source, declared = sheet.source, sheet.source.declared
     if not len(sheet.lines):
@@ -57,7 +57,7 @@ def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[Block]:
         spellings = unit.cells.fill_null("").gather(rows)
         values = [replace(each, cells=each.cells + " " + spellings) for each in values]
     if not name:
-        return [Block(labels, values)]
+        return [SeriesBlock(labels, values)]
     return _split_by_name(
         labels, replace(name, cells=name.cells.gather(rows)), values, sheet, known
     )
@@ -194,7 +194,7 @@ def _refuse_mixed_rows(
 
 def _split_by_name(
     labels: Labels, name: Column, values: list[Column], sheet: Sheet, known: Collection[str]
-) -> list[Block]:
+) -> list[SeriesBlock]:
     source = sheet.source
     if len(values) > 1:
         likeliest = max(
@@ -221,7 +221,7 @@ def _split_by_name(
             spellings=(series,),
             name=series if source.declared.values_in and series in known else None,
         )
-        blocks.append(Block(labels.take(rows.to_numpy()), [column]))
+        blocks.append(SeriesBlock(labels.take(rows.to_numpy()), [column]))
     return blocks
 
 

@@ -17,7 +17,7 @@ NO_TRADES = pl.DataFrame(
 )
 
 
-class Ledger:
+class TradeRecord:
     """Collects deals, and lists them by party: all of a buyer's bids on a tie count as one."""
 
     def __init__(self, case: Case, spot: Spot) -> None:

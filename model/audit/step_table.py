@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tieline.model.audit.findings import Findings
+from tieline.model.audit.findings import AuditFindings
 from tieline.model.case import Floats
 from tieline.model.horizon import Horizon
 
@@ -15,7 +15,7 @@ ROWS_AT_ONCE = 100_000  # keeps the audit's own memory small beside the tables'
 
 
 @dataclass(frozen=True)
-class Grid:
+class StepTable:
     """One scenario of a table."""
 
     table: pl.DataFrame
@@ -43,8 +43,8 @@ class Layout:
     names: tuple[str, ...]
     horizon: Horizon
 
-    def grids(self, title: str, table: pl.DataFrame, findings: Findings) -> list[Grid]:
-        """A grid for each scenario. Reports a cell without exactly one row, or a stray row."""
+    def split(self, title: str, table: pl.DataFrame, findings: AuditFindings) -> list[StepTable]:
+        """Split a table by scenario. Report a cell without exactly one row, or a stray row."""
         rows = np.zeros((len(self.scenarios), len(self.names), len(self.horizon)), np.int32)
         counts = np.zeros_like(rows)
         for part in table.with_row_index("row").iter_slices(ROWS_AT_ONCE):
@@ -59,7 +59,7 @@ class Layout:
         for scenario, count in zip(self.scenarios, counts, strict=True):
             rule = findings.rule(scenario, f"Rows of {title}", self.names, self.horizon.label, "")
             rule.equal(("the number of rows", count), ("the required number", 1))
-        return [Grid(table, self.names, scenario_rows) for scenario_rows in rows]
+        return [StepTable(table, self.names, scenario_rows) for scenario_rows in rows]
 
     def _cell(self) -> pl.Expr:
         """The number of a row's cell, or null if it has none."""
