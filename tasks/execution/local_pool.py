@@ -22,6 +22,8 @@ T = TypeVar("T")
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
 )
+# glibc would hand each large temporary array back to the system, and fault it in again.
+KEEP_MEMORY = {"MALLOC_TOP_PAD_": str(16 << 20), "MALLOC_MMAP_THRESHOLD_": str(16 << 20)}
 IDLE_BYTES = 300e6  # a worker with its libraries loaded
 BYTES_PER_ASSET_STEP = 8e3  # a month's model in Pyomo and in HiGHS
 CGROUP = Path("/sys/fs/cgroup")
@@ -76,11 +78,12 @@ class LocalWorkers:
         with self._lock:
             if self._closed:
                 raise WorkerLostError("The run was stopped.")
+            path = {"PYTHONPATH": os.pathsep.join(sys.path)}
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "tieline.tasks.execution.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
+                env={**KEEP_MEMORY, **os.environ, **ONE_THREAD, **path},
                 # Out of reach of Ctrl-C, which HiGHS would take for a failed solve.
                 start_new_session=True,
                 creationflags=NEW_PROCESS_GROUP,

@@ -135,7 +135,9 @@ class DynamicProgram:
             after, instructed = self._states.drift(self._first + step, value), value[:-1].min(1)
             np.minimum(after[1:], instructed[:, None], out=after[1:])
         else:
-            after, instructed = value.copy(), self._states.transitions.least_before(value[:-1])
+            instructed = self._states.transitions.least_before(value[:-1])
+            after = np.empty_like(value)
+            after[0] = value[0]
             np.minimum(value[1:], instructed, out=after[1:])
         after += cost
         return after
