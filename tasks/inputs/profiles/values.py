@@ -148,7 +148,7 @@ def as_share(series: Series, power_mw: Floats, capacity: Capacity) -> Floats:
     if is_a_day and 0 < top < (0.02 if written <= 1 else 0.001) and not source.declared.unit:
         source.offer(unit="share")
         if written > 1:
-            scale = 10.0 ** -np.ceil(np.log10(written))
+            scale = float(10.0 ** -np.ceil(np.log10(written)))
             source.offer("Check this: it is 1 over the capacity that the file is for.", scale=scale)
         cause = (
             f"it never exceeds {figure(peak_mw)} MW, of a capacity of {figure(capacity.mw.max())}"
