@@ -44,7 +44,7 @@ lowest:
 	uv venv --quiet --clear --seed --python 3.11 .venv-lowest
 	uv pip compile pyproject.toml --quiet --python .venv-lowest --extra dask --resolution lowest-direct -o .venv-lowest/lowest.txt >/dev/null
 	uv pip install --quiet --python .venv-lowest -r .venv-lowest/lowest.txt -e ".[dev]"
-	.venv-lowest/bin/pytest -n 2 $(ONLY)
+	OMP_NUM_THREADS=1 POLARS_MAX_THREADS=1 .venv-lowest/bin/pytest -n 3 --dist worksteal $(ONLY)
 
 # Needs uv too. Runs tests/windows on the last commit, with Windows Python under Wine.
 wine: $(WINE)/ready

@@ -52,9 +52,10 @@ def main(command: str = "", *arguments: str) -> None:
     elif command == "test":
         install("dev")
         os.environ["PYTHONUTF8"] = "1"  # the tests' own files are UTF-8 on every system
-        # Two processes fill two cores, so the libraries' own threads would only be in the way.
-        os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-        call("pytest", "-n", "2", "--dist", "worksteal", *arguments, folder=ROOT)
+        # Some tests mostly wait, so three processes fill two cores. The libraries' own threads
+        # would only be in the way.
+        os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", POLARS_MAX_THREADS="1")
+        call("pytest", "-n", "3", "--dist", "worksteal", *arguments, folder=ROOT)
     elif command == "install" and arguments in [(), ("run",), ("dev",), ("bench",)]:
         install(*arguments)
     else:
