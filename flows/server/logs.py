@@ -10,7 +10,8 @@ from prefect.settings import get_current_settings
 
 from tieline.schemas.errors import TielineError
 
-BACKGROUND = ("prefect.server", "EventsWorker")  # these go on logging while Python exits
+# These go on logging while Python exits.
+BACKGROUND = ("prefect.server", "EventsWorker", "sqlalchemy.pool")
 
 
 def is_wanted() -> bool:
