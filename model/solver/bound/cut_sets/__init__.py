@@ -64,7 +64,7 @@ def bottlenecks(case: Case, surplus_mw: Floats) -> Flags:
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
     (regions, steps), lines = surplus_mw.shape, case.lines
-    node = np.arange(regions * steps).reshape(regions, steps)
+    node = np.arange(regions * steps, dtype=np.int32).reshape(regions, steps)
     source, sink = np.full_like(node, node.size), np.full_like(node, node.size + 1)
     ends = node[lines.from_region], node[lines.to_region]
     mw = np.vstack([surplus_mw, -surplus_mw, lines.capacity_mw, lines.reverse_capacity_mw])
