@@ -47,10 +47,11 @@ def comparisons(tables: Tables, about: About, *, details: bool = False) -> Itera
 
 def metric_label(row: Mapping[str, Any]) -> str:
     """Return the label of a row of `comparison`, in the current language."""
-    if row["tie"] is None:
-        return _(row["label"])
-    metric = _(row["label"].removesuffix(f", {row['tie']}"))
-    return _("{metric}, {tie}").format(metric=metric, tie=row["tie"])
+    label, tie = row["label"], row["tie"]
+    if tie is None:
+        return _(label)
+    metric = label.removesuffix(f", {tie}")
+    return _("{metric}, {tie}").format(metric=_(metric), tie=tie)
 
 
 def _compared(metric: pl.DataFrame, energy: DisplayUnit) -> list[str]:
