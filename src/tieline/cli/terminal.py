@@ -6,16 +6,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
 
+from tieline.cli.tables import print_table
 from tieline.model.solver.jobs import Done, Job
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
-from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.language import _, language_of
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.studies import present
@@ -31,7 +29,6 @@ ACTIVITIES = {
     "shortfall": "Finding the least shortfall",
     "clear": "Clearing the market",
 }
-NO_WRAP = 10_000
 
 
 class LogProgress(ProgressListener):
@@ -109,13 +106,13 @@ def print_run(run: Published) -> None:
         for text in alerts(run.tables):
             print(f"\n{text}")
         for figures in summary.comparisons(run.tables, run.manifest):
-            _print_table(figures)
+            print_table(figures)
         _print_ending(run, summary.findings(run.tables, run.manifest), run.out / "latest")
 
 
 def print_sweep(sweep: Published) -> None:
     with language_of(sweep.manifest):
-        _print_table(summary.variants(sweep))
+        print_table(summary.variants(sweep))
         findings = [_(summary.NOISE), *summary.unsolved(sweep)]
         _print_ending(sweep, findings, sweep.out / "sweep.parquet")
 
@@ -125,7 +122,7 @@ def print_study(study: Published) -> None:
         shown = present(study.tables, study.manifest)
         print("", *shown.answer, sep="\n")
         for figures in shown.tables:
-            _print_table(figures)
+            print_table(figures)
         _print_ending(study, shown.remarks, study.out / f"{study.manifest['study']}.parquet")
 
 
@@ -138,28 +135,6 @@ def _print_ending(run: Published, findings: Sequence[str], results: Path) -> Non
         if name.endswith(".html"):
             page = results / name if results.is_dir() else run.out / name
             print(_("Report:  {path}").format(path=_short(page)))
-
-
-def _print_table(figures: Figures) -> None:
-    on_screen = sys.stdout.isatty()
-    console = Console(
-        markup=False,
-        emoji=False,
-        highlight=False,
-        force_terminal=on_screen,
-        width=None if on_screen else NO_WRAP,
-    )
-    table = Table(box=box.SIMPLE_HEAD if on_screen else None, show_edge=False, pad_edge=False)
-    for i, name in enumerate(figures.header):
-        is_label = i < figures.labels
-        table.add_column(
-            name, justify="left" if is_label else "right", no_wrap=not is_label, overflow="fold"
-        )
-    for row in figures.rows:
-        table.add_row(*row)
-    console.print()
-    console.print(figures.title, style="bold")
-    console.print(table)
 
 
 def _short(path: Path) -> Path:
