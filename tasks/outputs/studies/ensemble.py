@@ -82,13 +82,20 @@ def _shortfall(members: pl.DataFrame) -> str:
     short = members.filter(pl.col("shortfall_hours") > 0)
     if short.is_empty():
         return _("No member has a shortfall.")
-    most = short.select(pl.max("shortfall_hours", "unserved_mwh")).row(0)
-    text = _(
-        "There is a shortfall in {count} of {members} members: in up to {hours:g} hours, and with "
-        "up to {unserved} of load unserved."
+    hours, unserved_mwh = short.select(pl.max("shortfall_hours", "unserved_mwh")).row(0)
+    text = (
+        _(
+            "There is a shortfall in {count} of {members} members: in up to {hours:g} hours, and "
+            "with up to {unserved} of load unserved."
+        )
+        if unserved_mwh > 0
+        else _(
+            "In {count} of {members} members, reserve is short or output is in excess, in up to "
+            "{hours:g} hours. No load is unserved."
+        )
     )
     counts = {"count": short["member"].n_unique(), "members": members["member"].n_unique()}
-    return text.format(**counts, hours=most[0], unserved=energy(most[1]))
+    return text.format(**counts, hours=hours, unserved=energy(unserved_mwh))
 
 
 def _remarks(summary: pl.DataFrame, members: pl.DataFrame) -> Iterator[str]:

@@ -65,6 +65,12 @@ def test_a_unit_that_is_out_need_not_run_and_its_load_goes_unserved(tmp_path):
     assert f"a shortfall in {by_scenario[0].count(1000)} of 6 members" in text
 
 
+def test_a_lack_of_reserve_is_not_called_unserved_load():
+    """The unit has 600 MW, and the load 500 MW, in each of the four hours."""
+    _, text = ensemble(FOUR_HOURS, overrides={"reserve.up_mw": 150})
+    assert "In 3 of 3 members, reserve is short or output is in excess, in up to 4 hours" in text
+
+
 def test_a_member_without_a_schedule_is_a_row(tmp_path):
     case = four_hours(tmp_path, {"weather/peak/load.csv": hourly("home", [900] * 4)})
     tables, text = ensemble(case, overrides={"shortfall.allow": False})
