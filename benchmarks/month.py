@@ -1,7 +1,7 @@
 """One month of a case's baseline on one core: `python -m benchmarks.month TOOL CASE`.
 
 Prints a line of JSON. The clock runs from the case in memory to the answer, so it counts building
-the model and not start-up. Each tool stops at the case's `gap_pp`, or at the time limit.
+the model and not start-up. Each tool stops at the case's `gap_pp`, or after `LIMIT_S` seconds.
 """
 
 import json
@@ -42,7 +42,7 @@ def milp(month: Case) -> Answer:
     start = time.perf_counter()
     system = System(month, CommitmentBounds.full(month, BoundaryConditions()), BoundaryConditions())
     system.model.minimise(*system.waste_mwh())
-    highs = HighsModel(system.model, Deadline.start(LIMIT_S))
+    highs = HighsModel(system.model, Deadline(clock=time.monotonic() + LIMIT_S))
     solved = highs.solve_integer(allowed_gap_mwh(month)) is Outcome.SOLVED
     return time.perf_counter() - start, highs.objective if solved else None, highs.bound
 
