@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pypsa
 
-from tieline.model.case import Case, Clusters
+from tieline.model.assets.kind import Clusters
+from tieline.model.case import Case
 
 pypsa.options.general.allow_network_requests = False
 
