@@ -26,6 +26,12 @@ _REVERSE_CAPACITY = number(
     "Highest flow the other way", "MW", Default("`capacity_mw`, in a period too")
 )
 
+# These are shared with the tables of the market and of a group.
+LOSS_RATE = number("Part of the energy sent that is lost; below 1", "share", 0, high=1)
+SOME_ARRIVES = rule(pl.col("loss_rate") != 1, "loss_rate must be below 1")
+DAYS = {"start": day("First day"), "end": day("Last day, included")}
+DAYS_IN_ORDER = rule(pl.col("start") <= pl.col("end"), "end {end} is before start {start}")
+
 _CLUSTER = {
     "name": _NAME,
     "region": _REGION,
@@ -160,12 +166,12 @@ TIES = table(
         "capacity_mw": number("Highest flow", "MW"),
         "spot": flag("Whether the tie is open to spot export", True),
         "fee_per_mwh": number("Market fee on the energy that arrives", "per MWh", 0),
-        "loss_rate": number("Part of the energy sent that is lost; below 1", "share", 0, high=1),
+        "loss_rate": LOSS_RATE,
         "ramp_mw_per_h": number(
             "Fastest change of the flow, unless the contract changes faster", "MW/h", _NO_LIMIT
         ),
     },
-    [rule(pl.col("loss_rate") != 1, "loss_rate must be below 1")],
+    [SOME_ARRIVES],
 )
 
 SECTIONS = table(
@@ -210,13 +216,12 @@ PERIODS = table(
     "Days on which a field of an asset has another value",
     {
         "name": text("The asset"),
-        "start": day("First day"),
-        "end": day("Last day, included"),
+        **DAYS,
         "field": choice("The field that changes", PERIOD_FIELDS),
         "value": number("Its value on those days", "the field's"),
     },
     [
-        rule(pl.col("start") <= pl.col("end"), "end {end} is before start {start}"),
+        DAYS_IN_ORDER,
         rule(
             ~pl.col("field").str.ends_with("units") | (pl.col("value") % 1 == 0),
             "{field} must be a whole number, not {value}",

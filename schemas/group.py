@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from tieline.schemas.assets import LOSS_RATE, SOME_ARRIVES
 from tieline.schemas.columns import number, rule, table, text
 
 # A path is named by its corridors, as in `first > second (reverse)`.
@@ -17,11 +18,11 @@ CORRIDORS = table(
         "to": text("Region that positive flow enters, in another province"),
         "capacity_mw": number("Highest flow from `from`, as sent", "MW"),
         "reverse_capacity_mw": number("Highest flow the other way, as sent", "MW", 0),
-        "loss_rate": number("Part of the energy sent that is lost; below 1", "share", 0, high=1),
+        "loss_rate": LOSS_RATE,
         "fee_per_mwh": number("Fee on the energy that arrives", "per MWh", 0),
     },
     [
-        rule(pl.col("loss_rate") != 1, "loss_rate must be below 1"),
+        SOME_ARRIVES,
         rule(
             ~pl.col("name").str.contains_any([".", PATH_JOINT.strip(), REVERSE]),
             f'a corridor\'s name cannot hold ".", "{PATH_JOINT.strip()}" or "{REVERSE.strip()}"',

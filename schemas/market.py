@@ -1,19 +1,16 @@
 """The market's input tables. Prices are in the case's `currency`."""
 
-import polars as pl
-
-from tieline.schemas.columns import Default, choice, day, number, rule, table, text
+from tieline.schemas.assets import DAYS, DAYS_IN_ORDER
+from tieline.schemas.columns import Default, choice, number, table, text
 
 MODES = ("priority_plan", "delivery", "direct", "generation_rights")
 
 _MODE = choice("The kind of trade", MODES)
 _TIE = text("The tie that carries it")
 _PERIOD = {
-    "start": day("First day"),
-    "end": day("Last day, included"),
+    **DAYS,
     "hours": text("Part of each day, such as `8-22`, `22-8` or `8:30-12`", Default("all day")),
 }
-_IN_ORDER = rule(pl.col("start") <= pl.col("end"), "end {end} is before start {start}")
 
 CONTRACTS = table(
     "contracts",
@@ -28,7 +25,7 @@ CONTRACTS = table(
         "energy_mwh": number("Energy over the whole period, at the sending end", "MWh"),
         "price": number("Price at the sending end", "per MWh", low=None),
     },
-    [_IN_ORDER],
+    [DAYS_IN_ORDER],
 )
 
 ORDERS = table(
@@ -50,7 +47,7 @@ ORDERS = table(
             low=None,
         ),
     },
-    [_IN_ORDER],
+    [DAYS_IN_ORDER],
 )
 
 BIDS = table(
@@ -63,7 +60,7 @@ BIDS = table(
         "quantity_mw": number("Power wanted in each step, as received", "MW"),
         "price": number("Highest price, as received and with the fee", "per MWh", low=None),
     },
-    [_IN_ORDER],
+    [DAYS_IN_ORDER],
 )
 
 MARKET_TABLES = (CONTRACTS, ORDERS, BIDS)

@@ -9,7 +9,7 @@ from tieline.schemas.columns import number, table
 
 
 def _profile(name: str, each: str, value: pa.Column) -> pa.DataFrameSchema:
-    """`each` is what one series of the profile belongs to."""
+    """Declare a profile. `each` is what one series belongs to, such as a region."""
     return table(f"profiles/{name}", each, {"value": value})
 
 

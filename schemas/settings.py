@@ -3,7 +3,7 @@
 import math
 import re
 from contextlib import suppress
-from typing import Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -20,7 +20,7 @@ from tieline.schemas.sources import SourceSettings
 
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
-LARGEST_PRICE = 1_000_000_000
+Price = Annotated[float, Field(ge=-1_000_000_000, le=1_000_000_000)]
 
 
 class Section(BaseModel):
@@ -108,23 +108,14 @@ class Report(Section):
 class MarketRules(Section):
     """The spot market between the provinces of a group."""
 
-    price_floor: float | None = Field(
-        default=None,
-        ge=-LARGEST_PRICE,
-        le=LARGEST_PRICE,
-        description="In a group, the lowest offer or bid",
+    price_floor: Price | None = Field(
+        default=None, description="In a group, the lowest offer or bid"
     )
-    price_cap: float | None = Field(
-        default=None,
-        ge=-LARGEST_PRICE,
-        le=LARGEST_PRICE,
-        description="In a group, the highest offer or bid",
+    price_cap: Price | None = Field(
+        default=None, description="In a group, the highest offer or bid"
     )
-    default_bid: float | None = Field(
-        default=None,
-        ge=-LARGEST_PRICE,
-        le=LARGEST_PRICE,
-        description="In a group, the bid of thermal plant that has no `cost_per_mwh`",
+    default_bid: Price | None = Field(
+        default=None, description="In a group, the bid of thermal plant that has no `cost_per_mwh`"
     )
 
     @field_validator("price_cap")

@@ -10,7 +10,7 @@ Cell = str | bool | int | float | dt.date
 
 
 class SourceSettings(BaseModel):
-    """What is declared is never guessed. What is left out is worked out from the file."""
+    """The keys of a `[[source]]`. What is left out is worked out from the file."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 

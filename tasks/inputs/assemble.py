@@ -15,6 +15,7 @@ from tieline.tasks.inputs.tables.sections import section_weights
 
 
 def assemble(settings: Settings, fleet: Fleet, profiles: Profiles, horizon: Horizon) -> Case:
+    """Return the `Case` that valid settings, tables and profiles describe."""
     kind_of = kinds()
     columns = {table: _Columns(table, fleet, profiles, horizon) for table in fleet.tables}
     return Case(
@@ -41,7 +42,7 @@ class _Columns:
     horizon: Horizon
 
     def column(self, name: str) -> Terms:
-        """A blank number that has no default is no limit."""
+        """Return a value for each asset. A blank number with no default is infinite."""
         values = self.fleet[self.table].frame[name]
         if values.dtype == pl.String:
             return np.array(values.to_list(), str)

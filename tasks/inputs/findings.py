@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
@@ -10,14 +10,14 @@ from pathlib import PurePosixPath
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.settings import Input
 from tieline.schemas.sources import SourceSettings
-from tieline.tasks.inputs.sources.writing import as_toml
+from tieline.tasks.inputs.toml_text import as_toml
 
 MOST_COLUMNS = 3  # Columns, or files of a folder, with one fault that are each given a line.
 MOST_ALIKE = 8  # Problems of one kind in one column that are each given a line.
 
 
 class Findings:
-    """Collects everything, so that the user hears of all problems at once, each of them once."""
+    """Collects problems, notes and offers, so that the user hears of all of them at once."""
 
     def __init__(self) -> None:
         self._problems: dict[Problem, None] = {}
@@ -74,11 +74,28 @@ class Source:
     declared: SourceSettings = field(default_factory=SourceSettings)
     index: int | None = None  # among the sources of case.toml; None if it is not declared
     headers: list[str] = field(default_factory=list)  # once they are found
+    zone: str = "UTC"  # of a profile: the clock on which its times are read and shown
+    known: Collection[str] = ()  # of a profile: the names that its series may have
+
+    @property
+    def key(self) -> tuple[str, int | None]:
+        """What tells it from the other sources of its table or profile."""
+        return self.file, self.index
 
     @property
     def title(self) -> str:
         """What a message calls its declaration."""
         return f"source {(self.index or 0) + 1} of case.toml"
+
+    @property
+    def profile(self) -> str:
+        """The name of the profile that the file feeds, such as `load`."""
+        return self.declared.profile or ""
+
+    @property
+    def labels_setting(self) -> str:
+        """The key of the setting that says whether its times start or end their steps."""
+        return f"input.time_labels.{self.profile}"
 
     def offer(self, comment: str = "", **keys: object) -> None:
         """Offer keys of a declaration with the refusal. `comment` says what to check in them."""
@@ -99,13 +116,13 @@ class Source:
         self.findings.warn(self.file, text)
 
     def error(self, cause: str, line: int | None = None, column: str | None = None) -> InputError:
-        """For a problem after which the file cannot be read on."""
+        """Return the error to raise for a problem that stops the reading of this file."""
         return InputError([Problem(self.file, cause, line and int(line), column)])
 
     def problems(
         self, lines: Sequence[int], causes: Iterable[str], column: str | None = None
     ) -> list[Problem]:
-        """A problem for each of the first few lines, and one for all the rest."""
+        """Return a problem for each of the first few lines, and one that counts the rest."""
         shown = [
             Problem(self.file, cause, int(line), column)
             for line, cause in zip(lines[:MOST_ALIKE], causes, strict=False)
@@ -118,7 +135,7 @@ class Source:
 
 @dataclass
 class Offer:
-    """The keys that would settle what a file is refused for."""
+    """The keys of a `[[source]]` that would make a refused file readable."""
 
     source: Source
     keys: dict[str, object] = field(default_factory=dict)
@@ -127,7 +144,7 @@ class Offer:
 
 
 def _one_for_each_fault(problems: list[Problem]) -> list[Problem]:
-    """Where many columns, or many files of a folder, have one fault, the first stands for all."""
+    """Return the problems, with a fault that many columns or files share given only once."""
     faults: dict[tuple[str, str], list[Problem]] = {}
     for each in problems:
         path = PurePosixPath(each.file)
@@ -139,20 +156,18 @@ def _one_for_each_fault(problems: list[Problem]) -> list[Problem]:
         if len(places) <= MOST_COLUMNS:
             kept += [first, *others]
         elif not first.cause.startswith("and "):  # That is the count of a fault's later lines.
-            names = listed((column or file for file, column in list(places)[1:]), 4)
-            kept.append(
-                replace(first, cause=f"{first.cause.rstrip('.')}. The same is so of {names}")
-            )
+            names = [column or file for file, column in list(places)[1:]]
+            kept.append(replace(first, cause=also_of(first.cause, names)))
     return kept
 
 
 def figure(value: object) -> str:
-    """A cell's value as a message gives it: 450, not 450.0."""
+    """Return a value as a message shows it: 450, not 450.0."""
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def quoted(text: object) -> str:
-    """A user's text, cut short and with nothing in it that a terminal would act on."""
+    """Return a user's text in quotes, cut short, with any control character escaped."""
     shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(text)[:61])
     return f'"{shown}"' if len(str(text)) <= 60 else f'"{shown}…"'
 
@@ -167,8 +182,14 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(shown[:most]) + more
 
 
+def also_of(cause: str, others: Sequence[str]) -> str:
+    """Return a cause, with the other columns or files that have the same fault."""
+    stop = "" if cause.endswith(("?", ".")) else "."
+    return f"{cause}{stop} The same is so of {listed(others, 4)}" if others else cause
+
+
 def abridged(problems: list[Problem]) -> list[Problem]:
-    """The first few of many problems of one kind, and a count of the rest."""
+    """Return the first few of many like problems, and one that counts the rest."""
     if len(problems) <= MOST_ALIKE:
         return problems
     rest = problems[MOST_ALIKE:]

@@ -22,6 +22,8 @@ WEATHER, MEASURES = "weather", "measures"  # only the studies read these
 
 @dataclass
 class CaseFolder:
+    """Finds and reads a case's files, and remembers which were read and which were not."""
+
     path: Path
     settings: Settings
     findings: Findings
@@ -54,21 +56,17 @@ class CaseFolder:
         """Return a source for each usual file of a table or profile that is not `declared`."""
         parent, _, name = table.rpartition("/")
         taken = {(self.path / source.file).resolve() for source in declared}
+        feeds = SourceSettings(profile=name) if parent else SourceSettings(table=name)
         return [
             Source(
-                file,
-                self.settings.input,
-                self.findings,
-                SourceSettings(profile=name, file=file)
-                if parent
-                else SourceSettings(table=name, file=file),
+                file, self.settings.input, self.findings, feeds.model_copy(update={"file": file})
             )
             for file in self.find(table)
             if not taken or (self.path / file).resolve() not in taken
         ]
 
     def find(self, table: str) -> list[str]:
-        """The file of a table such as `profiles/load`, or the files in the folder of that name."""
+        """Return the file of a table such as `profiles/load`, or the files in such a folder."""
         self._asked[table] = None
         files = self._find_in(self._folders(PurePosixPath(table).parent.name), table)
         if not files and not any(self._declarations(table)):
@@ -109,7 +107,7 @@ class CaseFolder:
         return grid
 
     def report_unread(self) -> None:
-        """A table under a wrong name would otherwise be left out of the study without a word."""
+        """Report each file that looks like a table and was not read. Call it after all reading."""
         for index, declared in enumerate(self.settings.source):
             if declared.target not in (*self._asked, MEASURES):
                 self._refuse_target(declared, index)
@@ -120,9 +118,7 @@ class CaseFolder:
                     self._report(entry)
 
     def _refuse_target(self, declared: SourceSettings, index: int) -> None:
-        kind, name = (
-            ("profile", declared.profile) if declared.profile else ("table", declared.table)
-        )
+        kind, name = "profile" if declared.profile else "table", declared.profile or declared.table
         known = [
             PurePosixPath(each).name for each in self._asked if ("/" in each) == (kind == "profile")
         ]
@@ -150,9 +146,7 @@ class CaseFolder:
             meant = names.nearest(file, self._absent, 0.8) or absent[near]
             cause = f"it would not be read. Is it {meant}.csv? Rename or move it"
             self.findings.refuse(Problem(file, f"{cause} ({listed(ENDINGS)} are read)"))
-        elif (is_table and entry.suffix.lower() != ".txt") or stem.lower().startswith(
-            tuple(absent)
-        ):
+        elif (is_table and entry.suffix.lower() != ".txt") or stem.lower().startswith((*absent,)):
             self.findings.warn(file, "not read: no table has this name")
 
     def _folders(self, name: str) -> list[Path]:
@@ -174,7 +168,7 @@ class CaseFolder:
         return files
 
     def _relative(self, path: Path) -> str:
-        """A declared file outside the folder keeps its absolute path."""
+        """Return a path from the case's folder, or the absolute path of a file outside it."""
         return (path.relative_to(self.path) if path.is_relative_to(self.path) else path).as_posix()
 
 
@@ -200,7 +194,7 @@ def read_bytes(path: Path, file: str, limit: limits.Limit) -> bytes:
 
 
 def entries(folder: Path) -> list[Path]:
-    """What a folder holds, less hidden files and the locks of open workbooks."""
+    """Return what a folder holds, less hidden files and the locks of open workbooks."""
     try:
         return sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~$")))
     except OSError as error:

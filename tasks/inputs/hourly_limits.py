@@ -5,18 +5,18 @@ import numpy as np
 from tieline.model.case import Case
 from tieline.model.tolerances import ROUNDING
 from tieline.schemas.errors import Problem
-from tieline.schemas.profiles import ASSET_PROFILES
 from tieline.tasks.inputs.findings import Findings, figure
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.reader import Table
 
-_DIRECTIONS = {"capacity": 1, "reverse_capacity": -1}
+DIRECTIONS = {"capacity": 1, "reverse_capacity": -1}
 
 
 def check_hourly_limits(case: Case, fleet: Fleet, profiles: Profiles, findings: Findings) -> None:
-    """Refuse a contract that is past its tie's limit, and warn where a limit outlasts a what-if."""
+    """Refuse a contract that is past the hourly limit of its tie."""
     ties = case.ties
-    for profile, direction in _DIRECTIONS.items():
+    for profile, direction in DIRECTIONS.items():
         limit_mw = profiles.array(profile, list(ties.names))
         over = direction * ties.contract_mw > limit_mw + ROUNDING
         for row in np.flatnonzero(over.any(1)):
@@ -27,10 +27,15 @@ def check_hourly_limits(case: Case, fleet: Fleet, profiles: Profiles, findings: 
                 f"{figure(ties.contract_mw[row, step])} MW"
             )
             findings.refuse(Problem(f"profiles/{profile}", cause))
-        for table in (fleet[name] for name in ASSET_PROFILES[profile].tables):
-            for name, line in table.frame.select("name", "line").rows():
-                key = table.overridden.get((line, f"{profile}_mw"))
-                if key and name in profiles.series[profile]:
-                    text = f"profiles/{profile} still limits {name}, wherever it is the lower"
-                    findings.warn(f"--set {key}", text)
+    for table in fleet:
+        warn_of_lasting_limits(table, profiles, findings)
     findings.raise_problems()
+
+
+def warn_of_lasting_limits(table: Table, profiles: Profiles, findings: Findings) -> None:
+    """Warn of each `--set` that changes a capacity which a profile limits too."""
+    for (line, field), key in table.overridden.items():
+        name, profile = table.frame.filter(line=line)["name"][0], field.removesuffix("_mw")
+        if profile in DIRECTIONS and name in profiles.series[profile]:
+            text = f"profiles/{profile} still limits {name}, wherever it is the lower"
+            findings.warn(f"--set {key}", text)

@@ -16,31 +16,16 @@ class Limit:
             raise InputError([Problem(file, cause)])
 
 
+STEPS = Limit(1_100_000, "steps in a case")
+REGIONS = Limit(200, "regions in a case")
+ASSETS = Limit(2_000, "assets in a case")
+ASSET_STEPS = Limit(30_000_000, "assets × steps in a case, counting each region as an asset")
+SOURCES = Limit(2_500, "sources in case.toml")
+
 FILE_BYTES = Limit(256 * 2**20, "bytes in a file")
-SETTINGS_BYTES = Limit(2**20, "bytes in case.toml")
 INFLATED_BYTES = Limit(256 * 2**20, "bytes in a workbook or Parquet file once inflated")
+SETTINGS_BYTES = Limit(2**20, "bytes in case.toml")
 ROWS = Limit(5_000_000, "rows in a file")
 COLUMNS = Limit(2_500, "columns in a file")
 CELLS = Limit(30_000_000, "cells in a file")
 TABLE_ROWS = Limit(100_000, "rows in a table that is not a profile")
-
-STEPS = Limit(1_100_000, "steps in a case")
-REGIONS = Limit(200, "regions in a case")
-ASSETS = Limit(2_000, "assets in a case")
-SOURCES = Limit(2_500, "sources in case.toml")
-ASSET_STEPS = Limit(30_000_000, "assets × steps in a case, counting each region as an asset")
-
-ALL = (
-    STEPS,
-    REGIONS,
-    ASSETS,
-    ASSET_STEPS,
-    SOURCES,
-    FILE_BYTES,
-    INFLATED_BYTES,
-    SETTINGS_BYTES,
-    ROWS,
-    COLUMNS,
-    CELLS,
-    TABLE_ROWS,
-)

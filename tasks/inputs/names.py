@@ -11,7 +11,7 @@ from tieline.tasks.inputs.findings import listed
 
 @lru_cache(maxsize=16_384)
 def fold(name: str) -> str:
-    """A name without its letter case, its character widths and its way of joining words."""
+    """Return a name for comparing: in lower case and half width, with `_` between words."""
     plain = unicodedata.normalize("NFKC", name).casefold()
     return re.sub(r"[\s_-]+", "_", plain.strip())
 
@@ -22,7 +22,7 @@ def is_plain(name: str) -> bool:
 
 
 def lookup(name: str, known: Collection[str]) -> str | None:
-    """The one known name that `name` spells."""
+    """Return the known name that equals `name` once folded, or None unless there is just one."""
     if name in known:
         return name
     folded = fold(name)
@@ -31,14 +31,14 @@ def lookup(name: str, known: Collection[str]) -> str | None:
 
 
 def nearest(name: str, known: Collection[str], likeness: float = 0.6) -> str | None:
-    """The known name that `name` is most likely a slip for."""
+    """Return the known name that is most like `name`, or None if none is like enough."""
     by_fold = {fold(other): other for other in known}
     matches = get_close_matches(fold(name), by_fold, n=1, cutoff=likeness)
     return by_fold[matches[0]] if matches else None
 
 
 def hint(name: str, known: Collection[str], noun: str = "choices") -> str:
-    """The end of a message about an unknown name: what exists, and what was probably meant."""
+    """Return the end of a message on an unknown name: what exists, and the likeliest match."""
     if not known:
         return f"there are no {noun}"
     guess = nearest(name, known)

@@ -63,7 +63,7 @@ def _sun_out_of_hours(shares: Floats, horizon: Horizon) -> Iterator[str]:
 
 
 def _stuck(values: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
-    """The longest run of one value. Wind may well be calm, or at full output, for long."""
+    """Yield a warning if one value lasts too long. Calm and full output do not count."""
     edges = np.concatenate([[0], np.flatnonzero(np.diff(values)) + 1, [len(values)]])
     held = values[edges[:-1]]
     hours = np.diff(edges) * horizon.step_hours * ((held > 0) & ((held < 0.95) | (kind == "load")))
@@ -74,7 +74,7 @@ def _stuck(values: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
 
 
 def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
-    """Codes such as 0 and 9999 stand for missing readings in many systems."""
+    """Yield a warning for loads far from the median, such as the codes 0 and 9999."""
     usual = float(np.median(load))
     odd = np.flatnonzero((load > usual * OUTLIER_RATIO) | (load < usual / OUTLIER_RATIO**2))
     if usual and len(odd):

@@ -34,10 +34,16 @@ def _fields(section: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, F
 FIELDS = dict(_fields(Settings))  # by dotted key
 
 
+def split_overrides(overrides: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the overrides of settings, and the overrides of assets."""
+    settings = {key: value for key, value in overrides.items() if key in FIELDS}
+    return settings, {key: value for key, value in overrides.items() if key not in settings}
+
+
 def read_settings(
     folder: Path, overrides: Mapping[str, str], findings: Findings
 ) -> tuple[Settings, str]:
-    """The settings and the file's hash. Bad settings are left at their defaults, and refused."""
+    """Return the settings and the file's hash. A bad setting is refused, and has its default."""
     if not folder.is_dir():
         cause = "a case is a folder, and this is a file" if folder.exists() else "no such folder"
         raise InputError([Problem(str(folder), cause)])

@@ -1,27 +1,13 @@
 """What was read, in figures that a planner can check at a glance."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from tieline.model.case import Floats
-from tieline.tasks.inputs import Inputs
-
-
-@dataclass(frozen=True)
-class SeriesSummary:
-    """`first` to `max` are in the profile's own unit: MW, or a share for availability."""
-
-    first: float
-    last: float
-    mean: float
-    max: float
-    energy_mwh: float
-    peak_mw: float  # the largest in size, so an import's is negative
-    full_load_hours: float  # of the capacity for availability, else of the peak
+from tieline.tasks.inputs.case import Inputs
 
 
 def summarise(inputs: Inputs) -> dict[str, Any]:
-    """The content of `tieline check --json`."""
+    """Return the content of `tieline check --json`."""
     case, horizon = inputs.case, inputs.case.horizon
     corridors = {"corridors": list(inputs.group.corridors.names)} if inputs.group else {}
     return {
@@ -36,11 +22,11 @@ def summarise(inputs: Inputs) -> dict[str, Any]:
         "assets": {table: list(kind.names) for table, kind in case.assets.items()} | corridors,
         "periods": [
             {**period, "start": str(period["start"]), "end": str(period["end"])}
-            for period in inputs.periods
+            for period in inputs.fleet.periods.frame.drop("line").to_dicts()
         ],
         "files": sorted(inputs.hashes),
         "series": {
-            f"{profile}/{name}": vars(_summarise_series(inputs, profile, name, values))
+            f"{profile}/{name}": _figures(inputs, profile, name, values)
             for profile, group in inputs.series.items()
             for name, values in group.items()
         },
@@ -48,7 +34,8 @@ def summarise(inputs: Inputs) -> dict[str, Any]:
     }
 
 
-def _summarise_series(inputs: Inputs, profile: str, name: str, values: Floats) -> SeriesSummary:
+def _figures(inputs: Inputs, profile: str, name: str, values: Floats) -> dict[str, float]:
+    """Return the figures of one series. `first` to `max` are in its own unit, MW or a share."""
     hours = inputs.case.horizon.step_hours
     is_share = profile in ("availability", "forecast")
     power = values
@@ -56,12 +43,12 @@ def _summarise_series(inputs: Inputs, profile: str, name: str, values: Floats) -
         plants = next(kind for kind in inputs.case.plants if name in kind.names)
         power = values * plants.rating_mw[plants.names.index(name)]
     energy, peak = float(power.sum() * hours), float(power[abs(power).argmax()])
-    return SeriesSummary(
-        first=float(values[0]),
-        last=float(values[-1]),
-        mean=float(values.mean()),
-        max=float(values.max()),
-        energy_mwh=energy,
-        peak_mw=peak,
-        full_load_hours=float(values.sum() * hours) if is_share else energy / (peak or 1),
-    )
+    return {
+        "first": float(values[0]),
+        "last": float(values[-1]),
+        "mean": float(values.mean()),
+        "max": float(values.max()),
+        "energy_mwh": energy,
+        "peak_mw": peak,  # the largest in size, so an import's is negative
+        "full_load_hours": float(values.sum() * hours) if is_share else energy / (peak or 1),
+    }

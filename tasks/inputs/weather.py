@@ -70,27 +70,22 @@ class WeatherFolder(CaseFolder):
             self.findings.refuse(Problem(f"{WEATHER}/{self.weather}", "it holds no profile"))
 
     def _declarations(self, table: str) -> Iterator[tuple[int, SourceSettings]]:
-        return (
-            self._of_the_weather(table)
-            if self._is_replaced(table)
-            else super()._declarations(table)
-        )
+        if self._is_replaced(table):
+            return self._of_the_weather(table)
+        return super()._declarations(table)
 
     def _of_the_weather(self, table: str) -> Iterator[tuple[int, SourceSettings]]:
         """Yield the sources whose file is in this weather's folder, or in `weather/*/`."""
         for index, declared in enumerate(self.settings.source):
             parts = weather_parts(declared)
-            if (
-                parts
-                and declared.target == table
-                and (parts[0] == self.weather or fnmatchcase(self.weather, parts[0]))
-            ):
+            is_own = parts and (parts[0] == self.weather or fnmatchcase(self.weather, parts[0]))
+            if is_own and declared.target == table:
                 file = "/".join([WEATHER, self.weather, *parts[1:]])
                 if (self.path / file).exists():
                     yield index, _of_any_year(declared.model_copy(update={"file": file}))
 
     def _is_replaced(self, table: str) -> bool:
-        """The case's own forecast is left out with its availability: it fits no other weather."""
+        """Whether the weather has this profile. Its availability replaces the forecast too."""
         if table == FORECAST.name and self._is_replaced(str(AVAILABILITY.name)):
             return True
         is_profile = table.startswith("profiles/")

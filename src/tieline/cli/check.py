@@ -56,7 +56,7 @@ def check(
 
 
 def _save(page: str, file: Path) -> None:
-    """Write the page whole or not at all. The ending keeps a slip from replacing a table."""
+    """Write the page whole or not at all. It must end in .html, so that no table is replaced."""
     if file.suffix.lower() not in (".html", ".htm"):
         raise InputError([Problem(f"--html {file}", "the file's name must end in .html")])
     draft = file.with_name(f".{file.name}.{os.getpid()}")

@@ -9,7 +9,7 @@ from tieline.tasks.inputs.findings import Source
 
 
 def read_grid(content: bytes, source: Source) -> Grid:
-    """The readers of workbooks and Parquet are slow to import, so a CSV does without them."""
+    """Return a file's cells. A reader that is slow to import is imported only when needed."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from tieline.tasks.inputs.files.workbooks import read_workbook
 

@@ -43,7 +43,10 @@ def read_delimited(text: str, source: Source) -> Grid:
 
 
 def _separator(text: str, source: Source) -> str:
-    """The separator that gives most lines one width. Titles and notes mislead `csv.Sniffer`."""
+    """Return the separator that gives most lines the same number of cells.
+
+    `csv.Sniffer` is not used, because titles and notes mislead it.
+    """
     above = max((source.declared.header_row or 1) - 1, 0)
     sample = _COMMENT.sub("", text.split("\n", above)[-1][:100_000])
     sample, padded = re.subn(r"\t*,\t+|\t+,", ",", sample)  # They keep Excel from reformatting.

@@ -19,7 +19,7 @@ _ADVICE = "save it as UTF-8, or name its encoding in input.encoding"
 
 
 def decode(content: bytes, source: Source) -> str:
-    """The file's text, with `\\n` between its lines."""
+    """Return the file's text, with `\\n` between its lines."""
     encoding = _marked(content) or _unicode(content) or source.options.encoding
     encoding = encoding or _code_page(content, source)
     try:
@@ -42,7 +42,7 @@ def _marked(content: bytes) -> str | None:
 
 
 def _unicode(content: bytes) -> str | None:
-    """UTF-16 shows in the zero bytes of digits and separators, and UTF-8 in being valid."""
+    """Return UTF-16 if many bytes are zero, UTF-8 if the bytes are valid in it, or None."""
     start = content[:4096].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8:
@@ -56,7 +56,7 @@ def _unicode(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes, source: Source) -> str:
-    """GB18030, which includes GBK, or Windows-1252. Only names can differ between the two."""
+    """Return GB18030, which includes GBK, or Windows-1252. Numbers are the same in both."""
     valid = [name for name in _TITLES if _decodes(content, name)]
     if not valid:
         raise source.error(f"it is not UTF-8, UTF-16, GB18030 or Windows-1252; {_ADVICE}")
@@ -70,7 +70,10 @@ def _code_page(content: bytes, source: Source) -> str:
 
 
 def _tidiest(sample: bytes, encodings: list[str]) -> str:
-    """Where the library cannot choose: an accent stands alone, and hanzi take two or four bytes."""
+    """Return the encoding that garbles the sample least.
+
+    In a tie, bytes above 127 that come in pairs are hanzi, and single ones are accents.
+    """
     import charset_normalizer  # It is slow to import, and most files never come here.
 
     matches = charset_normalizer.from_bytes(sample, cp_isolation=encodings)
@@ -81,7 +84,7 @@ def _tidiest(sample: bytes, encodings: list[str]) -> str:
 
 
 def _has_many_rare_hanzi(content: bytes) -> bool:
-    """Big5, Shift JIS and Cyrillic are valid GB18030, but give characters that few use."""
+    """Whether over a third of the hanzi are rare, as when Big5 is read as GB18030."""
     hanzi = re.sub(r"[\0-\x7f]", "", content.decode("gb18030"))
     rare = [each for each in hanzi if not b"\xa1" < each.encode("gb2312", "replace") < b"\xd8"]
     return len(rare) * 3 > len(hanzi)

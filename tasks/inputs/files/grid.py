@@ -25,7 +25,7 @@ def enforce_size(rows: int, columns: int, file: str) -> None:
 
 
 def spread(rows: pl.Series, file: str) -> pl.DataFrame:
-    """A series of lists as a column for each position."""
+    """Return a frame with a column for each position in the lists of `rows`."""
     width = int(np.max(rows.list.len().to_numpy(), initial=1))
     enforce_size(len(rows), width, file)
     return rows.to_frame("row").select(

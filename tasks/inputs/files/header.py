@@ -9,11 +9,7 @@ import polars as pl
 from tieline.model.case import Ints
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
-from tieline.tasks.inputs.files.margins import (
-    Row,
-    is_number,
-    joined,
-)
+from tieline.tasks.inputs.files.margins import Row, is_number, joined
 from tieline.tasks.inputs.files.units import parse_unit
 from tieline.tasks.inputs.findings import Source, quoted
 
@@ -76,7 +72,10 @@ def _row_above_figures(top: Sequence[Row]) -> int | None:
 
 
 def merge_header(top: Sequence[Row], at: int, source: Source) -> tuple[list[str | None], int, int]:
-    """The headers, and their first and last rows: units, or pandas' index name, get a row too."""
+    """Return the headers, and the indices of the header's first and last rows.
+
+    A header has two rows when the units, or the name of a pandas index, have their own.
+    """
     may_be_above = at and not source.declared.header_row and any(top[at - 1][1:])
     names_at = at - 1 if may_be_above and _only_units_and_times(top[at]) else at
     last = at + 1 if at + 1 < len(top) and _is_second_header(top[at + 1], top[at]) else at

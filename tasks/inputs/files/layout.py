@@ -32,6 +32,8 @@ _MARGIN = " \t\n\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000
 
 @dataclass(frozen=True)
 class Sheet:
+    """The table in a file: its columns, the line of each row, and the text around it."""
+
     source: Source
     columns: list[Column]
     lines: Ints
@@ -43,7 +45,10 @@ class Sheet:
 
 
 def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str) -> Sheet:
-    """`find_header` picks the header from the top rows, and `wanted` says what it looks for."""
+    """Return the table in a grid.
+
+    `find_header` picks the header from the top rows. `wanted` describes it, for a message.
+    """
     cells, lines = _trim(grid)
     if not len(lines):
         raise source.error(f"it is empty; it should have {wanted}")
@@ -74,7 +79,7 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
 
 
 def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:
-    """Without spaces around cells, spreadsheets' `="text"` wrapping, and blank rows."""
+    """Return the rows that are not blank, with their lines. Cells lose spaces and `="…"`."""
     cells = grid.cells.select(pl.all().str.strip_chars(_MARGIN))
     if cells.select(pl.any_horizontal(pl.all().str.starts_with("=").any())).item():
         cells = cells.select(pl.all().str.replace(r'^="(.*)"$', "$1"))
@@ -83,7 +88,7 @@ def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:
 
 
 def _remarks(skipped: pl.DataFrame, lines: Ints, source: Source) -> list[str]:
-    """Notes the rows that are left out, and gives the text of those without figures."""
+    """Note the rows that are not part of the table, and return those that are text."""
     rows = skipped.head(_MOST_REMARKS).rows()
     if rows:
         shown = (
@@ -95,7 +100,7 @@ def _remarks(skipped: pl.DataFrame, lines: Ints, source: Source) -> list[str]:
 
 
 def _remarks_within(columns: list[Column]) -> list[str]:
-    """The table's unit may stand in its corner, as in `date (kW)`, or in a column of notes."""
+    """Return the texts in a table that may give its unit: `date (kW)`, or a cell of notes."""
     corner = [each.header for each in columns[:1] if split_unit(each.header)[1]]
     notes = (each.cells.drop_nulls().head(20) for each in columns if each.header in words.NOTE)
     stating = [text for each in notes for text in each if re.match("(?i)单位|units?:|in ", text)]
@@ -103,7 +108,7 @@ def _remarks_within(columns: list[Column]) -> list[str]:
 
 
 def _is_remark(row: Row) -> bool:
-    """The unit in `Capacity (MW),2000` is that row's own, and not the table's."""
+    """Whether a row is about the whole table. `Capacity (MW),2000` is only about itself."""
     figures = [cell for cell in row[1:] if is_number(cell) and not _YEAR.fullmatch(cell or "")]
     return not figures or any(cell in words.UNIT for cell in row)
 
@@ -138,7 +143,7 @@ def _all_columns(
 def _without_margin(
     everything: list[Column], headers: Sequence[str | None], lines: Ints, source: Source
 ) -> tuple[list[Column], list[str]]:
-    """The table's columns, and the notes to the right of it."""
+    """Return the table's columns, and the text of any notes to the right of it."""
     columns: list[Column] = []
     beside: list[str] = []
     declared = source.declared

@@ -35,7 +35,7 @@ def is_prose(cell: str) -> bool:
 
 
 def find_asides(cells: pl.DataFrame, header: Row) -> Flags:
-    """Comments, ruled lines and repeats of the header, wherever they stand."""
+    """Return a flag for each row: whether it is a comment, a ruled line or the header again."""
     first = pl.coalesce(pl.all().replace("", None))
     ruled = pl.all_horizontal(pl.all().fill_null("").str.contains(r"^[-—=_*`~/ ]*(```\w*)?$"))
     again = pl.all_horizontal(

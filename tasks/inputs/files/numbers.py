@@ -8,7 +8,7 @@ import polars as pl
 from tieline.model.case import Ints
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.units import Unit, parse_unit
-from tieline.tasks.inputs.findings import quoted
+from tieline.tasks.inputs.findings import Source, quoted
 
 _PARTS = r"^(?<digits>[+-]?[\d.,' ]*\d[.,]?)(?:[eE](?<exponent>[+-]?\d{1,3}))?\s*(?<unit>\D.*)?$"
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"  # 1,500 or 1.500
@@ -21,7 +21,7 @@ def _written_with(decimal: str) -> str:
 
 
 def decimal_mark(columns: Sequence[tuple[pl.Series, Ints]], sheet: Sheet) -> str:
-    """The one decimal mark of a file's columns of numbers, each given with its lines."""
+    """Return the decimal mark of a file. `columns` has the cells and lines of each column."""
     if not columns:
         return "."
     cells = pl.concat([cells for cells, _ in columns])
@@ -48,7 +48,7 @@ def decimal_mark(columns: Sequence[tuple[pl.Series, Ints]], sheet: Sheet) -> str
 
 
 def cell_units(cells: pl.Series) -> dict[str, Unit]:
-    """The units that are written after the numbers, as in `52%` or `400 MW`, by their spelling."""
+    """Return the units that follow the numbers, as in `52%` or `400 MW`, by their spelling."""
     if cells.cast(pl.Float64, strict=False).null_count() == cells.null_count():
         return {}
     spellings = _parts(cells)["unit"].drop_nulls().unique(maintain_order=True).head(20)
@@ -56,7 +56,10 @@ def cell_units(cells: pl.Series) -> dict[str, Unit]:
 
 
 def read_numbers(cells: pl.Series, decimal: str, unit: Unit) -> pl.Series:
-    """Cells in `unit`, or in one of their own, as numbers in its base. Null where unreadable."""
+    """Return the cells as numbers in `unit.base`, with null where one cannot be read.
+
+    A cell is in `unit`, unless it has a unit of its own.
+    """
     values = cells.cast(pl.Float64, strict=False)
     if decimal == "," or unit.exponent or values.null_count() > cells.null_count():
         own = {
@@ -72,6 +75,14 @@ def read_numbers(cells: pl.Series, decimal: str, unit: Unit) -> pl.Series:
         well_formed = pl.col("digits").str.contains(_written_with(decimal))
         values = _parts(cells).select(pl.when(well_formed).then(number)).to_series()
     return values.set(~values.is_finite().fill_null(True), None)
+
+
+def scaled(values: pl.Series, name: str, source: Source) -> pl.Series:
+    """Return the numbers of a series or a field, multiplied by their declared `scale`."""
+    if (factor := source.declared.factor(name)) == 1:
+        return values
+    source.note(f"{name} is multiplied by {factor:g}")
+    return (values * factor).round_sig_figs(12)
 
 
 def _parts(cells: pl.Series) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from tieline.tasks.inputs.findings import Source, quoted
 
 
 def read_parquet(content: bytes, source: Source) -> Grid:
-    """The column names count as line 1, as they would in a CSV of the same table."""
+    """Return the cells as text. The column names are line 1, as they would be in a CSV."""
     try:
         layout = pq.read_metadata(io.BytesIO(content))
         enforce_size(layout.num_rows, layout.num_columns, source.file)

@@ -21,6 +21,11 @@ class Column:
     spellings: tuple[str, ...] = ()  # its cell in each row of the header
     name: str | None = None  # what a declaration says that it is
 
+    @property
+    def first(self) -> str:
+        """The first cell that is not blank, or "" if all are."""
+        return str(self.cells.first(ignore_nulls=True) or "")
+
 
 def find_column(reference: str | int, columns: Sequence[Column], source: Source) -> Column | None:
     """Return the column with that number or header. Case, spacing and the unit may differ."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Unit:
-    """Ten to the power `exponent` of `base`, which is a unit of the schemas."""
+    """A unit that is 10 ** `exponent` times `base`: 万kW has the base MW and the exponent 1."""
 
     name: str
     base: str
@@ -78,7 +78,7 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def split_unit(header: str) -> tuple[str, Unit | None]:
-    """A header's name and unit: `河西（万kW）`, `east [GW]`, `load_kw`, `West [MWh] metered`."""
+    """Return a header's name and unit: `河西（万kW）`, `load_kw`, `West [MWh] metered`."""
     for pattern in (_BRACKETED, _SUFFIXED):
         found = pattern.fullmatch(_plain(header))
         if found and (unit := parse_unit(found[2])):
@@ -90,7 +90,7 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
 
 
 def stated_units(remarks: Iterable[str], bases: Collection[str]) -> set[Unit]:
-    """The units that titles and notes give the table: `单位：万kW`, but not `a 200 MW farm`."""
+    """Return the units that titles and notes give: `单位：万kW`, but not `a 200 MW farm`."""
     units = {unit for remark in remarks for unit in _units_in(_plain(remark))}
     return {unit for unit in units if unit.base in (*bases, UNKNOWN)}
 

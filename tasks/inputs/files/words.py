@@ -69,7 +69,7 @@ _STARTING = re.compile(r"(?<![a-z])(start(ing)?|begin(ning)?|from)(?![a-z])|star
 
 
 def without_quantity(header: str) -> str:
-    """`河西负荷` and `load_east`, as the name alone."""
+    """Return the name in a header such as `河西负荷` or `load_east`."""
     return _QUANTITY.sub("", fold(header))
 
 
@@ -88,6 +88,6 @@ def names_time(header: str | None) -> bool:
 
 
 def label_named(header: str) -> str | None:
-    """Which end of the step a time column's header says that it holds."""
+    """Return "start" or "end" if a time column's header says which it holds, or None."""
     starts, ends = (bool(pattern.search(fold(header))) for pattern in (_STARTING, _ENDING))
     return None if starts == ends else "start" if starts else "end"

@@ -10,7 +10,7 @@ import numpy as np
 from tieline.model.group.provinces import joined_case, qualified
 from tieline.model.group.terms import Group, Province
 from tieline.schemas.settings import Settings
-from tieline.tasks.inputs import Inputs
+from tieline.tasks.inputs.case import Inputs
 from tieline.tasks.inputs.findings import Findings
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.group import joining
@@ -26,8 +26,8 @@ from tieline.tasks.inputs.weather import Weather, WeatherFolder, weather_names
 def read_group(path: Path, overrides: Mapping[str, str], weather: Weather | None) -> Inputs:
     """Read and validate a group, or raise an `InputError` with its provinces' problems too."""
     findings = Findings()
-    given = {key.strip(): str(value).strip() for key, value in overrides.items()}
-    own = {key: given.pop(key) for key in list(given) if is_the_groups(key)}
+    own = {key: value for key, value in overrides.items() if is_the_groups(key)}
+    given = {key: value for key, value in overrides.items() if key not in own}
     settings, digest = read_settings(path, own, findings)
     folders = ProvinceFolders(path, settings, findings)
     findings.raise_problems()
@@ -66,7 +66,6 @@ def _joined(
         folder.findings.notes,
         folder.hashes | joining.hashes(provinces),
         fleet,
-        periods=tuple(fleet.periods.frame.drop("line").to_dicts()),
         group=group,
         measured=tuple(
             each.in_province(name) for name, inputs in provinces.items() for each in inputs.measured
@@ -75,7 +74,7 @@ def _joined(
 
 
 def _settings(settings: Settings, provinces: Mapping[str, Inputs]) -> Settings:
-    """The group's settings, with its provinces' currency and the widest of their target gaps."""
+    """Return the group's settings, with its provinces' currency and their largest `gap_pp`."""
     own = [inputs.settings for inputs in provinces.values()]
     solver = settings.solver.model_copy(update={"gap_pp": max(each.solver.gap_pp for each in own)})
     return settings.model_copy(update={"currency": own[0].currency, "solver": solver})

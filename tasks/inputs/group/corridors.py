@@ -17,7 +17,9 @@ from tieline.schemas.profiles import CAPACITY, CONTRACT, REVERSE_CAPACITY, SPOT_
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.hourly_limits import DIRECTIONS, warn_of_lasting_limits
 from tieline.tasks.inputs.profiles.owners import owned
+from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.profiles.series import Series, read_series
 from tieline.tasks.inputs.profiles.steps import fit
 from tieline.tasks.inputs.profiles.values import Capacity, check_values, within_capacity
@@ -50,20 +52,14 @@ def read_corridors(
     folder.report_unread()
     findings.raise_problems()
     series = {profile: {each.name: mw for each, mw in own} for profile, own in read.items()}
-
-    def by_step(profile: str, blank: float) -> Floats:
-        rows = [series[profile].get(name, np.full(len(horizon), blank)) for name in table.names]
-        return np.array(rows, float).reshape(len(table.names), len(horizon))
-
+    profiles, corridors = Profiles([], horizon, series), table.names
     forward_mw, reverse_mw = (
-        np.minimum(tables.by_step("corridors", f"{name}_mw", horizon), by_step(name, np.inf))
-        for name in ("capacity", "reverse_capacity")
+        np.minimum(
+            tables.by_step("corridors", f"{way}_mw", horizon), profiles.array(way, corridors)
+        )
+        for way in DIRECTIONS
     )
-    for (line, field), key in table.overridden.items():
-        name, profile = table.frame.filter(line=line)["name"][0], field.removesuffix("_mw")
-        if name in series.get(profile, ()):
-            text = f"profiles/{profile} still limits {name}, wherever it is the lower"
-            findings.warn(f"--set {key}", text)
+    warn_of_lasting_limits(table, profiles, findings)
     for each, flow_mw in read["contract"]:
         row = table.names.index(each.name)
         limit_mw = np.where(flow_mw < 0, reverse_mw[row], forward_mw[row])
@@ -73,8 +69,9 @@ def read_corridors(
         )
     findings.raise_problems()
     tariffs = tuple(Tariff(*row) for row in table.frame["fee_per_mwh", "loss_rate"].rows())
-    limits = forward_mw, reverse_mw, by_step("contract", 0), by_step("spot_limit", np.inf)
-    return Corridors(tuple(table.names), ends[0], ends[1], tariffs, *limits), series
+    contract_mw, spot_mw = (profiles.array(each, corridors) for each in ("contract", "spot_limit"))
+    limits = forward_mw, reverse_mw, contract_mw, spot_mw
+    return Corridors(tuple(corridors), ends[0], ends[1], tariffs, *limits), series
 
 
 def _ends(
@@ -82,7 +79,7 @@ def _ends(
 ) -> Ints:
     """Return the index of the region at each end, shaped (2, corridor)."""
     ends = np.zeros((2, len(table.frame)), np.int64)
-    for row, corridor in enumerate(table.frame.iter_rows(named=True)):
+    for row, corridor in enumerate(table.rows):
         line, homes = corridor["line"], []
         for side, column in enumerate(("from", "to")):
             if (written := corridor[column]) is None:
@@ -95,14 +92,11 @@ def _ends(
                 cause = f"{quoted(written)} is not a region, written as province.region; {hint}"
                 findings.refuse(table.problem(line, column, cause))
         if len(homes) == 2 and homes[0] == homes[1]:
-            cause = (
-                f"both ends are in {homes[0]}; a link within a province belongs in its lines.csv"
-            )
-            findings.refuse(table.problem(line, "to", cause))
+            advice = "a link within a province belongs in its lines.csv"
+            findings.refuse(table.problem(line, "to", f"both ends are in {homes[0]}; {advice}"))
         if names.lookup(corridor["name"] or "", provinces):
-            findings.refuse(
-                table.problem(line, "name", f"{quoted(corridor['name'])} is the name of a province")
-            )
+            cause = f"{quoted(corridor['name'])} is the name of a province"
+            findings.refuse(table.problem(line, "name", cause))
     return ends
 
 

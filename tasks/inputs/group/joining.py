@@ -9,7 +9,7 @@ import polars.selectors as cs
 
 from tieline.model.case import Floats
 from tieline.model.market.terms import Contract, Market, Tariff
-from tieline.tasks.inputs import Inputs
+from tieline.tasks.inputs.case import Inputs
 from tieline.tasks.inputs.tables.fleet import REGION_COLUMNS, Fleet
 from tieline.tasks.inputs.tables.reader import Table
 

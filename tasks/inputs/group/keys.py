@@ -8,9 +8,9 @@ from tieline.schemas.errors import Problem
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.factors import as_factor, times
 from tieline.tasks.inputs.findings import Findings, listed, quoted
-from tieline.tasks.inputs.overrides import reaches
 from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.inputs.tables.fleet import Fleet
+from tieline.tasks.inputs.tables.overrides import reaches
 
 _OF_THE_GROUP = (
     "format",

@@ -12,7 +12,8 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.options import as_text
 from tieline.schemas.settings import Settings
-from tieline.tasks.inputs import Inputs, names, read_case
+from tieline.tasks.inputs import names
+from tieline.tasks.inputs.case import Inputs, read_single_case
 from tieline.tasks.inputs.findings import Findings, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder, entries
 from tieline.tasks.inputs.group.keys import Changes, is_the_groups
@@ -52,13 +53,12 @@ class ProvinceFolders:
             folder, overrides = self._path / name, dict(changes.values)
             if "currency" in self._settings.model_fields_set - self._own[name].model_fields_set:
                 overrides["currency"] = self._settings.currency
-            has_weather = weather and weather.name in weather_names(folder)
-            if weather and not has_weather:
-                self._findings.warn(
-                    name, f"it has no weather/{weather.name}, and keeps its own profiles"
-                )
+            own = weather if weather and weather.name in weather_names(folder) else None
+            if weather and not own:
+                text = f"it has no weather/{weather.name}, and keeps its own profiles"
+                self._findings.warn(name, text)
             try:
-                provinces[name] = read_case(folder, overrides, weather if has_weather else None)
+                provinces[name] = read_single_case(folder, overrides, own)
             except InputError as error:
                 self._findings.refuse(*(_placed(name, changes, each) for each in error.problems))
                 if error.declarations:
@@ -76,9 +76,8 @@ class ProvinceFolders:
         if not (self._path / name).is_dir():
             known = [entry.name for entry in entries(self._path) if (entry / FILE).exists()]
             hint = names.hint(name, known, "folders with a case")
-            self._findings.refuse(
-                Problem(FILE, f"the province {quoted(name)} has no folder; {hint}")
-            )
+            cause = f"the province {quoted(name)} has no folder; {hint}"
+            self._findings.refuse(Problem(FILE, cause))
             return
         try:
             self._own[name], _ = read_settings(self._path / name, {}, Findings())
@@ -91,30 +90,22 @@ class ProvinceFolders:
     def _misfits(
         self, name: str, inputs: Inputs, first_name: str, first: Inputs
     ) -> Iterator[Problem]:
-        own, group = inputs.settings, self._settings
+        own, group, file = inputs.settings, self._settings, f"{name}/{FILE}"
+        steps, first_steps = inputs.case.horizon, first.case.horizon
         if own.timezone != group.timezone:
-            yield Problem(
-                f"{name}/{FILE}",
-                f"its timezone is {own.timezone}, and the group's {group.timezone}",
-            )
-        elif first.settings.timezone == own.timezone and not np.array_equal(
-            inputs.case.horizon.utc, first.case.horizon.utc
+            yield Problem(file, f"its timezone is {own.timezone}, and the group's {group.timezone}")
+        elif first_steps.timezone == own.timezone and not np.array_equal(
+            steps.utc, first_steps.utc
         ):
-            spans = (
-                f"it has {_span(inputs.case.horizon)}, and {first_name} {_span(first.case.horizon)}"
-            )
-            yield Problem(
-                f"{name}/profiles/load", f"{spans}; the provinces must have the same steps"
-            )
-        stated = "currency" in group.model_fields_set
-        whose, currency = (
-            ("the group", group.currency) if stated else (first_name, first.settings.currency)
-        )
+            spans = f"it has {_span(steps)}, and {first_name} {_span(first_steps)}"
+            cause = f"{spans}; the provinces must have the same steps"
+            yield Problem(f"{name}/profiles/load", cause)
+        whose, currency = first_name, first.settings.currency
+        if "currency" in group.model_fields_set:
+            whose, currency = "the group", group.currency
         if own.currency != currency:
-            yield Problem(
-                f"{name}/{FILE}",
-                f"its currency is {own.currency}, and that of {whose} is {currency}",
-            )
+            cause = f"its currency is {own.currency}, and that of {whose} is {currency}"
+            yield Problem(file, cause)
         thermal = inputs.fleet["thermal"]
         unpriced = thermal.frame.filter(pl.col("cost_per_mwh").is_null())
         if len(unpriced) and group.market.default_bid is None:

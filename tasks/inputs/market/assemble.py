@@ -19,16 +19,16 @@ from tieline.schemas.errors import Problem
 from tieline.tasks.inputs.findings import abridged, figure, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.market import notes
-from tieline.tasks.inputs.market.reader import MarketFiles, Row, period_of, rows
+from tieline.tasks.inputs.market.reader import MarketFiles, period_of
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.tables.fleet import Fleet
-from tieline.tasks.inputs.tables.reader import Table
+from tieline.tasks.inputs.tables.reader import Row, Table
 
 
 def assemble_market(
     folder: CaseFolder, files: MarketFiles, case: Case, fleet: Fleet, profiles: Profiles
 ) -> tuple[Case, Market | None]:
-    """The case with all contracts on its ties, and its market: None without market files."""
+    """Return the case with all contracts on its ties, and its market if it has one."""
     findings = folder.findings
     if profiles.series["forecast"] and not files.bids.found:
         findings.warn("profiles/forecast", "not used, as there is no bids.csv")
@@ -39,7 +39,7 @@ def assemble_market(
         notes.note_hours_within_a_step(table, case, findings)
     tariffs = tuple(Tariff(*tie) for tie in fleet["ties"].frame["fee_per_mwh", "loss_rate"].rows())
 
-    agreed = [_contract(row, case) for row in rows(files.contracts)]
+    agreed = [_contract(row, case) for row in files.contracts.rows]
     findings.refuse(*abridged(list(_excesses(files.contracts, agreed, case))))
     findings.raise_problems()
     case = with_contracts(case, agreed)
@@ -52,7 +52,7 @@ def assemble_market(
 
     spot = None
     if files.bids.found:
-        bids = tuple(_bid(row, case, tariffs) for row in rows(files.bids))
+        bids = tuple(_bid(row, case, tariffs) for row in files.bids.rows)
         for tie in sorted({bid.tie for bid in bids if not case.ties.spot[bid.tie]}):
             findings.warn(files.bids.file, f"{case.ties.names[tie]} has bids but is closed to spot")
         spot = Spot(bids, offer_prices(case, fleet), _forecast_mw(case, profiles))
@@ -79,7 +79,7 @@ def _product(orders: list[Row], case: Case, tariffs: tuple[Tariff, ...]) -> Prod
 
 
 def _declaration(row: Row, tariff: Tariff) -> Declaration:
-    """One who names no price takes any."""
+    """Return an order at the sending end. An order with no price accepts any."""
     energy_mwh, price = row["energy_mwh"], row["price"]
     if row["side"] == "sell":
         return Declaration(row["party"], True, Order(energy_mwh, -inf if price is None else price))

@@ -7,7 +7,7 @@ from tieline.model.market.contracts import Product
 from tieline.model.market.terms import Contract
 from tieline.tasks.inputs.findings import Findings, listed
 from tieline.tasks.inputs.folder import CaseFolder
-from tieline.tasks.inputs.market.reader import minutes, period_of, rows
+from tieline.tasks.inputs.market.reader import minutes, period_of
 from tieline.tasks.inputs.tables.reader import Table
 
 
@@ -31,7 +31,7 @@ def _outcome(product: Product, cleared: list[Contract], currency: str) -> str:
 
 
 def _refusals(product: Product) -> Iterator[str]:
-    """Those who came to take a listing, at a price that it does not meet."""
+    """Yield a warning for each taker of a listing whose own price rules out the posted one."""
     posted, *takers = product.declarations
     for taker in takers if product.method == "listing" else ():
         own, price = taker.order.price, posted.order.price
@@ -48,7 +48,7 @@ def note_hours_within_a_step(table: Table, case: Case, findings: Findings) -> No
     offset = 60 * first.hour + first.minute
     lines = [
         row["line"]
-        for row in rows(table)
+        for row in table.rows
         if row["hours"]
         and any((end - offset) % step_minutes for end in minutes(row["hours"]) or ())
     ]
@@ -62,7 +62,7 @@ def note_hours_within_a_step(table: Table, case: Case, findings: Findings) -> No
 
 def note_what_is_beyond_the_horizon(table: Table, case: Case, findings: Findings) -> None:
     outside, partly = [], []
-    for row in rows(table):
+    for row in table.rows:
         period = period_of(row)
         if not period.steps(case.horizon).any():
             outside.append(row["line"])

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
@@ -13,12 +13,11 @@ from tieline.model.market.terms import MINUTES_IN_DAY, Period
 from tieline.schemas.errors import Problem
 from tieline.schemas.market import BIDS, CONTRACTS, ORDERS
 from tieline.tasks.inputs import names
-from tieline.tasks.inputs.findings import Findings, abridged, figure, quoted
+from tieline.tasks.inputs.findings import abridged, figure, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.tables.fleet import Fleet
-from tieline.tasks.inputs.tables.reader import Table, read_table
-
-Row = dict[str, Any]
+from tieline.tasks.inputs.tables.reader import Row, Table, read_table
+from tieline.tasks.inputs.tables.references import repeated_names, respelled
 
 _CLOCK = r"([0-9]{1,2})(?::([0-5][0-9]))?"
 _HOURS = re.compile(rf"{_CLOCK}\s*[-–—~]\s*{_CLOCK}")
@@ -31,15 +30,18 @@ class MarketFiles(NamedTuple):
 
 
 def read_market_files(folder: CaseFolder, fleet: Fleet) -> MarketFiles:
-    """Problems go to the folder's findings."""
+    """Return the market's tables. Their problems go to the folder's findings."""
     findings, kinds = folder.findings, _kinds(fleet)
     contracts, orders, bids = (
-        _respell(read_table(folder, schema), "tie", fleet["ties"].names, findings)
+        respelled(read_table(folder, schema), "tie", fleet["ties"].names, findings)
         for schema in (CONTRACTS, ORDERS, BIDS)
     )
-    contracts = _respell(contracts, "seller", kinds, findings)
-    orders = _respell(orders, "party", kinds, findings, pl.col("side") == "sell")
-    checks = [_names(contracts, orders), _products(orders)]
+    contracts = respelled(contracts, "seller", kinds, findings)
+    orders = respelled(orders, "party", kinds, findings, pl.col("side") == "sell")
+    # The results know a contract or a product by its name alone.
+    products = replace(orders, frame=orders.frame.filter(pl.col("product").is_first_distinct()))
+    named = (contracts, "name"), (products, "product")
+    checks = [repeated_names(named, "the name"), _products(orders)]
     for table in (contracts, orders, bids):
         checks.append(_hours(table))
         if not any(assets.failed for assets in fleet):
@@ -49,16 +51,12 @@ def read_market_files(folder: CaseFolder, fleet: Fleet) -> MarketFiles:
     return MarketFiles(contracts, orders, bids)
 
 
-def rows(table: Table) -> Iterator[Row]:
-    return table.frame.iter_rows(named=True)
-
-
 def period_of(row: Row) -> Period:
     return Period(row["start"], row["end"], *minutes(row["hours"]) or ())
 
 
 def minutes(hours: str | None) -> tuple[int, int] | None:
-    """The minutes of the day at which an `hours` cell begins and ends, or None if it is bad."""
+    """Return the minutes of the day at which `hours` begins and ends, or None if it is bad."""
     if hours is None:
         return 0, MINUTES_IN_DAY
     match = _HOURS.fullmatch(unicodedata.normalize("NFKC", hours))
@@ -70,28 +68,15 @@ def minutes(hours: str | None) -> tuple[int, int] | None:
 
 
 def _kinds(fleet: Fleet) -> dict[str, str]:
-    """The kind of everything in the province that could sell."""
+    """Return the kind of each party in the province that could sell, by its name."""
     kinds = {GRID: GRID}
     kinds |= {name: kind for kind in ("thermal", "hydro", "storage") for name in fleet[kind].names}
     renewables = fleet["renewables"].frame.select("name", pl.col("kind").fill_null("wind"))
     return kinds | dict(renewables.drop_nulls().rows())
 
 
-def _respell(
-    table: Table, column: str, known: Collection[str], findings: Findings, *where: pl.Expr
-) -> Table:
-    """Write each name as the asset tables do, where only its letter case or spacing differs."""
-    spelling = {}
-    for typed in table.frame.filter(True, *where)[column].drop_nulls().unique(maintain_order=True):
-        if (name := names.lookup(typed, known)) not in (None, typed):
-            spelling[typed] = name
-            findings.note(table.file, f"read {column} {quoted(typed)} as {name}")
-    respelt = pl.when(True, *where).then(pl.col(column).replace(spelling)).otherwise(column)
-    return replace(table, frame=table.frame.with_columns(respelt))
-
-
 def _hours(table: Table) -> Iterator[Problem]:
-    for row in rows(table):
+    for row in table.rows:
         if minutes(row["hours"]) is None:
             cause = (
                 f"{quoted(row['hours'])} is not two different times of day, such as 8-22 or 22-8. "
@@ -101,14 +86,14 @@ def _hours(table: Table) -> Iterator[Problem]:
 
 
 def _ties(table: Table, ties: Collection[str]) -> Iterator[Problem]:
-    for row in rows(table):
+    for row in table.rows:
         if row["tie"] is not None and row["tie"] not in ties:
             cause = f"there is no tie {quoted(row['tie'])}; {names.hint(row['tie'], ties, 'ties')}"
             yield table.problem(row["line"], "tie", cause)
 
 
 def _parties(table: Table, kinds: Mapping[str, str]) -> Iterator[Problem]:
-    for row in rows(table):
+    for row in table.rows:
         for column in ("seller", "buyer", "party"):
             party, mode = row.get(column), row.get("mode")
             side = row["side"] if "side" in row else column.removesuffix("er")
@@ -129,20 +114,6 @@ def _why_not_seller(party: str, mode: str, kinds: Mapping[str, str]) -> str | No
     if not may_sell(mode, kinds[party]):
         return f"{party} may not sell in mode {mode}, where the seller is {MODES[mode].seller}"
     return None
-
-
-def _names(contracts: Table, orders: Table) -> Iterator[Problem]:
-    """The results know a contract or a product by its name alone."""
-    products = replace(
-        orders, frame=orders.frame.unique("product", keep="first", maintain_order=True)
-    )
-    first: dict[str, str] = {}
-    for table, column in (contracts, "name"), (products, "product"):
-        for name, line in table.frame.select(column, "line").drop_nulls().rows():
-            if name in first:
-                cause = f"{quoted(name)} is already the name in {first[name]}"
-                yield table.problem(line, column, cause)
-            first.setdefault(name, f"{table.file}, line {line}")
 
 
 def _products(orders: Table) -> Iterator[Problem]:

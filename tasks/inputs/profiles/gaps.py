@@ -23,7 +23,7 @@ class Gap:
 
 
 def fill_gaps(series: Series, step: int, first: int, stop: int) -> Floats:
-    """A value for each of the series' own steps `first` up to `stop`. Other gaps do not matter."""
+    """Return the values of the series' own steps `first` up to `stop`, with gaps filled."""
     present = ~np.isnan(series.values)
     position = (series.timeline.start - series.timeline.start[0]) // step
     for gap in allowed_gaps(series, step, first, stop):
@@ -33,7 +33,7 @@ def fill_gaps(series: Series, step: int, first: int, stop: int) -> Floats:
 
 
 def allowed_gaps(series: Series, step: int, first: int, stop: int) -> list[Gap]:
-    """The gaps among the series' own steps `first` up to `stop`, if all of them may be filled."""
+    """Return the gaps in the series' steps `first` up to `stop`. Refuse any that is too long."""
     origin = int(series.timeline.start[0])
     position = (series.timeline.start - origin) // step
     edges = np.concatenate([[-1], position[~np.isnan(series.values)], [position[-1] + 1]])
@@ -54,7 +54,7 @@ def allowed_gaps(series: Series, step: int, first: int, stop: int) -> list[Gap]:
 
 
 def _problems(series: Series, gaps: list[Gap]) -> list[Problem]:
-    """Missing rows give the same problem for each series of a file, and so are reported once."""
+    """Return a problem for each gap. A missing row names no column, so it is reported once."""
     file, lines = series.source.file, series.timeline.lines
     refused_as_text = set(series.unreadable_rows())
     problems = []

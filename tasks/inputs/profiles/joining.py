@@ -23,21 +23,14 @@ def _join(parts: list[Series]) -> Series:
     for earlier, later in pairwise(parts):
         one, other = earlier.timeline, later.timeline
         if later.source.index is None or other.start[0] < one.end:
-            where = (
-                ""
-                if earlier.source.file == later.source.file
-                else f", here and in {earlier.source.file}"
-            )
+            same_file = earlier.source.file == later.source.file
+            where = "" if same_file else f", here and in {earlier.source.file}"
             later.refuse(f"two series have this name{where}")
             return parts[0]
-        if (
-            one.step != other.step
-            or earlier.unit != later.unit
-            or (other.start[0] - one.end) % (one.step or 1)
-        ):
-            later.refuse(
-                f"it goes on from {earlier.source.file}, but in other steps or another unit"
-            )
+        is_out_of_step = one.step != other.step or (other.start[0] - one.end) % (one.step or 1)
+        if is_out_of_step or earlier.unit != later.unit:
+            cause = f"it goes on from {earlier.source.file}, but in other steps or another unit"
+            later.refuse(cause)
             return parts[0]
     first = parts[0]
     arrays: dict[str, Any] = {
@@ -45,12 +38,10 @@ def _join(parts: list[Series]) -> Series:
         for name in ("start", "rows", "lines", "held")
     }
     files = list(dict.fromkeys(part.source.file for part in parts))
-    source = replace(
-        first.source, file=files[0] if len(files) == 1 else f"{files[0]} to {files[-1]}"
-    )
+    file = files[0] if len(files) == 1 else f"{files[0]} to {files[-1]}"
     return replace(
         first,
-        reading=replace(first.reading, source=source),
+        source=replace(first.source, file=file),
         timeline=replace(first.timeline, **arrays),
         cells=pl.concat([part.cells for part in parts]),
         values=np.concatenate([part.values for part in parts]),

@@ -15,9 +15,9 @@ from tieline.tasks.inputs.findings import Source, listed, quoted
 from tieline.tasks.inputs.profiles.shapes import SeriesBlock, with_unit_of
 
 
-def named(blocks: list[SeriesBlock], sheet: Sheet, known: Collection[str]) -> list[SeriesBlock]:
+def named(blocks: list[SeriesBlock], source: Source) -> list[SeriesBlock]:
     """Return the blocks with the names that a declaration, or the file's own name, gives them."""
-    source, references = sheet.source, sheet.source.declared.references
+    references = source.declared.references
     series = [column for block in blocks for column in block.series]
     if references and series[0].name in references and series[0].number:
         return blocks
@@ -27,11 +27,11 @@ def named(blocks: list[SeriesBlock], sheet: Sheet, known: Collection[str]) -> li
         picked = {name: column_of(str(each), series, source) for name, each in references.items()}
         block_of = {column: block for block in blocks for column in block.series}
         return [replace(block_of[c], series=[replace(c, name=name)]) for name, c in picked.items()]
-    if len(blocks) == 1 and len(series) > 1 and (power := _only_power(series, source, known)):
+    if len(blocks) == 1 and len(series) > 1 and (power := _only_power(series, source)):
         series = [power]
     if len(blocks) > 1 or len(series) > 1:
         return blocks
-    return [replace(blocks[0], series=[_named_by_file(series[0], source, known)])]
+    return [replace(blocks[0], series=[_named_by_file(series[0], source)])]
 
 
 def file_owner(source: Source, known: Collection[str]) -> str | None:
@@ -39,22 +39,22 @@ def file_owner(source: Source, known: Collection[str]) -> str | None:
     return names.lookup(split_unit(PurePosixPath(source.file).stem)[0], known)
 
 
-def _only_power(series: list[Column], source: Source, known: Collection[str]) -> Column | None:
-    """In a file named for its series, the one column of power beside columns in other units."""
+def _only_power(series: list[Column], source: Source) -> Column | None:
+    """Return the only column of power, if the file is named for its series and has weather too."""
     powers = [
         each for each in series if (unit := split_unit(each.header)[1]) and unit.base != "share"
     ]
     others = [each.header for each in series if each not in powers]
     have_units = all(re.search(r"[(\[（].+[)\]）]$", header) for header in others)
-    is_listed = any(names.lookup(split_unit(each.header)[0], known) for each in series)
-    if len(powers) != 1 or not have_units or is_listed or not file_owner(source, known):
+    is_listed = any(names.lookup(split_unit(each.header)[0], source.known) for each in series)
+    if len(powers) != 1 or not have_units or is_listed or not file_owner(source, source.known):
         return None
     source.note(f"skipped, as they are not power: {listed(map(quoted, others))}")
     return powers[0]
 
 
-def _named_by_file(column: Column, source: Source, known: Collection[str]) -> Column:
-    path, profile = PurePosixPath(source.file), str(source.declared.profile)
+def _named_by_file(column: Column, source: Source) -> Column:
+    path, profile, known = PurePosixPath(source.file), source.profile, source.known
     header = split_unit(column.header)[0]
     by_header, by_file = names.lookup(header, known), file_owner(source, known)
     in_folder = names.fold(path.parent.name) == profile
@@ -78,30 +78,23 @@ def _named_by_file(column: Column, source: Source, known: Collection[str]) -> Co
     return replace(column, header=with_unit_of(name, column.header))
 
 
-def name_and_unit(
-    column: Column, sheet: Sheet, base: str, known: Collection[str]
-) -> tuple[str, Unit]:
+def name_and_unit(column: Column, sheet: Sheet, base: str) -> tuple[str, Unit]:
     """Return a series' name and unit. `base` is the profile's own unit, and the last resort.
 
     The unit is the declared one, or else the header's, or the cells', or a title's.
     """
-    source = sheet.source
-    name, unit = (
-        (column.header, None) if names.lookup(column.header, known) else split_unit(column.header)
-    )
-    name = _known_name(column.name or name, source, known)
+    source, header = sheet.source, column.header
+    name, unit = (header, None) if names.lookup(header, source.known) else split_unit(header)
+    name = _known_name(column.name or name, source)
     bases = {base, "MW", "MWh"} | ({"share"} if source.declared.scale else set())
     if declared := parse_unit(source.declared.unit or ""):
         stated = {declared}
     else:
-        in_header = stated_units([column.header] if column.name else [], bases)
-        stated = (
-            {unit}
-            if unit
-            else _own_units(column) or in_header or stated_units(sheet.remarks, bases)
-        )
+        in_header = stated_units([header] if column.name else [], bases)
+        stated = {unit} if unit else _own_units(column)
+        stated = stated or in_header or stated_units(sheet.remarks, bases)
     unit = next(iter(stated), Unit(base, base))
-    if name not in known:  # It will be skipped or refused, whatever its unit.
+    if name not in source.known:  # It will be skipped or refused, whatever its unit.
         return name, unit if unit.base in bases else Unit(base, base)
     if len(stated) > 1 or unit.base not in bases:
         usable = sorted(each.name for each in stated if each.base in bases)
@@ -119,17 +112,17 @@ def name_and_unit(
     return name, replace(unit, base=base) if unit.base == "share" else unit
 
 
-def _known_name(name: str, source: Source, known: Collection[str]) -> str:
-    if meant := names.lookup(name, known):
+def _known_name(name: str, source: Source) -> str:
+    if meant := names.lookup(name, source.known):
         return meant
-    is_other = words.names_other_quantity(name, str(source.declared.profile))
-    if not is_other and (meant := names.lookup(words.without_quantity(name), known)):
+    is_other = words.names_other_quantity(name, source.profile)
+    if not is_other and (meant := names.lookup(words.without_quantity(name), source.known)):
         source.note(f"{quoted(name)} is taken for {meant}")
     return meant or name
 
 
 def _own_units(column: Column) -> set[Unit]:
-    """Where cells carry a unit, only a zero may go without."""
+    """Return the units in the cells. A number without one, other than 0, adds an unknown unit."""
     units = set(cell_units(column.cells).values())
     if len(units) == 1 and column.cells.str.contains(r"[1-9][\d.,]*$").any():
         return units | {Unit("no unit, in some cells", UNKNOWN)}

@@ -8,7 +8,7 @@ import pandera.polars as pa
 from tieline.schemas.errors import Problem
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
-from tieline.tasks.inputs.findings import Findings, listed, quoted
+from tieline.tasks.inputs.findings import Findings, also_of, listed, quoted
 from tieline.tasks.inputs.profiles.naming import file_owner
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.sources.likeness import pair, series_score
@@ -24,12 +24,10 @@ def regions_of(load: list[Series], named: Sequence[str]) -> list[Series]:
         each for each in kept if each.name not in named and np.nan_to_num(each.values).any()
     ]
     if strangers:
-        _refuse(
-            strangers,
-            f"no asset is in such a region; {names.hint(strangers[0].name, named, 'regions')}",
-        )
+        hint = names.hint(strangers[0].name, named, "regions")
+        _refuse(strangers, f"no asset is in such a region; {hint}")
     if strangers or not set(named) <= {each.name for each in load}:
-        _offer_columns(load, named, "load")
+        _offer_columns(load, named)
     return [each for each in kept if each not in strangers]
 
 
@@ -52,7 +50,7 @@ def owned(
     if strangers and (unmet or optional):
         hint = names.hint(strangers[0].name, owners, f"names in {file}")
         _refuse(strangers, f"there is no such {schema.description}; {hint}")
-        _offer_columns(series, owners, str(strangers[0].source.declared.profile), optional=optional)
+        _offer_columns(series, owners, optional=optional)
     else:
         for group in _by_source(strangers):
             skipped = listed(quoted(each.name) for each in group)
@@ -67,18 +65,17 @@ def _lacking(
 ) -> Problem:
     """Return the problem that `assets`, which are in `file`, have no series."""
     wanted = f"{listed(assets, 40)} of {file}"
-    if not series:
+    files = {each.source.file for each in series}
+    if not files:
         return Problem(
             f"{schema.name}.csv", f"there is no such file, and it is needed for {wanted}"
         )
-    files = {each.source.file for each in series}
-    return Problem(
-        files.pop() if len(files) == 1 else str(schema.name), f"it has no series for {wanted}"
-    )
+    place = files.pop() if len(files) == 1 else str(schema.name)
+    return Problem(place, f"it has no series for {wanted}")
 
 
 def without_totals(series: list[Series], known: Sequence[str]) -> list[Series]:
-    """A column that adds up the others would otherwise count them twice."""
+    """Return the series, less any that is named as a total or is the sum of the others."""
     strangers = (each for each in series if each.name not in known)
     totals = [each for each in strangers if each.name in words.TOTAL or _adds_up(each, series)]
     if len(totals) == len(series):
@@ -98,23 +95,16 @@ def _adds_up(total: Series, series: list[Series]) -> bool:
 def _by_source(series: list[Series]) -> list[list[Series]]:
     groups: dict[tuple[str, int | None], list[Series]] = {}
     for each in series:
-        groups.setdefault((each.source.file, each.source.index), []).append(each)
+        groups.setdefault(each.source.key, []).append(each)
     return list(groups.values())
 
 
 def _refuse(strangers: list[Series], cause: str) -> None:
     for first, *others in _by_source(strangers):
-        more = listed((each.name for each in others), 4)
-        first.refuse(
-            f"{cause}{'' if cause.endswith('?') else '.'} The same is so of {more}"
-            if others
-            else cause
-        )
+        first.refuse(also_of(cause, [each.name for each in others]))
 
 
-def _offer_columns(
-    series: list[Series], owners: Sequence[str], profile: str, *, optional: bool = False
-) -> None:
+def _offer_columns(series: list[Series], owners: Sequence[str], *, optional: bool = False) -> None:
     """Offer each file's own series, and its likeliest columns for the owners that have none."""
     met = {each.name for each in series}
     unmet = [name for name in owners if name not in met]
@@ -129,7 +119,7 @@ def _offer_columns(
             wanted = [name for name in wanted if names.nearest(name, [s.name for s in strangers])]
 
         def score(name: str, index: int, group: list[Series] = strangers) -> float:
-            header = str(group[index].reference)
+            header, profile = str(group[index].reference), group[index].source.profile
             is_total = group[index].name in words.TOTAL
             return series_score(name, header, profile) + is_total * (2 if len(owners) == 1 else -2)
 

@@ -20,14 +20,14 @@ from tieline.tasks.inputs.tables.fleet import Fleet
 
 @dataclass(frozen=True)
 class Profiles:
-    """After a problem there may be no regions or no horizon, and series may be lacking."""
+    """The series of a case on its horizon. If the case has a problem, any part may be empty."""
 
     regions: list[str]
     horizon: Horizon | None
     series: dict[str, dict[str, Floats]]  # by profile, such as "load", and then by name
 
     def array(self, profile: str, owners: list[str]) -> Floats:
-        """Return the owners' series, shaped (owner, step). The schema says what a lack means."""
+        """Return the series of `owners`, shaped (owner, step), with defaults for those absent."""
         value = ASSET_PROFILES[profile].absent if profile in ASSET_PROFILES else None
         absent = np.full(len(self.horizon or ()), value or 0.0)
         rows = [self.series[profile].get(name, absent) for name in owners]
@@ -83,7 +83,7 @@ def _enforce_size(steps: int, load: list[Series], fleet: Fleet) -> None:
 
 
 def _read_owned(folder: CaseFolder, profile: AssetProfile, fleet: Fleet) -> list[Series]:
-    """A profile whose series belong to the assets of some tables."""
+    """Return the series of a profile that belongs to assets, such as the availability."""
     schema, tables = profile.schema, [fleet[name] for name in profile.tables]
     owners = [name for table in tables for name in table.names]
     series = read_series(folder, schema, owners)

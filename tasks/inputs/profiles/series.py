@@ -1,6 +1,5 @@
 """Reading the series of a profile, each on its own timeline."""
 
-import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
@@ -14,22 +13,24 @@ from tieline.schemas.errors import Problem
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.layout import Sheet, find_sheet
 from tieline.tasks.inputs.files.margins import NO_VALUE
-from tieline.tasks.inputs.files.numbers import decimal_mark, read_numbers
+from tieline.tasks.inputs.files.numbers import decimal_mark, read_numbers, scaled
 from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.profiles.naming import name_and_unit, named
 from tieline.tasks.inputs.profiles.shapes import find_blocks
 from tieline.tasks.inputs.timestamps import zones
-from tieline.tasks.inputs.timestamps.clocks import EPOCH, HOUR
+from tieline.tasks.inputs.timestamps.clocks import HOUR, as_datetime
 from tieline.tasks.inputs.timestamps.time_columns import find_profile_header
-from tieline.tasks.inputs.timestamps.timeline import Reading, Timeline, build_timeline
+from tieline.tasks.inputs.timestamps.timeline import Timeline, build_timeline
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """One column of a profile, on the times that its file has."""
+
     name: str
-    reading: Reading
+    source: Source
     timeline: Timeline
     cells: pl.Series  # as written, in the timeline's order
     values: Floats  # NaN where there is none
@@ -37,15 +38,11 @@ class Series:
     reference: str | int = ""  # what a declaration would call its column
     factor: float = 1  # by which its written numbers were multiplied, for their unit
 
-    @property
-    def source(self) -> Source:
-        return self.reading.source
-
     def time(self, utc: int) -> str:
-        return zones.local_text(utc, self.reading.zone)
+        return zones.local_text(utc, self.source.zone)
 
     def unreadable_rows(self) -> list[int]:
-        """Those with no value that are not gaps, which are blank or say so, as `#N/A` does."""
+        """Return the rows whose text is no number. A blank or `#N/A` is a gap instead."""
         rows = np.flatnonzero(np.isnan(self.values))
         is_gap = self.cells.gather(rows).str.contains(f"(?i)^{NO_VALUE}").fill_null(True).to_numpy()
         return [int(row) for row in rows[~is_gap]]
@@ -96,19 +93,17 @@ def read_series(
 def _read_files(
     folder: CaseFolder, sources: list[Source], schema: pa.DataFrameSchema, known: Collection[str]
 ) -> list[Series] | None:
-    files = []
+    files, zone = [], folder.settings.timezone
     for source in sources:
         with folder.findings.collecting():
-            files.append(_read_file(folder, source, schema, known))
+            files.append(_read_file(folder, replace(source, zone=zone, known=known), schema))
     return [each for series in files for each in series] if len(files) == len(sources) else None
 
 
-def _read_file(
-    folder: CaseFolder, source: Source, schema: pa.DataFrameSchema, known: Collection[str]
-) -> list[Series]:
-    wanted, zone = f"time and a column for each {schema.description}", folder.settings.timezone
+def _read_file(folder: CaseFolder, source: Source, schema: pa.DataFrameSchema) -> list[Series]:
+    wanted = f"time and a column for each {schema.description}"
     sheet = find_sheet(folder.grid(source), source, find_profile_header, wanted)
-    blocks = named(find_blocks(sheet, known, zone), sheet, known)
+    blocks = named(find_blocks(sheet), source)
     decimal = decimal_mark(
         [(each.cells, block.labels.lines) for block in blocks for each in block.series], sheet
     )
@@ -117,39 +112,28 @@ def _read_file(
         labels = block.labels
         # Dates without a year have no days of daylight saving, and so are kept as they are written.
         is_plain = labels.yearless and not labels.zone and np.isnan(labels.offset).all()
-        reading = Reading(source, str(source.declared.profile), "UTC" if is_plain else zone)
+        own = replace(source, zone="UTC") if is_plain else source
         blank = np.all([column.cells.is_null().to_numpy() for column in block.series], axis=0)
-        timeline = build_timeline(labels, blank, reading)
+        timeline = build_timeline(labels, blank, own)
         for column in block.series:
-            name, unit = name_and_unit(column, sheet, unit_of(schema.columns["value"]), known)
+            name, unit = name_and_unit(column, sheet, unit_of(schema.columns["value"]))
             cells = column.cells.gather(timeline.rows)
-            numbers = read_numbers(cells, decimal, unit)
-            if (factor := source.declared.factor(name)) != 1:
-                numbers = (numbers * factor).round_sig_figs(12)
-                source.note(f"{name} is multiplied by {factor:g}")
-            values = numbers.to_numpy()
-            each = Series(
-                name,
-                reading,
-                timeline,
-                cells,
-                values,
-                unit.base,
-                column.reference,
-                10**unit.exponent,
-            )
+            values = scaled(read_numbers(cells, decimal, unit), name, source).to_numpy()
             _refuse_split_thousands(column, sheet)
+            each = Series(
+                name, own, timeline, cells, values, unit.base, column.reference, 10**unit.exponent
+            )
             series.append(_as_power(each) if unit.base == "MWh" else each)
     if not folder.findings.span and not source.declared.any_year:
         timeline = series[0].timeline
         span = np.array(timeline.span) - timeline.step * timeline.doubtful
-        first, stop = (EPOCH + dt.timedelta(seconds=int(t)) for t in zones.to_local(span, zone))
+        first, stop = map(as_datetime, zones.to_local(span, source.zone))
         folder.findings.span = first, stop
     return series
 
 
 def _check_scale(series: list[Series]) -> None:
-    """A factor for a name that is misspelt would otherwise be left out without a word."""
+    """Refuse a `scale` for a name that the source does not read."""
     for source in {each.source.index: each.source for each in series}.values():
         own = [each.name for each in series if each.source.index == source.index]
         for name in source.declared.scale if isinstance(source.declared.scale, dict) else ():
@@ -159,9 +143,9 @@ def _check_scale(series: list[Series]) -> None:
 
 
 def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
-    """An unquoted `1,500` passes for 1, if the row has room for the 500.
+    """Refuse an unquoted `1,500` that a comma-separated file has split into 1 and 500.
 
-    It shows in a group such as 058, or in being near the values in the rows on either side.
+    The signs are a second cell such as 058, or that 1500 is near the values above and below.
     """
     if sheet.separator != "," or not column.number or column.number == sheet.columns[-1].number:
         return
@@ -181,7 +165,7 @@ def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
 
 
 def _as_power(series: Series) -> Series:
-    """From the energy of each step."""
+    """Return a series of MWh in each step as mean MW."""
     if not series.timeline.step:
         raise series.source.error("one row cannot show how long its step is")
     return replace(series, values=series.values / (series.timeline.held / HOUR), unit="MW")

@@ -27,15 +27,15 @@ class SeriesBlock:
     series: list[Column]  # a header is "" where the sheet does not name the series
 
 
-def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[SeriesBlock]:
-    """Return the series of a sheet. `known` are the names that they are expected to have."""
-    source, declared = sheet.source, sheet.source.declared
+def find_blocks(sheet: Sheet) -> list[SeriesBlock]:
+    """Return the series of a sheet, in a block for each set of rows."""
+    source, declared, known = sheet.source, sheet.source.declared, sheet.source.known
     if not len(sheet.lines):
         raise source.error("it has a header and no rows", sheet.header_line)
     name = column_of(declared.names_in, sheet.columns, source) if declared.names_in else None
-    values = _declared_values(sheet, known)
-    labels, timed, others = _take_times(sheet, [*values, *filter(None, [name])], known, zone)
-    others = _without_extras(others, sheet, known)
+    values = _declared_values(sheet)
+    labels, timed, others = _take_times(sheet, [*values, *filter(None, [name])])
+    others = _without_extras(others, sheet)
     unit = next((each for each in others if _gives_unit(each)), None)
     texts = [each for each in others if each is not unit and _describes(each, known)]
     is_wide = any(each.name for each in values)
@@ -44,7 +44,7 @@ def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[SeriesB
         raise source.error("it has no column of values", sheet.header_line)
     slots = [] if timed or is_wide else slot_columns(values, known)
     if not name and not is_wide:
-        name = _name_column(texts, slots[:1] or values, labels, sheet, known)
+        name = _name_column(texts, slots[:1] or values, labels, sheet)
     texts = [each for each in texts if each is not name]
     _refuse_mixed_rows(labels, name, texts, sheet)
     if texts and not is_wide:
@@ -58,13 +58,11 @@ def find_blocks(sheet: Sheet, known: Collection[str], zone: str) -> list[SeriesB
         values = [replace(each, cells=each.cells + " " + spellings) for each in values]
     if not name:
         return [SeriesBlock(labels, values)]
-    return _split_by_name(
-        labels, replace(name, cells=name.cells.gather(rows)), values, sheet, known
-    )
+    return _split_by_name(labels, replace(name, cells=name.cells.gather(rows)), values, sheet)
 
 
-def _declared_values(sheet: Sheet, known: Collection[str]) -> list[Column]:
-    """The columns of numbers that are declared. `columns` may instead name series within rows."""
+def _declared_values(sheet: Sheet) -> list[Column]:
+    """Return the declared columns of numbers: none if `columns` names series within rows."""
     source, declared = sheet.source, sheet.source.declared
     if declared.values_in:
         return [column_of(declared.values_in, sheet.columns, source)]
@@ -75,7 +73,7 @@ def _declared_values(sheet: Sheet, known: Collection[str]) -> list[Column]:
         in_rows = any(
             each.cells.is_in(list(map(str, references.values()))).any() for each in sheet.columns
         )
-        if in_rows or slot_columns(sheet.columns, known):
+        if in_rows or slot_columns(sheet.columns, source.known):
             return []
     return [
         replace(column_of(reference, sheet.columns, source), name=name)
@@ -83,29 +81,25 @@ def _declared_values(sheet: Sheet, known: Collection[str]) -> list[Column]:
     ]
 
 
-def _take_times(
-    sheet: Sheet, taken: list[Column], known: Collection[str], zone: str
-) -> tuple[Labels, bool, list[Column]]:
-    numbers = {each.number for each in taken}
+def _take_times(sheet: Sheet, taken: list[Column]) -> tuple[Labels, bool, list[Column]]:
+    numbers, known = {each.number for each in taken}, sheet.source.known
     free = [each for each in sheet.columns if each.number not in numbers]
-    times = find_time_columns(sheet, free, known)
+    times = find_time_columns(sheet, free)
     others = [each for each in free if each.number not in {time.number for time in times}]
     try:
-        return take_labels(sheet, times, others, known, zone)
+        return take_labels(sheet, times, others)
     except UndatedError:
-        series = max(
-            (each.cells.n_unique() for each in others if _gives_name(each, known)), default=1
-        )
-        rows = len(sheet.lines) // series * (len(slot_columns(others, known)) or 1)
+        counts = [each.cells.n_unique() for each in others if _gives_name(each, known)]
+        rows = len(sheet.lines) // max(counts, default=1) * (len(slot_columns(others, known)) or 1)
         sheet.source.findings.offer_for(sheet.source).undated_rows = rows
         raise
 
 
-def _without_extras(columns: list[Column], sheet: Sheet, known: Collection[str]) -> list[Column]:
+def _without_extras(columns: list[Column], sheet: Sheet) -> list[Column]:
     kept = []
     for column in columns:
-        is_only = len(sheet.columns) == 1
-        if is_only or names.lookup(column.header, known) or not (extra := _kind_of_extra(column)):
+        is_series = len(sheet.columns) == 1 or names.lookup(column.header, sheet.source.known)
+        if is_series or not (extra := _kind_of_extra(column)):
             kept.append(column)
         else:
             sheet.source.note(f"skipped the column {quoted(column.header)}, as {extra}")
@@ -145,11 +139,11 @@ def _gives_name(column: Column, known: Collection[str]) -> bool:
 
 
 def _name_column(
-    texts: list[Column], values: list[Column], labels: Labels, sheet: Sheet, known: Collection[str]
+    texts: list[Column], values: list[Column], labels: Labels, sheet: Sheet
 ) -> Column | None:
-    """The column that names each row's series, if the sheet is long."""
+    """Return the column that names each row's series, or None if the sheet is wide."""
     repeats = bool(texts) and _repeats(labels, [], sheet)
-    wanted = [*known, *map(str, sheet.source.declared.references.values())]
+    wanted = [*sheet.source.known, *map(str, sheet.source.declared.references.values())]
 
     def count_known(column: Column) -> int:
         written = column.cells.drop_nulls().unique().head(limits.ASSETS.most)
@@ -168,38 +162,32 @@ def _repeats(labels: Labels, keys: list[Column], sheet: Sheet) -> bool:
     if sheet.source.declared.start:
         return False
     cells = [pl.Series(labels.day + labels.clock), *(each.cells for each in keys)]
-    return pl.DataFrame({str(n): each for n, each in enumerate(cells)}).n_unique() < 0.7 * len(
-        cells[0]
-    )
+    rows = pl.DataFrame({str(n): each for n, each in enumerate(cells)})
+    return rows.n_unique() < 0.7 * len(rows)
 
 
 def _refuse_mixed_rows(
     labels: Labels, name: Column | None, texts: list[Column], sheet: Sheet
 ) -> None:
-    """Rows of several kinds, such as forecast and actual, need a `where` to pick one."""
+    """Refuse rows of several kinds, such as forecast and actual, and offer a `where`."""
     keys = [name] if name else []
     if not texts or not _repeats(labels, keys, sheet):
         return
     for column in (each for each in texts if not _repeats(labels, [*keys, each], sheet)):
-        kinds, declared = (
-            column.cells.drop_nulls().unique(maintain_order=True),
-            sheet.source.declared,
-        )
-        likeliest = max(kinds, key=lambda kind: series_score("", kind, str(declared.profile)))
-        where = {**(declared.where or {}), str(column.reference): likeliest}
+        kinds = column.cells.drop_nulls().unique(maintain_order=True)
+        likeliest = max(kinds, key=lambda kind: series_score("", kind, sheet.source.profile))
+        where = {**(sheet.source.declared.where or {}), str(column.reference): likeliest}
         sheet.source.offer("Check that these are the rows to read.", where=where)
         cause = f"its times are repeated, with a row for each of {listed(map(quoted, kinds))}"
         raise sheet.source.error(cause, sheet.header_line, column.header)
 
 
 def _split_by_name(
-    labels: Labels, name: Column, values: list[Column], sheet: Sheet, known: Collection[str]
+    labels: Labels, name: Column, values: list[Column], sheet: Sheet
 ) -> list[SeriesBlock]:
-    source = sheet.source
+    source, known = sheet.source, sheet.source.known
     if len(values) > 1:
-        likeliest = max(
-            values, key=lambda each: series_score("", each.header, str(source.declared.profile))
-        )
+        likeliest = max(values, key=lambda each: series_score("", each.header, source.profile))
         source.offer(names_in=name.reference)
         source.offer("Check that these are the numbers to read.", values_in=likeliest.reference)
         headers = listed(quoted(column.header) for column in values)
@@ -226,7 +214,7 @@ def _split_by_name(
 
 
 def with_unit_of(name: str, header: str) -> str:
-    """A series' name with its column's unit. An unknown bracket stays, to be refused."""
+    """Return `name` with the unit of `header`. An unknown unit is kept, to be refused later."""
     if split_unit(name)[1]:
         return name
     if unit := split_unit(header)[1]:

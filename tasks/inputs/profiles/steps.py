@@ -16,14 +16,17 @@ from tieline.tasks.inputs.profiles.gaps import allowed_gaps, fill_gaps
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.profiles.years import lay_on_study
 from tieline.tasks.inputs.timestamps import zones
-from tieline.tasks.inputs.timestamps.clocks import DAY, EPOCH, HOUR, MINUTE
+from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE, as_datetime
 from tieline.tasks.inputs.timestamps.stated import parse_zone
 
 SHORTEST_STEP, LONGEST_STEP = 5 * MINUTE, HOUR
 
 
 def settle_labels(series: Series, spans: Collection[tuple[int, int]]) -> Series:
-    """Whole days from 00:15 to 00:00 are read whichever way gives them the span of the others."""
+    """Return the series, having decided whether its times start or end their steps.
+
+    Whole days from 00:15 to 00:00 may be either. The reading that fits one of `spans` is taken.
+    """
     timeline = series.timeline
     if not timeline.doubtful:
         return series
@@ -31,7 +34,7 @@ def settle_labels(series: Series, spans: Collection[tuple[int, int]]) -> Series:
     as_ends = replace(as_starts, start=timeline.start - timeline.step)
     if series.source.declared.any_year:  # Then it is enough to begin when the study's days do.
         at_midnight = any(
-            not zones.to_local(np.array(span[:1]), series.reading.zone) % DAY for span in spans
+            not zones.to_local(np.array(span[:1]), series.source.zone) % DAY for span in spans
         )
         spans = [as_ends.span] if at_midnight or timeline.yearless else []
     fitting = [each for each in (as_starts, as_ends) if each.span in spans]
@@ -39,7 +42,9 @@ def settle_labels(series: Series, spans: Collection[tuple[int, int]]) -> Series:
         span = f"{series.time(timeline.start[0])} to {series.time(timeline.start[-1])}"
         cause = f"the times run from {span}, so each may name the end of its step, not its start"
         series.source.offer('Or "start".', labels="end")
-        raise series.source.error(f'{cause}; set {series.reading.setting} to "end" or "start"')
+        raise series.source.error(
+            f'{cause}; set {series.source.labels_setting} to "end" or "start"'
+        )
     text = "each time is the end of its step, as only that fits the other profiles"
     if fitting[0] is as_ends and timeline.step == HOUR:  # A zone can explain an hour as well.
         series.source.doubt(f"{text}. To confirm it", labels="end")
@@ -49,7 +54,7 @@ def settle_labels(series: Series, spans: Collection[tuple[int, int]]) -> Series:
 
 
 def find_horizon(load: list[Series]) -> Horizon:
-    """The span of the regions' loads, at the shortest of their steps."""
+    """Return the span of the regions' loads, at the shortest of their steps."""
     finest = min(load, key=lambda series: series.timeline.step)
     step, source = finest.timeline.step, finest.source
     if finest.timeline.yearless:
@@ -66,23 +71,23 @@ def find_horizon(load: list[Series]) -> Horizon:
         check_gaps(finest)  # One mistyped year is the likely cause, and would mislead the rest.
     limits.STEPS.enforce((stop - first) // step, source.file)
     utc = np.arange(first, stop, step)
-    zone = finest.reading.zone
+    zone = finest.source.zone
     return Horizon(_as_times(utc), _as_times(zones.to_local(utc, zone)), zone, step / HOUR)
 
 
 def check_gaps(series: Series) -> None:
-    """Find the gaps of a series that there is no horizon for."""
+    """Refuse the gaps in the whole of a series, for use when the horizon is not known."""
     if step := series.timeline.step:
         allowed_gaps(series, step, 0, (series.timeline.end - int(series.timeline.start[0])) // step)
 
 
 def seconds_of(horizon: Horizon) -> tuple[Ints, int]:
-    """Each step's start in UTC, and its length."""
+    """Return each step's start in UTC, and the length of a step, in seconds."""
     return horizon.utc.astype("datetime64[s]").astype(np.int64), round(horizon.step_hours * HOUR)
 
 
 def fit(series: Series, horizon: Horizon) -> Floats:
-    """The series' mean over each step of the horizon, which keeps its energy."""
+    """Return the series' mean over each step of the horizon, which keeps its energy."""
     starts, step = seconds_of(horizon)
     begin, end = int(starts[0]), int(starts[-1]) + step
     series = settle_labels(series, [(begin, end)])
@@ -109,7 +114,7 @@ def fit(series: Series, horizon: Horizon) -> Floats:
 
 
 def _check_in_line(series: Series, begin: int, step: int) -> None:
-    """Times such as 00:10 and 01:10 may be those of readings within whole hours."""
+    """Refuse a series whose steps start between the load's, as at 00:10 and 01:10."""
     timeline, origin = series.timeline, int(series.timeline.start[0])
     if late := (origin - begin) % gcd(step, timeline.step):
         if (
@@ -117,7 +122,7 @@ def _check_in_line(series: Series, begin: int, step: int) -> None:
             and not series.source.declared.start
         ):
             late = (origin - begin) % min(timeline.step, HOUR)
-            zone = series.source.declared.timezone or series.reading.zone
+            zone = series.source.declared.timezone or series.source.zone
             start = _wall_time(origin - late, parse_zone(zone) or 0)
             comment = 'If these times are in UTC, add timezone = "UTC".' * (not timeline.zoned)
             series.source.offer(comment, start=start, step_minutes=timeline.step // MINUTE)
@@ -127,7 +132,7 @@ def _check_in_line(series: Series, begin: int, step: int) -> None:
 
 def _wall_time(utc: int, zone: str | int) -> dt.datetime:
     wall = zones.to_local(np.array([utc]), zone)[0] if isinstance(zone, str) else utc + zone
-    return EPOCH + dt.timedelta(seconds=int(wall))
+    return as_datetime(wall)
 
 
 def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
@@ -140,7 +145,7 @@ def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
         advice = _shift_advice(series, shift, own_step)
         if not advice:
             with suppress(InputError):
-                lay_on_study(series, begin, end, series.reading.zone)
+                lay_on_study(series, begin, end, series.source.zone)
                 series.source.offer(
                     "This lays it on the study by month, day and time.", any_year=True
                 )
@@ -151,16 +156,16 @@ def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
 
 
 def _shift_advice(series: Series, shift: int, step: int) -> str:
-    """A file that states its zone and starts at midnight there is not moved to make it fit."""
+    """Offer the labels or the zone that would explain a shift, and return advice on them."""
     first = series.timeline.start[:1]
     if series.source.declared.start or (series.timeline.zoned and not shift % HOUR):
         return ""
     if shift == step:
         series.source.offer(labels="end")
-        return f'. If its times are the ends of steps, set {series.reading.setting} to "end"'
+        return f'. If its times are the ends of steps, set {series.source.labels_setting} to "end"'
     if shift == -step:
         return '. If the load has the ends of steps for times, set input.time_labels.load to "end"'
-    offset = int((zones.to_local(first, series.reading.zone) - first)[0]) + shift
+    offset = int((zones.to_local(first, series.source.zone) - first)[0]) + shift
     if shift and not shift % (30 * MINUTE) and abs(offset) <= 14 * HOUR:
         series.source.offer("Check that this is its zone.", timezone=zones.offset_name(offset))
         return ". If one file is in another time zone, say so in its header, as in time (UTC)"

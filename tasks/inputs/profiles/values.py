@@ -10,7 +10,7 @@ from tieline.model.case import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.columns import range_of, unit_of
 from tieline.schemas.profiles import AVAILABLE_POWER
-from tieline.tasks.inputs.findings import counted, figure, listed, quoted
+from tieline.tasks.inputs.findings import also_of, counted, figure, quoted
 from tieline.tasks.inputs.profiles.joining import joined
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.profiles.steps import seconds_of
@@ -40,14 +40,14 @@ def check_values(series: list[Series], schema: pa.DataFrameSchema) -> list[Serie
 
 
 def _doubt_shares(series: Series, group: list[Series]) -> None:
-    """A load is often published as shares of its peak."""
+    """Warn if a series in MW never exceeds about 1, as it may hold shares of a peak."""
     source, values = series.source, np.nan_to_num(series.values)
     if (
         0 < np.abs(values).max() <= 1.05
         and (values % 1).any()
         and not (source.declared.unit or source.declared.scale)
     ):
-        own = [each.name for each in group if each.source is source]
+        own = [each.name for each in group if each.source.key == source.key]
         text = "it is read in MW, and is about 1 at most. If it has shares of a peak"
         source.doubt(f"{text}, with each peak in place of the 1", scale=dict.fromkeys(own, 1.0))
 
@@ -58,7 +58,10 @@ def _clipped(series: Series, low: float, high: float) -> Series:
 
 
 def _brought_in(series: Series, values: Floats, inside: Floats) -> Floats:
-    """Return `inside` if `clip` is declared. Otherwise offer it, if little would change."""
+    """Return `inside`, the clipped values, if `clip` is declared, and else `values`.
+
+    `clip` is offered if it would change little.
+    """
     excess = np.nan_to_num(np.abs(values - inside))
     if not excess.any():
         return values
@@ -80,19 +83,17 @@ def _is_unscaled(series: Series) -> bool:
 
 def _refuse_unscaled(group: list[Series]) -> None:
     series, highest = group[0], max(np.nanmax(each.values) for each in group)
-    name, others = series.name, listed((each.name for each in group[1:]), 4)
+    name = series.name
     percent = f", or {quoted(f'{name} (%)')} if they are percent" if highest <= 100 else ""
     if not series.source.declared.unit:
         series.source.offer('Or "%".' if percent else "", unit="MW")
-    series.refuse(
-        f"the values reach {figure(highest)} and look like MW, not shares from 0 to 1; "
-        f"if so, write the header as {quoted(f'{name} (MW)')}{percent}"
-        + (f". The same is so of {others}" if others else "")
-    )
+    cause = f"the values reach {figure(highest)} and look like MW, not shares from 0 to 1"
+    advice = f"if so, write the header as {quoted(f'{name} (MW)')}{percent}"
+    series.refuse(also_of(f"{cause}; {advice}", [each.name for each in group[1:]]))
 
 
 def _validate(series: list[Series], schema: pa.DataFrameSchema) -> None:
-    """All series as one column, which costs Pandera no more than one does."""
+    """Refuse the values that fail the schema. All series are one column, for speed."""
     if not series:
         return
     edges = np.cumsum([0, *(len(each.values) for each in series)])

@@ -30,7 +30,7 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
         raise series.source.error(f"it covers {own}, and so has nothing for {lacking} in any year")
     rows = rows[found]
     if not timeline.yearless:
-        years = np.unique(_days(timeline.start[rows], series.reading.zone).astype("datetime64[Y]"))
+        years = np.unique(_days(timeline.start[rows], series.source.zone).astype("datetime64[Y]"))
         series.source.note(f"its values of {listed(years)} are laid on the study's days")
     elif not timeline.zoned and (standard := _standard_time(begin, zone)):
         text = (
@@ -47,7 +47,7 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
     )
     return replace(
         series,
-        reading=replace(series.reading, zone=zone),
+        source=replace(series.source, zone=zone),
         timeline=laid,
         cells=series.cells.gather(rows),
         values=series.values[rows],
@@ -55,7 +55,7 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
 
 
 def _standard_time(utc: int, zone: str) -> str | None:
-    """The offset of a zone's winter, if it has another in the year that follows a time."""
+    """Return a zone's offset in winter, or None if it has no daylight saving in that year."""
     times = utc + np.arange(12) * 30 * DAY
     offsets = zones.to_local(times, zone) - times
     return zones.offset_name(offsets.min()) if np.ptp(offsets) else None
@@ -69,7 +69,7 @@ def _rows_for(series: Series, start: Ints, zone: str) -> Ints:
     days = _days(start, zone)
     own_years, years = (
         each.astype("datetime64[Y]").astype(np.int64)
-        for each in (_days(series.timeline.start, series.reading.zone), days)
+        for each in (_days(series.timeline.start, series.source.zone), days)
     )
     shifts = {int(own - year) for own in np.unique(own_years) for year in np.unique(years)}
     options = [
@@ -89,7 +89,7 @@ def _rows_for(series: Series, start: Ints, zone: str) -> Ints:
 
 
 def _in_year(days: np.ndarray, years: int) -> np.ndarray:
-    """The same days so many years later. 29 February becomes the 28th in a common year."""
+    """Return the same days so many years later. 29 February may become the 28th."""
     months = days.astype("datetime64[M]")
     later = months + 12 * years
     last = (later + 1).astype("datetime64[D]") - 1
@@ -97,14 +97,14 @@ def _in_year(days: np.ndarray, years: int) -> np.ndarray:
 
 
 def _rows_at(series: Series, start: Ints, later: np.ndarray, zone: str) -> Ints:
-    """The rows that hold the study's steps `later` by whole days; -1 where there is none.
+    """Return the series' row for each step in `start`, moved by the days in `later`, or -1.
 
     Local times keep their place on the wall clock. Times in a zone of their own keep it in UTC.
     """
     timeline, seconds = series.timeline, later.astype("timedelta64[s]").astype(np.int64)
     times = start + seconds
     if not timeline.zoned:
-        on_wall = zones.from_local(zones.to_local(start, zone) + seconds, series.reading.zone)
+        on_wall = zones.from_local(zones.to_local(start, zone) + seconds, series.source.zone)
         times = np.where((seconds == 0) & (not timeline.yearless), times, on_wall)
     rows = np.searchsorted(timeline.start, times, "right") - 1
     return np.where(times < timeline.start[rows] + timeline.step, rows, -1)

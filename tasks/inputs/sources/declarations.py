@@ -71,7 +71,7 @@ def _contradictions(declared: SourceSettings) -> Iterator[Fault]:
 
 
 def _line_of(index: int, key: str, text: str) -> int | None:
-    """The line of a key in the source of that index, or else the line that begins the source."""
+    """Return the line of a key in the source at `index`, or else the first line of the source."""
     lines = [re.sub(r"""[\s"']""", "", line) for line in text.split("\n")]
     starts = [number for number, line in enumerate(lines) if line.startswith("[[source]]")]
     if index >= len(starts):

@@ -15,7 +15,7 @@ from tieline.schemas.errors import InputError
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs.findings import Offer, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder
-from tieline.tasks.inputs.sources.writing import as_toml
+from tieline.tasks.inputs.toml_text import as_toml
 
 T = TypeVar("T")
 

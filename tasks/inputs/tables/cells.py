@@ -33,12 +33,15 @@ def dtype_of(column: pa.Column) -> pl.DataType:
 
 
 def expected(column: pa.Column) -> str:
-    """What a cell of the column must be, for a message."""
+    """Return what a cell of the column must be, such as "a number"."""
     return next(text for dtype, text in _EXPECTED.items() if dtype_of(column) == dtype)
 
 
 def convert(cells: pl.Series, column: pa.Column, decimal: str, unit: Unit | None) -> pl.Series:
-    """Null where a cell is blank or unreadable. Days are read by the table as a whole."""
+    """Return cells in the column's type, with null where one is blank or cannot be read.
+
+    Dates stay text, because their order is judged from all columns together.
+    """
     dtype = dtype_of(column)
     if dtype.is_numeric():
         values = read_numbers(cells, decimal, unit or Unit("", unit_of(column)))

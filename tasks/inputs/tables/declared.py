@@ -9,6 +9,7 @@ import polars as pl
 from tieline.schemas.columns import range_of, unit_of
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.layout import Sheet
+from tieline.tasks.inputs.files.numbers import scaled
 from tieline.tasks.inputs.files.selection import Column, as_text, column_of
 from tieline.tasks.inputs.files.units import Unit, parse_unit, split_unit, stated_units
 from tieline.tasks.inputs.findings import Source, counted, quoted
@@ -69,7 +70,7 @@ def unit_for(name: str, column: Column, sheet: Sheet, schema: pa.DataFrameSchema
 def with_declared_unit(
     name: str, unit: Unit | None, schema: pa.DataFrameSchema, source: Source
 ) -> Unit | None:
-    """With `unit = "kW"`, power is in kW, and energy is in kWh unless its header says otherwise."""
+    """Return a field's unit. With `unit = "kW"`, energy whose header has no unit is in kWh."""
     base, declared = unit_of(schema.columns[name]), parse_unit(source.declared.unit or "")
     if declared and declared.base == base:
         return declared
@@ -81,16 +82,12 @@ def with_declared_unit(
 def adjusted(values: pl.Series, name: str, schema: pa.DataFrameSchema, source: Source) -> pl.Series:
     """Return a column of numbers after `scale` and `clip`."""
     declared, column = source.declared, schema.columns[name]
-    is_scaled = isinstance(declared.scale, dict) or unit_of(column) in POWER_UNITS
-    if is_scaled and declared.factor(name) != 1:
-        values = (values * declared.factor(name)).round_sig_figs(12)
-        source.note(f"{name} is multiplied by {declared.factor(name):g}")
-    if declared.clip and (
-        count := int(((clipped := values.clip(*range_of(column))) != values).sum())
-    ):
+    if isinstance(declared.scale, dict) or unit_of(column) in POWER_UNITS:
+        values = scaled(values, name, source)
+    clipped = values.clip(*range_of(column)) if declared.clip else values
+    if count := int((clipped != values).sum()):
         source.note(f"{name}: {counted(count, 'value')} brought to the edge of the range")
-        return clipped
-    return values
+    return clipped
 
 
 def offer_columns(sheet: Sheet, schema: pa.DataFrameSchema, matched: dict[str, Column]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Flags, Floats
+from tieline.model.case import Floats
 from tieline.model.horizon import Horizon
 from tieline.tasks.inputs.tables.reader import Table
 
@@ -15,6 +15,8 @@ REGION_COLUMNS = ("region", "from_region", "to_region")
 
 @dataclass(frozen=True)
 class Fleet:
+    """The asset tables of a case, with its periods and the lines of its sections."""
+
     tables: dict[str, Table]  # by the name of each of `ASSET_TABLES`
     periods: Table
     section_lines: Table
@@ -35,7 +37,7 @@ class Fleet:
         )
 
     def by_step(self, kind: str, field: str, horizon: Horizon) -> Floats:
-        """A row for each asset, with the periods applied. NaN stands for a cell with a problem."""
+        """Return a field after the periods, shaped (asset, step). A bad cell gives NaN."""
         frame = self[kind].frame
         values = np.repeat(frame[field].cast(pl.Float64).to_numpy()[:, None], len(horizon), axis=1)
         if field == "reverse_capacity_mw":
@@ -44,12 +46,8 @@ class Fleet:
         days = horizon.local.astype("datetime64[D]")
         for period in self.periods.frame.drop_nulls().filter(field=field).iter_rows(named=True):
             if period["name"] in row_of:
-                values[row_of[period["name"]], within(days, period)] = period["value"]
+                within = (np.datetime64(period["start"]) <= days) & (
+                    days <= np.datetime64(period["end"])
+                )
+                values[row_of[period["name"]], within] = period["value"]
         return values
-
-
-def within(days: np.ndarray, period: dict[str, object]) -> Flags:
-    """Which of the days fall in a row's `start` to `end`."""
-    first, last = (np.datetime64(str(period[edge])) for edge in ("start", "end"))
-    inside: Flags = (first <= days) & (days <= last)
-    return inside

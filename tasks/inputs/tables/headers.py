@@ -39,7 +39,7 @@ class HeaderMatch:
 
 
 def find_table_header(top: Sequence[Row], schema: pa.DataFrameSchema) -> int | None:
-    """The first row that names the most columns."""
+    """Return the first of the rows that name the most of the schema's columns."""
     if all(cell and _meaning(cell, schema)[0] for cell in top[0]):
         return 0  # No row can name more.
     scores = [sum(bool(_meaning(cell, schema)[0]) for cell in row[:50] if cell) for row in top]
@@ -49,7 +49,7 @@ def find_table_header(top: Sequence[Row], schema: pa.DataFrameSchema) -> int | N
 def match_headers(
     sheet: Sheet, schema: pa.DataFrameSchema
 ) -> tuple[dict[str, HeaderMatch], list[Problem]]:
-    """The columns that are understood, and what is wrong with the header."""
+    """Return the columns that are understood, by field, and the problems of the header."""
     source, constants = sheet.source, declared.constant_columns(sheet, schema)
     if picked := declared.declared_columns(sheet, schema):
         problems: list[Problem] = []
@@ -85,7 +85,7 @@ def match_headers(
 def _by_meaning(
     sheet: Sheet, schema: pa.DataFrameSchema, constants: Collection[str]
 ) -> tuple[dict[str, HeaderMatch], list[Problem], list[str]]:
-    """The columns whose headers are understood, the problems, and the columns that are absent."""
+    """Return the columns whose headers are understood, the problems, and the absent fields."""
     matches: dict[str, HeaderMatch] = {}
     strangers, problems = [], []
     for column in sheet.columns:
@@ -109,7 +109,7 @@ def _by_meaning(
 
 
 def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit | None]:
-    """`Capacity_MW`, `capacity (万kW)` and `capacity_gw` all mean capacity_mw."""
+    """Return the field and the unit of a header such as `Capacity_MW` or `capacity (万kW)`."""
     header = header.lstrip("# ").rstrip("*")
     if name := _by_letters(header, schema):
         return name, None
@@ -141,14 +141,14 @@ def _without_unit(name: str) -> str:
 
 
 def _holds_names(column: Column, sheet: Sheet) -> bool:
-    """pandas writes an unnamed index under a blank header."""
+    """Whether a column is the first, and has names under a blank header, as pandas writes."""
     return (
         column is sheet.columns[0] and not column.header and not all(map(is_number, column.cells))
     )
 
 
 def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Problem]:
-    """A slip in an optional column's name would leave the column at its default."""
+    """Skip a column that the table does not have, or refuse it if it is like an absent one."""
     header = column.header
     if header in words.INDEX or header in words.NOTE:
         what = "an index" if header in words.INDEX else "notes"
@@ -167,7 +167,7 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
 
 
 def _sharing_a_word(header: str, absent: list[str]) -> str | None:
-    """`Pmin`, `must_run` and `ramp (MW/min)` are each nearer to a column than to a note."""
+    """Return an absent field that shares a word with the header, as with `Pmin`."""
     stem = names.fold(split_unit(header)[0].split("(")[0])
     written = re.findall("[a-z]+", _CHINESE.get(stem, stem))
     alike = [

@@ -25,7 +25,7 @@ def check_periods(fleet: Fleet, horizon: Horizon, findings: Findings) -> None:
 
 
 def _crossings(fleet: Fleet, kind: str, low: str, high: str, horizon: Horizon) -> list[Problem]:
-    """Where a period takes a minimum above its maximum, for each asset the first time."""
+    """Return a problem for each asset whose `low` a period takes above its `high`."""
     lows, highs = (fleet.by_step(kind, field, horizon) for field in (low, high))
     table, problems = fleet[kind], []
     for row in np.flatnonzero((lows > highs).any(axis=1)).tolist():

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandera.polars as pa
@@ -25,6 +26,7 @@ from tieline.tasks.inputs.tables.thousands import check_thousands
 from tieline.tasks.inputs.timestamps.dates import read_dates
 from tieline.tasks.inputs.validation import Failure, find_failures
 
+Row = dict[str, Any]
 Cell = tuple[int, str]  # line and column
 
 
@@ -45,8 +47,12 @@ class Table:
     def names(self) -> list[str]:
         return self.frame["name"].drop_nulls().to_list()
 
+    @property
+    def rows(self) -> list[Row]:
+        return self.frame.rows(named=True)
+
     def problem(self, line: int, column: str | None, cause: str) -> Problem:
-        """It is laid to the override, if one changed that cell or one that the cause names."""
+        """Return a problem at a cell. If a `--set` caused it, the problem names that instead."""
         for (changed_line, changed), key in self.overridden.items():
             if changed_line == line and (changed == column or changed in cause.split()):
                 name = self.frame.filter(line=line)["name"][0]
@@ -57,7 +63,7 @@ class Table:
 
 
 def read_table(folder: CaseFolder, schema: pa.DataFrameSchema) -> Table:
-    """Problems go to the folder's findings. With no file, the table has no rows."""
+    """Return a validated table, empty if it has no file. Problems go to the folder's findings."""
     return validate_table(parse_table(folder, schema), folder.findings)
 
 
@@ -175,7 +181,7 @@ def _unread(cell: str, column: pa.Column) -> str:
 def _convert(
     matches: dict[str, HeaderMatch], sheet: Sheet, schema: pa.DataFrameSchema
 ) -> dict[str, pl.Series]:
-    """The decimal mark and the order of a date are each judged from all columns together."""
+    """Return each field's values. All columns share one decimal mark and one order of dates."""
     cells = {name: match.column.cells for name, match in matches.items()}
     numeric = _numeric(cells, schema)
     in_file = [(cells[name], sheet.lines) for name in numeric if matches[name].column.number]
@@ -199,9 +205,7 @@ def _convert(
 
 def _problems(table: Table, failure: Failure) -> list[Problem]:
     problems = []
-    for index, row in zip(
-        failure.rows, table.frame[failure.rows].iter_rows(named=True), strict=True
-    ):
+    for index, row in zip(failure.rows, table.frame[failure.rows].rows(named=True), strict=True):
         line, column = row["line"], failure.column
         if column is None:
             cause = str(failure.error).format_map({key: figure(each) for key, each in row.items()})

@@ -9,7 +9,7 @@ from tieline.tasks.inputs.findings import abridged
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.reader import Table, read_table
-from tieline.tasks.inputs.tables.references import respelled, unknown
+from tieline.tasks.inputs.tables.references import respelled, unknown_names
 
 # A table's frame keeps each row's place in the file under `line`. Headers match in any case.
 _LINE = "Line"
@@ -23,12 +23,9 @@ def read_section_lines(folder: CaseFolder, sections: Table, lines: Table) -> Tab
         return table
     problems = []
     for column, known in (("section", sections), (_LINE, lines)):
-        table, noun = respelled(table, column, known.names, findings), column.lower()
-        strays = table.frame.filter(~pl.col(column).is_in(known.names))
-        problems += [
-            table.problem(row, noun, unknown(name, known.names, f"in {known.file}", f"{noun}s"))
-            for row, name in strays.select("line", column).rows()
-        ]
+        table = respelled(table, column, known.names, findings)
+        noun = f"{column.lower()}s"
+        problems += unknown_names(table, column, known.names, f"in {known.file}", noun)
     repeated = table.frame.drop_nulls().filter(~pl.struct("section", _LINE).is_first_distinct())
     problems += [
         table.problem(row, "line", f"{line} is already a line of {section}")

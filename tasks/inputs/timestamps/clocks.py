@@ -25,7 +25,7 @@ class Clock:
 
 
 def read_clock(text: str) -> Clock | None:
-    """`0:15`, `12:15 AM`, `下午3:15`, `3时15分`, `0015`, each with or without an offset."""
+    """Read `0:15`, `12:15 AM`, `下午3:15`, `3时15分` or `0015`, with or without an offset."""
     text = _COMPACT.sub(lambda found: ":".join(filter(None, found.groups())), text.lower())
     offset = _OFFSET.search(text)
     found = _CLOCK.fullmatch(text[: offset.start()] if offset else text)
@@ -46,19 +46,24 @@ def read_clock(text: str) -> Clock | None:
 
 
 def read_range(text: str) -> tuple[Clock, int] | None:
-    """The start and the length of `00:00-00:15`."""
+    """Return the start and the length in seconds of `00:00-00:15`."""
     found = _RANGE.fullmatch(text)
     start, end = (read_clock(found[1]), read_clock(found[2])) if found else (None, None)
     return (start, (end.seconds - start.seconds) % DAY) if start and end else None
 
 
+def as_datetime(seconds: float) -> dt.datetime:
+    """Return the time that is so many seconds after 1970 began."""
+    return EPOCH + dt.timedelta(seconds=int(seconds))
+
+
 def to_whole_minute(seconds: float) -> int:
-    """Spreadsheets keep times as fractions of a day, which leaves them a moment out."""
+    """Return the seconds, rounded to a minute if within 5. Spreadsheets have such errors."""
     minute = round(seconds / MINUTE) * MINUTE
     return minute if abs(seconds - minute) < 5 else round(seconds)
 
 
 def seconds_east(found: re.Match[str]) -> int:
-    """From a match of an offset's sign, hours and minutes."""
+    """Return an offset from UTC in seconds, from a match of its sign, hours and minutes."""
     sign, hours, minutes = found.groups()
     return (int(hours or 0) * HOUR + int(minutes or 0) * MINUTE) * (-1 if sign == "-" else 1)

@@ -29,7 +29,7 @@ def looks_like_date(text: str | None) -> bool:
 
 
 def read_dates(cells: pl.Series, lines: Sequence[int], source: Source, *, daily: bool) -> pl.Series:
-    """Null where a cell is not a date. With `daily`, the days are known to follow one another."""
+    """Return the dates, with null where a cell is none. `daily` days follow one another."""
     texts = cells.drop_nulls().unique(maintain_order=True).to_list()
     readings = {order: {text: _date(text, order) for text in texts} for order in _ORDERS}
     orders = _fitting_orders(readings, source.options.date_order, daily)
@@ -47,7 +47,10 @@ def read_dates(cells: pl.Series, lines: Sequence[int], source: Source, *, daily:
 
 
 def _fitting_orders(readings: dict[str, Days], chosen: str | None, daily: bool) -> list[str]:
-    """Of the orders that read the most cells: the chosen one, or any that leave no day out."""
+    """Return the orders of day, month and year that may be meant.
+
+    Of those that read the most cells, `chosen` comes first, then any that leave no day out.
+    """
     read = {order: [day for day in days.values() if day] for order, days in readings.items()}
     most = max(map(len, read.values()))
     orders = [order for order in readings if len(read[order]) == most]

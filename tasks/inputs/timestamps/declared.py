@@ -23,6 +23,10 @@ _USUAL_FORMATS = (
     *("%m-%d %H:%M", "%m/%d %H:%M", "%d/%m %H:%M", "%d.%m. %H:%M", "%m月%d日 %H:%M"),
     *("%b %d, %I:%M %p", "%m-%d %H:%M:%S", "%m/%d %H:%M:%S", "%Y-%j %H:%M"),
 )
+# Directives that other programs know, as Python's `strptime` needs them.
+_RESPELT_DIRECTIVES = {"%F": "%Y-%m-%d", "%D": "%m/%d/%y", "%T": "%H:%M:%S", "%R": "%H:%M"}
+_RESPELT_DIRECTIVES |= {"%-": "%", "%#": "%", "%:z": "%z"}
+_HAS_YEAR = re.compile("%[YyGcxFD]")
 
 
 def time_columns(sheet: Sheet) -> list[Column]:
@@ -30,18 +34,17 @@ def time_columns(sheet: Sheet) -> list[Column]:
     time, source = sheet.source.declared.time, sheet.source
     references = time if isinstance(time, list) else [time] if time else []
     columns = [column_of(each, sheet.columns, source) for each in references]
-    firsts = [str(column.cells.first(ignore_nulls=True)) for column in columns]
     if len(columns) < 2:
         return columns
-    roles = ["year", "month", "day"] if len(firsts[0]) == 4 else ["month", "day"]
-    roles = ["date"] if has_date(firsts[0]) or source.declared.time_format else roles
+    roles = ["year", "month", "day"] if len(columns[0].first) == 4 else ["month", "day"]
+    roles = ["date"] if has_date(columns[0].first) or source.declared.time_format else roles
     has_minutes = columns[-1].cells.str.contains(r"^0+$").any()
     roles += ["hour", "minute" if has_minutes else "slot"]
     return [
         replace(column, header=f"{role} ({column.header})")
-        if is_number(first) and not words.names_time(column.header)
+        if is_number(column.first) and not words.names_time(column.header)
         else column
-        for column, first, role in zip(columns, firsts, roles + ["slot"] * 9, strict=False)
+        for column, role in zip(columns, roles + ["slot"] * 9, strict=False)
     ]
 
 
@@ -57,7 +60,7 @@ def formatted(times: Sequence[Column], sheet: Sheet) -> tuple[Labels, list[Colum
     cells, is_range = range_starts(_joined(used))
     texts = cells.drop_nulls().unique().to_list()
     year = None
-    if not re.search("%[YyGcx]|%F|%D", pattern):
+    if not _HAS_YEAR.search(pattern):
         if not source.declared.any_year:
             source.offer(any_year=True)
             raise source.error(f"the time_format {quoted(pattern)} has no year")
@@ -101,20 +104,14 @@ def _joined(columns: Sequence[Column], rows: int | None = None) -> pl.Series:
 
 
 def _fits(cells: pl.Series, pattern: str) -> bool:
-    year = None if re.search("%[YyGcx]|%F|%D", pattern) else LEAP_YEAR
+    year = None if _HAS_YEAR.search(pattern) else LEAP_YEAR
     return all(_parse(text or "", pattern, year) for text in range_starts(cells)[0])
 
 
 def _parse(text: str, pattern: str, year: int | None) -> tuple[int, int, float] | None:
     """Return the day's midnight, the time of day and the offset, in seconds. 24:00 is allowed."""
-    for short, full in {
-        "%F": "%Y-%m-%d",
-        "%D": "%m/%d/%y",
-        "%T": "%H:%M:%S",
-        "%R": "%H:%M",
-    }.items():
-        pattern = pattern.replace(short, full)
-    pattern = pattern.replace("%-", "%").replace("%#", "%").replace("%:z", "%z")
+    for directive, known in _RESPELT_DIRECTIVES.items():
+        pattern = pattern.replace(directive, known)
     if year:
         text, pattern = f"{year} {text}", f"%Y {pattern}"
     # Python has no hour 24, so that is tried as plain text.
@@ -122,11 +119,7 @@ def _parse(text: str, pattern: str, year: int | None) -> tuple[int, int, float] 
         with suppress(ValueError, re.error):
             time = dt.datetime.strptime(text, each)
             day, clock = divmod(int((time.replace(tzinfo=None) - EPOCH).total_seconds()), DAY)
-            offset = time.utcoffset()
+            offset = np.nan if (zone := time.utcoffset()) is None else zone.total_seconds()
             if 1900 <= time.year < 3000 and not (hours and clock):
-                return (
-                    day * DAY,
-                    clock + hours,
-                    np.nan if offset is None else offset.total_seconds(),
-                )
+                return day * DAY, clock + hours, offset
     return None

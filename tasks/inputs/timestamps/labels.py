@@ -1,6 +1,5 @@
 """A profile's time columns to labels: each row's day, time of day and offset, as written."""
 
-import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
@@ -51,6 +50,8 @@ SLOT = (
 
 @dataclass(frozen=True)
 class Labels:
+    """The time of each row as it is written, before zones and the ends of steps are applied."""
+
     day: Ints  # its midnight, in seconds since 1970
     clock: Ints  # seconds after that, up to 24:00
     offset: Floats  # seconds after UTC; NaN where none is written
@@ -79,7 +80,7 @@ def has_date(cell: str | None) -> bool:
 
 
 def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
-    """From one column of dates, with or without times."""
+    """Return the labels from one column of dates, with or without times of day."""
     plain = column.cells.str.to_datetime("%Y-%m-%d %H:%M", strict=False, time_unit="ms")
     if not plain.null_count() and plain.dt.year().is_between(1900, 2999).all():
         day, clock = np.divmod(plain.dt.epoch("s").to_numpy(), DAY)
@@ -106,14 +107,14 @@ def range_starts(cells: pl.Series) -> tuple[pl.Series, bool]:
 
 
 def from_unix_time(column: Column) -> Column:
-    """Seconds or milliseconds since 1970, written out."""
+    """Return a column of seconds or milliseconds since 1970 as dates and times in UTC."""
     seconds = column.cells.str.extract(r"^(1\d{9})(?:000)?$").cast(pl.Int64)
     times = pl.from_epoch(seconds, "s").dt.to_string("%F %TZ")
     return Column(column.header, times.fill_null(column.cells))
 
 
 def without_stand_in_date(column: Column) -> Column:
-    """Programs that have no type for a time of day write one on their day zero."""
+    """Return times of day without the false date, such as 1899-12-30, that some programs add."""
     stand_in = r"^(1899-12-3[01]|1900-01-01|1970-01-01|0 days)[ T]"
     if not re.match(stand_in, column.cells[0] or ""):
         return column
@@ -127,7 +128,7 @@ def join_date(year: Column, month: Column, day: Column) -> Column:
 
 
 def with_clock(days: Labels, column: Column, source: Source) -> Labels:
-    """Labels of days, given the times of day in a column of their own."""
+    """Return the labels of days, with the times of day or the slots in `column` added."""
     cells = column.cells.str.normalize("NFKC")
     numbers = cells.str.extract(SLOT).str.replace(",", ".").cast(pl.Float64, strict=False)
     if numbers.null_count() * 2 >= len(cells):
@@ -145,7 +146,7 @@ def join_clock(hour: Column, minute: Column) -> Column:
 
 
 def join_slot(hour: Column, part: Column) -> Column:
-    """An hour and the number of a step within it, as the number of the step in the day."""
+    """Return the slot in the day, from an hour and the number of a step within that hour."""
     hours, parts = (each.cells.cast(pl.Int64, strict=False) for each in (hour, part))
     slots = (hours - hours.min()) * parts.n_unique() + parts - parts.min() + 1
     return Column(part.header, slots.cast(pl.String))
@@ -185,7 +186,10 @@ def _with_written_clock(days: Labels, cells: pl.Series, column: Column, source: 
 
 
 def _read_clocks(texts: Sequence[str]) -> tuple[dict[str, clocks.Clock], bool]:
-    """`08:00-09:00` is a range if most are as long; else it is 08:00, nine hours behind UTC."""
+    """Return the time of day of each text, and whether the texts are ranges.
+
+    `08:00-09:00` is a range if all are as long. Otherwise it is 08:00, nine hours behind UTC.
+    """
     ranges = {text: found for text in texts if (found := clocks.read_range(text))}
     lengths = [length for _, length in ranges.values()]
     if lengths and max(lengths) <= 2 * HOUR and max(lengths) - min(lengths) <= MINUTE:
@@ -207,6 +211,6 @@ def refuse_unread(
 
 
 def written(seconds: int) -> str:
-    """A time on a wall clock, as messages give it."""
-    time = clocks.EPOCH + dt.timedelta(seconds=int(seconds))
+    """Return a time on the wall clock as a message shows it."""
+    time = clocks.as_datetime(seconds)
     return time.isoformat(" ", "seconds" if time.second else "minutes")

@@ -1,7 +1,6 @@
 """A profile's time columns to one label for each row, with all that the file says of its zone."""
 
 import re
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -28,10 +27,10 @@ from tieline.tasks.inputs.timestamps.time_columns import (
 
 
 def take_labels(
-    sheet: Sheet, times: list[Column], others: list[Column], known: Collection[str], zone: str
+    sheet: Sheet, times: list[Column], others: list[Column]
 ) -> tuple[Labels, bool, list[Column]]:
     """Return the rows' labels, whether they have a time of day, and what is left of `others`."""
-    source = sheet.source
+    source, zone = sheet.source, sheet.source.zone
     if source.declared.start:
         return declared.consecutive_labels(sheet), False, others
     if isinstance(own_zone := stated.parse_zone(source.declared.timezone or "UTC"), str):
@@ -40,7 +39,7 @@ def take_labels(
     times = [column for column in times if column.header not in words.ZONE]
     labels, used, spare = _read_dates(times, others, sheet, zone)
     timed = bool(labels.clock.any())
-    if not timed and not spare and (counter := counter_column(others, known)):
+    if not timed and not spare and (counter := counter_column(others, source.known)):
         spare = [replace(counter, header=f"slot ({counter.header})")]
     if not timed and (clock := clock_column(spare)):
         labels, timed = with_clock(labels, clock[0], source), True
@@ -80,11 +79,8 @@ def _read_dates(
 def _doubt_other_times(used: Column, spare: list[Column], sheet: Sheet) -> None:
     """Warn of a second column of times that is neither the same as the one in use nor its end."""
     for other in spare:
-        first = str(other.cells.first(ignore_nulls=True))
-        is_stamp = has_date(first) and has_clock(other) and has_clock(used)
+        is_stamp = has_date(other.first) and has_clock(other) and has_clock(used)
         digits = {re.sub(r"\D", "", cell or "") for cell in used.cells.head(2)}
-        if is_stamp and not names_end(other) and re.sub(r"\D", "", first) not in digits:
-            text = (
-                f"the time is read from {quoted(used.header)}, and {quoted(other.header)} differs"
-            )
-            sheet.source.doubt(f"{text}. To read that instead", time=other.reference)
+        if is_stamp and not names_end(other) and re.sub(r"\D", "", other.first) not in digits:
+            text = f"the time is read from {quoted(used.header)}, and {quoted(other.header)}"
+            sheet.source.doubt(f"{text} differs. To read that instead", time=other.reference)

@@ -11,7 +11,7 @@ _SLOTS_IN_A_DAY = (24, 48, 72, 96, 144, 288, 1440)
 
 
 def read_slots(numbers: Floats, day: Ints, header: str, source: Source) -> tuple[Ints, bool]:
-    """Seconds after midnight, and whether they were counted off in slots from the day's start."""
+    """Return seconds after midnight, and whether the numbers are slots counted from there."""
     distinct, position = np.unique(numbers, return_inverse=True)
     if (distinct % 1).any():
         length = DAY if distinct[-1] <= 1 else HOUR
@@ -37,7 +37,7 @@ def read_slots(numbers: Floats, day: Ints, header: str, source: Source) -> tuple
 
 
 def _slots_in_a_day(slots: Ints, day: Ints) -> int | None:
-    """A day on which the clock changes has an hour's slots more or fewer than the others."""
+    """Return the number of slots in a day, or None. Daylight saving may add or drop an hour."""
     counts = set(_highest_by_day(slots, day) + (slots.min() == 0))
     full = max(counts.intersection(_SLOTS_IN_A_DAY), default=0)
     consecutive = len(np.unique(slots)) > full / 2 and slots.min() >= 0

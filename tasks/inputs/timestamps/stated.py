@@ -63,7 +63,10 @@ def in_zone(labels: Labels, zone: str | int) -> Labels:
 
 
 def apply_statements(labels: Labels, texts: Sequence[str], sheet: Sheet, zone: str) -> Labels:
-    """`texts` are the time columns' own, which count for more than the sheet's titles."""
+    """Return the labels with the zone and the end of the step that the file states.
+
+    `texts` belong to the time columns, and count for more than the sheet's titles.
+    """
     if any(map(_ENDS.search, sheet.remarks)):
         labels = replace(labels, names=labels.names or "end")
     if declared := sheet.source.declared.timezone:
@@ -98,7 +101,7 @@ def states_zone(text: str) -> bool:
 
 
 def with_offsets(column: Column, zone: str) -> Column:
-    """Times that end in an abbreviation of the zone, with its offset instead.
+    """Return the column with abbreviations of the zone, such as CEST, replaced by offsets.
 
     A zone in brackets that ends every cell is moved to the header.
     """
@@ -158,6 +161,6 @@ def _with_zone(labels: Labels, text: str, sheet: Sheet, zone: str) -> Labels | N
 
 
 def _abbreviations(zone: str) -> dict[str, str]:
-    """Those of winter and summer, with their offsets."""
+    """Return the zone's offsets in winter and summer, by their abbreviations."""
     times = (dt.datetime(2020, month, 1, tzinfo=ZoneInfo(zone)) for month in (1, 7))
     return {f"{time:%Z}": f"{time:%z}" for time in times}

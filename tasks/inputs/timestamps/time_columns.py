@@ -21,16 +21,13 @@ from tieline.tasks.inputs.timestamps.labels import (
     join_date,
     join_slot,
 )
-from tieline.tasks.inputs.timestamps.stated import (
-    said_of,
-    states_zone,
-)
+from tieline.tasks.inputs.timestamps.stated import said_of, states_zone
 
 _PARTS_OF_AN_HOUR = [{str(n + 1) for n in range(count)} for count in (2, 4, 6, 12)]
 
 
 def find_profile_header(top: Sequence[Row]) -> int | None:
-    """The row that names a time column above times, or else the row above the first date."""
+    """Return the row that names a time column, or else the row above the first date."""
     for at in range(len(top)):
         if _heads_times(top, at) and not _heads_times(top, at + 1):
             return at
@@ -61,39 +58,35 @@ class UndatedError(InputError):
     """No column of a profile holds dates."""
 
 
-def find_time_columns(sheet: Sheet, free: Sequence[Column], known: Collection[str]) -> list[Column]:
+def find_time_columns(sheet: Sheet, free: Sequence[Column]) -> list[Column]:
     """Return the columns that give the time. `free` are not declared to be anything else."""
     if sheet.source.declared.time:
         return declared.time_columns(sheet)
-    times = [each for each in free if _gives_time(each, sheet, known)]
+    times = [each for each in free if _gives_time(each, sheet)]
     if not sheet.source.declared.start:
         _refuse_tables_side_by_side(times, sheet)
     return times
 
 
 def _refuse_tables_side_by_side(times: list[Column], sheet: Sheet) -> None:
-    """Series that each have a time column can be read as one table only if those agree."""
+    """Refuse series that each have their own time column, unless those columns agree."""
     for first, again in combinations(times, 2):
         between = sheet.columns[sheet.columns.index(first) + 1 : sheet.columns.index(again)]
         apart = any(each not in times for each in between) and again is not sheet.columns[-1]
-        alike = re.sub(r"\d", "", _first(first)) == re.sub(r"\d", "", _first(again))
+        alike = re.sub(r"\d", "", first.first) == re.sub(r"\d", "", again.first)
         row = first.cells.ne_missing(again.cells).index_of(True)
-        if apart and alike and has_date(_first(again)) and row is not None:
+        if apart and alike and has_date(again.first) and row is not None:
             cause = "the time differs from the one further left; declare a source for each series,"
             cause += " with its own `time`"
             raise sheet.source.error(cause, sheet.lines[row], again.header)
 
 
-def _first(column: Column) -> str:
-    return str(column.cells.first(ignore_nulls=True) or "")
-
-
-def _gives_time(column: Column, sheet: Sheet, known: Collection[str]) -> bool:
-    if names.lookup(column.header, known):
+def _gives_time(column: Column, sheet: Sheet) -> bool:
+    if names.lookup(column.header, sheet.source.known):
         return False
     if words.names_time(column.header):
         return True
-    first = _first(column)
+    first = column.first
     if is_number(first) and not re.fullmatch(r"\d+\.\d+\.\d+", first):
         # A load can look like a serial number, so only the first column is taken for one.
         return column is sheet.columns[0] and has_date(first)
@@ -120,10 +113,10 @@ def date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]
         stand_in = str(declared.LEAP_YEAR if has_leap_day else declared.COMMON_YEAR)
         return join_date(Column("", pl.Series([stand_in])), month, day), [month, day]
     for column in times:
-        if has_date(_first(written := from_unix_time(column))):
+        if has_date((written := from_unix_time(column)).first):
             return written, [column]
     column = times[0] if times else sheet.columns[0]
-    cause = f"no column holds dates: {quoted(_first(column))} is not one such as 2020-03-14 00:15"
+    cause = f"no column holds dates: {quoted(column.first)} is not one such as 2020-03-14 00:15"
     error = sheet.source.error(cause, sheet.lines[0], column.header or None)
     if month and day:
         sheet.source.offer(any_year=True)
@@ -133,17 +126,12 @@ def date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]
 
 
 def _rank(column: Column, dated: list[Column], sheet: Sheet) -> tuple[bool, ...]:
-    """Of several columns of times, the best has a time of day, a stated zone, or local time."""
-    texts = [column.header, _first(column), *said_of(column, dated, sheet.remarks)]
+    """Return a key that sorts the best time column first: with a clock, a zone, or local."""
+    texts = [column.header, column.first, *said_of(column, dated, sheet.remarks)]
     is_local = re.search("(?i)local|当地|本地", column.header)
     if sheet.source.declared.timezone:
         return not has_clock(column), names_end(column)
-    return (
-        not has_clock(column),
-        not any(map(states_zone, texts)),
-        not is_local,
-        names_end(column),
-    )
+    return not has_clock(column), not any(map(states_zone, texts)), not is_local, names_end(column)
 
 
 def has_clock(column: Column) -> bool:
@@ -156,9 +144,12 @@ def names_end(column: Column) -> bool:
 
 
 def clock_column(times: list[Column]) -> tuple[Column, list[Column]] | None:
-    """A written time of day says most, then an hour with its minute, then a slot."""
-    undated = [column for column in times if not has_date(_first(column))]
-    if written := [column for column in undated if _is_clock(_first(column))]:
+    """Return the time of day and the columns that it is made from, or None.
+
+    A written time is preferred, then an hour with its minute, then a slot.
+    """
+    undated = [column for column in times if not has_date(column.first)]
+    if written := [column for column in undated if _is_clock(column.first)]:
         best = min(written, key=names_end)
         return best, [best]
     hour, minute = _named(undated, words.HOUR), _named(undated, words.MINUTE)
@@ -174,12 +165,12 @@ def clock_column(times: list[Column]) -> tuple[Column, list[Column]] | None:
 
 
 def counter_column(columns: list[Column], known: Collection[str]) -> Column | None:
-    """A column of any name, such as 序号, that counts off the steps of each day."""
+    """Return a column of any name, such as 序号, that counts the steps of each day."""
     for column in columns[:-1] if len(columns) < 24 else ():
         numbers = column.cells.cast(pl.Int64, strict=False)
         count = numbers.n_unique()
         counts_off = numbers.is_between(0, count).fill_null(False).all()
-        is_named = names.lookup(column.header, known) or names.lookup(_first(column), known)
+        is_named = names.lookup(column.header, known) or names.lookup(column.first, known)
         if counts_off and 24 <= count < len(numbers) and column.header and not is_named:
             return column
     return None

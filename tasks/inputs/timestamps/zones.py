@@ -19,7 +19,7 @@ def local_text(utc: int, zone: str) -> str:
 
 
 def to_utc(wall: Ints, labels: Labels, zone: str, source: Source) -> Floats:
-    """NaN for a time that the clock skips. A time that it repeats goes by the order of the rows."""
+    """Return UTC, or NaN for a skipped time. A repeated time goes by the order of the rows."""
     local = np.isnan(labels.offset)
     first, second = (_localise(wall, zone, which) for which in ("earliest", "latest"))
     repeated = local & (first < second)
@@ -29,14 +29,14 @@ def to_utc(wall: Ints, labels: Labels, zone: str, source: Source) -> Floats:
 
 
 def elapsed_to_utc(labels: Labels, zone: str) -> Floats:
-    """For slots that are counted from midnight, whatever the clock does during the day."""
+    """Return UTC for slots that count the time since midnight, whatever the clock does."""
     utc = _localise(labels.day, zone, "earliest") + labels.clock
     day_end = _localise(labels.day + DAY, zone, "earliest")
     return np.where(utc >= day_end, np.nan, utc)
 
 
 def midnights(days: np.ndarray, zone: str) -> Ints:
-    """When the days begin, which is at 01:00 where the clock skips midnight."""
+    """Return when the days begin in UTC. That is 01:00 where the clock skips midnight."""
     return from_local(days.astype("datetime64[s]").astype(np.int64), zone)
 
 
@@ -47,7 +47,7 @@ def from_local(wall: Ints, zone: str) -> Ints:
 
 
 def offset_name(seconds: float) -> str:
-    """`UTC`, `UTC+8` or `UTC-3:30`."""
+    """Return an offset as `UTC`, `UTC+8` or `UTC-3:30`."""
     hours, minutes = divmod(abs(int(seconds)) // 60, 60)
     sign = "-" if seconds < 0 else "+"
     return f"UTC{sign}{hours}:{minutes:02d}".removesuffix(":00") if seconds else "UTC"

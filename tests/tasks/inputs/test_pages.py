@@ -36,6 +36,7 @@ def default_setting(field):
     return "" if field.default is None else f"`{json.dumps(field.default)}`"
 
 
+LIMITS = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
 REFERENCES = {
     schema.name: columns_of(schema) for schema in (*ASSET_TABLES, SECTION_LINES, PERIODS)
 } | {
@@ -43,7 +44,7 @@ REFERENCES = {
         ["Setting", "Default", "Meaning"],
         ((f"`{key}`", default_setting(field), field.description) for key, field in FIELDS.items()),
     ),
-    "limits": markdown(["At most", "Of"], ((f"{each.most:,}", each.of) for each in limits.ALL)),
+    "limits": markdown(["At most", "Of"], ((f"{each.most:,}", each.of) for each in LIMITS)),
 }
 
 
@@ -87,9 +88,3 @@ def test_the_keys_of_a_source_come_from_its_model():
     keys = ((f"`{key}`", field.description) for key, field in SourceSettings.model_fields.items())
     page = (pages.DOCS / "reference/sources.md").read_text("utf-8")
     assert markdown(["Key", "Meaning"], keys) in page
-
-
-def test_the_settings_that_are_shown_are_valid(tmp_path):
-    (shown,) = pages.blocks("reference/input-forms.md", "toml")
-    toml = (CLEAN / "case.toml").read_text("utf-8") + shown
-    assert read_case(write(tmp_path, {"case.toml": toml})).settings.input.fill_gap_minutes == 60

@@ -71,7 +71,7 @@ def read_ods(content: bytes, source: Source) -> Rows:
 
 
 def _prepared(content: bytes, source: Source) -> io.BytesIO:
-    """The workbook with its percentages and errors as text, which the library would not show."""
+    """Return the workbook with percentages and errors as text, which Calamine would lose."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         xml = archive.read("content.xml").decode()
         kept = {name: archive.read(name) for name in ("mimetype", "META-INF/manifest.xml")}
@@ -90,7 +90,7 @@ def _prepared(content: bytes, source: Source) -> io.BytesIO:
 
 
 def _enforce_size(table: str, source: Source) -> None:
-    """A few bytes can repeat a row or a cell a million times, and the library holds them all."""
+    """Refuse a sheet that is past the limits once its repeated rows and cells are expanded."""
     rows = height = width = length = 0
     for attributes, cells in _ROW.findall(table):
         rows += (repeats := _repeats(attributes))

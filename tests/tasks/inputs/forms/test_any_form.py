@@ -13,7 +13,7 @@ from tests.forms import CLEAN, LOAD, declare, parquet, refusal, text, workbook, 
 from tieline.schemas.errors import InputError
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import read_case
-from tieline.tasks.inputs.sources.writing import as_toml
+from tieline.tasks.inputs.toml_text import as_toml
 
 seeded = settings(
     max_examples=int(os.environ.get("FORM_EXAMPLES", "30")),

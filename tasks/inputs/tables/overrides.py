@@ -18,15 +18,8 @@ from tieline.tasks.inputs.tables.reader import Table, with_defaults
 _SECTIONS = {key.split(".")[0] for key in FIELDS if "." in key}
 
 
-def split_overrides(overrides: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
-    """Those of settings, and those of assets."""
-    given = {key.strip(): str(value).strip() for key, value in overrides.items()}
-    settings = {key: value for key, value in given.items() if key in FIELDS}
-    return settings, {key: value for key, value in given.items() if key not in settings}
-
-
 def override_assets(fleet: Fleet, overrides: Mapping[str, str], findings: Findings) -> Fleet:
-    """In the order given. The tables are validated afterwards, as if the files had the values."""
+    """Return the tables with each `--set` applied, in order. They are validated afterwards."""
     if not overrides or any(table.failed for table in fleet):
         return fleet
     fleet = replace(fleet, filed=fleet)
@@ -54,7 +47,7 @@ def _error(key: str, cause: str) -> InputError:
 
 
 def _resolve(key: str, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
-    """The field, and the names of the assets in each table."""
+    """Return the field that a key names, and the names of its assets in each table."""
     target, _, typed = key.rpartition(".")
     chosen = {kind: assets for kind, assets in _select(target, fleet).items() if assets}
     if not chosen:
@@ -72,7 +65,10 @@ def _resolve(key: str, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
 
 
 def _select(target: str, fleet: Fleet) -> dict[str, list[str]]:
-    """An asset's own name comes first, then a table, a kind of plant, and a pattern."""
+    """Return the assets that `target` names, by table.
+
+    It is tried as an asset's name, a table, a kind of plant and a pattern, in that order.
+    """
     if name := names.lookup(target, [name for table in fleet for name in table.names]):
         return {kind: [name] for kind, table in fleet.tables.items() if name in table.names}
     kind, _, pattern = target.partition(".")
@@ -133,11 +129,9 @@ def _override(
 
 def _scaled(table: Table, field: str, chosen: pl.Series, factor: float, key: str) -> pl.Series:
     rows = table.frame.filter(chosen)
-    old = (
-        rows[field].fill_null(rows["capacity_mw"])
-        if field == "reverse_capacity_mw"
-        else rows[field]
-    )
+    old = rows[field]
+    if field == "reverse_capacity_mw":
+        old = old.fill_null(rows["capacity_mw"])
     new = (old * factor).round_sig_figs(12)
     if old.dtype == pl.Float64:
         return new
@@ -155,7 +149,7 @@ def _shown(value: object) -> str:
 def _override_periods(
     periods: Table, assets: list[str], field: str, key: str, value: str, findings: Findings
 ) -> Table:
-    """A factor scales the periods too. A plain value cannot say what they should become."""
+    """Return the periods, scaled if `value` is a factor. Otherwise warn that they still hold."""
     affected = pl.col("name").is_in(assets) & (pl.col("field") == field)
     lines = periods.frame.filter(affected)["line"].to_list()
     if not lines:
