@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from urllib.parse import urlsplit
 
-from prefect.server.api import admin, artifacts, csrf_token, events, flow_runs, flows, logs
 from prefect.server.api.server import UI_VERSION_COOKIE_NAME, create_app
 from starlette.datastructures import Headers
 from starlette.requests import Request
@@ -13,23 +12,15 @@ from starlette.websockets import WebSocketClose
 
 from tieline.flows.server.proxies import is_loopback
 
-USED_BY_A_RUN = (admin, artifacts, csrf_token, events, flow_runs, flows, logs)
-
 
 def prefect_app(*, record_only: bool) -> ASGIApp:
     """Return Prefect's application. One that only records has no UI."""
     app = create_app(ephemeral=record_only)
-    if not record_only:
-        return _with_current_ui(app)
-    # FastAPI builds a second copy of each included route that a request is compared with, which
-    # takes a second. So the originals of the routes that a run uses go first.
-    originals = [route for module in USED_BY_A_RUN for route in module.router.routes]
-    app.api_app.router.routes[:0] = originals  # type: ignore[attr-defined]
-    return app
+    return app if record_only else _with_current_ui(app)
 
 
 def _with_current_ui(app: ASGIApp) -> ASGIApp:
-    """Prefect opens a link to a run in its old UI. Only someone who chose that UI should get it."""
+    """Wrap the application so that pages open in Prefect's new UI, unless the old was chosen."""
 
     def is_for_old_ui(request: Request) -> bool:
         path = request.url.path
@@ -49,7 +40,7 @@ def _with_current_ui(app: ASGIApp) -> ASGIApp:
 
 
 def for_own_origin(app: ASGIApp, other_origins: Collection[str] = ()) -> ASGIApp:
-    """Wrap the application so that it refuses what another site's page asks of it.
+    """Wrap the application so that it refuses requests from the pages of other sites.
 
     Any page in the user's browser can send requests to 127.0.0.1, and whoever can create a
     deployment can run code. CORS alone stops neither a websocket nor a name that resolves here.

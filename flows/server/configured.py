@@ -42,7 +42,7 @@ def configured_server() -> ConfiguredServer | None:
 
 
 def _source(url: str) -> tuple[str, str]:
-    """Look in the places that Prefect reads, in its own order."""
+    """Return where the address is set, and how to unset it. Prefect reads these places in order."""
     if any(name.upper() == VARIABLE and value == url for name, value in os.environ.items()):
         return f"the environment variable {VARIABLE}", f"unset {VARIABLE}"
     found = {

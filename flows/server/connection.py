@@ -1,24 +1,20 @@
 """The Prefect server that a run reports to: the user's own, or else an embedded one."""
 
-import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cache
-from threading import Lock, Thread
+from threading import Lock
 from typing import Any
 
 import httpx
 from prefect.client.orchestration import get_client
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
 from tieline.flows.server import proxies
 from tieline.flows.server.configured import configured_server
+from tieline.flows.server.logs import deliver
 from tieline.schemas.errors import TielineError
-from tieline.tasks.execution.notices import notify
-
-DELIVERY_SECONDS = 10
+from tieline.tasks.notices import notify
 
 _starting = Lock()
 
@@ -30,7 +26,7 @@ def is_configured() -> bool:
 
 @contextmanager
 def connected() -> Iterator[None]:
-    """Flows called within report to the user's server, or else to the embedded one."""
+    """Within this context, flows report to the user's server, or else to the embedded one."""
     if server := configured_server():
         api_url = server.api_url
         failure = f"{server.title} stopped recording the run"
@@ -58,7 +54,7 @@ def _reason(error: Exception) -> str:
 
 @contextmanager
 def using(api_url: str) -> Iterator[None]:
-    """Prefect's clients within talk to this server, and past the proxy if they should."""
+    """Within this context, Prefect's clients use this server, and bypass a proxy if it is local."""
     current = get_current_settings()
     settings: dict[Any, Any] = {"api.url": api_url}
     if api_url != current.api.url and (secret := password()):
@@ -79,19 +75,6 @@ def password() -> str | None:
     """Return the embedded server's `user:password`, if the user has set one."""
     secret = get_current_settings().server.api.auth_string
     return secret.get_secret_value() if secret else None
-
-
-def deliver() -> None:
-    """Wait until the events and logs of this process have been sent."""
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        EventsWorker.drain_all(DELIVERY_SECONDS)
-        APILogWorker.drain_all(DELIVERY_SECONDS)
-    else:  # as in a notebook, where Prefect would return a coroutine and not wait
-        thread = Thread(target=deliver)
-        thread.start()
-        thread.join()
 
 
 @cache

@@ -23,7 +23,7 @@ FORGET_SECONDS = 30 * 24 * 3600  # a run that this server does not know may be o
 
 
 def register(flow_run_id: str) -> None:
-    """Note that this process carries out the run, and mark those of dead processes."""
+    """Record that this process has the run, and mark the runs of dead processes as crashed."""
     mark_abandoned()
     with suppress(OSError):  # a home that cannot be written is no reason to fail a run
         listing = Path(_lock_of_this_process(_folder()).lock_file).with_suffix(".runs")
@@ -57,12 +57,12 @@ def _lock_of_this_process(folder: Path) -> FileLock:
 
 
 def _ids(listing: Path) -> list[str]:
-    """A power cut can leave a line half written."""
+    """Return the ids in a listing, without a line that a power cut left half written."""
     return [line for line in listing.read_text(errors="replace").split() if len(line) == 36]
 
 
 def _mark(client: SyncPrefectClient, flow_run_id: UUID) -> bool:
-    """Return False if the server does not know the run."""
+    """Mark an unfinished run as crashed. Return False if the server does not know the run."""
     try:
         state = client.read_flow_run(flow_run_id).state
     except ObjectNotFound:

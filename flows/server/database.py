@@ -5,19 +5,17 @@ if it already fits the installed Prefect. Otherwise tieline makes one of its own
 """
 
 import asyncio
-import re
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
-import prefect
 import sqlalchemy
 from prefect.settings import get_current_settings
 
-from tieline.tasks.execution.notices import notify
+from tieline.flows.server.migration import create, migrations
+from tieline.tasks.notices import notify
 
-VERSIONS = Path(prefect.__file__).parent / "server" / "database" / "_migrations" / "versions"
 REVISION = "SELECT version_num FROM alembic_version"
 
 
@@ -27,35 +25,27 @@ def fitting_url() -> str:
     assert settings.server.database.connection_url
     text = settings.server.database.connection_url.get_secret_value()
     url, earlier = sqlalchemy.make_url(text), []
+    newest = migrations().get_current_head()
     if url.get_backend_name() != "sqlite":
-        if _server_revision(url) == revisions(url.get_backend_name())[0]:
+        if _server_revision(url) == migrations(url.get_backend_name()).get_current_head():
             return text
     elif url.database and "memory" not in url.database + str(url.query):
         file = Path(url.database)
         if not file.exists():
-            _create(file)
-        if _file_revision(file) == revisions("sqlite")[0]:
+            create(file)
+        if _file_revision(file) == newest:
             return text
         earlier.append(file)
-    own = settings.home / f"tieline-{revisions('sqlite')[0]}.db"
+    own = settings.home / f"tieline-{newest}.db"
     if not own.exists():
-        _create(own, _newest_with_runs([*earlier, *settings.home.glob("tieline-*.db")]))
+        source = _newest_with_runs([*earlier, *settings.home.glob("tieline-*.db")])
+        with read_only(source) if source else nullcontext() as runs:
+            create(own, runs)
         notify(
             f"The database {url.database} belongs to another version of Prefect, and is left as it"
             f" is. Runs are recorded in {own}, and `tieline serve` shows them."
         )
     return f"sqlite+aiosqlite:///{own}"
-
-
-def revisions(dialect: str) -> tuple[str, set[str]]:
-    """Return the newest revision of Prefect's schema, and all of them.
-
-    Alembic would import a hundred modules to tell, at every start.
-    """
-    text = b"\n".join(file.read_bytes() for file in (VERSIONS / dialect).glob("*.py")).decode()
-    known = set(re.findall(r'^revision = "(\w+)"', text, re.MULTILINE))
-    [newest] = known - set(re.findall(r'^down_revision = "(\w+)"', text, re.MULTILINE))
-    return newest, known
 
 
 def read_only(file: Path) -> closing[sqlite3.Connection]:
@@ -65,7 +55,7 @@ def read_only(file: Path) -> closing[sqlite3.Connection]:
 
 
 def _is_share(file: Path) -> bool:
-    """SQLite refuses a URI with a host, which is how Python writes a Windows network path."""
+    """Return True for a Windows network path. Its URI would have a host, which SQLite refuses."""
     return file.absolute().drive.startswith("\\\\")
 
 
@@ -91,10 +81,10 @@ def _server_revision(url: sqlalchemy.URL) -> str | None:
 
 
 def _newest_with_runs(files: list[Path]) -> Path | None:
-    """Of the files that an older Prefect made, the one with tieline's most recent run."""
-    latest = {}
+    """Return the file with tieline's most recent run, of those that this Prefect can migrate."""
+    latest, known = {}, {each.revision for each in migrations().walk_revisions()}
     for file in files:
-        if _file_revision(file) in revisions("sqlite")[1]:
+        if _file_revision(file) in known:
             with read_only(file) as database:
                 [(created,)] = database.execute(
                     "SELECT max(flow_run.created) FROM flow_run JOIN flow ON flow.id = flow_id"
@@ -103,13 +93,3 @@ def _newest_with_runs(files: list[Path]) -> Path | None:
             if created:
                 latest[created] = file
     return latest[max(latest)] if latest else None
-
-
-def _create(file: Path, source: Path | None = None) -> None:
-    from tieline.flows.server.migration import create  # slow to import, and seldom needed
-
-    if source is None:
-        create(file)
-    else:
-        with read_only(source) as database:
-            create(file, database)

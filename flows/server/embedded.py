@@ -21,7 +21,7 @@ from prefect.settings import get_current_settings, temporary_settings
 
 from tieline.flows.server import database
 from tieline.flows.server.app import for_own_origin, prefect_app
-from tieline.flows.server.connection import deliver
+from tieline.flows.server.logs import deliver
 from tieline.schemas.errors import TielineError
 
 HOST = "127.0.0.1"
@@ -63,7 +63,7 @@ class EmbeddedServer:
         atexit.register(self.stop)
 
     def stop(self) -> None:
-        """Stop, once everything that runs have reported is in the database."""
+        """Stop the server, once the runs' last logs and events have reached it."""
         deliver()
         self._server.should_exit = True
         self._thread.join(STOP_SECONDS)

@@ -8,18 +8,31 @@ import sqlite3
 import tempfile
 import warnings
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 
 import sqlalchemy
 from alembic.migration import MigrationContext
 from alembic.operations import Operations
 from alembic.script import ScriptDirectory
-from prefect.server.database.orm_models import AioSqliteORMConfiguration, Base
+from prefect.server.database.orm_models import (
+    AioSqliteORMConfiguration,
+    AsyncPostgresORMConfiguration,
+    Base,
+)
 
 RECORDS_OF_RUNS = {
     *("alembic_version", "artifact", "artifact_collection", "log"),
     *("flow", "flow_run", "flow_run_state", "task_run", "task_run_state"),
 }
+
+
+@cache
+def migrations(dialect: str = "sqlite") -> ScriptDirectory:
+    """Return the migrations of the installed Prefect, for SQLite or for PostgreSQL."""
+    kind = AioSqliteORMConfiguration if dialect == "sqlite" else AsyncPostgresORMConfiguration
+    versions = kind().versions_dir
+    return ScriptDirectory(versions.parent.parent, version_locations=[versions])
 
 
 def create(file: Path, source: sqlite3.Connection | None = None) -> None:
@@ -37,7 +50,7 @@ def create(file: Path, source: sqlite3.Connection | None = None) -> None:
 
 
 def _keep_only_our_runs(draft: sqlite3.Connection) -> None:
-    """The user's schedules, automations and secrets must not come to life in a second server."""
+    """Delete all but tieline's runs, or a second server would start the user's schedules."""
     draft.executescript("PRAGMA foreign_keys = ON; DELETE FROM flow WHERE name NOT LIKE 'tieline%'")
     for (table,) in draft.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
         if table not in RECORDS_OF_RUNS:
@@ -49,8 +62,7 @@ def _keep_only_our_runs(draft: sqlite3.Connection) -> None:
 
 
 def _migrate(draft: sqlite3.Connection) -> None:
-    versions = AioSqliteORMConfiguration().versions_dir
-    scripts = ScriptDirectory(versions.parent.parent, version_locations=[versions])
+    scripts = migrations()
     engine = sqlalchemy.create_engine(
         "sqlite://", creator=lambda: draft, isolation_level="AUTOCOMMIT", paramstyle="named"
     )

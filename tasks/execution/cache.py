@@ -17,7 +17,7 @@ from prefect.settings import get_current_settings
 from tieline.model.solver.jobs import Job
 from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.execution.cache_key import code_digest, job_digest
-from tieline.tasks.execution.notices import warn
+from tieline.tasks.notices import warn
 
 DEFAULT_LIMIT_MB = 1000
 SERIALIZER = CompressedPickleSerializer(compressionlib="zlib")  # zlib carries a checksum

@@ -23,7 +23,7 @@ from tests.processes import (
 )
 from tests.studies import rates, recorded, table, whole_run
 from tests.variants import FOUR_HOURS
-from tieline.flows.server.connection import deliver
+from tieline.flows.server.logs import deliver
 
 pytestmark = [
     pytest.mark.slow,

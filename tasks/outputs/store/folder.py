@@ -18,7 +18,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from tieline.schemas.errors import InputError, Problem, TielineError
-from tieline.tasks.execution.notices import warn
+from tieline.tasks.notices import warn
 from tieline.tasks.outputs.store import disk
 from tieline.tasks.outputs.store.names import ID, new_id, plain_name, why_not_allowed
 from tieline.tasks.outputs.store.newest import clear_away, replace_files, replace_latest

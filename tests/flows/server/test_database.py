@@ -8,10 +8,10 @@ import pytest
 import sqlalchemy
 from alembic.migration import MigrationContext
 from alembic.operations import Operations
-from alembic.script import ScriptDirectory
 from prefect.settings import get_current_settings, temporary_settings
 
-from tieline.flows.server import database, migration
+from tieline.flows.server import database
+from tieline.flows.server.migration import migrations
 
 pytestmark = pytest.mark.slow
 
@@ -23,12 +23,6 @@ INSERT INTO log (name, level, message, timestamp, flow_run_id)
     VALUES ('a', 20, 'ours', '2025-01-01', 'r1'), ('a', 20, 'theirs', '2025-01-01', 'r2');
 INSERT INTO deployment (name, flow_id) VALUES ('nightly', 'f1');
 """
-
-
-def scripts(dialect="sqlite"):
-    return ScriptDirectory(
-        database.VERSIONS.parent, version_locations=[database.VERSIONS / dialect]
-    )
 
 
 def column(file, query):
@@ -53,23 +47,21 @@ def users(tmp_path, api_url):
 
 
 def make_older(file):
-    head = scripts().get_revision("head")
+    head = migrations().get_revision("head")
     engine = sqlalchemy.create_engine(f"sqlite:///{file}", poolclass=sqlalchemy.NullPool)
     with engine.begin() as connection:
         context = MigrationContext.configure(connection)
         with Operations.context(context):
             head.module.downgrade()
-        context.stamp(scripts(), head.down_revision)
+        context.stamp(migrations(), head.down_revision)
 
 
 def chosen():
     return database.fitting_url().removeprefix("sqlite+aiosqlite:///")
 
 
-@pytest.mark.parametrize("dialect", ["sqlite", "postgresql"])
-def test_the_revisions_are_those_that_alembic_finds(dialect):
-    known = {script.revision for script in scripts(dialect).walk_revisions()}
-    assert database.revisions(dialect) == (scripts(dialect).get_current_head(), known)
+def test_postgresql_has_migrations_of_its_own():
+    assert migrations("postgresql").get_current_head() != migrations().get_current_head()
 
 
 def test_a_database_that_fits_is_used(users):
@@ -81,7 +73,7 @@ def test_an_older_database_is_left_alone_and_only_our_runs_are_copied(users, cap
     before = users.read_bytes()
     own = chosen()
     assert users.read_bytes() == before
-    assert column(own, database.REVISION) == [scripts().get_current_head()]
+    assert column(own, database.REVISION) == [migrations().get_current_head()]
     assert column(own, "SELECT name FROM flow_run") == ["gansu"]
     assert column(own, "SELECT message FROM log") == ["ours"]
     assert column(own, "SELECT name FROM deployment") == []
@@ -105,6 +97,8 @@ def test_a_newer_or_unknown_database_is_neither_changed_nor_copied(users, monkey
     with closing(sqlite3.connect(users)) as connection, connection:
         connection.execute(change)
     before = users.read_bytes()
-    monkeypatch.setattr(migration, "create", lambda file: file.touch())  # which takes no source
+    sources = []
+    monkeypatch.setattr(database, "create", lambda file, source: sources.append(source))
     assert chosen() != str(users)
+    assert sources == [None]
     assert users.read_bytes() == before
