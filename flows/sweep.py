@@ -5,7 +5,7 @@ from tieline.flows.variants import VariantRunner
 from tieline.schemas.study_options import SweepOptions
 from tieline.tasks.ingest import ingest
 from tieline.tasks.outputs.store import Published
-from tieline.tasks.publish import publish_grid
+from tieline.tasks.publish import publish_study
 from tieline.tasks.studies.sweep import sweep_table
 
 
@@ -15,4 +15,5 @@ def sweep(options: SweepOptions) -> Published:
     ready = ingest(options)
     with VariantRunner(ready) as runner:
         outcomes = runner.run_all(ready.plan)
-    return publish_grid(ready.title, ready, options.values, sweep_table(ready.plan, outcomes))
+    tables = {"sweep": sweep_table(ready.plan, outcomes)}
+    return publish_study(ready.title, ready, tables, {"vary": options.values})

@@ -18,7 +18,7 @@ class Surrogate:
     factor: float  # the trial's
     available_mw: Floats  # wind and PV
     scaled_mw: Floats  # the part of it that grows with the factor
-    surplus_mw: Floats  # what is curtailed, or less than 0 by as much as there is room for more
+    surplus_mw: Floats  # what is curtailed; if negative, the room for more wind and PV
 
     def __call__(self, factor: float) -> float:
         """Return the estimated rate, in percent."""

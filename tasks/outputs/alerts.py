@@ -24,7 +24,7 @@ def alerts(tables: Tables) -> list[str]:
 
 
 def _shortfall(tables: Tables) -> Iterator[str]:
-    """Scenarios with the same shortfall share their sentence."""
+    """Yield a sentence on each scenario's shortfall. Scenarios that are alike share one."""
     step_hours, scenarios = _step_hours(tables), dict[str, list[str]]()
     for (scenario,), rows in tables["shortfall"].group_by("scenario", maintain_order=True):
         amounts = _("; ").join(
@@ -41,7 +41,7 @@ def _shortfall(tables: Tables) -> Iterator[str]:
 
 
 def _stores_feeding_each_other(tables: Tables) -> Iterator[str]:
-    """In a step of surplus, one store generates while another that it can reach pumps."""
+    """Yield a sentence for each scenario in which one store charges another during a surplus."""
     stores, step = tables["dispatch"].filter(kind="storage"), ["scenario", "time"]
     if stores["name"].n_unique() < 2:
         return

@@ -21,12 +21,6 @@ def show_run(run: Published) -> None:
     _show_notes(run)
 
 
-def show_sweep(sweep: Published) -> None:
-    _show(sweep, "sweep", [_table(summary.variants(sweep)), *map(_text, summary.unsolved(sweep))])
-    _show(sweep, "sweep-files", _files(sweep, newest=f"The newest sweep is in {_text(sweep.out)}"))
-    _show_notes(sweep)
-
-
 def show_study(study: Published, shown: Presentation) -> None:
     name, tables = study.manifest["study"], map(_table, shown.tables)
     _show(study, name, [*map(_text, shown.answer), *tables, *map(_text, shown.remarks)])

@@ -134,7 +134,7 @@ def by_cause(tables: Tables) -> Figures:
 def _causes(
     title: str, labels: list[str], members: Mapping[Any, list[str]], tables: Tables
 ) -> Figures:
-    """`members` maps the labels of each row to the causes that it sums."""
+    """Return a table of curtailment by cause. `members` maps a row's labels to its causes."""
     scenarios = _scenarios(tables)
 
     def curtailed_mwh(causes: list[str]) -> list[float]:

@@ -18,7 +18,7 @@ LANGUAGE = ContextVar("language", default="en")
 
 @contextmanager
 def language_of(about: Mapping[str, Any]) -> Iterator[None]:
-    """Within, text is in the language of a run. `about` holds the entries of its manifest."""
+    """Within this context, text is in a run's language. `about` holds the run's manifest."""
     token = LANGUAGE.set(about["settings"].get("language", "en"))
     try:
         yield

@@ -1,4 +1,4 @@
-"""A published run or sweep in a few lines of plain text, for the terminal and the UI alike."""
+"""A published run in a few lines of plain text, for the terminal and the UI alike."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,13 +7,13 @@ import polars as pl
 
 from tieline.schemas.errors import WARNING
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_unit
-from tieline.tasks.outputs.figures import NOTHING, Figures, number, with_unit
+from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.tables.by_month import GAP_MWH, percent
-from tieline.tasks.outputs.terms import CAUSES, scenario_name, status_name
+from tieline.tasks.outputs.tables.totals import total
+from tieline.tasks.outputs.terms import CAUSES, scenario_name
 
 About = Mapping[str, Any]  # the entries of a manifest
 
@@ -88,17 +88,6 @@ def _against_measured(tables: Tables) -> Iterator[str]:
         )
 
 
-def overall(annual: pl.DataFrame, *by: str) -> pl.DataFrame:
-    """Return the totals of `annual` over all its years, for each group of the columns `by`."""
-    available = pl.sum("available_mwh")
-    return annual.group_by(by, maintain_order=True).agg(
-        available,
-        pl.sum("curtailed_mwh", "spot_export_mwh"),
-        curtailment_pct=percent(pl.sum("curtailed_mwh"), available),
-        gap_pp=pl.when(~GAP_MWH.has_nulls()).then(percent(GAP_MWH.sum(), available)),
-    )
-
-
 def utilisation_target(about: About) -> float | None:
     target_pct: float | None = about["settings"].get("report", {}).get("target_utilisation_pct")
     return target_pct
@@ -106,7 +95,7 @@ def utilisation_target(about: About) -> float | None:
 
 def utilisation(tables: Tables, about: About) -> Iterator[str]:
     """Yield sentences on the utilisation over the whole horizon, and on the case's target."""
-    totals = overall(tables["annual"], "scenario").drop_nulls("curtailment_pct")
+    totals = total(tables["annual"], "scenario").drop_nulls("curtailment_pct")
     rows = totals.select("scenario", 100 - pl.col("curtailment_pct"), "gap_pp").rows()
     if not rows:
         return
@@ -135,7 +124,7 @@ def _largest_cause(tables: Tables) -> Iterator[str]:
     baseline = tables["causes"].filter(scenario="baseline")
     totals = baseline.group_by("cause", maintain_order=True).agg(pl.sum("curtailed_mwh"))
     cause, mwh = totals.sort("curtailed_mwh", maintain_order=True).row(-1)
-    rate_pct = overall(tables["annual"].filter(scenario="baseline"), "scenario")["curtailment_pct"]
+    rate_pct = total(tables["annual"].filter(scenario="baseline"), "scenario")["curtailment_pct"]
     if (rate_pct[0] or 0) >= LEAST_SHOWN_PCT:
         share = mwh / totals["curtailed_mwh"].sum()
         text = _("Largest cause in the baseline: {cause}, {share:.0%} ({meaning}).")
@@ -207,35 +196,3 @@ def months(run: Published) -> Figures:
     header = [_("scenario"), _("month"), _("status")]
     header += [_("curtailed (%)"), _("gap (points)"), _("seconds")]
     return Figures(_("Months"), header, rows, labels=3)
-
-
-def variants(sweep: Published) -> Figures:
-    """Return a table of each variant's curtailment, with a column for each scenario."""
-    table, keys = sweep.tables["sweep"], list(sweep.manifest["vary"])
-    labels = [*keys, "year"] if table["year"].drop_nulls().n_unique() > 1 else keys
-    scenarios = table["scenario"].drop_nulls().unique(maintain_order=True).to_list()
-    rows = []
-    for variant in table.partition_by("variant", "year"):
-        row = [_as_typed(cell) for cell in variant.select(labels).row(0)]
-        if variant["status"][0] == "solved":
-            rates = dict(variant.select("scenario", "curtailment_pct").rows())
-            row += [number(rates.get(scenario)) for scenario in scenarios]
-            rows.append([*row, number(max(variant["gap_pp"].drop_nulls(), default=None))])
-        else:
-            rows.append([*row, status_name(variant["status"][0]), *[NOTHING] * len(scenarios)])
-    title = _("{case}: wind and PV curtailed (%)").format(case=sweep.manifest["case"])
-    return Figures(
-        title, [*labels, *map(scenario_name, scenarios), _("largest gap")], rows, len(labels)
-    )
-
-
-def unsolved(sweep: Published) -> list[str]:
-    """Return a line for each variant without a result, which says why it has none."""
-    table = sweep.tables["sweep"].filter(pl.col("status") != "solved")
-    return [
-        f"{variant}: {message}" for variant, message in table.select("variant", "message").rows()
-    ]
-
-
-def _as_typed(cell: object) -> str:
-    return NOTHING if cell is None else str(cell).removesuffix(".0")

@@ -66,7 +66,7 @@ def plan(options: MeasuresOptions, reader: CaseReader) -> Plan:
 def _measure(
     rows: pl.DataFrame, table: Table, unchanged: Variant, reader: CaseReader, findings: Findings
 ) -> Measure:
-    """Return the measure of these rows. Whatever is wrong with it is laid to its line."""
+    """Return the measure of these rows. Each problem is reported with its line in the file."""
     name, lines = rows["measure"][0], dict(rows.select("key", "line").rows())
     if not is_plain(name):
         cause = f"{quoted(name)} has a character that cannot be shown"

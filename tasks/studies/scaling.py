@@ -17,8 +17,8 @@ from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.studies.changes import numbers, wind_and_pv
 from tieline.tasks.studies.variant import CaseReader, Variant
 
-# A place in the range whose factor makes no whole number of another, so that such a key is refused
-# before the search comes to one.
+# The case is also read at this share of the range. The factor there is far from round, so a key
+# that must be a whole number, such as `units`, is refused before the search starts.
 ODD_SHARE = 0.3719
 
 
@@ -71,8 +71,8 @@ class Scaling:
     ) -> Surrogate | None:
         """Return a solved trial's surrogate, if the factor adds wind or PV.
 
-        A step has room for more as far as thermal plant is above its minimum, and in `spot` as far
-        as the open ties are not full.
+        A step's room for more wind and PV is the thermal output above its minimum. In `spot`, the
+        spare capacity of the open ties is room too.
         """
         if not self.plants or not factor:
             return None
@@ -100,7 +100,9 @@ class Scaling:
         try:
             return reader.read(self.variant(factor))
         except InputError as error:
-            raise InputError(_laid_to_scale(each, factor) for each in error.problems) from None
+            raise InputError(
+                _as_problem_of_scale(each, factor) for each in error.problems
+            ) from None
 
     def _scaled(self, before: pl.DataFrame, after: pl.DataFrame, factor: float) -> pl.DataFrame:
         """Return the rows of `before` that a factor changed, each of them once."""
@@ -135,7 +137,7 @@ def _capacity_keys(kinds: Mapping[str, str], province: str, assets: Sequence[str
     return [f"{target}.capacity_mw" for target in dict.fromkeys(targets)]
 
 
-def _laid_to_scale(problem: Problem, factor: float) -> Problem:
+def _as_problem_of_scale(problem: Problem, factor: float) -> Problem:
     cause = f"at a factor of {factor:g}, {problem.cause}"
     if problem.file.startswith("--set "):
         return replace(problem, file=problem.file.replace("--set", "--scale", 1), cause=cause)
@@ -143,7 +145,7 @@ def _laid_to_scale(problem: Problem, factor: float) -> Problem:
 
 
 def _total_mw(in_mw: pl.DataFrame, fields: pl.DataFrame) -> float:
-    """An asset counts once, by the largest of its scaled fields, and a cluster for each unit."""
+    """Return the MW that are scaled: each asset's largest scaled field, times its units."""
     units = fields.filter(field="units").select("name", units="highest")
     assets = in_mw.group_by("name").agg(pl.max("highest")).join(units, "name", how="left")
     return float(assets.select((pl.col("highest") * pl.col("units").fill_null(1)).sum()).item())

@@ -25,7 +25,7 @@ class Solved:
 
 
 class ScenarioSearch:
-    """One scenario's search, in terms of variants. It has one under way at a time."""
+    """One scenario's search. It makes a variant of each factor, and solves one at a time."""
 
     def __init__(self, scenario: str, scaling: Scaling, search: Search) -> None:
         self.scenario = scenario
@@ -44,12 +44,12 @@ class ScenarioSearch:
         return self.variants[-1]
 
     def summarise(self, inputs: Inputs, tables: Tables) -> Solved:
-        """Return what the search needs of that variant's audited tables."""
+        """Return what the search needs of the current variant's audited tables."""
         surrogate = self.scaling.surrogate(self._factor, self.scenario, inputs, tables)
         return Solved(totals(tables["annual"])[self.scenario], surrogate)
 
     def take(self, outcome: Solved | Unsolved) -> None:
-        """Add that variant's outcome to the search."""
+        """Add the current variant's outcome to the search."""
         trial = Trial(self._factor)
         if isinstance(outcome, Solved):
             figures = (

@@ -26,7 +26,7 @@ class Unchanged:
     """What is kept of the unchanged case."""
 
     annual: pl.DataFrame
-    remedies: list[Variant]  # for what its schedules show
+    remedies: list[Variant]  # the battery and the larger limits that its schedules call for
 
     def measures(self, scenarios: tuple[str, ...]) -> list[Measure]:
         """Return the remedies, in those of the study's scenarios that they can change."""
@@ -70,7 +70,7 @@ def summarise(inputs: Inputs, tables: Tables) -> Unchanged:
 
 
 def _battery(tables: Tables) -> Iterator[Variant]:
-    """A battery in the region that curtails most."""
+    """Yield a variant with a battery in the region that curtails most."""
     curtailed = (
         tables["balance"].group_by("region", maintain_order=True).agg(pl.sum("curtailed_mw"))
     )
@@ -89,7 +89,7 @@ def _battery(tables: Tables) -> Iterator[Variant]:
 
 
 def _more_room(inputs: Inputs, tables: Tables) -> Iterator[Variant]:
-    """A measure for each line, section and tie that is full in any step of any scenario."""
+    """Yield a variant for each line, section and tie that is full in any step of any scenario."""
 
     def reaches(flow_mw: pl.Expr, limit: str) -> pl.Expr:
         return (pl.col(limit) > NOISE_MW) & (flow_mw >= pl.col(limit) - NOISE_MW)

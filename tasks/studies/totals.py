@@ -8,13 +8,12 @@ import pandera.polars as pa
 import polars as pl
 
 from tieline.schemas.results import ANNUAL, validate_results
-from tieline.tasks.outputs.tables.by_month import GAP_MWH, percent
+from tieline.tasks.outputs.tables.totals import GAP_MWH, percent, total
 from tieline.tasks.studies.variant import Unsolved
 
 Row = dict[str, Any]
 
 NOISE_MWH = 1e-3
-SUMS = pl.col("^(.*_mwh|.*hours|thermal_cost|co2_t)$")
 
 
 def outcome_cells(outcome: object) -> Row:
@@ -25,9 +24,10 @@ def outcome_cells(outcome: object) -> Row:
 
 
 def stacked(heads: Sequence[Row], outcomes: Sequence[pl.DataFrame | Unsolved]) -> pl.DataFrame:
-    """Stack the variants' `annual` tables, each behind its head, its status and its message.
+    """Stack the variants' `annual` tables, each with its status and its message.
 
-    A variant without a schedule has one row, in which the columns of `annual` are null.
+    `heads` has the cells that name each variant, which come first. A variant without a schedule
+    has one row, in which the columns of `annual` are null.
     """
     parts = []
     for head, outcome in zip(heads, outcomes, strict=True):
@@ -45,27 +45,16 @@ def totals(annual: pl.DataFrame) -> dict[str, Row]:
     They have the names of `annual`, and `gap_mwh`. A market clearing has no bound of its own, and
     gets the gap of the baseline that it is cleared on.
     """
-    baseline_gap_mwh = GAP_MWH.filter(pl.col("scenario") == "baseline").first().over("year")
-    years = annual.with_columns(gap_mwh=GAP_MWH.fill_null(baseline_gap_mwh).clip(lower_bound=0))
-    sums = years.group_by("scenario", maintain_order=True).agg(
-        pl.when(SUMS.count() > 0).then(SUMS.sum())
-    )
-    rates = {
-        f"{kind}curtailment_pct": percent(
-            pl.col(f"{kind}curtailed_mwh"), pl.col(f"{kind}available_mwh")
-        )
-        for kind in ("wind_", "pv_", "")
-    }
-    whole = sums.with_columns(
-        **rates,
-        utilisation_pct=100 - rates["curtailment_pct"],
-        gap_pp=percent(pl.col("gap_mwh"), pl.col("available_mwh")),
+    baseline_gap_mwh = GAP_MWH.filter(pl.col("scenario") == "baseline").first()
+    gap_mwh = GAP_MWH.fill_null(baseline_gap_mwh).clip(lower_bound=0)
+    whole = total(annual, "scenario").with_columns(
+        gap_mwh=gap_mwh, gap_pp=percent(gap_mwh, pl.col("available_mwh"))
     )
     return {row["scenario"]: row for row in whole.iter_rows(named=True)}
 
 
 def saving(before: Row, after: Row) -> Row:
-    """Return how much less `after` curtails, and whether their gaps could account for that."""
+    """Return how much less `after` curtails, and whether that is within their two gaps."""
     saved_mwh = before["curtailed_mwh"] - after["curtailed_mwh"]
     gap_mwh = before["gap_mwh"] + after["gap_mwh"]
     within_gap = abs(saved_mwh) <= gap_mwh + NOISE_MWH

@@ -57,7 +57,7 @@ def require_a_schedule(variants: Sequence[Variant], outcomes: Sequence[object]) 
 
 
 class CaseReader:
-    """Reads variants of one case folder. It keeps only the first, so that memory stays level."""
+    """Reads variants of one case folder. It keeps only the first, so memory does not grow."""
 
     first: Inputs
     province: str | None = None  # the one of a group whose figures the study keeps

@@ -26,9 +26,7 @@ def run(options: Options) -> None:
 @command(SweepOptions)
 def sweep(options: SweepOptions) -> None:
     """Study a case under a grid of what-ifs."""
-    from tieline.cli import terminal
-
-    terminal.print_sweep(_launch(options))
+    _answer(options)
 
 
 @command(SeekOptions)

@@ -59,7 +59,7 @@ def _fitted(figures: Figures, width: int) -> Iterator[Figures]:
 
 
 def _widths(figures: Figures) -> list[int]:
-    """What each column needs, with the space after it."""
+    """Return the width that each column needs, with the space after it."""
     columns = zip(figures.header, *figures.rows, strict=True)
     widths = [max(map(cell_len, "\n".join(cells).split("\n"))) for cells in columns]
     widths[: figures.labels] = (min(each, LONGEST_LABEL) for each in widths[: figures.labels])

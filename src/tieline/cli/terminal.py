@@ -86,7 +86,7 @@ class BarProgress(ProgressListener):
 
 @contextmanager
 def progress() -> Iterator[ProgressListener]:
-    """Progress goes to standard error, so that standard output is only the answer."""
+    """Yield a listener that shows progress on standard error, apart from the answer."""
     console = Console(stderr=True)
     text = TextColumn("{task.description}", markup=False)
     columns = (SpinnerColumn(), text, BarColumn(24), "{task.fields[count]}", TimeElapsedColumn())
@@ -108,13 +108,6 @@ def print_run(run: Published) -> None:
         for figures in summary.comparisons(run.tables, run.manifest):
             print_table(figures)
         _print_ending(run, summary.findings(run.tables, run.manifest), run.out / "latest")
-
-
-def print_sweep(sweep: Published) -> None:
-    with language_of(sweep.manifest):
-        print_table(summary.variants(sweep))
-        findings = [_(summary.NOISE), *summary.unsolved(sweep)]
-        _print_ending(sweep, findings, sweep.out / "sweep.parquet")
 
 
 def print_study(study: Published) -> None:

@@ -7,7 +7,7 @@ from tieline.tasks.outputs.energy import energy_unit, mass_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.tables.by_month import percent
+from tieline.tasks.outputs.tables.totals import percent
 
 NOISE_MWH = 1e-3
 BECAUSE = {

@@ -48,7 +48,7 @@ def group_tables(
 
 
 def _trade(case: Case, group: Group, clearing: GroupClearing) -> Tables:
-    """Only a path that trades in a step has a row in `clearing`: there are too many paths."""
+    """Return the market's tables. A path has rows in `clearing` only for steps when it trades."""
     steps, hours = calendar(case), case.horizon.step_hours
     trades = clearing.trades.join(steps, on="step", maintain_order="left")
     trades = trades.with_columns(session=pl.lit("day_ahead"))

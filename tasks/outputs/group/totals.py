@@ -7,7 +7,7 @@ import polars.selectors as cs
 
 from tieline.model.group.terms import Group
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.tables.by_month import with_rates
+from tieline.tasks.outputs.tables.totals import stable_sum, total
 
 YEAR, MONTH = ["scenario", "year"], ["scenario", "year", "month"]
 WORST_LAST = pl.Enum(["cached", "cleared", "within_gap", "above_gap"])
@@ -57,28 +57,30 @@ def totals(
 
 
 def of_province(tables: Tables, province: str) -> Tables:
-    """Return one province's `annual`, `dispatch` and `exchange`. A year's bound is its months'."""
-    months = tables["provinces"].filter(province=province)
-    years = months.group_by(YEAR, maintain_order=True).agg(_sums(months))
+    """Return one province's `annual`, `dispatch` and `exchange`. Its bound is a sum of months."""
+    years = total(tables["provinces"].filter(province=province), *YEAR)
     is_own = pl.col("name").str.starts_with(f"{province}.")
     own = {name: tables[name].filter(is_own) for name in ("dispatch", "exchange")}
-    return own | {"annual": with_rates(years).select(tables["annual"].columns)}
+    return own | {"annual": years.select(tables["annual"].columns)}
 
 
 def _with_trade(
     group: Group, rows: pl.DataFrame, trades: pl.DataFrame, keys: list[str], step_hours: float
 ) -> pl.DataFrame:
-    """A planning case's spot export is net. Here it is what was sold, in the waste too."""
+    """Return the provinces' rows with the spot that each sold and bought.
+
+    The rows come with a net spot export. It is replaced by the sales, in the waste too.
+    """
     trades = trades.with_columns(scenario=pl.lit("market"))
     sold = trades.filter(role="seller").group_by(*keys, "province")
     by_party = trades.filter(role="buyer").group_by(*keys, "party", maintain_order=True)
-    bought = by_party.agg(_sum("delivered_mw")).group_by(
+    bought = by_party.agg(stable_sum("delivered_mw")).group_by(
         *keys, province=pl.col("party").str.split(".").list.first()
     )
     weights = [province.outline.objective.spot for province in group.provinces]
     weight = pl.col("province").replace_strict(group.names, weights, return_dtype=pl.Float64)
     sold_mwh = pl.col("volume_mw").fill_null(0) * step_hours
-    for side in (sold.agg(_sum("volume_mw")), bought.agg(_sum("delivered_mw"))):
+    for side in (sold.agg(stable_sum("volume_mw")), bought.agg(stable_sum("delivered_mw"))):
         rows = rows.join(side, [*keys, "province"], "left", maintain_order="left")
     return rows.with_columns(
         spot_export_mwh=sold_mwh,
@@ -90,23 +92,11 @@ def _with_trade(
 def _summed(
     rows: pl.DataFrame, keys: list[str], short: pl.DataFrame, step_hours: float
 ) -> pl.DataFrame:
-    """An hour counts once, however many provinces are short in it."""
-    sums = rows.group_by(keys, maintain_order=True).agg(
-        *_sums(rows.drop("hours")), pl.first("hours")
-    )
+    """Return the sums of the provinces. An hour counts once, however many are short in it."""
     steps = short.group_by(keys).len()
-    sums = sums.join(steps, keys, "left", maintain_order="left")
-    return with_rates(
-        sums.with_columns(shortfall_hours=pl.col("len").fill_null(0) * float(step_hours))
+    return total(
+        rows.join(steps, keys, "left", maintain_order="left"),
+        *keys,
+        hours=pl.first("hours"),
+        shortfall_hours=pl.first("len").fill_null(0) * float(step_hours),
     )
-
-
-def _sums(rows: pl.DataFrame) -> list[pl.Expr]:
-    """The sum of each column of figures, or null where there are none."""
-    names = rows.select(cs.numeric() - cs.by_name("year", "month", require_all=False)).columns
-    return [pl.when(pl.col(name).count() > 0).then(_sum(name)) for name in names]
-
-
-def _sum(column: str) -> pl.Expr:
-    """Summed in order of size, so that two runs agree to the last digit."""
-    return pl.col(column).sort().sum()

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
@@ -24,7 +23,6 @@ from tieline.tasks.outputs.report import (
     group,
     inputs,
     market,
-    sweep,
     ties,
     utilisation,
 )
@@ -33,15 +31,13 @@ from tieline.tasks.outputs.report.style import figure, palette
 from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.tables import Tables
 
-__all__ = ["render_check", "render_report", "render_study", "render_sweep"]
-
 
 def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
     """Return the HTML of a run's report. `about` holds the entries of its manifest."""
     with language_of(about):
         series = read_series(tables)
         energy = energy_unit(tables["annual"]["available_mwh"])
-        return _render(
+        return render(
             "report.html",
             about=about,
             energy=energy,
@@ -56,35 +52,25 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             curtailment=curtailment.section(case.horizon, tables, series),
             day=day.section(case.horizon, series),
             ties=ties.section(series),
-            market=market.section(tables, series, case.horizon.step_hours),
+            market=market.section(tables, case.horizon.step_hours),
             inputs=inputs.section(case, tables, about),
         )
 
 
 def render_check(read: Inputs) -> str:
     """Return the HTML of the page that plots a case's inputs as they were read."""
-    return _render("check.html", about=describe(read, {}, (), None), check=check.section(read))
+    return render("check.html", about=describe(read, {}, (), None), check=check.section(read))
 
 
-def render_sweep(table: pl.DataFrame, about: Mapping[str, Any]) -> str:
-    """Return the HTML of a sweep's page. `about["vary"]` has the keys that it varies."""
-    with language_of(about):
-        return _render("sweep.html", about=about, sweep=sweep.section(table, list(about["vary"])))
-
-
-def render_study(presentation: object, about: Mapping[str, Any]) -> str:
-    """Return the HTML of the page of `seek`, `ensemble` or `measures`, from its `Presentation`."""
-    return _render("study.html", about=about, study=presentation)
-
-
-def _render(template: str, **context: object) -> str:
+def render(template: str, **context: object) -> str:
+    """Return the HTML of a template, in the current language."""
     page = _templates(LANGUAGE.get()).get_template(template)
     return page.render(plotly=get_plotlyjs(), **context)
 
 
 @cache
 def _templates(language: str) -> Environment:
-    """In a template, a translated text may hold tags, and `format` escapes what is put into it."""
+    """Return the templates. A translated text may hold tags, and `format` escapes its values."""
     pages = Environment(
         loader=PackageLoader(__name__),
         autoescape=True,

@@ -6,8 +6,9 @@ from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.energy import energy_unit, metric_unit
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
-from tieline.tasks.outputs.summary import IS_GIVEN, IS_MAIN, metric_label, overall
+from tieline.tasks.outputs.summary import IS_GIVEN, IS_MAIN, metric_label
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.tables.totals import total
 
 
 def section(tables: Tables, series: StepSeries) -> Json:
@@ -24,7 +25,7 @@ def section(tables: Tables, series: StepSeries) -> Json:
 
     tie = pl.col("tie")
     comparison = tables["comparison"].filter(IS_GIVEN, tie.is_null() | tie.is_in(list(series.ties)))
-    totals = overall(tables["annual"], "scenario")
+    totals = total(tables["annual"], "scenario")
     return {
         "alerts": alerts(tables),
         "totals": totals.rows_by_key("scenario", named=True, unique=True),

@@ -77,7 +77,7 @@ def _by_cause(by_cause: pl.DataFrame) -> list[Json]:
 
 
 def _heat_maps(horizon: Horizon, series: StepSeries, days_in_column: int) -> list[Json]:
-    """Mean curtailment in each hour of the local clock, on one scale for all scenarios."""
+    """Return each scenario's chart of mean curtailment by day and local hour, on one scale."""
     days = horizon.local.astype("datetime64[D]")
     column = (days - days.min()).astype(int) // days_in_column
     hour = (horizon.local - days).astype("timedelta64[h]").astype(int)

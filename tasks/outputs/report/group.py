@@ -34,7 +34,7 @@ def section(tables: Tables, step_hours: float) -> Json | None:
 
 
 def _flows(sales: pl.DataFrame) -> Json:
-    """A Sankey diagram. A province that both sells and buys stands on both sides."""
+    """Return a Sankey diagram. A province that both sells and buys stands on both sides."""
     unit = energy_unit(sales["energy_mwh"])
     sellers, buyers = (
         dict(sales.group_by(side, maintain_order=True).agg(pl.sum("energy_mwh")).rows())
@@ -94,7 +94,7 @@ def _unsold(totals: pl.DataFrame) -> Json:
 
 
 def _province_axis(totals: pl.DataFrame) -> tuple[list[str], Json]:
-    """The axis has room for at least four, so that one province's bar does not fill the chart."""
+    """Return the labels, and an axis with room for four, so that one bar does not fill it."""
     margin = max(4 - len(totals), 0) / 2 + 0.5
     span = [-margin, len(totals) - 1 + margin]
     return list(map(literal, totals["province"])), axis("", type="category", dtick=1, range=span)

@@ -29,7 +29,7 @@ def section(case: Case, tables: Mapping[str, pl.DataFrame], about: Mapping[str, 
 
 
 def _plant_details(case: Case) -> Iterator[tuple[str, str]]:
-    """Each plant's name, and in a few words what curtailment most depends on."""
+    """Yield each plant's name, and a short text with the figures that affect curtailment most."""
     for group in (case.thermal, case.hydro):
         for row, name in enumerate(group.names):
             text = _("{units} × {size}, minimum {minimum} each, {must_run} must run")
@@ -77,6 +77,6 @@ def _power(values_mw: Floats) -> str:
 
 
 def _span(values: Floats | Ints) -> str:
-    """A value, or the range over which it changes."""
+    """Return a constant value as text, or the range of one that changes."""
     ends = (figure(float(end), 1).removesuffix(".0") for end in (values.min(), values.max()))
     return _(" to ").join(dict.fromkeys(ends))

@@ -8,7 +8,6 @@ from tieline.schemas.market_results import SESSIONS
 from tieline.tasks.outputs.energy import currency_name, energy_unit, money_unit
 from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.language import N_, _
-from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import (
     MOST_MARKED_MONTHS,
     Json,
@@ -32,9 +31,7 @@ MOST_PARTIES = 40  # in each market
 MOST_PRICED_TIES = 6
 
 
-def section(
-    tables: Mapping[str, pl.DataFrame], series: StepSeries, step_hours: float
-) -> Json | None:
+def section(tables: Mapping[str, pl.DataFrame], step_hours: float) -> Json | None:
     if "settlement" not in tables:
         return None
     settlement = tables["settlement"]
@@ -42,9 +39,8 @@ def section(
     price_unit = _("{currency}/MWh").format(currency=currency_name(currency))
     has_bids = not tables["clearing"].is_empty()
     sessions = _sessions(tables, step_hours) if has_bids else {}
-    largest_first = sorted(sessions, key=lambda name: -sessions[name]["energy_mwh"].sum())
-    order = largest_first if "provinces" in tables else series.ties
-    traded = [tie for tie in order if tie in sessions][:MOST_PRICED_TIES]
+    largest_first = sorted(sessions, key=lambda name: (-sessions[name]["energy_mwh"].sum(), name))
+    traded = largest_first[:MOST_PRICED_TIES]
     return {
         "has_bids": has_bids,
         "sessions": [name for name in SESSIONS if name in settlement["market"]],
@@ -59,9 +55,9 @@ def section(
 
 
 def _sessions(tables: Mapping[str, pl.DataFrame], step_hours: float) -> dict[str, pl.DataFrame]:
-    """For each tie that trades, or each province of a group: each session's months of trade."""
+    """Return the energy and prices by session and month, for each tie or province that sells."""
     months = tables["monthly"].filter(scenario="baseline")
-    priced = "province" if "provinces" in tables else "tie"
+    priced = "province" if "province" in tables["clearing"].columns else "tie"
     clock, volume = pl.col("local_time").dt, pl.col("volume_mw")
     totals = (
         tables["clearing"]
@@ -110,7 +106,7 @@ def _charts(tie: str, sessions: pl.DataFrame, price_unit: str) -> list[Json]:
 
 
 def _accounts(settlement: pl.DataFrame) -> list[Json]:
-    """Each market's parties over the whole horizon: sellers, then lines, then buyers."""
+    """Return each market's parties over the whole horizon: sellers, then lines, then buyers."""
     totals = settlement.group_by("market", "role", "party", maintain_order=True).agg(
         pl.sum("energy_mwh", "amount")
     )

@@ -10,12 +10,10 @@ MOST_TIES = 24
 
 @dataclass(frozen=True)
 class StepSeries:
-    """Each frame has a row for each step, in order."""
+    """The system's balance and the ties' flows. Each frame has a row for each step, in order."""
 
     system: dict[str, pl.DataFrame]  # by scenario: `balance`, summed over the regions
-    ties: dict[
-        str, dict[str, pl.DataFrame]
-    ]  # by tie or corridor, most spot first, then by scenario
+    ties: dict[str, dict[str, pl.DataFrame]]  # by name, most spot first, and then by scenario
     ties_left_out: int
 
 

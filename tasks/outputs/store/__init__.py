@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tieline.tasks.outputs.store.folder import Draft, new_run, new_sweep
+from tieline.tasks.outputs.store.folder import Draft
 from tieline.tasks.outputs.store.ownership import MANIFEST, sha256
 
 
@@ -27,51 +28,31 @@ class Published:
         return self.folder.parent.parent
 
 
-def publish_run(
-    out: Path,
+def write(
+    destination: AbstractContextManager[Draft],
     tables: Mapping[str, pl.DataFrame],
     pages: Mapping[str, str | bytes],
     about: Mapping[str, Any],
 ) -> Published:
-    """Write a run under `out`, and return it.
+    """Write a run to a destination, which is `new_run(out)` or `new_study(out)`.
 
     `pages` maps a file's name to its content, and `about` holds the manifest's first entries.
     """
-    with new_run(out) as draft:
-        return _write(draft, out / "runs" / draft.run_id, tables, pages, about)
-
-
-def publish_sweep(
-    out: Path,
-    tables: Mapping[str, pl.DataFrame],
-    pages: Mapping[str, str | bytes],
-    about: Mapping[str, Any],
-) -> Published:
-    with new_sweep(out) as draft:
-        return _write(draft, out / "sweeps" / draft.run_id, tables, pages, about)
-
-
-def _write(
-    draft: Draft,
-    place: Path,
-    tables: Mapping[str, pl.DataFrame],
-    pages: Mapping[str, str | bytes],
-    about: Mapping[str, Any],
-) -> Published:
-    labels = {"run_id": pl.lit(draft.run_id), "case": pl.lit(about["case"])}
-    labelled = {
-        name: table.with_columns(**labels).select(*labels, *table.columns)
-        for name, table in tables.items()
-    }
-    for name, table in labelled.items():
-        pq.write_table(_plain(table), draft.folder / f"{name}.parquet", compression="snappy")
-    for name, page in pages.items():
-        (draft.folder / name).write_bytes(page.encode() if isinstance(page, str) else page)
-    files = {file.name: sha256(file) for file in sorted(draft.folder.iterdir())}
-    manifest = {"run_id": draft.run_id, **about, "files": files}
-    text = json.dumps(manifest, indent=2, ensure_ascii=False)
-    (draft.folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
-    return Published(place, labelled, manifest)
+    with destination as draft:
+        labels = {"run_id": pl.lit(draft.run_id), "case": pl.lit(about["case"])}
+        labelled = {
+            name: table.with_columns(**labels).select(*labels, *table.columns)
+            for name, table in tables.items()
+        }
+        for name, table in labelled.items():
+            pq.write_table(_plain(table), draft.folder / f"{name}.parquet", compression="snappy")
+        for name, page in pages.items():
+            (draft.folder / name).write_bytes(page.encode() if isinstance(page, str) else page)
+        files = {file.name: sha256(file) for file in sorted(draft.folder.iterdir())}
+        manifest = {"run_id": draft.run_id, **about, "files": files}
+        text = json.dumps(manifest, indent=2, ensure_ascii=False)
+        (draft.folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+    return Published(draft.place, labelled, manifest)
 
 
 def _plain(table: pl.DataFrame) -> pa.Table:

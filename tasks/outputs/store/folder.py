@@ -36,12 +36,16 @@ from tieline.tasks.outputs.store.ownership import (
 class Draft:
     """A run that is being written, where no reader looks."""
 
-    run_id: str
     folder: Path
+    place: Path  # where it goes once it is whole
+
+    @property
+    def run_id(self) -> str:
+        return self.place.name
 
 
 def results_folder(out: str | None, case_name: str) -> Path:
-    """Where a run will be published. A place that cannot take it is refused before any solve."""
+    """Return where a run will be published. Raise an `InputError` if it cannot be written there."""
     folder = (Path(out).expanduser() if out else Path("results", plain_name(case_name))).absolute()
     if cause := why_not_allowed(folder):
         raise InputError([Problem("--out", cause)])
@@ -59,36 +63,36 @@ def results_folder(out: str | None, case_name: str) -> Path:
 @contextmanager
 def new_run(out: Path) -> Iterator[Draft]:
     """Publish what is written into the draft, which must include a manifest."""
-    with _drafting(out) as draft:
+    with _drafting(out, "runs") as draft:
         yield draft
-        copy, place = _file_away(draft, out / "runs")
-        _report_held(replace_latest(copy, out), place)
+        _report_held(replace_latest(_file_away(draft), out), draft.place)
 
 
 @contextmanager
-def new_sweep(out: Path) -> Iterator[Draft]:
+def new_study(out: Path) -> Iterator[Draft]:
     """Publish the draft under `sweeps/`, and put its files at the top of the folder too."""
-    with _drafting(out) as draft:
+    with _drafting(out, "sweeps") as draft:
         yield draft
-        copy, place = _file_away(draft, out / "sweeps")
+        copy = _file_away(draft)
         (copy / MANIFEST).unlink()
-        ours = strays(out).union(*map(listed, place.parent.iterdir()))
+        ours = strays(out).union(*map(listed, draft.place.parent.iterdir()))
         for _ in disk.attempts():
             if not (held := replace_files(copy, out, ours, out)):
                 break
         else:
             note_strays(out, (file for file in ours if out / file[0] in held))
-        _report_held(held, place)
+        _report_held(held, draft.place)
 
 
-def _file_away(draft: Draft, history: Path) -> tuple[Path, Path]:
-    """Move the draft into the history. Return a copy of it, and its new place."""
+def _file_away(draft: Draft) -> Path:
+    """Move the draft to its place in the history, and return the folder of a copy of it."""
     disk.flush(draft.folder)
     copy = draft.folder.with_name("copy")
     shutil.copytree(draft.folder, copy)
     disk.flush(copy)
-    history.mkdir(exist_ok=True)
-    return copy, disk.rename(draft.folder, history / draft.run_id)
+    draft.place.parent.mkdir(exist_ok=True)
+    disk.rename(draft.folder, draft.place)
+    return copy
 
 
 def _report_held(held: Sequence[Path], whole: Path) -> None:
@@ -116,21 +120,21 @@ def keep_newest(published: Path, count: int) -> None:
 
 
 def _pages(run: Path) -> set[str]:
-    """Each study names its page after itself."""
+    """Return the names of a run's pages, which tell its study: each is named after it."""
     return {name for name, _ in listed(run) if name.endswith(".html")}
 
 
 def _is_run(folder: Path) -> bool:
-    """A run that the user has renamed or copied is the user's."""
+    """Return True for a run of tieline's. One that the user has renamed or copied is not."""
     return bool(ID.fullmatch(folder.name) and not folder.is_symlink() and listed(folder))
 
 
 @contextmanager
-def _drafting(out: Path) -> Iterator[Draft]:
+def _drafting(out: Path, history: str) -> Iterator[Draft]:
     with _alone_in(out):
         run_id = new_id()
         # An earlier draft may still be there, if a file in it is held open.
-        draft = Draft(run_id, out / WORK / "draft" / run_id[-4:] / "run")
+        draft = Draft(out / WORK / "draft" / run_id[-4:] / "run", out / history / run_id)
         draft.folder.mkdir(parents=True)
         yield draft
 
@@ -154,7 +158,7 @@ def _alone_in(out: Path) -> Iterator[None]:
 
 
 def _tidy(out: Path) -> None:
-    """Only tieline writes in a draft. The other folders may hold files of the user's."""
+    """Remove what earlier runs left in the work folder, and save any files of the user's in it."""
     shutil.rmtree(out / WORK / "draft", ignore_errors=True)
     clear_away(out)
     for old in list((out / WORK).glob("old-*")):

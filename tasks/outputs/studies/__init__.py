@@ -1,15 +1,21 @@
-"""What `seek`, `ensemble` and `measures` say. The terminal, the page and the UI all show it."""
+"""What each study of many variants says. The terminal, the page and the UI all show it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from tieline.tasks.outputs.language import _
-from tieline.tasks.outputs.studies import ensemble, measures, seek
+from tieline.tasks.outputs.report import render
+from tieline.tasks.outputs.studies import ensemble, measures, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
 
-_PRESENTERS = {"seek": seek.present, "ensemble": ensemble.present, "measures": measures.present}
+_PRESENTERS = {
+    "sweep": sweep.present,
+    "seek": seek.present,
+    "ensemble": ensemble.present,
+    "measures": measures.present,
+}
 
 
 def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
@@ -25,3 +31,8 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     return replace(
         presentation, answer=[*presentation.answer, whose.format(name=about["province"])]
     )
+
+
+def render_study(presentation: Presentation, about: Mapping[str, Any]) -> str:
+    """Return the HTML of a study's page."""
+    return render("study.html", about=about, study=presentation)

@@ -1,4 +1,4 @@
-"""The parts of a study's answer, and the words and figures that the three studies share."""
+"""The parts of a study's answer, and the words and figures that the studies share."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field

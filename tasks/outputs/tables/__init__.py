@@ -13,7 +13,7 @@ Tables = dict[str, pl.DataFrame]
 
 
 def result_tables(case: Case, solutions: Mapping[str, Solution]) -> Tables:
-    """Every result table but the comparison.
+    """Return every result table but the comparison.
 
     A market clearing has NaN for its bounds, and gets null bounds and gaps.
     """

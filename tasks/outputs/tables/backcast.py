@@ -8,7 +8,7 @@ import polars as pl
 from tieline.model.horizon import Horizon
 from tieline.schemas.backcast import BACKCAST
 from tieline.tasks.inputs.measured import Measurement
-from tieline.tasks.outputs.tables.by_month import percent
+from tieline.tasks.outputs.tables.totals import percent
 
 ERRORS = {
     "error_mwh": (_ERROR_MWH := pl.col("modelled_mwh") - pl.col("measured_mwh")),

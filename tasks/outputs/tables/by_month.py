@@ -9,10 +9,13 @@ from tieline.model.causes import cause_shares, curtailed_mw
 from tieline.model.schedule import Schedule, Solution, waste_mwh
 from tieline.schemas.results import ANNUAL, MONTHLY, REGIONS
 from tieline.tasks.outputs.tables.by_step import denoised, shortfall_mw
-
-GAP_MWH = pl.col("waste_mwh") - pl.col("waste_bound_mwh")
-# Two sums of the same waste can differ by this much, from the solver's rounding alone.
-WASTE_NOISE_MWH = 1e-3 + 1e-6 * pl.col("waste_mwh")
+from tieline.tasks.outputs.tables.totals import (
+    GAP_MWH,
+    WASTE_NOISE_MWH,
+    total,
+    with_curtailment_rates,
+    with_rates,
+)
 
 
 def monthly(case: Case, solution: Solution) -> pl.DataFrame:
@@ -37,9 +40,8 @@ def monthly(case: Case, solution: Solution) -> pl.DataFrame:
 
 
 def annual(months: pl.DataFrame, solution: Solution) -> pl.DataFrame:
-    totals = months.group_by("year", maintain_order=True).agg(
-        pl.when(pl.exclude("year").count() > 0).then(pl.exclude("year").sum())
-    )
+    """Return the sums of the months. A year has a bound of its own, tighter than their sum."""
+    totals = total(months, "year")
     bounds = [solution.year_bound_mwh[year] for year in totals["year"]]
     totals = totals.with_columns(waste_bound_mwh=pl.Series(bounds, dtype=pl.Float64).fill_nan(None))
     return with_rates(totals).select(list(ANNUAL.columns)[1:])
@@ -52,7 +54,7 @@ def regions(case: Case, schedule: Schedule) -> pl.DataFrame:
         for name, mw in {"available": plants.available_mw, "curtailed": unused_mw}.items():
             by_region_mw = case.by_region(plants.region[rows], mw[rows])
             sums[f"{prefix}{name}_mwh"] = pl.Series(_energy_mwh(case, by_region_mw).T.ravel())
-    table = _with_curtailment_rates(_months_and_regions(case).with_columns(**sums))
+    table = with_curtailment_rates(_months_and_regions(case).with_columns(**sums))
     return table.select(list(REGIONS.columns)[1:])
 
 
@@ -82,7 +84,7 @@ def causes(case: Case, schedule: Schedule, scenario: str) -> pl.DataFrame:
 
 
 def _system_mw(case: Case, schedule: Schedule) -> dict[str, Floats]:
-    """The system's power in each step, under the name of the column that sums it."""
+    """Return the system's power in each step, under the name of the column that sums it."""
     short_mw = shortfall_mw(schedule)
     totals = {
         "hours": np.ones(len(case.horizon)),
@@ -96,40 +98,6 @@ def _system_mw(case: Case, schedule: Schedule) -> dict[str, Floats]:
         for name, mw in kind.results(case, schedule[table]).totals.items():
             totals[name] = totals.get(name, 0) + denoised(mw)
     return totals
-
-
-def percent(part: pl.Expr, whole: pl.Expr) -> pl.Expr:
-    """A share in percent, or null when it is a share of nothing."""
-    return pl.when(whole > 0).then(100 * part / whole)
-
-
-def _with_curtailment_rates(totals: pl.DataFrame) -> pl.DataFrame:
-    rates = {
-        f"{kind}curtailment_pct": percent(
-            pl.col(f"{kind}curtailed_mwh"), pl.col(f"{kind}available_mwh")
-        )
-        for kind in ("wind_", "pv_", "")
-    }
-    utilisation = (100 - rates["curtailment_pct"]).clip(lower_bound=0)
-    return totals.with_columns(**rates, utilisation_pct=utilisation)
-
-
-def with_rates(totals: pl.DataFrame) -> pl.DataFrame:
-    """Return rows of totals with the rates and the gap that follow from them."""
-    waste, bound = pl.col("waste_mwh"), pl.col("waste_bound_mwh")
-    # A bound further above the waste than rounding explains is left for the audit to refuse.
-    rounded_up = (bound - waste).is_between(0, WASTE_NOISE_MWH)
-    return (
-        _with_curtailment_rates(totals)
-        .with_columns(
-            waste_bound_mwh=pl.when(rounded_up).then(waste).otherwise(bound.clip(lower_bound=0))
-        )
-        .with_columns(
-            gap_pp=percent(GAP_MWH, pl.col("available_mwh")).fill_null(
-                pl.when(GAP_MWH <= WASTE_NOISE_MWH).then(0.0)
-            ),
-        )
-    )
 
 
 def _months(case: Case) -> pl.DataFrame:

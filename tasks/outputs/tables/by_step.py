@@ -72,7 +72,7 @@ def shortfall_mw(schedule: Schedule) -> Floats:
 
 
 def _beyond_noise(mw: Floats) -> Floats:
-    """The solver's rounding must not count as an hour of shortfall."""
+    """Return the values without the solver's rounding, which is no hour of shortfall."""
     return np.where(np.abs(mw) < tolerances.NOISE_MW, 0, mw)
 
 
@@ -88,7 +88,7 @@ def assets(case: Case) -> pl.DataFrame:
 
 
 def _rows(case: Case, kind: Assets, operation: Operation, **columns: Column | None) -> pl.DataFrame:
-    """A kind's rows in a table by step: these columns, and those that the kind adds."""
+    """Return a kind's rows in a table by step: these columns, and those that the kind adds."""
     columns |= kind.results(case, operation).columns
     given = {
         name: denoised(values) if isinstance(values, np.ndarray) else values
@@ -99,7 +99,7 @@ def _rows(case: Case, kind: Assets, operation: Operation, **columns: Column | No
 
 
 def times(horizon: Horizon) -> pl.DataFrame:
-    """The `time` and `local_time` of each step."""
+    """Return the `time` and `local_time` of each step."""
     utc = pl.Series(horizon.utc).dt.replace_time_zone("UTC")
     return pl.DataFrame(
         {"time": utc.dt.convert_time_zone(horizon.timezone), "local_time": horizon.local}
@@ -107,7 +107,7 @@ def times(horizon: Horizon) -> pl.DataFrame:
 
 
 def rows_by_step(horizon: Horizon, **columns: Column) -> pl.DataFrame:
-    """A row for each asset and step, from a label for each asset or an array by asset and step."""
+    """Return a row for each asset and step. Each column is by asset, or (asset, step)."""
     count = len(next(iter(columns.values())))
     asset = pl.Series(np.repeat(np.arange(count, dtype=np.uint32), len(horizon)))
     step = np.tile(np.arange(len(horizon), dtype=np.uint32), count)
@@ -120,7 +120,7 @@ def rows_by_step(horizon: Horizon, **columns: Column) -> pl.DataFrame:
 
 
 def _stack(schema: pa.DataFrameSchema, *parts: pl.DataFrame) -> pl.DataFrame:
-    """The parts as one table in the schema's order, null where a column does not apply."""
+    """Return the parts as one table in the schema's order, null where a column does not apply."""
     stacked = pl.concat(parts, how="diagonal")
     return stacked.select(name for name in schema.columns if name != "scenario")
 

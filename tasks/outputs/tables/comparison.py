@@ -8,8 +8,8 @@ import polars as pl
 from tieline.model.case import Case
 from tieline.schemas.results import COMPARISON
 from tieline.tasks.outputs.language import N_
-from tieline.tasks.outputs.tables.by_month import percent
 from tieline.tasks.outputs.tables.by_step import times
+from tieline.tasks.outputs.tables.totals import percent
 
 HEADLINES = {
     "wind_curtailment_pct": N_("Wind curtailed"),

@@ -8,8 +8,8 @@ import pytest
 
 from tests.studies import whole_run
 from tests.tasks.outputs.test_store import ABOUT, publish
-from tieline.tasks.outputs.store import disk, publish_sweep
-from tieline.tasks.outputs.store.folder import keep_newest
+from tieline.tasks.outputs.store import disk, write
+from tieline.tasks.outputs.store.folder import keep_newest, new_study
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def held(monkeypatch):
 
 
 def study(out, name):
-    return publish_sweep(out, {name: pl.DataFrame({"a": [1]})}, {f"{name}.html": "<p>"}, ABOUT)
+    return write(new_study(out), {name: pl.DataFrame({"a": [1]})}, {f"{name}.html": "<p>"}, ABOUT)
 
 
 def run_of(table):

@@ -13,8 +13,8 @@ import pytest
 from tests.processes import finished
 from tests.studies import whole_run
 from tieline.schemas.errors import InputError
-from tieline.tasks.outputs.store import disk, publish_run, publish_sweep
-from tieline.tasks.outputs.store.folder import results_folder
+from tieline.tasks.outputs.store import disk, write
+from tieline.tasks.outputs.store.folder import new_run, new_study, results_folder
 
 ROOT = Path(__file__).parents[3]
 ABOUT = {"case": "a case", "versions": {"tieline": "1"}}
@@ -22,7 +22,7 @@ ABOUT = {"case": "a case", "versions": {"tieline": "1"}}
 
 def publish(out, names=("annual", "monthly"), rows=3):
     tables = {name: pl.DataFrame({"value": pl.int_range(rows, eager=True)}) for name in names}
-    return publish_run(out, tables, {"report.html": "<p>"}, ABOUT)
+    return write(new_run(out), tables, {"report.html": "<p>"}, ABOUT)
 
 
 def test_latest_is_the_newest_run_as_real_files(tmp_path):
@@ -69,7 +69,7 @@ def test_a_sweep_replaces_only_an_earlier_sweep(tmp_path):
     run = publish(tmp_path)
     (tmp_path / "sweep.parquet").write_text("mine")
     for value in (1, 2):
-        publish_sweep(tmp_path, {"sweep": pl.DataFrame({"value": [value]})}, {}, ABOUT)
+        write(new_study(tmp_path), {"sweep": pl.DataFrame({"value": [value]})}, {}, ABOUT)
     assert pl.read_parquet(tmp_path / "sweep.parquet")["value"].to_list() == [2]
     assert pl.read_parquet(tmp_path / "sweeps/*/sweep.parquet")["value"].to_list() == [1, 2]
     assert [file.read_text() for file in tmp_path.glob("kept/*/*")] == ["mine"]

@@ -8,7 +8,8 @@ import polars as pl
 import pytest
 
 from tests.handmade import horizon, results, schedule, solution, system, two_months
-from tieline.tasks.outputs.report import day, render_report, render_sweep
+from tieline.tasks.outputs.report import day, render_report
+from tieline.tasks.outputs.studies import present, render_study
 from tieline.tasks.studies.sweep import grid, sweep_table
 from tieline.tasks.studies.variant import Unsolved
 
@@ -219,13 +220,15 @@ def sweep(vary):
     annual, variants = results(*two_months())["annual"], grid(vary, {})
     outcomes = [annual.with_columns(curtailed_mwh=pl.lit(36.0 * n)) for n in range(len(variants))]
     table = sweep_table(variants, [Unsolved("infeasible", "too much coal"), *outcomes[1:]])
-    return render_sweep(table, {**ABOUT, "vary": vary})
+    about = {**ABOUT, "study": "sweep", "vary": vary}
+    return render_study(present({"sweep": table}, about), about)
 
 
 def test_a_sweep_of_one_number_is_a_line():
     html = sweep({"dc.capacity_mw": ["0", "900", "500"]})
-    (lines,) = figures(html, "sweep")
+    (lines,) = figures(html, "study")
     assert (by_name(lines, "x")["Spot"], by_name(lines)["Spot"]) == ([500, 900], [2, 1])
+    assert "curtail 1.0% to 2.0% without spot" in text(html)
     assert "dc.capacity_mw=0: too much coal" in text(html)
 
 

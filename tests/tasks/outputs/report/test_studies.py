@@ -8,9 +8,8 @@ from tieline.schemas.studies import SEEK, SEEK_TRIALS
 from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.execution.preflight import validate
 from tieline.tasks.outputs.language import language_of
-from tieline.tasks.outputs.report import render_study
 from tieline.tasks.outputs.store.manifest import describe
-from tieline.tasks.outputs.studies import present
+from tieline.tasks.outputs.studies import present, render_study
 from tieline.tasks.studies.ensemble import Member, ensemble_tables
 from tieline.tasks.studies.measures import Measure, measures_tables
 from tieline.tasks.studies.totals import as_table
