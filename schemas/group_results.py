@@ -9,7 +9,6 @@ from tieline.schemas.results import (
     MONTH,
     MONTHLY,
     RESULT_SCHEMAS,
-    SCENARIO,
     SOLVES,
     YEAR,
     number,
@@ -19,6 +18,7 @@ from tieline.schemas.results import (
 
 REASONS = ("path_full", "price", "no_buyer")
 
+_SCENARIO = {"scenario": text("`baseline` or `market`")}
 _PROVINCE = {"province": text("The province")}
 PROVINCE_COLUMNS = {
     "spot_bought_mwh": number("MWh", "Spot bought, as received"),
@@ -29,7 +29,7 @@ PROVINCES = table(
     "provinces",
     "Each province's totals for each month.",
     ["scenario", "province", "year", "month"],
-    {**SCENARIO, **_PROVINCE, **MONTHLY.columns, **PROVINCE_COLUMNS},
+    {**_SCENARIO, **_PROVINCE, **MONTHLY.columns, **PROVINCE_COLUMNS},
 )
 
 CORRIDORS = table(
@@ -37,7 +37,7 @@ CORRIDORS = table(
     "Each corridor's use in each month. Energy is measured where it is sent.",
     ["scenario", "corridor", "year", "month"],
     {
-        **SCENARIO,
+        **_SCENARIO,
         "corridor": text("The corridor"),
         **YEAR,
         **MONTH,

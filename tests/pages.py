@@ -5,6 +5,8 @@ import shlex
 import sys
 from pathlib import Path
 
+from tieline.schemas.columns import default_of, options_of, unit_of
+
 DOCS = Path(__file__).parents[1] / "docs"
 
 
@@ -34,3 +36,39 @@ def rows(page, heading):
     table = re.search(rf"^\| {re.escape(heading)} \|.*\n.*\n((?:\|.*\n)+)", text, re.MULTILINE)
     lines = table[1].replace("`", "").splitlines()
     return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines]
+
+
+def markdown(header, rows):
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
+
+
+def input_reference(schema):
+    """The section that a page must have on an input table."""
+
+    def row(name, column):
+        options = ", ".join(f"`{option}`" for option in options_of(column))
+        blank = default.meaning if (default := default_of(column)) else "required"
+        meaning = ": ".join(filter(None, [column.description, options]))
+        return f"`{name}`", unit_of(column), blank, meaning
+
+    rows = (row(*each) for each in schema.columns.items())
+    table = markdown(["Column", "Unit", "If absent or blank", "Meaning"], rows)
+    return f"### {schema.name}.csv\n\n{schema.description}.\n\n{table}"
+
+
+def result_reference(schema, like=None):
+    """The section on a result table, without the columns that it shares with the schema `like`."""
+    key = ", ".join(f"`{column}`" for column in schema.metadata["key"])
+    rows = [
+        (f"`{name}`", (column.metadata or {}).get("unit", ""), column.description)
+        for name, column in schema.columns.items()
+        if not like or name not in like.columns
+    ]
+    shared = f"\nIt has the columns of `{like.name}`, and:" if like else ""
+    table = markdown(["Column", "Unit", "Meaning"], rows)
+    return f"### {schema.name}\n\n{schema.description} Key: {key}.{shared}\n\n{table}"
+
+
+def assert_has(page, section):
+    text = (DOCS / page).read_text("utf-8") + "\n"
+    assert section + "\n" in text, f"docs/{page} should have:\n{section}"

@@ -1,38 +1,18 @@
-from pathlib import Path
-
 import polars as pl
 import pytest
 
 from tests.handmade import results, two_months
+from tests.pages import assert_has, result_reference
 from tieline.schemas.errors import AuditError
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 
 TABLES = results(*two_months())
-PAGE = Path(__file__).parents[2] / "docs" / "reference/results.md"
-
-
-def reference(schema):
-    """A table's part of the page. Columns that `monthly` shares with `annual` are listed once."""
-    key = ", ".join(f"`{column}`" for column in schema.metadata["key"])
-    shared = RESULT_SCHEMAS["annual"].columns if schema.name == "monthly" else ()
-    rows = [
-        f"| `{name}` | {(column.metadata or {}).get('unit', '')} | {column.description} |"
-        for name, column in schema.columns.items()
-        if name not in shared
-    ]
-    opening = [f"### {schema.name}", "", f"{schema.description} Key: {key}."]
-    opening += ["It has the columns of `annual`, and:"] if shared else []
-    return "\n".join(
-        [*opening, "", "| Column | Unit | Meaning |", "| --- | --- | --- |", *rows, ""]
-    )
 
 
 @pytest.mark.parametrize("name", RESULT_SCHEMAS)
 def test_the_page_lists_the_schemas_columns(name):
-    expected = reference(RESULT_SCHEMAS[name])
-    assert expected + "\n" in PAGE.read_text("utf-8"), (
-        f"docs/reference/results.md should have:\n{expected}"
-    )
+    like = RESULT_SCHEMAS["annual"] if name == "monthly" else None
+    assert_has("reference/results.md", result_reference(RESULT_SCHEMAS[name], like))
 
 
 def test_good_tables_pass():

@@ -5,8 +5,6 @@ import shutil
 import pytest
 
 from tests import pages
-from tests.schemas.test_results import reference
-from tests.tasks.inputs.test_pages import columns_of
 from tieline.cli import app
 from tieline.data import EXAMPLE, STARTER
 from tieline.schemas.studies import MEASURES_FILE, STUDY_SCHEMAS
@@ -15,14 +13,13 @@ from tieline.tasks.execution.preflight import validate
 from tieline.tasks.inputs import read_case
 
 PAGE, GUIDE = "reference/studies.md", "guides/planning.md"
-REFERENCES = {name: reference(schema) for name, schema in STUDY_SCHEMAS.items()}
-REFERENCES["measures.csv"] = columns_of(MEASURES_FILE)
+REFERENCES = {name: pages.result_reference(schema) for name, schema in STUDY_SCHEMAS.items()}
+REFERENCES["measures.csv"] = pages.input_reference(MEASURES_FILE)
 
 
 @pytest.mark.parametrize("name", REFERENCES)
 def test_the_page_lists_the_schemas_columns(name):
-    page = (pages.DOCS / PAGE).read_text("utf-8") + "\n"
-    assert REFERENCES[name] + "\n" in page, f"docs/{PAGE} should have:\n{REFERENCES[name]}"
+    pages.assert_has(PAGE, REFERENCES[name])
 
 
 def test_the_measures_that_are_shown_fit_the_starter(tmp_path):

@@ -6,28 +6,12 @@ import pytest
 
 from tests import pages
 from tests.forms import CLEAN, refusal, write, write_bare
+from tests.pages import input_reference, markdown
 from tieline.schemas.assets import ASSET_TABLES, PERIODS, SECTION_LINES
-from tieline.schemas.columns import default_of, options_of, unit_of
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import limits, read_case
 from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.inputs.summary import summarise
-
-
-def markdown(header, rows):
-    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
-
-
-def columns_of(schema):
-    def row(name, column):
-        options = ", ".join(f"`{option}`" for option in options_of(column))
-        blank = default.meaning if (default := default_of(column)) else "required"
-        meaning = ": ".join(filter(None, [column.description, options]))
-        return f"`{name}`", unit_of(column), blank, meaning
-
-    rows = (row(*each) for each in schema.columns.items())
-    table = markdown(["Column", "Unit", "If absent or blank", "Meaning"], rows)
-    return f"### {schema.name}.csv\n\n{schema.description}.\n\n{table}"
 
 
 def default_setting(field):
@@ -38,7 +22,7 @@ def default_setting(field):
 
 LIMITS = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
 REFERENCES = {
-    schema.name: columns_of(schema) for schema in (*ASSET_TABLES, SECTION_LINES, PERIODS)
+    schema.name: input_reference(schema) for schema in (*ASSET_TABLES, SECTION_LINES, PERIODS)
 } | {
     "settings": markdown(
         ["Setting", "Default", "Meaning"],

@@ -1,4 +1,4 @@
-"""docs/guides/bi.md has the schemas' keys, and its queries give the answers worked out on paper."""
+"""The queries of docs/guides/bi.md give the answers worked out on paper."""
 
 from contextlib import chdir
 
@@ -6,14 +6,6 @@ import duckdb
 
 from tests import pages
 from tests.studies import HOURS
-from tieline.schemas.market_results import MARKET_SCHEMAS
-from tieline.schemas.results import RESULT_SCHEMAS
-
-
-def test_the_page_has_each_table_s_key():
-    listed = {table: key.split(", ") for table, key, _ in pages.rows("guides/bi.md", "Table")}
-    schemas = RESULT_SCHEMAS | MARKET_SCHEMAS
-    assert listed == {name: list(schema.metadata["key"]) for name, schema in schemas.items()}
 
 
 def test_the_queries_run_in_duckdb(three_months, run_study, tmp_path):

@@ -10,7 +10,6 @@ import pytest
 from tests import pages
 from tests.forms import assert_refused, write_bare
 from tests.handmade import results, two_months
-from tests.schemas.test_results import reference
 from tests.tasks.outputs.report.test_report import ABOUT, by_name, figures, text
 from tieline.data import STARTER_GROUP
 from tieline.schemas.backcast import BACKCAST
@@ -123,4 +122,4 @@ def test_the_report_and_the_workbook_show_both():
 
 
 def test_the_page_lists_the_columns():
-    assert reference(BACKCAST) in (pages.DOCS / "reference/results.md").read_text("utf-8")
+    pages.assert_has("reference/results.md", pages.result_reference(BACKCAST))
