@@ -9,14 +9,16 @@ import sys
 import time
 from pathlib import Path
 
+from tieline.model.backend.deadline import Deadline
+from tieline.model.backend.highs import HighsModel
+from tieline.model.backend.solver import Outcome
 from tieline.model.case import Case
-from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
-from tieline.model.formulation.system import System
-from tieline.model.schedule import waste_mwh
-from tieline.model.solver import solve
-from tieline.model.solver.backend.highs import Deadline, HighsModel, Outcome
-from tieline.model.solver.full_milp import allowed_gap_mwh
-from tieline.model.solver.jobs import in_turn
+from tieline.model.methods import solve
+from tieline.model.methods.annual.full_milp import allowed_gap_mwh
+from tieline.model.objective import Weights, waste_mwh
+from tieline.model.scenario import BASELINE
+from tieline.model.scheduler import complete
+from tieline.model.system import System
 from tieline.tasks.inputs import read_case
 
 APRIL = 3
@@ -26,22 +28,15 @@ Answer = tuple[float, float | None, float]  # seconds, the waste if there is a s
 
 
 def tieline(month: Case) -> Answer:
-    seconds = []
-
-    def execute(jobs):
-        results = in_turn(jobs)
-        pairs = zip(jobs, results, strict=True)
-        seconds.extend(done.seconds for job, done in pairs if job.scenario == "baseline")
-        return results
-
-    solution = solve(month, execute)["baseline"]
-    return sum(seconds), waste_mwh(month, solution.schedule).sum(), solution.months[0].bound_mwh
+    start = time.perf_counter()
+    solution = complete(solve(month, [BASELINE]))[BASELINE.name]
+    seconds = time.perf_counter() - start
+    return seconds, waste_mwh(month, solution.schedule).sum(), solution.months[0].bound_mwh
 
 
 def milp(month: Case) -> Answer:
     start = time.perf_counter()
-    system = System(month, CommitmentBounds.full(month, BoundaryConditions()), BoundaryConditions())
-    system.model.minimise(*system.waste_mwh())
+    system = System(month, Weights(waste=1))
     highs = HighsModel(system.model, Deadline(clock=time.monotonic() + LIMIT_S))
     solved = highs.solve_integer(allowed_gap_mwh(month)) is Outcome.SOLVED
     return time.perf_counter() - start, highs.objective if solved else None, highs.bound
@@ -56,7 +51,7 @@ def pypsa(month: Case) -> Answer:
 
 
 def main(tool: str, folder: str) -> None:
-    case = read_case(Path(folder)).case.in_scenario("baseline")
+    case = read_case(Path(folder)).case.in_scenario(BASELINE)
     month = case.window(case.horizon.months()[APRIL].steps)
     seconds, waste, bound = {"tieline": tieline, "milp": milp, "pypsa": pypsa}[tool](month)
     points = 100 / (month.wind_and_pv_mw.sum() * month.horizon.step_hours)

@@ -6,10 +6,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from tieline.data import EXAMPLE
-from tieline.model.solver.bound.cut_sets import SYSTEM, CutSets
-from tieline.model.solver.bound.horizon import solve_horizon
-from tieline.model.solver.bound.multipliers import search_multipliers
-from tieline.model.solver.bound.relaxation import Relaxation
+from tieline.model.methods.annual.bound.cut_sets import SYSTEM, CutSets
+from tieline.model.methods.annual.bound.horizon import solve_horizon
+from tieline.model.methods.annual.bound.multipliers import search_multipliers
+from tieline.model.methods.annual.bound.relaxation import Relaxation
+from tieline.model.scenario import BASELINE
 from tieline.tasks.inputs import read_case
 
 FIGURE = Path(__file__).parents[1] / "docs" / "images" / "trajectory.svg"
@@ -17,7 +18,7 @@ APRIL = 3
 
 
 def main() -> None:
-    case = read_case(EXAMPLE).case.in_scenario("baseline")
+    case = read_case(EXAMPLE).case.in_scenario(BASELINE)
     month = case.window(case.horizon.months()[APRIL].steps)
     [trajectory], _ = solve_horizon(month, [search_multipliers(month).multipliers])
     online, days = trajectory.committed.system, 1 + np.arange(len(month.horizon)) / 24

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pypsa
 
-from tieline.model.assets.kind import Clusters
 from tieline.model.case import Case
+from tieline.model.case.assets import Clusters
 
 pypsa.options.general.allow_network_requests = False
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from tieline.data.series import Year
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 
 
 def table(header: str, rows: Sequence[Sequence[object]]) -> pl.DataFrame:

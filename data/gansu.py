@@ -13,7 +13,7 @@ import typer
 from tieline.data import receiver, trading
 from tieline.data.frames import profile, table
 from tieline.data.series import Year
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 
 SEED = 1
 COAL_MINIMUM = 0.52  # The one calibrated figure: it brings the baseline near the paper's 11.6%.

@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 
 from tieline.data.frames import profile, table
 from tieline.data.series import Year
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 
 SEED_OFFSET = 1_000  # so that its weather is not Gansu's
 

@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 
 # From the paper.
 LOAD_MWH, PEAK_MW = 112.6e6, 17_230

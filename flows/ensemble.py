@@ -13,8 +13,8 @@ from tieline.tasks.studies.ensemble import ensemble_tables
 def ensemble(options: EnsembleOptions) -> Published:
     """How sure the answer is, given the weather and forced outages."""
     ready = ingest(options)
-    with VariantRunner(ready) as runner:
-        outcomes = runner.run_all(member.variant for member in ready.plan)
+    runner = VariantRunner(ready)
+    outcomes = runner.complete(runner.each(member.variant for member in ready.plan))
     tables = ensemble_tables(ready.plan, outcomes, options.target_pct)
     about = {"draws": options.draws, "seed": options.seed, "target_pct": options.target_pct}
     return publish_study(ready.title, ready, tables, about)

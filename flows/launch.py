@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from tieline.model.garbage import without_garbage_collection
 from tieline.schemas.errors import InputError, TielineError
 from tieline.schemas.options import Options
-from tieline.tasks.execution.preflight import Ready, get_ready, handed_over
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs.store import Published
+from tieline.tasks.preflight import Ready, get_ready, handed_over
 
 if TYPE_CHECKING:
     from prefect import Flow
@@ -23,7 +23,7 @@ def launch(options: Options, listener: ProgressListener | None = None) -> Publis
     except InputError:
         _fail_where_watched(options)
         raise
-    with closing(ready.workers):
+    with closing(ready.executor):
         ready.listener.doing("Starting")
         with handed_over(_with_head_start(ready)):
             return _call_quietly(options)
@@ -37,13 +37,12 @@ def flow_of(options: Options) -> "Flow[..., Published]":
 
 
 def _with_head_start(ready: Ready) -> Ready:
-    """Only of `run` on one province is it known here what will be solved first."""
-    if ready.options.command != "run" or ready.options.scheduler or ready.inputs.group:
+    """`run` solves while Prefect's server is starting, which takes seconds."""
+    if ready.options.command != "run":
         return ready
     with without_garbage_collection():
-        from tieline.tasks.execution.head_start import HeadStart, first_jobs
-    jobs = first_jobs(ready.inputs.case)
-    return replace(ready, workers=HeadStart(ready.workers, jobs, ready.options.fresh))
+        from tieline.tasks.solve import begin
+    return replace(ready, begun=begin(ready))
 
 
 def _call_quietly(options: Options) -> Published:

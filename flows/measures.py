@@ -1,7 +1,10 @@
 """Measures: each remedy against the unchanged case."""
 
+from typing import Any
+
 from tieline.flows.parameters import study_flow
 from tieline.flows.variants import VariantRunner, annual
+from tieline.model.jobs import Work
 from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.ingest import ingest
 from tieline.tasks.outputs.store import Published
@@ -17,15 +20,19 @@ def measures(options: MeasuresOptions) -> Published:
     ready = ingest(options)
     unchanged, listed = ready.plan.unchanged, ready.plan.measures
     tried = listed or standard.rule_measures(ready.inputs, unchanged)
-    with VariantRunner(ready) as runner:
-        first = runner.start(unchanged, standard.summarise)
-        started = [runner.start(measure.variant, annual) for measure in tried]
-        [found] = runner.outcomes([first])
-        if not listed and not isinstance(found, Unsolved):
-            more = found.measures(unchanged.scenarios)
-            started += [runner.start(measure.variant, annual) for measure in more]
-            tried += more
-        outcomes = runner.outcomes(started)
+    runner = VariantRunner(ready)
+
+    def try_all() -> Work[list[Any]]:
+        """Some of the standard measures follow from the unchanged case's schedules."""
+        first: list[Work[Any]] = [runner.one(measure.variant, annual) for measure in tried]
+        found, *outcomes = yield from runner.side_by_side(
+            [runner.one(unchanged, standard.summarise), *first]
+        )
+        more = [] if listed or isinstance(found, Unsolved) else found.measures(unchanged.scenarios)
+        tried.extend(more)
+        return [found, *outcomes, *(yield from runner.each(each.variant for each in more))]
+
+    found, *outcomes = runner.complete(try_all())
     reference = found if isinstance(found, Unsolved) else found.annual
     tables = measures_tables(unchanged, reference, tried, outcomes)
     about = {"standard": not listed, "unsolved": getattr(found, "message", None)}

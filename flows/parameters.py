@@ -11,9 +11,9 @@ from pydantic import Field
 from tieline.flows.server import crashes
 from tieline.flows.server.logs import keep_logs_plain
 from tieline.schemas.options import Folder, Options, declared, with_parameters
-from tieline.tasks.execution.preflight import case_folder
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.store.folder import keep_newest
+from tieline.tasks.preflight import case_folder
 
 M = TypeVar("M", bound=Options)
 

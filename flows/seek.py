@@ -1,10 +1,8 @@
 """Seek: the factor at which a target is just met."""
 
-from concurrent.futures import Future
-from typing import Any
-
 from tieline.flows.parameters import study_flow
 from tieline.flows.variants import VariantRunner
+from tieline.model.jobs import Work
 from tieline.schemas.study_options import SeekOptions
 from tieline.tasks.ingest import ingest
 from tieline.tasks.outputs.store import Published
@@ -17,18 +15,11 @@ def seek(options: SeekOptions) -> Published:
     """How much can be connected at a target utilisation, with and without spot."""
     ready = ingest(options)
     searches: list[ScenarioSearch] = ready.plan
-    under_way: dict[Future[Any], ScenarioSearch] = {}
+    runner = VariantRunner(ready)
 
-    def go_on(search: ScenarioSearch) -> None:
-        if variant := search.next_variant():
-            under_way[runner.start(variant, search.summarise)] = search
+    def follow(search: ScenarioSearch) -> Work[None]:
+        while variant := search.next_variant():
+            search.take((yield from runner.one(variant, search.summarise)))
 
-    with VariantRunner(ready) as runner:
-        for search in searches:
-            go_on(search)
-        while under_way:
-            done = runner.next_done()
-            search = under_way.pop(done)
-            search.take(done.result())
-            go_on(search)
+    runner.complete(runner.side_by_side(map(follow, searches)))
     return publish_study(ready.title, ready, seek_tables(searches), describe_search(searches[0]))

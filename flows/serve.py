@@ -19,8 +19,8 @@ from tieline.flows.server import connection, crashes, logs, run_lines
 from tieline.flows.server.embedded import EmbeddedServer
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.options import Options
-from tieline.tasks.execution.preflight import validate
 from tieline.tasks.outputs.store.names import plain_name
+from tieline.tasks.preflight import validate
 
 NO_PASSWORD = (
     "Anyone who can log in to this machine can use it. For a password, set"

@@ -13,7 +13,7 @@ from tieline.tasks.studies.sweep import sweep_table
 def sweep(options: SweepOptions) -> Published:
     """How curtailment changes over a grid of what-ifs."""
     ready = ingest(options)
-    with VariantRunner(ready) as runner:
-        outcomes = runner.run_all(ready.plan)
+    runner = VariantRunner(ready)
+    outcomes = runner.complete(runner.each(ready.plan))
     tables = {"sweep": sweep_table(ready.plan, outcomes)}
     return publish_study(ready.title, ready, tables, {"vary": options.values})

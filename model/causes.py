@@ -16,11 +16,11 @@ share them in proportion to what they curtail.
 
 import numpy as np
 
-from tieline.model.case import Case, Floats
-from tieline.model.network import islands, open_directions, spread
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.network import Network
 from tieline.model.schedule import Schedule
-
-NOISE_MW = 1e-4
+from tieline.model.tolerances import NEGLIGIBLE_MW
 
 
 def curtailed_mw(case: Case, schedule: Schedule) -> Floats:
@@ -36,12 +36,14 @@ def cause_shares(case: Case, schedule: Schedule, *, spot_takes_all: bool) -> dic
     `spot_takes_all` says that a tie's spare capacity would have been used, had power reached it.
     """
     thermal, ties, total = case.thermal, case.ties, case.by_region
-    island = islands(case, np.ones(len(case.lines), dtype=bool))
+    network = Network.of(case)
+    island = network.islands(np.ones(len(case.lines), dtype=bool))
     joined = island[:, None] == island
     curtailed = curtailed_mw(case, schedule)
     all_curtailed = joined @ curtailed
-    sources = (curtailed > NOISE_MW) | (joined @ (curtailed > NOISE_MW) == 0)
-    reached = spread(case, sources * 1.0, open_directions(case, schedule.line_mw, NOISE_MW)) > 0
+    sources = (curtailed > NEGLIGIBLE_MW) | (joined @ (curtailed > NEGLIGIBLE_MW) == 0)
+    is_open = network.open_directions(schedule.line_mw, NEGLIGIBLE_MW)
+    reached = network.greatest_upstream(sources * 1.0, is_open) > 0
     minimum = thermal.unit_min_mw * schedule.thermal_units
     above_minimum = total(thermal.region, schedule.thermal_mw - minimum)
     spare_spot = (ties.spot_limit_mw - schedule.spot_mw) * spot_takes_all
@@ -56,7 +58,7 @@ def cause_shares(case: Case, schedule: Schedule, *, spot_takes_all: bool) -> dic
     }
     left, shares = np.ones_like(curtailed), {}
     for cause, room in room_mw.items():
-        usable = joined @ np.where(room > NOISE_MW, room, 0)
+        usable = joined @ np.where(room > NEGLIGIBLE_MW, room, 0)
         share = np.divide(usable, all_curtailed, out=np.zeros_like(left), where=all_curtailed > 0)
         shares[cause] = np.minimum(share, left)
         left = left - shares[cause]

@@ -1,4 +1,4 @@
-"""What every asset does in every step, and what that wastes."""
+"""What every asset does in every step."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from typing import Self, cast
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints, Terms
+from tieline.model.arrays import Floats, Ints, Terms
 from tieline.model.horizon import Month
 
 
@@ -114,8 +114,7 @@ class Solution:
     # For each calendar year. At least the sum of its months' bounds, as months must also join up.
     year_bound_mwh: dict[int, float]
 
-
-def waste_mwh(case: Case, schedule: Schedule) -> Floats:
-    """Return the objective [1] in each step. Spilled water only has meaning summed over a month."""
-    waste_mw = sum(kind.waste_mw(case, schedule[table]) for table, kind in case.assets.items())
-    return np.asarray(waste_mw * case.horizon.step_hours)
+    @classmethod
+    def without_bounds(cls, schedule: Schedule, months: Sequence[MonthSolve]) -> Self:
+        """Return the solution of something that is no search for the least waste."""
+        return cls(schedule, tuple(months), {solve.month.year: np.nan for solve in months})

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 
-from tieline.model.audit import audit as audit_schedules
-from tieline.model.market.audit import audit_market
+from tieline.model.audit.group import audit_group
+from tieline.model.audit.market import audit_market
+from tieline.model.audit.province import audit as audit_schedules
+from tieline.model.scenario import Scenario
 from tieline.tasks.inputs import Inputs
-from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.stage import stage
+from tieline.tasks.stitch import Stitched
 
 
 @stage("{title} · audit")
-def audit(title: str, inputs: Inputs, tables: Tables, scenarios: Sequence[str]) -> None:
-    """Recheck every constraint on the tables, without the solver."""
-    audit_schedules(inputs.case, tables, scenarios)
-    if inputs.market:
-        audit_market(inputs.case, inputs.market, tables)
+def audit(title: str, inputs: Inputs, stitched: Stitched, scenarios: Sequence[Scenario]) -> None:
+    """Recheck every constraint and trade on the tables, without the solver."""
+    for case, tables in stitched.provinces:
+        audit_schedules(case, tables, scenarios, in_group=inputs.group is not None)
+    if inputs.group:
+        audit_group(inputs.case, inputs.group, stitched.tables)
+    elif inputs.market and "settlement" in stitched.tables:
+        audit_market(inputs.case, inputs.market, stitched.tables)

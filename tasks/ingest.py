@@ -4,8 +4,8 @@ from prefect import get_run_logger
 
 from tieline.schemas.errors import WARNING
 from tieline.schemas.options import Options
-from tieline.tasks.execution.preflight import Ready, get_ready
 from tieline.tasks.inputs import Inputs
+from tieline.tasks.preflight import Ready, get_ready
 from tieline.tasks.stage import stage
 from tieline.tasks.studies.variant import CaseReader, Variant
 
@@ -16,6 +16,8 @@ def ingest(options: Options) -> Ready:
     ready, log = get_ready(options), get_run_logger()
     for note in ready.inputs.notes:
         (log.warning if note.startswith(WARNING) else log.info)("%s", note)
+    if warning := ready.executor.cache.warning:
+        log.warning("%s", warning)
     return ready
 
 

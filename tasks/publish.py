@@ -11,7 +11,6 @@ from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 from tieline.schemas.studies import STUDY_SCHEMAS
-from tieline.tasks.execution.preflight import Ready
 from tieline.tasks.outputs import artifacts
 from tieline.tasks.outputs.language import language_of
 from tieline.tasks.outputs.report import render_report
@@ -21,6 +20,7 @@ from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.studies import present, render_study
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.workbook import render_workbook
+from tieline.tasks.preflight import Ready
 from tieline.tasks.stage import stage
 
 SCHEMAS = RESULT_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAST}

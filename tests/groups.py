@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieline.model.group.audit import audit_group
-from tieline.model.group.planning import solve_provinces
-from tieline.model.group.spot import clear_group
-from tieline.model.solver.jobs import in_turn
+from tests.pipeline import stitched
+from tieline.model.scenario import OF_A_GROUP
+from tieline.model.scheduler import run_here
 from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.results import validate_results
+from tieline.tasks.audit import audit
 from tieline.tasks.inputs import Inputs, read_case
-from tieline.tasks.outputs.group.tables import group_tables, province_tables
+from tieline.tasks.stitch import Stitched
 
 THREE_PROVINCES = Path(__file__).parent / "cases" / "three-provinces"
 CORRIDORS = "name,from,to,capacity_mw,reverse_capacity_mw,loss_rate,fee_per_mwh\n"
@@ -49,19 +49,14 @@ class Studied(NamedTuple):
     tables: dict
 
     def audit(self, **changed):
-        audit_group(self.inputs.case, self.inputs.group, self.provinces, self.tables | changed)
+        audit.fn("test", self.inputs, Stitched(self.tables | changed, self.provinces), OF_A_GROUP)
 
 
-def studied(folder, overrides=None, execute=in_turn):
+def studied(folder, overrides=None, submit=run_here):
     """The audited tables, with what the audit needs."""
     inputs = read_case(folder, overrides)
-    case, group = inputs.case, inputs.group
-    baselines = solve_provinces(case, group, execute)
-    clearing = clear_group(case, group, [each.schedule for each in baselines], execute)
-    provinces = province_tables(case, group, baselines, clearing)
-    result = Studied(inputs, provinces, group_tables(case, group, provinces, clearing))
-    result.audit()
-    return result
+    tables, provinces = stitched(inputs, submit=submit)
+    return Studied(inputs, provinces, tables)
 
 
 def validated(tables):

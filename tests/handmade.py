@@ -7,8 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from tieline.model.assets import kinds
-from tieline.model.case import Case
+from tieline.model.case import KINDS, Case
 from tieline.model.horizon import Horizon
 from tieline.model.schedule import MonthSolve, Operation, Schedule, Solution
 from tieline.schemas.assets import ASSET_TABLES
@@ -16,7 +15,7 @@ from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver
 from tieline.tasks.outputs.tables import result_tables
 from tieline.tasks.outputs.tables.comparison import comparison
 
-KINDS, TABLES = kinds(), [schema.name for schema in ASSET_TABLES]
+TABLES = [schema.name for schema in ASSET_TABLES]
 DTYPES = {"units": int, "must_run_units": int, "earlier_units": int, "spot": bool, "kind": str}
 DEFAULTS = {"ramp_up_mw_per_h": np.inf, "ramp_down_mw_per_h": np.inf, "spot": True, "kind": "wind"}
 DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4}

@@ -7,7 +7,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from tieline.model.solver.jobs import Job
+from tieline.model.jobs import Job
 
 
 def job(function, *arguments):

@@ -10,16 +10,10 @@ from textwrap import dedent
 
 import numpy as np
 
-from tieline.model.audit import audit
-from tieline.model.market.audit import audit_market
-from tieline.model.market.spot import clear_spot
-from tieline.model.solver import solve
-from tieline.model.solver.jobs import in_turn
+from tests.pipeline import stitched
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import validate_results
 from tieline.tasks.inputs import read_case
-from tieline.tasks.outputs.tables import result_tables
-from tieline.tasks.outputs.tables.market import market_tables
 
 MARKET_HOUR = Path(__file__).parent / "cases" / "market-hour"
 DAY = "2020-06-01,2020-06-01"
@@ -58,18 +52,7 @@ def write_market(folder, start="2020-06-01T12:00", minutes=60, **files):
 
 def study(folder):
     """The audited tables."""
-    inputs = read_case(folder)
-    case, market = inputs.case, inputs.market
-    solutions = solve(case, in_turn)
-    baseline = solutions["baseline"].schedule
-    cleared = clear_spot(case, market, baseline, in_turn)
-    if cleared:
-        solutions["market"] = cleared.solution
-    tables = result_tables(case, solutions) | market_tables(
-        case, market, baseline, cleared and cleared.trades
-    )
-    audit(case, tables)
-    audit_market(case, market, tables)
+    tables = stitched(read_case(folder)).tables
     validate_results(tables, MARKET_SCHEMAS)
     return tables
 

@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from tests.handmade import KINDS, assets, horizon, results, system
-from tieline.model.audit import audit
-from tieline.model.case import SCENARIOS
-from tieline.model.schedule import waste_mwh
-from tieline.model.solver import driver
-from tieline.model.solver.jobs import in_turn
+from tests.handmade import assets, horizon, results, system
+from tieline.model import methods
+from tieline.model.audit.province import audit
+from tieline.model.case import KINDS
+from tieline.model.objective import waste_mwh
+from tieline.model.scenario import OPTIMISED
+from tieline.model.scheduler import complete, run_here
 from tieline.schemas.settings import Objective, Reserve, Solver
 
 
-def solve(case, execute=in_turn, scenarios=SCENARIOS, **solver):
+def solve(case, submit=run_here, scenarios=OPTIMISED, **solver):
     """Each scenario's solution, audited."""
     case = replace(case, solver=Solver(**solver)) if solver else case
-    solutions = driver.solve(case, execute, scenarios)
+    solutions = complete(methods.solve(case, scenarios), submit)
     audit(case, results(case, solutions), scenarios)
     return solutions
 

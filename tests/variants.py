@@ -9,12 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from tieline.model.solver import solve
-from tieline.model.solver.jobs import in_turn
+from tests.pipeline import stitched
 from tieline.schemas.errors import InfeasibleError, InputError
-from tieline.tasks.execution.preflight import validate
 from tieline.tasks.outputs.studies import present
-from tieline.tasks.outputs.tables import result_tables
+from tieline.tasks.preflight import validate
 from tieline.tasks.studies.variant import Unsolved
 
 FOUR_HOURS = Path(__file__).parent / "cases" / "four-hours"
@@ -42,10 +40,10 @@ def hourly(name, values, day="2024-04-10"):
 def outcome(checked, variant, summarise=lambda inputs, tables: tables["annual"]):
     inputs = checked.reader.read(variant)
     try:
-        solutions = solve(inputs.case, in_turn, variant.scenarios)
+        tables = stitched(inputs, variant.scenarios).tables
     except InfeasibleError as error:
         return Unsolved.from_error(error)
-    return summarise(inputs, result_tables(inputs.case, solutions))
+    return summarise(inputs, tables)
 
 
 def refusal(options):

@@ -9,7 +9,7 @@ import polars as pl
 
 from benchmarks.validation.runs import run, run_group
 from tieline.data.gansu import COAL_MINIMUM, SEED, write_case
-from tieline.model.case import SCENARIOS, Case
+from tieline.model.case import Case
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 from tieline.tasks.inputs import Inputs, read_case
 from tieline.tasks.outputs.tables import Tables
@@ -81,9 +81,9 @@ def solve(variant: Variant) -> Outcome:
     inputs = read(variant)
     try:
         if inputs.group:
-            tables = run_group(inputs.case, inputs.group)
+            tables = run_group(inputs)
             return _result(tables, "baseline"), _result(tables, "market")
-        before = after = run(inputs.case, SCENARIOS)
+        before = after = run(inputs.case, ["baseline", "spot"])
         if variant.buyer == "kept":
             after = run(with_commitment(inputs.case, before["dispatch"]), ["spot"])
     except InfeasibleError:

@@ -19,7 +19,7 @@ from benchmarks.validation.gansu import (
 from benchmarks.validation.page import save, table
 from tieline.data.gansu import PV_MW, WIND_MW
 from tieline.data.series import PV_HOURS, WIND_HOURS
-from tieline.model.case import SCENARIOS
+from tieline.model.scenario import SCENARIOS
 from tieline.tasks.outputs.report.style import COLOURS
 
 Outcomes = Mapping[Variant, Outcome]

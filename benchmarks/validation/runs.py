@@ -1,21 +1,23 @@
 """Solves and audits a case without Prefect, and keeps the result for the next time."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import wraps
 
 import polars as pl
 
-from tieline.model import solver
-from tieline.model.audit import audit
+from tieline.model import methods
+from tieline.model.audit.province import audit
 from tieline.model.case import Case
-from tieline.model.group.planning import solve_provinces
-from tieline.model.group.spot import clear_group
-from tieline.model.group.terms import Group
-from tieline.model.solver.jobs import in_turn
+from tieline.model.scenario import SCENARIOS
+from tieline.model.scheduler import complete
+from tieline.tasks.audit import audit as audit_all
 from tieline.tasks.execution.cache import Cache
 from tieline.tasks.execution.cache_key import digest
-from tieline.tasks.group import stitch_and_audit
+from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.tables import Tables, result_tables
+from tieline.tasks.solve import solve
+from tieline.tasks.stitch import stitch
 
 KEPT = ("annual", "balance", "dispatch", "exchange", "provinces")
 
@@ -42,14 +44,19 @@ def cached(solve: Callable[..., Tables]) -> Callable[..., Tables]:
 @cached
 def run(case: Case, scenarios: Sequence[str]) -> Tables:
     """Return the audited tables of a case's scenarios."""
-    tables = result_tables(case, solver.solve(case, in_turn, scenarios))
-    audit(case, tables, scenarios)
+    wanted = [SCENARIOS[name] for name in scenarios]
+    tables = result_tables(case, complete(methods.solve(case, wanted)))
+    audit(case, tables, wanted)
     return tables
 
 
-@cached
-def run_group(case: Case, group: Group) -> Tables:
+def run_group(inputs: Inputs) -> Tables:
     """Return the audited tables of a group's baseline and market."""
-    baselines = solve_provinces(case, group, in_turn)
-    cleared = clear_group(case, group, [each.schedule for each in baselines], in_turn)
-    return stitch_and_audit.fn("validation", case, group, baselines, cleared)
+    return _run_group(replace(inputs, fleet=None))  # its tables have no digest, and are not used
+
+
+@cached
+def _run_group(inputs: Inputs) -> Tables:
+    stitched = stitch.fn("validation", inputs, complete(solve(inputs, inputs.scenarios)))
+    audit_all.fn("validation", inputs, stitched, inputs.scenarios)
+    return stitched.tables

@@ -1,49 +1,64 @@
-"""Lines between regions [10]."""
-
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+"""Lines between regions [10], and sections (断面), which limit several lines together."""
 
 import numpy as np
 
-from tieline.model.assets.flexibility import Flexibility
-from tieline.model.assets.kind import REGION, Assets, Contribution, Results, limited_by
-from tieline.model.case import Case, Floats, Ints, Terms
+from tieline.model.assets.kind import AssetModel, Results
+from tieline.model.case.links import Lines, Sections
+from tieline.model.formulation.algebra import Model
+from tieline.model.formulation.draft import Contribution, Draft
+from tieline.model.formulation.flexibility import Flexibility
 from tieline.model.formulation.tie_breaks import LINE_FLOW, in_order
-from tieline.model.schedule import Operation
-
-if TYPE_CHECKING:
-    from tieline.model.formulation.system import System
+from tieline.model.network import Network
+from tieline.model.schedule import Operation, Schedule
 
 
-@dataclass(frozen=True)
-class Lines(Assets):
-    table, label, is_network = "lines", "line", True
-
-    from_region: Ints = field(metadata=REGION)
-    to_region: Ints = field(metadata=REGION)
-    capacity_mw: Floats = field(metadata=limited_by("capacity"))
-    reverse_capacity_mw: Floats = field(metadata=limited_by("reverse_capacity"))
-
-    def inflow_mw(self, case: Case, flow_mw: Terms) -> Terms:
-        """Return each region's net inflow, from flows shaped (line, step)."""
-        return case.by_region(self.to_region, flow_mw) - case.by_region(self.from_region, flow_mw)
-
-    def formulate(self, system: "System") -> Contribution:
+class LinesModel(AssetModel[Lines]):
+    def formulate(self, model: Model, draft: Draft) -> Contribution:
         """[10]  −reverse_capacity ≤ flow ≤ capacity, with the flow as forward less reverse."""
-        forward = system.model.variables("eq10_forward_mw", 0, self.capacity_mw)
-        reverse = system.model.variables("eq10_reverse_mw", 0, self.reverse_capacity_mw)
+        network = Network.of(self.case)
+        forward = model.variables("eq10_forward_mw", 0, network.line_limit_mw[0])
+        reverse = model.variables("eq10_reverse_mw", 0, network.line_limit_mw[1])
         flow = forward - reverse
         return Contribution(
-            self.inflow_mw(system.case, flow),
+            network.inflow_mw(flow),
             read=lambda value: Operation(value(forward) - value(reverse)),
             flow_mw=flow,
             tie_breaks=lambda: [in_order(LINE_FLOW, forward), in_order(LINE_FLOW, reverse)],
         )
 
-    def relax(self, case: Case) -> Flexibility:
-        """Lines supply nothing. The bound has their limits as cut-sets."""
-        return Flexibility(self.to_region, np.zeros_like(self.capacity_mw))
+    def relax(self) -> Flexibility:
+        return _no_supply(self.assets)
 
-    def results(self, case: Case, operation: Operation) -> Results:
-        limits = {"capacity_mw": self.capacity_mw, "reverse_capacity_mw": self.reverse_capacity_mw}
-        return Results({"flow_mw": operation.power_mw, **limits})
+    def results(self, operation: Operation) -> Results:
+        return _flows(self.assets, operation)
+
+
+class SectionsModel(AssetModel[Sections]):
+    def formulate(self, model: Model, draft: Draft) -> Contribution:
+        """−reverse_capacity ≤ Σ weight × the line's flow ≤ capacity"""
+        network, line_mw = Network.of(self.case), np.asarray(draft.parts["lines"].flow_mw)
+        forward_mw, reverse_mw = network.section_limit_mw
+        flow = model.variables("section_mw", -reverse_mw, forward_mw)
+        sums = [weight[weight != 0] @ line_mw[weight != 0] for weight in network.section_weight]
+        model.equal("section_flow", flow, np.reshape(sums, flow.shape))
+        return Contribution(np.zeros(1), read=lambda value: Operation(value(flow)))
+
+    def relax(self) -> Flexibility:
+        return _no_supply(self.assets)
+
+    def operation_in(self, schedule: Schedule) -> Operation:
+        """The flow follows from the lines', whatever has changed those since the dispatch."""
+        return Operation(self.assets.weight @ schedule.line_mw)
+
+    def results(self, operation: Operation) -> Results:
+        return _flows(self.assets, operation)
+
+
+def _no_supply(links: Lines | Sections) -> Flexibility:
+    """Lines and sections supply nothing. The bound has their limits in those of its cut-sets."""
+    return Flexibility(np.zeros(len(links), np.int64), np.zeros_like(links.capacity_mw))
+
+
+def _flows(links: Lines | Sections, operation: Operation) -> Results:
+    limits = {"capacity_mw": links.capacity_mw, "reverse_capacity_mw": links.reverse_capacity_mw}
+    return Results({"flow_mw": operation.power_mw, **limits})

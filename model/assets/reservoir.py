@@ -1,28 +1,19 @@
 """Reservoir hydro: clusters of units that need no instruction, with a monthly budget of water."""
 
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
-from tieline.model.assets.flexibility import Block, Cause, Flexibility, Ledger
-from tieline.model.assets.kind import (
-    Clusters,
-    Contribution,
-    Integers,
-    Results,
-    Values,
-    from_profile,
-)
-from tieline.model.case import Case, Flags, Floats, Ints
-from tieline.model.formulation.ramps import add_ramps
-from tieline.model.formulation.smoothing import smooth_output
-from tieline.model.formulation.tie_breaks import LEAST, in_order, off_peak
+from tieline.model.arrays import Flags, Floats, Ints
+from tieline.model.assets.kind import AssetModel, Results
+from tieline.model.case.plants import Reservoirs
+from tieline.model.formulation.algebra import Model
+from tieline.model.formulation.draft import Contribution, Draft, Integers, Values
+from tieline.model.formulation.flexibility import Block, Cause, Flexibility, Ledger
+from tieline.model.formulation.tie_breaks import LEAST, in_order, off_peak, smooth_output
 from tieline.model.schedule import Operation
 from tieline.model.tolerances import ROUNDING
-
-if TYPE_CHECKING:
-    from tieline.model.formulation.system import System
 
 WATER = Cause(
     "too little water", "raise the inflow, or lower hydro's must_run_units or unit_min_mw"
@@ -30,91 +21,89 @@ WATER = Cause(
 RAMPS = Cause("the ramp limits of reservoirs", "raise ramp_mw_per_h in hydro.csv")
 
 
-@dataclass(frozen=True)
-class Reservoirs(Clusters):
-    table = label = "hydro"
+class ReservoirsModel(AssetModel[Reservoirs]):
     couplings: ClassVar = {WATER: ("monthly_water",), RAMPS: ("hydro_ramp_up", "hydro_ramp_down")}
 
-    inflow_mw: Floats = field(metadata=from_profile("inflow"))
-    ramp_mw_per_h: Floats  # for the whole reservoir; inf where there is no limit
-
-    def formulate(self, system: "System") -> Contribution:
+    def formulate(self, model: Model, draft: Draft) -> Contribution:
         """unit_min·S ≤ P ≤ unit_max·S, and a month uses no more water than flows in during it."""
-        model, case = system.model, system.case
-        units = model.variables("hydro_units", self.must_run_units, self.units, integer=True)
-        output = model.variables("hydro_mw", 0, self.capacity_mw)
-        model.at_least("hydro_minimum", output, self.unit_min_mw * units)
-        model.at_most("hydro_maximum", output, self.unit_max_mw * units)
-        add_ramps(system, self, output)
-        _, spill_mwh = system.add_ledger(self._water(case), drawn_mw=output)
+        units = model.variables(
+            "hydro_units", self.assets.must_run_units, self.assets.units, integer=True
+        )
+        output = model.variables("hydro_mw", 0, self.assets.capacity_mw)
+        model.at_least("hydro_minimum", output, self.assets.unit_min_mw * units)
+        model.at_most("hydro_maximum", output, self.assets.unit_max_mw * units)
+        self.add_ramps(model, draft.boundary, output)
+        _, spill_mwh = draft.add_ledger(model, self._water(), drawn_mw=output)
 
         def rounded(value: Values) -> tuple[Ints, Flags]:
             online = np.ceil(value(units) - ROUNDING).astype(np.int64)
-            return online, value(output) < self.unit_min_mw * online - ROUNDING
+            return online, value(output) < self.assets.unit_min_mw * online - ROUNDING
 
         return Contribution(
-            case.by_region(self.region, output),
+            self.by_region(output),
             read=lambda value: Operation(value(output), rounded(value)[0]),
-            up_reserve_mw=(self.unit_max_mw * units).sum(0),
-            down_reserve_mw=(self.unit_min_mw * units).sum(0),
-            waste_mwh=[(case.objective.water, spill_mwh)],
+            up_reserve_mw=(self.assets.unit_max_mw * units).sum(0),
+            down_reserve_mw=(self.assets.unit_min_mw * units).sum(0),
+            waste_mwh=[(self.case.objective.water, spill_mwh)],
             tie_breaks=lambda: [
-                in_order(off_peak(case), output),
+                in_order(off_peak(self.case), output),
                 in_order(LEAST, units),
-                *smooth_output(model, output, self.capacity_mw, case.horizon.step_hours),
+                *smooth_output(model, output, self.assets.capacity_mw, self.hours),
             ],
             integers=[Integers(units, lambda known: np.asarray(known.units_online), rounded)],
         )
 
-    def ramp_limits_mw(self, step_hours: float) -> tuple[Floats, Floats] | None:
+    def ramp_limits_mw(self, assets: Reservoirs) -> tuple[Floats, Floats]:
         """Where `periods.csv` forces a greater change, that change is the limit."""
-        if np.isinf(self.ramp_mw_per_h).all():
-            return None
-        lowest, highest = self.must_run_mw, self.capacity_mw
-        ramp_mw = self.ramp_mw_per_h[:, None] * step_hours
+        lowest, highest = assets.must_run_mw, assets.capacity_mw
+        ramp_mw = assets.ramp_mw_per_h[:, None] * self.hours
         return (
             np.maximum(ramp_mw, lowest[:, 1:] - highest[:, :-1]),
             np.maximum(ramp_mw, lowest[:, :-1] - highest[:, 1:]),
         )
 
-    def relax(self, case: Case) -> Flexibility:
+    def relax(self) -> Flexibility:
         """Water that is not released stays in the ledger. Units are online in fractions."""
-        may_stop = self.units - self.must_run_units
+        may_stop = self.assets.units - self.assets.must_run_units
         hold_water = Block(
-            self.capacity_mw - self.must_run_mw,
+            self.assets.capacity_mw - self.assets.must_run_mw,
             stored=(1,),
-            reserve_mw=self.unit_max_mw * may_stop,
-            held_mw=self.unit_min_mw * may_stop,
+            reserve_mw=self.assets.unit_max_mw * may_stop,
+            held_mw=self.assets.unit_min_mw * may_stop,
         )
         return Flexibility(
-            self.region,
-            self.capacity_mw,
-            up_reserve_mw=self.capacity_mw.sum(0),
-            down_reserve_mw=self.must_run_mw.sum(0),
+            self.assets.region,
+            self.assets.capacity_mw,
+            up_reserve_mw=self.assets.capacity_mw.sum(0),
+            down_reserve_mw=self.assets.must_run_mw.sum(0),
             blocks=(hold_water,),
-            ledgers=(self._water(case),),
+            ledgers=(self._water(),),
         )
 
-    def _water(self, case: Case) -> Ledger:
+    def _water(self) -> Ledger:
         """Nothing is carried over a month end, so what is left there is spilled."""
-        starts = case.horizon.month_starts
-        empty = np.zeros((len(self), len(starts) + 1))
-        drawn_mw, cost = self.capacity_mw, case.objective.water
-        return Ledger("monthly_water", WATER, starts, empty, empty, drawn_mw, self.inflow_mw, cost)
+        starts = self.case.horizon.month_starts
+        empty = np.zeros((len(self.assets), len(starts) + 1))
+        drawn_mw, cost = self.assets.capacity_mw, self.case.objective.water
+        return Ledger(
+            "monthly_water", WATER, starts, empty, empty, drawn_mw, self.assets.inflow_mw, cost
+        )
 
-    def excerpt(self, case: Case, steps: slice) -> Self:
+    def excerpt(self, steps: slice) -> Reservoirs:
         """A part of a month may use all of that month's water."""
-        inflow_mw = self.inflow_mw.copy()
-        for month in case.horizon.months():
+        inflow_mw = self.assets.inflow_mw.copy()
+        for month in self.case.horizon.months():
             start, stop = max(month.start, steps.start), min(month.stop, steps.stop)
-            water = self.inflow_mw[:, month.steps].sum(1, keepdims=True)
+            water = self.assets.inflow_mw[:, month.steps].sum(1, keepdims=True)
             inflow_mw[:, start:stop] = water / max(stop - start, 1)
-        return replace(self, inflow_mw=inflow_mw).window(steps)
+        return replace(self.assets, inflow_mw=inflow_mw).window(steps)
 
-    def waste_mw(self, case: Case, operation: Operation) -> Floats:
-        return np.asarray(case.objective.water * (self.inflow_mw - operation.power_mw).sum(0))
+    def waste_mw(self, operation: Operation) -> Floats:
+        return np.asarray(
+            self.case.objective.water * (self.assets.inflow_mw - operation.power_mw).sum(0)
+        )
 
-    def results(self, case: Case, operation: Operation) -> Results:
+    def results(self, operation: Operation) -> Results:
         output_mw = operation.power_mw.sum(0)
-        spilled_mw = self.inflow_mw.sum(0) - output_mw
+        spilled_mw = self.assets.inflow_mw.sum(0) - output_mw
         return Results(totals={"hydro_mwh": output_mw, "spilled_mwh": spilled_mw})

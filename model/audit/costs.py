@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import ScenarioResult
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.audit.results import ScenarioResult
+from tieline.model.case import Case
 
 
 def monthly_sums(case: Case, result: ScenarioResult) -> dict[str, Floats]:

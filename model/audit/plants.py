@@ -1,17 +1,15 @@
 """The constraints of each kind of plant. Brackets give the paper's equations."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tieline.model.arrays import Floats, Ints
 from tieline.model.audit import proportion, shifting
-from tieline.model.audit.scenario import SYSTEM, ScenarioResult
+from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.audit.system import PlantTerms
-from tieline.model.case import Case, Floats, Ints
-
-if TYPE_CHECKING:
-    from tieline.model.assets.kind import Clusters
+from tieline.model.case import Case
+from tieline.model.case.assets import Clusters
 
 
 def thermal(case: Case, result: ScenarioResult) -> PlantTerms:
@@ -21,7 +19,7 @@ def thermal(case: Case, result: ScenarioResult) -> PlantTerms:
 
 
 def clusters(
-    group: "Clusters", result: ScenarioResult, kind: str, equation: str
+    group: Clusters, result: ScenarioResult, kind: str, equation: str
 ) -> tuple[Floats, Floats]:
     """Check the units online and their output. Returns their total capacity and minimum."""
     online = result.online(group.names)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import ScenarioResult
-from tieline.model.case import Case, Flags, Floats
+from tieline.model.arrays import Flags, Floats
+from tieline.model.audit.results import ScenarioResult
+from tieline.model.case import Case
 
 ROOM_MW = 0.01  # a line or a section with less room than this is full
 
 
 def check(case: Case, result: ScenarioResult) -> None:
-    if result.name == "market":  # there, curtailment follows price
+    if result.is_cleared:  # there, curtailment follows price
         return
     plants = case.renewables
     rows = np.flatnonzero(np.isin(plants.kind, ("wind", "pv")))

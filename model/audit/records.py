@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import ScenarioResult
+from tieline.model.arrays import Floats
+from tieline.model.audit.results import ScenarioResult
 from tieline.model.audit.system import balance_terms
-from tieline.model.case import Case, Floats
+from tieline.model.case import Case
 
 
 def dispatch(case: Case, result: ScenarioResult) -> None:

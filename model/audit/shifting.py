@@ -1,16 +1,13 @@
 """The constraints of the plants that shift energy in time: stores and flexible load."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from tieline.model.arrays import Floats
 from tieline.model.audit.findings import ABSOLUTE
-from tieline.model.audit.scenario import ScenarioResult
+from tieline.model.audit.results import ScenarioResult
 from tieline.model.audit.system import PlantTerms
-from tieline.model.case import Case, Floats
-
-if TYPE_CHECKING:
-    from tieline.model.assets.stores import Stores
+from tieline.model.case import Case
+from tieline.model.case.plants import Stores
 
 
 def storage(case: Case, result: ScenarioResult) -> PlantTerms:
@@ -56,7 +53,7 @@ def solar_thermal(case: Case, result: ScenarioResult) -> PlantTerms:
     return PlantTerms(up_mw, down_mw, case.objective.water * dumped_mw, totals)
 
 
-def _levels(stores: "Stores", result: ScenarioResult, title: str) -> tuple[Floats, Floats]:
+def _levels(stores: Stores, result: ScenarioResult, title: str) -> tuple[Floats, Floats]:
     """Check the levels, and return them as each step begins and ends, shaped (store, step)."""
     after_mwh, size_mwh = result.dispatch("level_mwh", stores.names), stores.energy_mwh
     fits_mwh = np.minimum(size_mwh, np.hstack([size_mwh[:, 1:], size_mwh[:, -1:]]))

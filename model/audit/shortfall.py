@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tieline.model.audit.scenario import SYSTEM, ScenarioResult
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.audit.results import SYSTEM, ScenarioResult
+from tieline.model.case import Case
 
 AMOUNTS = ("unserved_mw", "excess_mw", "up_reserve_mw", "down_reserve_mw")
 

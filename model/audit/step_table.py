@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from tieline.model.arrays import Floats
 from tieline.model.audit.findings import AuditFindings
-from tieline.model.case import Floats
 from tieline.model.horizon import Horizon
 
 ROWS_AT_ONCE = 100_000  # keeps the audit's own memory small beside the tables'

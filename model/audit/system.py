@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tieline.model.arrays import Floats
 from tieline.model.audit import shortfall
-from tieline.model.audit.scenario import SYSTEM, ScenarioResult
-from tieline.model.case import Case, Floats
+from tieline.model.audit.results import SYSTEM, ScenarioResult
+from tieline.model.case import Case
+from tieline.model.scenario import SCENARIOS
 from tieline.schemas.results import PLANT_KINDS
 
 DEMAND = ("load", "contract_export", "spot_export", "excess")
@@ -105,10 +107,10 @@ def ties(case: Case, result: ScenarioResult) -> None:
         ("the limit", np.maximum(ramp_mw, change(contract_mw))),
     )
 
-    closed = ~case.ties.spot[:, None] | (result.name == "baseline")
+    closed = ~case.ties.spot[:, None] | (not SCENARIOS[result.name].spot_is_open)
     result.rule("Tie closed to spot", names).at_most(("spot", spot_mw * closed), ("the limit", 0))
 
-    if result.name == "market":  # its own audit knows which rivers sell too
+    if result.is_cleared:  # its own audit knows which rivers sell too
         return
     plants = zip(case.renewables.names, case.renewables.kind, strict=True)
     sellers = [name for name, kind in plants if kind in ("wind", "pv")]

@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from tieline.model.arrays import Floats
 from tieline.model.audit import costs, shortfall
 from tieline.model.audit.findings import ABSOLUTE, RELATIVE, AuditFindings
 from tieline.model.audit.plants import instructions_given
 from tieline.model.audit.records import available_mw
-from tieline.model.audit.scenario import SYSTEM, ScenarioResult
+from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.audit.system import PlantTerms
-from tieline.model.case import Case, Floats
+from tieline.model.case import Case
 
 TOTAL_MWH = 100 * ABSOLUTE
 
@@ -152,7 +153,7 @@ def _summary(
     rule.equal(("gap_pp", stated("gap_pp")), ("the gap", gap_pp))
 
     rule = result.findings.rule(result.name, "Proven bound", SYSTEM, when, "MWh")
-    if result.name == "market":
+    if result.is_cleared:
         rule.equal(("the bound", bound), ("a clearing's", np.nan))
     else:
         rule.at_most(("the bound", bound), ("the waste", waste))

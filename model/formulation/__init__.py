@@ -1,1 +1,1 @@
-"""The model, written once in Pyomo. Numbers in brackets are the paper's equations."""
+"""The parts that the equations are written with. Numbers in brackets are the paper's equations."""

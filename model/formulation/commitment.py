@@ -1,51 +1,20 @@
 """Which thermal units are online: instructions [11, 12] and minimum up and down times."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
-from tieline.model.assets.kind import Assets
-from tieline.model.assets.thermal import Thermal
-from tieline.model.case import Case, Flags, Floats, Ints, Terms
+from tieline.model.arrays import Flags, Floats, Ints, Terms
+from tieline.model.case import Case
+from tieline.model.case.thermal import Thermal
 from tieline.model.formulation.algebra import Model
-from tieline.model.schedule import Schedule
-
-
-class LastStep(NamedTuple):
-    """The assets of a kind and their power, shaped (asset, 1), in the step before a boundary."""
-
-    assets: Assets
-    power_mw: Floats
-
-
-@dataclass(frozen=True)
-class BoundaryState:
-    """All of the system's past that constrains its future."""
-
-    units: Ints  # in each of the last steps, as far back as minimum times reach
-    output_mw: Floats  # in the last step
-    fleet: Thermal  # over the same steps as `units`
-    ramped: dict[str, LastStep]  # for the other kinds that have ramp limits, by their table
-
-
-@dataclass(frozen=True)
-class BoundaryConditions:
-    """The states that a span of time takes over and hands on. None is a free end."""
-
-    before: BoundaryState | None = None
-    after: BoundaryState | None = None
-    # Whether it begins, and ends, where a month does. If not, storage may be at any level there.
-    at_month_ends: tuple[bool, bool] = (True, True)
-
-    @property
-    def history(self) -> Ints | None:
-        return None if self.before is None else self.before.units
+from tieline.model.state import Boundary, State, memory_steps
 
 
 @dataclass(frozen=True)
 class CommitmentBounds:
-    """What may be chosen: the range of units in each step, and the steps where they may change.
+    """The commitments that may be chosen: how many units, and in which steps that may change.
 
     One extreme is a known commitment, which leaves the dispatch LP. The other is the full MILP.
     """
@@ -58,7 +27,7 @@ class CommitmentBounds:
     settled: bool = False  # the commitment is known to keep the constraints of this module
 
     @classmethod
-    def full(cls, case: Case, boundary: BoundaryConditions) -> Self:
+    def full(cls, case: Case, boundary: Boundary) -> Self:
         fewest, most = case.thermal.must_run_units.copy(), case.thermal.units.copy()
         if boundary.after is not None:
             memory = memory_steps(case)
@@ -75,11 +44,12 @@ class CommitmentBounds:
         return cls(units, units, changes, changes, changes, settled=True)
 
     def only_at(self, changes: Flags) -> Self:
+        """Return the bounds that allow starts and stops only in the flagged steps."""
         changes = np.append(True, changes[1:])
         return replace(self, may_start=changes, may_stop=changes)
 
     def only_as(self, directions: Ints) -> Self:
-        """Starts where the direction is up, and stops where it is down."""
+        """Return the bounds that allow starts where `directions` is 1, and stops where it is -1."""
         return replace(self, may_start=directions > 0, may_stop=directions < 0)
 
     @property
@@ -91,15 +61,15 @@ class CommitmentBounds:
         """The first steps of the segments in which the commitment stays the same."""
         return np.flatnonzero(np.append(True, self.changes[1:]))
 
-    def block_starts(self, case: Case) -> Ints:
-        """The first steps of the commitment blocks: segments, split where a rating changes."""
+    def period_starts(self, case: Case) -> Ints:
+        """Return the first steps of the commitment periods: segments, split at a new rating."""
         ratings = np.vstack([case.thermal.unit_max_mw, case.thermal.unit_min_mw])
         return np.flatnonzero(np.append(True, self.changes[1:] | np.diff(ratings).any(axis=0)))
 
 
 @dataclass(frozen=True)
 class Commitment:
-    """A row for each cluster and a column for each step."""
+    """The units online, as variables or as numbers. Arrays are shaped (cluster, step)."""
 
     units: Terms
     units_before: Terms  # in the step before; where there is none, the step's own
@@ -107,39 +77,31 @@ class Commitment:
     stops: Terms
     instructions: Terms  # (2, step): to start and to stop; 0 where they need no variable
 
+    @classmethod
+    def of(cls, units: Ints) -> Self:
+        """Return a known commitment. No unit starts or stops in its first step."""
+        before = np.hstack([units[:, :1], units[:, :-1]])
+        starts, stops = np.maximum([units - before, before - units], 0)
+        return cls(units, before, starts, stops, np.zeros((2, units.shape[1])))
+
     def by_step(self) -> list[Terms]:
         return [self.units, self.starts, self.stops, self.instructions]
 
 
-def memory_steps(case: Case) -> Ints:
-    """For each cluster, how many steps of its past bear on its future."""
-    longest_h = np.maximum(case.thermal.min_up_h, case.thermal.min_down_h)
-    return np.maximum(case.horizon.steps_in(longest_h), 1)
-
-
-def state_at(case: Case, step: int, past_units: Ints, last: Schedule) -> BoundaryState:
-    """The state as `step` begins, given the commitment until then and the step before."""
-    history = past_units[:, -memory_steps(case).max(initial=1) :].copy()
-    fleet = case.thermal.window(slice(step - history.shape[1], step))
-    ramped = {
-        table: LastStep(kind, last[table].power_mw.copy())
-        for table, kind in case.window(slice(step - 1, step)).assets.items()
-        if kind.ramp_limits_mw(case.horizon.step_hours)
-    }
-    return BoundaryState(history, last.thermal_mw[:, 0].copy(), fleet, ramped)
-
-
 def add_commitment(
-    model: Model, case: Case, bounds: CommitmentBounds, before: BoundaryState | None
+    model: Model, case: Case, bounds: CommitmentBounds, before: State | None
 ) -> Commitment:
     """Add one integer for each cluster and segment, and the constraints that link them."""
     first, steps = bounds.segment_starts, len(case.horizon)
+    model = model.over(rows=case.thermal.names, steps=first)
     fewest = np.maximum.reduceat(bounds.fewest, first, axis=1)
     most = np.minimum.reduceat(bounds.most, first, axis=1)
     model.at_most("units_in_service", fewest, most)
     units = fewest.astype(object)
     undecided = fewest < most
-    units[undecided] = model.variables("units", fewest[undecided], most[undecided], integer=True)
+    units[undecided] = model.over(cells=undecided).variables(
+        "units", fewest[undecided], most[undecided], integer=True
+    )
 
     past = units[:, :1] if before is None else before.units[:, -1:]
     previous = np.hstack([past, units[:, :-1]])
@@ -152,9 +114,10 @@ def add_commitment(
 
     fleet = case.thermal if before is None else before.fleet.followed_by(case.thermal)
     highest = np.broadcast_to(fleet.units.max(1, keepdims=True), units.shape)
-    starts[unknown] = model.variables("starts", 0, highest[unknown])
-    stops[unknown] = model.variables("stops", 0, highest[unknown])
-    model.equal("unit_count", starts[unknown] - stops[unknown], units[unknown] - previous[unknown])
+    some = model.over(cells=unknown)
+    starts[unknown] = some.variables("starts", 0, highest[unknown])
+    stops[unknown] = some.variables("stops", 0, highest[unknown])
+    some.equal("unit_count", starts[unknown] - stops[unknown], units[unknown] - previous[unknown])
 
     segment = np.searchsorted(first, np.arange(steps), side="right") - 1
     none = np.zeros((len(units), steps), dtype=object)
@@ -176,8 +139,8 @@ def add_commitment(
         either_way |= bounds.may_start[first] & bounds.may_stop[first]
     # Without [11], a start and a stop could cancel out, and so loosen the ramps.
     both = either_way & unknown & fleet.binding_ramps(case.horizon.step_hours)[:, None]
-    rising = model.variables("rising", 0, np.ones(both.sum()), integer=True)
-    model.at_most(
+    rising = model.over(cells=both).variables("rising", 0, np.ones(both.sum()), integer=True)
+    model.over(cells=np.array([both, both])).at_most(
         "starts_or_stops",
         np.array([starts[both], stops[both]]),
         highest[both] * np.array([rising, 1 - rising]),
@@ -186,10 +149,8 @@ def add_commitment(
     return commitment
 
 
-def _may_exceed_instructions(
-    case: Case, bounds: CommitmentBounds, before: BoundaryState | None
-) -> bool:
-    """Could a commitment within the bounds break [11] or [12]?"""
+def _may_exceed_instructions(case: Case, bounds: CommitmentBounds, before: State | None) -> bool:
+    """Return whether a commitment within the bounds could break [11] or [12]."""
     allowed = bounds.may_start.astype(np.int64) + bounds.may_stop
     allowed[0] *= before is not None
     by_month, limit = (
@@ -203,6 +164,7 @@ def _chosen(model: Model, events: Terms, free: Ints, unknown: Flags) -> Terms:
     """The starts and stops beyond the free ones, shaped (2, cluster, segment)."""
     chosen, known, some = events.copy(), (free > 0) & ~unknown, (free > 0) & unknown
     chosen[known] = np.maximum(events[known] - free[known], 0)
+    model = model.over(cells=some)
     chosen[some] = model.variables("chosen", np.zeros(some.sum()), np.inf)
     model.at_least("beyond_the_free", chosen[some] + free[some], events[some])
     return chosen
@@ -226,7 +188,9 @@ def _limit_instructions(
         instructions[(month.start <= first) & (first < month.stop)].sum()
         for month in case.horizon.months()
     ]
-    model.at_most("eq12_instructions", np.fromiter(by_month, object), case.instructions_per_month)
+    model.over(steps=case.horizon.month_starts).at_most(
+        "eq12_instructions", np.fromiter(by_month, object), case.instructions_per_month
+    )
     return np.array([start_instruction, stop_instruction])
 
 
@@ -237,7 +201,7 @@ def _keep_minimum_times(
     units: Terms,
     chosen: Terms,
     first: Ints,
-    before: BoundaryState | None,
+    before: State | None,
 ) -> None:
     """With H the most units in service during a window or in the step before it:
 
@@ -256,11 +220,12 @@ def _keep_minimum_times(
         spare = fleet.highest_units(windows)[:, -steps:] - in_service
         needed = np.diff(spare, prepend=-1) != 0
         needed[:, first] = True
-        clusters, at = np.nonzero(needed & (windows[:, None] > 1))
+        needed &= windows[:, None] > 1
+        clusters, at = np.nonzero(needed)
         since, until = (np.searchsorted(times, t, "right") for t in (at - windows[clusters], at))
         sums = (events[c, a:b].sum() for c, a, b in zip(clusters, since, until, strict=True))
         most = sign * units[clusters, at] + spare[clusters, at]
-        model.at_most(name, np.fromiter(sums, object, len(at)), most)
+        model.over(steps=None, cells=needed).at_most(name, np.fromiter(sums, object, len(at)), most)
 
     limit("minimum_up_time", chosen[0], fleet.min_up_h, 1, case.thermal.units)
     limit("minimum_down_time", chosen[1], fleet.min_down_h, -1, 0)

@@ -5,9 +5,11 @@ from collections.abc import Collection
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Case, Floats
-from tieline.model.group.clearing.paths import Arc, Network
-from tieline.model.group.terms import Group
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.case.group import Group
+from tieline.model.group.clearing.paths import Arc, Graph
+from tieline.model.network import Network
 from tieline.schemas.group import PATH_JOINT, REVERSE
 
 LEGS = {
@@ -23,15 +25,10 @@ class GroupGrid:
         """`line_mw` has the baseline's flows, shaped (line, step)."""
         from scipy.linalg import block_diag  # slow to import, and most runs do without it
 
-        lines, sections, corridors = case.lines, case.sections, group.corridors
+        lines, network, corridors = case.lines, Network.of(case), group.corridors
         self._corridors, self._lines = corridors, len(lines)
-        limited = (lines, sections, corridors)
-        weight = block_diag(
-            np.vstack([np.eye(len(lines)), sections.weight]), np.eye(len(corridors))
-        )
-        flow_mw = weight @ np.vstack([line_mw, corridors.contract_mw])
-        forward_mw = np.vstack([each.capacity_mw for each in limited]) - flow_mw
-        reverse_mw = np.vstack([each.reverse_capacity_mw for each in limited]) + flow_mw
+        weight = block_diag(network.weight, np.eye(len(corridors)))
+        forward_mw, reverse_mw = np.concatenate([network.room_mw(line_mw), corridors.room_mw], 1)
         spot_mw = corridors.spot_limit_mw
         self.room_mw = np.maximum(np.vstack([forward_mw, reverse_mw, spot_mw, spot_mw]), 0)
 
@@ -54,7 +51,7 @@ class GroupGrid:
             limits = np.flatnonzero(loads[:, column])
             weights = zip(limits.tolist(), loads[limits, column].tolist(), strict=True)
             arcs.append(Arc(tail, head, tuple(weights), tariffs[link]))
-        self.network = Network(tuple(group.province_of.tolist()), tuple(arcs))
+        self.graph = Graph(tuple(group.province_of.tolist()), tuple(arcs))
 
     def flows_mw(self, sent_mw: Floats) -> tuple[Floats, Floats]:
         """From flows by arc, return the lines' net flows and what each corridor sends each way.
@@ -78,9 +75,9 @@ class GroupGrid:
         """
         rows = []
         for path in sorted(paths):
-            name, shares = self.path_name(path), self.network.shares(path)
+            name, shares = self.path_name(path), self.graph.shares(path)
             for leg, arc in enumerate(path):
-                tariff = self.network.arcs[arc].tariff
+                tariff = self.graph.arcs[arc].tariff
                 assert tariff, "a path has only corridors"
                 rows.append(
                     (name, self._corridor(arc)[0], *shares[leg : leg + 2], tariff.fee_per_mwh)

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.arrays import Floats
+from tieline.model.assets.thermal import ThermalModel
+from tieline.model.case import Case
+from tieline.model.case.group import Group
 from tieline.model.group.clearing.book import Orders
-from tieline.model.group.terms import Group
 from tieline.model.market.matching import beyond_noise
 from tieline.model.schedule import Schedule
 from tieline.schemas.group import UNSERVED
@@ -53,18 +55,8 @@ def _room_to_come_down_mw(case: Case, baseline: Schedule) -> Floats:
     output, so they hold whatever those steps trade.
     """
     thermal, power_mw, units = case.thermal, baseline.thermal_mw, baseline.thermal_units
-    change = np.diff(units)
-    rerated = (np.diff(thermal.unit_max_mw) != 0) | (np.diff(thermal.unit_min_mw) != 0)
-
-    def reach_mw(mw_per_h: Floats, online: Ints, jump_mw: Floats) -> Floats:
-        free = np.isinf(mw_per_h)[:, None]
-        ramp_mw = np.where(free, 0, mw_per_h[:, None]) * case.horizon.step_hours * online
-        return np.where(free | rerated, np.inf, ramp_mw + jump_mw.clip(0))
-
-    rise_mw = reach_mw(thermal.ramp_up_mw_per_h, units[:, :-1], thermal.unit_max_mw[:, 1:] * change)
-    fall_mw = reach_mw(
-        thermal.ramp_down_mw_per_h, units[:, 1:], -thermal.unit_max_mw[:, :-1] * change
-    )
+    reach_mw = ThermalModel(thermal, case).reach_in(baseline)
+    rise_mw, fall_mw = np.where(thermal.rerated[:, 1:], np.inf, reach_mw)
     lowest_mw = thermal.unit_min_mw * units
     lowest_mw[:, 1:] = np.maximum(lowest_mw[:, 1:], power_mw[:, :-1] - fall_mw)
     lowest_mw[:, :-1] = np.maximum(lowest_mw[:, :-1], power_mw[:, 1:] - rise_mw)

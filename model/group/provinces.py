@@ -6,10 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tieline.model.assets.kind import Assets
-from tieline.model.assets.tie import Ties
-from tieline.model.case import Case, Floats, Ints, Terms
-from tieline.model.group.terms import Group
+from tieline.model.arrays import Floats, Ints, Terms
+from tieline.model.case import Case
+from tieline.model.case.assets import Assets
+from tieline.model.case.group import Group
+from tieline.model.case.links import Ties
+from tieline.model.scenario import BASELINE
 from tieline.model.schedule import Operation, Schedule
 
 A = TypeVar("A", bound=Assets)
@@ -22,7 +24,7 @@ def qualified(province: str, case: Case) -> Case:
         return tuple(f"{province}.{name}" for name in own)
 
     kinds = (replace(kind, names=names(kind.names)) for kind in case.assets.values())
-    return replace(case, regions=names(case.regions)).with_assets(*kinds).in_scenario("baseline")
+    return replace(case, regions=names(case.regions)).with_assets(*kinds).in_scenario(BASELINE)
 
 
 def joined_case(cases: Sequence[Case]) -> Case:
@@ -43,7 +45,12 @@ def joined_case(cases: Sequence[Case]) -> Case:
     )
 
 
-def planning_case(case: Case, group: Group, province: int) -> Case:
+def planning_cases(case: Case, group: Group) -> dict[str, Case]:
+    """Return each province as it plans, by its name."""
+    return {name: _planning_case(case, group, index) for index, name in enumerate(group.names)}
+
+
+def _planning_case(case: Case, group: Group, province: int) -> Case:
     """Return one province as it plans. After its own ties comes one for each of its corridors.
 
     Only the corridor's contract enters, so a change in its capacity or its fee needs no new solve.

@@ -7,14 +7,16 @@ from math import nan
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.case.group import Group
 from tieline.model.group import orders
 from tieline.model.group.clearing.book import ClearedSpan, clear_steps
 from tieline.model.group.grid import GroupGrid
 from tieline.model.group.provinces import joined_schedule, province_schedule
-from tieline.model.group.terms import Group
+from tieline.model.jobs import Job, Work, results_of
+from tieline.model.scenario import MARKET
 from tieline.model.schedule import MonthSolve, Schedule, Solution
-from tieline.model.solver.jobs import Execute, Job
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,11 @@ class GroupClearing:
     sent_mw: Floats  # (direction, corridor, step): spot sent forward, and in reverse
     unsold_mwh: Floats  # (month, province, reason)
     trades: pl.DataFrame  # step, province, tie (the path), party, role, volume_mw, price
-    legs: pl.DataFrame  # as `Grid.legs`
+    legs: pl.DataFrame  # as `GroupGrid.legs`
+    notes: tuple[str, ...] = ()
 
 
-def clear_group(
-    case: Case, group: Group, baselines: Sequence[Schedule], execute: Execute
-) -> GroupClearing:
+def clear_group(case: Case, group: Group, baselines: Sequence[Schedule]) -> Work[GroupClearing]:
     """Clear each month as a job of its own. `baselines` has each province's schedule."""
     months, baseline = case.horizon.months(), joined_schedule(case, group, baselines)
     grid = GroupGrid(case, group, baseline.line_mw)
@@ -40,9 +41,9 @@ def clear_group(
     jobs = []
     for month in months:
         sides = offers.window(month.steps), bids.window(month.steps)
-        arguments = grid.network, *sides, grid.room_mw[:, month.steps]
-        jobs.append(Job("clear", "market", str(month), clear_steps, arguments))
-    done = execute(jobs)
+        arguments = grid.graph, *sides, grid.room_mw[:, month.steps]
+        jobs.append(Job("clear", MARKET.name, str(month), clear_steps, arguments))
+    done = yield from results_of(jobs)
     cleared = [each.value for each in done]
 
     line_mw, sent_mw = grid.flows_mw(np.hstack([each.sent_mw for each in cleared]))
@@ -55,7 +56,6 @@ def clear_group(
         MonthSolve(month, nan, each.seconds / len(baselines), each.cached)
         for month, each in zip(months, done, strict=True)
     )
-    no_bounds = {month.year: nan for month in months}
     sells = group.province_of[offers.region] == np.arange(len(baselines))[:, None]
     export_mw = group.corridors.exports_mw(*sent_mw)
     schedules = (
@@ -64,7 +64,7 @@ def clear_group(
     )
     return GroupClearing(
         baseline,
-        tuple(Solution(schedule, solves, no_bounds) for schedule in schedules),
+        tuple(Solution.without_bounds(schedule, solves) for schedule in schedules),
         sent_mw,
         np.array([sells @ each.unsold_mw.T for each in cleared]) * case.horizon.step_hours,
         pl.concat(
@@ -82,7 +82,7 @@ def _named(case: Case, group: Group, grid: GroupGrid, cleared: ClearedSpan) -> p
         return pl.Series(names, dtype=pl.String).gather(index)
 
     trades, sellers = cleared.trades, case.renewables.names
-    origins = (grid.network.province[grid.network.arcs[path[0]].tail] for path in cleared.paths)
+    origins = (grid.graph.province[grid.graph.arcs[path[0]].tail] for path in cleared.paths)
     party = trades["party"] + (trades["role"] == "buyer").cast(pl.Int64) * len(sellers)
     return trades.select(
         "step",

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tieline.model.case import Case
-from tieline.model.market.matching import NOISE, Order, auction, auction_price, listing
-from tieline.model.market.terms import Contract, Period
+from tieline.model.case.market import Contract, Period
+from tieline.model.market.matching import Order, auction, auction_price, listing
+from tieline.model.tolerances import FLOAT_ERROR, ROUNDING
 from tieline.schemas.results import PLANT_KINDS
 
 GRID = "grid"  # The province's grid company, selling from no plant in particular.
-EXCESS_MW = 1e-6  # Less than this over a tie's capacity is rounding error.
 
 
 class Mode(NamedTuple):
@@ -107,7 +107,7 @@ def excesses(case: Case, contracts: Iterable[Contract]) -> Iterator[Excess]:
     for contract in sorted(contracts, key=lambda contract: contract.mode != "priority_plan"):
         flow_mw = contract.flow_mw(case.horizon)
         left_mw = room_mw[contract.tie] - flow_mw
-        over = np.flatnonzero((left_mw < -EXCESS_MW) & (flow_mw > 0))
+        over = np.flatnonzero((left_mw < -ROUNDING) & (flow_mw > 0))
         if over.size:
             yield Excess(contract, int(over[0]), -float(left_mw[over[0]]))
         else:
@@ -165,6 +165,6 @@ def _clear(product: Product, room_mwh: float) -> list[Contract]:
 def _by_party(declarations: Sequence[Declaration], volumes: Sequence[float]) -> dict[str, float]:
     totals: dict[str, float] = defaultdict(float)
     for declaration, volume in zip(declarations, volumes, strict=True):
-        if volume > NOISE:
+        if volume > FLOAT_ERROR:
             totals[declaration.party] += volume
     return totals

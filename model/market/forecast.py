@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.dispatch.economic import redispatch
+from tieline.model.scenario import BASELINE
 from tieline.model.schedule import Schedule
-from tieline.model.solver import redispatch
 
 
 def expected_schedule(case: Case, forecast_mw: Floats, baseline: Schedule) -> tuple[Schedule, bool]:
@@ -16,7 +18,7 @@ def expected_schedule(case: Case, forecast_mw: Floats, baseline: Schedule) -> tu
     """
     if np.array_equal(forecast_mw, case.renewables.available_mw):
         return baseline, True
-    schedule = redispatch(case.in_scenario("baseline"), baseline, forecast_mw)
+    schedule = redispatch(case.in_scenario(BASELINE), baseline, forecast_mw)
     if schedule is not None:
         return schedule, True
     expected = case.with_assets(replace(case.renewables, available_mw=forecast_mw))

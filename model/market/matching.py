@@ -7,10 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieline.model.case import Floats
-
-NOISE = 1e-9  # A quantity this small is rounding error, and never sets a price.
-SOLVER_NOISE_MW = 1e-6  # Less surplus or room than this in a solved schedule is none.
+from tieline.model.arrays import Floats
+from tieline.model.tolerances import FLOAT_ERROR, ROUNDING
 
 
 class Order(NamedTuple):
@@ -27,7 +25,7 @@ class Match(NamedTuple):
 
 def beyond_noise(mw: Floats) -> Floats:
     """Return the surplus or the room in a solved schedule, without the solver's rounding."""
-    return np.where(mw > SOLVER_NOISE_MW, mw, 0)
+    return np.where(mw > ROUNDING, mw, 0)
 
 
 def auction(
@@ -50,8 +48,14 @@ def auction(
 
 def auction_price(offers: Sequence[Order], bids: Sequence[Order], match: Match) -> float | None:
     """The mean of the last matched bid and offer, or None if nothing traded."""
-    asked = [offer.price for offer, sold in zip(offers, match.sold, strict=True) if sold > NOISE]
-    bid = [order.price for order, bought in zip(bids, match.bought, strict=True) if bought > NOISE]
+    asked = [
+        offer.price for offer, sold in zip(offers, match.sold, strict=True) if sold > FLOAT_ERROR
+    ]
+    bid = [
+        order.price
+        for order, bought in zip(bids, match.bought, strict=True)
+        if bought > FLOAT_ERROR
+    ]
     return (min(bid) + max(asked)) / 2 if asked and bid else None
 
 
@@ -71,6 +75,6 @@ def _fill(orders: Sequence[Order], volume: float) -> list[float]:
         at_price[price] += quantity
     share = {}
     for price, quantity in sorted(at_price.items()):
-        share[price] = min(volume / quantity, 1) if volume > NOISE and quantity else 0
+        share[price] = min(volume / quantity, 1) if volume > FLOAT_ERROR and quantity else 0
         volume -= quantity
     return [quantity * share[price] for quantity, price in orders]

@@ -5,19 +5,20 @@ need a trade at a loss, which no price would pay for.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tieline.model.case import Floats
-from tieline.model.market.matching import SOLVER_NOISE_MW
-from tieline.model.market.network import Link
+from tieline.model.arrays import Floats
+from tieline.model.backend.deadline import Deadline
+from tieline.model.backend.program import ProgramBuilder
+from tieline.model.backend.solver import Highs
+from tieline.model.market.routing import Link
 from tieline.model.market.splitting import AuctionResult, Placed
+from tieline.model.tolerances import ROUNDING
 
 _VOLUME_BONUS = 1e-5  # for each MW, so that a bid equal to an offer trades
-_NO_PRICE = 1e-7  # a dual value that is smaller than this is 0
 _FLOW_WEIGHT = 1e-7  # beside weights of at least 1 on the orders
 
 
@@ -38,7 +39,7 @@ class SectionRoom(NamedTuple):
         if not len(self.weight):
             return True
         _, *room_mw = self.carrying(flow_mw)
-        return bool(np.min(room_mw) >= -SOLVER_NOISE_MW)
+        return bool(np.min(room_mw) >= -ROUNDING)
 
 
 def section_auction(
@@ -68,7 +69,7 @@ def section_auction(
         np.concatenate([np.zeros(nodes), sections.forward_mw, sections.backward_mw]).clip(0),
     )
     sold, bought, forward, backward = np.split(
-        np.where(values > SOLVER_NOISE_MW, values, 0),
+        np.where(values > ROUNDING, values, 0),
         np.cumsum([len(offers), len(bids), len(links)]),
     )
     return AuctionResult(
@@ -83,26 +84,8 @@ def _solve(cost: Floats, weight: Floats, most: Floats, matrix: Floats, limit: Fl
 
     Of equally good solutions, return the one with the least Σ weight·x².
     """
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    options = {"output_flag": False, "threads": 1, "qp_iteration_limit": 100 * len(cost)}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    every, (rows, columns) = np.arange(len(cost), dtype=np.int32), np.nonzero(matrix)
-    starts = np.searchsorted(rows, np.arange(len(limit)))
-    highs.addVars(len(cost), 0 * most, most)
-    highs.addRows(len(limit), 0 * limit, limit, len(rows), starts, columns, matrix[rows, columns])
-    highs.changeColsCost(len(cost), every, cost)
-    highs.run()
-    best = highs.getSolution()
-    values = np.array(best.col_value)
-
-    # Every optimal solution has these variables and rows at the same bounds.
-    fixed = every[np.abs(best.col_dual) > _NO_PRICE]
-    highs.changeColsBounds(len(fixed), fixed, values[fixed], values[fixed])
-    for row in np.flatnonzero(np.abs(best.row_dual) > _NO_PRICE).tolist():
-        highs.changeRowBounds(row, best.row_value[row], best.row_value[row])
-    highs.changeColsCost(len(cost), every, 0 * cost)
-    highs.passHessian(len(cost), len(cost), highspy.HessianFormat.kTriangular, every, every, weight)
-    highs.run()
-    is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return np.array(highs.getSolution().col_value) if is_solved else values
+    lp = ProgramBuilder()
+    lp.add(lp.rows(0, limit)[:, None], matrix, lp.columns(0, most, cost))
+    highs = Highs(lp.build(), Deadline())
+    highs.solve_surely(presolve=True)
+    return highs.least_squares(weight)

@@ -5,11 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from tieline.model.case import Flags, Floats, Ints
-from tieline.model.market.matching import NOISE, Order
-from tieline.model.market.network import Link, trace
+from tieline.model.arrays import Flags, Floats, Ints
+from tieline.model.market.matching import Order
+from tieline.model.market.routing import Link, trace
 from tieline.model.market.sections import SectionRoom, section_auction
 from tieline.model.market.splitting import Placed, split_auction
+from tieline.model.tolerances import FLOAT_ERROR
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def _honour(book: Book, ahead: Deal, ties: Flags) -> Deal:
     promised_mw = ahead.sold_mw * ties[:, None]
     owed_mw = ahead.bought_mw * ties[book.bid_tie]
     kept = _auction(book, np.minimum(promised_mw.sum(0), book.offer_mw), owed_mw)
-    in_full = (owed_mw - kept.bought_mw).sum() <= NOISE
+    in_full = (owed_mw - kept.bought_mw).sum() <= FLOAT_ERROR
     return Deal(promised_mw, owed_mw, kept.flow_mw) if in_full else kept
 
 
@@ -123,15 +124,15 @@ def _auction(book: Book, offer_mw: Floats, bid_mw: Floats) -> Deal:
 def _place(node: Ints, quantity_mw: Floats, price: Floats) -> dict[int, Placed]:
     return {
         index: Placed(node.item(index), Order(quantity_mw.item(index), price.item(index)))
-        for index in (quantity_mw > NOISE).nonzero()[0].tolist()
+        for index in (quantity_mw > FLOAT_ERROR).nonzero()[0].tolist()
     }
 
 
 def _prices(book: Book, deal: Deal) -> Floats:
     """For each tie, the mean of its lowest accepted bid and the highest offer that it carries."""
     price = np.full(book.ties, np.nan)
-    for tie, carried in enumerate(deal.sold_mw > NOISE):
-        accepted = (book.bid_tie == tie) & (deal.bought_mw > NOISE)
+    for tie, carried in enumerate(deal.sold_mw > FLOAT_ERROR):
+        accepted = (book.bid_tie == tie) & (deal.bought_mw > FLOAT_ERROR)
         if carried.any() and accepted.any():
             price[tie] = (book.bid_price[accepted].min() + book.offer_price[carried].max()) / 2
     return price

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.case import Case
-from tieline.model.market.terms import Market
+from tieline.model.case.market import Market
 from tieline.model.schedule import Schedule
 
 MONTH = ["year", "month"]

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tieline.model.market.matching import Order, auction
-from tieline.model.market.network import Link, route
+from tieline.model.market.routing import Link, route
 
 
 class Placed(NamedTuple):

@@ -6,18 +6,22 @@ from math import nan
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.assets.tie import TiesModel
+from tieline.model.case import Case
+from tieline.model.case.market import Spot
 from tieline.model.horizon import Month
+from tieline.model.jobs import Done, Job, Work, results_of
 from tieline.model.market.forecast import expected_schedule
 from tieline.model.market.matching import beyond_noise
-from tieline.model.market.network import Link
+from tieline.model.market.routing import Link
 from tieline.model.market.sections import SectionRoom
 from tieline.model.market.sessions import Book, day_ahead, intraday
-from tieline.model.market.terms import Market, Spot
 from tieline.model.market.trade_record import TradeRecord
+from tieline.model.network import Network
+from tieline.model.scenario import MARKET
 from tieline.model.schedule import MonthSolve, Schedule, Solution
-from tieline.model.solver.jobs import Done, Execute, Job
-from tieline.model.tolerances import NOISE_MW
+from tieline.model.tolerances import FEASIBILITY_MW
 from tieline.schemas.errors import WARNING
 
 
@@ -25,7 +29,7 @@ from tieline.schemas.errors import WARNING
 class Clearing:
     """The market scenario over the whole horizon."""
 
-    solution: Solution  # with NaN for bounds: a clearing is not a search for the least waste
+    solutions: tuple[Solution]  # for its one province, as a group's clearing has one for each
     trades: pl.DataFrame  # as `TradeRecord.trades`
     notes: tuple[str, ...]
 
@@ -37,20 +41,13 @@ class ClearedMonth:
     redispatched: bool  # False if the baseline's commitment had no dispatch under the forecast
 
 
-def clear_spot(case: Case, market: Market, baseline: Schedule, execute: Execute) -> Clearing | None:
-    """Clear each month as a job of its own. A market without bids has no clearing."""
-    if market.spot is None:
-        return None
-    months = case.horizon.months()
-    cleared = list(
-        zip(months, _clear_within_ramps(case, market.spot, baseline, execute), strict=True)
-    )
+def clear_spot(case: Case, spot: Spot, baseline: Schedule) -> Work[Clearing]:
+    """Clear each month as a job of its own."""
+    cleared = (yield from _clear_within_ramps(case, spot, baseline)).items()
+    schedule = Schedule.join([done.value.schedule for _, done in cleared])
+    solves = [MonthSolve(month, nan, done.seconds, done.cached) for month, done in cleared]
     return Clearing(
-        Solution(
-            Schedule.join([done.value.schedule for _, done in cleared]),
-            tuple(MonthSolve(month, nan, done.seconds, done.cached) for month, done in cleared),
-            {month.year: nan for month in months},
-        ),
+        (Solution.without_bounds(schedule, solves),),
         pl.concat(
             done.value.trades.with_columns(pl.col("step") + month.start) for month, done in cleared
         ),
@@ -64,8 +61,8 @@ def clear_spot(case: Case, market: Market, baseline: Schedule, execute: Execute)
 
 
 def _clear_within_ramps(
-    case: Case, spot: Spot, baseline: Schedule, execute: Execute
-) -> list[Done[ClearedMonth]]:
+    case: Case, spot: Spot, baseline: Schedule
+) -> Work[dict[Month, Done[ClearedMonth]]]:
     """Where a tie cannot follow what was cleared, limit it to what it can, and clear again."""
     horizon, ties, months = case.horizon, case.ties, case.horizon.months()
     limit_mw = ties.spot_limit_mw
@@ -73,17 +70,18 @@ def _clear_within_ramps(
     def job(month: Month) -> Job[ClearedMonth]:
         steps = month.steps
         arguments = case.window(steps), spot.window(horizon, steps), baseline.window(steps)
-        return Job("clear", "market", str(month), clear_month, (*arguments, limit_mw[:, steps]))
+        return Job("clear", MARKET.name, str(month), clear_month, (*arguments, limit_mw[:, steps]))
 
     cleared: dict[Month, Done[ClearedMonth]] = {}
     while months:
-        cleared.update(zip(months, execute([job(month) for month in months]), strict=True))
+        results = yield from results_of([job(month) for month in months])
+        cleared.update(zip(months, results, strict=True))
         spot_mw = np.hstack([done.value.schedule.spot_mw for done in cleared.values()])
-        followed_mw = ties.within_ramps(spot_mw, horizon.step_hours)
-        too_fast = spot_mw > followed_mw + NOISE_MW
+        followed_mw = TiesModel(ties, case).within_ramps(spot_mw)
+        too_fast = spot_mw > followed_mw + FEASIBILITY_MW
         limit_mw = np.where(too_fast, followed_mw, limit_mw)
         months = [month for month in cleared if too_fast[:, month.steps].any()]
-    return list(cleared.values())
+    return cleared
 
 
 def clear_month(case: Case, spot: Spot, baseline: Schedule, limit_mw: Floats) -> ClearedMonth:
@@ -126,12 +124,11 @@ class Books:
         self._bid_steps.resize(len(spot.bids), len(case.horizon))
         self._tails = [*lines.from_region.tolist(), *ties.region.tolist()]
         self._heads = [*lines.to_region.tolist(), *range(regions, regions + len(ties))]
-        forward_mw = [lines.capacity_mw - schedule.line_mw, limit_mw]
-        backward_mw = [lines.reverse_capacity_mw + schedule.line_mw, 0 * limit_mw]
-        self._room_mw = beyond_noise(np.array([np.vstack(forward_mw), np.vstack(backward_mw)]))
-        flow_mw = sections.weight @ schedule.line_mw
-        room_mw = sections.capacity_mw - flow_mw, sections.reverse_capacity_mw + flow_mw
-        self._section_mw = beyond_noise(np.array(room_mw))
+        room_mw = beyond_noise(Network.of(case).room_mw(schedule.line_mw))
+        line_room_mw, self._section_mw = np.split(room_mw, [len(lines)], axis=1)
+        self._room_mw = np.concatenate(
+            [line_room_mw, [beyond_noise(limit_mw), 0 * limit_mw]], axis=1
+        )
         self._weight = np.hstack([sections.weight, np.zeros((len(sections), len(ties)))])
         self._standing = Book(
             regions,

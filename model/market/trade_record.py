@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Case, Floats
-from tieline.model.market.matching import NOISE
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.case.market import Spot
 from tieline.model.market.sessions import Deal
-from tieline.model.market.terms import Spot
+from tieline.model.tolerances import FLOAT_ERROR
 
 NO_TRADES = pl.DataFrame(
     schema={
@@ -36,7 +37,7 @@ class TradeRecord:
         price = tie_price[self._tie_of_account]
         self._rows += [
             (step, session, *self._accounts[i], float(volume_mw[i]), float(price[i]))
-            for i in np.flatnonzero((np.abs(volume_mw) > NOISE) & ~np.isnan(price)).tolist()
+            for i in np.flatnonzero((np.abs(volume_mw) > FLOAT_ERROR) & ~np.isnan(price)).tolist()
         ]
 
     def trades(self) -> pl.DataFrame:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import RandomState  # unlike Generator, its stream is the same in every NumPy
 
-from tieline.model.case import Case, Flags, Floats
+from tieline.model.arrays import Flags, Floats
+from tieline.model.case import Case
 
 
 def with_outages(case: Case, rate: Floats, repair_days: Floats, seed: str) -> Case:

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 
 
 @dataclass(frozen=True)

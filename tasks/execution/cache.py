@@ -1,26 +1,22 @@
-"""Where Prefect remembers the results of jobs, and how that folder is kept sound and small."""
+"""The cache of the jobs' results, and how its folder is kept sound and small."""
 
 import os
+import pickle
 import re
 import stat
 import sys
 import tempfile
+import zlib
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from prefect.results import ResultRecord  # type: ignore[attr-defined]
-from prefect.serializers import CompressedPickleSerializer
-from prefect.settings import get_current_settings
-
-from tieline.model.solver.jobs import Job
+from tieline.model.jobs import Done, Job
 from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.execution.cache_key import code_digest, job_digest
-from tieline.tasks.notices import warn
 
 DEFAULT_LIMIT_MB = 1000
-SERIALIZER = CompressedPickleSerializer(compressionlib="zlib")  # zlib carries a checksum
 ENTRY_NAME = re.compile(r"tieline-[0-9a-f]{64}")
 WRITABLE_BY_OTHERS = stat.S_IWGRP | stat.S_IWOTH
 
@@ -31,6 +27,7 @@ class Cache:
     limit_bytes: float
     code: str = field(default_factory=code_digest)
     stand_in: tempfile.TemporaryDirectory[str] | None = None  # deleted when the cache is let go
+    warning: str | None = None  # why there is a stand-in
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -42,27 +39,33 @@ class Cache:
         try:
             _make_private(folder)
         except OSError as error:
-            warn(
+            warning = (
                 f"The cache folder {folder} cannot be used: {error.strerror or error}. Every month"
                 " is solved anew. Set TIELINE_CACHE_DIR to a folder of your own."
             )
             stand_in = tempfile.TemporaryDirectory(prefix="tieline-", ignore_cleanup_errors=True)
-            return cls(Path(stand_in.name), float(limit) * 1e6, stand_in=stand_in)
+            return cls(Path(stand_in.name), float(limit) * 1e6, stand_in=stand_in, warning=warning)
         return cls(folder, float(limit) * 1e6)
 
     def key(self, job: Job[Any]) -> str:
-        return entry_name(job, self.code)
+        """Return the name under which a job's result is kept."""
+        return f"tieline-{job_digest(job, self.code)}"
 
-    def holds(self, key: str) -> bool:
-        """Whether the entry is there, whole, and under its own name. Asking counts as a use."""
+    def get(self, key: str) -> Done[Any] | None:
+        """Return an entry, if it is whole and under its own name. Asking counts as a use."""
         entry = self.folder / key
         try:
-            record: ResultRecord[Any] = ResultRecord.deserialize(entry.read_bytes())
+            name, value = pickle.loads(zlib.decompress(entry.read_bytes()))  # zlib has a checksum
         except Exception:  # damage can show as any error
-            return False
+            return None
         with suppress(OSError):
             os.utime(entry)
-        return Path(record.metadata.storage_key or "").name == key
+        return Done(value, seconds=0, cached=True) if name == key else None
+
+    def put(self, key: str, value: object) -> None:
+        """Keep a result. An entry that a full disk or a kill cuts short is not read again."""
+        with suppress(OSError):
+            (self.folder / key).write_bytes(zlib.compress(pickle.dumps((key, value)), level=1))
 
     def prune(self) -> None:
         """Delete the entries that were used longest ago, until the rest fit the limit."""
@@ -80,13 +83,8 @@ class Cache:
 
 def configured_folder() -> Path:
     """Return where the cache is meant to be, whether or not it can be used."""
-    default = get_current_settings().results.local_storage_path / "tieline"
+    default = Path(os.environ.get("PREFECT_HOME") or "~/.prefect", "storage", "tieline")
     return Path(os.environ.get("TIELINE_CACHE_DIR") or default).expanduser().resolve()
-
-
-def entry_name(job: Job[Any], code: str) -> str:
-    """Return the name under which the job's result is kept, given the digest of the code."""
-    return f"tieline-{job_digest(job, code)}"
 
 
 def _entries(folder: Path) -> list[Path]:

@@ -16,7 +16,7 @@ from pydantic import BaseModel
 
 import tieline.model
 import tieline.schemas
-from tieline.model.solver.jobs import Job
+from tieline.model.jobs import Job
 
 SOLVER_PACKAGES = ("tieline", "highspy", "numpy", "polars", "pyomo", "scipy")
 PLAIN = (NoneType, str, int, float, date, timedelta, slice, range, Enum, np.generic)

@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError
 from functools import cache
 from typing import Any, TypeVar
 
-from tieline.model.solver.jobs import Done, Job
+from tieline.model.jobs import Done, Job
 from tieline.schemas.errors import InputError, Problem, TielineError
 from tieline.tasks.execution.cache_key import code_digest
 from tieline.tasks.execution.local_pool import WorkerLostError

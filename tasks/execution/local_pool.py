@@ -12,8 +12,9 @@ from typing import Protocol, TypeVar
 
 import psutil
 
-from tieline.model.case import SCENARIOS, Case
-from tieline.model.solver.jobs import Done, Job
+from tieline.model.case import Case
+from tieline.model.jobs import Done, Job
+from tieline.model.scenario import OPTIMISED
 from tieline.schemas.errors import TielineError
 from tieline.tasks.execution.watchdog import Watchdog
 
@@ -126,7 +127,7 @@ def fitting_count(case: Case, provinces: int = 1) -> int:
     assets = (len(case.regions) + sum(map(len, kinds))) / provinces
     asset_steps = assets * max(month.stop - month.start for month in months)
     room = int(_free_bytes() // (IDLE_BYTES + BYTES_PER_ASSET_STEP * asset_steps))
-    return max(1, min(_cores(), room, len(months) * max(len(SCENARIOS), provinces)))
+    return max(1, min(_cores(), room, len(months) * max(len(OPTIMISED), provinces)))
 
 
 def _cores() -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from tieline.model.solver.jobs import Done, Job
+from tieline.model.jobs import Done, Job
 
 
 class ProgressListener:

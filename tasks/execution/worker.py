@@ -23,7 +23,7 @@ def main() -> None:
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     gc.disable()  # importing makes many objects, and no garbage
-    importlib.import_module("tieline.model.solver")
+    importlib.import_module("tieline.model.methods")
     gc.freeze()
     gc.enable()
     while True:

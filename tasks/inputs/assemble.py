@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tieline.model.assets import kinds
-from tieline.model.case import Case, Floats, Ints, Terms
+from tieline.model.arrays import Floats, Ints, Terms
+from tieline.model.case import KINDS, Case
 from tieline.model.horizon import Horizon
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.profiles.reader import Profiles
@@ -16,13 +16,12 @@ from tieline.tasks.inputs.tables.sections import section_weights
 
 def assemble(settings: Settings, fleet: Fleet, profiles: Profiles, horizon: Horizon) -> Case:
     """Return the `Case` that valid settings, tables and profiles describe."""
-    kind_of = kinds()
     columns = {table: _Columns(table, fleet, profiles, horizon) for table in fleet.tables}
     return Case(
         horizon=horizon,
         regions=tuple(profiles.regions),
         load_mw=profiles.array("load", profiles.regions),
-        assets={table: kind_of[table].from_columns(each) for table, each in columns.items()},
+        assets={table: KINDS[table].from_columns(each) for table, each in columns.items()},
         reserve=settings.reserve,
         instructions_per_month=settings.commitment.limit,
         objective=settings.objective,

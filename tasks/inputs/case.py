@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from tieline.model.case import SCENARIOS, Case, Floats
-from tieline.model.group.terms import SCENARIOS as GROUP_SCENARIOS
-from tieline.model.group.terms import Group
-from tieline.model.market.terms import Market
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.case.group import Group
+from tieline.model.case.market import Market
+from tieline.model.scenario import MARKET, OF_A_GROUP, OPTIMISED, Scenario
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
 from tieline.tasks.inputs.findings import Findings
@@ -40,11 +41,11 @@ class Inputs:
     measured: tuple[Measurement, ...] = ()  # the curtailment that was really measured
 
     @property
-    def scenarios(self) -> tuple[str, ...]:
+    def scenarios(self) -> tuple[Scenario, ...]:
         """The scenarios that the case has, the baseline first."""
         if self.group:
-            return GROUP_SCENARIOS
-        return (*SCENARIOS, "market") if self.market and self.market.spot else SCENARIOS
+            return OF_A_GROUP
+        return (*OPTIMISED, MARKET) if self.market and self.market.spot else OPTIMISED
 
 
 def read_single_case(path: Path, overrides: Mapping[str, str], weather: Weather | None) -> Inputs:

@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
 from tieline.model.horizon import Horizon
 from tieline.schemas.profiles import MEASURED_CURTAILMENT
 from tieline.tasks.inputs import names

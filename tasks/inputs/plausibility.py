@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tieline.model.assets.thermal import Thermal
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.case.thermal import Thermal
 from tieline.model.horizon import Horizon
 from tieline.tasks.inputs.findings import Findings, counted, figure, listed
 

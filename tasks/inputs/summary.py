@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.tasks.inputs.case import Inputs
 
 

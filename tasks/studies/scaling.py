@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.model.studies.trial import Surrogate
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.tasks.inputs import Inputs

@@ -102,7 +102,7 @@ class CaseReader:
 
     def scenarios(self, chosen: Texts) -> tuple[str, ...]:
         """Return the scenarios of `--scenario` in the case's order, or else its first two."""
-        known, given = self.first.scenarios, as_texts(chosen)
+        known, given = tuple(each.name for each in self.first.scenarios), as_texts(chosen)
         if unknown := [name for name in given if name not in known]:
             cause = f"the case has no scenario {quoted(unknown[0])}; it has {', '.join(known)}"
             raise InputError([Problem("--scenario", cause)])

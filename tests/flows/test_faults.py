@@ -119,7 +119,7 @@ def test_a_run_that_loses_its_server_publishes_and_says_so(three_months, out):
         command = (*TIELINE, "run", three_months, "--out", out, "--workers", 1)
         with started(*command, env=env) as run:
             with FileLock(out / ".tieline" / "lock"):
-                read_until(run, "Computing lower bounds")
+                read_until(run, "Auditing")
                 server.kill()
             rest = run.communicate(timeout=PATIENCE_S)[0]
     assert run.returncode == 1

@@ -119,4 +119,4 @@ def test_serve_schedules_runs_behind_a_password_and_prints_a_line_for_each(tmp_p
     assert re.search(r"Failed after \d+ s\. The input has .*renewables.csv", failed)
     due = datetime.fromisoformat(waiting[0]["expected_start_time"])
     assert f"{due.astimezone(ZoneInfo('Asia/Shanghai')):%H:%M}" == "06:00"
-    assert not any(noise in rest for noise in ("Traceback", "INFO"))
+    assert not any(noise in rest for noise in ("Traceback", "INFO")), rest

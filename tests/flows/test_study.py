@@ -111,8 +111,9 @@ def test_a_result_that_fails_the_audit_is_not_published(
     stitch = study_flow.stitch
 
     def corrupted(*arguments):
-        tables = stitch(*arguments)
-        return tables | {"dispatch": tables["dispatch"].with_columns(pl.col("power_mw") + 5)}
+        tables = (stitched := stitch(*arguments)).tables
+        tables["dispatch"] = tables["dispatch"].with_columns(pl.col("power_mw") + 5)
+        return stitched
 
     monkeypatch.setattr(study_flow, "stitch", corrupted)
     with pytest.raises(AuditError):

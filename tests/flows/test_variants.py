@@ -1,7 +1,6 @@
 """The three studies from end to end, and the runner that they share."""
 
 import json
-import threading
 import weakref
 
 import polars as pl
@@ -66,19 +65,17 @@ def test_the_standard_measures(tmp_path):
 
 
 def test_a_few_variants_overlap_and_none_is_kept(tmp_path, monkeypatch):
-    annual = tieline.run(FOUR_HOURS, tmp_path, workers=1)["annual"].drop("run_id", "case")
-    together, alive, counts = threading.Barrier(3, timeout=60), weakref.WeakValueDictionary(), []
+    read_variant, alive, counts = variants.read_variant, weakref.WeakValueDictionary(), []
 
-    def audited_tables(title, inputs, executor, scenarios):
-        alive[title] = inputs
+    def reading(title, *arguments):
+        alive[title] = inputs = read_variant(title, *arguments)
         counts.append(len(alive))
-        together.wait()
-        return {"annual": annual}, []
+        return inputs
 
-    monkeypatch.setattr(variants, "audited_tables", audited_tables)
+    monkeypatch.setattr(variants, "read_variant", reading)
     tieline.sweep(FOUR_HOURS, tmp_path, workers=1, vary={"dc.capacity_mw": range(12)})
     assert len(counts) == 12
-    assert max(counts) <= 6
+    assert 3 <= max(counts) <= 6
 
 
 def test_a_failed_audit_ends_the_study_with_nothing_published(tmp_path, monkeypatch):

@@ -9,8 +9,8 @@ from tieline.cli import app
 from tieline.data import EXAMPLE, STARTER
 from tieline.schemas.studies import MEASURES_FILE, STUDY_SCHEMAS
 from tieline.schemas.study_options import MeasuresOptions
-from tieline.tasks.execution.preflight import validate
 from tieline.tasks.inputs import read_case
+from tieline.tasks.preflight import validate
 
 PAGE, GUIDE = "reference/studies.md", "guides/planning.md"
 REFERENCES = {name: pages.result_reference(schema) for name, schema in STUDY_SCHEMAS.items()}

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from tieline.model.group.clearing.paths import Label, Network, converted_bids, split_over_paths
-from tieline.model.market.matching import NOISE, SOLVER_NOISE_MW
+from tieline.model.group.clearing.paths import Graph, Label, converted_bids, split_over_paths
 from tieline.model.market.splitting import Placed
+from tieline.model.tolerances import FLOAT_ERROR, ROUNDING
 
 
 class Trade(NamedTuple):
@@ -22,7 +22,7 @@ class Trade(NamedTuple):
 
 
 def match(
-    network: Network, offers: Sequence[Placed], bids: Sequence[Placed], room_mw: Sequence[float]
+    graph: Graph, offers: Sequence[Placed], bids: Sequence[Placed], room_mw: Sequence[float]
 ) -> list[Trade]:
     """Trade while a converted bid is at least an offer. Return the trades in the order made.
 
@@ -33,9 +33,9 @@ def match(
     and of its bid, until an offer, a bid or a limit runs out. That ends a turn.
     """
     selling, buying = _Side(offers, highest_first=False), _Side(bids, highest_first=True)
-    room = _Room(network, room_mw)
+    room = _Room(graph, room_mw)
     trades: list[Trade] = []
-    while pairs := _best_pairs(network, selling.price, buying.price, room.spare_mw):
+    while pairs := _best_pairs(graph, selling.price, buying.price, room.spare_mw):
         turn = len(trades)
         rates = []
         sold: dict[int, float] = defaultdict(float)
@@ -44,13 +44,13 @@ def match(
         for label in pairs:
             offer, bid = selling.best(label.region), buying.best(label.buyer)
             for path, share in split_over_paths(label, room.spare_mw):
-                *entering, arriving = network.shares(path)
+                *entering, arriving = graph.shares(path)
                 rate = share * selling.left_mw[offer] * buying.left_mw[bid] / arriving
                 rates.append((offer, bid, path, rate, selling.price[label.region], label.price))
                 sold[offer] += rate
                 bought[bid] += rate * arriving
                 for arc, part in zip(path, entering, strict=True):
-                    for limit, weight in network.arcs[arc].loads:
+                    for limit, weight in graph.arcs[arc].loads:
                         loaded[limit] += rate * part * weight
         uses = ((selling, sold), (buying, bought), (room, loaded))
         scale = min(
@@ -84,21 +84,21 @@ def prices(trades: Sequence[Trade]) -> list[float]:
 
 
 def _best_pairs(
-    network: Network, offers: dict[int, float], bids: dict[int, float], spare_mw: Sequence[float]
+    graph: Graph, offers: dict[int, float], bids: dict[int, float], spare_mw: Sequence[float]
 ) -> list[Label]:
     """The label of each pair of regions with the largest difference, unless that is negative."""
     if not offers:
         return []
-    province, cheapest = network.province, min(offers.values())
+    province, cheapest = graph.province, min(offers.values())
     largest, pairs = 0.0, list[Label]()
-    for label in converted_bids(network, bids, spare_mw, {province[region] for region in offers}):
-        if label.price - cheapest < largest - NOISE:
+    for label in converted_bids(graph, bids, spare_mw, {province[region] for region in offers}):
+        if label.price - cheapest < largest - FLOAT_ERROR:
             break
         if label.region in offers and province[label.region] != province[label.buyer]:
             difference = label.price - offers[label.region]
-            if difference > largest + NOISE:
+            if difference > largest + FLOAT_ERROR:
                 largest, pairs = difference, []
-            if difference >= largest - NOISE:
+            if difference >= largest - FLOAT_ERROR:
                 pairs.append(label)
     return pairs
 
@@ -114,7 +114,7 @@ class _Side:
         ranks = sorted(range(len(orders)), key=lambda index: orders[index].order.price)
         for index in ranks if highest_first else reversed(ranks):
             region, (quantity_mw, price) = orders[index]
-            if quantity_mw > SOLVER_NOISE_MW:
+            if quantity_mw > ROUNDING:
                 self._waiting[region].append(index)
                 self.price[region] = price
 
@@ -124,7 +124,7 @@ class _Side:
     def take(self, amounts_mw: Iterable[tuple[int, float]]) -> None:
         for index, mw in amounts_mw:
             self.left_mw[index] -= mw
-            if self.left_mw[index] <= SOLVER_NOISE_MW:
+            if self.left_mw[index] <= ROUNDING:
                 region = self._orders[index].node
                 self._waiting[region].pop()
                 if self._waiting[region]:
@@ -136,22 +136,22 @@ class _Side:
 class _Room:
     """What is left of each limit. `spare_mw` has what each arc can still take: 0 if it is full."""
 
-    def __init__(self, network: Network, room_mw: Sequence[float]) -> None:
-        self._network = network
+    def __init__(self, graph: Graph, room_mw: Sequence[float]) -> None:
+        self._graph = graph
         self.left_mw = list(room_mw)
-        self.spare_mw = [self._spare_mw(arc) for arc in range(len(network.arcs))]
+        self.spare_mw = [self._spare_mw(arc) for arc in range(len(graph.arcs))]
 
     def take(self, amounts_mw: Iterable[tuple[int, float]]) -> None:
         for limit, mw in amounts_mw:
             self.left_mw[limit] -= mw
-            for arc in self._network.arcs_under[limit]:
+            for arc in self._graph.arcs_under[limit]:
                 self.spare_mw[arc] = self._spare_mw(arc)
 
     def _spare_mw(self, arc: int) -> float:
         spare_mw = float("inf")
-        for limit, weight in self._network.arcs[arc].loads:
+        for limit, weight in self._graph.arcs[arc].loads:
             if weight > 0:
-                if self.left_mw[limit] <= SOLVER_NOISE_MW:
+                if self.left_mw[limit] <= ROUNDING:
                     return 0
                 spare_mw = min(spare_mw, self.left_mw[limit] / weight)
         return spare_mw

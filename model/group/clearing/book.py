@@ -7,12 +7,13 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Floats, Ints
+from tieline.model.arrays import Floats, Ints
 from tieline.model.group.clearing.auction import Trade, match, prices
-from tieline.model.group.clearing.paths import Network
+from tieline.model.group.clearing.paths import Graph
 from tieline.model.group.clearing.unsold import unsold_shares
-from tieline.model.market.matching import NOISE, Order
+from tieline.model.market.matching import Order
 from tieline.model.market.splitting import Placed
+from tieline.model.tolerances import FLOAT_ERROR
 
 _POOL_TRADES = {
     **dict.fromkeys(["step", "path", "offer", "bid"], pl.Int64),
@@ -54,7 +55,7 @@ class _Pools:
         self.region, self.price = keys[:, 0].astype(np.int64), keys[:, 1]
         self.quantity_mw = np.zeros((len(keys), orders.quantity_mw.shape[1]))
         np.add.at(self.quantity_mw, self.of_party, orders.quantity_mw)
-        self.share = orders.quantity_mw / np.maximum(self.quantity_mw[self.of_party], NOISE)
+        self.share = orders.quantity_mw / np.maximum(self.quantity_mw[self.of_party], FLOAT_ERROR)
         self.traded_mw = np.zeros_like(self.quantity_mw)
 
     def at(self, step: int) -> list[Placed]:
@@ -83,31 +84,31 @@ def mean_price() -> pl.Expr:
     return ((price * volume).sum() / volume.sum()).clip(price.min(), price.max())
 
 
-def clear_steps(network: Network, offers: Orders, bids: Orders, room_mw: Floats) -> ClearedSpan:
+def clear_steps(graph: Graph, offers: Orders, bids: Orders, room_mw: Floats) -> ClearedSpan:
     """Clear each step by itself. `room_mw` is shaped (limit, step)."""
     selling, buying = _Pools(offers), _Pools(bids)
-    sent_mw = np.zeros((len(network.arcs), room_mw.shape[1]))
+    sent_mw = np.zeros((len(graph.arcs), room_mw.shape[1]))
     paths: dict[tuple[int, ...], int] = {}
     rows = []
     for step in np.flatnonzero(selling.quantity_mw.any(0) & buying.quantity_mw.any(0)).tolist():
         by_seller: dict[int, list[Trade]] = defaultdict(list)
-        for trade in match(network, selling.at(step), buying.at(step), room_mw[:, step].tolist()):
-            by_seller[network.province[network.arcs[trade.path[0]].tail]].append(trade)
+        for trade in match(graph, selling.at(step), buying.at(step), room_mw[:, step].tolist()):
+            by_seller[graph.province[graph.arcs[trade.path[0]].tail]].append(trade)
         for trades in by_seller.values():
             for trade, price in zip(trades, prices(trades), strict=True):
-                *entering, arriving = network.shares(trade.path)
+                *entering, arriving = graph.shares(trade.path)
                 selling.traded_mw[trade.offer, step] += trade.sent_mw
                 buying.traded_mw[trade.bid, step] += trade.sent_mw * arriving
                 for arc, share in zip(trade.path, entering, strict=True):
                     sent_mw[arc, step] += trade.sent_mw * share
-                corridors = tuple(arc for arc in trade.path if network.arcs[arc].tariff)
+                corridors = tuple(arc for arc in trade.path if graph.arcs[arc].tariff)
                 path = paths.setdefault(corridors, len(paths))
                 rows.append((step, path, trade.offer, trade.bid, trade.sent_mw, price))
     pooled = pl.DataFrame(rows, schema=_POOL_TRADES, orient="row")
     sales = selling.by_party(pooled, "offer").with_columns(role=pl.lit("seller"))
     purchases = buying.by_party(pooled, "bid").with_columns(role=pl.lit("buyer"))
     sold_mw = selling.traded_mw[selling.of_party] * selling.share
-    reasons = unsold_shares(network, selling.left(), buying.left())[:, selling.of_party]
+    reasons = unsold_shares(graph, selling.left(), buying.left())[:, selling.of_party]
     return ClearedSpan(
         sold_mw,
         buying.traded_mw[buying.of_party] * buying.share,

@@ -10,8 +10,8 @@ from functools import cached_property
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from tieline.model.market.matching import NOISE
-from tieline.model.market.terms import Tariff
+from tieline.model.case.market import Tariff
+from tieline.model.tolerances import FLOAT_ERROR
 
 NO_PROVINCE = -1
 
@@ -36,7 +36,7 @@ class Label(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Network:
+class Graph:
     """The regions of all provinces, and the arcs between them."""
 
     province: tuple[int, ...]  # of each region
@@ -69,7 +69,7 @@ class Network:
 
 
 def converted_bids(
-    network: Network, bids: Mapping[int, float], spare_mw: Sequence[float], sellers: Collection[int]
+    graph: Graph, bids: Mapping[int, float], spare_mw: Sequence[float], sellers: Collection[int]
 ) -> Iterator[Label]:
     """Yield what the bids are worth in each region, highest first, over arcs with spare room.
 
@@ -78,14 +78,12 @@ def converted_bids(
     one of them does not hide the best bid from elsewhere. Of equally good paths to one buyer, only
     the shortest are kept. A label's `onward` is complete once a lower price has been yielded.
     """
-    owner = {
-        r: network.province[r] if network.province[r] in sellers else NO_PROVINCE for r in bids
-    }
+    owner = {r: graph.province[r] if graph.province[r] in sellers else NO_PROVINCE for r in bids}
     queue = [(-price, 0, region, region, -1) for region, price in bids.items()]
     heapify(queue)
     labels: dict[tuple[int, int], Label] = {}
     first: dict[int, tuple[float, int]] = {}  # each region's best price, and its bid's owner
-    floor = [-float("inf")] * len(network.province)  # below this, no seller has use for a price
+    floor = [-float("inf")] * len(graph.province)  # below this, no seller has use for a price
     while queue:
         negated, length, region, buyer, arc = heappop(queue)
         price, label = -negated, labels.get((region, buyer))
@@ -97,12 +95,12 @@ def converted_bids(
                 floor[region] = price
             label = labels[region, buyer] = Label(price, region, buyer, length, [])
             yield label
-            for index, tail, tariff in network.arcs_into[region]:
+            for index, tail, tariff in graph.arcs_into[region]:
                 if spare_mw[index] and price >= floor[tail]:
                     converted = min(tariff.netback(price), price) if tariff else price
                     heappush(queue, (-converted, length + 1, tail, buyer, index))
         if length and (price, length) == (label.price, label.length):
-            label.onward.append((arc, labels[network.arcs[arc].head, buyer]))
+            label.onward.append((arc, labels[graph.arcs[arc].head, buyer]))
 
 
 def split_over_paths(
@@ -132,7 +130,7 @@ def split_over_paths(
             arc, label = max(label.onward, key=lambda choice: share[choice[0]])
             path.append(arc)
         taken = min(share[arc] for arc in path)
-        if taken < NOISE:
+        if taken < FLOAT_ERROR:
             return paths
         paths.append((tuple(path), taken))
         for arc in path:

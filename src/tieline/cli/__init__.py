@@ -11,6 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from tieline.cli.check import check
+from tieline.cli.export import export
 from tieline.cli.init import init
 from tieline.cli.serve import serve
 from tieline.cli.study import ensemble, measures, run, seek, sweep
@@ -25,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, init, sweep, seek, ensemble, measures, serve):
+for command in (run, check, init, sweep, seek, ensemble, measures, serve, export):
     app.command()(command)
 
 

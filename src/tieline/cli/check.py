@@ -1,9 +1,7 @@
 """`tieline check`."""
 
 import json
-import os
 import sys
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +10,7 @@ import typer
 from rich.cells import cell_len
 
 from tieline.cli.options import Set, pairs
-from tieline.schemas.errors import WARNING, InputError, Problem
+from tieline.schemas.errors import WARNING, InputError
 
 MOST_PERIODS = 100
 
@@ -46,30 +44,15 @@ def check(
     summary = summarise(inputs)
     if html:
         from tieline.tasks.outputs.report import render_check
+        from tieline.tasks.outputs.single_file import written_whole
 
-        _save(render_check(inputs), html)
+        with written_whole(html, "--html", (".html", ".htm")) as draft:
+            draft.write_text(render_check(inputs), encoding="utf-8")
     if as_json:
         _print_json(summary)
     else:
         parts = [_outline(summary), _series(summary), _periods(summary), *_notes(summary)]
         print("\n\n".join(filter(None, [*parts, f"The plots are in {html}" if html else ""])))
-
-
-def _save(page: str, file: Path) -> None:
-    """Write the page whole or not at all. It must end in .html, so that no table is replaced."""
-    if file.suffix.lower() not in (".html", ".htm"):
-        raise InputError([Problem(f"--html {file}", "the file's name must end in .html")])
-    draft = file.with_name(f".{file.name}.{os.getpid()}")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(page, encoding="utf-8")
-        draft.replace(file)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise InputError(
-            [Problem(f"--html {file}", f"it cannot be written: {error.strerror}")]
-        ) from None
 
 
 def _print_json(content: dict[str, Any]) -> None:

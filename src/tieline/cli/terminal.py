@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from tieline.cli.tables import print_table
-from tieline.model.solver.jobs import Done, Job
+from tieline.model.jobs import Done, Job
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
@@ -34,19 +34,25 @@ ACTIVITIES = {
 class LogProgress(ProgressListener):
     """A line for each stage and each solved month, for a log."""
 
+    def __init__(self) -> None:
+        self._stage = ""
+
     def variant(self, label: str, status: str) -> None:
         self.doing(f"  {label}: {status}")
 
     def doing(self, activity: str) -> None:
-        print(activity, file=sys.stderr)
+        sys.stderr.write(f"{activity}\n")  # in one piece, as several threads write
 
     def batch(self, jobs: Sequence[Job[Any]]) -> None:
-        self.doing(ACTIVITIES[jobs[0].stage])
+        if self._stage != jobs[0].stage:
+            self._stage = jobs[0].stage
+            self.doing(ACTIVITIES[self._stage])
 
     def finished(self, job: Job[Any], done: Done[Any]) -> None:
         took = "cached" if done.cached else f"{done.seconds:.1f} s"
         failed = job.stage in ("solve", "repair") and done.value.schedule is None
-        self.doing(f"  {job.scenario} {job.period}: {took}{', no schedule' * failed}")
+        name = " ".join([*job.owners[1:], job.scenario, job.period])
+        self.doing(f"  {name}: {took}{', no schedule' * failed}")
 
 
 class BarProgress(ProgressListener):
@@ -66,7 +72,7 @@ class BarProgress(ProgressListener):
         self._progress.update(self._task, description=activity, count="")
 
     def batch(self, jobs: Sequence[Job[Any]]) -> None:
-        self._done, self._jobs = 0, len(jobs)
+        self._done, self._jobs = 0, self._jobs - self._done + len(jobs)
         self.doing(ACTIVITIES[jobs[0].stage])
         self._count()
 

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Ints
+from tieline.model.arrays import Ints
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.files.grid import Grid, from_rows, spread
 from tieline.tasks.inputs.files.margins import is_number

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Ints
+from tieline.model.arrays import Ints
 from tieline.tasks.inputs import limits
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Ints
+from tieline.model.arrays import Ints
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.margins import Row, is_number, joined

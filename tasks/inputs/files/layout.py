@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Ints
+from tieline.model.arrays import Ints
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.grid import Grid
 from tieline.tasks.inputs.files.header import FindHeader, header_at, merge_header

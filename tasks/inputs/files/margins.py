@@ -8,7 +8,7 @@ import re
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Flags
+from tieline.model.arrays import Flags
 from tieline.tasks.inputs.files import words
 
 Row = tuple[str | None, ...]

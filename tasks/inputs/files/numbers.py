@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Ints
+from tieline.model.arrays import Ints
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.units import Unit, parse_unit
 from tieline.tasks.inputs.findings import Source, quoted

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from tieline.model.case.group import Group, Province
 from tieline.model.group.provinces import joined_case, qualified
-from tieline.model.group.terms import Group, Province
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.case import Inputs
 from tieline.tasks.inputs.findings import Findings

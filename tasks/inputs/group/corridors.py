@@ -6,10 +6,11 @@ from copy import copy
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Case, Floats, Ints
-from tieline.model.group.terms import Corridors
+from tieline.model.arrays import Floats, Ints
+from tieline.model.case import Case
+from tieline.model.case.group import Corridors
+from tieline.model.case.market import Tariff
 from tieline.model.horizon import Horizon
-from tieline.model.market.terms import Tariff
 from tieline.schemas.assets import SECTION_LINES
 from tieline.schemas.errors import Problem
 from tieline.schemas.group import CORRIDORS

@@ -7,8 +7,8 @@ from pathlib import PurePath
 import polars as pl
 import polars.selectors as cs
 
-from tieline.model.case import Floats
-from tieline.model.market.terms import Contract, Market, Tariff
+from tieline.model.arrays import Floats
+from tieline.model.case.market import Contract, Market, Tariff
 from tieline.tasks.inputs.case import Inputs
 from tieline.tasks.inputs.tables.fleet import REGION_COLUMNS, Fleet
 from tieline.tasks.inputs.tables.reader import Table

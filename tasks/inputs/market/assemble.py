@@ -5,7 +5,9 @@ from math import inf
 
 import numpy as np
 
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.case.market import Bid, Contract, Market, Spot, Tariff
 from tieline.model.market.contracts import (
     Declaration,
     Product,
@@ -14,7 +16,6 @@ from tieline.model.market.contracts import (
     with_contracts,
 )
 from tieline.model.market.matching import Order
-from tieline.model.market.terms import Bid, Contract, Market, Spot, Tariff
 from tieline.schemas.errors import Problem
 from tieline.tasks.inputs.findings import abridged, figure, quoted
 from tieline.tasks.inputs.folder import CaseFolder

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from tieline.model.case import Case
+from tieline.model.case.market import Contract
 from tieline.model.market.contracts import Product
-from tieline.model.market.terms import Contract
 from tieline.tasks.inputs.findings import Findings, listed
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.market.reader import minutes, period_of

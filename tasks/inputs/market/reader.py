@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from tieline.model.case.market import MINUTES_IN_DAY, Period
 from tieline.model.market.contracts import GRID, MODES, may_buy, may_sell
-from tieline.model.market.terms import MINUTES_IN_DAY, Period
 from tieline.schemas.errors import Problem
 from tieline.schemas.market import BIDS, CONTRACTS, ORDERS
 from tieline.tasks.inputs import names

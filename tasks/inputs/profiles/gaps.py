@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.settings import LONGEST_FILL_MINUTES
 from tieline.tasks.inputs.findings import MOST_ALIKE, counted, quoted

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import Problem
 from tieline.schemas.profiles import ASSET_PROFILES, AVAILABILITY, FORECAST, LOAD, AssetProfile

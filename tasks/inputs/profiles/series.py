@@ -7,7 +7,7 @@ import numpy as np
 import pandera.polars as pa
 import polars as pl
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
 from tieline.tasks.inputs import names

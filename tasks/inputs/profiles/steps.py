@@ -8,7 +8,7 @@ from math import gcd
 
 import numpy as np
 
-from tieline.model.case import Floats, Ints
+from tieline.model.arrays import Floats, Ints
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import limits

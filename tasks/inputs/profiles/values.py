@@ -6,7 +6,7 @@ import numpy as np
 import pandera.polars as pa
 import polars as pl
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.columns import range_of, unit_of
 from tieline.schemas.profiles import AVAILABLE_POWER

@@ -5,7 +5,7 @@ from math import gcd
 
 import numpy as np
 
-from tieline.model.case import Ints
+from tieline.model.arrays import Ints
 from tieline.tasks.inputs.findings import listed
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.timestamps import zones

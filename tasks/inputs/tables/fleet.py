@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.tasks.inputs.tables.reader import Table
 

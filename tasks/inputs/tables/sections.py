@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.schemas.assets import SECTION_LINES
 from tieline.tasks.inputs.findings import abridged
 from tieline.tasks.inputs.folder import CaseFolder

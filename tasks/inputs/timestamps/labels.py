@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Floats, Ints
+from tieline.model.arrays import Floats, Ints
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.selection import Column

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tieline.model.case import Floats, Ints
+from tieline.model.arrays import Floats, Ints
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.findings import Source
 from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE, to_whole_minute

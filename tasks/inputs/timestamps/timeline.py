@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tieline.model.case import Flags, Floats, Ints
+from tieline.model.arrays import Flags, Floats, Ints
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs.findings import Source, listed
 from tieline.tasks.inputs.timestamps import zones

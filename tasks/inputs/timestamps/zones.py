@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Floats, Ints
+from tieline.model.arrays import Floats, Ints
 from tieline.tasks.inputs.findings import Source
 from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR
 from tieline.tasks.inputs.timestamps.labels import Labels, written

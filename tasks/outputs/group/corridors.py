@@ -6,8 +6,10 @@
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Case, Floats
-from tieline.model.group.terms import SCENARIOS, Group
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
+from tieline.model.case.group import Group
+from tieline.model.scenario import OF_A_GROUP
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.by_step import rows_by_step
 
@@ -22,7 +24,7 @@ def rows(case: Case, group: Group, sent_mw: Floats) -> Tables:
         rows_by_step(
             case.horizon,
             **labels,
-            scenario=[scenario] * len(corridors),
+            scenario=[scenario.name] * len(corridors),
             flow_mw=corridors.contract_mw + spot_mw,
             capacity_mw=corridors.capacity_mw,
             reverse_capacity_mw=corridors.reverse_capacity_mw,
@@ -30,7 +32,7 @@ def rows(case: Case, group: Group, sent_mw: Floats) -> Tables:
             spot_mw=spot_mw,
         )
         for scenario, spot_mw in zip(
-            SCENARIOS, (0 * sent_mw[0], sent_mw[0] - sent_mw[1]), strict=True
+            OF_A_GROUP, (0 * sent_mw[0], sent_mw[0] - sent_mw[1]), strict=True
         )
     )
     labels["region"] = [case.regions[region] for region in corridors.from_region]
@@ -49,7 +51,7 @@ def by_month(case: Case, group: Group, sent_mw: Floats) -> pl.DataFrame:
     keys = [(name, m.year, m.month) for name in corridors.names for m in horizon.months()]
     head = pl.DataFrame(keys, {"corridor": str, "year": int, "month": int}, orient="row")
     parts = []
-    for scenario, (forward_mw, reverse_mw) in zip(SCENARIOS, (0 * sent_mw, sent_mw), strict=True):
+    for scenario, (forward_mw, reverse_mw) in zip(OF_A_GROUP, (0 * sent_mw, sent_mw), strict=True):
         flow_mw = corridors.contract_mw + forward_mw - reverse_mw
         limits = (
             (flow_mw, corridors.capacity_mw),
@@ -71,5 +73,5 @@ def by_month(case: Case, group: Group, sent_mw: Floats) -> pl.DataFrame:
             * horizon.step_hours
             for name, values in by_step.items()
         )
-        parts.append(head.with_columns(*sums, scenario=pl.lit(scenario)))
+        parts.append(head.with_columns(*sums, scenario=pl.lit(scenario.name)))
     return pl.concat(parts)

@@ -6,27 +6,15 @@ import numpy as np
 import polars as pl
 
 from tieline.model.case import Case
+from tieline.model.case.group import Group
 from tieline.model.group import settlement as paths
 from tieline.model.group.clearing.book import mean_price
-from tieline.model.group.provinces import planning_case
 from tieline.model.group.spot import GroupClearing
-from tieline.model.group.terms import Group
 from tieline.model.market import settlement
-from tieline.model.schedule import Solution
 from tieline.schemas.group_results import GROUP_SCHEMAS, REASONS
 from tieline.tasks.outputs.group import corridors, totals
-from tieline.tasks.outputs.tables import Tables, result_tables
+from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.market import calendar, with_deliveries
-
-
-def province_tables(
-    case: Case, group: Group, baselines: Sequence[Solution], clearing: GroupClearing
-) -> list[Tables]:
-    """Return the tables of each province's planning case, in which its corridors are ties."""
-    return [
-        result_tables(planning_case(case, group, index), {"baseline": baseline, "market": market})
-        for index, (baseline, market) in enumerate(zip(baselines, clearing.solutions, strict=True))
-    ]
 
 
 def group_tables(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 import polars.selectors as cs
 
-from tieline.model.group.terms import Group
+from tieline.model.case.group import Group
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import stable_sum, total
 

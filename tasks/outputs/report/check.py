@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Floats
+from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import WARNING

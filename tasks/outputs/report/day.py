@@ -5,7 +5,7 @@ from base64 import b64encode
 import numpy as np
 import polars as pl
 
-from tieline.model.case import Flags, Floats, Ints
+from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.horizon import Horizon
 from tieline.schemas.results import PLANT_KINDS
 from tieline.tasks.outputs.energy import energy_unit, power_unit

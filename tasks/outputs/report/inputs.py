@@ -5,7 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from tieline.model.case import Case, Floats, Ints
+from tieline.model.arrays import Floats, Ints
+from tieline.model.case import Case
 from tieline.tasks.outputs import breakdowns
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.language import _

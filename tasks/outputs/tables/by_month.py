@@ -3,10 +3,15 @@
 import numpy as np
 import polars as pl
 
-from tieline.model import costs
-from tieline.model.case import Case, Floats
+from tieline.model.arrays import Floats
+from tieline.model.assets import models
+from tieline.model.assets.thermal import ThermalModel
+from tieline.model.case import Case
 from tieline.model.causes import cause_shares, curtailed_mw
-from tieline.model.schedule import Schedule, Solution, waste_mwh
+from tieline.model.formulation.commitment import Commitment
+from tieline.model.objective import waste_mwh
+from tieline.model.scenario import SPOT
+from tieline.model.schedule import Schedule, Solution
 from tieline.schemas.results import ANNUAL, MONTHLY, REGIONS
 from tieline.tasks.outputs.tables.by_step import denoised, shortfall_mw
 from tieline.tasks.outputs.tables.totals import (
@@ -19,19 +24,21 @@ from tieline.tasks.outputs.tables.totals import (
 
 
 def monthly(case: Case, solution: Solution) -> pl.DataFrame:
-    schedule = solution.schedule
+    schedule, thermal = solution.schedule, ThermalModel(case.thermal, case)
     changes = case.thermal.instructions(schedule.thermal_units)
     energies = {name: _energy_mwh(case, mw) for name, mw in _system_mw(case, schedule).items()}
     bounds = [solve.bound_mwh for solve in solution.months]
     totals = _months(case).with_columns(
         **{name: pl.Series(denoised(mwh)) for name, mwh in energies.items()},
         instructions=pl.Series(_month_sums(case, changes.astype(float)), dtype=pl.Int64),
-        starts=pl.Series(_month_sums(case, costs.starts(schedule).sum(0)), dtype=pl.Int64),
-        thermal_cost=pl.when(costs.has_costs(case)).then(
-            pl.Series(denoised(_month_sums(case, costs.thermal_cost(case, schedule))))
+        starts=pl.Series(
+            _month_sums(case, Commitment.of(schedule.thermal_units).starts.sum(0)), dtype=pl.Int64
         ),
-        co2_t=pl.when(costs.has_emissions(case)).then(
-            pl.Series(denoised(_month_sums(case, costs.co2_t(case, schedule))))
+        thermal_cost=pl.when(case.thermal.has_costs).then(
+            pl.Series(denoised(_month_sums(case, thermal.cost(schedule))))
+        ),
+        co2_t=pl.when(not np.isnan(case.thermal.co2_t_per_mwh).all()).then(
+            pl.Series(denoised(_month_sums(case, thermal.co2_t(schedule))))
         ),
         waste_mwh=pl.Series(denoised(_month_sums(case, waste_mwh(case, schedule)))),
         waste_bound_mwh=pl.Series(bounds, dtype=pl.Float64).fill_nan(None),
@@ -74,7 +81,7 @@ def solves(months: pl.DataFrame, solution: Solution, target_pp: float) -> pl.Dat
 
 def causes(case: Case, schedule: Schedule, scenario: str) -> pl.DataFrame:
     curtailed = denoised(curtailed_mw(case, schedule))
-    shares = cause_shares(case, schedule, spot_takes_all=scenario == "spot")
+    shares = cause_shares(case, schedule, spot_takes_all=scenario == SPOT.name)
     by_cause_mwh = np.array([_energy_mwh(case, curtailed * share) for share in shares.values()])
     return (
         _months_and_regions(case)
@@ -94,8 +101,8 @@ def _system_mw(case: Case, schedule: Schedule) -> dict[str, Floats]:
         "reserve_shortfall_mwh": short_mw[2:].sum(0),
         "shortfall_hours": short_mw.any(0).astype(float),
     }
-    for table, kind in case.assets.items():
-        for name, mw in kind.results(case, schedule[table]).totals.items():
+    for table, kind in models(case).items():
+        for name, mw in kind.results(schedule[table]).totals.items():
             totals[name] = totals.get(name, 0) + denoised(mw)
     return totals
 

@@ -6,12 +6,15 @@ import numpy as np
 import pandera.polars as pa
 import polars as pl
 
-from tieline.model import tolerances
-from tieline.model.assets.kind import Assets, Plants
-from tieline.model.case import Case, Floats, Ints, Terms
-from tieline.model.causes import NOISE_MW, curtailed_mw
+from tieline.model.arrays import Floats, Ints, Terms
+from tieline.model.assets import models
+from tieline.model.case import Case
+from tieline.model.case.assets import Assets, Plants
+from tieline.model.causes import curtailed_mw
 from tieline.model.horizon import Horizon
-from tieline.model.schedule import Operation, Schedule
+from tieline.model.network import Network
+from tieline.model.schedule import Schedule
+from tieline.model.tolerances import FEASIBILITY_MW, FLOAT_ERROR, NEGLIGIBLE_MW
 from tieline.schemas.results import ASSETS, BALANCE, DISPATCH, EXCHANGE, PLANT_KINDS, SHORTFALL
 
 Column = Terms | Sequence[str]
@@ -19,21 +22,21 @@ Column = Terms | Sequence[str]
 
 def denoised(values: Terms) -> Terms:
     """Return the values without the solver's rounding around zero."""
-    return np.where((values > -NOISE_MW) & (values < 1e-9), 0, values)
+    return np.where((values > -NEGLIGIBLE_MW) & (values < FLOAT_ERROR), 0, values)
 
 
 def dispatch(case: Case, schedule: Schedule) -> pl.DataFrame:
     def rows(kind: Plants) -> pl.DataFrame:
         operation = schedule[kind.table]
         columns = vars(operation) | {"energy_mwh": operation.power_mw * case.horizon.step_hours}
-        return _rows(case, kind, operation, region=_region_names(case, kind.region), **columns)
+        return _rows(case, kind, schedule, region=_region_names(case, kind.region), **columns)
 
     return _stack(DISPATCH, *map(rows, case.plants))
 
 
 def exchange(case: Case, schedule: Schedule) -> pl.DataFrame:
-    network = (kind for kind in case.assets.values() if kind.is_network)
-    return _stack(EXCHANGE, *(_rows(case, kind, kind.operation_in(schedule)) for kind in network))
+    network = (kind for kind in case.assets.values() if not isinstance(kind, Plants))
+    return _stack(EXCHANGE, *(_rows(case, kind, schedule) for kind in network))
 
 
 def balance(case: Case, schedule: Schedule) -> pl.DataFrame:
@@ -47,7 +50,7 @@ def balance(case: Case, schedule: Schedule) -> pl.DataFrame:
         case.horizon,
         region=case.regions,
         **supply_mw,
-        line_inflow_mw=case.lines.inflow_mw(case, schedule.line_mw),
+        line_inflow_mw=Network.of(case).inflow_mw(schedule.line_mw),
         load_mw=case.load_mw,
         contract_export_mw=case.by_region(case.ties.region, case.ties.contract_mw),
         spot_export_mw=case.by_region(case.ties.region, denoised(schedule.spot_mw)),
@@ -72,8 +75,8 @@ def shortfall_mw(schedule: Schedule) -> Floats:
 
 
 def _beyond_noise(mw: Floats) -> Floats:
-    """Return the values without the solver's rounding, which is no hour of shortfall."""
-    return np.where(np.abs(mw) < tolerances.NOISE_MW, 0, mw)
+    """The solver's rounding must not count as an hour of shortfall."""
+    return np.where(np.abs(mw) < FEASIBILITY_MW, 0, mw)
 
 
 def assets(case: Case) -> pl.DataFrame:
@@ -87,9 +90,10 @@ def assets(case: Case) -> pl.DataFrame:
     return _stack(ASSETS, *map(rows, case.assets.values()))
 
 
-def _rows(case: Case, kind: Assets, operation: Operation, **columns: Column | None) -> pl.DataFrame:
-    """Return a kind's rows in a table by step: these columns, and those that the kind adds."""
-    columns |= kind.results(case, operation).columns
+def _rows(case: Case, kind: Assets, schedule: Schedule, **columns: Column | None) -> pl.DataFrame:
+    """A kind's rows in a table by step: these columns, and those that the kind adds."""
+    model = models(case)[kind.table]
+    columns |= model.results(model.operation_in(schedule)).columns
     given = {
         name: denoised(values) if isinstance(values, np.ndarray) else values
         for name, values in columns.items()

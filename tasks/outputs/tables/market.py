@@ -3,8 +3,8 @@
 import polars as pl
 
 from tieline.model.case import Case
+from tieline.model.case.market import Market
 from tieline.model.market import settlement
-from tieline.model.market.terms import Market
 from tieline.model.market.trade_record import NO_TRADES
 from tieline.model.schedule import Schedule
 from tieline.schemas.market_results import MARKET_SCHEMAS

@@ -6,7 +6,7 @@ import pytest
 
 from tests.handmade import results
 from tests.model.assets.test_rules import rule, solved
-from tieline.model.audit import audit
+from tieline.model.audit.province import audit
 from tieline.schemas.errors import AuditError
 
 

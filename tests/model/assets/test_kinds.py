@@ -1,4 +1,4 @@
-"""Every kind has its four places, and a new kind needs nothing from the solver."""
+"""Every kind has all its places, and a new kind needs nothing from the solver."""
 
 from random import Random
 
@@ -9,23 +9,26 @@ from tests import pages
 from tests.handmade import assets, horizon, system
 from tests.oracle import Oracle, least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
-from tieline.model.assets import kinds
-from tieline.model.assets.kind import Assets
+from tieline.model.assets import MODELS, has_relaxation
+from tieline.model.assets.kind import AssetModel
 from tieline.model.audit import plants
-from tieline.model.solver import full_milp
-from tieline.model.solver.bound.cut_sets import CutSets
-from tieline.model.solver.bound.horizon import solve_horizon
-from tieline.model.solver.bound.relaxation import Relaxation, has_relaxation
+from tieline.model.case import KINDS
+from tieline.model.case.assets import Plants
+from tieline.model.methods.annual import full_milp
+from tieline.model.methods.annual.bound.cut_sets import CutSets
+from tieline.model.methods.annual.bound.horizon import solve_horizon
+from tieline.model.methods.annual.bound.relaxation import Relaxation
 from tieline.schemas.assets import ASSET_TABLES
 from tieline.schemas.results import BALANCE, number
 
 NOISE_MWH = 1e-3
 
 
-@pytest.mark.parametrize("table", sorted({*kinds(), *(each.name for each in ASSET_TABLES)}))
+@pytest.mark.parametrize("table", sorted({*KINDS, *(each.name for each in ASSET_TABLES)}))
 def test_each_kind_has_a_schema_a_module_an_audit_and_an_oracle(table):
     assert table in {each.name for each in ASSET_TABLES}
-    assert kinds()[table].is_network or table in plants.KINDS
+    assert not issubclass(KINDS[table], Plants) or table in plants.KINDS
+    assert KINDS[table] in MODELS
     assert hasattr(Oracle, f"add_{table}")
     drawn = (random_system(Random(seed)) for seed in range(50))
     assert has_relaxation(next(case for case in drawn if len(case.assets[table])))
@@ -60,6 +63,7 @@ def boilers(monkeypatch):
     monkeypatch.setitem(plants.KINDS, "boilers", names["boilers"])
     monkeypatch.setattr(Oracle, "add_boilers", names["add_boilers"], raising=False)
     monkeypatch.setattr(full_milp, "_SMALL", 0)
+    monkeypatch.setitem(MODELS, names["Boilers"], names["BoilersModel"])
     return names["Boilers"]
 
 
@@ -97,7 +101,7 @@ def test_a_new_kind_agrees_with_its_oracle(boilers, seed):
 
 def test_a_kind_without_a_relaxation_turns_the_bound_and_the_precheck_off(boilers, monkeypatch):
     """Without the boiler the bound would be 1,000 MWh, which is above the optimum."""
-    monkeypatch.setattr(boilers, "relax", Assets.relax)
+    monkeypatch.setattr(MODELS[boilers], "relax", AssetModel.relax)
     case = with_boiler(town(250), boilers, capacity_mw=40, energy_mwh_per_month=250)
     solution = solve(case)["baseline"]
     assert (bound(solution), waste(case, solution)) == pytest.approx((0, 750 + 0.3 * 250))

@@ -5,8 +5,8 @@ import pytest
 
 from tests.handmade import horizon, results, system
 from tests.systems import bound, solve, waste
-from tieline.model.audit import audit
-from tieline.model.solver import full_milp
+from tieline.model.audit.province import audit
+from tieline.model.methods.annual import full_milp
 from tieline.schemas.errors import AuditError
 
 COAL = {"coal": {"units": 1, "must_run_units": 1, "unit_max_mw": 900, "unit_min_mw": 200}}

@@ -10,7 +10,7 @@ import pytest
 
 import tieline.model.audit
 from tests.handmade import horizon, results, schedule, solution, system, two_months
-from tieline.model.audit import audit
+from tieline.model.audit.province import audit
 from tieline.schemas.errors import AuditError
 from tieline.schemas.settings import Reserve
 

@@ -2,8 +2,8 @@ from pyomo.core import Constraint
 
 from tests.pages import rows
 from tests.studies import SMALL
-from tieline.model.formulation.commitment import BoundaryConditions, CommitmentBounds
-from tieline.model.formulation.system import System
+from tieline.model.objective import Weights
+from tieline.model.system import System
 from tieline.tasks.inputs import read_case
 
 BOOKKEEPING = {"no_start", "no_stop", "unit_count", "units_in_service"}
@@ -13,9 +13,7 @@ RAMPS_AND_HEADROOM = {"*.ramp_mw_per_h": "50", "reserve.storage": "headroom"}
 
 def test_the_page_and_the_formulation_name_the_same_rules():
     case = read_case(SMALL / "everything", RAMPS_AND_HEADROOM).case
-    model = System(
-        case, CommitmentBounds.full(case, BoundaryConditions()), BoundaryConditions()
-    ).model.pyomo
+    model = System(case, Weights(waste=1)).model.pyomo
     documented = {
         name for names, _ in rows("theory/model.md", "Name") for name in names.split(", ")
     }

@@ -6,11 +6,11 @@ from random import Random
 import pytest
 from pytest import approx  # noqa: PT013
 
+from tieline.model.case.market import Tariff
 from tieline.model.group.clearing.auction import match, prices
-from tieline.model.group.clearing.paths import Arc, Network
+from tieline.model.group.clearing.paths import Arc, Graph
 from tieline.model.market.matching import Order
 from tieline.model.market.splitting import Placed
-from tieline.model.market.terms import Tariff
 
 
 def grid(province, links, sections=()):
@@ -29,7 +29,7 @@ def grid(province, links, sections=()):
                 if i in weights
             ]
             arcs.append(Arc(*ends, tuple(loads), Tariff(*tariff) if tariff else None))
-    return Network(tuple(province), tuple(arcs)), [mw for limit in limits for mw in limit[1:]]
+    return Graph(tuple(province), tuple(arcs)), [mw for limit in limits for mw in limit[1:]]
 
 
 def orders(*rows):

@@ -59,10 +59,12 @@ def test_a_planted_fault_is_found(result, rule, table, column, value, where):
 
 
 def test_each_province_is_held_to_its_own_constraints(result):
-    east = result.provinces[2]
+    case, east = result.provinces[2]
     dispatch = changed(east["dispatch"], "power_mw", 90, name="east.gas", scenario="market")
     with pytest.raises(AuditError, match=r"Thermal output \[5\], in market: east.gas"):
-        result._replace(provinces=[*result.provinces[:2], east | {"dispatch": dispatch}]).audit()
+        result._replace(
+            provinces=[*result.provinces[:2], (case, east | {"dispatch": dispatch})]
+        ).audit()
 
 
 def test_a_spot_limit_is_audited(result):

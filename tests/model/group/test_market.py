@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 from tests.groups import CORRIDORS, THERMAL, THREE_PROVINCES, studied, validated, write_group
 from tests.markets import pairs
-from tieline.model.solver.jobs import in_turn
+from tests.pipeline import recording
 from tieline.schemas.errors import InfeasibleError
 from tieline.tasks.execution.cache_key import job_digest
 
@@ -199,16 +199,12 @@ def test_a_province_without_a_schedule_is_named(clear):
         clear({"east/profiles/load.csv": {"main": [500, 800]}})
 
 
-def test_provinces_share_batches_and_only_an_edited_one_has_new_jobs():
-    def batches(**keys):
-        seen = []
-        studied(THREE_PROVINCES, keys, lambda jobs: seen.append(jobs) or in_turn(jobs))
-        return [{job_digest(job, ""): job.period.split()[0] for job in jobs} for jobs in seen[:-1]]
+def test_provinces_are_solved_side_by_side_and_only_an_edited_one_has_new_jobs():
+    def jobs(**keys):
+        studied(THREE_PROVINCES, keys, recording(seen := []))
+        return {job_digest(job, ""): job.owners[0] for job in seen if job.owners}
 
-    first = batches()
-    assert set(first[0].values()) == {"west", "middle", "east"}
-    known = {digest for batch in first for digest in batch}
-    again = batches(**{"east.gas.unit_min_mw": "90", "first.capacity_mw": "x2"})
-    assert {name for batch in again for digest, name in batch.items() if digest not in known} == {
-        "east"
-    }
+    first = jobs()
+    assert list(first.values())[:3] == ["west", "middle", "east"]
+    again = jobs(**{"east.gas.unit_min_mw": "90", "first.capacity_mw": "x2"})
+    assert {name for digest, name in again.items() if digest not in first} == {"east"}

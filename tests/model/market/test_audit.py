@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from tests.markets import FREE_TIE, study, write_market
-from tieline.model.market.audit import audit_market
+from tieline.model.audit.market import audit_market
 from tieline.schemas.errors import AuditError
 from tieline.tasks.inputs import read_case
 

@@ -1,5 +1,7 @@
 """The `market` scenario keeps sections, the buyers' limits and the ties' ramps."""
 
+import subprocess
+import sys
 from random import Random
 
 import numpy as np
@@ -8,10 +10,12 @@ from pytest import approx  # noqa: PT013
 from scipy.optimize import linprog
 
 from tests.markets import FREE_TIE, pairs, study, write_market
+from tieline.model.backend.deadline import Deadline
 from tieline.model.market.matching import Order
-from tieline.model.market.network import Link
+from tieline.model.market.routing import Link
 from tieline.model.market.sections import SectionRoom, section_auction
 from tieline.model.market.splitting import Placed, split_auction
+from tieline.schemas.errors import SolverError
 
 BID = "dc,south,2020-05-31,2020-06-01,,999,300"
 
@@ -98,3 +102,30 @@ def test_a_binding_section_leaves_the_greatest_gain():
         best = linprog(cost, [[0] * 8 + [1] * 9], [150], balance, [0] * 6, [(0, mw) for mw in most])
         volumes = [*found.sold_mw.values(), *found.bought_mw.values()]
         assert np.dot(cost[:8], volumes) == approx(best.fun, abs=1e-2), seed
+
+
+@pytest.mark.slow
+def test_a_section_s_auction_trades_after_other_code_has_used_highs_with_two_threads():
+    """The section leaves room for 40 of the 100 MW."""
+    script = """
+import highspy, numpy as np
+from tieline.model.market.matching import Order
+from tieline.model.market.routing import Link
+from tieline.model.market.sections import SectionRoom, section_auction
+from tieline.model.market.splitting import Placed
+other = highspy.Highs()
+other.setOptionValue("output_flag", False), other.setOptionValue("threads", 2)
+other.addVar(0, 1), other.run()
+sides = {0: Placed(0, Order(100, 10))}, {0: Placed(1, Order(100, 50))}
+room = SectionRoom(np.ones((1, 1)), np.array([40.0]), np.array([40.0]))
+print(section_auction(*sides, [Link(0, 1, 500, 500)], 2, room).sold_mw[0])
+"""
+    assert float(subprocess.check_output([sys.executable, "-c", script])) == approx(40)
+
+
+def test_a_failed_solve_is_an_error_and_no_trade(monkeypatch):
+    monkeypatch.setattr(Deadline, "clock_left_s", 0)
+    sides = {0: Placed(0, Order(100, 10))}, {0: Placed(1, Order(100, 50))}
+    room = SectionRoom(np.ones((1, 1)), np.array([40.0]), np.array([40.0]))
+    with pytest.raises(SolverError):
+        section_auction(*sides, [Link(0, 1, 500, 500)], 2, room)

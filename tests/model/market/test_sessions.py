@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx  # noqa: PT013
 from scipy.optimize import linprog
 
-from tieline.model.market.network import Link
+from tieline.model.market.routing import Link
 from tieline.model.market.sections import SectionRoom
 from tieline.model.market.sessions import Book, day_ahead, intraday
 

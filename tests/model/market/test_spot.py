@@ -7,8 +7,8 @@ from pytest import approx  # noqa: PT013
 
 from tests.markets import FREE_TIE, MARKET_HOUR, pairs, study, write_market
 from tieline.model.market.spot import clear_spot
-from tieline.model.solver import solve
-from tieline.model.solver.jobs import in_turn
+from tieline.model.methods import solve
+from tieline.model.scheduler import complete
 from tieline.tasks.inputs import read_case
 
 NOON = datetime(2020, 6, 1, 12)
@@ -201,8 +201,8 @@ def test_a_forecast_that_the_commitment_cannot_meet_is_reported_and_still_cleare
     )
     assert traded(study(folder), role="seller") == approx({"wind": 60, "pv": 40})
     inputs = read_case(folder)
-    baseline = solve(inputs.case, in_turn)["baseline"]
-    (note,) = clear_spot(inputs.case, inputs.market, baseline.schedule, in_turn).notes
+    baseline = complete(solve(inputs.case))["baseline"]
+    (note,) = complete(clear_spot(inputs.case, inputs.market.spot, baseline.schedule)).notes
     assert "in 2020-06 the baseline's units cannot meet demand under the forecast" in note
 
 

@@ -15,14 +15,14 @@ def mode(path):
 
 
 @posix
-def test_a_new_folder_is_private_whatever_the_umask(cache_folder, capsys):
+def test_a_new_folder_is_private_whatever_the_umask(cache_folder):
     former = os.umask(0)
     try:
         assert Cache.from_environment().folder == cache_folder
     finally:
         os.umask(former)
     assert mode(cache_folder) == 0o700
-    assert not capsys.readouterr().err
+    assert not Cache.from_environment().warning
 
 
 @posix
@@ -38,27 +38,27 @@ def test_an_open_folder_is_closed_and_loses_what_others_could_have_written(cache
 
 
 @posix
-def test_a_shared_folder_with_other_uses_is_neither_changed_nor_trusted(cache_folder, capsys):
+def test_a_shared_folder_with_other_uses_is_neither_changed_nor_trusted(cache_folder):
     cache_folder.mkdir(parents=True)
     cache_folder.chmod(0o777)
     (cache_folder / "notes.txt").touch()
     assert Cache.from_environment().folder != cache_folder
     assert mode(cache_folder) == 0o777
-    assert "other users can write to it" in capsys.readouterr().err
+    assert "other users can write to it" in Cache.from_environment().warning
 
 
 @posix
-def test_nor_is_another_user_s_folder(cache_folder, monkeypatch, capsys):
+def test_nor_is_another_user_s_folder(cache_folder, monkeypatch):
     monkeypatch.setattr(os, "geteuid", lambda: os.getuid() + 1)
     assert Cache.from_environment().folder != cache_folder
-    assert "belongs to another user" in capsys.readouterr().err
+    assert "belongs to another user" in Cache.from_environment().warning
 
 
-def test_a_folder_that_cannot_be_made_is_warned_of_and_stood_in_for(cache_folder, capsys):
+def test_a_folder_that_cannot_be_made_is_warned_of_and_stood_in_for(cache_folder):
     cache_folder.parent.mkdir(exist_ok=True)
     cache_folder.touch()
     cache = Cache.from_environment()
-    assert f"warning: The cache folder {cache_folder} cannot be used" in capsys.readouterr().err
+    assert f"The cache folder {cache_folder} cannot be used" in cache.warning
     stand_in = cache.folder
     assert stand_in.is_dir()
     del cache

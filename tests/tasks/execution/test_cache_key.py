@@ -39,6 +39,6 @@ def test_any_edit_of_the_model_changes_the_code_s_digest(tmp_path, monkeypatch):
     copy = shutil.copytree(tieline.model.__path__[0], tmp_path / "model")
     monkeypatch.setattr(tieline.model, "__path__", [str(copy)])
     assert code_digest() == before
-    with (copy / "solver" / "jobs.py").open("a") as file:
+    with (copy / "jobs.py").open("a") as file:
         file.write("\n")
     assert code_digest() != before

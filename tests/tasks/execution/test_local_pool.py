@@ -67,7 +67,9 @@ def test_a_process_that_keeps_working_is_left_alone(monkeypatch):
 
 
 def test_a_worker_does_without_the_heavy_libraries():
-    script = "import sys, tieline.tasks.execution.worker, tieline.model.solver; print(*sys.modules)"
+    script = (
+        "import sys, tieline.tasks.execution.worker, tieline.model.methods; print(*sys.modules)"
+    )
     modules = set(finished(sys.executable, "-c", script).stdout.split())
     assert "numpy" in modules
     assert not modules & {"prefect", "polars", "pandera", "scipy"}

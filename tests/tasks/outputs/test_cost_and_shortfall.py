@@ -10,10 +10,10 @@ import pytest
 from tests.handmade import horizon, results, schedule, solution, system
 from tests.oracle import least_shortfall_mwh, least_waste_mwh
 from tests.systems import solve
-from tieline.model.audit import audit
+from tieline.model.audit.province import audit
 from tieline.model.market.spot import clear_spot
 from tieline.model.schedule import Operation, Schedule
-from tieline.model.solver.jobs import in_turn
+from tieline.model.scheduler import complete
 from tieline.schemas.errors import AuditError
 from tieline.schemas.results import validate_results
 from tieline.schemas.settings import Reserve, Shortfall
@@ -117,8 +117,8 @@ def test_a_market_clears_on_a_schedule_with_shortfall():
         name: replace(each, schedule=Schedule(each.schedule.operations | short))
         for name, each in solve(inputs.case).items()
     }
-    clearing = clear_spot(case, inputs.market, solutions["baseline"].schedule, in_turn)
-    audit(case, tables := results(case, solutions | {"market": clearing.solution}))
+    clearing = complete(clear_spot(case, inputs.market.spot, solutions["baseline"].schedule))
+    audit(case, tables := results(case, solutions | {"market": clearing.solutions[0]}))
     market = tables["annual"].filter(scenario="market").row(0, named=True)
     assert market["spot_export_mwh"] > 0
     assert market["shortfall_hours"] == market["hours"]

@@ -8,7 +8,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from tests.handmade import horizon, results, schedule, solution, system, two_months
-from tieline.model.audit import audit
+from tieline.model.audit.province import audit
 from tieline.schemas.errors import AuditError
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 

@@ -4,8 +4,8 @@ from pytest import approx  # noqa: PT013
 from tests.variants import FOUR_HOURS, THERMAL, four_hours, hourly, outcome, refusal, said
 from tieline.schemas.errors import TielineError
 from tieline.schemas.study_options import EnsembleOptions
-from tieline.tasks.execution.preflight import validate
 from tieline.tasks.inputs import read_case
+from tieline.tasks.preflight import validate
 from tieline.tasks.studies.ensemble import ensemble_tables
 
 

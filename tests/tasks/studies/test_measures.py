@@ -6,7 +6,7 @@ from pytest import approx  # noqa: PT013
 
 from tests.variants import THERMAL, four_hours, hourly, outcome, refusal, said
 from tieline.schemas.study_options import MeasuresOptions
-from tieline.tasks.execution.preflight import validate
+from tieline.tasks.preflight import validate
 from tieline.tasks.studies import standard
 from tieline.tasks.studies.measures import measures_tables
 

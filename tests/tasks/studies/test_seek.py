@@ -4,7 +4,7 @@ from pytest import approx  # noqa: PT013
 from tests.variants import FOUR_HOURS, THERMAL, four_hours, hourly, outcome, refusal, said
 from tieline.schemas.errors import InfeasibleError
 from tieline.schemas.study_options import SeekOptions
-from tieline.tasks.execution.preflight import validate
+from tieline.tasks.preflight import validate
 from tieline.tasks.studies.seek import describe_search, seek_tables
 
 BATTERY = "name,region,generate_mw,pump_mw,energy_mwh,round_trip_efficiency\nb,home,20,20,400,1"

@@ -6,7 +6,7 @@ from tests.handmade import results, schedule, solution
 from tests.markets import MARKET_HOUR, write_market
 from tests.tasks.outputs.report.test_report import ABOUT, by_name, figures, text
 from tieline.model.market.spot import clear_spot
-from tieline.model.solver.jobs import in_turn
+from tieline.model.scheduler import complete
 from tieline.tasks.inputs import read_case
 from tieline.tasks.outputs.report import render_report
 from tieline.tasks.outputs.tables.market import market_tables
@@ -23,9 +23,9 @@ def report(folder=MARKET_HOUR, overrides=None):
         renewable_mw=[0, 0],
         spot_mw=[0],
     )
-    cleared = clear_spot(case, market, baseline, in_turn)
+    cleared = complete(clear_spot(case, market.spot, baseline))
     solved = solution(case, baseline)
-    tables = results(case, {"baseline": solved, "spot": solved, "market": cleared.solution})
+    tables = results(case, {"baseline": solved, "spot": solved, "market": cleared.solutions[0]})
     return render_report(
         case, tables | market_tables(case, market, baseline, cleared.trades), ABOUT
     )

@@ -6,10 +6,10 @@ import pytest
 from tests.variants import FOUR_HOURS, outcome
 from tieline.schemas.studies import SEEK, SEEK_TRIALS
 from tieline.schemas.study_options import MeasuresOptions
-from tieline.tasks.execution.preflight import validate
 from tieline.tasks.outputs.language import language_of
 from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.studies import present, render_study
+from tieline.tasks.preflight import validate
 from tieline.tasks.studies.ensemble import Member, ensemble_tables
 from tieline.tasks.studies.measures import Measure, measures_tables
 from tieline.tasks.studies.totals import as_table

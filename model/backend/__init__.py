@@ -1,0 +1,1 @@
+"""From a Pyomo model to HiGHS. No other package imports highspy."""

@@ -1,0 +1,111 @@
+"""A Pyomo model that is compiled once and handed to HiGHS."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tieline.model.arrays import Flags, Floats, Ints, Terms
+from tieline.model.backend.deadline import Deadline
+from tieline.model.backend.lazy import LazyConstraints
+from tieline.model.backend.matrix import Matrix
+from tieline.model.backend.solver import Highs, Outcome
+from tieline.model.formulation.algebra import Model, Weighted, total
+from tieline.model.tolerances import ROUNDING
+
+BUILD_S = 2.5e-5  # the work of writing and compiling one row or column
+
+_Numbers = Floats | Ints | Flags
+
+
+class HighsModel(Highs):
+    """Takes and gives the model's own variables, in arrays of any shape."""
+
+    def __init__(self, model: Model, deadline: Deadline) -> None:
+        self.matrix, self._contradicted = Matrix(model), model.contradicted
+        program, self._arrays = self.matrix.program, model.named.values()
+        deadline.spend(BUILD_S * (len(program.cost) + len(program.row_lower)))
+        super().__init__(program, deadline)
+        self._lazy = LazyConstraints(model.lazy, self.columns)
+
+    def columns(self, terms: Terms) -> Ints:
+        """Return each variable's column, and -1 for a number."""
+        return np.array(self.matrix.columns(terms.ravel().tolist()), np.int64).reshape(terms.shape)
+
+    def steps_of_columns(self, steps: int, others: list[Terms]) -> Ints:
+        """Return each column's step, or -1 if it has none. `others` are also shaped (any, step)."""
+        step = np.full(len(self.program.cost), -1)
+        by_step = [
+            each for each in self._arrays if each.ndim > 1 and each.shape[-1] - steps in (0, 1)
+        ]
+        for terms in [*by_step, *others]:
+            # A variable that lasts for several steps belongs to the first.
+            columns = self.columns(terms)[..., ::-1]
+            at = np.broadcast_to(np.arange(terms.shape[-1])[::-1], terms.shape)
+            step[columns[columns >= 0]] = at[columns >= 0]
+        return step
+
+    def value(self, terms: Terms) -> Floats:
+        """Return the solution's values of variables. Numbers stand for themselves."""
+        columns = self.columns(terms)
+        values = np.where(columns >= 0, np.append(self.x, 0)[columns], terms).astype(float)
+        return np.where(np.abs(values) < ROUNDING, 0.0, values)
+
+    def integer_value(self, terms: Terms) -> Ints:
+        return np.rint(self.value(terms)).astype(np.int64)
+
+    def evaluate(self, terms: Terms | float) -> Floats:
+        """Return the solution's values of linear expressions."""
+        rows = map(self.matrix.row, np.ravel(terms).tolist())
+        values = [self.x[list(row)] @ list(row.values()) + constant for row, constant in rows]
+        return np.reshape(values, np.shape(terms))
+
+    def minimise_next(self, parts: Sequence[Weighted], gap: float) -> Outcome:
+        """Solve the MILP for another objective, and hold later solves to the value that it has."""
+        cost, _ = self.matrix.dense(total(parts))
+        self.set_costs(cost)
+        if len(self.x):
+            self.start_from(np.arange(len(self.x)), self.x)
+        if (outcome := self.solve_integer(gap)) is Outcome.SOLVED:
+            row = {int(column): cost[column] for column in np.flatnonzero(cost)}
+            self.add_row(row, -np.inf, float(cost @ self.x) + gap / 10)
+        return outcome
+
+    def add_at_least(self, terms: Terms, lower: Floats) -> None:
+        for term, low in zip(terms, lower, strict=True):
+            row, constant = self.matrix.row(term)
+            self.add_row(row, low - constant)
+
+    def fix(self, terms: Terms, values: _Numbers) -> None:
+        columns, fixed = self._pairs(terms, values)
+        self.set_bounds(columns, fixed, fixed)
+
+    def limit(self, terms: Terms, lower: _Numbers, upper: _Numbers) -> None:
+        """Narrow the variables' own bounds."""
+        (columns, low), (_, high) = self._pairs(terms, lower), self._pairs(terms, upper)
+        self.set_bounds(columns, *np.clip([low, high], *self._bounds_of(columns)))
+
+    def release(self, terms: Terms) -> None:
+        """Give fixed variables their own bounds back."""
+        columns, _ = self._pairs(terms, np.zeros(terms.shape))
+        self.set_bounds(columns, *self._bounds_of(columns))
+
+    def warm_start(self, *parts: tuple[Terms, _Numbers]) -> None:
+        """Give values of some variables for the MILP to complete and start from."""
+        columns, values = map(np.concatenate, zip(*(self._pairs(*p) for p in parts), strict=True))
+        self.start_from(columns, np.clip(values, *self._bounds_of(columns)))
+
+    def _bounds_of(self, columns: Ints) -> tuple[Floats, Floats]:
+        return self.program.lower[columns], self.program.upper[columns]
+
+    def _pairs(self, terms: Terms, values: _Numbers) -> tuple[Ints, Floats]:
+        columns, first = np.unique(self.columns(terms), return_index=True)
+        return columns[columns >= 0], values.ravel()[first][columns >= 0].astype(float)
+
+    def _run(self, *, integer: bool) -> Outcome:
+        if self._contradicted:
+            return Outcome.INFEASIBLE
+        while (outcome := super()._run(integer=integer)) is Outcome.SOLVED:
+            if (rows := self._lazy.to_add(self.x)) is None:
+                break
+            self.add_differences(*rows)
+        return outcome

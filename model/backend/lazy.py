@@ -1,0 +1,37 @@
+"""Lazy constraints: rows that seldom bind, and are left out until a solution violates them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from tieline.model.arrays import Floats, Ints, Terms
+from tieline.model.formulation.algebra import Differences
+
+_VIOLATED_MW = 1e-7  # HiGHS's own tolerance
+_NEAR = 0.3  # of its limit: a row that is this close is likely to be violated next
+_ROUNDS = 8  # after so many, they do bind often, and the rest are added at once
+
+
+class LazyConstraints:
+    """Each is `x[one] − x[other] ≤ limit`, where column -1 stands for no variable."""
+
+    def __init__(self, parts: Sequence[Differences], columns_of: Callable[[Terms], Ints]) -> None:
+        one, other, limit = np.hstack([np.zeros((3, 0), object), *map(np.array, parts)])
+        sides = np.array([one, other])
+        self._columns = columns_of(sides)
+        numbers = np.where(self._columns < 0, sides, 0).astype(float)
+        self._limit = limit.astype(float) - numbers[0] + numbers[1]
+        self._near = _NEAR * np.abs(limit.astype(float))
+        self._left_out = np.ones(len(limit), dtype=bool)
+        self._rounds = 0
+
+    def to_add(self, x: Floats) -> tuple[Ints, Floats] | None:
+        """Return the columns, shaped (row, 2), and limits of more rows; None if `x` keeps all."""
+        one, other = np.append(x, 0)[self._columns]
+        excess = np.where(self._left_out, one - other - self._limit, -np.inf)
+        if excess.max(initial=0) <= _VIOLATED_MW:
+            return None
+        self._rounds += 1
+        added = excess > (-self._near if self._rounds < _ROUNDS else -np.inf)
+        self._left_out &= ~added
+        return self._columns[:, added].T, self._limit[added]

@@ -1,0 +1,154 @@
+"""A power system over a horizon, as arrays: the data, with none of the equations.
+
+An array has a row for each asset or region. One that can change over time is shaped (row, step),
+with `periods.csv` already applied.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self, cast
+
+import numpy as np
+
+from tieline.model.arrays import Flags, Floats, Ints, Terms, summed_by
+from tieline.model.case.assets import Assets, Plants
+from tieline.model.case.links import Lines, Sections, Ties
+from tieline.model.case.plants import (
+    FixedOutput,
+    FlexibleLoads,
+    Renewables,
+    Reservoirs,
+    SolarThermal,
+    Storage,
+)
+from tieline.model.case.thermal import Thermal
+from tieline.model.horizon import Horizon
+from tieline.model.scenario import Scenario
+from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver
+
+# The class of each kind's data, by the name of its table.
+KINDS: dict[str, type[Assets]] = {
+    kind.table: kind
+    for kind in (
+        *(Thermal, Reservoirs, Storage, Renewables, FixedOutput, SolarThermal, FlexibleLoads),
+        *(Lines, Sections, Ties),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """All that a method needs to know of a study."""
+
+    horizon: Horizon
+    regions: tuple[str, ...]
+    load_mw: Floats  # (region, step)
+    assets: dict[str, Assets]  # every kind, by the name of its table
+    reserve: Reserve
+    instructions_per_month: float  # an integer, or inf where they are unlimited
+    objective: Objective
+    solver: Solver
+    shortfall: Shortfall
+    currency: str
+
+    @property
+    def thermal(self) -> Thermal:
+        return cast(Thermal, self.assets["thermal"])
+
+    @property
+    def hydro(self) -> Reservoirs:
+        return cast(Reservoirs, self.assets["hydro"])
+
+    @property
+    def storage(self) -> Storage:
+        return cast(Storage, self.assets["storage"])
+
+    @property
+    def renewables(self) -> Renewables:
+        return cast(Renewables, self.assets["renewables"])
+
+    @property
+    def fixed(self) -> FixedOutput:
+        return cast(FixedOutput, self.assets["fixed"])
+
+    @property
+    def csp(self) -> SolarThermal:
+        return cast(SolarThermal, self.assets["csp"])
+
+    @property
+    def flexible(self) -> FlexibleLoads:
+        return cast(FlexibleLoads, self.assets["flexible"])
+
+    @property
+    def sections(self) -> Sections:
+        return cast(Sections, self.assets["sections"])
+
+    @property
+    def lines(self) -> Lines:
+        return cast(Lines, self.assets["lines"])
+
+    @property
+    def ties(self) -> Ties:
+        return cast(Ties, self.assets["ties"])
+
+    @property
+    def plants(self) -> list[Plants]:
+        """The kinds that are not part of the network."""
+        return [kind for kind in self.assets.values() if isinstance(kind, Plants)]
+
+    def with_assets(self, *kinds: Assets) -> Self:
+        """Return the case with these assets in place of those of the same kind."""
+        return replace(self, assets=self.assets | {kind.table: kind for kind in kinds})
+
+    def window(self, steps: slice) -> Self:
+        """Return the same system over some of the steps."""
+        return replace(
+            self,
+            horizon=self.horizon.window(steps),
+            load_mw=self.load_mw[:, steps],
+            assets={table: kind.window(steps) for table, kind in self.assets.items()},
+        )
+
+    def in_scenario(self, scenario: Scenario) -> Self:
+        """Return the system as a scenario sees it."""
+        if scenario.spot_is_open:
+            return self
+        return self.with_assets(replace(self.ties, spot=np.zeros_like(self.ties.spot)))
+
+    def by_region(self, region: Ints, values: Terms) -> Terms:
+        """Add up rows that belong to assets into rows that belong to regions."""
+        return summed_by(region, values, len(self.regions))
+
+    @property
+    def demand_mw(self) -> Floats:
+        """Load and contract export, shaped (region, step)."""
+        return self.load_mw + self.by_region(self.ties.region, self.ties.contract_mw)
+
+    @property
+    def capacity_need_mw(self) -> Floats:
+        """Demand plus the up reserve in each step: the right side of equation 3."""
+        reserve_mw = self.reserve.up_mw + self.reserve.up_share * self.load_mw.sum(0)
+        return np.asarray(self.demand_mw.sum(0) + reserve_mw)
+
+    @property
+    def minimum_room_mw(self) -> Floats:
+        """Demand less the down reserve in each step: the right side of equation 4."""
+        reserve_mw = self.reserve.down_mw + self.reserve.down_share * self.load_mw.sum(0)
+        return np.asarray(self.demand_mw.sum(0) - reserve_mw)
+
+    @property
+    def wind_and_pv_mw(self) -> Floats:
+        """Available wind and PV, shaped (region, step)."""
+        return self._available_mw(self.renewables.is_wind_or_pv)
+
+    @property
+    def river_mw(self) -> Floats:
+        """Available run-of-river, shaped (region, step)."""
+        return self._available_mw(~self.renewables.is_wind_or_pv)
+
+    @property
+    def available_mwh(self) -> float:
+        """All available wind and PV. A point of the optimality gap is 1% of this."""
+        return float(self.wind_and_pv_mw.sum()) * self.horizon.step_hours
+
+    def _available_mw(self, plants: Flags) -> Floats:
+        return self.by_region(self.renewables.region[plants], self.renewables.available_mw[plants])

@@ -1,0 +1,75 @@
+"""A model while the kinds of asset add their equations to it."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tieline.model.arrays import Flags, Floats, Terms
+from tieline.model.case import Case
+from tieline.model.formulation.algebra import Model, Weighted
+from tieline.model.formulation.commitment import CommitmentBounds, add_commitment
+from tieline.model.formulation.flexibility import Ledger
+from tieline.model.schedule import Operation
+from tieline.model.state import Boundary
+
+Values = Callable[[Terms], Floats]  # gives the values of variables in a solution
+
+
+class Integers(NamedTuple):
+    """Integer variables, which the economic dispatch solves as fractions and then rounds."""
+
+    variables: Terms
+    of: Callable[[Operation], Terms]  # their values in a schedule
+    rounded: Callable[[Values], tuple[Terms, Flags]]  # integer values, and where the LP needs them
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """A kind's terms in the system's sums."""
+
+    injection_mw: Terms  # (region, step)
+    read: Callable[[Values], Operation]
+    up_reserve_mw: Terms | float = 0  # (step,), on the left side of equation 3
+    down_reserve_mw: Terms | float = 0  # (step,), on the left side of equation 4
+    tradable_mw: Terms | float = 0  # (step,), the output that may be sold as spot
+    flow_mw: Terms | float = 0  # (line, step), which the sections limit
+    waste_mwh: Sequence[Weighted] = ()
+    cost: Sequence[Weighted] = ()  # in the case's currency
+    tie_breaks: Callable[[], Sequence[Weighted]] = tuple  # see `tie_breaks.py`
+    integers: Sequence[Integers] = ()
+
+
+class Draft:
+    """The Pyomo model of a span of time, with the commitment and the kinds added so far."""
+
+    def __init__(
+        self, case: Case, bounds: CommitmentBounds, boundary: Boundary, omitted: Collection[str]
+    ) -> None:
+        self.case, self.bounds, self.boundary = case, bounds, boundary
+        self.model = Model(omitted, lazy=bounds.settled).over(rows=case.regions)
+        self.commitment = add_commitment(self.model, case, bounds, boundary.before)
+        self.parts: dict[str, Contribution] = {}  # by table
+
+    def total(self, term: str) -> Terms:
+        """Return the sum of one field of `Contribution` over the kinds that have assets."""
+        present = (part for table, part in self.parts.items() if len(self.case.assets[table]))
+        return np.asarray(sum((getattr(part, term) for part in present), np.zeros(1)))
+
+    def add_ledger(self, model: Model, ledger: Ledger, drawn_mw: Terms) -> tuple[Terms, Terms]:
+        """Balance a ledger, from which `drawn_mw` is taken in each step.
+
+        Return the level in MWh before each period and after the last, and the spill in each.
+        """
+        model, hours = model.over(steps=ledger.starts), self.case.horizon.step_hours
+        level = model.variables(f"{ledger.name}_mwh", ledger.lowest_mwh, ledger.highest_mwh)
+        spill = np.zeros_like(ledger.lowest_mwh[:, 1:])
+        if ledger.spill_cost < np.inf:
+            spill = model.variables(f"{ledger.name}_spill_mwh", spill, np.inf)
+        inflow_mwh, drawn_mwh = (
+            hours * np.add.reduceat(np.broadcast_to(mw, drawn_mw.shape), ledger.starts, axis=1)
+            for mw in (ledger.inflow_mw, drawn_mw)
+        )
+        model.equal(ledger.name, drawn_mwh + level[:, 1:] - level[:, :-1] + spill, inflow_mwh)
+        return level, spill

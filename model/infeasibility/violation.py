@@ -1,0 +1,97 @@
+"""The message for a case that has no schedule: the constraint, the place, the time and the MW."""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Self
+
+import numpy as np
+
+from tieline.model.arrays import Flags, Floats
+from tieline.model.case import Case
+from tieline.model.formulation.flexibility import Cause
+from tieline.model.tolerances import FEASIBILITY_MW
+
+
+class Constraint(Enum):
+    """What is broken, whether that is too little power or too much, and what would help."""
+
+    LOAD = (
+        "load cannot be served",
+        "short",
+        "add capacity there, raise the lines into it, or lower its load or contract export",
+    )
+    MINIMUM = (
+        "minimum output above demand",
+        "over",
+        "lower must_run_units or unit_min_mw, raise the lines out of it, or raise contract export",
+    )
+    UP_RESERVE = (
+        "the up reserve cannot be held",
+        "short",
+        "add capacity, raise the renewables' credit, or lower reserve.up_share or reserve.up_mw",
+    )
+    DOWN_RESERVE = (
+        "the down reserve cannot be held",
+        "over",
+        "lower must_run_units or unit_min_mw, or reserve.down_share or reserve.down_mw",
+    )
+    MUST_RUN = (
+        "units that must run cannot make their minimum",
+        "short",
+        "lower their must_run_units or unit_min_mw",
+    )
+    UNITS = (
+        "the plants' own limits contradict each other",
+        "",
+        "check the limits that apply at that time",
+    )
+
+
+@dataclass(frozen=True)
+class Violation:
+    constraint: Constraint
+    regions: Flags
+    step: int
+    mw: float
+    cause: Cause | None = None
+    month_mwh: float | None = None  # the least that is missed in all of the step's month
+
+    @classmethod
+    def first_in(cls, case: Case, missed_mw: Floats) -> Self:
+        """Return the earliest miss among the `Slacks` of an elastic model, stacked by rows."""
+        step = int((missed_mw > FEASIBILITY_MW).any(0).argmax())
+        parts = np.split(missed_mw[:, step], np.cumsum([len(case.regions)] * 2 + [1]))
+        constraint, mw = next(
+            p for p in zip(Constraint, parts, strict=False) if p[1].max() > FEASIBILITY_MW
+        )
+        return cls(
+            constraint,
+            np.broadcast_to(mw > FEASIBILITY_MW, len(case.regions)),
+            step,
+            float(mw.sum()),
+        )
+
+    def explain(self, case: Case) -> str:
+        broken, direction, remedy = self.constraint.value
+        if self.cause is not None:
+            broken, remedy = f"{broken}, because of {self.cause.problem}", self.cause.remedy
+        names = [name for name, inside in zip(case.regions, self.regions, strict=True) if inside]
+        where = f"region{'s' * (len(names) > 1)} {', '.join(sorted(names))}"
+        time = case.horizon.label(self.step)
+        amount = f": {_figure(self.mw)} MW {direction}" if self.mw > 0 else ""
+        in_all = (
+            ""
+            if self.month_mwh is None
+            else f"\n  In {time[:7]}, at least {_figure(self.month_mwh)} MWh {direction}."
+        )
+        return (
+            f"No feasible schedule: {broken}.\n"
+            f"  In {where}, first at {time} ({case.horizon.timezone}){amount}.{in_all}\n"
+            f"  What could help: {remedy}."
+        )
+
+
+def _figure(value: float) -> str:
+    if value >= 10_000:
+        return f"{value:,.0f}"
+    return f"{value:.2f}".rstrip("0").rstrip(".") if value >= 0.01 else f"{value:.1g}"

@@ -1,0 +1,227 @@
+"""The least waste of one step for a given committed thermal capacity, in closed form.
+
+In the relaxed model, all plant starts at its greatest injection and thermal plant at its minimum.
+The surplus is then removed by blocks of downward flexibility (spot export, pumping, curtailment),
+the cheapest first. That is a merit order.
+
+Let j count the cheapest blocks that are fully used. The surplus that is left in the worst cut-set
+must be removed by dearer blocks, so each MW of it costs the rise in cost from block j to block j+1.
+A block with a negative cost is used in full if it can be; each MW of deficit that this would cause
+is charged in the same way. A step's cost is the sum of these terms over j.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from tieline.model.arrays import Floats, Ints
+from tieline.model.methods.annual.bound.cut_sets import SYSTEM
+from tieline.model.methods.annual.bound.relaxation import Relaxation
+from tieline.model.methods.annual.bound.states.grid import Committed, Online
+from tieline.model.tolerances import FEASIBILITY_MW, ROUNDING
+
+_ALL_STEPS = slice(None)
+
+
+class MeritOrder:
+    """The blocks of each step in order of rising cost, given costs shaped (block, step).
+
+    `surplus_price[j]` is the charge for each MW of surplus that the j cheapest blocks leave, and
+    `deficit_price[j]` that for each MW of deficit that the j + 1 cheapest cause.
+    """
+
+    def __init__(self, costs: Floats) -> None:
+        self.rank = np.argsort(costs, axis=0, kind="stable")
+        self.costs = np.take_along_axis(costs, self.rank, axis=0)
+        self.surplus_price = np.diff(np.maximum(self.costs, 0), axis=0, prepend=0)
+        self.deficit_price = np.diff(np.minimum(self.costs, 0), axis=0, append=0)
+
+    def cumulative(self, values: Floats) -> Floats:
+        """Sum values shaped (block, any, step) over the cheapest j blocks, for each j."""
+        in_order = np.take_along_axis(values, self.rank[:, None, :], axis=0)
+        return np.concatenate([np.zeros((1, *values.shape[1:])), in_order.cumsum(0)])
+
+
+class StepCosts:
+    """The cost of each step of a month in each state of commitment, at given multipliers.
+
+    The plain merit order misses one trade: a reservoir may keep units online for the up reserve, at
+    a low output, so that a store can pump. So a second merit order puts a price on that reserve.
+    Both give lower limits on the cost, and the higher one is taken.
+    """
+
+    def __init__(self, relaxation: Relaxation, multipliers: Floats) -> None:
+        self.relaxation, self.constant_mwh = relaxation, relaxation.constant_mwh(multipliers)
+        costs = relaxation.costs(multipliers)
+        self._orders = [_Costs(relaxation, costs), *_with_reserve_price(relaxation, costs)]
+
+    def of(self, committed: Committed, steps: slice = _ALL_STEPS) -> Floats:
+        """Return the cost in MWh of each step and state; inf where the step is infeasible."""
+        at = np.arange(len(self.relaxation.case.horizon))[steps]
+        cost = _greatest(*(order.cost(committed, at) for order in self._orders))
+        missed_mw = self._orders[0].missed_mw(committed, at)
+        np.add(
+            cost,
+            self.relaxation.penalty * np.maximum(missed_mw, FEASIBILITY_MW),
+            out=cost,
+            where=missed_mw > FEASIBILITY_MW,
+        )
+        return cost * self.relaxation.case.horizon.step_hours
+
+    def total_mwh(self, committed: Committed) -> float:
+        """Return the Lagrangian of a trajectory, which has one state for each step."""
+        return float(self.of(committed).sum()) + self.constant_mwh
+
+    def used_mw(self, committed: Committed) -> Floats:
+        """Return how much of each block a trajectory uses, shaped (block, step)."""
+        plain, *others = self._orders
+        used_mw, at = plain.used_mw(committed), np.arange(len(self.relaxation.case.horizon))
+        for priced in others:
+            higher = (priced.cost(committed, at) > plain.cost(committed, at) + ROUNDING).ravel()
+            both_parts_mw = priced.used_mw(committed).reshape(2, *used_mw.shape).sum(0)
+            used_mw = np.where(higher, both_parts_mw, used_mw)
+        return used_mw
+
+
+class _Costs:
+    """The step costs of one merit order. Arrays have j as their first axis, and the step last."""
+
+    def __init__(
+        self, month: Relaxation, costs: Floats, reserve_price: Floats | None = None
+    ) -> None:
+        self._month, self._order, self._reserve_price = month, MeritOrder(costs), reserve_price
+        self._paying = (np.minimum(costs, 0) * month.block_mw[:, SYSTEM]).sum(0)
+        spare_mw = month.spare_mw - self._order.cumulative(month.block_mw)
+        self._surplus = spare_mw - month.cut_sets.export_mw  # (j, cut-set, step), without thermal
+        self._deficit = -spare_mw - month.cut_sets.import_mw
+        # A cut-set that is not tracked may change its commitment freely in every step.
+        self._untracked_surplus_mw = np.maximum((self._surplus + month.least_minimum_mw).max(1), 0)
+        self._untracked_deficit_mw = np.maximum((self._deficit - month.capacity_mw).max(1), 0)
+        self._held = self._held_for_reserve()
+
+    def cost(self, committed: Committed, at: Ints) -> Floats:
+        """Return the cost per hour in the steps `at`, shaped (step, tracked, system interval)."""
+        cost = np.zeros((len(at), *committed.shape)) + _wide(self._paying[at])
+        if self._reserve_price is not None:
+            short_mw = _wide(self._month.reserve_need_mw[at]) - committed.system.capacity_mw
+            cost += _wide(self._reserve_price[at]) * short_mw
+        worst = committed.worst(self._month.need_mw[:, at])
+        for prices, amounts, shift in (
+            (self._order.surplus_price, self._surplus_mw, 0),
+            (self._order.deficit_price, self._deficit_mw, 1),
+        ):
+            row, j = np.nonzero(prices[:, at].T)
+            some = amounts(j + shift, at[row], worst.at(row)).ravel() > 0
+            row, j = row[some], j[some]
+            terms = amounts(j + shift, at[row], committed.at(row)) * _wide(prices[j, at[row]])
+            # A step's terms lie side by side: add the first of each step, then the second, ...
+            place = np.arange(len(row)) - np.searchsorted(row, row)
+            for n in range(place.max(initial=-1) + 1):
+                cost[row[place == n]] += terms[place == n]
+        return cost
+
+    def missed_mw(self, committed: Committed, at: Ints) -> Floats:
+        """Return the MW by which the balance or a reserve must be missed, shaped like `cost`."""
+        month, system, every = self._month, committed.system, len(self._order.costs)
+        held_mw = self._held_mw(every, at, committed)
+        return _greatest(
+            _wide(month.reserve_need_mw[at]) - system.capacity_mw,
+            system.minimum_mw + held_mw - _wide(month.reserve_room_mw[at]),
+            self._surplus_mw(every, at, committed),
+            self._deficit_mw(0, at, committed),
+        )
+
+    def used_mw(self, committed: Committed) -> Floats:
+        """Return the MW that one state in each step uses of each block, shaped (block, step)."""
+        shape = self._untracked_surplus_mw.shape
+        j, at = np.indices(shape).reshape(2, -1)
+        surplus_mw, deficit_mw = (
+            np.diff(amounts(j, at, committed.at(at)).reshape(shape), axis=0)
+            for amounts in (self._surplus_mw, self._deficit_mw)
+        )
+        size_mw = np.take_along_axis(self._month.block_mw[:, SYSTEM], self._order.rank, axis=0)
+        in_order = np.where(self._order.costs >= 0, -surplus_mw, size_mw - deficit_mw)
+        return np.take_along_axis(in_order, np.argsort(self._order.rank, axis=0), axis=0)
+
+    def _held_for_reserve(self) -> list[tuple[Floats, Floats]]:
+        """Lower limits, linear in the thermal capacity, on what the up reserve keeps unused.
+
+        If the cheapest j blocks would leave the reserve short by s, and block b holds r[b] MW for
+        each MW of reserve, then for any r at least r·s − Σ (r − r[b])⁺·reserve[b] is held.
+        Returns the intercept by j and step, and r by step, for the least and the greatest r[b].
+        """
+        month, lost_mw = self._month, self._month.reserve_mw
+        if not month.held_mw.any():
+            return []
+        ratios = _ratios(month)
+        greatest = ratios.max(0)
+        least = np.where(ratios > 0, ratios, greatest).min(0)
+        limits = []
+        for ratio in [least] if np.allclose(least, greatest) else [least, greatest]:
+            held_mw = self._order.cumulative((np.minimum(ratio, ratios) * lost_mw)[:, None])[:, 0]
+            limits.append((ratio * month.reserve_need_mw + held_mw, ratio))
+        return limits
+
+    def _held_mw(self, j: Ints | int, at: Ints, committed: Committed) -> Floats | float:
+        """How much of the cheapest j blocks must stay unused for the up reserve."""
+        capacity_mw = committed.system.capacity_mw
+        limits = (_wide(base[j, at]) - _wide(ratio[at]) * capacity_mw for base, ratio in self._held)
+        return _greatest(0.0, *limits)
+
+    def _surplus_mw(self, j: Ints | int, at: Ints, committed: Committed) -> Floats:
+        """The surplus of the worst cut-set, once the cheapest j blocks are used."""
+        system_mw = _wide(self._surplus[j, SYSTEM, at]) + committed.system.minimum_mw
+        return _greatest(
+            _wide(self._untracked_surplus_mw[j, at]),
+            system_mw + self._held_mw(j, at, committed),
+            *(_wide(self._surplus[j, c, at]) + on.minimum_mw for c, on in committed.parts.items()),
+        )
+
+    def _deficit_mw(self, j: Ints | int, at: Ints, committed: Committed) -> Floats:
+        """The deficit of the worst cut-set, once the cheapest j blocks are used."""
+        online: dict[int, Online] = {SYSTEM: committed.system, **committed.parts}
+        return _greatest(
+            _wide(self._untracked_deficit_mw[j, at]),
+            self._held_mw(j, at, committed),
+            *(_wide(self._deficit[j, cut, at]) - on.capacity_mw for cut, on in online.items()),
+        )
+
+
+def _with_reserve_price(month: Relaxation, costs: Floats) -> list[_Costs]:
+    """Return the merit order with a price on the up reserve, or none if that cannot matter.
+
+    At that price, holding the cheapest kind of reserve costs as much as curtailment does.
+    """
+    ratios, size_mw = _ratios(month), month.block_mw[:, SYSTEM]
+    cheap = (ratios > 0) & (ratios < ratios.max(0, initial=0) - ROUNDING) & month.is_shifting.any()
+    price = (cheap * ratios * (1 - costs)).max(0, initial=0)
+    if not price.any():
+        return []
+    held = month.block_mw * (month.held_mw / np.maximum(size_mw, ROUNDING))[:, None]
+    none, holds = np.zeros_like(costs), ratios > 0
+    split = month.changed(
+        block_mw=np.concatenate([month.block_mw - held, held]),
+        reserve_mw=np.vstack([none, month.reserve_mw * holds]),
+        held_mw=np.vstack([none, month.held_mw]),
+        need_mw=month.need_mw,
+        least_minimum_mw=month.least_minimum_mw,
+        capacity_mw=month.capacity_mw,
+    )
+    dearer = costs + price / np.where(holds, ratios, np.inf)
+    # A part of no size takes the other's cost, so that it adds no step to the merit order.
+    both = np.vstack([np.where(month.held_mw < size_mw, costs, dearer), dearer])
+    return [_Costs(split, both, price)]
+
+
+def _ratios(month: Relaxation) -> Floats:
+    """The MW that each block holds for each MW of up reserve; 0 if it holds none."""
+    return np.asarray(month.held_mw / np.where(month.reserve_mw > 0, month.reserve_mw, np.inf))
+
+
+def _wide(values: Floats) -> Floats:
+    """Return values by step with two more axes, so that they broadcast over the states."""
+    return values[:, None, None]
+
+
+def _greatest(*amounts: Floats | float) -> Floats:
+    return np.asarray(reduce(np.maximum, amounts))

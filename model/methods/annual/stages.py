@@ -1,0 +1,162 @@
+"""The stages of a solve, each a batch of jobs."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from tieline.model.backend.deadline import Deadline
+from tieline.model.case import Case
+from tieline.model.infeasibility.diagnosis import diagnose, proof_near
+from tieline.model.infeasibility.violation import Violation
+from tieline.model.jobs import Job, Stage, Work, period_of, results_of, together
+from tieline.model.methods.annual.bound.multipliers import search_multipliers
+from tieline.model.methods.annual.bound.precheck import precheck
+from tieline.model.methods.annual.full_milp import is_small
+from tieline.model.methods.annual.heuristic.boundary_states import HorizonPlan, plan_horizon
+from tieline.model.methods.annual.heuristic.subproblem import SubproblemResult
+from tieline.model.methods.annual.incumbent import Incumbent, Span
+from tieline.model.scenario import Scenario
+from tieline.model.schedule import Schedule, Solution
+from tieline.model.tolerances import ROUNDING
+from tieline.schemas.errors import InfeasibleError, OutOfTimeError
+
+_SECONDS_TO_EXPLAIN = 60
+
+
+def solve_in_stages(
+    case: Case,
+    scenarios: Sequence[Scenario],
+    *,
+    persistent: bool = True,
+    known: Schedule | None = None,
+) -> Work[dict[str, Solution]]:
+    """Plan each scenario, solve its months between their planned ends, and improve them.
+
+    Unless `persistent`, a month that is hard to schedule ends the search. A `known` schedule of the
+    first scenario is then used, if there is one.
+    """
+    if violation := precheck(case.in_scenario(scenarios[0])):
+        raise InfeasibleError(violation.explain(case))
+    cases = {scenario.name: case.in_scenario(scenario) for scenario in scenarios}
+    plans = yield from _plan(cases)
+    incumbents = [Incumbent(name, cases[name], plan, persistent) for name, plan in plans.items()]
+    try:
+        yield from _solve_subproblems(incumbents)
+    except OutOfTimeError:
+        if known is None:
+            raise
+        for incumbent in incumbents:
+            incumbent.adopt(known)
+    yield from together(_prove(each, [each.horizon]) for each in incumbents)
+    yield from together(_improve(each, each.waste_jobs()) for each in incumbents)
+    yield from _keep_spot_no_worse(incumbents)
+    if any((yield from together(_improve(each, each.cost_jobs()) for each in incumbents))):
+        yield from _keep_spot_no_worse(incumbents)  # the baseline's waste may have fallen too
+    yield from together(_prove(each, each.parts()) for each in incumbents)
+    return {each.name: each.solution() for each in incumbents}
+
+
+def _plan(cases: Mapping[str, Case]) -> Work[dict[str, HorizonPlan]]:
+    """Find each month's multipliers, then each scenario's instruction times, ends and bounds."""
+    months = next(iter(cases.values())).horizon.months()
+    searches = [
+        Job("multipliers", name, str(month), search_multipliers, (case.window(month.steps),))
+        for name, case in cases.items()
+        for month in months
+    ]
+    duals = [done.value for done in (yield from results_of(searches))]
+    for dual in duals:
+        if dual.explanation is not None:
+            raise InfeasibleError(dual.explanation)
+    found, period = iter(duals), period_of(months)
+    jobs = [
+        Job("plan", name, period, plan_horizon, (case, [next(found) for _ in months]))
+        for name, case in cases.items()
+    ]
+    plans = {}
+    for name, done in zip(cases, (yield from results_of(jobs)), strict=True):
+        if isinstance(done.value, Violation):
+            raise InfeasibleError(_explain_dead_end(cases[name], done.value))
+        plans[name] = done.value
+    return plans
+
+
+def _solve_subproblems(incumbents: Sequence[Incumbent]) -> Work[None]:
+    """Go on until every month has a schedule. One that fails is repaired with its neighbours."""
+    stage: Stage = "solve"
+    first, trying = incumbents[0], incumbents
+    while spans := [(each, span) for each in trying for span in each.unsolved()]:
+        results = yield from results_of([each.subproblem_job(stage, span) for each, span in spans])
+        for (each, span), done in zip(spans, results, strict=True):
+            each.take_result(span, done)
+            if done.value.schedule is None and _is_final(each, span, stage, done.value):
+                if each is first:
+                    raise _failure(first, span, done.value)
+                trying = [first]
+        stage = "repair"
+    for spot in incumbents[1:]:
+        if spot.unsolved():
+            spot.adopt(first.schedule())
+
+
+def _is_final(incumbent: Incumbent, span: Span, stage: Stage, result: SubproblemResult) -> bool:
+    tried_repair = (stage == "repair" and result.timed_out) or not incumbent.persistent
+    return result.explanation is not None or span == incumbent.horizon or tried_repair
+
+
+def _failure(incumbent: Incumbent, span: Span, result: SubproblemResult) -> Exception:
+    if result.explanation is not None:
+        return InfeasibleError(result.explanation)
+    if result.impossible and span == incumbent.horizon:
+        deadline = Deadline.start(_SECONDS_TO_EXPLAIN)
+        return InfeasibleError(diagnose(incumbent.case, slice(*span), deadline))
+    return OutOfTimeError(
+        f"Ran out of time on {incumbent.period(span)} with no schedule yet. This does not show"
+        " that there is none. Raise solver.time_limit_s, now"
+        f" {incumbent.case.solver.time_limit_s:g}."
+    )
+
+
+def _explain_dead_end(case: Case, violation: Violation) -> str:
+    """The dynamic program blames the instructions; a MILP, where it is quick, knows better."""
+    steps, deadline = slice(0, violation.step + 1), Deadline.start(_SECONDS_TO_EXPLAIN)
+    if is_small(case.window(steps)):
+        return diagnose(case, steps, deadline)
+    return proof_near(case, violation.step, deadline) or violation.explain(case)
+
+
+def _improve(incumbent: Incumbent, jobs: Mapping[Span, Job[Schedule]]) -> Work[bool]:
+    """Run some searches for a better schedule, and return whether there were any."""
+    for span, done in zip(jobs, (yield from results_of(list(jobs.values()))), strict=True):
+        incumbent.take_improvement(span, done)
+    return bool(jobs)
+
+
+def _prove(incumbent: Incumbent, spans: list[Span]) -> Work[None]:
+    """Give the full MILP those of the spans that are small and above their gap."""
+    spans = incumbent.unproven(spans)
+    results = yield from results_of([incumbent.proof_job(span) for span in spans])
+    for span, done in zip(spans, results, strict=True):
+        incumbent.take_proof(span, done)
+
+
+def _keep_spot_no_worse(incumbents: Sequence[Incumbent]) -> Work[None]:
+    """The baseline's schedule is open to spot too. If it wins a month, start again from it."""
+    baseline, spot = incumbents[0], incumbents[-1]
+    own, own_mwh = spot.schedule(), np.array(spot.monthly_waste_mwh())
+    excess_mwh = own_mwh - baseline.monthly_waste_mwh()
+    if (excess_mwh <= ROUNDING).all():
+        return
+    spot.start_from(fallback := baseline.schedule())
+    spans = spot.unsolved()
+    results = yield from results_of(
+        [spot.subproblem_job("repair", span, like=fallback) for span in spans]
+    )
+    for span, done in zip(spans, results, strict=True):
+        if done.value.schedule is not None:
+            spot.take_result(span, done)
+        spot.keep_if_better(span, fallback)
+    # The best year may move waste into a month. That stands if no year is the worse for it.
+    no_year_worse = np.bincount([m.year for m in spot.months], excess_mwh).max() <= ROUNDING
+    if no_year_worse and own_mwh.sum() < sum(spot.monthly_waste_mwh()) - ROUNDING:
+        spot.adopt(own)

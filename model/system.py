@@ -1,0 +1,107 @@
+"""The whole system: balance [2], reserves [3, 4] and the objective [1], summed over the kinds."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from tieline.model.arrays import Floats, Terms
+from tieline.model.assets import models
+from tieline.model.case import Case
+from tieline.model.case.assets import Plants
+from tieline.model.formulation.algebra import Weighted
+from tieline.model.formulation.commitment import CommitmentBounds
+from tieline.model.formulation.draft import Draft, Values
+from tieline.model.objective import Weights
+from tieline.model.schedule import Schedule
+from tieline.model.state import FREE, Boundary
+
+
+class Slacks(NamedTuple):
+    """By how many MW the balance and the reserves are missed, where the objective allows that."""
+
+    short_mw: Terms  # (region, step)
+    over_mw: Terms
+    up_reserve_mw: Terms  # (1, step)
+    down_reserve_mw: Terms
+
+
+class System(Draft):
+    """Every constraint over a span of time, but those `omitted`, and an objective."""
+
+    def __init__(
+        self,
+        case: Case,
+        weights: Weights,
+        boundary: Boundary = FREE,
+        bounds: CommitmentBounds | None = None,
+        omitted: Collection[str] = (),
+    ) -> None:
+        """Without `bounds`, the commitment is free, and the model is the full MILP."""
+        super().__init__(case, bounds or CommitmentBounds.full(case, boundary), boundary, omitted)
+        # The network comes last, so that a tie can ask what the plants offer.
+        for kind in sorted(models(case).values(), key=lambda k: not isinstance(k.assets, Plants)):
+            model = self.model.over(rows=kind.assets.names)
+            self.parts[kind.assets.table] = kind.formulate(model, self)
+        self.slacks = self._add_slacks(weights)
+        self._balance_and_reserves()
+        self.model.minimise(self.objective(weights))
+
+    def objective(self, weights: Weights) -> list[Weighted]:
+        """[1]  curtailed wind and PV + weighted spilled water, storage losses, spot and so on"""
+        parts, slacks = self.parts.values(), self.slacks
+        weighed: list[tuple[Floats | float | None, Iterable[Weighted]]] = [
+            (weights.waste, (term for part in parts for term in part.waste_mwh)),
+            (weights.cost, (term for part in parts for term in part.cost)),
+            (weights.starts, [(1, self.commitment.starts)]),
+            (weights.instructions, [(1, self.commitment.instructions)]),
+            (weights.tie_breaks, (term for part in parts for term in part.tie_breaks())),
+            (weights.imbalance, [(1, slacks.short_mw), (1, slacks.over_mw)]),
+            (weights.lack_of_reserve, [(1, slacks.up_reserve_mw), (1, slacks.down_reserve_mw)]),
+        ]
+        return [
+            (np.multiply(weight, coefficient), variables)
+            for weight, terms in weighed
+            if weight is not None and np.any(weight)
+            for coefficient, variables in terms
+        ]
+
+    def read(self, value: Values) -> Schedule:
+        """Return the schedule of a solution."""
+        return Schedule({table: self.parts[table].read(value) for table in self.case.assets})
+
+    def integers_in(self, schedule: Schedule) -> list[tuple[Terms, Terms]]:
+        """Return the kinds' integer variables, each with the values that a schedule gives them."""
+        parts = self.parts.items()
+        return [(each.variables, each.of(schedule[t])) for t, p in parts for each in p.integers]
+
+    def _balance_and_reserves(self) -> None:
+        """Spot can be interrupted, so it is in neither reserve.
+
+        [2]  generation + net line inflow − spot export = load + contract export
+        [3]  Σ unit_max·S + net storage output + Σ credit·available ≥ demand + up reserve
+        [4]  Σ unit_min·S + net storage output                      ≤ demand − down reserve
+        """
+        model, case, slacks = self.model, self.case, self.slacks
+        supply_mw = self.total("injection_mw") + (slacks.short_mw - slacks.over_mw)
+        capacity_mw = self.total("up_reserve_mw") + (slacks.up_reserve_mw + slacks.short_mw.sum(0))
+        minimum_mw = self.total("down_reserve_mw") - (
+            slacks.down_reserve_mw + slacks.over_mw.sum(0)
+        )
+        model.equal("eq2_balance", supply_mw, case.demand_mw)
+        model = model.over(rows=())
+        model.at_least("eq3_up_reserve", capacity_mw, case.capacity_need_mw)
+        model.at_most("eq4_down_reserve", minimum_mw, case.minimum_room_mw)
+
+    def _add_slacks(self, weights: Weights) -> Slacks:
+        def slack(name: str, rows: int, weight: object) -> Terms:
+            none = np.zeros((rows, len(self.case.horizon)))
+            return none if weight is None else self.model.variables(name, none, np.inf)
+
+        regions = len(self.case.regions)
+        return Slacks(
+            slack("short_mw", regions, weights.imbalance),
+            slack("over_mw", regions, weights.imbalance),
+            slack("up_reserve_short_mw", 1, weights.lack_of_reserve),
+            slack("down_reserve_short_mw", 1, weights.lack_of_reserve),
+        )

@@ -1,0 +1,53 @@
+"""Shows each job in the Prefect UI, as a task that ends when the job does.
+
+The tasks only follow the jobs. So a worker needs neither Prefect nor its server, and no solve waits
+for either.
+"""
+
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from functools import cache
+from queue import Empty
+from typing import Any, TypeVar
+
+from prefect import State, get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.states import Cancelled, Completed
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from tieline.tasks.execution.executor import Executor, Submitted
+
+T = TypeVar("T")
+
+
+def recorded(executor: Executor, outcome: Future[T]) -> T:
+    """Wait for the outcome of the executor's work and return it, recording the jobs meanwhile."""
+    threads: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(executor.workers.count)
+    with threads:
+        followers, named = [], cache(_follow.with_options)
+        try:
+            while not (outcome.done() and executor.submitted.empty()):
+                # Ctrl-C does not end a wait without a timeout: on Windows, or once Polars is in.
+                with suppress(Empty):
+                    job = executor.submitted.get(timeout=0.05)
+                    followers.append(threads.submit(named(name=job.stage), {"job": job}))
+        finally:
+            executor.close()
+        for follower in followers:
+            follower.wait()
+    return outcome.result()
+
+
+@task(task_run_name="{job.name}", cache_policy=NO_CACHE, persist_result=False, retries=0)
+def _follow(job: Submitted) -> State[Any]:
+    """One piece of the solver's work."""
+    try:
+        done = job.done.result()
+    except CancelledError:
+        return Cancelled()
+    finally:
+        del job.done  # Prefect keeps a task's parameters, which must not keep the job's result
+    if done.summary:
+        how = "From the cache." if done.cached else f"Took {done.seconds:.1f} s."
+        get_run_logger().info("%s", f"{job.name}: {done.summary.removesuffix('.')}. {how}")
+    return Completed(name="Cached" if done.cached else "Completed")
