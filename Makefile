@@ -25,8 +25,8 @@ bench: .venv/.bench
 
 # Brings the catalogues up to date with the text in the code. New entries are left to translate.
 translations: .venv/.dev
-	$(BIN)/pybabel -q extract -F pyproject.toml --no-location --project tieline -o .venv/texts.pot tasks src/tieline/cli
-	$(BIN)/pybabel -q update -i .venv/texts.pot -l zh -o tasks/outputs/locale/zh.po -N --ignore-obsolete --ignore-pot-creation-date -w 100
+	$(BIN)/pybabel -q extract -F pyproject.toml --no-location --project tieline -o .venv/texts.pot data flows model schemas tasks src/tieline/cli
+	$(BIN)/pybabel -q update -i .venv/texts.pot -l zh -o schemas/locale/zh.po -N --ignore-obsolete --ignore-pot-creation-date -w 100
 
 # Needs uv. Versions that are already locked stay, unless UPGRADE=--upgrade is given.
 # The loop checks that every system has a wheel of each, so that no user needs a compiler.

@@ -8,11 +8,11 @@ from prefect.runtime import flow_run
 
 from tieline.schemas.backcast import BACKCAST
 from tieline.schemas.group_results import GROUP_SCHEMAS
+from tieline.schemas.language import language_of
 from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, validate_results
 from tieline.schemas.studies import STUDY_SCHEMAS
 from tieline.tasks.outputs import artifacts
-from tieline.tasks.outputs.language import language_of
 from tieline.tasks.outputs.report import render_report
 from tieline.tasks.outputs.store import Published, write
 from tieline.tasks.outputs.store.folder import new_run, new_study

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from tieline.schemas.language import N_, _
 from tieline.tasks.outputs.energy import energy_unit, power_unit
-from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.terms import scenario_name
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import N_, _
 from tieline.schemas.options import as_text
 from tieline.tasks.outputs.alerts import is_full
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
-from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.terms import CAUSES, GRID, PEAK_REGULATION, scenario_name
 

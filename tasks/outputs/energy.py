@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tieline.tasks.outputs.language import LANGUAGE, _
+from tieline.schemas.language import LANGUAGE, _
 
 
 class DisplayUnit(NamedTuple):

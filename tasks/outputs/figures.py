@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tieline.tasks.outputs.language import _
+from tieline.schemas.language import _
 
 NOTHING = "-"
 

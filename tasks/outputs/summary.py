@@ -6,10 +6,10 @@ from typing import Any
 import polars as pl
 
 from tieline.schemas.errors import WARNING
+from tieline.schemas.language import N_, _
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.group import figures as group
-from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import total

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tieline.tasks.outputs.language import N_, _
+from tieline.schemas.language import N_, _
 
 
 class CauseWording(NamedTuple):

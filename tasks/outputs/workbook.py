@@ -13,11 +13,11 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 from rich.cells import cell_len
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs import breakdowns, summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures, Number
 from tieline.tasks.outputs.group import figures as group
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report import backcast
 from tieline.tasks.outputs.tables import Tables
 

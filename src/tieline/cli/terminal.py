@@ -11,10 +11,10 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from tieline.cli.tables import print_table
 from tieline.model.jobs import Done, Job
+from tieline.schemas.language import _, language_of
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
-from tieline.tasks.outputs.language import _, language_of
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.studies import present
 

@@ -3,9 +3,9 @@
 import polars as pl
 
 from tieline.schemas.group_results import REASONS
+from tieline.schemas.language import N_, _
 from tieline.tasks.outputs.energy import energy_unit, mass_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
-from tieline.tasks.outputs.language import N_, _
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import percent
 

@@ -9,11 +9,11 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from tieline.model.case import Case
+from tieline.schemas.language import LANGUAGE, _, language_of
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs import breakdowns
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
-from tieline.tasks.outputs.language import LANGUAGE, _, language_of
 from tieline.tasks.outputs.report import (
     answer,
     backcast,

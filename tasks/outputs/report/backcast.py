@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import Json, axis, chart, month_axis, numbers, trace
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.backcast import ERRORS

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from tieline.model.horizon import Horizon
+from tieline.schemas.language import _
 from tieline.tasks.outputs import breakdowns
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import (
     COLOURS,

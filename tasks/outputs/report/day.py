@@ -7,10 +7,10 @@ import polars as pl
 
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.horizon import Horizon
+from tieline.schemas.language import _
 from tieline.schemas.results import PLANT_KINDS
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
 from tieline.tasks.outputs.terms import scenario_name

@@ -3,10 +3,10 @@
 import polars as pl
 
 from tieline.schemas.group_results import REASONS
+from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.group import figures
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import COLOURS, Json, axis, chart, literal, numbers, trace
 from tieline.tasks.outputs.tables import Tables
 

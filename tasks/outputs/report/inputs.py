@@ -7,9 +7,9 @@ import polars as pl
 
 from tieline.model.arrays import Floats, Ints
 from tieline.model.case import Case
+from tieline.schemas.language import _
 from tieline.tasks.outputs import breakdowns
 from tieline.tasks.outputs.energy import energy_unit, power_unit
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import Json, figure
 
 

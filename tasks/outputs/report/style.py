@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from tieline.schemas.language import N_, _
 from tieline.schemas.results import PLANT_KINDS
-from tieline.tasks.outputs.language import N_, _
 
 Json = dict[str, Any]
 

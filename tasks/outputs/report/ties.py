@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import power_unit
 from tieline.tasks.outputs.figures import with_unit
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import COLOURS, Json, axis, chart, numbers, trace
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs import breakdowns, summary
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import (
     COLOURS,
     Json,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tieline.tasks.outputs.language import _
+from tieline.schemas.language import _
 from tieline.tasks.outputs.report import render
 from tieline.tasks.outputs.studies import ensemble, measures, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation

@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import DisplayUnit, currency_name, energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
 from tieline.tasks.outputs.studies.presentation import (
     Presentation,

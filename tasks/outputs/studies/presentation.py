@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, power_unit
 from tieline.tasks.outputs.figures import Figures
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import COLOURS, Json, figure
 
 MOST_REASONS = 10

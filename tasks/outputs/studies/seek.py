@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import power_unit
 from tieline.tasks.outputs.figures import NOTHING, Figures, number, with_unit
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import Json, axis, chart, numbers, trace
 from tieline.tasks.outputs.studies.presentation import (
     Presentation,

@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.outputs.figures import NOTHING, Figures, number
-from tieline.tasks.outputs.language import _
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
 from tieline.tasks.outputs.studies.presentation import (
     Presentation,

@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 
 from tests.variants import FOUR_HOURS, outcome
+from tieline.schemas.language import language_of
 from tieline.schemas.studies import SEEK, SEEK_TRIALS
 from tieline.schemas.study_options import MeasuresOptions
-from tieline.tasks.outputs.language import language_of
 from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.studies import present, render_study
 from tieline.tasks.preflight import validate

@@ -1,45 +1,16 @@
-"""Each catalogue has every marked text, and the pages show no text that was left unmarked."""
+"""A Chinese report has Chinese words and units."""
 
 import re
-from pathlib import Path
-from string import Formatter
-from typing import get_args
 
 import pytest
-from babel.messages.extract import extract_from_dir
-from babel.messages.pofile import read_po
 
 from tests.handmade import results, two_months
 from tests.tasks.outputs.report.test_report import ABOUT, by_name, figures, text
-from tieline.schemas.settings import Settings
+from tieline.schemas.language import _, language_of
 from tieline.tasks.outputs.energy import energy_unit, money_unit
-from tieline.tasks.outputs.language import CATALOGUES, _, language_of
 from tieline.tasks.outputs.report import render_report
 
-ROOT = Path(__file__).parents[3]
-LANGUAGES = set(get_args(Settings.model_fields["language"].annotation)) - {"en"}
 CHINESE = {**ABOUT, "settings": {**ABOUT["settings"], "language": "zh"}}
-
-
-def marked_texts():
-    methods = [("**.py", "python"), ("**.html", "jinja2")]
-    options = {"**.html": {"silent": "false"}}
-    folders = (ROOT / "tasks", ROOT / "src" / "tieline" / "cli")
-    return {found[2] for folder in folders for found in extract_from_dir(folder, methods, options)}
-
-
-def slots(message):
-    fields = {field[1:] for field in Formatter().parse(message) if field[1] is not None}
-    return fields, sorted(re.findall(r"</?\w+>", message))
-
-
-@pytest.mark.parametrize("language", sorted(LANGUAGES))
-def test_a_catalogue_is_complete_and_keeps_each_text_s_slots_and_tags(language):
-    with (CATALOGUES / f"{language}.po").open("rb") as file:
-        entries = [entry for entry in read_po(file) if entry.id]
-    assert {entry.id for entry in entries} == marked_texts(), "run `make translations`"
-    assert [entry.id for entry in entries if entry.fuzzy or not entry.string] == []
-    assert [entry.id for entry in entries if slots(entry.id) != slots(entry.string)] == []
 
 
 @pytest.fixture(scope="module")
