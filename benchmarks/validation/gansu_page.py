@@ -19,7 +19,6 @@ from benchmarks.validation.gansu import (
 from benchmarks.validation.page import save, table
 from tieline.data.gansu import PV_MW, WIND_MW
 from tieline.data.series import PV_HOURS, WIND_HOURS
-from tieline.model.scenario import SCENARIOS
 from tieline.tasks.outputs.report.style import COLOURS
 
 Outcomes = Mapping[Variant, Outcome]
@@ -128,7 +127,7 @@ def draw(outcomes: Outcomes, path: Path) -> None:
     for panel, (field, (title, form, values)) in zip(panels, SWEEPS.items(), strict=True):
         solved = [each for each in variants(field) if not isinstance(outcomes[each], str)]
         style = "o" if field == "seed" else "o-"
-        for index, scenario in enumerate(SCENARIOS):
+        for index, scenario in enumerate(("baseline", "spot")):
             name, colour = scenario.capitalize(), COLOURS[scenario]
             rates = [outcomes[each][index].both_pct for each in solved]
             at = [getattr(each, field) for each in solved]

@@ -53,12 +53,6 @@ class HighsModel(Highs):
     def integer_value(self, terms: Terms) -> Ints:
         return np.rint(self.value(terms)).astype(np.int64)
 
-    def evaluate(self, terms: Terms | float) -> Floats:
-        """Return the solution's values of linear expressions."""
-        rows = map(self.matrix.row, np.ravel(terms).tolist())
-        values = [self.x[list(row)] @ list(row.values()) + constant for row, constant in rows]
-        return np.reshape(values, np.shape(terms))
-
     def minimise_next(self, parts: Sequence[Weighted], gap: float) -> Outcome:
         """Solve the MILP for another objective, and hold later solves to the value that it has."""
         cost, _ = self.matrix.dense(total(parts))

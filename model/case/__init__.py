@@ -5,7 +5,7 @@ with `periods.csv` already applied.
 """
 
 from dataclasses import dataclass, replace
-from typing import Self, cast
+from typing import Generic, Self, TypeVar, cast
 
 import numpy as np
 
@@ -34,6 +34,18 @@ KINDS: dict[str, type[Assets]] = {
     )
 }
 
+A = TypeVar("A", bound=Assets)
+
+
+class _Kind(Generic[A]):
+    """Gives one of a case's `assets` as an attribute."""
+
+    def __init__(self, kind: type[A]) -> None:
+        self._table = kind.table
+
+    def __get__(self, case: "Case", owner: object) -> A:
+        return cast(A, case.assets[self._table])
+
 
 @dataclass(frozen=True)
 class Case:
@@ -50,45 +62,10 @@ class Case:
     shortfall: Shortfall
     currency: str
 
-    @property
-    def thermal(self) -> Thermal:
-        return cast(Thermal, self.assets["thermal"])
-
-    @property
-    def hydro(self) -> Reservoirs:
-        return cast(Reservoirs, self.assets["hydro"])
-
-    @property
-    def storage(self) -> Storage:
-        return cast(Storage, self.assets["storage"])
-
-    @property
-    def renewables(self) -> Renewables:
-        return cast(Renewables, self.assets["renewables"])
-
-    @property
-    def fixed(self) -> FixedOutput:
-        return cast(FixedOutput, self.assets["fixed"])
-
-    @property
-    def csp(self) -> SolarThermal:
-        return cast(SolarThermal, self.assets["csp"])
-
-    @property
-    def flexible(self) -> FlexibleLoads:
-        return cast(FlexibleLoads, self.assets["flexible"])
-
-    @property
-    def sections(self) -> Sections:
-        return cast(Sections, self.assets["sections"])
-
-    @property
-    def lines(self) -> Lines:
-        return cast(Lines, self.assets["lines"])
-
-    @property
-    def ties(self) -> Ties:
-        return cast(Ties, self.assets["ties"])
+    thermal, hydro, storage = _Kind(Thermal), _Kind(Reservoirs), _Kind(Storage)
+    renewables, fixed = _Kind(Renewables), _Kind(FixedOutput)
+    csp, flexible = _Kind(SolarThermal), _Kind(FlexibleLoads)
+    lines, sections, ties = _Kind(Lines), _Kind(Sections), _Kind(Ties)
 
     @property
     def plants(self) -> list[Plants]:
