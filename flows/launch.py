@@ -3,8 +3,10 @@
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
+from tieline.flows.steps import flow_name, take
 from tieline.model.garbage import without_garbage_collection
 from tieline.schemas.errors import InputError, TielineError
 from tieline.schemas.options import Options
@@ -21,19 +23,27 @@ def launch(options: Options, listener: ProgressListener | None = None) -> Publis
     try:
         ready = get_ready(options, listener)
     except InputError:
-        _fail_where_watched(options)
+        if options.record:
+            _fail_where_watched(options)
         raise
     with closing(ready.executor):
+        if not options.record:
+            with handed_over(ready):
+                return take(_module_of(options).steps, options, flow_run_id=None)
         ready.listener.doing("Starting")
         with handed_over(_with_head_start(ready)):
             return _call_quietly(options)
 
 
 def flow_of(options: Options) -> "Flow[..., Published]":
-    """Import the flow that takes these options. It has the name of its module."""
-    name = "study" if options.command == "run" else options.command
-    flow: Flow[..., Published] = getattr(import_module(f"tieline.flows.{name}"), name)
+    """Return the flow that takes these options. It has the name of its module."""
+    flow: Flow[..., Published] = getattr(_module_of(options), flow_name(type(options)))
     return flow
+
+
+def _module_of(options: Options) -> ModuleType:
+    with without_garbage_collection():
+        return import_module(f"tieline.flows.{flow_name(type(options))}")
 
 
 def _with_head_start(ready: Ready) -> Ready:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tieline.flows.parameters import study_flow
+from tieline.flows.steps import flow_on_demand
 from tieline.flows.variants import VariantRunner, annual
 from tieline.model.jobs import Work
 from tieline.schemas.study_options import MeasuresOptions
@@ -14,8 +14,7 @@ from tieline.tasks.studies.measures import measures_tables
 from tieline.tasks.studies.variant import Unsolved
 
 
-@study_flow(MeasuresOptions)
-def measures(options: MeasuresOptions) -> Published:
+def steps(options: MeasuresOptions) -> Published:
     """What each remedy saves, and at what cost."""
     ready = ingest(options)
     unchanged, listed = ready.plan.unchanged, ready.plan.measures
@@ -37,3 +36,6 @@ def measures(options: MeasuresOptions) -> Published:
     tables = measures_tables(unchanged, reference, tried, outcomes)
     about = {"standard": not listed, "unsolved": getattr(found, "message", None)}
     return publish_study(ready.title, ready, tables, about)
+
+
+__getattr__ = flow_on_demand(MeasuresOptions, steps)

@@ -1,6 +1,6 @@
 """Seek: the factor at which a target is just met."""
 
-from tieline.flows.parameters import study_flow
+from tieline.flows.steps import flow_on_demand
 from tieline.flows.variants import VariantRunner
 from tieline.model.jobs import Work
 from tieline.schemas.study_options import SeekOptions
@@ -10,8 +10,7 @@ from tieline.tasks.publish import publish_study
 from tieline.tasks.studies.seek import ScenarioSearch, describe_search, seek_tables
 
 
-@study_flow(SeekOptions)
-def seek(options: SeekOptions) -> Published:
+def steps(options: SeekOptions) -> Published:
     """How much can be connected at a target utilisation, with and without spot."""
     ready = ingest(options)
     searches: list[ScenarioSearch] = ready.plan
@@ -23,3 +22,6 @@ def seek(options: SeekOptions) -> Published:
 
     runner.complete(runner.side_by_side(map(follow, searches)))
     return publish_study(ready.title, ready, seek_tables(searches), describe_search(searches[0]))
+
+
+__getattr__ = flow_on_demand(SeekOptions, steps)

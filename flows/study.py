@@ -2,28 +2,27 @@
 
 from collections.abc import Sequence
 
-from tieline.flows.parameters import name_run, study_flow
+from tieline.flows.steps import flow_on_demand, result_of
 from tieline.model.scenario import Scenario
 from tieline.schemas.options import Options
 from tieline.tasks.audit import audit
 from tieline.tasks.compare import compare
-from tieline.tasks.execution.recording import recorded
 from tieline.tasks.ingest import ingest
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.publish import publish
 from tieline.tasks.solve import Solved, begin
+from tieline.tasks.stage import name_run
 from tieline.tasks.stitch import stitch
 
 
-@study_flow(Options)
-def study(options: Options) -> Published:
+def steps(options: Options) -> Published:
     """How much wind and PV a case curtails, and how much a spot market would save."""
     ready = ingest(options)
     title, inputs = ready.title, ready.inputs
     name_run(title)
-    solved = recorded(ready.executor, ready.begun or begin(ready))
+    solved = result_of(ready.executor, ready.begun or begin(ready))
     ready.listener.doing("Auditing")
     tables = audited_tables(title, inputs, solved, inputs.scenarios)
     ready.listener.doing("Publishing")
@@ -39,3 +38,6 @@ def audited_tables(
     stitched = stitch(title, inputs, solved)
     audit(title, inputs, stitched, scenarios)
     return stitched.tables
+
+
+__getattr__ = flow_on_demand(Options, steps)

@@ -9,18 +9,18 @@ from typing import TypeVar
 
 import polars as pl
 
-from tieline.flows.parameters import name_run
+from tieline.flows.steps import result_of
 from tieline.flows.study import audited_tables
 from tieline.model.jobs import Work, labelled, together
 from tieline.model.scenario import SCENARIOS
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
-from tieline.tasks.execution.recording import recorded
 from tieline.tasks.ingest import read_variant
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.group.totals import of_province
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.preflight import Ready
 from tieline.tasks.solve import solve
+from tieline.tasks.stage import name_run
 from tieline.tasks.studies.variant import Unsolved, Variant
 
 T = TypeVar("T")
@@ -45,7 +45,7 @@ class VariantRunner:
         """Do all of a study's work, which is made of `one` and `each`, and return its result."""
         ready = self._ready
         name_run(f"{ready.title} · {ready.options.command}")
-        result = recorded(ready.executor, ready.executor.start(work))
+        result = result_of(ready.executor, ready.executor.start(work))
         ready.listener.doing("Publishing")
         return result
 

@@ -62,6 +62,13 @@ class Options:
     keep: Annotated[
         int | None, Option("Keep only the newest N runs in the results. Default: all.", "N")
     ] = None
+    record: Annotated[
+        bool,
+        Option(
+            "Record the run in Prefect. If not, it starts sooner, and the UI does not show it.",
+            flag="--record/--no-record",
+        ),
+    ] = True
 
     @property
     def changes(self) -> dict[str, str]:
@@ -81,8 +88,9 @@ class Options:
             yield Problem("--workers", "counts local processes; --scheduler uses none")
 
     def parameters(self) -> dict[str, Any]:
-        """Return the options as the flow's parameters, which JSON can hold."""
-        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+        """Return the options as JSON parameters of the flow, which always records."""
+        names = [field.name for field in fields(self) if field.name != "record"]
+        return {name: _plain(getattr(self, name)) for name in names}
 
 
 def as_text(value: object) -> str:

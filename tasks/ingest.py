@@ -1,23 +1,23 @@
 """The first stage: read the case."""
 
-from prefect import get_run_logger
+import logging
 
 from tieline.schemas.errors import WARNING
 from tieline.schemas.options import Options
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.preflight import Ready, get_ready
-from tieline.tasks.stage import stage
+from tieline.tasks.stage import log, stage
 from tieline.tasks.studies.variant import CaseReader, Variant
 
 
 @stage("ingest and validate")
 def ingest(options: Options) -> Ready:
     """Read the case, and check it against its schemas."""
-    ready, log = get_ready(options), get_run_logger()
+    ready = get_ready(options)
     for note in ready.inputs.notes:
-        (log.warning if note.startswith(WARNING) else log.info)("%s", note)
+        log(logging.WARNING if note.startswith(WARNING) else logging.INFO, note)
     if warning := ready.executor.cache.warning:
-        log.warning("%s", warning)
+        log(logging.WARNING, warning)
     return ready
 
 

@@ -1,9 +1,10 @@
 """What the user must be told about a run's surroundings, however the run was started."""
 
+import logging
 import sys
-from contextlib import suppress
 
 from tieline.schemas.errors import WARNING
+from tieline.tasks.stage import log
 
 
 def notify(message: str) -> None:
@@ -12,11 +13,6 @@ def notify(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    """Print a warning on standard error. Within a flow, it goes to the run's log too."""
+    """Print a warning on standard error. In a recorded run, it goes to the log too."""
     notify(WARNING + message)
-    if "prefect" in sys.modules:
-        from prefect.exceptions import MissingContextError
-        from prefect.logging import get_run_logger
-
-        with suppress(MissingContextError):
-            get_run_logger().warning("%s", message)
+    log(logging.WARNING, message)

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandera.polars as pa
-from prefect.runtime import flow_run
 
 from tieline.schemas.backcast import BACKCAST
 from tieline.schemas.group_results import GROUP_SCHEMAS
@@ -21,7 +20,7 @@ from tieline.tasks.outputs.studies import present, render_study
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.workbook import render_workbook
 from tieline.tasks.preflight import Ready
-from tieline.tasks.stage import stage
+from tieline.tasks.stage import FLOW_RUN_ID, stage
 
 SCHEMAS = RESULT_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAST}
 
@@ -31,14 +30,15 @@ def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> P
     """Check the tables against their schemas, and write them with their report."""
     inputs = ready.inputs
     _validate(tables, SCHEMAS | (GROUP_SCHEMAS if inputs.group else {}))
-    about = describe(inputs, ready.options.changes, notes, flow_run.id)
+    about = describe(inputs, ready.options.changes, notes, FLOW_RUN_ID.get())
     with language_of(about):
         pages: dict[str, str | bytes] = {
             "report.html": render_report(inputs.case, tables, about),
             "summary.xlsx": render_workbook(tables, about, inputs.case.horizon.step_hours),
         }
         run = write(new_run(ready.out), tables, pages, about)
-        artifacts.show_run(run)
+        if FLOW_RUN_ID.get():
+            artifacts.show_run(run)
     return run
 
 
@@ -47,13 +47,14 @@ def publish_study(title: str, ready: Ready, tables: Tables, own: Mapping[str, An
     """Write the tables of a study of many variants. `own` goes into the manifest."""
     _validate(tables, STUDY_SCHEMAS)
     study, reader = ready.options.command, ready.reader
-    about = describe(ready.inputs, ready.options.changes, reader.notes, flow_run.id)
+    about = describe(ready.inputs, ready.options.changes, reader.notes, FLOW_RUN_ID.get())
     about |= {"inputs": reader.hashes, "study": study, "province": reader.province, **own}
     with language_of(about):
         presentation = present(tables, about)
         pages = {f"{study}.html": render_study(presentation, about)}
         published = write(new_study(ready.out), tables, pages, about)
-        artifacts.show_study(published, presentation)
+        if FLOW_RUN_ID.get():
+            artifacts.show_study(published, presentation)
     return published
 
 

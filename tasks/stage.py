@@ -1,15 +1,58 @@
-"""What the quick stages have in common."""
+"""A stage is a Prefect task in a run that is recorded, and a plain function in one that is not.
+
+Prefect takes seconds to import, so nothing here imports it before it is needed.
+"""
 
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar
-
-from prefect import task
-from prefect.cache_policies import NO_CACHE
+from contextvars import ContextVar
+from functools import cache, wraps
+from typing import Any, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
+# The id of the flow run that records the study, or None with `--no-record`.
+FLOW_RUN_ID: ContextVar[str | None] = ContextVar("flow_run_id", default=None)
+
 
 def stage(run_name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """A task that is neither cached nor retried: it is quick, and would fail again."""
-    return task(task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False, retries=0)
+    """Return the decorator for a stage whose task has this name in the UI."""
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        @wraps(function)
+        def call(*arguments: P.args, **keywords: P.kwargs) -> T:
+            chosen = _task(function, run_name) if FLOW_RUN_ID.get() else function
+            return chosen(*arguments, **keywords)
+
+        return call
+
+    return decorate
+
+
+@cache
+def _task(function: Callable[..., Any], run_name: str) -> Callable[..., Any]:
+    """The task is neither cached nor retried: it is quick, and would fail again."""
+    from prefect import task
+    from prefect.cache_policies import NO_CACHE
+
+    as_task = task(task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False, retries=0)
+    return as_task(function)
+
+
+def log(level: int, message: str) -> None:
+    """Write to the log that the UI shows, if the run is recorded."""
+    if FLOW_RUN_ID.get():
+        from prefect import get_run_logger
+
+        get_run_logger().log(level, "%s", message)
+
+
+def name_run(name: str) -> None:
+    """Rename the flow run, if the run is recorded."""
+    if FLOW_RUN_ID.get():
+        from prefect.client.orchestration import get_client
+        from prefect.runtime import flow_run
+
+        if name != flow_run.name:
+            with get_client(sync_client=True) as client:
+                client.set_flow_run_name(flow_run.id, name)

@@ -76,10 +76,12 @@ def api_url():
 
 @pytest.fixture
 def run_study(tmp_path):
-    """`run_study(case, **options)` is `tieline.run`, publishing to `tmp_path / "out"`."""
+    """`run_study(case, **options)` is `tieline.run`, unrecorded, into `tmp_path / "out"`."""
 
     def run(case, **options):
-        return tieline.run(case, **{"out": tmp_path / "out", "workers": 1, **options})
+        return tieline.run(
+            case, **{"out": tmp_path / "out", "workers": 1, "record": False, **options}
+        )
 
     return run
 

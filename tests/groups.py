@@ -49,7 +49,7 @@ class Studied(NamedTuple):
     tables: dict
 
     def audit(self, **changed):
-        audit.fn("test", self.inputs, Stitched(self.tables | changed, self.provinces), OF_A_GROUP)
+        audit("test", self.inputs, Stitched(self.tables | changed, self.provinces), OF_A_GROUP)
 
 
 def studied(folder, overrides=None, submit=run_here):

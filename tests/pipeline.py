@@ -10,8 +10,8 @@ from tieline.tasks.stitch import stitch
 def stitched(inputs, names=(), submit=run_here):
     """The audited tables of these scenarios, or of all, with those of each province."""
     scenarios = [SCENARIOS[name] for name in names] or inputs.scenarios
-    result = stitch.fn("test", inputs, complete(solve(inputs, scenarios), submit))
-    audit.fn("test", inputs, result, scenarios)
+    result = stitch("test", inputs, complete(solve(inputs, scenarios), submit))
+    audit("test", inputs, result, scenarios)
     return result
 
 

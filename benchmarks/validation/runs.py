@@ -57,6 +57,6 @@ def run_group(inputs: Inputs) -> Tables:
 
 @cached
 def _run_group(inputs: Inputs) -> Tables:
-    stitched = stitch.fn("validation", inputs, complete(solve(inputs, inputs.scenarios)))
-    audit_all.fn("validation", inputs, stitched, inputs.scenarios)
+    stitched = stitch("validation", inputs, complete(solve(inputs, inputs.scenarios)))
+    audit_all("validation", inputs, stitched, inputs.scenarios)
     return stitched.tables

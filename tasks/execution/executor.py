@@ -1,10 +1,11 @@
 """Runs work in the background: each job comes from the cache, or else goes to a worker."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import suppress
 from contextvars import copy_context
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -30,14 +31,14 @@ class Submitted:
 class Executor:
     """Knows nothing of Prefect, and so can start before the server has.
 
-    `recording.py` records each job in `submitted`. Closing abandons whatever is still under way.
+    Closing abandons whatever is still under way.
     """
 
     def __init__(
         self, workers: Workers, cache: Cache, fresh: bool, listener: ProgressListener
     ) -> None:
         self.workers, self.cache = workers, cache
-        self.submitted: SimpleQueue[Submitted] = SimpleQueue()
+        self._submitted: SimpleQueue[Submitted] = SimpleQueue()
         self._fresh, self._listener = fresh, listener
         # One thread more than workers, so that a job is always ready for the next free one.
         self._threads = ThreadPoolExecutor(workers.count + 1, thread_name_prefix="job")
@@ -56,6 +57,17 @@ class Executor:
         Thread(target=copy_context().run, args=(drive,), name="scheduler", daemon=True).start()
         return outcome
 
+    def finish(self, outcome: Future[T], watch: Callable[[Submitted], object]) -> T:
+        """Wait for the outcome, close, and return it. `watch` is given each job as it goes out."""
+        try:
+            while not (outcome.done() and self._submitted.empty()):
+                # Ctrl-C does not end a wait without a timeout: on Windows, or once Polars is in.
+                with suppress(Empty):
+                    watch(self._submitted.get(timeout=0.05))
+        finally:
+            self.close()
+        return outcome.result()
+
     def close(self) -> None:
         if not self._is_closed:
             self._is_closed = True
@@ -70,7 +82,7 @@ class Executor:
         self._listener.batch(jobs)
         futures = [self._threads.submit(self._run, job) for job in jobs]
         for job, future in zip(jobs, futures, strict=True):
-            self.submitted.put(Submitted(job, future))
+            self._submitted.put(Submitted(job, future))
         return futures
 
     def _run(self, job: Job[T]) -> Done[T]:

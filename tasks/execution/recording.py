@@ -5,9 +5,7 @@ for either.
 """
 
 from concurrent.futures import CancelledError, Future
-from contextlib import suppress
 from functools import cache
-from queue import Empty
 from typing import Any, TypeVar
 
 from prefect import State, get_run_logger, task
@@ -25,17 +23,15 @@ def recorded(executor: Executor, outcome: Future[T]) -> T:
     threads: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(executor.workers.count)
     with threads:
         followers, named = [], cache(_follow.with_options)
+
+        def follow(job: Submitted) -> None:
+            followers.append(threads.submit(named(name=job.stage), {"job": job}))
+
         try:
-            while not (outcome.done() and executor.submitted.empty()):
-                # Ctrl-C does not end a wait without a timeout: on Windows, or once Polars is in.
-                with suppress(Empty):
-                    job = executor.submitted.get(timeout=0.05)
-                    followers.append(threads.submit(named(name=job.stage), {"job": job}))
+            return executor.finish(outcome, follow)
         finally:
-            executor.close()
-        for follower in followers:
-            follower.wait()
-    return outcome.result()
+            for follower in followers:
+                follower.wait()
 
 
 @task(task_run_name="{job.name}", cache_policy=NO_CACHE, persist_result=False, retries=0)

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterable
 
-from prefect.artifacts import create_markdown_artifact
-
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures
@@ -35,6 +33,8 @@ def _show_notes(run: Published) -> None:
 
 def _show(run: Published, subject: str, paragraphs: Iterable[str]) -> None:
     """Create a Markdown artifact. The UI shows artifacts with one key as versions of each other."""
+    from prefect.artifacts import create_markdown_artifact
+
     words = re.findall("[a-z0-9]+", run.manifest["case"].lower())
     key = "-".join([*words[:8], subject])
     create_markdown_artifact("\n\n".join(paragraphs), key, description=subject.capitalize())

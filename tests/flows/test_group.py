@@ -16,11 +16,13 @@ pytestmark = pytest.mark.slow
 
 def test_the_starter_group_runs_and_only_an_edited_province_is_solved_again(tmp_path):
     init(tmp_path / "group", group=True)
-    first = tieline.run(tmp_path / "group", tmp_path / "out", workers=1)
+    first = tieline.run(tmp_path / "group", tmp_path / "out", workers=1, record=False)
     assert first["trades"].filter(province="west")["volume_mw"].sum() > 0
     assert (tmp_path / "out" / "latest" / "summary.xlsx").is_file()
     edit = {"east.pv.capacity_mw": "x0.9"}
-    again = tieline.run(tmp_path / "group", tmp_path / "out", overrides=edit, workers=1)
+    again = tieline.run(
+        tmp_path / "group", tmp_path / "out", overrides=edit, workers=1, record=False
+    )
     status = pairs(again["provinces"], "province", "status", scenario="baseline")
     assert [name for name in status if status[name] != "cached"] == ["east"]
 
@@ -40,7 +42,9 @@ def test_an_ensemble_takes_each_provinces_weather(tmp_path):
     weathers = {"calm": [0.5, 0.5], "windy": [1, 1]}
     files = {f"west/weather/{name}/availability.csv": {"wind": weathers[name]} for name in weathers}
     folder = write_group(tmp_path / "group", files)
-    members = tieline.ensemble(folder, tmp_path, province="west", workers=1)["ensemble"]
+    members = tieline.ensemble(folder, tmp_path, province="west", workers=1, record=False)[
+        "ensemble"
+    ]
     assert pairs(members, "weather", "curtailed_mwh", scenario="market") == approx(
         {"calm": 0, "windy": 200}
     )
@@ -48,7 +52,7 @@ def test_an_ensemble_takes_each_provinces_weather(tmp_path):
 
 
 def test_the_standard_measures_reach_provinces_and_corridors(tmp_path):
-    table = tieline.measures(THREE_PROVINCES, tmp_path, workers=1)["measures"]
+    table = tieline.measures(THREE_PROVINCES, tmp_path, workers=1, record=False)["measures"]
     saved = pairs(
         table.filter(pl.col("status") == "solved"), "measure", "saved_mwh", scenario="market"
     )

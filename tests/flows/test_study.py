@@ -123,7 +123,7 @@ def test_a_result_that_fails_the_audit_is_not_published(
 
 def test_a_failed_run_shows_the_terminal_s_message_and_is_not_retried(run_study, api_url):
     with pytest.raises(tieline.InfeasibleError) as failure:
-        run_study(SMALL / "stranded-load")
+        run_study(SMALL / "stranded-load", record=True)
     run = flow_runs(api_url, name={"any_": ["stranded-load"]})[0]
     assert (run["state_type"], run["run_count"]) == ("FAILED", 1)
     assert str(failure.value) in run["state"]["message"]
@@ -160,3 +160,22 @@ def test_a_first_run_ever_from_a_script_with_no_guard_behind_a_proxy(three_month
     with closing(sqlite3.connect(home / "prefect.db")) as database:
         states = database.execute("SELECT state_name FROM task_run WHERE name LIKE '%publish'")
         assert states.fetchall() == [("Completed",)] * 2, "task runs were lost at exit"
+
+
+UNRECORDED = """
+import sys, tieline
+tieline.run(sys.argv[1], "out", overrides={"dc.capacity_mw": 150}, workers=1, record=False)
+assert "prefect" not in sys.modules
+"""
+
+
+def test_an_unrecorded_run_needs_no_prefect_and_publishes_the_same(run, tmp_path):
+    folder, tables, manifest = run
+    env = environment(PREFECT_HOME=tmp_path / "home")
+    script = finished(sys.executable, "-c", UNRECORDED, folder / "case", cwd=tmp_path, env=env)
+    assert (script.returncode, script.stderr) == (0, "")
+    assert not (tmp_path / "home" / "prefect.db").exists()
+    own = json.loads((tmp_path / "out/latest/manifest.json").read_bytes())
+    assert (own["flow_run_id"], own["files"].keys()) == (None, manifest["files"].keys())
+    published = table(tmp_path / "out", "dispatch")
+    assert_frame_equal(published.drop("run_id"), tables["dispatch"].drop("run_id"))

@@ -38,7 +38,7 @@ def test_seek(tmp_path, api_url):
 
 
 def test_ensemble(tmp_path):
-    tables = tieline.ensemble(FOUR_HOURS, tmp_path, workers=1, utilisation=95)
+    tables = tieline.ensemble(FOUR_HOURS, tmp_path, workers=1, record=False, utilisation=95)
     baseline = tables["ensemble"].filter(scenario="baseline")
     assert baseline["curtailed_mwh"].to_list() == approx([0, 100, 400])
     assert baseline.select("weather", "draw").rows() == [("calm", 0), ("usual", 0), ("windy", 0)]
@@ -48,7 +48,7 @@ def test_ensemble(tmp_path):
 
 
 def test_measures(tmp_path):
-    table = tieline.measures(FOUR_HOURS, tmp_path, workers=1)["measures"]
+    table = tieline.measures(FOUR_HOURS, tmp_path, workers=1, record=False)["measures"]
     baseline = table.filter(scenario="baseline")
     assert baseline["saved_mwh"].to_list() == approx([40, 0, 40])
     assert baseline["cost_per_mwh_saved"].to_list() == [approx(0.5), None, None]
@@ -57,7 +57,7 @@ def test_measures(tmp_path):
 def test_the_standard_measures(tmp_path):
     """The battery has 40 MW. The tie is full in the last hour, with spot."""
     case = four_hours(tmp_path, {"measures.csv": None})
-    table = tieline.measures(case, tmp_path / "out", workers=1)["measures"]
+    table = tieline.measures(case, tmp_path / "out", workers=1, record=False)["measures"]
     assert dict(table.filter(scenario="baseline").select("measure", "saved_mwh").rows()) == approx(
         {"lower minimum": 40, "higher credit": 0, "more instructions": 0}
         | {"battery: home": 40, "more room: dc": 0}
@@ -73,7 +73,7 @@ def test_a_few_variants_overlap_and_none_is_kept(tmp_path, monkeypatch):
         return inputs
 
     monkeypatch.setattr(variants, "read_variant", reading)
-    tieline.sweep(FOUR_HOURS, tmp_path, workers=1, vary={"dc.capacity_mw": range(12)})
+    tieline.sweep(FOUR_HOURS, tmp_path, workers=1, record=False, vary={"dc.capacity_mw": range(12)})
     assert len(counts) == 12
     assert 3 <= max(counts) <= 6
 
@@ -84,5 +84,5 @@ def test_a_failed_audit_ends_the_study_with_nothing_published(tmp_path, monkeypa
 
     monkeypatch.setattr("tieline.flows.study.audit", audit)
     with pytest.raises(AuditError, match="is wrong"):
-        tieline.ensemble(FOUR_HOURS, tmp_path / "out", workers=1, draws=5)
+        tieline.ensemble(FOUR_HOURS, tmp_path / "out", workers=1, record=False, draws=5)
     assert not (tmp_path / "out").exists()

@@ -11,12 +11,12 @@ from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.options import Options, declared, with_parameters
 from tieline.schemas.study_options import STUDIES
 
-# The options of all studies. A study on a schedule always uses the cache.
+# The options of all studies. A study on a schedule always uses the cache, and is recorded.
 OPTIONS = {
     parameter.name: (parameter, option)
     for model in STUDIES.values()
     for parameter, option in declared(model)
-    if parameter.name != "fresh"
+    if parameter.name not in ("fresh", "record")
 }
 
 
