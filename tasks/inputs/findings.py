@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.settings import Input
 from tieline.schemas.sources import SourceSettings
+from tieline.schemas.text import showable
 from tieline.tasks.inputs.toml_text import as_toml
 
 MOST_COLUMNS = 3  # Columns, or files of a folder, with one fault that are each given a line.
@@ -38,7 +39,7 @@ class Findings:
         return self._offers.setdefault(key, Offer(source))
 
     def note(self, file: str, text: str) -> None:
-        self._notes[f"{file}: {text}"] = None
+        self._notes[showable(f"{file}: {text}")] = None
 
     def warn(self, file: str, text: str) -> None:
         """Note something that is legal but suspect."""

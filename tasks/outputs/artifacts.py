@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from tieline.schemas.text import showable
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures
@@ -65,4 +66,4 @@ def _bullets(lines: Iterable[str]) -> str:
 def _text(value: object) -> str:
     """Return a user's text on one line, escaped so that it is not read as Markdown or HTML."""
     marks = r"[\\`*\[\]<>|~&#!]|(?<![^\W_])_|_(?![^\W_])"  # an underscore within a word is safe
-    return re.sub(marks, r"\\\g<0>", " ".join(str(value).split()))
+    return re.sub(marks, r"\\\g<0>", showable(" ".join(str(value).split())))

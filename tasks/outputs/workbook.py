@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -14,6 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from rich.cells import cell_len
 
 from tieline.schemas.language import _
+from tieline.schemas.text import showable
 from tieline.tasks.outputs import breakdowns, summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures, Number
@@ -23,7 +24,7 @@ from tieline.tasks.outputs.tables import Tables
 
 THICK, THIN = Side("medium"), Side("thin")
 NARROWEST, WIDEST = 14, 54  # a column, in characters
-LINE_POINTS = 15
+LINE_POINTS, MOST_POINTS = 15, 409  # the height of a line, and the most that Excel allows a row
 
 
 def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float) -> bytes:
@@ -123,7 +124,8 @@ def _write_across(sheet: Worksheet, row: int, text: str, widths: list[int]) -> C
 
 def _height(text: str, width: int) -> int:
     """Return the height that a wrapped text needs. Spreadsheets do not always work it out."""
-    return 3 + LINE_POINTS * sum(1 + cell_len(line) // width for line in text.split("\n"))
+    lines = sum(1 + cell_len(line) // width for line in text.split("\n"))
+    return min(3 + LINE_POINTS * lines, MOST_POINTS)
 
 
 def _write(sheet: Worksheet, row: int, column: int, text: str) -> Cell:
@@ -134,7 +136,8 @@ def _write(sheet: Worksheet, row: int, column: int, text: str) -> Cell:
         cell.value = round(text.value, 9)  # so that the solver's noise is not shown as -0.00
         cell.number_format = f"+{form};-{form};{form}" if text.signed else form
     elif text:
-        cell.value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", text)
+        # A spreadsheet would take _x0041_ for the code of a character.
+        cell.value = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", showable(text))
         # A text such as "=1+1" is not a formula, and does not become one when its cell is edited.
         cell.data_type, cell.quotePrefix = "s", True
     return cell

@@ -10,6 +10,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 
+from tieline.schemas.text import showable
 from tieline.tasks.outputs.figures import Figures
 
 NO_WRAP = 10_000
@@ -28,16 +29,16 @@ def print_table(figures: Figures) -> None:
         width=None if on_screen else NO_WRAP,
     )
     console.print()
-    console.print(figures.title, style="bold")
+    console.print(showable(figures.title), style="bold")
     for number, part in enumerate(_fitted(figures, console.width)):
         rule = box.SIMPLE_HEAD if on_screen else None
         table = Table(box=rule, show_edge=False, pad_edge=False, collapse_padding=on_screen)
         for name in part.header[: part.labels]:
-            table.add_column(name, overflow="fold")
+            table.add_column(showable(name), overflow="fold")
         for name in part.header[part.labels :]:
-            table.add_column(name, justify="right", no_wrap=True)
+            table.add_column(showable(name), justify="right", no_wrap=True)
         for row in part.rows:
-            table.add_row(*row)
+            table.add_row(*map(showable, row))
         console.line(min(number, 1))
         console.print(table)
 

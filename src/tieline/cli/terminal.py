@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from tieline.cli.tables import print_table
 from tieline.model.jobs import Done, Job
 from tieline.schemas.language import _, language_of
+from tieline.schemas.text import showable
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
@@ -41,7 +42,7 @@ class LogProgress(ProgressListener):
         self.doing(f"  {label}: {status}")
 
     def doing(self, activity: str) -> None:
-        sys.stderr.write(f"{activity}\n")  # in one piece, as several threads write
+        sys.stderr.write(f"{showable(activity)}\n")  # in one piece, as several threads write
 
     def batch(self, jobs: Sequence[Job[Any]]) -> None:
         if self._stage != jobs[0].stage:
@@ -110,7 +111,7 @@ def progress() -> Iterator[ProgressListener]:
 def print_run(run: Published) -> None:
     with language_of(run.manifest):
         for text in alerts(run.tables):
-            print(f"\n{text}")
+            print(f"\n{showable(text)}")
         for figures in summary.comparisons(run.tables, run.manifest):
             print_table(figures)
         _print_ending(run, summary.findings(run.tables, run.manifest), run.out / "latest")
@@ -119,7 +120,7 @@ def print_run(run: Published) -> None:
 def print_study(study: Published) -> None:
     with language_of(study.manifest):
         shown = present(study.tables, study.manifest)
-        print("", *shown.answer, sep="\n")
+        print("", *map(showable, shown.answer), sep="\n")
         for figures in shown.tables:
             print_table(figures)
         _print_ending(study, shown.remarks, study.out / f"{study.manifest['study']}.parquet")
@@ -128,7 +129,7 @@ def print_study(study: Published) -> None:
 def _print_ending(run: Published, findings: Sequence[str], results: Path) -> None:
     print()
     for line in [*findings, *summary.notes(run)]:
-        print(line)
+        print(showable(line))
     print(_("Results: {path}").format(path=_short(results)))
     for name in run.manifest["files"]:
         if name.endswith(".html"):
@@ -136,5 +137,5 @@ def _print_ending(run: Published, findings: Sequence[str], results: Path) -> Non
             print(_("Report:  {path}").format(path=_short(page)))
 
 
-def _short(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+def _short(path: Path) -> str:
+    return showable(str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path))

@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from tieline.model.case import Case
 from tieline.schemas.language import LANGUAGE, _, language_of
+from tieline.schemas.text import showable
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs import breakdowns
 from tieline.tasks.outputs.energy import energy_unit, power_unit
@@ -65,7 +66,8 @@ def render_check(read: Inputs) -> str:
 def render(template: str, **context: object) -> str:
     """Return the HTML of a template, in the current language."""
     page = _templates(LANGUAGE.get()).get_template(template)
-    return page.render(plotly=get_plotlyjs(), **context)
+    before, plotly, after = page.render(plotly=(code := get_plotlyjs()), **context).partition(code)
+    return showable(before) + plotly + showable(after)
 
 
 @cache
@@ -85,4 +87,5 @@ def _templates(language: str) -> Environment:
     pages.globals["with_unit"] = with_unit
     pages.globals["_"] = lambda english: Markup(_(english))
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    pages.policies["json.dumps_kwargs"]["ensure_ascii"] = False  # for `showable` to see
     return pages

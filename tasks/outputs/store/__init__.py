@@ -51,7 +51,7 @@ def write(
         files = {file.name: sha256(file) for file in sorted(draft.folder.iterdir())}
         manifest = {"run_id": draft.run_id, **about, "files": files}
         text = json.dumps(manifest, indent=2, ensure_ascii=False)
-        (draft.folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+        (draft.folder / MANIFEST).write_text(text + "\n", "utf-8", "backslashreplace")
     return Published(draft.place, labelled, manifest)
 
 
