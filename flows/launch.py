@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from tieline.flows.steps import flow_name, take
 from tieline.model.garbage import without_garbage_collection
-from tieline.schemas.errors import InputError, TielineError
+from tieline.schemas.errors import InputError, TielineError, explaining_lack_of_memory
 from tieline.schemas.options import Options
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs.store import Published
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from prefect import Flow
 
 
+@explaining_lack_of_memory()
 def launch(options: Options, listener: ProgressListener | None = None) -> Published:
     """Run the study whose options these are, and return what it published."""
     try:

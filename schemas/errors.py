@@ -1,7 +1,11 @@
 """The ways a run can fail. Each error's text is written for the user, and each can be pickled."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+
+from tieline.schemas.text import showable
 
 WARNING = "warning: "  # begins a note of something that is suspect, but does not fail the run
 
@@ -27,7 +31,7 @@ class Problem:
             place.append(f"line {self.line}")
         if self.column is not None:
             place.append(f"column {self.column}")
-        return f"{', '.join(place)}: {self.cause}"
+        return showable(f"{', '.join(place)}: {self.cause}")
 
 
 class InputError(TielineError):
@@ -35,9 +39,12 @@ class InputError(TielineError):
 
     exit_status = 2
 
-    def __init__(self, problems: Iterable[Problem], declarations: str = "") -> None:
+    def __init__(
+        self, problems: Iterable[Problem], declarations: str = "", draft: str = ""
+    ) -> None:
         self.problems = tuple(problems)
         self.declarations = declarations  # TOML that would settle problems, ready to paste
+        self.draft = draft  # TOML that would not be enough, below the problems that it would leave
         super().__init__(self.problems)
 
     def __str__(self) -> str:
@@ -51,6 +58,8 @@ class InputError(TielineError):
                 "",
                 self.declarations,
             ]
+        if self.draft:
+            lines += ["", "This draft for case.toml is not enough yet:", "", self.draft]
         return "\n".join(lines)
 
 
@@ -70,3 +79,17 @@ class SolverError(TielineError):
 
 class AuditError(TielineError):
     """A result violates a constraint of the model, and is not published."""
+
+
+@contextmanager
+def explaining_lack_of_memory() -> Iterator[None]:
+    """Turn the errors that a lack of memory causes, in Python or a library, into a message."""
+    signs = "can't start new thread|failed to map segment|Cannot allocate memory|bad_alloc"
+    try:
+        yield
+    except (MemoryError, RuntimeError, ImportError, OSError) as error:
+        if not isinstance(error, MemoryError) and not re.search(signs, str(error)):
+            raise
+        raise TielineError(
+            "Memory ran out. Allow more, or use fewer --workers, fewer steps or fewer plants."
+        ) from None

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from tieline.data import EXAMPLE
-from tieline.schemas.errors import WARNING, InputError
+from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.options import Folder, Options
 from tieline.tasks.execution.cache import Cache
 from tieline.tasks.execution.executor import Executor
 from tieline.tasks.execution.local_pool import LocalWorkers, Workers, fitting_count
 from tieline.tasks.execution.progress import ProgressListener
-from tieline.tasks.inputs import Inputs
+from tieline.tasks.inputs import Inputs, memory
 from tieline.tasks.notices import notify
 from tieline.tasks.outputs.store.folder import results_folder
 from tieline.tasks.studies import PLANNERS
@@ -85,6 +85,8 @@ def validate(options: Options) -> Checked:
         raise InputError(problems)
     reader = CaseReader(case_folder(options.case), options.changes)
     plan = PLANNERS[options.command](options, reader)
+    if cause := memory.lack_to_run(reader.first.case, bool(reader.first.group)):
+        raise InputError([Problem(str(reader.folder), cause)])
     out = results_folder(options.parameters()["out"], reader.first.settings.name)
     return Checked(options, reader, plan, out)
 

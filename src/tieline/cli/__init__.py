@@ -15,7 +15,8 @@ from tieline.cli.export import export
 from tieline.cli.init import init
 from tieline.cli.serve import serve
 from tieline.cli.study import ensemble, measures, run, seek, sweep
-from tieline.schemas.errors import TielineError
+from tieline.schemas.errors import TielineError, explaining_lack_of_memory
+from tieline.schemas.text import showable
 
 EXIT_SECONDS = 20
 
@@ -53,9 +54,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
     try:
-        app(prog_name="tieline")
+        with explaining_lack_of_memory():
+            app(prog_name="tieline")
     except TielineError as error:
-        print(error, file=sys.stderr)
+        print(showable(str(error)), file=sys.stderr)
         _exit(error.exit_status)
     except SystemExit as end:
         _exit(int(end.code or 0))
