@@ -42,6 +42,14 @@ _CLUSTER = {
 _MUST_RUN = {"must_run_units": integer("Units that are always online", 0)}
 CLUSTER_LIMITS = (("unit_min_mw", "unit_max_mw"), ("must_run_units", "units"))
 
+# The fields that may be given as a share of a rating, with the fields whose product that is.
+RATINGS = {
+    "unit_min_mw": ("unit_max_mw",),
+    "ramp_up_mw_per_h": ("unit_max_mw",),
+    "ramp_down_mw_per_h": ("unit_max_mw",),
+    "ramp_mw_per_h": ("units", "unit_max_mw", "capacity_mw"),  # those that its table has
+}
+
 THERMAL = table(
     "thermal",
     "Clusters of like thermal units",
@@ -57,8 +65,10 @@ THERMAL = table(
         ),
         "repair_days": number("Mean length of such an outage; at least a whole day", "d", 1),
         "cost_per_mwh": number("Cost of each MWh of output", "per MWh", _NOT_GIVEN),
-        "no_load_cost_per_h": number("Cost of one unit for each hour online", "", _NOT_GIVEN),
-        "start_cost": number("Cost of starting one unit", "", _NOT_GIVEN),
+        "no_load_cost_per_h": number(
+            "Cost of one unit for each hour online", "currency", _NOT_GIVEN
+        ),
+        "start_cost": number("Cost of starting one unit", "currency", _NOT_GIVEN),
         "co2_t_per_mwh": number("Tonnes of CO₂ for each MWh of output", "", _NOT_GIVEN),
     },
     [at_most(low, high) for low, high in CLUSTER_LIMITS],

@@ -5,11 +5,13 @@ A check's `error` is the sentence that the user reads when it fails.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from math import inf
 
 import pandera.polars as pa
 import polars as pl
 
 LARGEST = 1e9  # No real figure is this large, and a solver cannot work with one that is.
+LARGEST_SUM = 1e15  # of money, which may be in a currency whose unit is small
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def day(description: str, default: Blank = None) -> pa.Column:
 
 
 def integer(description: str, default: Blank = None) -> pa.Column:
-    return _column(pl.Int64, description, "", default, _range(0, None))
+    return _column(pl.Int64, description, "", default, _range(0, None, LARGEST))
 
 
 def number(
@@ -70,7 +72,8 @@ def number(
     high: float | None = None,
 ) -> pa.Column:
     """Declare a finite number from `low` to `high`. The unit `share` also takes percentages."""
-    return _column(pl.Float64, description, unit, default, _range(low, high))
+    largest = LARGEST_SUM if unit == "currency" else LARGEST
+    return _column(pl.Float64, description, unit, default, _range(low, high, largest))
 
 
 def unit_of(column: pa.Column) -> str:
@@ -90,15 +93,15 @@ def range_of(column: pa.Column) -> tuple[float, float]:
     """Return the lowest and the highest value that a column of numbers may have."""
     bounds = [check.statistics or {} for check in column.checks]
     return (
-        max(each.get("min_value", -LARGEST) for each in bounds),
-        min(each.get("max_value", LARGEST) for each in bounds),
+        max(each.get("min_value", -inf) for each in bounds),
+        min(each.get("max_value", inf) for each in bounds),
     )
 
 
-def _range(low: float | None, high: float | None) -> list[pa.Check]:
+def _range(low: float | None, high: float | None, largest: float) -> list[pa.Check]:
     if low is not None and high is not None:
         return [pa.Check.in_range(low, high, error=f"is outside the range {low:g} to {high:g}")]
-    checks = [pa.Check.in_range(-LARGEST, LARGEST, error=f"is past the limit of {LARGEST:,.0f}")]
+    checks = [pa.Check.in_range(-largest, largest, error=f"is past the limit of {largest:,.0f}")]
     if low is not None:
         checks.append(pa.Check.ge(low, error=f"is below {low:g}"))
     if high is not None:

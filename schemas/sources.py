@@ -78,6 +78,15 @@ class SourceSettings(BaseModel):
     step_minutes: int | None = Field(
         default=None, ge=1, le=1440, description="The length of those steps, in whole minutes"
     )
+    repeats: Literal["first", "last", "mean"] | None = Field(
+        default=None,
+        description='Of the rows for one time, take the `"first"`, the `"last"` or the `"mean"`',
+    )
+    filler_rows: bool = Field(
+        default=False,
+        description="`true` leaves out the rows in the hour that daylight saving skips. The hour "
+        "that comes twice may then have its rows only once",
+    )
     any_year: bool = Field(
         default=False,
         description="`true` lays the series on the study by month, day and time of day",
@@ -101,6 +110,14 @@ class SourceSettings(BaseModel):
             return {name: name for name in self.columns}
         return self.columns or {}
 
+    @property
+    def named_columns(self) -> list[str | int]:
+        """Every column of the file that a key names."""
+        times = self.time if isinstance(self.time, list) else [self.time]
+        series = [] if self.names_in else self.references.values()
+        named = [*series, *times, self.names_in, self.values_in, *(self.where or ())]
+        return [each for each in named if each is not None]
+
     def factor(self, name: str) -> float:
         """The `scale` of one series or field."""
         if isinstance(self.scale, dict):
@@ -111,5 +128,5 @@ class SourceSettings(BaseModel):
 ONLY_FOR_TABLES = ("values",)
 ONLY_FOR_PROFILES = (
     *("names_in", "values_in", "time", "time_format", "timezone", "labels"),
-    *("start", "step_minutes", "any_year"),
+    *("start", "step_minutes", "repeats", "filler_rows", "any_year"),
 )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 from dataclasses import asdict
 from datetime import datetime, timedelta
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import polars as pl
+import pytest
 
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import read_case
@@ -104,16 +106,26 @@ def declare(folder, toml):
     return folder
 
 
-def paste_offer(folder):
+def paste(folder, offer):
+    """Do as the offer says: add it to the end of the settings, less the sources it replaces."""
+    head, *sources = re.split(r"(?m)^(?=\[\[source]])", (folder / "case.toml").read_text("utf-8"))
+    gone = re.findall(r"(?:takes the|in) place of source (\d+)", offer)
+    kept = [each for number, each in enumerate(sources, 1) if str(number) not in gone]
+    (folder / "case.toml").write_text("".join([head, *kept]), "utf-8")
+    return declare(folder, offer[offer.index("[[source]]") :])
+
+
+def error_of(folder, read=read_case):
+    with pytest.raises(InputError) as refused:
+        read(folder, {})
+    return refused.value
+
+
+def paste_offer(folder, read=read_case):
     """The case is refused. Paste the end of the message as a user would, and read it again."""
-    try:
-        inputs = read_case(folder)
-    except InputError as error:
-        message = str(error)
-    else:
-        raise AssertionError(f"The case was read, with the notes {inputs.notes}")
-    assert "\n[[source]]\n" in message, message
-    return read_case(declare(folder, message[message.index("[[source]]") :]))
+    message = str(error_of(folder, read))
+    assert "paste it at the end of case.toml" in message, message
+    return read(paste(folder, message), {})
 
 
 def assert_clean_profiles(inputs):

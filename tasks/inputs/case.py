@@ -72,7 +72,7 @@ def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
     if profiles.horizon:
         check_periods(fleet, profiles.horizon, findings)
     market_files = read_market_files(folder, fleet)
-    measured_series = read_measured(folder, fleet, profiles.regions)
+    measured_series = read_measured(folder, fleet, profiles)
     folder.report_unread()
     findings.raise_problems()
     assert profiles.horizon, "a case without a horizon has been refused"

@@ -12,6 +12,8 @@ from tieline.schemas.profiles import MEASURED_CURTAILMENT
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.profiles.reader import Profiles
+from tieline.tasks.inputs.profiles.repeats import refuse_repeats
 from tieline.tasks.inputs.profiles.series import Series, read_series
 from tieline.tasks.inputs.profiles.steps import seconds_of, settle_labels
 from tieline.tasks.inputs.profiles.values import check_values
@@ -34,11 +36,11 @@ class Measurement:
         return replace(self, name=f"{province}.{self.name}", plants=plants)
 
 
-def read_measured(folder: CaseFolder, fleet: Fleet, regions: list[str]) -> list[Series]:
+def read_measured(folder: CaseFolder, fleet: Fleet, profiles: Profiles) -> list[Series]:
     """Return the series of `profiles/measured_curtailment`, with their values checked."""
-    known = [*regions, *fleet["renewables"].names, TOTAL]
+    known = [*profiles.regions, *fleet["renewables"].names, TOTAL]
     series = read_series(folder, MEASURED_CURTAILMENT, known) or []
-    return check_values(series, MEASURED_CURTAILMENT)
+    return check_values(series, MEASURED_CURTAILMENT, profiles.horizon)
 
 
 def measurements(series: list[Series], case: Case) -> tuple[Measurement, ...]:
@@ -71,6 +73,7 @@ def _by_step(series: Series, horizon: Horizon) -> Floats:
     series = settle_labels(series, [(begin, end)])
     if series.source.declared.any_year and series.timeline.step:
         series = lay_on_study(series, begin, end, horizon.timezone)
+    refuse_repeats(series, begin, end)
     own, own_step = series.timeline.start, series.timeline.step
     if not own_step:
         raise series.source.error("one row cannot show how long its step is")

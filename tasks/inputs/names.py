@@ -8,17 +8,20 @@ from functools import lru_cache
 
 from tieline.tasks.inputs.findings import listed
 
+# A line break or a tab as `.xlsx` stores it. It also comes in files that were exported from one.
+ESCAPED_SPACE = r"_x00(?:0[9AaDd]|20)_"
+
 
 @lru_cache(maxsize=16_384)
 def fold(name: str) -> str:
     """Return a name for comparing: in lower case and half width, with `_` between words."""
-    plain = unicodedata.normalize("NFKC", name).casefold()
+    plain = unicodedata.normalize("NFKC", re.sub(ESCAPED_SPACE, " ", name)).casefold()
     return re.sub(r"[\s_-]+", "_", plain.strip())
 
 
 def is_plain(name: str) -> bool:
     """Whether a name has something in it, and nothing that a terminal would act on."""
-    return re.fullmatch(r"[^\0-\x1f\x7f-\x9f]+", name) is not None
+    return re.fullmatch(r"[^\0-\x1f\x7f-\x9f\ud800-\udfff]+", name) is not None
 
 
 def lookup(name: str, known: Collection[str]) -> str | None:

@@ -15,6 +15,7 @@ SOLAR_NOON_HOURS = (10, 15.5)  # Beijing time puts noon after 14:00 in the far w
 STUCK_HOURS = {"load": 6, "wind": 24}
 HIGHEST_MEAN = {"wind": 0.7, "pv": 0.4}  # over four weeks or more
 OUTLIER_RATIO = 3
+LOW_MINIMUM = 0.01  # of a unit's rating
 SLOW_RAMP = 0.025  # of a unit's rating in an hour
 
 
@@ -32,7 +33,11 @@ def check_plausibility(
                 findings.warn(f"{profile}/{name}", text)
     for text in (*_odd_scale(case), *_empty_regions(case)):
         findings.warn("load", text)
-    for text in (*_slow_ramps(case.thermal), *_missing_figures(case.thermal)):
+    for text in (
+        *_slow_ramps(case.thermal),
+        *_low_minimums(case.thermal),
+        *_missing_figures(case.thermal),
+    ):
         findings.warn("thermal", text)
 
 
@@ -100,6 +105,13 @@ def _slow_ramps(thermal: Thermal) -> Iterator[str]:
     for row in np.flatnonzero((slowest > 0) & (slowest < SLOW_RAMP * thermal.unit_max_mw.max(1))):
         name, mw = thermal.names[row], figure(slowest[row])
         yield f"{name} ramps by only {mw} MW an hour; is that figure per minute?"
+
+
+def _low_minimums(thermal: Thermal) -> Iterator[str]:
+    lowest = thermal.unit_min_mw.max(1)
+    for row in np.flatnonzero((lowest > 0) & (lowest < LOW_MINIMUM * thermal.unit_max_mw.max(1))):
+        text = f"{thermal.names[row]} has a minimum of only {figure(lowest[row])} MW"
+        yield f"{text}. For a share of its rating, write it as 45%"
 
 
 def _missing_figures(thermal: Thermal) -> Iterator[str]:

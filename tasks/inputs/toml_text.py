@@ -21,7 +21,7 @@ def _value(value: object) -> str:
         case bool():
             return str(value).lower()
         case float():
-            return f"{value:.12g}"
+            return repr(float(value)).removesuffix(".0")
         case dt.date():
             return value.isoformat()
         case str():

@@ -12,6 +12,7 @@ from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.names import is_plain
+from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.tables.reader import Table, read_table
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.studies.totals import NOISE_MWH, Row, as_table, outcome_cells, saving, totals
@@ -48,8 +49,7 @@ def plan(options: MeasuresOptions, reader: CaseReader) -> Plan:
     unchanged = Variant(scenarios=reader.scenarios(options.scenarios))
     findings = Findings()
     folder = CaseFolder(reader.folder, inputs.settings, findings)
-    table = read_table(folder, MEASURES_FILE)
-    findings.raise_problems()
+    table = read_or_offer(folder, _read)
     if not table.found:
         return Plan(unchanged, None)
     groups = table.frame.partition_by("measure", maintain_order=True)
@@ -61,6 +61,12 @@ def plan(options: MeasuresOptions, reader: CaseReader) -> Plan:
     reader.notes += findings.notes
     reader.hashes |= folder.hashes
     return Plan(unchanged, measures)
+
+
+def _read(folder: CaseFolder) -> Table:
+    table = read_table(folder, MEASURES_FILE)
+    folder.findings.raise_problems()
+    return table
 
 
 def _measure(

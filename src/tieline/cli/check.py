@@ -11,6 +11,7 @@ from rich.cells import cell_len
 
 from tieline.cli.options import Set, pairs
 from tieline.schemas.errors import WARNING, InputError
+from tieline.schemas.text import showable
 
 MOST_PERIODS = 100
 
@@ -27,19 +28,16 @@ def check(
     ] = None,
 ) -> None:
     """Read and validate a case without solving it, and show what was understood."""
-    from tieline.tasks.inputs import read_case
+    from tieline.tasks.check import read_everything
     from tieline.tasks.inputs.summary import summarise
 
     try:
-        inputs = read_case(case, pairs("--set", set_))
+        inputs = read_everything(case, pairs("--set", set_))
     except InputError as error:
         if as_json:
-            _print_json(
-                {
-                    "problems": [asdict(problem) for problem in error.problems],
-                    "declarations": error.declarations,
-                }
-            )
+            problems = [asdict(problem) for problem in error.problems]
+            offers = {"declarations": error.declarations, "draft": error.draft}
+            _print_json({"problems": problems, **offers})
         raise
     summary = summarise(inputs)
     if html:
@@ -52,7 +50,8 @@ def check(
         _print_json(summary)
     else:
         parts = [_outline(summary), _series(summary), _periods(summary), *_notes(summary)]
-        print("\n\n".join(filter(None, [*parts, f"The plots are in {html}" if html else ""])))
+        parts.append(f"The plots are in {html}" if html else "")
+        print(showable("\n\n".join(filter(None, parts))))
 
 
 def _print_json(content: dict[str, Any]) -> None:

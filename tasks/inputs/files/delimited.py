@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Ints
-from tieline.tasks.inputs import limits
+from tieline.tasks.inputs import limits, memory
 from tieline.tasks.inputs.files.grid import Grid, from_rows, spread
 from tieline.tasks.inputs.files.margins import is_number
 from tieline.tasks.inputs.findings import Source
@@ -30,6 +30,7 @@ def read_delimited(text: str, source: Source) -> Grid:
     declared = _DECLARED.match(text)
     separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text, source)
     limits.CELLS.enforce(text.count(separator) if separator != " " else 0, source.file)
+    memory.require_to_read(text.count(separator) + text.count("\n"), source.file)
     if _SEPARATORS[separator]:
         source.note(f"columns are separated by {_SEPARATORS[separator]}")
     decimal = "." if separator in ",，" else None

@@ -1,5 +1,6 @@
 """The cells of a file as text, before anything is known of what they mean."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,8 @@ import polars as pl
 from tieline.model.arrays import Ints
 from tieline.tasks.inputs import limits
 
+DAY_ZERO = dt.date(1899, 12, 30)  # from which spreadsheets usually count their serial numbers
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -16,6 +19,9 @@ class Grid:
     lines: Ints  # each row's line in the file, or its row in the worksheet
     decimal: str | None  # the decimal mark that the container implies
     separator: str | None = None  # of delimited text
+    day_zero: dt.date = DAY_ZERO  # of a workbook's serial numbers
+    uncomputed: Sequence[tuple[int, int]] = ()  # the line and column of such formulas, from 1
+    maybe_utc: Sequence[int] = ()  # columns, from 1, of a type of time that is often in UTC
 
 
 def enforce_size(rows: int, columns: int, file: str) -> None:

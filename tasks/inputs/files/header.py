@@ -41,11 +41,7 @@ def header_at(
 
 
 def _row_with_declared_headers(top: Sequence[Row], source: Source) -> int | None:
-    declared = source.declared
-    times = declared.time if isinstance(declared.time, list) else [declared.time]
-    series = [] if declared.names_in else declared.references.values()
-    references = [*series, *times, declared.names_in, declared.values_in, *(declared.where or ())]
-    wanted = {names.fold(each) for each in references if isinstance(each, str)}
+    wanted = {names.fold(each) for each in source.declared.named_columns if isinstance(each, str)}
     if not wanted:
         return None
     # A row with more figures than words is data, in which `columns` may name a series.

@@ -9,7 +9,10 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Ints
+from tieline.schemas.errors import InputError
+from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.files.formulas import refuse_uncomputed
 from tieline.tasks.inputs.files.grid import Grid
 from tieline.tasks.inputs.files.header import FindHeader, header_at, merge_header
 from tieline.tasks.inputs.files.margins import (
@@ -27,7 +30,7 @@ from tieline.tasks.inputs.findings import Source, listed, quoted
 
 _MOST_REMARKS = 200
 _YEAR = re.compile(r"(19|20)\d\d")
-_MARGIN = " \t\n\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"
+_MARGIN = " \t\r\n\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"
 
 
 @dataclass(frozen=True)
@@ -39,9 +42,8 @@ class Sheet:
     lines: Ints
     header_line: int
     remarks: list[str]  # the titles and notes, which may give a unit or a time zone
-    decimal: str | None  # the decimal mark that the container implies
     short_lines: list[int]  # lines of text with fewer cells than the header
-    separator: str | None  # of delimited text
+    grid: Grid  # the whole file, with what its container says
 
 
 def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str) -> Sheet:
@@ -52,7 +54,11 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     cells, lines = _trim(grid)
     if not len(lines):
         raise source.error(f"it is empty; it should have {wanted}")
-    at = header_at(cells, lines, source, find_header, wanted)
+    try:
+        at = header_at(cells, lines, source, find_header, wanted)
+    except InputError:
+        refuse_uncomputed(grid.uncomputed, source)  # The header may be made of formulas too.
+        raise
     top = cells.head(at + 3).rows()
     names_row = top[at] if at >= 0 else ("",) * cells.width
     headers, first, last = merge_header(top, at, source) if at >= 0 else (list(names_row), 0, -1)
@@ -62,6 +68,10 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     around[body] = around[first : last + 1] = False
     remarks = _remarks(cells.filter(around), lines[around], source)
     columns = _all_columns(headers, top[first : last + 1], cells[body])
+    if grid.uncomputed:
+        refuse_uncomputed(
+            grid.uncomputed, source, [*lines[first : last + 1], *lines[body]], columns
+        )
     if source.declared.where and len(body):
         body = body[chosen_rows(columns, source).to_numpy()]
         columns = _all_columns(headers, top[first : last + 1], cells[body])
@@ -73,14 +83,15 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
         cause = "it has fewer cells than the header, and spaces do not show which one is missing"
         raise source.error(cause, short[0])
     header_line = int(lines[max(at, 0)])
-    return Sheet(
-        source, columns, lines[body], header_line, remarks, grid.decimal, short, grid.separator
-    )
+    return Sheet(source, columns, lines[body], header_line, remarks, short, grid)
 
 
 def _trim(grid: Grid) -> tuple[pl.DataFrame, Ints]:
     """Return the rows that are not blank, with their lines. Cells lose spaces and `="…"`."""
-    cells = grid.cells.select(pl.all().str.strip_chars(_MARGIN))
+    cells = grid.cells
+    if cells.select(pl.any_horizontal(pl.all().str.contains("_x00", literal=True).any())).item():
+        cells = cells.select(pl.all().str.replace_all(names.ESCAPED_SPACE, " "))
+    cells = cells.select(pl.all().str.strip_chars(_MARGIN))
     if cells.select(pl.any_horizontal(pl.all().str.starts_with("=").any())).item():
         cells = cells.select(pl.all().str.replace(r'^="(.*)"$', "$1"))
     filled = cells.select(pl.any_horizontal(pl.all().fill_null("") != "")).to_series()

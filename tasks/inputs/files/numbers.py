@@ -25,8 +25,8 @@ def decimal_mark(columns: Sequence[tuple[pl.Series, Ints]], sheet: Sheet) -> str
     if not columns:
         return "."
     cells = pl.concat([cells for cells, _ in columns])
-    if sheet.decimal and not cells.str.contains(r"[,，]").any():
-        return sheet.decimal
+    if sheet.grid.decimal and not cells.str.contains(r"[,，]").any():
+        return sheet.grid.decimal
     digits = _parts(cells)["digits"]
     point, comma = (digits.str.contains(_written_with(mark)) for mark in ".,")
     points, commas = (point & ~comma).sum(), (comma & ~point).sum()
@@ -35,7 +35,7 @@ def decimal_mark(columns: Sequence[tuple[pl.Series, Ints]], sheet: Sheet) -> str
         mark = "," if commas > points else "."
     elif doubtful.is_empty():
         return "."
-    elif (mark := sheet.source.options.decimal or sheet.decimal or "") == "":
+    elif (mark := sheet.source.options.decimal or sheet.grid.decimal or "") == "":
         cause = f"{quoted(cells[doubtful[0]])} may hold a decimal mark or a thousands separator"
         advice = 'set input.decimal to "." or ","'
         line = np.concatenate([lines for _, lines in columns])[doubtful[0]]

@@ -7,7 +7,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tieline.tasks.inputs import limits
+from tieline.tasks.inputs import limits, memory
 from tieline.tasks.inputs.files.grid import Grid, enforce_size
 from tieline.tasks.inputs.findings import Source, quoted
 
@@ -17,6 +17,7 @@ def read_parquet(content: bytes, source: Source) -> Grid:
     try:
         layout = pq.read_metadata(io.BytesIO(content))
         enforce_size(layout.num_rows, layout.num_columns, source.file)
+        memory.require_to_read(layout.num_rows * layout.num_columns, source.file)
         groups = map(layout.row_group, range(layout.num_row_groups))
         limits.INFLATED_BYTES.enforce(sum(group.total_byte_size for group in groups), source.file)
         frame = pl.read_parquet(content)
@@ -26,6 +27,8 @@ def read_parquet(content: bytes, source: Source) -> Grid:
             pl.concat([pl.Series([column.name]), _text(column, source)]).alias(str(index))
             for index, column in enumerate(frame)
         )
+    except MemoryError:
+        raise
     except (
         pa.ArrowException,
         OSError,
@@ -33,7 +36,15 @@ def read_parquet(content: bytes, source: Source) -> Grid:
         pl.exceptions.PanicException,
     ) as error:
         raise source.error(f"it cannot be opened as Parquet ({quoted(error)})") from None
-    return Grid(cells.fill_null(""), np.arange(1, cells.height + 1), ".")
+    int96 = [at + 1 for at, column in enumerate(layout.schema) if column.physical_type == "INT96"]
+    if int96 and b"ARROW:schema" in (layout.metadata or {}):  # Arrow does not convert them.
+        int96, declared = [], source.declared
+        is_naive = any(
+            isinstance(each, pl.Datetime) and not each.time_zone for each in frame.dtypes
+        )
+        if is_naive and declared.profile and not (declared.timezone or declared.start):
+            source.doubt("its INT96 times are read as local. If they are in UTC", timezone="UTC")
+    return Grid(cells.fill_null(""), np.arange(1, cells.height + 1), ".", maybe_utc=int96)
 
 
 def _text(column: pl.Series, source: Source) -> pl.Series:

@@ -4,6 +4,14 @@ import re
 
 from tieline.tasks.inputs.names import fold
 
+# Traditional Chinese and Japanese write the signs of times, totals and units with other characters.
+_SIMPLIFIED = str.maketrans("時點號週間計總総萬億單単負後開結", "时点号周间计总总万亿单单负后开结")
+
+
+def simplified(text: str) -> str:
+    """Return the text with such signs as 時, 計 and 萬 in their simplified forms."""
+    return text.translate(_SIMPLIFIED)
+
 
 class Words:
     def __init__(self, pattern: str) -> None:
@@ -11,7 +19,7 @@ class Words:
 
     def __contains__(self, text: str | None) -> bool:
         """Whether the text is one of the words, leaving aside a remark in brackets after it."""
-        bare = re.sub(r"(?<=.)_?[(\[].*[)\]]$", "", fold(text or ""))
+        bare = re.sub(r"(?<=.)_?[(\[].*[)\]]$", "", simplified(fold(text or "")))
         return self._pattern.fullmatch(bare.rstrip(":.")) is not None
 
 
@@ -22,7 +30,9 @@ NOTE = Words(
     r"(notes?|comments?|remarks?|description|source|status|quality|weekday|day_of_week)(_.*|\d*)"
     r"|备注|说明|注释|来源|星期|bemerkung|kommentar"
 )
-TOTAL = Words(r"(grand_)?totals?(_.*)?|sum|summe|gesamt|[合总小]计|总和|总负荷|全省|全网")
+TOTAL = Words(
+    r"(grand_)?totals?(_.*)?|sum|summe|gesamt|[合总小累共]计|总和|总合计|总负荷|全省|全网"
+)
 SUMMARY = Words(
     r"(daily_)?(mean|average|avg|max(imum)?|min(imum)?|peak|count|std)|日?(平均|最大|最小|最高|最低)(值|负荷)?"
 )
@@ -48,7 +58,7 @@ SLOT = Words(
 )
 STAMP = Words(
     r"(.*_|local)?(date_?time|time_?stamp|date|time)([_/].*|utc)?|ymd|snapshots?|datum(_von|_bis)?|(uhr)?zeit|utc|from|to"
-    r"|((interval|period)_?)?(start|begin|end)(ing)?(_?time)?|.*(日期|时间|时刻)"
+    r"|((interval|period)_?)?(start|begin|end)(ing)?(_?time)?|.*(日期|时间|时刻)|日付|日时|年月日"
 )
 TIME = (STAMP, ZONE, SLOT, HOUR, MINUTE, YEAR, MONTH, DAY)
 
@@ -89,5 +99,7 @@ def names_time(header: str | None) -> bool:
 
 def label_named(header: str) -> str | None:
     """Return "start" or "end" if a time column's header says which it holds, or None."""
-    starts, ends = (bool(pattern.search(fold(header))) for pattern in (_STARTING, _ENDING))
+    starts, ends = (
+        bool(pattern.search(simplified(fold(header)))) for pattern in (_STARTING, _ENDING)
+    )
     return None if starts == ends else "start" if starts else "end"

@@ -15,10 +15,11 @@ from tieline.schemas.assets import SECTION_LINES
 from tieline.schemas.errors import Problem
 from tieline.schemas.group import CORRIDORS
 from tieline.schemas.profiles import CAPACITY, CONTRACT, REVERSE_CAPACITY, SPOT_LIMIT
-from tieline.tasks.inputs import names
+from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.hourly_limits import DIRECTIONS, warn_of_lasting_limits
+from tieline.tasks.inputs.memory import asset_steps
 from tieline.tasks.inputs.profiles.owners import owned
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.profiles.series import Series, read_series
@@ -35,9 +36,9 @@ ByName = dict[str, Floats]
 def read_corridor_tables(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
     """Return `corridors.csv` and the group's `periods.csv`, validated and with the overrides."""
     no_sections = Table(SECTION_LINES, "", pl.DataFrame())
-    return checked_fleet(
-        folder, {"corridors": parse_table(folder, CORRIDORS)}, no_sections, overrides
-    )
+    table = parse_table(folder, CORRIDORS)
+    limits.CORRIDORS.enforce(len(table.frame), table.file)
+    return checked_fleet(folder, {"corridors": table}, no_sections, overrides)
 
 
 def read_corridors(
@@ -45,6 +46,9 @@ def read_corridors(
 ) -> tuple[Corridors, dict[str, ByName]]:
     """Return the corridors and their series by profile, or raise an `InputError`."""
     table, horizon, findings = tables["corridors"], case.horizon, folder.findings
+    limits.GROUP_ASSET_STEPS.enforce(
+        asset_steps(case) + len(table.frame) * len(horizon), table.file
+    )
     if not table.found:
         findings.refuse(Problem(table.file, "a group must have this file"))
     ends = _ends(table, case.regions, provinces, findings)
@@ -71,8 +75,8 @@ def read_corridors(
     findings.raise_problems()
     tariffs = tuple(Tariff(*row) for row in table.frame["fee_per_mwh", "loss_rate"].rows())
     contract_mw, spot_mw = (profiles.array(each, corridors) for each in ("contract", "spot_limit"))
-    limits = forward_mw, reverse_mw, contract_mw, spot_mw
-    return Corridors(tuple(corridors), ends[0], ends[1], tariffs, *limits), series
+    flows = forward_mw, reverse_mw, contract_mw, spot_mw
+    return Corridors(tuple(corridors), ends[0], ends[1], tariffs, *flows), series
 
 
 def _ends(
@@ -112,7 +116,7 @@ def _read_profiles(
         found = read_series(folder, schema, table.names)
         if found and not table.failed:
             own = owned(found, schema, table.names, table.file, folder.findings, optional=True)
-            for each in check_values(own, schema):
+            for each in check_values(own, schema, horizon):
                 with folder.findings.collecting():
                     fitted.append((each, fit(each, horizon)))
     return read

@@ -12,12 +12,14 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.options import as_text
 from tieline.schemas.settings import Settings
-from tieline.tasks.inputs import names
+from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.case import Inputs, read_single_case
 from tieline.tasks.inputs.findings import Findings, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder, entries
 from tieline.tasks.inputs.group.keys import Changes, is_the_groups
+from tieline.tasks.inputs.memory import asset_count, asset_steps
 from tieline.tasks.inputs.settings import FIELDS, FILE, read_settings
+from tieline.tasks.inputs.sources.drafts import with_offers
 from tieline.tasks.inputs.tables.assets import read_fleet
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.weather import Weather, weather_names
@@ -48,7 +50,7 @@ class ProvinceFolders:
 
     def read(self, weather: Weather | None) -> dict[str, Inputs]:
         """Return each province's inputs, or raise an `InputError` with the problems of all."""
-        provinces, offers = {}, []
+        provinces, errors = {}, []
         for name, changes in self.changes.items():
             folder, overrides = self._path / name, dict(changes.values)
             if "currency" in self._settings.model_fields_set - self._own[name].model_fields_set:
@@ -61,15 +63,15 @@ class ProvinceFolders:
                 provinces[name] = read_single_case(folder, overrides, own)
             except InputError as error:
                 self._findings.refuse(*(_placed(name, changes, each) for each in error.problems))
-                if error.declarations:
-                    offers.append(f"# This is for {name}/{FILE}.\n{error.declarations}")
+                errors.append((f"# This is for {name}/{FILE}.\n", error))
+            _enforce_size(list(provinces.values()))
         for name, inputs in provinces.items():
             self._findings.refuse(*self._misfits(name, inputs, *next(iter(provinces.items()))))
             self._take_notes(name, inputs)
         try:
             self._findings.raise_problems()
         except InputError as error:
-            raise InputError(error.problems, "\n\n".join(offers)) from None
+            raise with_offers(error.problems, errors) from None
         return provinces
 
     def _open(self, name: str) -> None:
@@ -135,6 +137,12 @@ def weathers_of(path: Path, provinces: Sequence[str]) -> list[str]:
     """Return the names of a case's weathers. A group has those of its provinces too."""
     folders = [path, *(path / name for name in provinces)]
     return sorted({name for folder in folders for name in weather_names(folder)})
+
+
+def _enforce_size(provinces: Sequence[Inputs]) -> None:
+    """Refuse a group as soon as the provinces that have been read are too large together."""
+    limits.GROUP_ASSETS.enforce(sum(asset_count(each.case) for each in provinces), FILE)
+    limits.GROUP_ASSET_STEPS.enforce(sum(asset_steps(each.case) for each in provinces), FILE)
 
 
 def _given(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, object]]:

@@ -7,23 +7,26 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tieline.tasks.inputs.profiles.repeats import without_repeats
 from tieline.tasks.inputs.profiles.series import Series
 
 
 def joined(series: list[Series]) -> list[Series]:
-    """Return a series for each name. Two with one name are refused if they overlap."""
+    """Return a series for each name, with one row for each time."""
     parts: dict[str, list[Series]] = {}
     for each in series:
         parts.setdefault(each.name, []).append(each)
-    return [_join(group) if len(group) > 1 else group[0] for group in parts.values()]
+    return [without_repeats(_join(each) if each[1:] else each[0]) for each in parts.values()]
 
 
 def _join(parts: list[Series]) -> Series:
     parts = sorted(parts, key=lambda each: each.timeline.span)
     for earlier, later in pairwise(parts):
         one, other = earlier.timeline, later.timeline
-        if later.source.index is None or other.start[0] < one.end:
-            same_file = earlier.source.file == later.source.file
+        same_file = earlier.source.file == later.source.file
+        # The files of one folder often each end with the first time of the next.
+        may_overlap = earlier.source.index == later.source.index and not same_file
+        if later.source.index is None or (other.start[0] < one.end and not may_overlap):
             where = "" if same_file else f", here and in {earlier.source.file}"
             later.refuse(f"two series have this name{where}")
             return parts[0]
@@ -39,10 +42,11 @@ def _join(parts: list[Series]) -> Series:
     }
     files = list(dict.fromkeys(part.source.file for part in parts))
     file = files[0] if len(files) == 1 else f"{files[0]} to {files[-1]}"
-    return replace(
+    whole = replace(
         first,
         source=replace(first.source, file=file),
         timeline=replace(first.timeline, **arrays),
         cells=pl.concat([part.cells for part in parts]),
         values=np.concatenate([part.values for part in parts]),
     )
+    return whole.take(np.argsort(whole.timeline.start, kind="stable"))

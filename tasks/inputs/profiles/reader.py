@@ -1,6 +1,7 @@
 """The profiles of a case as arrays: a row for each region or asset, a column for each step."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tieline.schemas.profiles import ASSET_PROFILES, AVAILABILITY, FORECAST, LOA
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.profiles.joining import joined
 from tieline.tasks.inputs.profiles.owners import owned, regions_of, without_totals
 from tieline.tasks.inputs.profiles.series import Series, read_series
 from tieline.tasks.inputs.profiles.steps import check_gaps, find_horizon, fit, settle_labels
@@ -35,13 +37,16 @@ class Profiles:
 
 
 def read_profiles(folder: CaseFolder, fleet: Fleet) -> Profiles:
-    read = {"load": _read_load(folder, fleet)}
-    read |= {name: _read_owned(folder, each, fleet) for name, each in ASSET_PROFILES.items()}
-    regions = [each.name for each in read["load"]]
-    everything = [each for group in read.values() for each in group]
-    horizon = folder.horizon or _horizon(read["load"], everything, folder.findings)
+    load = _read_load(folder, fleet)
+    unchecked = {name: _read_owned(folder, each, fleet) for name, each in ASSET_PROFILES.items()}
+    regions, others = [each.name for each in load], list(unchecked.values())
+    horizon = folder.horizon or _horizon(load, others, folder.findings)
+    read = {"load": load} | {
+        name: check_values(series, ASSET_PROFILES[name].schema, horizon)
+        for name, series in unchecked.items()
+    }
     if not horizon:
-        for each in everything:
+        for each in chain(*read.values()):
             with folder.findings.collecting():
                 check_gaps(each)
         return Profiles(regions, None, {})
@@ -66,7 +71,7 @@ def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
         regions_of(load, list(place)) if is_whole and place else without_totals(load, list(place))
     )
     load.sort(key=lambda each: place.get(each.name, len(place)))
-    load = check_values(load, LOAD)
+    load = check_values(load, LOAD, folder.horizon)
     for each in load:
         if not names.is_plain(each.name):
             folder.findings.refuse(
@@ -92,12 +97,11 @@ def _read_owned(folder: CaseFolder, profile: AssetProfile, fleet: Fleet) -> list
         return []
     optional = profile.absent is not None or (schema is FORECAST and not series)
     files = " or ".join(table.file for table in tables if table.found) or tables[0].file
-    return check_values(
-        owned(series, schema, owners, files, folder.findings, optional=optional), schema
-    )
+    return owned(series, schema, owners, files, folder.findings, optional=optional)
 
 
-def _horizon(load: list[Series], everything: list[Series], findings: Findings) -> Horizon | None:
+def _horizon(load: list[Series], others: list[list[Series]], findings: Findings) -> Horizon | None:
+    everything = chain(load, *map(joined, others))
     dated = [each for each in everything if not each.source.declared.any_year]
     spans = {each.timeline.span for each in dated if not each.timeline.doubtful}
     load = [each for each in load if each in dated] or load

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandera.polars as pa
 import polars as pl
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Floats, Ints
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
 from tieline.tasks.inputs import names
@@ -19,6 +20,7 @@ from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.profiles.naming import name_and_unit, named
 from tieline.tasks.inputs.profiles.shapes import find_blocks
+from tieline.tasks.inputs.profiles.totals import without_total_rows
 from tieline.tasks.inputs.timestamps import zones
 from tieline.tasks.inputs.timestamps.clocks import HOUR, as_datetime
 from tieline.tasks.inputs.timestamps.time_columns import find_profile_header
@@ -41,9 +43,16 @@ class Series:
     def time(self, utc: int) -> str:
         return zones.local_text(utc, self.source.zone)
 
+    def take(self, rows: Ints) -> Self:
+        """Return the series with these of its rows."""
+        timeline, cells = self.timeline.take(rows), self.cells.gather(rows)
+        return replace(self, timeline=timeline, cells=cells, values=self.values[rows])
+
     def unreadable_rows(self) -> list[int]:
         """Return the rows whose text is no number. A blank or `#N/A` is a gap instead."""
         rows = np.flatnonzero(np.isnan(self.values))
+        if not len(rows):
+            return []
         is_gap = self.cells.gather(rows).str.contains(f"(?i)^{NO_VALUE}").fill_null(True).to_numpy()
         return [int(row) for row in rows[~is_gap]]
 
@@ -103,6 +112,9 @@ def _read_files(
 def _read_file(folder: CaseFolder, source: Source, schema: pa.DataFrameSchema) -> list[Series]:
     wanted = f"time and a column for each {schema.description}"
     sheet = find_sheet(folder.grid(source), source, find_profile_header, wanted)
+    if not len(sheet.lines):
+        raise source.error("it has a header and no rows", sheet.header_line)
+    sheet = without_total_rows(sheet)
     blocks = named(find_blocks(sheet), source)
     decimal = decimal_mark(
         [(each.cells, block.labels.lines) for block in blocks for each in block.series], sheet
@@ -113,8 +125,7 @@ def _read_file(folder: CaseFolder, source: Source, schema: pa.DataFrameSchema) -
         # Dates without a year have no days of daylight saving, and so are kept as they are written.
         is_plain = labels.yearless and not labels.zone and np.isnan(labels.offset).all()
         own = replace(source, zone="UTC") if is_plain else source
-        blank = np.all([column.cells.is_null().to_numpy() for column in block.series], axis=0)
-        timeline = build_timeline(labels, blank, own)
+        timeline = build_timeline(labels, [column.cells for column in block.series], own)
         for column in block.series:
             name, unit = name_and_unit(column, sheet, unit_of(schema.columns["value"]))
             cells = column.cells.gather(timeline.rows)
@@ -147,7 +158,11 @@ def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
 
     The signs are a second cell such as 058, or that 1500 is near the values above and below.
     """
-    if sheet.separator != "," or not column.number or column.number == sheet.columns[-1].number:
+    if (
+        sheet.grid.separator != ","
+        or not column.number
+        or column.number == sheet.columns[-1].number
+    ):
         return
     if not (column.cells.str.len_bytes() <= 2).any():
         return

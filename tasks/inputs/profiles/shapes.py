@@ -30,8 +30,6 @@ class SeriesBlock:
 def find_blocks(sheet: Sheet) -> list[SeriesBlock]:
     """Return the series of a sheet, in a block for each set of rows."""
     source, declared, known = sheet.source, sheet.source.declared, sheet.source.known
-    if not len(sheet.lines):
-        raise source.error("it has a header and no rows", sheet.header_line)
     name = column_of(declared.names_in, sheet.columns, source) if declared.names_in else None
     values = _declared_values(sheet)
     labels, timed, others = _take_times(sheet, [*values, *filter(None, [name])])

@@ -13,6 +13,7 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.profiles.gaps import allowed_gaps, fill_gaps
+from tieline.tasks.inputs.profiles.repeats import refuse_repeats
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.profiles.years import lay_on_study
 from tieline.tasks.inputs.timestamps import zones
@@ -62,6 +63,7 @@ def find_horizon(load: list[Series]) -> Horizon:
         source.offer(any_year=False)
         raise source.error("its dates have no year, and it is the load that gives the study one")
     if not step:
+        refuse_repeats(finest, finest.timeline.start[0], finest.timeline.end + 1)
         raise source.error("one row cannot show how long a step is; at least two are needed")
     if not SHORTEST_STEP <= step <= LONGEST_STEP:
         raise source.error(f"the step is {step // MINUTE} minutes; it must be from 5 to 60")
@@ -94,6 +96,7 @@ def fit(series: Series, horizon: Horizon) -> Floats:
     _check_in_line(series, begin, step)
     if series.source.declared.any_year and series.timeline.step:
         series = lay_on_study(series, begin, end, horizon.timezone)
+    refuse_repeats(series, begin, end)
     own_step = series.timeline.step or step
     origin = int(series.timeline.start[0])
     grain = gcd(step, own_step)

@@ -21,9 +21,13 @@ _ROUNDING_MW = 1e-6
 _CLIPPABLE = 0.2  # of the peak. A value further out of range is a code or a fault, and not noise.
 
 
-def check_values(series: list[Series], schema: pa.DataFrameSchema) -> list[Series]:
+def check_values(
+    series: list[Series], schema: pa.DataFrameSchema, horizon: Horizon | None
+) -> list[Series]:
     """Return one series for each name, clipped where that is declared. Gaps are checked later."""
     base = unit_of(schema.columns["value"])
+    if horizon:
+        series = [_without_faults_outside(each, schema, horizon) for each in series]
     for each in series:
         each.refuse_rows(each.unreadable_rows(), "is not a number")
         if each.unit == "MW" and base == "MW":
@@ -37,6 +41,28 @@ def check_values(series: list[Series], schema: pa.DataFrameSchema) -> list[Serie
         checked |= {each: _clipped(each, *range_of(own_schema.columns["value"])) for each in group}
         _validate([checked[each] for each in group], own_schema)
     return joined(list(checked.values()))
+
+
+def _without_faults_outside(series: Series, schema: pa.DataFrameSchema, horizon: Horizon) -> Series:
+    """Return the series with gaps in place of any bad values that lie outside the study."""
+    timeline, column = series.timeline, schema.columns["value"]
+    if series.source.declared.any_year or series.source.declared.clip or _is_unscaled(series):
+        return series
+    low, high = range_of(
+        column if series.unit == unit_of(column) else AVAILABLE_POWER.columns["value"]
+    )
+    is_bad = (series.values < low) | (series.values > high)
+    is_bad[series.unreadable_rows()] = True
+    starts, step = seconds_of(horizon)
+    earliest = timeline.start - timeline.step * timeline.doubtful
+    is_bad &= (timeline.start + max(timeline.step, 1) <= starts[0]) | (
+        earliest >= starts[-1] + step
+    )
+    if not is_bad.any():
+        return series
+    series.source.note(f"{series.name}: left out the bad values that lie outside the study")
+    cells = series.cells.set(pl.Series(is_bad), None)
+    return replace(series, cells=cells, values=np.where(is_bad, np.nan, series.values))
 
 
 def _doubt_shares(series: Series, group: list[Series]) -> None:

@@ -37,21 +37,9 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
             "its times are read on the local clock, with daylight saving. If they are standard time"
         )
         series.source.doubt(text, timezone=standard)
-    laid = replace(
-        timeline,
-        start=start[found],
-        step=step,
-        rows=timeline.rows[rows],
-        lines=timeline.lines[rows],
-        held=timeline.held[rows],
-    )
-    return replace(
-        series,
-        source=replace(series.source, zone=zone),
-        timeline=laid,
-        cells=series.cells.gather(rows),
-        values=series.values[rows],
-    )
+    laid = series.take(rows)
+    timeline = replace(laid.timeline, start=start[found], step=step)
+    return replace(laid, source=replace(series.source, zone=zone), timeline=timeline)
 
 
 def _standard_time(utc: int, zone: str) -> str | None:

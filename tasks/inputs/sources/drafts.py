@@ -1,20 +1,21 @@
-"""Completing the declarations that a refusal offers.
+"""Completing the declarations that a refusal offers, and trying them.
 
 A stage offers only the keys that it knows of, and a later stage may need more. So the case is read
-again with the offers in place, until no stage has a key to add. The user then pastes once.
+again with the offers in place, until no stage has a key to add. The user then pastes once. What
+would still be refused is not offered, but shown as a draft with the problems that it leaves.
 """
 
 import calendar
 import datetime as dt
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from tieline.schemas.errors import InputError
+from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.sources import SourceSettings
-from tieline.tasks.inputs.findings import Offer, listed, quoted
-from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.findings import Offer, abridged, listed, quoted
+from tieline.tasks.inputs.folder import CaseFolder, weather_parts
 from tieline.tasks.inputs.toml_text import as_toml
 
 T = TypeVar("T")
@@ -29,26 +30,60 @@ def read_or_offer(folder: CaseFolder, read: Callable[[CaseFolder], T]) -> T:
     try:
         return read(folder)
     except InputError as error:
-        raise InputError(error.problems, _text(_drafts(folder, read), folder)) from None
+        problems = error.problems
+    drafts, left = _drafts(folder, read)
+    text = _text(drafts, folder)
+    files = tuple(str(draft.source.declared.file) for draft in drafts.values())
+    if not text or set(problems) <= set(left):  # Nothing would be settled.
+        raise InputError(problems)
+    left = [each for each in left if each not in problems or each.file.startswith(files)]
+    if not left:
+        raise InputError(problems, text)
+    lines = [f"# It would leave this problem: {each}" for each in abridged(left)]
+    raise InputError(problems, draft="\n".join([*lines, text]))
 
 
-def _drafts(folder: CaseFolder, read: Callable[[CaseFolder], object]) -> dict[int, Offer]:
-    """Return the complete offers, by their place among the sources."""
+def with_offers(
+    problems: Iterable[Problem], errors: Sequence[tuple[str, InputError]]
+) -> InputError:
+    """Return one error with what several offer. Each of the `errors` has a heading for its part."""
+
+    def together(texts: Iterable[tuple[str, str]]) -> str:
+        by_keys = {
+            head + re.sub(r"(?m)^#.*\n", "", text): head + text for head, text in texts if text
+        }
+        return "\n\n".join(by_keys.values())  # Several weathers may share one source.
+
+    declarations = together((heading, error.declarations) for heading, error in errors)
+    return InputError(problems, declarations, together((h, error.draft) for h, error in errors))
+
+
+def _drafts(
+    folder: CaseFolder, read: Callable[[CaseFolder], object]
+) -> tuple[dict[int, Offer], Sequence[Problem]]:
+    """Return the complete offers by their place among the sources, and the problems left."""
     declared, drafts = list(folder.settings.source), dict[int, Offer]()
+    left: Sequence[Problem] = ()
     for _ in range(MOST_READINGS):
         before = list(declared)
         for offer in folder.findings.offers:
             index = len(declared) if offer.source.index is None else offer.source.index
-            declared[index : index + 1] = [_declared(offer, folder.findings.span)]
+            draft = _declared(offer, folder.findings.span)
+            if index < len(declared) and weather_parts(declared[index]):  # It may have a pattern.
+                draft = draft.model_copy(update={"file": declared[index].file})
+            declared[index : index + 1] = [draft]
             earlier = drafts[index].comments if index in drafts else {}
-            source = replace(offer.source, declared=declared[index])
-            drafts[index] = Offer(source, comments=earlier | offer.comments)
+            drafts[index] = Offer(
+                replace(offer.source, declared=draft), {}, earlier | offer.comments
+            )
         if declared == before:
             break
-        folder = folder.with_sources(declared)
-        with suppress(InputError):
+        folder, left = folder.with_sources(declared), ()
+        try:
             read(folder)
-    return drafts
+        except InputError as error:
+            left = error.problems
+    return drafts, left
 
 
 def _declared(offer: Offer, span: tuple[dt.datetime, dt.datetime] | None) -> SourceSettings:
@@ -80,7 +115,9 @@ def _text(drafts: dict[int, Offer], folder: CaseFolder) -> str:
             continue
         lines = [*_headers(draft.source.file, draft.source.headers)]
         if index < len(folder.settings.source):
-            lines.append(f"# This takes the place of source {index + 1} in case.toml.")
+            lines.append(
+                f"# This takes the place of source {index + 1} in case.toml: delete that one."
+            )
         parts.append("\n".join([*lines, as_toml(draft.source.declared, draft.comments)]))
     return "\n\n".join(parts)
 

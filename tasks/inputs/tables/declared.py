@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandera.polars as pa
 import polars as pl
 
+from tieline.schemas.assets import RATINGS
 from tieline.schemas.columns import range_of, unit_of
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.layout import Sheet
@@ -17,7 +18,7 @@ from tieline.tasks.inputs.sources.likeness import field_header
 
 POWER_UNITS = ("MW", "MWh", "MW/h")  # `unit` and a single `scale` apply to fields in these.
 _IN_MINUTES = {
-    "MW/h": (r"(?i)(/|per[ _])\s*(min|分)", 60.0),
+    "MW/h": (r"(?i)(/|per[ _])\s*(min(ute)?|分钟?)", 60.0),
     "h": (r"(?i)[(\[（]\s*(min|分)", 1 / 60),
 }
 
@@ -59,7 +60,9 @@ def unit_for(name: str, column: Column, sheet: Sheet, schema: pa.DataFrameSchema
             factors = earlier if isinstance(earlier, dict) else {}
             source.offer(scale={**factors, name: _IN_MINUTES[base][1]})
             return Unit("minutes", "h" if base == "MW/h" else "MW")
-        return None
+        # Any other factor is taken to convert the whole unit, such as 万kW/min.
+        per_hour = re.sub(_IN_MINUTES[base][0], "/h", column.header)
+        return split_unit(per_hour)[1] if base == "MW/h" and scale[name] == 60 else None
     unit = split_unit(column.header)[1]
     if not unit and base in POWER_UNITS:
         stated = stated_units([column.header], [base]) or stated_units(sheet.remarks, [base])
@@ -67,12 +70,18 @@ def unit_for(name: str, column: Column, sheet: Sheet, schema: pa.DataFrameSchema
     return unit
 
 
+def is_share_of_rating(name: str, unit: Unit | None) -> bool:
+    """Whether a field in MW or MW/h is given as a share of its asset's rating."""
+    bases = ("share", "share/h") if name.startswith("ramp") else ("share",)
+    return name in RATINGS and unit is not None and unit.base in bases
+
+
 def with_declared_unit(
     name: str, unit: Unit | None, schema: pa.DataFrameSchema, source: Source
 ) -> Unit | None:
     """Return a field's unit. With `unit = "kW"`, energy whose header has no unit is in kWh."""
     base, declared = unit_of(schema.columns[name]), parse_unit(source.declared.unit or "")
-    if declared and declared.base == base:
+    if declared and declared.base == base and not is_share_of_rating(name, unit):
         return declared
     if declared and not unit and declared.base == "MW" and base in POWER_UNITS:
         return replace(declared, name=declared.name + base.removeprefix("MW"), base=base)

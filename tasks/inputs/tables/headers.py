@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandera.polars as pa
 
@@ -13,7 +13,7 @@ from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.margins import Row, is_number
 from tieline.tasks.inputs.files.selection import Column
-from tieline.tasks.inputs.files.units import Unit, parse_unit, split_unit, stated_units
+from tieline.tasks.inputs.files.units import UNKNOWN, Unit, parse_unit, split_unit, stated_units
 from tieline.tasks.inputs.findings import listed, quoted
 from tieline.tasks.inputs.tables import declared
 
@@ -28,6 +28,9 @@ _CHINESE = {
     "单机容量": "unit_max",
     "单机最小出力": "unit_min",
     "最小技术出力": "unit_min",
+    "措施": "measure",
+    "年费用": "annual_cost",
+    "年成本": "annual_cost",
 }
 _COMMON_WORDS = {"mw", "mwh", "per", "h", "up", "down", "unit", "units", "end", "rate", "capacity"}
 
@@ -71,6 +74,7 @@ def match_headers(
         declared.offer_columns(sheet, schema, {name: each.column for name, each in matches.items()})
     for name, match in list(matches.items()):
         unit = declared.with_declared_unit(name, match.unit, schema, source)
+        unit = _money_unit(name, unit, sheet, schema)
         matches[name] = HeaderMatch(match.column, unit)
         if name in constants:
             cause = f"{source.title} gives {name} under values too; keep one"
@@ -114,15 +118,12 @@ def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit 
     if name := _by_letters(header, schema):
         return name, None
     stem, unit = split_unit(header)
-    stem = _CHINESE.get(stem, stem)
+    stem = _CHINESE.get(stem.replace(" ", ""), stem)  # A line break may part two characters.
     for name, column in schema.columns.items():
         if _letters(stem) == _letters(name):
             return name, unit
-        if (
-            unit
-            and unit.base == unit_of(column)
-            and _letters(stem) == _letters(_without_unit(name))
-        ):
+        fits = unit and (unit.base == unit_of(column) or declared.is_share_of_rating(name, unit))
+        if fits and _letters(stem) == _letters(_without_unit(name)):
             return name, unit
     return None, None
 
@@ -179,11 +180,28 @@ def _sharing_a_word(header: str, absent: list[str]) -> str | None:
     return names.nearest(header, alike, 0)
 
 
+def _money_unit(
+    name: str, unit: Unit | None, sheet: Sheet, schema: pa.DataFrameSchema
+) -> Unit | None:
+    """Return a field's unit. Money with none takes that of a title, such as `单位：万元`."""
+    base = unit_of(schema.columns[name])
+    if unit and unit.base == "currency" and name.endswith("_per_mwh") and base == "per MWh":
+        return replace(unit, base=base)
+    if unit or base not in ("currency", "per MWh"):
+        return unit
+    titled = [each for each in stated_units(sheet.remarks, [base]) if each.base == base]
+    if len({each.exponent for each in titled}) > 1:
+        return Unit(" and ".join(sorted(each.name for each in titled)), UNKNOWN, 1)
+    return min(titled, key=lambda each: each.name, default=None)
+
+
 def _unit_fault(
     name: str, unit: Unit | None, sheet: Sheet, schema: pa.DataFrameSchema
 ) -> str | None:
     base = unit_of(schema.columns[name])
     titled = sorted(each.name for each in stated_units(sheet.remarks, ["MW"]) if each.name != "MW")
+    if declared.is_share_of_rating(name, unit):
+        return None
     if unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h", "d")):
         return f"{name} cannot be in {unit.name}"
     if titled and not unit and not sheet.source.declared.unit and base in ("MW", "the field's"):

@@ -5,22 +5,25 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
 import pandera.polars as pa
 import polars as pl
 
+from tieline.schemas.assets import RATINGS
 from tieline.schemas.columns import default_of, unit_of
 from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.files.layout import Sheet, find_sheet
-from tieline.tasks.inputs.files.numbers import decimal_mark
+from tieline.tasks.inputs.files.numbers import decimal_mark, read_numbers, scaled
 from tieline.tasks.inputs.files.selection import Column
+from tieline.tasks.inputs.files.units import Unit
 from tieline.tasks.inputs.findings import Findings, Source, abridged, figure, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.tables.cells import as_whole, convert, dtype_of, expected
-from tieline.tasks.inputs.tables.declared import adjusted
+from tieline.tasks.inputs.tables.declared import adjusted, is_share_of_rating
 from tieline.tasks.inputs.tables.headers import HeaderMatch, find_table_header, match_headers
 from tieline.tasks.inputs.tables.thousands import check_thousands
 from tieline.tasks.inputs.timestamps.dates import read_dates
@@ -134,6 +137,7 @@ def _parse_file(table: Table, source: Source, folder: CaseFolder) -> Table:
         lines = listed(sheet.short_lines)
         source.warn(f"fewer cells than the header on line {lines}; the last columns are left blank")
     values = _convert(matches, sheet, schema)
+    _doubt_total_row(values, sheet)
     units = {
         matches[name].column: unit_of(schema.columns[name]) for name in _numeric(matches, schema)
     }
@@ -150,6 +154,15 @@ def _parse_file(table: Table, source: Source, folder: CaseFolder) -> Table:
     frame = pl.DataFrame(values | {"line": pl.Series(sheet.lines, dtype=pl.Int64)})
     frame = pl.concat([table.frame, frame], how="diagonal")
     return with_defaults(replace(table, frame=frame, unreadable=frozenset(unreadable)))
+
+
+def _doubt_total_row(values: dict[str, pl.Series], sheet: Sheet) -> None:
+    """Warn if the last asset is as large as all the others together."""
+    for name in values.keys() & {"unit_max_mw", "capacity_mw", "generate_mw"}:
+        sizes = values[name].fill_null(0).to_numpy()
+        if np.count_nonzero(sizes[:-1]) > 2 and np.isclose(sizes[:-1].sum(), sizes[-1], 1e-4):
+            text = f"on line {sheet.lines[-1]}, {name} is the sum of the other rows"
+            sheet.source.warn(f'{text}. If that row is a total, begin it with "total"')
 
 
 def _is_valid(table: Table, matches: dict[str, HeaderMatch], row: dict[Column, Column]) -> bool:
@@ -194,13 +207,35 @@ def _convert(
         if name in numeric and match.column.number and sheet.source.index is not None:
             numbers = adjusted(values[name].cast(pl.Float64), name, schema, sheet.source)
             values[name] = as_whole(numbers) if dtype_of(column) == pl.Int64 else numbers
+    for name in (each for each in RATINGS if each in matches):
+        values[name] = _with_shares_of_rating(name, matches[name], values, decimal, sheet.source)
     if dated := [name for name in cells if dtype_of(schema.columns[name]) == pl.Date]:
         written = pl.concat([cells[name] for name in dated]).str.normalize("NFKC")
         written = written.str.replace(r"[ T](0?0:00(:00(\.0*)?)?|12:00(:00)? ?AM)$", "")
         lines = np.tile(sheet.lines, len(dated)).tolist()
-        days, height = read_dates(written, lines, sheet.source, daily=False), len(sheet.lines)
+        days, height = read_dates(written, lines, sheet, daily=False), len(sheet.lines)
         values |= {name: days.slice(index * height, height) for index, name in enumerate(dated)}
     return values
+
+
+def _with_shares_of_rating(
+    name: str, match: HeaderMatch, values: dict[str, pl.Series], decimal: str, source: Source
+) -> pl.Series:
+    """Return a field in MW or MW/h, where its header or some of its cells give a percentage."""
+    cells, in_header = match.column.cells, is_share_of_rating(name, match.unit)
+    is_share = cells.str.contains("[%％]$").fill_null(False) | in_header
+    fields = [each for each in RATINGS[name] if each in values]
+    if not is_share.any() or not fields:
+        return values[name]
+    source.note(f"{name} is given as a share of {' × '.join(fields)}")
+    unit = match.unit if in_header and match.unit else Unit("", "share")
+    shares = read_numbers(
+        cells, decimal if match.column.number else ".", replace(unit, base="share")
+    )
+    # A single `scale` is for power, and the rating has had it.
+    shares = scaled(shares, name, source) if isinstance(source.declared.scale, dict) else shares
+    rating = prod(values[each].fill_null(0) for each in fields)
+    return (shares * rating).round_sig_figs(12).zip_with(is_share, values[name])
 
 
 def _problems(table: Table, failure: Failure) -> list[Problem]:

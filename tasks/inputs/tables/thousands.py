@@ -25,7 +25,7 @@ def check_thousands(
     `units` has the unit of each column of numbers. `is_valid` says whether a row would be valid
     with other cells in its columns.
     """
-    for left, right in pairwise(sheet.columns) if sheet.separator == "," else ():
+    for left, right in pairwise(sheet.columns) if sheet.grid.separator == "," else ():
         if left not in units:
             continue
         joined = [f"{one},{other}" for one, other in zip(left.cells, right.cells, strict=True)]

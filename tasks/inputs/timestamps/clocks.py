@@ -2,13 +2,16 @@
 
 import datetime as dt
 import re
+import unicodedata
 from dataclasses import dataclass
+
+from tieline.tasks.inputs.files.words import simplified
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 EPOCH = dt.datetime(1970, 1, 1)
 
 _CLOCK = re.compile(
-    r"(?P<before>[上下中]午|凌晨|晚上)?\s*(?P<hour>\d{1,2})"
+    r"(?P<before>[上下中]午|凌晨|晚上|午[前后])?\s*(?P<hour>\d{1,2})"
     r"(?:[:时点h.]\s*(?:(?P<minute>\d{1,2})(?:[:分.](?:(?P<second>\d{1,2}(?:[.,]\d+)?)秒?)?)?)?)?"
     r"\s*(?P<after>[ap]\.?m\.?|[上下]午)?"
 )
@@ -26,7 +29,7 @@ class Clock:
 
 def read_clock(text: str) -> Clock | None:
     """Read `0:15`, `12:15 AM`, `下午3:15`, `3时15分` or `0015`, with or without an offset."""
-    text = _COMPACT.sub(lambda found: ":".join(filter(None, found.groups())), text.lower())
+    text = _COMPACT.sub(lambda found: ":".join(filter(None, found.groups())), _plain(text))
     offset = _OFFSET.search(text)
     found = _CLOCK.fullmatch(text[: offset.start()] if offset else text)
     if not found:
@@ -36,7 +39,7 @@ def read_clock(text: str) -> Clock | None:
     if half := found["after"] or found["before"]:
         if hour > 12:
             return None
-        afternoon = half[0] in "p下晚" or (half == "中午" and hour != 11)
+        afternoon = half[0] in "p下晚" or half == "午后" or (half == "中午" and hour != 11)
         hour = hour % 12 + 12 * afternoon
     seconds = to_whole_minute(hour * HOUR + minute * MINUTE + second)
     if minute > 59 or second >= 60 or seconds > DAY:
@@ -47,9 +50,17 @@ def read_clock(text: str) -> Clock | None:
 
 def read_range(text: str) -> tuple[Clock, int] | None:
     """Return the start and the length in seconds of `00:00-00:15`."""
-    found = _RANGE.fullmatch(text)
+    found = _RANGE.fullmatch(_plain(text))
     start, end = (read_clock(found[1]), read_clock(found[2])) if found else (None, None)
     return (start, (end.seconds - start.seconds) % DAY) if start and end else None
+
+
+def _plain(text: str) -> str:
+    """Return the text in lower case, with 3時, 3点整 and 3时半 as 3:00, 3:00 and 3:30."""
+    text = simplified(unicodedata.normalize("NFKC", text).lower())
+    text = re.sub(r"(?<=\d)[时点]半", ":30", text)
+    text = re.sub(r"(?<=\d)[时点][整钟]?(?![\s\d]*\d)", ":00", text)
+    return re.sub(r"(?<=\d)[时点](\d\d)分(?!\d)", r":\1", text)
 
 
 def as_datetime(seconds: float) -> dt.datetime:

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from tieline.tasks.inputs.findings import Source, quoted
+from tieline.tasks.inputs.files.grid import DAY_ZERO
+from tieline.tasks.inputs.files.layout import Sheet
+from tieline.tasks.inputs.findings import quoted
 
 Days = dict[str, dt.date | None]
 
@@ -19,7 +21,6 @@ _THREE_PARTS = re.compile(
     r"(\d{1,4}|[a-z]+)[-/.,年\s]+(\d{1,2}|[a-z]+)[-/.,月\s]+(\d{1,4})[日号.]?"
 )
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-_SERIAL_ZERO = dt.date(1899, 12, 30)
 _YEARS = range(1950, 2200)
 
 
@@ -28,10 +29,11 @@ def looks_like_date(text: str | None) -> bool:
     return any(_date(text or "", order) for order in _ORDERS)
 
 
-def read_dates(cells: pl.Series, lines: Sequence[int], source: Source, *, daily: bool) -> pl.Series:
+def read_dates(cells: pl.Series, lines: Sequence[int], sheet: Sheet, *, daily: bool) -> pl.Series:
     """Return the dates, with null where a cell is none. `daily` days follow one another."""
+    source, zero = sheet.source, sheet.grid.day_zero
     texts = cells.drop_nulls().unique(maintain_order=True).to_list()
-    readings = {order: {text: _date(text, order) for text in texts} for order in _ORDERS}
+    readings = {order: {text: _date(text, order, zero) for text in texts} for order in _ORDERS}
     orders = _fitting_orders(readings, source.options.date_order, daily)
     days = readings[orders[0]]
     for other in orders[1:]:
@@ -43,6 +45,8 @@ def read_dates(cells: pl.Series, lines: Sequence[int], source: Source, *, daily:
         source.note(f"dates are read as {_ORDERS[orders[0]]}")
     elif texts and re.fullmatch(r"\d{5}(\.0*)?", texts[0]):
         source.note("dates are spreadsheet serial numbers")
+        if zero != DAY_ZERO:
+            source.note(f"the workbook counts its days from {zero}")
     return cells.replace_strict(days, default=None, return_dtype=pl.Date).cast(pl.Date)
 
 
@@ -64,10 +68,10 @@ def _fitting_orders(readings: dict[str, Days], chosen: str | None, daily: bool) 
     return unbroken or orders
 
 
-def _date(text: str, order: str) -> dt.date | None:
+def _date(text: str, order: str, day_zero: dt.date = DAY_ZERO) -> dt.date | None:
     text = _FILLER.sub("", text.lower()).strip(" ,()'")
     if re.fullmatch(r"\d{5}(\.0*)?", text):
-        serial = _SERIAL_ZERO + dt.timedelta(days=int(text[:5]))
+        serial = day_zero + dt.timedelta(days=int(text[:5]))
         return serial if serial.year in _YEARS else None
     found = re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?|(\d\d?)([a-z]{3})(\d+)", text)
     found = found or _THREE_PARTS.fullmatch(text)

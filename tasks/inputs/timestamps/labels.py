@@ -11,6 +11,7 @@ import polars as pl
 from tieline.model.arrays import Floats, Ints
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.timestamps import clocks
@@ -24,9 +25,11 @@ _STAMP = r"""(?ix)^
       | \D*\d\d?\D+\d{4} | \d\d?[a-z]{3}\d+                   # Mar 14, 2020; 14MAR20
       | .*?\d [^\d:]+? (?:\d+|[a-z]+) [^\d:]+ \d{1,4}[日号]?   # any three parts
     )
-    (?: (?:[\sT_,:]+|\b) (?<clock> (?:\d{1,2}|\d{4}|\d{6})(?:\D.*)? | [上下中凌晚].* ) )?
+    (?: (?:[\sT_,:]+|\b) (?<clock> (?:\d{1,2}|\d{4}|\d{6})(?:\D.*)? | [上下中凌晚午].* ) )?
 $"""
 _RESPELLINGS = {  # that bring a cell to that form
+    r"\([月火水木金土日一二三四五六]\)|週.": " ",  # a day of the week
+    r"號": "号",
     r"^'|[()]": "",
     r"−": "-",
     r"\s*([年月])\s*|\s+([日号])": "$1$2",
@@ -43,8 +46,8 @@ _RESPELLINGS = {  # that bring a cell to that form
 _RANGE = r"^(.*?:\d\d.*?)(?:\s+-\s+|\s*[~至]\s*|-)\S{8,}[ T]\d\d?:\d\d.*$"  # that repeats the date
 _NO_YEAR = r"\d\d?\D\d\d?\D? \d\d?:\d\d"  # 03-14 00:15
 SLOT = (
-    r"(?i)^(?:[thpv]|he|hour|period|slot|第|时段|点)?[\s_]*"
-    r"(\d*[.,]?\d+(?:e-\d+)?)(?:时段|[时点h])?$"
+    r"(?i)^(?:[thpv]|he|hour|period|slot|第|[时時]段|[点點])?[\s_]*"
+    r"(\d*[.,]?\d+(?:e-\d+)?)(?:[时時]段|[时時点點h])?$"
 )
 
 
@@ -79,8 +82,9 @@ def has_date(cell: str | None) -> bool:
     return looks_like_date(cell[:10]) or looks_like_date(_split(pl.Series([cell]))["date"][0])
 
 
-def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
+def read_stamps(column: Column, sheet: Sheet) -> Labels:
     """Return the labels from one column of dates, with or without times of day."""
+    lines, source = sheet.lines, sheet.source
     plain = column.cells.str.to_datetime("%Y-%m-%d %H:%M", strict=False, time_unit="ms")
     if not plain.null_count() and plain.dt.year().is_between(1900, 2999).all():
         day, clock = np.divmod(plain.dt.epoch("s").to_numpy(), DAY)
@@ -88,7 +92,7 @@ def read_stamps(column: Column, lines: Ints, source: Source) -> Labels:
         return replace(labels, names=words.label_named(column.header))
     starts, is_range = range_starts(column.cells)
     parts = _split(starts)
-    dates = read_dates(parts["date"], lines.tolist(), source, daily=True)
+    dates = read_dates(parts["date"], lines.tolist(), sheet, daily=True)
     refuse_unread(dates.is_null(), column, lines, source, "a date and time")
     days = Labels(dates.dt.epoch("s").to_numpy(), np.zeros_like(lines), np.zeros(len(lines)), lines)
     if re.fullmatch(r"\d{5}([.,]\d*)?", column.cells[0]):
@@ -115,10 +119,10 @@ def from_unix_time(column: Column) -> Column:
 
 def without_stand_in_date(column: Column) -> Column:
     """Return times of day without the false date, such as 1899-12-30, that some programs add."""
-    stand_in = r"^(1899-12-3[01]|1900-01-01|1970-01-01|0 days)[ T]"
+    stand_in = r"^(1899-12-3[01]|1900-01-01|1904-01-01|1970-01-01|0 days)[ T]"
     if not re.match(stand_in, column.cells[0] or ""):
         return column
-    cells = column.cells.str.replace(r"^(1900-01-02|1970-01-02|1 days)[ T]00:", "24:")
+    cells = column.cells.str.replace(r"^(1900-01-02|1904-01-02|1970-01-02|1 days)[ T]00:", "24:")
     return Column(column.header, cells.str.replace(stand_in, ""))
 
 
@@ -156,7 +160,7 @@ def _split(cells: pl.Series) -> pl.DataFrame:
     plain = cells.str.normalize("NFKC")
     for pattern, respelling in _RESPELLINGS.items():
         plain = plain.str.replace_all(pattern, respelling)
-    return plain.str.extract_groups(_STAMP).struct.unnest()
+    return plain.str.strip_chars().str.extract_groups(_STAMP).struct.unnest()
 
 
 def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Labels:

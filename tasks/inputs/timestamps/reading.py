@@ -54,7 +54,8 @@ def take_labels(
     if source.declared.time_format:  # The format may pass over a zone, as a plain Z or (UTC).
         texts += re.findall(r"Z$|[A-Z]{3}.*|\+\d\d:?\d\d$", used[-1].cells[0] or "")
     labels = stated.apply_statements(labels, texts, sheet, zone)
-    if not labels.zone and np.isnan(labels.offset).any() and not source.declared.time:
+    if not labels.zone and np.isnan(labels.offset).any():
+        _refuse_maybe_utc(used[0], sheet)
         _doubt_other_times(used[0], spare, sheet)
     numbers = {column.number for column in used}
     return labels, timed, [column for column in others if column.number not in numbers]
@@ -72,13 +73,23 @@ def _read_dates(
     spare = [column for column in times if column not in used]
     if not has_clock(date) and (clock_column(spare) or counter_column(others, ())):
         date = replace(date, cells=date.cells.forward_fill())  # It may be written once a day.
-    labels = read_stamps(date, sheet.lines, sheet.source)
+    labels = read_stamps(date, sheet)
     return replace(labels, yearless=len(used) == 2), used, spare  # Two columns are month and day.
+
+
+def _refuse_maybe_utc(column: Column, sheet: Sheet) -> None:
+    """Refuse Parquet's INT96 times. Spark and Hive write them in UTC, and others in local time."""
+    source = sheet.source
+    if column.number in sheet.grid.maybe_utc and source.zone != "UTC":
+        source.offer(f'If the times are local, write "{source.zone}" instead.', timezone="UTC")
+        cause = "its times are of the type INT96, which does not say whether they are in UTC"
+        advice = "Those from Spark and Hive are. Give the file's timezone in a source"
+        raise source.error(f"{cause}. {advice}", sheet.header_line, column.header)
 
 
 def _doubt_other_times(used: Column, spare: list[Column], sheet: Sheet) -> None:
     """Warn of a second column of times that is neither the same as the one in use nor its end."""
-    for other in spare:
+    for other in () if sheet.source.declared.time else spare:
         is_stamp = has_date(other.first) and has_clock(other) and has_clock(used)
         digits = {re.sub(r"\D", "", cell or "") for cell in used.cells.head(2)}
         if is_stamp and not names_end(other) and re.sub(r"\D", "", other.first) not in digits:

@@ -37,7 +37,9 @@ def find_profile_header(top: Sequence[Row]) -> int | None:
     at = (next(dated, first) if top[first + 1 :] and not _is_dated(top[first + 1]) else first) - 1
     while at >= 0 and _is_dated(top[at]):
         at -= 1
-    return at if at >= 0 else None
+    # Below rows of plain figures, a value such as 44000 only looks like a serial date.
+    is_data = at > 0 and all(map(is_number, top[at])) and all(top[at - 1])
+    return at if at >= 0 and not is_data else None
 
 
 def _heads_times(top: Sequence[Row], at: int) -> bool:

@@ -1,22 +1,28 @@
-"""Labels to a timeline: the start of each step in UTC, in order, each once, evenly spaced."""
+"""Labels to a timeline: the start of each step in UTC, in order and evenly spaced."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
+import polars as pl
 
-from tieline.model.arrays import Flags, Floats, Ints
+from tieline.model.arrays import Floats, Ints
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs.findings import Source, listed
-from tieline.tasks.inputs.timestamps import zones
+from tieline.tasks.inputs.timestamps import daylight_saving, zones
 from tieline.tasks.inputs.timestamps.clocks import DAY, EPOCH, HOUR, MINUTE
-from tieline.tasks.inputs.timestamps.labels import Labels, written
+from tieline.tasks.inputs.timestamps.labels import Labels
 from tieline.tasks.inputs.timestamps.stated import parse_zone
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """When each row of a series starts, in seconds since 1970 in UTC. Steps may be missing."""
+    """When each row of a series starts, in seconds since 1970 in UTC. Steps may be missing.
+
+    A time may have several rows, in the order of the file, until `profiles/repeats.py` merges them.
+    """
 
     start: Ints
     step: int  # 0 for a single row
@@ -26,6 +32,13 @@ class Timeline:
     doubtful: bool  # whole days from 00:15 to 00:00: the labels may name the steps' ends
     zoned: bool = False  # the times say which zone they are in, or are counted from a start
     yearless: bool = False  # the year is a stand-in
+    second_lines: Ints | None = None  # of merged rows that no declaration settles; 0 for the others
+
+    def take(self, rows: Ints) -> Self:
+        """Return the timeline with these of its rows."""
+        arrays = {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        taken: dict[str, Any] = {name: each[rows] for name, each in arrays.items()}
+        return replace(self, **taken)
 
     @property
     def end(self) -> int:
@@ -36,28 +49,26 @@ class Timeline:
         return int(self.start[0]), self.end
 
 
-def build_timeline(labels: Labels, blank: Flags, source: Source) -> Timeline:
-    """Return the timeline of the labels. `blank` flags the rows that have no value.
-
-    A blank row is dropped if it stands at a time that daylight saving skips.
-    """
+def build_timeline(labels: Labels, cells: Sequence[pl.Series], source: Source) -> Timeline:
+    """Return the timeline of the labels. `cells` has the values of each series, as written."""
     if source.declared.start:
         return _consecutive(labels, source.declared.start, source)
     zoned = bool(labels.zone or np.isfinite(labels.offset).any())
     labels = _with_closing_midnights(labels)
     named = _end_named(labels, source)
-    utc = _starts(labels, named == "end", source)
-    if len(skipped := np.flatnonzero(np.isnan(utc) & ~blank)) or np.isnan(utc).all():
-        raise _skipped_error(labels, skipped[0] if len(skipped) else 0, source)
+    utc = _starts(labels, named == "end", cells, source)
     rows = np.argsort(utc, kind="stable")[: np.isfinite(utc).sum()]
-    start, lines = utc[rows].astype(np.int64), labels.lines[rows]
-    _refuse_repeats(start, lines, source)
     if (np.diff(rows) < 0).any():
         source.note("rows were put in order of time")
+    start = utc[rows].astype(np.int64)
+    if source.declared.filler_rows:
+        start, rows = daylight_saving.with_second_hours(start, rows, labels, source)
+    lines = labels.lines[rows]
     if zoned and _zones_of(labels) != source.zone:
         source.note(f"times are in {_zones_of(labels)}, and are shown in {source.zone}")
-    if (ends := _calendar_ends(start, source)) is not None:
-        return replace(_by_hour(start, ends, rows, lines), yearless=labels.yearless)
+    times, which = np.unique(start, return_inverse=True)
+    if (ends := _calendar_ends(times, source)) is not None:
+        return replace(_by_hour(start, ends[which], rows, lines), yearless=labels.yearless)
     step = _commonest_step(start)
     _refuse_uneven(start, step, lines, source)
     doubtful = not named and _may_be_ends(start, step, labels.clock[rows[[0, -1]]], source)
@@ -118,8 +129,9 @@ def _calendar_ends(start: Ints, source: Source) -> Ints | None:
 
 def _by_hour(start: Ints, ends: Ints, rows: Ints, lines: Ints) -> Timeline:
     hours = np.concatenate([np.arange(*span, HOUR) for span in zip(start, ends, strict=True)])
-    row = np.searchsorted(start, hours, "right") - 1
-    return Timeline(hours, HOUR, rows[row], lines[row], (ends - start)[row], doubtful=False)
+    row = np.repeat(np.arange(len(start)), -((start - ends) // HOUR))
+    timeline = Timeline(hours, HOUR, rows[row], lines[row], (ends - start)[row], doubtful=False)
+    return timeline.take(np.argsort(hours, kind="stable"))
 
 
 def _zones_of(labels: Labels) -> str:
@@ -162,23 +174,27 @@ def _end_named(labels: Labels, source: Source) -> str | None:
     return named
 
 
-def _starts(labels: Labels, ends: bool, source: Source) -> Floats:
-    """Return the start of each row's step in UTC, or NaN for a time that the clock skips.
+def _starts(labels: Labels, ends: bool, cells: Sequence[pl.Series], source: Source) -> Floats:
+    """Return the start of each row's step in UTC, or NaN for a row in the hour that is skipped.
 
-    Programs label the steps around a change of the clock in two ways. The reading with the
-    fewest uneven steps is taken.
+    Programs label the steps around a change of the clock in several ways. The reading with the
+    fewest uneven steps is taken, and then the one whose skipped rows look most like fillers.
     """
     wall, zone = labels.day + labels.clock, labels.zone or source.zone
     step = _commonest_step(np.unique(wall)) if ends else 0
     if ends and not step:
         raise source.error("one row cannot show how long its step is", labels.lines[0])
-    counted = labels.counted and np.isnan(labels.offset).all()
-    if counted and not _flaws(elapsed := zones.elapsed_to_utc(labels, zone)):
-        return elapsed
-    utc = zones.to_utc(wall, labels, zone, source) - step
-    if ends and _flaws(utc):
-        return min(utc, zones.to_utc(wall - step, labels, zone, source), key=_flaws)
-    return min(elapsed, utc, key=_flaws) if counted else utc
+    readings = []  # The last is that of the wall clock at the start of each step.
+    if labels.counted and np.isnan(labels.offset).all():
+        readings.append(zones.elapsed_to_utc(labels, zone))
+    if not readings or _flaws(readings[0]):
+        readings.append(zones.to_utc(wall, labels, zone, source) - step)
+    if ends and _flaws(readings[0]):
+        readings.append(zones.to_utc(wall - step, labels, zone, source))
+    fewest = min(map(_flaws, readings))
+    return daylight_saving.choose(
+        [r for r in readings if _flaws(r) == fewest], labels, cells, source
+    )
 
 
 def _flaws(utc: Floats) -> int:
@@ -190,30 +206,6 @@ def _commonest_step(start: Ints) -> int:
     gaps = np.diff(start)
     steps, counts = np.unique(gaps[gaps > 0], return_counts=True)
     return int(steps[counts.argmax()]) if len(steps) else 0
-
-
-def _skipped_error(labels: Labels, row: int, source: Source) -> InputError:
-    time = written(labels.day[row] + labels.clock[row])
-    advice = "Does the file keep standard time all year?"
-    before = np.array([labels.day[row] - DAY])
-    standard = before - zones.from_local(before, labels.zone or source.zone)
-    source.offer(timezone=zones.offset_name(standard[0]))
-    cause = f"{time} does not exist in {labels.zone or source.zone}, where daylight saving skips it"
-    return source.error(f"{cause}. {advice}", labels.lines[row])
-
-
-def _refuse_repeats(start: Ints, lines: Ints, source: Source) -> None:
-    times, firsts, counts = np.unique(start, return_index=True, return_counts=True)
-    repeats = np.flatnonzero(counts > 1)
-    if not len(repeats):
-        return
-
-    def cause(index: int) -> str:
-        first, *others = lines[firsts[index] : firsts[index] + counts[index]]
-        time = zones.local_text(times[index], source.zone)
-        return f"{time} is repeated, on lines {first} and {listed(others, 4)}"
-
-    raise InputError(source.problems(lines[firsts[repeats]].tolist(), map(cause, repeats.tolist())))
 
 
 def _refuse_uneven(start: Ints, step: int, lines: Ints, source: Source) -> None:

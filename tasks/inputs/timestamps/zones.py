@@ -46,6 +46,12 @@ def from_local(wall: Ints, zone: str) -> Ints:
     return utc.astype(np.int64)
 
 
+def skipped_time(wall: int, zone: str) -> int:
+    """Return the first time that the clock skips, in the day up to a time on the wall clock."""
+    times = wall - wall % (HOUR // 4) + np.arange(-DAY, HOUR, HOUR // 4)
+    return int(times[np.isnan(_localise(times, zone, "earliest")).argmax()])
+
+
 def offset_name(seconds: float) -> str:
     """Return an offset as `UTC`, `UTC+8` or `UTC-3:30`."""
     hours, minutes = divmod(abs(int(seconds)) // 60, 60)
@@ -63,13 +69,16 @@ def _localise(wall: Ints, zone: str, ambiguous: str) -> Floats:
 def _is_second(wall: Ints, repeated: np.ndarray, labels: Labels, source: Source) -> np.ndarray:
     rows = np.flatnonzero(repeated)
     changes = np.diff(wall[~repeated])
-    if (changes < 0).any() and (changes > 0).any():
+    back, forth = (changes < 0).sum(), (changes > 0).sum()
+    # A few rows out of order, as repeats are, leave no doubt unless this hour is among them.
+    is_only_twice = np.unique(wall[rows], return_counts=True)[1].max() <= 2
+    if min(back, forth) > is_only_twice * max(back, forth) / 20:
         cause = f"{written(wall[rows[0]])} comes twice as daylight saving ends"
         advice = "sort the rows by time, or write each time with its offset"
         raise source.error(
             f"{cause}, and the rows are in no order; {advice}", labels.lines[rows[0]]
         )
-    in_time_order = rows[::-1] if (changes < 0).any() else rows
+    in_time_order = rows[::-1] if back > forth else rows
     is_second = repeated.copy()
     is_second[in_time_order[np.unique(wall[in_time_order], return_index=True)[1]]] = False
     source.note("the hour that comes twice as daylight saving ends is read in the rows' order")

@@ -8,7 +8,8 @@ import polars as pl
 import pytest
 
 from tests.forms import LOAD, assert_refused, text, workbook, write
-from tieline.tasks.inputs import limits
+from tests.groups import CORRIDORS, write_group
+from tieline.tasks.inputs import limits, read_case
 
 
 def ties(count):
@@ -74,6 +75,37 @@ def regions(count):
 )
 def test_past_a_limit(tmp_path, limit, files):
     assert_refused(write(tmp_path, files()), f"past the limit of {limit.most:,} {limit.of}")
+
+
+PROVINCES = ("west", "middle", "east")
+
+
+def many_ties(count):
+    return text("name,region,capacity_mw", *(f"t{n},main,1" for n in range(count)))
+
+
+@pytest.mark.parametrize(
+    ("limit", "files"),
+    [
+        (limits.GROUP_ASSETS, {f"{name}/ties.csv": many_ties(1_400) for name in PROVINCES}),
+        (
+            limits.CORRIDORS,
+            {
+                "corridors.csv": CORRIDORS
+                + text(*(f"c{n},west.main,east.main,1,1,0,0" for n in range(1_001)))
+            },
+        ),
+    ],
+)
+def test_a_group_past_a_limit(tmp_path, limit, files):
+    assert_refused(write_group(tmp_path, files), f"past the limit of {limit.most:,} {limit.of}")
+
+
+def test_the_steps_of_a_group_count_for_all_its_provinces_and_corridors(tmp_path, monkeypatch):
+    inputs = read_case(write_group(tmp_path))
+    names = [*inputs.case.regions, *(name for table in inputs.fleet for name in table.names)]
+    monkeypatch.setattr(limits, "GROUP_ASSET_STEPS", limits.Limit(2 * len(names) - 1, "steps"))
+    assert_refused(tmp_path, f"corridors.csv: {2 * len(names)} is past the limit")
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):

@@ -97,3 +97,19 @@ def test_a_mark_on_the_hour_that_comes_twice(tmp_path):
     )
     assert_same_case(marked, plain)
     assert len(plain.case.horizon) == 25
+
+
+TRAPS = sorted(path.name for path in (INPUTS / "traps").iterdir())
+
+
+@pytest.mark.parametrize("name", sorted(set(TRAPS) - {"formulas-saved-as-zero"}))
+def test_a_file_that_invites_a_misreading_is_read_rightly(tmp_path, name):
+    case = shutil.copytree(INPUTS / "traps" / name, tmp_path / name)
+    inputs = paste_offer(case) if name == "spark-timestamps" else read_case(case)
+    assert str(inputs.case.horizon.local[0]).startswith("2024-04-10T00:00")
+    assert inputs.series["load"]["home"].tolist() == list(range(200, 248))
+
+
+def test_formulas_that_were_never_computed_are_refused():
+    parts = "load.xlsx, line 26, column B", "never computed", "recalculate it"
+    assert_refused(INPUTS / "traps/formulas-saved-as-zero", *parts)

@@ -12,9 +12,13 @@ from tieline.tasks.inputs.files.selection import absent
 from tieline.tasks.inputs.findings import Source, listed, quoted
 
 Rows = list[list[str]]
+Worksheet = tuple[Rows, dt.date]  # its rows from the first, and the day zero of its serial numbers
 
 TOP_ROWS = 2_000  # A table is looked for in this many.
-_DAY_ZERO = dt.datetime(1899, 12, 31)
+UNCOMPUTED = (
+    "\ufdd0"  # stands in the rows for a formula with no result. No text has this character.
+)
+DAY_ZERO_1904 = dt.date(1904, 1, 1)
 
 
 def choose_sheet(
@@ -57,7 +61,9 @@ def cell_text(value: object, number_format: str = "") -> str:
         case bool() | str():
             return str(value)
         case dt.datetime() if value.year <= 1900:  # 24:00 in a cell formatted as a time
-            return _clock(value - _DAY_ZERO)
+            return _clock(value - dt.datetime(1899, 12, 31))
+        case dt.datetime() if value.year == 1904:  # the same, where dates count from 1904
+            return _clock(value - dt.datetime(1904, 1, 1))
         case dt.timedelta():
             return _clock(value)
         case dt.date() | dt.time():

@@ -1,5 +1,6 @@
 """An `.xls` or `.ods` workbook's sheet to rows of text."""
 
+import datetime as dt
 import io
 import re
 import zipfile
@@ -7,10 +8,14 @@ from decimal import Decimal
 from typing import Any
 
 from tieline.tasks.inputs import limits
-from tieline.tasks.inputs.files.grid import enforce_size
+from tieline.tasks.inputs.files.formulas import RECALCULATE
+from tieline.tasks.inputs.files.grid import DAY_ZERO, enforce_size
 from tieline.tasks.inputs.files.workbooks.sheets import (
+    DAY_ZERO_1904,
     TOP_ROWS,
+    UNCOMPUTED,
     Rows,
+    Worksheet,
     cell_text,
     choose_sheet,
     fill_down,
@@ -22,10 +27,16 @@ _CELL = re.compile(r"<table:(?:covered-)?table-cell\b([^>]*)>")
 _PERCENT = re.compile(r'office:value-type="percentage"([^>]*?) office:value="([^"]*)"')
 _DURATION = re.compile(r"^PT(\d+)H(\d+)M([\d.]+)S$")  # The library leaves 24:00 as it is stored.
 _ERROR = re.compile(r' office:string-value=""(?=[^>]*value-type="error")')
+_NULL_DATE = re.compile(r'<table:null-date [^>]*date-value="(\d{4}-\d\d-\d\d)')
+# The start of a cell with a formula, and with neither a value nor any text.
+_UNCOMPUTED = re.compile(
+    r"<table:table-cell(?=[^>]* table:formula=)(?![^>]*value-type=)"
+    r"(?=[^>]*(/>|>\s*</table:table-cell>))"
+)
 
 
-def read_xls(content: bytes, source: Source) -> Rows:
-    """Return the rows of an Excel 97-2003 workbook's sheet, from its first row and column."""
+def read_xls(content: bytes, source: Source) -> Worksheet:
+    """Return the sheet of an Excel 97-2003 workbook."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -51,30 +62,42 @@ def read_xls(content: bytes, source: Source) -> Rows:
     title = choose_sheet(visible, rows_of, source)
     rows = rows_of(title, None)
     limits.INFLATED_BYTES.enforce(sum(len(cell) for row in rows for cell in row), source.file)
-    for top, stop, column, _ in book.sheet_by_name(title).merged_cells:
+    sheet = book.sheet_by_name(title)
+    for top, stop, column, _ in sheet.merged_cells:
         fill_down(rows, column, top, stop)
-    return rows
+    # xlrd shows no formulas. An empty text, unlike a blank cell, nearly always comes from one.
+    for line, row in enumerate(sheet.get_rows(), 1):
+        if any(cell.ctype == xlrd.XL_CELL_TEXT and not cell.value for cell in row):
+            doubt = f"line {line} seems to have a formula with no result, which is read as a blank"
+            source.warn(f"{doubt}. {RECALCULATE}")
+            break
+    return rows, DAY_ZERO_1904 if book.datemode else DAY_ZERO
 
 
-def read_ods(content: bytes, source: Source) -> Rows:
-    """Return the rows of an OpenDocument workbook's sheet, from its first row and column."""
+def read_ods(content: bytes, source: Source) -> Worksheet:
+    """Return the sheet of an OpenDocument workbook."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(_prepared(content, source))
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        xml = archive.read("content.xml").decode()
+        book = CalamineWorkbook.from_filelike(_prepared(xml, archive, source))
+    stated = _NULL_DATE.search(xml)
 
     def rows_of(title: str, most: int | None = TOP_ROWS) -> Rows:
         values = book.get_sheet_by_name(title).to_python(skip_empty_area=False, nrows=most)
         return [[_DURATION.sub(r"\1:\2:\3", cell_text(value)) for value in row] for row in values]
 
     visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in book.sheets_metadata}
-    return rows_of(choose_sheet(visible, rows_of, source), None)
+    rows = rows_of(choose_sheet(visible, rows_of, source), None)
+    return rows, dt.date.fromisoformat(stated[1]) if stated else DAY_ZERO
 
 
-def _prepared(content: bytes, source: Source) -> io.BytesIO:
-    """Return the workbook with percentages and errors as text, which Calamine would lose."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        xml = archive.read("content.xml").decode()
-        kept = {name: archive.read(name) for name in ("mimetype", "META-INF/manifest.xml")}
+def _prepared(xml: str, book: zipfile.ZipFile, source: Source) -> io.BytesIO:
+    """Return the workbook with percentages, errors and uncomputed formulas as text.
+
+    Calamine would lose all three.
+    """
+    kept = {name: book.read(name) for name in ("mimetype", "META-INF/manifest.xml")}
     for table in xml.split("</table:table>"):
         _enforce_size(table, source)
 
@@ -82,6 +105,8 @@ def _prepared(content: bytes, source: Source) -> io.BytesIO:
         shown = f"{Decimal(found[2]).scaleb(2):f}%"
         return f'office:value-type="string"{found[1]} office:string-value="{shown}"'
 
+    marked = rf'\g<0> office:value-type="string" office:string-value="{UNCOMPUTED}"'
+    xml = _UNCOMPUTED.sub(marked, xml)
     kept["content.xml"] = _ERROR.sub("", _PERCENT.sub(as_text, xml)).encode()
     with zipfile.ZipFile(prepared := io.BytesIO(), "w") as archive:
         for name, part in kept.items():

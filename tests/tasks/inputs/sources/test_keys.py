@@ -216,7 +216,7 @@ def test_a_source_takes_the_place_of_one_series_of_the_usual_file(tmp_path):
     assert not noted(inputs, "sun.csv: not read")
 
 
-@pytest.mark.parametrize(("second", "fault"), [(97, "1 missing step"), (95, "two series")])
+@pytest.mark.parametrize(("second", "fault"), [(97, "1 missing step"), (95, "is repeated")])
 def test_parts_of_a_series_must_meet(tmp_path, second, fault):
     parts = {"raw/a.csv": LOAD[:96], "raw/b.csv": LOAD[second:]}
     files = {file: text("time,河西,河东", *rows) for file, rows in parts.items()}

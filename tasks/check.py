@@ -1,0 +1,61 @@
+"""Reading all that any command would read of a case, for `tieline check`."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from tieline.schemas.errors import WARNING, InputError
+from tieline.schemas.study_options import MeasuresOptions
+from tieline.tasks.inputs import Inputs, memory, read_case
+from tieline.tasks.inputs.findings import Findings
+from tieline.tasks.inputs.folder import MEASURES, WEATHER, CaseFolder
+from tieline.tasks.inputs.group.provinces import weathers_of
+from tieline.tasks.inputs.sources.drafts import with_offers
+from tieline.tasks.inputs.weather import Weather
+
+
+def read_everything(folder: Path, overrides: Mapping[str, str]) -> Inputs:
+    """Return the case, with the notes and the hashes of its measures and its weathers too.
+
+    Raise an `InputError` with the problems of all of those, once the case itself is valid.
+    """
+    inputs = read_case(folder, overrides)
+    notes, hashes, weathers = list(inputs.notes), dict(inputs.hashes), list[str]()
+    errors: list[tuple[str, InputError]] = []
+
+    @contextmanager
+    def collecting() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            errors.append(("", error))
+
+    with collecting():
+        files = CaseFolder(folder, inputs.settings, Findings())
+        if files.declared(MEASURES) or files.find(MEASURES):
+            # The studies are slow to import.
+            from tieline.tasks.studies import measures, variant
+
+            measures.plan(MeasuresOptions(), reader := variant.CaseReader(folder, overrides))
+            hashes |= reader.hashes
+            notes += [note for note in reader.notes if not note.startswith("--set")]
+    with collecting():
+        weathers = weathers_of(folder, inputs.settings.provinces or ())
+    for name in weathers:
+        with collecting():
+            read = read_case(folder, overrides, Weather(name, inputs.case.horizon))
+            hashes |= read.hashes
+            notes += [_of_weather(note, name) for note in read.notes if note not in inputs.notes]
+    if errors:
+        problems = dict.fromkeys(problem for _, error in errors for problem in error.problems)
+        raise with_offers(problems, errors)
+    if lack := memory.lack_to_run(inputs.case, bool(inputs.group)):
+        notes.append(f"{WARNING}{inputs.settings.name}: {lack}")
+    return replace(inputs, notes=tuple(dict.fromkeys(notes)), hashes=hashes)
+
+
+def _of_weather(note: str, name: str) -> str:
+    """Return the note so that it says which weather it is about."""
+    folder = f"{WEATHER}/{name}"
+    return note if folder in note else f"{note} (with {folder})"
