@@ -71,6 +71,8 @@ SEEK = table(
         "factor_low": number("", "The lower end of the range that the gap leaves open", null=True),
         "factor_high": number("", "Its upper end", null=True),
         **_CHANGE,
+        "change_low_mw": number("MW", "What `factor_low` adds", signed=True, null=True),
+        "change_high_mw": number("MW", "What `factor_high` adds", signed=True, null=True),
         "marginal_curtailment_pct": number(
             "%",
             "Of the next MWh of wind and PV to be made available, the part that is curtailed. "
@@ -133,7 +135,7 @@ ENSEMBLE_SUMMARY = table(
     {
         **SCENARIO,
         "metric": text("A column of `annual`, `saved_mwh`, `meets_target` or `may_meet_target`"),
-        "members": integer("Members that have this figure"),
+        "members": integer("Members that have this figure. Every member has the last two"),
         **{name: number("", about, signed=True, null=True) for name, about in STATISTICS.items()},
     },
 )

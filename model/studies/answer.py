@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tieline.model.studies.search import TOLERANCE, Search
-from tieline.model.studies.trial import Trial
+from tieline.model.studies.search import Search
+from tieline.model.studies.trial import TOLERANCE, Trial
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ def _furthest_open(search: Search, best: Trial) -> float:
     trials = [best, *search.beyond(best, search.sign)]
     for last, missed in pairwise(trials):
         if search.surely_misses(missed):
-            is_near = TOLERANCE * best.factor < last.distance(missed) <= search.reach(best)[1]
-            if not (is_near and missed.is_solved):
+            is_near = TOLERANCE * best.scale < last.distance(missed) <= best.reach[1]
+            if not (is_near and last.is_solved and missed.is_solved):
                 return missed.factor
             share = (search.target_pct - last.lowest_pct) / (missed.lowest_pct - last.lowest_pct)
             return last.factor + max(share, 0) * (missed.factor - last.factor)
@@ -49,9 +49,9 @@ def _marginal_pct(search: Search, best: Trial) -> float | None:
 
     A trial at a higher factor is preferred, since the question is about the next MWh.
     """
-    least, most = search.reach(best)
+    least, most = best.reach
 
-    def unfitness(trial: Trial) -> tuple[bool, bool, bool, float]:
+    def rank(trial: Trial) -> tuple[bool, bool, bool, float]:
         distance = best.distance(trial)
         return (
             distance < least,
@@ -63,6 +63,6 @@ def _marginal_pct(search: Search, best: Trial) -> float | None:
     others = [trial for trial in search.solved if trial.available_mwh != best.available_mwh]
     if not others:
         return None
-    other = min(others, key=unfitness)
+    other = min(others, key=rank)
     curtailed_mwh = other.curtailed_mwh - best.curtailed_mwh
     return 100 * curtailed_mwh / (other.available_mwh - best.available_mwh)

@@ -3,16 +3,19 @@
 It is the secant method, safeguarded by bisection. The *worse* end of the range is the one towards
 which curtailment rises. The answer is the trial nearest to that end that meets the target, and the
 bracket runs from it to the next trial. So the bracket only narrows, however uneven the curve is.
+
+The ends of the range play no part in the steps or the tolerances: they only clip each factor. So
+all ranges that hold the same trials give the same answer.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from math import inf, sqrt
 
-from tieline.model.studies.trial import Trial
+from tieline.model.studies.trial import SMALLEST, TOLERANCE, Trial
 
-TOLERANCE = 0.005  # of the factor
-NEAR = 0.1  # the largest share of the factor over which the curve is taken to be straight
 NOISE_PP = 1e-7
+STRIDE = 4  # the ratio of the first step away from 1, where nothing tells how far to go
 SECANT_TRIALS = 7  # after these, every other trial is a bisection
 MOST_TRIALS = 50
 
@@ -67,60 +70,78 @@ class Search:
         others = [each for each in self.trials if direction * (each.factor - trial.factor) > 0]
         return sorted(others, key=trial.distance)
 
-    def reach(self, trial: Trial) -> tuple[float, float]:
-        """Return the least and the most distance at which a second trial gives the slope.
-
-        A nearer one differs by little more than the solver's noise, and a further one is bent.
-        """
-        share = min(trial.gap_pp, NEAR)  # a gap of 0.1 points calls for up to 10% of the factor
-        return self._share(trial, share / 6), self._share(trial, max(share, TOLERANCE))
-
-    def _share(self, trial: Trial, share: float) -> float:
-        return share * max(trial.factor, self.high / 1000)
-
     def _wanted(self) -> Iterator[float]:
         """Yield the factors that the answer needs, the most urgent first."""
         if not self.solved:
-            yield from (1, self.high, self.low, (self.low + self.high) / 2)
+            yield from (1, STRIDE, 1 / STRIDE, 2, 1 / 2, STRIDE**3, STRIDE**-3, self.high, self.low)
+            if len(self.trials) < 3:  # The range is too narrow for any of those.
+                yield (self.low + self.high) / 2
             return
         better_end, worse_end = (self.low, self.high)[:: self.sign]
         best = self.best
         if best is None:
-            yield from self._towards_the_target(better_end, worse_end)
+            yield from self._towards_the_target()
+            yield from (better_end, worse_end)
             return
         beyond = self.beyond(best, self.sign)
         if not self._is_close_enough(best, beyond):
-            yield self._between(best.factor, beyond[0].factor if beyond else worse_end)
-        least, most = self.reach(best)
-        side = self.sign if best.factor != worse_end else -self.sign * self.adds_wind_or_pv
-        if not any(least <= best.distance(each) <= most for each in self.beyond(best, side)):
-            yield best.factor + side * 0.4 * most
-        if not any(map(self.surely_misses, beyond)):
-            yield worse_end
+            yield self._between(best.factor, self._outer_end(best, self.sign))
+        yield from self._for_the_slope(best)
+        yield from self._for_the_open_range(best)
         if not beyond:
             yield better_end
 
-    def _towards_the_target(self, better_end: float, worse_end: float) -> Iterator[float]:
+    def _for_the_slope(self, best: Trial) -> Iterator[float]:
+        """Yield a factor close to `best`, unless a trial is already at a distance that suits.
+
+        It is on the worse side. If the range has no room there, the marginal rate needs the other.
+        """
+        least, most = best.reach
+        for side in (self.sign, -self.sign)[: 1 + self.adds_wind_or_pv]:
+            if any(least <= best.distance(each) <= most for each in self.beyond(best, side)):
+                return
+            yield best.factor + side * 0.4 * most
+
+    def _for_the_open_range(self, best: Trial) -> Iterator[float]:
+        """Yield a factor further from `best`, unless a trial nearby surely misses the target."""
+        last = best
+        for trial in self.beyond(best, self.sign):
+            if best.distance(trial) > max((STRIDE + 1) * best.distance(last), best.reach[1]):
+                break
+            if self.surely_misses(trial):
+                return
+            last = trial
+        yield best.factor + STRIDE * (last.factor - best.factor)
+
+    def _towards_the_target(self) -> Iterator[float]:
         """Yield factors that might meet the target, while none does."""
         nearest = self.solved[:: self.sign][0]
         # One trial does not show the curve's direction, so both sides of it are looked at.
         for side in (-self.sign, self.sign)[: 2 if len(self.solved) == 1 else 1]:
-            unsolved = next(iter(self.beyond(nearest, side)), None)
-            if unsolved is None:
-                yield self._between(better_end, nearest.factor)
-            elif nearest.distance(unsolved) > self._share(nearest, TOLERANCE):
-                yield self._between(unsolved.factor, nearest.factor)
-        yield from (better_end, worse_end)
+            outer = self._outer_end(nearest, side)
+            if abs(outer - nearest.factor) > TOLERANCE * nearest.scale:
+                yield self._between(outer, nearest.factor)
+
+    def _outer_end(self, trial: Trial, direction: int) -> float:
+        """Return the factor of the next trial in a direction, or else one that is a stride away.
+
+        Strides grow with the distance from 1, so that a few of them cross any range.
+        """
+        if beyond := self.beyond(trial, direction):
+            return beyond[0].factor
+        start = max(trial.factor, SMALLEST)
+        factor: float = start * (STRIDE * max(start**direction, 1)) ** direction
+        return factor if factor >= SMALLEST else 0
 
     def _is_close_enough(self, best: Trial, beyond: list[Trial]) -> bool:
         """Whether `best` is within the tolerance of the answer, or within what its gap can tell."""
-        width = best.distance(beyond[0]) if beyond else self.high
-        if width <= self._share(best, TOLERANCE):
+        width = best.distance(beyond[0]) if beyond else inf
+        if width <= TOLERANCE * best.scale:
             return True
-        least, most = self.reach(best)
+        least, most = best.reach
         if least > NOISE_PP and (excess_pp := self._secant()):
             # With a gap, a trial close by is needed anyway, and it will bear this estimate out.
-            nearby = best.factor + self.sign * self._share(best, 0.7 * TOLERANCE)
+            nearby = best.factor + self.sign * 0.7 * TOLERANCE * best.scale
             if excess_pp(nearby) > best.gap_pp / 2 > excess_pp(best.factor) - NOISE_PP:
                 return True
         at_target = [
@@ -133,12 +154,13 @@ class Search:
         return best in at_target and (width <= most or not is_flat)
 
     def _between(self, inner: float, outer: float) -> float:
-        """Return a factor in the bracket. Either of its ends may be an untried end of the range."""
+        """Return a factor in the bracket. One of its ends may not have been tried."""
         from scipy.optimize import brentq  # slow to import, and most runs do without it
 
         tried = {trial.factor for trial in self.trials}
         untried = [end for end in (inner, outer) if end not in tried]
-        fallback = untried[0] if untried else (inner + outer) / 2
+        low, high = sorted((inner, outer))
+        fallback = untried[0] if untried else _middle(low, high)
         excess_pp = self._secant()
         if excess_pp is None or (len(tried) > SECANT_TRIALS and len(tried) % 2):
             return fallback
@@ -147,11 +169,10 @@ class Search:
         factor = float(brentq(excess_pp, inner, outer))
         if self.sign * (_rounded(factor) - factor) > 1e-9:
             factor *= 1 - self.sign * 1e-5  # so that it is rounded to the side that meets
-        least, most = self.reach(self.solved[0])
+        least, most = self.solved[0].reach
         if len(tried) == 1 and least > NOISE_PP:
             # The first estimate is rough. On the side that misses, it gives the slope later.
-            factor *= 1 + self.sign * 0.4 * most / self._share(self.solved[0], 1)
-        low, high = sorted((inner, outer))
+            factor *= 1 + self.sign * 0.4 * most / self.solved[0].scale
         margin = min(TOLERANCE * factor, high - low) / 5
         return min(max(factor, low + margin * (low in tried)), high - margin * (high in tried))
 
@@ -179,6 +200,11 @@ class Search:
         aim_pct = max(self.target_pct - first.gap_pp / 2, self.target_pct / 2, NOISE_PP / 2)
         offset_pp = first.curtailment_pct - aim_pct - slope * shape(first.factor)
         return lambda factor: offset_pp + slope * shape(factor)
+
+
+def _middle(low: float, high: float) -> float:
+    """Return the point that bisects a bracket, on a logarithmic scale if the bracket is wide."""
+    return sqrt(low * high) if 0 < STRIDE * low < high else (low + high) / 2
 
 
 def _rounded(factor: float) -> float:

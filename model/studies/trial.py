@@ -7,6 +7,10 @@ import numpy as np
 
 from tieline.model.arrays import Floats
 
+TOLERANCE = 0.005  # how near the answer must be, as a share of the factor
+NEAR = 0.1  # the largest share of the factor over which the curve is taken to be straight
+SMALLEST = 1e-3  # a smaller factor has the tolerances of this one
+
 
 @dataclass(frozen=True)
 class Surrogate:
@@ -34,7 +38,7 @@ class Trial:
 
     factor: float
     curtailment_pct: float = inf  # infinite where there is no schedule, which meets no target
-    gap_pp: float = 0
+    gap_pp: float = 0  # infinite where time ran out, so that nothing is proven
     available_mwh: float = 0
     surrogate: Surrogate | None = None
 
@@ -49,7 +53,21 @@ class Trial:
     @property
     def lowest_pct(self) -> float:
         """The rate that the best schedule could have, as far as the optimality gap tells."""
-        return self.curtailment_pct - self.gap_pp
+        return self.curtailment_pct - self.gap_pp if self.gap_pp < inf else 0
+
+    @property
+    def scale(self) -> float:
+        """The factor of which the tolerances are shares."""
+        return max(self.factor, SMALLEST)
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The least and the most distance at which a second trial gives the curve's slope.
+
+        Over less, the solver's noise outweighs the change. Over more, the curve is not straight.
+        """
+        share = min(self.gap_pp, NEAR)  # a gap of 0.1 points calls for up to 10% of the factor
+        return self.scale * share / 6, self.scale * max(share, TOLERANCE)
 
     def distance(self, other: "Trial") -> float:
         """Return how far another trial's factor is from this one's."""

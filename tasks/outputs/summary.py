@@ -12,7 +12,7 @@ from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.tables.totals import total
+from tieline.tasks.outputs.tables.totals import GAP_MWH, total
 from tieline.tasks.outputs.terms import CAUSES, scenario_name
 
 About = Mapping[str, Any]  # the entries of a manifest
@@ -71,6 +71,7 @@ def findings(tables: Tables, about: About) -> list[str]:
         *_against_measured(tables),
         *_largest_cause(tables),
         *_optimality_gap(tables, about),
+        *unproven_saving(tables),
         *_months_above_gap(tables, about),
     ]
 
@@ -145,6 +146,16 @@ def _optimality_gap(tables: Tables, about: About) -> Iterator[str]:
         ).format(gaps=gaps, target=_target_gap(about))
         if (worst["gap_pp"] > _target_gap(about) + 1e-6).any():
             yield _(NOISE)
+
+
+def unproven_saving(tables: Tables) -> Iterator[str]:
+    """Yield a sentence if spot saves something, but no more than the two optimality gaps."""
+    both = total(
+        tables["annual"].filter(pl.col("scenario").is_in(["baseline", "spot"])), "scenario"
+    )
+    saved_mwh = pl.first("curtailed_mwh") - pl.last("curtailed_mwh")
+    if both.select(saved_mwh.is_between(1e-3, GAP_MWH.sum())).item():
+        yield _("The optimality gap cannot tell the saving with spot from none.")
 
 
 def _months_above_gap(tables: Tables, about: About) -> Iterator[str]:

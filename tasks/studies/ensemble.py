@@ -78,7 +78,10 @@ def _warnings(options: EnsembleOptions, reader: CaseReader, has_weathers: bool) 
 def ensemble_tables(
     members: Sequence[Member], outcomes: Sequence[pl.DataFrame | Unsolved], target_pct: float | None
 ) -> Tables:
-    """Return `ensemble`, its members and its summary. Fail if no member has a schedule."""
+    """Return `ensemble`, its members and its summary. Fail if no member has a schedule.
+
+    A member without a schedule misses the target, and has no other figure.
+    """
     require_a_schedule([member.variant for member in members], outcomes)
     scenarios = members[0].variant.scenarios
     heads = [{"weather": member.weather, "draw": member.draw} for member in members]
@@ -89,11 +92,17 @@ def ensemble_tables(
         for row in _figures(annual, target_pct)
         if row["scenario"] in scenarios
     ]
+    misses = [
+        {"scenario": scenario, "meets_target": False, "may_meet_target": not outcome.is_proven}
+        for outcome in outcomes
+        if isinstance(outcome, Unsolved) and target_pct is not None
+        for scenario in scenarios
+    ]
     is_asked_for = pl.col("scenario").is_in(scenarios).fill_null(True)
     return {
         "ensemble": stacked(heads, outcomes).filter(is_asked_for),
         "ensemble_members": as_table(figures, ENSEMBLE_MEMBERS),
-        "ensemble_summary": _summary(figures),
+        "ensemble_summary": _summary([*figures, *misses]),
     }
 
 

@@ -80,12 +80,13 @@ def _measure(
     for key, line in rows.filter(~pl.col("key").is_first_distinct()).select("key", "line").rows():
         cause = f"{quoted(name)} already changes {quoted(key)}"
         findings.refuse(Problem(table.file, cause, line, "key"))
-    variant = replace(unchanged, label=name, overrides=dict(rows.select("key", "value").rows()))
+    overrides = dict(rows.select("key", "value").rows())
+    variant = replace(unchanged, label=name, overrides=overrides, origin=f"{table.file}, key")
     try:
         reader.check(variant)
     except InputError as error:
         for problem in error.problems:
-            line = lines.get(problem.file.removeprefix("--set "))
+            line = lines.get(problem.file.removeprefix(f"{variant.origin} "))
             cause = problem.cause if line else f"with {quoted(name)}, {problem}"
             findings.refuse(Problem(table.file, cause, line or rows["line"][0]))
     costs = rows["annual_cost"].drop_nulls()

@@ -1,6 +1,6 @@
 """What `seek` multiplies: the keys, the numbers that they reach, and the surrogate of a trial."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,7 +9,7 @@ import polars as pl
 
 from tieline.model.arrays import Floats
 from tieline.model.studies.trial import Surrogate
-from tieline.schemas.errors import WARNING, InputError, Problem
+from tieline.schemas.errors import InputError, Problem
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.factors import times
 from tieline.tasks.inputs.names import fold
@@ -41,13 +41,9 @@ class Scaling:
         scaling, (low, high) = cls(tuple(keys)), between
         odd = float(f"{low + ODD_SHARE * (high - low):.6g}")
         for end in between:
-            scaling._read(end, reader)
-        sample = scaling._read(odd, reader)
-        reader.notes += [
-            note.replace("--set", "--scale", 1)
-            for note in sample.notes
-            if note.startswith(f"{WARNING}--set") and note not in reader.notes
-        ]
+            scaling._read(end, reader.read)
+        sample = scaling._read(odd, reader.read)
+        scaling._read(min(max(low, 1), high), reader.check)  # for its warnings
         scaled = scaling._scaled(numbers(reader.first), numbers(sample), odd)
         is_plant = pl.col("name").is_in(list(kinds)) & (pl.col("field") == "capacity_mw")
         in_mw = scaled.filter(pl.col("field").str.ends_with("_mw"))
@@ -58,7 +54,8 @@ class Scaling:
     def variant(self, factor: float, scenarios: tuple[str, ...] = ()) -> Variant:
         """Return the variant in which every key is multiplied by a factor."""
         value = times("x1", factor)
-        return Variant(" ".join([*scenarios, value]), dict.fromkeys(self.keys, value), scenarios)
+        label = " ".join([*scenarios, value])
+        return Variant(label, dict.fromkeys(self.keys, value), scenarios, origin="--scale")
 
     def change_mw(self, factor: float | None) -> float | None:
         """Return what a factor adds, if the keys are in MW."""
@@ -96,13 +93,11 @@ class Scaling:
         surplus_mw = np.where(curtailed_mw > 1e-3, curtailed_mw, -room_mw)
         return Surrogate(factor, available_mw, scaled_mw, surplus_mw)
 
-    def _read(self, factor: float, reader: CaseReader) -> Inputs:
+    def _read(self, factor: float, read: Callable[[Variant], Inputs]) -> Inputs:
         try:
-            return reader.read(self.variant(factor))
+            return read(self.variant(factor))
         except InputError as error:
-            raise InputError(
-                _as_problem_of_scale(each, factor) for each in error.problems
-            ) from None
+            raise InputError(_at_factor(each, factor) for each in error.problems) from None
 
     def _scaled(self, before: pl.DataFrame, after: pl.DataFrame, factor: float) -> pl.DataFrame:
         """Return the rows of `before` that a factor changed, each of them once."""
@@ -137,11 +132,9 @@ def _capacity_keys(kinds: Mapping[str, str], province: str, assets: Sequence[str
     return [f"{target}.capacity_mw" for target in dict.fromkeys(targets)]
 
 
-def _as_problem_of_scale(problem: Problem, factor: float) -> Problem:
-    cause = f"at a factor of {factor:g}, {problem.cause}"
-    if problem.file.startswith("--set "):
-        return replace(problem, file=problem.file.replace("--set", "--scale", 1), cause=cause)
-    return replace(problem, cause=f"{cause}; narrow --between")
+def _at_factor(problem: Problem, factor: float) -> Problem:
+    advice = "" if problem.file.startswith("--") else "; narrow --between"
+    return replace(problem, cause=f"at a factor of {factor:g}, {problem.cause}{advice}")
 
 
 def _total_mw(in_mw: pl.DataFrame, fields: pl.DataFrame) -> float:

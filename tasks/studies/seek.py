@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from math import inf
 
 from tieline.model.studies.answer import answer
 from tieline.model.studies.search import Search
@@ -50,8 +51,9 @@ class ScenarioSearch:
 
     def take(self, outcome: Solved | Unsolved) -> None:
         """Add the current variant's outcome to the search."""
-        trial = Trial(self._factor)
-        if isinstance(outcome, Solved):
+        if isinstance(outcome, Unsolved):
+            trial = Trial(self._factor, gap_pp=0 if outcome.is_proven else inf)
+        else:
             figures = (
                 outcome.totals[n] or 0 for n in ("curtailment_pct", "gap_pp", "available_mwh")
             )
@@ -63,7 +65,12 @@ class ScenarioSearch:
     def answer_row(self) -> Row:
         found = answer(self.search)
         head = {"scenario": self.scenario, "target_pct": self.search.target_pct}
-        return head | asdict(found) | {"change_mw": self.scaling.change_mw(found.factor)}
+        changes = {
+            "change_mw": self.scaling.change_mw(found.factor),
+            "change_low_mw": self.scaling.change_mw(found.factor_low),
+            "change_high_mw": self.scaling.change_mw(found.factor_high),
+        }
+        return head | asdict(found) | changes
 
     def trial_rows(self) -> list[Row]:
         return [

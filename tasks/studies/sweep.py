@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import product
 
 import polars as pl
@@ -17,6 +18,8 @@ MOST_VARIANTS = 100
 def plan(options: SweepOptions, reader: CaseReader) -> list[Variant]:
     """Return the sweep's variants, having checked that each can be read."""
     variants = grid(options.values, options.changes)
+    with suppress(InputError):  # The case may be valid only with the values that are varied.
+        reader.notes += reader.read(Variant()).notes
     for variant in variants:
         reader.check(variant)
     return variants
@@ -38,7 +41,7 @@ def grid(vary: Mapping[str, Sequence[str]], overrides: Mapping[str, str]) -> lis
     if causes:
         raise InputError(Problem("--vary", cause) for cause in causes)
     rows = (dict(zip(vary, row, strict=True)) for row in product(*vary.values()))
-    return [Variant(", ".join(map("=".join, row.items())), row) for row in rows]
+    return [Variant(", ".join(map("=".join, row.items())), row, origin="--vary") for row in rows]
 
 
 def sweep_table(

@@ -1,11 +1,11 @@
 """A variant of a case: what it changes, how it is read, and how it can end without a schedule."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from tieline.schemas.errors import InfeasibleError, InputError, Problem, TielineError
+from tieline.schemas.errors import WARNING, InfeasibleError, InputError, Problem, TielineError
 from tieline.schemas.options import Texts, as_texts
 from tieline.tasks.inputs import Inputs, names, read_case
 from tieline.tasks.inputs.findings import quoted
@@ -17,6 +17,8 @@ from tieline.tasks.studies.changes import (
     with_battery,
     with_limits_scaled,
 )
+
+SET = "--set "  # The reader of a case puts this before the key of any override.
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Variant:
     battery: Battery | None = None  # is added to the case
     # For lines, ties and sections by name: multiplies all their limits, the hourly ones too.
     limit_factors: Mapping[str, float] = field(default_factory=dict)
+    origin: str = "--set"  # where the user gave the overrides, which a message puts before a key
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,11 @@ class Unsolved:
 
     status: str
     message: str
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether it is certain that there is no schedule. Otherwise time ran out."""
+        return self.status == "infeasible"
 
     @classmethod
     def from_error(cls, error: TielineError) -> Self:
@@ -52,8 +60,17 @@ def require_a_schedule(variants: Sequence[Variant], outcomes: Sequence[object]) 
     unsolved = [outcome for outcome in outcomes if isinstance(outcome, Unsolved)]
     if len(unsolved) == len(outcomes):
         reasons = [f"{v.label}: {why.message}" for v, why in zip(variants, unsolved, strict=True)]
-        proven = all(outcome.status == "infeasible" for outcome in unsolved)
+        proven = all(outcome.is_proven for outcome in unsolved)
         raise (InfeasibleError if proven else TielineError)("\n".join(dict.fromkeys(reasons)))
+
+
+def _with_origin(problem: Problem, variant: Variant) -> Problem:
+    """Return the problem with the place where the user gave the variant's key, if it names one."""
+    for key in variant.overrides:
+        old, new = SET + key, f"{variant.origin} {key}"
+        file = new if problem.file == old else problem.file
+        problem = replace(problem, file=file, cause=problem.cause.replace(old, new))
+    return problem
 
 
 class CaseReader:
@@ -69,9 +86,17 @@ class CaseReader:
         self.hashes: dict[str, str] = {}  # of every file that was read
 
     def check(self, variant: Variant) -> Inputs:
-        """Read a variant before the study starts, and keep its notes. Raise an `InputError`."""
+        """Read a variant before the study starts, and keep its notes. Raise an `InputError`.
+
+        Of the notes on a variant's own overrides, only the warnings are kept. The notes of the
+        unchanged case must be here already, to tell those of `--set` from them.
+        """
         inputs = self.read(variant)
-        self.notes += [note for note in inputs.notes if note not in self.notes]
+        for note in inputs.notes:
+            if note in self.notes or (variant.overrides and note.startswith(SET)):
+                continue
+            text = note.replace(WARNING + SET, f"{WARNING}{variant.origin} ", 1)
+            self.notes += [text] if text not in self.notes else []
         if not hasattr(self, "first"):
             self.first = inputs
         return inputs
@@ -79,7 +104,11 @@ class CaseReader:
     def read(self, variant: Variant) -> Inputs:
         """Read a variant. Fail if a file is no longer as it was for an earlier variant."""
         overrides = combined(self.overrides, variant.overrides)
-        inputs = read_case(self.folder, overrides, variant.weather)
+        try:
+            inputs = read_case(self.folder, overrides, variant.weather)
+        except InputError as error:
+            error.problems = tuple(_with_origin(each, variant) for each in error.problems)
+            raise
         for file, digest in inputs.hashes.items():
             if self.hashes.setdefault(file, digest) != digest:
                 raise TielineError(

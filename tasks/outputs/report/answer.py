@@ -6,7 +6,7 @@ from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.energy import energy_unit, metric_unit
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
-from tieline.tasks.outputs.summary import IS_GIVEN, IS_MAIN, metric_label
+from tieline.tasks.outputs.summary import IS_GIVEN, IS_MAIN, metric_label, unproven_saving
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import total
 
@@ -28,6 +28,7 @@ def section(tables: Tables, series: StepSeries) -> Json:
     totals = total(tables["annual"], "scenario")
     return {
         "alerts": alerts(tables),
+        "doubts": list(unproven_saving(tables)),
         "totals": totals.rows_by_key("scenario", named=True, unique=True),
         "years": {
             rows["year"][0]: (metrics(rows.filter(IS_MAIN)), metrics(rows.remove(IS_MAIN)))

@@ -13,6 +13,7 @@ from tieline.tasks.outputs.studies.presentation import (
     Presentation,
     by_scenario,
     energy,
+    left_out,
     percent,
     target_line,
     under,
@@ -32,14 +33,24 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     """Return the answer, from the tables `ensemble`, `ensemble_members` and `ensemble_summary`."""
     summary, members = tables["ensemble_summary"], tables["ensemble_members"].with_columns(LABEL)
     question = _("The ensemble. Weathers: {weathers}. Draws of outages for each: {draws}")
-    target_pct = about["target_pct"]
+    unsolved = _(
+        "There is no schedule for {count} of {total} members. The curtailment and the savings are "
+        "those of the others."
+    )
+    everyone, target_pct = tables["ensemble"], about["target_pct"]
+    count = everyone.n_unique(["weather", "draw"])
     return Presentation(
-        question.format(weathers=tables["ensemble"]["weather"].n_unique(), draws=about["draws"]),
-        [*_spreads(summary), *_chance(summary, target_pct), _shortfall(members)],
+        question.format(weathers=everyone["weather"].n_unique(), draws=about["draws"]),
+        [
+            *left_out(everyone, LABEL, unsolved),
+            *_spreads(summary),
+            *_chance(summary, target_pct, count > members["member"].n_unique()),
+            *_shortfall(members, count),
+        ],
         members["scenario"].unique(maintain_order=True).to_list(),
-        list(_charts(members, target_pct)),
+        list(_charts(members, count, target_pct)),
         [_figures(summary)],
-        [*_remarks(summary, members), *without_schedule(tables["ensemble"], LABEL)],
+        [*_remarks(summary, members), *without_schedule(everyone, LABEL)],
         [_members(members)],
     )
 
@@ -66,22 +77,36 @@ def _spreads(summary: pl.DataFrame) -> Iterator[str]:
         yield _("The median saving is {savings}.").format(savings=by_scenario(savings))
 
 
-def _chance(summary: pl.DataFrame, target_pct: float | None) -> Iterator[str]:
-    if target_pct is not None:
-        text = _("The chance of reaching {target:g}% utilisation is {chances}.")
-        yield text.format(
-            target=100 - target_pct, chances=_chances(_metric(summary, "meets_target"))
-        )
+def _chance(summary: pl.DataFrame, target_pct: float | None, has_unsolved: bool) -> Iterator[str]:
+    if target_pct is None:
+        return
+    meets = _metric(summary, "meets_target")
+    text = _("The chance of reaching {target:g}% utilisation is {chances}.")
+    yield text.format(target=100 - target_pct, chances=_chances(meets))
+    if has_unsolved:
+        yield _("A member with no schedule counts as a miss.")
+    pairs = zip(meets, _metric(summary, "may_meet_target"), strict=True)
+    if higher := [may for sure, may in pairs if may["mean"] > sure["mean"]]:
+        text = _("Some misses are not proven, so the chance may be up to {chances}.")
+        yield text.format(chances=_chances(higher))
 
 
 def _chances(rows: list[Json]) -> str:
-    return by_scenario((row["scenario"], percent(100 * row["mean"], 0)) for row in rows)
+    """Return each scenario's chance. It is never rounded to 0% or to 100%."""
+
+    def shown(chance: float) -> str:
+        return percent(100 * chance, 2 if 0 < min(chance, 1 - chance) < 0.01 else 0)
+
+    return by_scenario((row["scenario"], shown(row["mean"])) for row in rows)
 
 
-def _shortfall(members: pl.DataFrame) -> str:
+def _shortfall(members: pl.DataFrame, count: int) -> Iterator[str]:
+    """Yield a sentence on the shortfall. `count` includes the members without a schedule."""
     short = members.filter(pl.col("shortfall_hours") > 0)
     if short.is_empty():
-        return _("No member has a shortfall.")
+        if members["member"].n_unique() == count:
+            yield _("No member has a shortfall.")
+        return
     hours, unserved_mwh = short.select(pl.max("shortfall_hours", "unserved_mwh")).row(0)
     text = (
         _(
@@ -94,15 +119,12 @@ def _shortfall(members: pl.DataFrame) -> str:
             "{hours:g} hours. No load is unserved."
         )
     )
-    counts = {"count": short["member"].n_unique(), "members": members["member"].n_unique()}
-    return text.format(**counts, hours=hours, unserved=energy(unserved_mwh))
+    yield text.format(
+        count=short["member"].n_unique(), members=count, hours=hours, unserved=energy(unserved_mwh)
+    )
 
 
 def _remarks(summary: pl.DataFrame, members: pl.DataFrame) -> Iterator[str]:
-    pairs = zip(_metric(summary, "meets_target"), _metric(summary, "may_meet_target"), strict=True)
-    if open_ := [may for meets, may in pairs if may["mean"] > meets["mean"]]:
-        text = _("Some members miss by less than their gap, so the chance may be up to {chances}.")
-        yield text.format(chances=_chances(open_))
     count = members["member"].n_unique()
     for rate, gap in zip(
         _metric(summary, "curtailment_pct"), _metric(summary, "gap_pp"), strict=False
@@ -138,7 +160,7 @@ def _figures(summary: pl.DataFrame) -> Figures:
         if row["min"] or row["max"] or metric in ("curtailment_pct", "gap_pp")
     ]
     header = ["", _("scenario"), _("least"), "P10", _("median"), "P90", _("most"), _("mean")]
-    return Figures(_("The spread over the members"), header, rows, labels=2)
+    return Figures(_("The spread over the members with a schedule"), header, rows, labels=2)
 
 
 def _members(members: pl.DataFrame) -> Figures:
@@ -165,12 +187,12 @@ def _members(members: pl.DataFrame) -> Figures:
     return Figures(title, header, rows, labels=2)
 
 
-def _charts(members: pl.DataFrame, target_pct: float | None) -> Iterator[Json]:
+def _charts(members: pl.DataFrame, count: int, target_pct: float | None) -> Iterator[Json]:
     share = axis(_("Members at or below (%)"), range=[0, 105], hoverformat=".0f")
     layout = {"hovermode": "closest", "height": 340}
     rate = axis(_("Wind and PV curtailed (% of available)"), rangemode="tozero", hoverformat=".2f")
     target = {} if target_pct is None else target_line("x", target_pct)
-    traces = _distributions(members, "curtailment_pct", 1)
+    traces = _distributions(members, "curtailment_pct", 1, count)
     yield chart(
         _("Curtailment, with a point for each member"), traces, rate, share, **layout | target
     )
@@ -178,12 +200,12 @@ def _charts(members: pl.DataFrame, target_pct: float | None) -> Iterator[Json]:
     if len(traded):
         unit = energy_unit(traded["saved_mwh"])
         saved = axis(with_unit(_("Saved"), unit.name), rangemode="tozero")
-        traces = _distributions(traded, "saved_mwh", unit.size)
+        traces = _distributions(traded, "saved_mwh", unit.size, count)
         yield chart(_("What trade saves"), traces, saved, share, **layout)
 
 
-def _distributions(members: pl.DataFrame, metric: str, size: float) -> list[Json]:
-    """Return each scenario's cumulative distribution of a metric."""
+def _distributions(members: pl.DataFrame, metric: str, size: float, count: int) -> list[Json]:
+    """Return each scenario's cumulative distribution of a metric, as a share of `count` members."""
     return [
         trace(
             rows["scenario"][0],
@@ -191,7 +213,7 @@ def _distributions(members: pl.DataFrame, metric: str, size: float) -> list[Json
             mode="lines+markers",
             line={"shape": "hv"},
             x=numbers(rows[metric] / size),
-            y=numbers(100 * rows[metric].rank("ordinal") / len(rows)),
+            y=numbers(100 * rows[metric].rank("ordinal") / count),
             text=[literal(member) for member in rows["member"]],
         )
         for rows in members.drop_nulls(metric).sort(metric).partition_by("scenario")

@@ -1,6 +1,6 @@
 """What `measures` says: the remedies ranked by the energy that they save, and by their cost."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -12,6 +12,7 @@ from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbe
 from tieline.tasks.outputs.studies.presentation import (
     Presentation,
     energy,
+    left_out,
     percent,
     rounded,
     under,
@@ -20,6 +21,7 @@ from tieline.tasks.outputs.studies.presentation import (
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.terms import status_name
 
+NOISE_MWH = 1e-3
 SAVES = (pl.col("saved_mwh") > 0) & ~pl.col("within_gap")
 
 
@@ -39,11 +41,13 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
         text = _("The unchanged case has no schedule, so no saving can be given: {message}")
         answer = [text.format(message=about["unsolved"])]
     else:
-        answer = [_largest(rows) for rows in ranked] or [_("No standard measure applies.")]
+        answer = [sentence for rows in ranked for sentence in _largest(rows)]
         answer += [sentence for rows in ranked for sentence in _cheapest(rows, currency)]
+    unsolved = _("There is no schedule for {count} of {total} measures, which are not ranked.")
+    answer += left_out(table, pl.col("measure"), unsolved)
     return Presentation(
         _("The standard measures") if about["standard"] else _("The case's measures"),
-        answer,
+        answer or [_("No standard measure applies.")],
         [rows["scenario"][0] for rows in ranked],
         list(_charts(ranked, unit, currency)),
         [*(_figures(rows, unit, currency) for rows in ranked), _changes(table)],
@@ -65,50 +69,103 @@ def _standard_name(measure: str) -> str:
     return names[kind].format(place=place)
 
 
-def _largest(rows: pl.DataFrame) -> str:
-    scenario = under(rows["scenario"][0])
-    for best in rows.filter(SAVES).head(1).iter_rows(named=True):
-        return _(
-            '"{measure}" saves most {scenario}: {saved}, which takes curtailment from {before} '
-            "to {after}."
-        ).format(
-            measure=best["measure"],
-            scenario=scenario,
-            saved=energy(best["saved_mwh"]),
-            before=percent(best["unchanged_curtailment_pct"]),
-            after=percent(best["curtailment_pct"]),
-        )
-    return _("No measure is shown to save anything {scenario}.").format(scenario=scenario)
+def _largest(rows: pl.DataFrame) -> Iterator[str]:
+    """Yield sentences on the largest saving. `rows` are one scenario's, the largest first."""
+    scenario, proven = under(rows["scenario"][0]), rows.filter(SAVES)
+    if proven.is_empty():
+        yield _("No measure is shown to save anything {scenario}.").format(scenario=scenario)
+        return
+    best = proven.row(0, named=True)
+    claim = _(
+        '"{measure}" saves most {scenario}: {saved}, which takes curtailment from {before} '
+        "to {after}."
+    ).format(
+        measure=best["measure"],
+        scenario=scenario,
+        saved=energy(best["saved_mwh"]),
+        before=percent(best["unchanged_curtailment_pct"]),
+        after=percent(best["curtailment_pct"]),
+    )
+    # With the same cost for all, the measure that saves most is the cheapest.
+    yield _qualified(
+        claim,
+        best["measure"],
+        rows.with_columns(annual_cost=1),
+        lambda row: energy(row["saved_mwh"]),
+    )
 
 
 def _by_cost(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(SAVES).drop_nulls("cost_per_mwh_saved").sort("cost_per_mwh_saved")
+    return (
+        rows.filter(SAVES)
+        .drop_nulls("cost_per_mwh_saved")
+        .sort("cost_per_mwh_saved", maintain_order=True)
+    )
 
 
 def _cheapest(rows: pl.DataFrame, currency: str) -> Iterator[str]:
+    def cost(row: Json) -> str:
+        text = _("{cost} for each MWh saved")
+        return text.format(cost=f"{rounded(row['cost_per_mwh_saved'])} {currency}")
+
     for best in _by_cost(rows).head(1).iter_rows(named=True):
-        yield _('"{measure}" is cheapest {scenario}, at {cost} for each MWh saved.').format(
-            measure=best["measure"],
-            scenario=under(best["scenario"]),
-            cost=f"{rounded(best['cost_per_mwh_saved'])} {currency}",
+        claim = _('"{measure}" is cheapest {scenario}, at {cost}.').format(
+            measure=best["measure"], scenario=under(best["scenario"]), cost=cost(best)
         )
+        yield _qualified(claim, best["measure"], rows, cost)
+        if len(unpriced := rows.filter(SAVES, pl.col("annual_cost").is_null())):
+            yield _("These have no cost to compare: {names}.").format(names=_names(unpriced))
+
+
+def _qualified(claim: str, name: str, rows: pl.DataFrame, figure: Callable[[Json], str]) -> str:
+    """Return the claim that a measure saves most for its `annual_cost`, with all that limits it.
+
+    `figure` gives a row's figure in words.
+    """
+
+    def exceeds(saved_mwh: pl.Expr, best_mwh: float) -> pl.Expr:
+        is_more: pl.Expr = saved_mwh * best["annual_cost"] > best_mwh * pl.col("annual_cost")
+        return is_more & (saved_mwh > NOISE_MWH)
+
+    best, others = (
+        rows.row(by_predicate=pl.col("measure") == name, named=True),
+        rows.remove(measure=name),
+    )
+    saved_mwh = pl.col("saved_mwh")
+    is_ahead = exceeds(saved_mwh, best["saved_mwh"] + NOISE_MWH)
+    may_match = exceeds(
+        saved_mwh + pl.col("saved_gap_mwh"), best["saved_mwh"] - best["saved_gap_mwh"] - NOISE_MWH
+    )
+    sentences = [claim]
+    if len(ahead := others.filter(is_ahead)):
+        sentences = [
+            _("Among the savings that exceed the optimality gap, {claim}").format(claim=claim)
+        ]
+    for row in ahead.iter_rows(named=True):
+        text = _('"{measure}" shows {figure}, but the gap cannot tell its saving from none.')
+        sentences.append(text.format(measure=row["measure"], figure=figure(row)))
+    if len(rivals := others.filter(may_match, ~is_ahead)):
+        text = _("These do as well, or may do so within the optimality gap: {names}.")
+        sentences.append(text.format(names=_names(rivals)))
+    if best["shortfall_hours"]:
+        text = _('"{measure}" has a shortfall in {hours:g} hours.')
+        sentences.append(text.format(measure=name, hours=best["shortfall_hours"]))
+    return " ".join(sentences)
+
+
+def _names(rows: pl.DataFrame) -> str:
+    return _(", ").join(rows["measure"])
 
 
 def _remarks(ranked: list[pl.DataFrame]) -> Iterator[str]:
     for rows in ranked:
         scenario = under(rows["scenario"][0])
-        if len(unclear := rows.filter("within_gap", pl.col("saved_gap_mwh") > 1e-3)):
+        if len(unclear := rows.filter("within_gap", pl.col("saved_gap_mwh") > NOISE_MWH)):
             text = _("The optimality gap cannot tell these savings {scenario} from none: {names}.")
-            yield text.format(scenario=scenario, names=_(", ").join(unclear["measure"]))
-        if len(best := rows.filter(SAVES).head(2)) == 2:
-            lead_mwh = best["saved_mwh"][0] - best["saved_mwh"][1]
-            if 1e-3 < best["saved_gap_mwh"][0] >= lead_mwh:
-                text = _('The optimality gap cannot rank "{one}" and "{other}" {scenario}.')
-                one, other = best["measure"]
-                yield text.format(one=one, other=other, scenario=scenario)
+            yield text.format(scenario=scenario, names=_names(unclear))
         if len(short := rows.filter(pl.col("shortfall_hours") > 0)):
             text = _("These have a shortfall {scenario}: {names}.")
-            yield text.format(scenario=scenario, names=_(", ").join(short["measure"]))
+            yield text.format(scenario=scenario, names=_names(short))
     yield _("Each measure is tried alone, so their savings do not add up.")
 
 
@@ -173,4 +230,6 @@ def _charts(ranked: list[pl.DataFrame], unit: DisplayUnit, currency: str) -> Ite
     costs = [bars(rows, rows["cost_per_mwh_saved"]) for rows in map(_by_cost, ranked) if len(rows)]
     if costs:
         x = _("{currency} per MWh").format(currency=currency)
-        yield ranking(_("Cost of each MWh saved, the cheapest first"), costs, x)
+        yield ranking(
+            _("Cost of each MWh saved, where the saving exceeds the optimality gap"), costs, x
+        )

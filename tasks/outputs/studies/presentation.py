@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from tieline.schemas.language import _
-from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, power_unit
+from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.report.style import COLOURS, Json, figure
 
@@ -50,12 +50,6 @@ def energy(mwh: float) -> str:
     return f"{rounded(mwh / unit.size)} {unit.name}"
 
 
-def power(mw: float) -> str:
-    unit = power_unit()
-    unit = DisplayUnit("GW", 1000) if unit.name == "MW" and abs(mw) >= 1000 else unit
-    return f"{rounded(mw / unit.size)} {unit.name}"
-
-
 def target_line(axis: str, target_pct: float) -> Json:
     """Return the layout that draws the target across a chart whose `axis` is the rate."""
     other = "y" if axis == "x" else "x"
@@ -74,6 +68,16 @@ def target_line(axis: str, target_pct: float) -> Json:
     return {
         "shapes": [{"type": "line", f"{other}ref": "paper", **line, "line": style, "label": label}]
     }
+
+
+def left_out(table: pl.DataFrame, label: pl.Expr, sentence: str) -> Iterator[str]:
+    """Yield a sentence with the `count` of the `total` variants that have no schedule, if any."""
+    statuses = table.group_by(label).agg(pl.first("status"))["status"]
+    if count := (statuses != "solved").sum():
+        yield sentence.format(count=count, total=len(statuses))
+    if count := (statuses == "out_of_time").sum():
+        text = _("Time ran out for {count} of those, so a higher solver.time_limit_s may find one.")
+        yield text.format(count=count)
 
 
 def without_schedule(table: pl.DataFrame, label: pl.Expr) -> Iterator[str]:

@@ -12,13 +12,12 @@ from tieline.tasks.outputs.figures import NOTHING, Figures, number, with_unit
 from tieline.tasks.outputs.report.style import Json, axis, chart, numbers, trace
 from tieline.tasks.outputs.studies.presentation import (
     Presentation,
-    by_scenario,
-    percent,
-    power,
+    left_out,
     target_line,
     under,
     without_schedule,
 )
+from tieline.tasks.outputs.studies.seek_answer import Result, answer, marginal
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.terms import scenario_name, status_name
 
@@ -30,76 +29,17 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     rows, trials = tables["seek"].to_dicts(), tables["seek_trials"]
     low, high = about["between"]
     question = _("Seeking the target: {keys}, multiplied by {low:g} to {high:g}")
+    results = [Result(row, trials.filter(scenario=row["scenario"])) for row in rows]
+    unsolved = _("There is no schedule for {count} of {total} trials, which count as misses.")
     return Presentation(
         question.format(keys=_(", ").join(about["scale"]), low=low, high=high),
-        [*_answer(rows, trials, about["only_wind_and_pv"]), *_marginal(rows)],
+        [*answer(results, about), *marginal(results), *left_out(trials, LABEL, unsolved)],
         [row["scenario"] for row in rows],
         [_curve(rows, trials)],
         [_figures(rows)],
         [*_remarks(rows, trials), *without_schedule(trials, LABEL)],
         [_trials(trials)],
     )
-
-
-def _answer(rows: list[Json], trials: pl.DataFrame, connects: bool) -> Iterator[str]:
-    utilisation = f"{100 - rows[0]['target_pct']:g}%"
-    if connects and len(rows) == 2 and rows[0]["scenario"] == "baseline":
-        without, traded = (row["change_mw"] if row["status"] == "found" else None for row in rows)
-        if without is not None and traded is not None and traded >= 0:
-            yield (
-                _("At {target} utilisation the province can connect {a} more, or {b} {scenario}.")
-                if without >= 0
-                else _(
-                    "At {target} utilisation the province has {a} too much, but can connect {b} "
-                    "more {scenario}."
-                )
-            ).format(
-                target=utilisation,
-                a=power(abs(without)),
-                b=power(traded),
-                scenario=under(rows[1]["scenario"]),
-            )
-            return
-    for row in rows:
-        own = trials.filter(scenario=row["scenario"])
-        yield _sentence(row, connects).format(
-            target=utilisation,
-            scenario=under(row["scenario"]),
-            amount=power(abs(row["change_mw"] or 0)),
-            factor=f"{row['factor'] or 0:.4g}",
-            change=f"{'+' if (row['change_mw'] or 0) >= 0 else '−'}",
-            best=percent(own.select(100 - pl.min("curtailment_pct")).item()),
-        )
-
-
-def _sentence(row: Json, connects: bool) -> str:
-    if row["status"] == "missed_throughout":
-        return _(
-            "No factor in the range reaches {target} utilisation {scenario}; the best is {best}."
-        )
-    if row["status"] == "met_throughout":
-        if connects and row["change_mw"] > 0:
-            return _(
-                "At {target} utilisation the province can connect at least {amount} more "
-                "{scenario}."
-            )
-        return _("Utilisation is {target} or more over the whole range {scenario}.")
-    if connects and row["change_mw"] >= 0:
-        return _("At {target} utilisation the province can connect {amount} more {scenario}.")
-    if connects:
-        return _("At {target} utilisation the province has {amount} too much {scenario}.")
-    if row["change_mw"] is None:
-        return _("Utilisation just reaches {target} {scenario} at a factor of {factor}.")
-    return _(
-        "Utilisation just reaches {target} {scenario} at a factor of {factor} ({change}{amount})."
-    )
-
-
-def _marginal(rows: list[Json]) -> Iterator[str]:
-    rates = [(row["scenario"], row["marginal_curtailment_pct"]) for row in rows]
-    if known := [(scenario, percent(rate, 0)) for scenario, rate in rates if rate is not None]:
-        text = _("Of the next MWh of wind and PV at that point, the part curtailed is {rates}.")
-        yield text.format(rates=by_scenario(known))
 
 
 def _remarks(rows: list[Json], trials: pl.DataFrame) -> Iterator[str]:
@@ -110,12 +50,6 @@ def _remarks(rows: list[Json], trials: pl.DataFrame) -> Iterator[str]:
             yield text.format(one=under(one["scenario"]), other=under(other["scenario"]))
     for row in rows:
         own, scenario = trials.filter(scenario=row["scenario"]), under(row["scenario"])
-        lowest_pct = pl.col("curtailment_pct") - pl.col("gap_pp")
-        if row["status"] == "missed_throughout" and len(
-            own.filter(lowest_pct <= row["target_pct"])
-        ):
-            text = _("The target is missed by less than the optimality gap {scenario}.")
-            yield text.format(scenario=scenario)
         if hours := own.filter(pl.col("factor").eq_missing(row["factor"]))["shortfall_hours"].sum():
             text = _("The answer {scenario} has a shortfall in {hours:g} hours.")
             yield text.format(scenario=scenario, hours=hours)
@@ -129,23 +63,20 @@ def _change(mw: float | None) -> str:
 
 
 def _figures(rows: list[Json]) -> Figures:
-    header = [
-        _("scenario"),
-        _("status"),
-        _("factor"),
-        _("open range"),
-        with_unit(_("change"), power_unit().name),
-    ]
+    def span(low: str, high: str) -> str:
+        return NOTHING if low == NOTHING else low + _(" to ") + high
+
+    header = [_("scenario"), _("status"), _("factor"), _("open range")]
+    header += [with_unit(name, power_unit().name) for name in (_("change"), _("open range"))]
     header += [_("curtailed (%)"), _("gap (points)"), _("marginal (%)")]
     cells = [
         [
             scenario_name(row["scenario"]),
             status_name(row["status"]),
             number(row["factor"], digits=3),
-            NOTHING
-            if row["factor"] is None
-            else f"{row['factor_low']:.3f} - {row['factor_high']:.3f}",
+            span(number(row["factor_low"], digits=3), number(row["factor_high"], digits=3)),
             _change(row["change_mw"]),
+            span(_change(row["change_low_mw"]), _change(row["change_high_mw"])),
             number(row["curtailment_pct"]),
             number(row["gap_pp"]),
             number(row["marginal_curtailment_pct"], digits=0),
@@ -156,14 +87,8 @@ def _figures(rows: list[Json]) -> Figures:
 
 
 def _trials(trials: pl.DataFrame) -> Figures:
-    header = [
-        _("scenario"),
-        _("status"),
-        _("trial"),
-        _("factor"),
-        with_unit(_("change"), power_unit().name),
-    ]
-    header += [_("curtailed (%)"), _("gap (points)")]
+    header = [_("scenario"), _("status"), _("trial"), _("factor")]
+    header += [with_unit(_("change"), power_unit().name), _("curtailed (%)"), _("gap (points)")]
     cells = [
         [
             scenario_name(row["scenario"]),

@@ -1,6 +1,6 @@
 """What `sweep` says: the curtailment of each variant."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -11,6 +11,7 @@ from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbe
 from tieline.tasks.outputs.studies.presentation import (
     Presentation,
     by_scenario,
+    left_out,
     percent,
     without_schedule,
 )
@@ -29,9 +30,10 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     figures = [_figures(_("Wind and PV curtailed (%)"), whole, keys)]
     if table["year"].drop_nulls().n_unique() > 1:
         figures.append(_figures(_("The same by year"), table, [*keys, "year"]))
+    unsolved = _("There is no schedule for {count} of {total} variants, which are left out.")
     return Presentation(
         _("What-ifs: {keys}").format(keys=_(", ").join(keys)),
-        [_range(scenarios)],
+        [*left_out(table, pl.col("variant"), unsolved), _range(scenarios), *_shortfall(whole)],
         [rows["scenario"][0] for rows in scenarios],
         [_lines(scenarios, keys[0]) if is_one_number else _bars(scenarios)],
         figures,
@@ -45,7 +47,16 @@ def _range(scenarios: Sequence[pl.DataFrame]) -> str:
         return _(" to ").join(dict.fromkeys(map(percent, ends)))
 
     rates = by_scenario((rows["scenario"][0], span(rows)) for rows in scenarios)
-    return _("The variants that have a schedule curtail {rates}.").format(rates=rates)
+    return _("The variants curtail {rates}.").format(rates=rates)
+
+
+def _shortfall(whole: pl.DataFrame) -> Iterator[str]:
+    if (
+        names := whole.filter(pl.col("shortfall_hours") > 0)["variant"]
+        .unique(maintain_order=True)
+        .to_list()
+    ):
+        yield _("These variants have a shortfall: {names}.").format(names=_("; ").join(names))
 
 
 def _figures(title: str, table: pl.DataFrame, labels: list[str]) -> Figures:

@@ -1,5 +1,7 @@
 """The search, on curves whose answers are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
@@ -117,3 +119,28 @@ def test_noise_within_the_gap_ends_with_the_truth_in_the_open_range(slope, gap_p
         assert found.factor_low - 1e-3 <= truth <= found.factor_high + 1e-3
         assert abs(found.factor - truth) <= max(2 * gap_pp / abs(slope), 0.005 * truth)
         assert count <= 16
+
+
+@pytest.mark.parametrize("gap_pp", [0, 0.05, 0.3])
+@pytest.mark.parametrize(("room_mw", "target"), [(300, 3), (300, 20), (450, 8), (170, 12)])
+@pytest.mark.parametrize("surrogate", [True, False])
+def test_the_answer_does_not_depend_on_the_ends(room_mw, target, gap_pp, surrogate):
+    def trial_at(factor):
+        return replace(wind(room_mw, surrogate)(factor), gap_pp=gap_pp)
+
+    ranges = [(0.25, 4), (0, 10_000), (0.01, 1e6), (0, 50)]
+    assert len({searched(trial_at, target, *ends, adds=True) for ends in ranges}) == 1
+
+
+@pytest.mark.parametrize("ends", [(0.5, 4), (0, 10_000), (2.4, 2.6), (2, 1e6)])
+def test_the_tolerance_is_a_share_of_the_answer_in_any_range(ends):
+    found, _ = searched(curve(lambda f: 30 / f), 12, *ends)
+    assert 2.5 - 1e-6 <= found.factor <= 2.5 * 1.005
+
+
+def test_a_trial_that_ran_out_of_time_leaves_the_range_open():
+    def trial_at(factor):
+        return Trial(factor, gap_pp=np.inf) if 2 < factor < 3 else Trial(factor, 2 * factor)
+
+    found, _ = searched(trial_at, 5)
+    assert found.factor <= 2 < 3 <= found.factor_high

@@ -71,9 +71,16 @@ def test_a_lack_of_reserve_is_not_called_unserved_load():
     assert "In 3 of 3 members, reserve is short or output is in excess, in up to 4 hours" in text
 
 
-def test_a_member_without_a_schedule_is_a_row(tmp_path):
-    case = four_hours(tmp_path, {"weather/peak/load.csv": hourly("home", [900] * 4)})
-    tables, text = ensemble(case, overrides={"shortfall.allow": False})
+@pytest.mark.parametrize(("peaks", "chance"), [(["peak"], 75), (["peak", "frost"], 60)])
+def test_a_member_without_a_schedule_is_counted(tmp_path, peaks, chance):
+    """The three usual weathers meet the target."""
+    files = {f"weather/{name}/load.csv": hourly("home", [900] * 4) for name in peaks}
+    tables, text = ensemble(
+        four_hours(tmp_path, files), overrides={"shortfall.allow": False}, utilisation=50
+    )
+    assert text.startswith(f"There is no schedule for {len(peaks)} of {len(peaks) + 3} members")
+    assert f"50% utilisation is {chance}% without spot, {chance}% with spot" in text
+    assert "No member has a shortfall" not in text
     assert tables["ensemble"].filter(weather="peak")["status"].to_list() == ["infeasible"]
     assert spread(tables, "curtailed_mwh")["members"] == 3
     assert "No schedule for peak" in text

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 from pytest import approx  # noqa: PT013
 
-from tests.variants import THERMAL, four_hours, hourly, outcome, refusal, said
-from tieline.schemas.study_options import MeasuresOptions
+from tests.variants import FOUR_HOURS, THERMAL, four_hours, hourly, outcome, refusal, said
+from tieline.schemas.study_options import MeasuresOptions, SweepOptions
 from tieline.tasks.preflight import validate
 from tieline.tasks.studies import standard
 from tieline.tasks.studies.measures import measures_tables
@@ -64,6 +64,30 @@ def test_a_saving_within_the_gap_is_said_to_be(tmp_path):
     )
     assert "No measure is shown to save anything without spot" in text
     assert "cannot tell these savings without spot from none: lower minimum" in text
+
+
+@pytest.mark.parametrize(("gap_mwh", "minimum", "cost"), [(20, 190, 0.1), (45, 160, 0.025)])
+def test_a_cheaper_measure_within_the_gap_is_named(tmp_path, gap_mwh, minimum, cost):
+    """For these four hours, "small" costs 1, and "deep" costs 400 and saves 100 MWh."""
+    rows = f"{HEADER}\ndeep,coal.unit_min_mw,100,878400\nsmall,coal.unit_min_mw,{minimum},2196"
+    _, text = measures(
+        four_hours(tmp_path, {"measures.csv": rows}),
+        lambda annual: annual.with_columns(pl.col("waste_bound_mwh") - gap_mwh),
+    )
+    assert 'exceed the optimality gap, "deep" is cheapest without spot, at 4 CNY' in text
+    assert f'"small" shows {cost} CNY for each MWh saved, but the gap cannot tell' in text
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        MeasuresOptions(FOUR_HOURS, overrides={"wind.credit": 0.1}),
+        SweepOptions(FOUR_HOURS, overrides={"wind.credit": 0.1}, vary={"dc.capacity_mw": [5, 9]}),
+    ],
+)
+def test_only_what_the_user_gave_is_noted_as_set(options):
+    [note] = [note for note in validate(options).reader.notes if "--set" in note]
+    assert note.startswith("--set wind.credit")
 
 
 def test_the_standard_list_follows_from_the_case(tmp_path):

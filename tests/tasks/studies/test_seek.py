@@ -1,21 +1,27 @@
+import re
+
 import pytest
 from pytest import approx  # noqa: PT013
 
 from tests.variants import FOUR_HOURS, THERMAL, four_hours, hourly, outcome, refusal, said
 from tieline.schemas.errors import InfeasibleError
 from tieline.schemas.study_options import SeekOptions
+from tieline.tasks.outputs.studies.seek_answer import known
 from tieline.tasks.preflight import validate
 from tieline.tasks.studies.seek import describe_search, seek_tables
 
 BATTERY = "name,region,generate_mw,pump_mw,energy_mwh,round_trip_efficiency\nb,home,20,20,400,1"
 
 
-def seek(case, **options):
+def seek(case, gap_pp=0, **options):
     """Each scenario's row, and the answer in words."""
     checked = validate(SeekOptions(case, **{"between": (0.5, 4), **options}))
     for search in checked.plan:
         while variant := search.next_variant():
-            search.take(outcome(checked, variant, search.summarise))
+            found = outcome(checked, variant, search.summarise)
+            if gap_pp:
+                found.totals["gap_pp"] = gap_pp
+            search.take(found)
     tables = seek_tables(checked.plan)
     return *tables["seek"].to_dicts(), said("seek", tables, **describe_search(checked.plan[0]))
 
@@ -37,14 +43,45 @@ def test_other_numbers(tmp_path):
     assert (baseline["marginal_curtailment_pct"], spot["marginal_curtailment_pct"]) == approx(
         (40, 40)
     )
-    assert "At 95% utilisation the province can connect 0 MW more, or 143 MW with spot." in text
+    assert (
+        "At 95% utilisation the province can connect 0 to 1 MW more, or 143 MW with spot." in text
+    )
 
 
 def test_a_province_that_already_has_too_much():
     """(400 f − room) ÷ 1000 f = 5%."""
     baseline, spot, text = seek(FOUR_HOURS, utilisation=95)
     assert (baseline["factor"], spot["factor"]) == approx((6 / 7, 8 / 7), rel=0.005)
-    assert "has 57.1 MW too much, but can connect 57.1 MW more with spot" in text
+    assert "has 57 MW too much, but can connect 57 MW more with spot" in text
+
+
+def test_a_wide_range_gives_the_same_marginal_rate():
+    """(400 f − 300) ÷ 1000 f = 3%, and only the last hour's 400 of 1000 MWh are curtailed."""
+    row, _ = seek(FOUR_HOURS, utilisation=97, between=(0, 10_000), scenarios="baseline")
+    assert (row["factor"], row["marginal_curtailment_pct"]) == approx((30 / 37, 40), rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("solved", "low", "high", "text"),
+    [
+        (23.6, 23.6, 68.2, "24 to 68"),
+        (1234.5, 1234.5, 1890, "1,200 to 1,900"),
+        (1234.5, 1234.5, 1290, "1,230 to 1,290"),
+        (1234.5, 1234.5, 1240, "1,230"),
+        (0.4567, 0.4567, 0.4567, "0.457"),
+    ],
+)
+def test_a_figure_has_only_the_digits_that_are_known(solved, low, high, text):
+    assert known(solved, low, high) == text
+
+
+@pytest.mark.parametrize("gap_pp", [2, 3])
+def test_the_answer_gives_the_open_range_in_mw(gap_pp):
+    """The rate is 70% − 60% ÷ f, so the best schedule may meet 20% up to f = 60 ÷ (50 − gap)."""
+    row, text = seek(FOUR_HOURS, gap_pp, curtailment=20, scenarios="baseline")
+    assert row["change_low_mw"] <= 80 < 400 * (60 / (50 - gap_pp) - 1) <= row["change_high_mw"]
+    low, high = re.search(r"can connect (\d+) to (\d+) MW more", text).groups()
+    assert (int(low), int(high)) == approx((row["change_low_mw"], row["change_high_mw"]), abs=5)
 
 
 def test_a_tie_helps_only_with_spot():
@@ -78,6 +115,7 @@ def test_a_factor_without_a_schedule_misses_the_target():
     )
     assert 1.99 <= baseline["factor"] <= 2 <= baseline["factor_high"]
     assert "No schedule for baseline x3" in text
+    assert "and the next trial has no schedule" in text
 
 
 def test_a_setting_can_be_scaled(tmp_path):

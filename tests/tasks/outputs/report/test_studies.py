@@ -44,19 +44,22 @@ def test_seek_draws_its_trials_and_the_target_in_chinese(solved, open_page):
     rows = [
         {"scenario": scenario, "status": "solved", "trial": 1, "factor": factor, "gap_pp": 0}
         | {"change_mw": 400 * factor - 400, "curtailment_pct": rate, "target_pct": 20}
-        | {"factor_low": factor, "factor_high": factor}
+        | {"factor_low": factor, "factor_high": factor, "meets_target": True}
+        | dict.fromkeys(("change_low_mw", "change_high_mw"), 400 * factor - 400)
         for scenario, factor, rate in [
             ("baseline", 1, 10),
             ("baseline", 1.2, 20),
             ("spot", 1.6, 20),
         ]
     ]
+    beyond = {"factor": 2, "change_mw": 400, "curtailment_pct": 30, "meets_target": False}
+    misses = [row | beyond for row in rows[1:]]
     found = as_table(rows[1:], SEEK).with_columns(status=pl.lit("found"))
-    tables = {"seek": found, "seek_trials": as_table(rows, SEEK_TRIALS)}
+    tables = {"seek": found, "seek_trials": as_table(rows + misses, SEEK_TRIALS)}
     about = {"study": "seek", "scale": [TAGGED], "between": [0.5, 4], "only_wind_and_pv": True}
     page = open_page(page_of(solved[0], tables, "zh", **about))
     assert "还可接入 8 万千瓦；有现货时还可接入 24 万千瓦" in page.inner_text(".answer")
-    assert drawn(page, "data.map(trace => trace.y)") == [[[10, 20], [20]]]
+    assert drawn(page, "data.map(trace => trace.y)") == [[[10, 20, 30], [20, 30]]]
     assert drawn(page, "layout.shapes[0].y0") == [20]
     assert TAGGED in page.inner_text(".kicker")
 
@@ -67,7 +70,7 @@ def test_an_ensemble_draws_each_member(solved, open_page):
     members = [Member(name, 0, variant) for name in (TAGGED, "b", "c")]
     tables = ensemble_tables(members, [*annuals, UNSOLVED], 8)
     page = open_page(page_of(inputs, tables, study="ensemble", draws=0, target_pct=8))
-    assert "92% utilisation is 50% without spot, 100% with spot" in page.inner_text(".answer")
+    assert "92% utilisation is 33% without spot, 67% with spot" in page.inner_text(".answer")
     rates, savings = drawn(page, "data.map(trace => trace.x)")
     assert (sorted(rates), savings) == ([[0, 0], [6, 10]], [[60, 100]])
     assert f"No schedule for c: {TAGGED}" in page.inner_text("#study")
