@@ -26,7 +26,7 @@ def study_flow(model: type[M], study: Callable[[M, str], Published]) -> Flow[...
 
     def run(**given: Any) -> Published:
         options = model(**given)
-        crashes.register(flow_run.id)
+        crashes.register(flow_run.id, flow_run.run_count)
         return study(options, flow_run.id)
 
     function = with_parameters(parameters, run, study)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import cast
 from uuid import UUID
 
@@ -12,12 +13,12 @@ from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
-from pydantic import ValidationError
 
 from tieline.flows.launch import flow_of
-from tieline.flows.server import connection, crashes, logs, run_lines
+from tieline.flows.server import connection, crashes, deployments, logs, run_lines
+from tieline.flows.server.cron import next_times
 from tieline.flows.server.embedded import EmbeddedServer
-from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.errors import WARNING
 from tieline.schemas.options import Options
 from tieline.tasks.outputs.store.names import plain_name
 from tieline.tasks.preflight import validate
@@ -33,23 +34,41 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
     checked = validate(options)
     settings, folder, out = checked.inputs.settings, checked.reader.folder.absolute(), checked.out
     options = replace(options, case=options.case and str(folder), out=str(out))
-    deployment = RunnerDeployment.from_flow(
-        flow_of(options),
-        name=plain_name(settings.name),
-        schedules=[_schedule(cron, settings.timezone)],
-        parameters=options.parameters(),
-        entrypoint_type=EntrypointType.MODULE_PATH,
-    )
+    times = ", ".join(f"{time:%Y-%m-%d %H:%M}" for time in next_times(cron, settings.timezone))
+    flow, wanted = flow_of(options), plain_name(settings.name)
     if not logs.is_wanted():  # each run is a process, and inherits this
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    with logs.quiet_console(), _server(port) as about_server:
+    with (
+        logs.quiet_console(),
+        _server(port) as about_server,
+        deployments.free_name(flow.name, wanted) as name,
+    ):
         crashes.mark_abandoned()
+        deployment = RunnerDeployment.from_flow(
+            flow,
+            name=name,
+            description=deployments.description(),
+            schedules=[CronSchedule(cron=cron, timezone=settings.timezone)],
+            parameters=options.parameters(),
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
         deployment_id = cast(UUID, deployment.apply())
         with run_lines.announced(deployment_id, out, settings.timezone, announce):
             announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')
+            announce(f"Next runs:  {times}")
             announce(f"Results:    {out / 'latest' if options.command == 'run' else out}")
+            if name != wanted:
+                announce(_about_name(flow.name, wanted, name, out))
             announce(about_server)
             serve(deployment, print_starting_message=False, limit=1)
+
+
+def _about_name(flow: str, wanted: str, name: str, out: Path) -> str:
+    """Return why the deployment is not named after the case."""
+    text = f'Deployment: "{name}", since "{wanted}" is in use.'
+    if (other := deployments.find(flow, wanted)) and other.parameters.get("out") == str(out):
+        text += f"\n{WARNING}both publish to the same folder. To keep them apart, give --out."
+    return text
 
 
 @contextmanager
@@ -65,11 +84,3 @@ def _server(port: int) -> Iterator[str]:
         about += f"\n{NO_PASSWORD}"
     with connection.using(own.api_url):
         yield about
-
-
-def _schedule(cron: str, timezone: str) -> CronSchedule:
-    try:
-        return CronSchedule(cron=cron, timezone=timezone)
-    except ValidationError:
-        cause = f'{cron!r} is not a cron expression. "0 6 * * *" means 06:00 every day'
-        raise InputError([Problem("--cron", cause)]) from None

@@ -69,9 +69,9 @@ def cache_folder(tmp_path_factory, monkeypatch):
 @pytest.fixture(scope="session")
 def api_url():
     """The embedded server of this process, which `tieline.run` uses too."""
-    from tieline.flows.server.connection import embedded_api_url
+    from tieline.flows.server.connection import embedded_server
 
-    return embedded_api_url()
+    return embedded_server().api_url
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cache
 from threading import Lock
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import httpx
 from prefect.client.orchestration import get_client
@@ -15,6 +15,9 @@ from tieline.flows.server.configured import configured_server
 from tieline.flows.server.logs import deliver
 from tieline.schemas.errors import TielineError
 from tieline.tasks.notices import notify
+
+if TYPE_CHECKING:
+    from tieline.flows.server.embedded import EmbeddedServer
 
 _starting = Lock()
 
@@ -27,14 +30,9 @@ def is_configured() -> bool:
 @contextmanager
 def connected() -> Iterator[None]:
     """Within this context, flows report to the user's server, or else to the embedded one."""
-    if server := configured_server():
-        api_url = server.api_url
-        failure = f"{server.title} stopped recording the run"
-    else:
-        with _starting:
-            api_url = embedded_api_url()
-        home = get_current_settings().home
-        failure = f"Prefect could not record the run in {home}, whose disk may be full"
+    server = configured_server()
+    with _starting:
+        api_url = server.api_url if server else embedded_server().api_url
     try:
         with using(api_url):
             if server:
@@ -42,9 +40,15 @@ def connected() -> Iterator[None]:
                 _check_reachable(f"{server.title} does not answer", server.how_to_leave)
             yield
     except httpx.HTTPError as error:
+        if server:
+            failure = f"{server.title} stopped recording the run ({_reason(error)})."
+        else:
+            home = get_current_settings().home
+            failure = f"Prefect could not record the run in {home} ({_reason(error)})."
+            failure += embedded_server().diagnosis()
         raise TielineError(
-            f"{failure} ({_reason(error)}). Whatever was published is whole,"
-            " and the next run will reuse the solved months."
+            f"{failure} Whatever was published is whole, and the next run will reuse the solved"
+            " months."
         ) from error
 
 
@@ -78,11 +82,11 @@ def password() -> str | None:
 
 
 @cache
-def embedded_api_url() -> str:
-    """Start this process's server, the first time, and return its address."""
+def embedded_server() -> "EmbeddedServer":
+    """Start this process's server, the first time, and return it."""
     from tieline.flows.server.embedded import EmbeddedServer  # slow, and not always needed
 
-    return EmbeddedServer(record_only=True).api_url
+    return EmbeddedServer(record_only=True)
 
 
 def _check_reachable(failure: str, remedy: str) -> None:

@@ -1,62 +1,71 @@
-"""Chooses the embedded server's database. No existing database is ever migrated.
+"""Chooses the embedded server's database. No existing database is ever migrated or repaired.
 
 A migration would lock out the older Prefect that made the database. So Prefect's own is used only
-if it already fits the installed Prefect. Otherwise tieline makes one of its own beside it.
+if it fits the installed Prefect, and is sound. Otherwise tieline makes one of its own beside it.
 """
 
 import asyncio
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
+from itertools import count
 from pathlib import Path
 
 import sqlalchemy
 from prefect.settings import get_current_settings
 
 from tieline.flows.server.migration import create, migrations
-from tieline.tasks.notices import notify
+from tieline.flows.server.sqlite import DAMAGED, file_of, is_damaged, read_only
+from tieline.tasks.notices import notify, warn
 
+CHECK_SECONDS = 2  # for the search for damage, so that a very large file delays no run
 REVISION = "SELECT version_num FROM alembic_version"
 
 
 def fitting_url() -> str:
-    """Return the URL of a database that fits the installed Prefect, creating one if need be."""
+    """Return the URL of a sound database that fits the installed Prefect. Create one if need be."""
     settings = get_current_settings()
     assert settings.server.database.connection_url
     text = settings.server.database.connection_url.get_secret_value()
-    url, earlier = sqlalchemy.make_url(text), []
-    newest = migrations().get_current_head()
-    if url.get_backend_name() != "sqlite":
-        if _server_revision(url) == migrations(url.get_backend_name()).get_current_head():
-            return text
-    elif url.database and "memory" not in url.database + str(url.query):
-        file = Path(url.database)
+    url = sqlalchemy.make_url(text)
+    dialect = url.get_backend_name()
+    if file := file_of(text):
         if not file.exists():
             create(file)
-        if _file_revision(file) == newest:
+        if _warn_if_damaged(file):
+            return _own_url(settings.home)
+        if _file_revision(file) == migrations().get_current_head():
             return text
-        earlier.append(file)
-    own = settings.home / f"tieline-{newest}.db"
+    elif dialect != "sqlite" and _server_revision(url) == migrations(dialect).get_current_head():
+        return text
+    return _own_url(settings.home, url.database, file)
+
+
+def _own_url(home: Path, foreign: str | None = None, file: Path | None = None) -> str:
+    """Return the URL of tieline's own database. A new one starts with a copy of tieline's runs.
+
+    `foreign` names the database of another version of Prefect, and `file` is its file, if any.
+    """
+    stem = f"tieline-{migrations().get_current_head()}"
+    files = (home / f"{stem}{f'-{number}' if number else ''}.db" for number in count())
+    own = next(each for each in files if not (each.exists() and _warn_if_damaged(each)))
     if not own.exists():
-        source = _newest_with_runs([*earlier, *settings.home.glob("tieline-*.db")])
+        earlier = filter(None, [file, *home.glob("tieline-*.db")])
+        source = _newest_with_runs([each for each in earlier if not is_damaged(each)])
         with read_only(source) if source else nullcontext() as runs:
             create(own, runs)
-        notify(
-            f"The database {url.database} belongs to another version of Prefect, and is left as it"
-            f" is. Runs are recorded in {own}, and `tieline serve` shows them."
-        )
+        if foreign:
+            notify(
+                f"The database {foreign} belongs to another version of Prefect, and is left as it"
+                f" is. Runs are recorded in {own}, and `tieline serve` shows them."
+            )
     return f"sqlite+aiosqlite:///{own}"
 
 
-def read_only(file: Path) -> closing[sqlite3.Connection]:
-    """Open a SQLite file so that it cannot be changed."""
-    uri = file.absolute().as_uri().replace("file://", "file:////" if _is_share(file) else "file://")
-    return closing(sqlite3.connect(f"{uri}?mode=ro", timeout=60, uri=True))
-
-
-def _is_share(file: Path) -> bool:
-    """Return True for a Windows network path. Its URI would have a host, which SQLite refuses."""
-    return file.absolute().drive.startswith("\\\\")
+def _warn_if_damaged(file: Path) -> bool:
+    """Return True, after a warning, if the file is damaged."""
+    if damaged := is_damaged(file, CHECK_SECONDS):
+        warn(f"{DAMAGED.format(file=file)}. Until then, runs are recorded in another beside it.")
+    return damaged
 
 
 def _file_revision(file: Path) -> str | None:

@@ -9,17 +9,20 @@ import atexit
 import socket
 import threading
 import time
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 from contextvars import copy_context
 from typing import Any
 
 import uvicorn
 from filelock import FileLock
+from prefect.server.database import provide_database_interface
 from prefect.server.events.services.event_persister import EventPersister
+from prefect.server.services.db_vacuum import vacuum_old_events
 from prefect.server.services.task_run_recorder import TaskRunRecorder
 from prefect.settings import get_current_settings, temporary_settings
+from sqlalchemy.exc import SQLAlchemyError
 
-from tieline.flows.server import database
+from tieline.flows.server import database, sqlite
 from tieline.flows.server.app import for_own_origin, prefect_app
 from tieline.flows.server.logs import deliver
 from tieline.schemas.errors import TielineError
@@ -33,6 +36,7 @@ RECORD_ONLY: dict[Any, Any] = {
     "server.services.task_run_recorder.batch_size": 200,
     "server.services.task_run_recorder.flush_interval": 2,
     "server.services.event_persister.batch_size": 200,
+    "server.services.db_vacuum.batch_size": 10_000,
 }
 
 
@@ -68,9 +72,14 @@ class EmbeddedServer:
         self._server.should_exit = True
         self._thread.join(STOP_SECONDS)
 
+    def diagnosis(self) -> str:
+        """Return a sentence on what is wrong with the database, or nothing if that is unknown."""
+        return sqlite.diagnosis(self._database_url)
+
     def _start(self) -> None:
+        self._database_url = database.fitting_url()
         settings: dict[Any, Any] = (RECORD_ONLY if self._record_only else WITH_UI) | {
-            "server.database.connection_url": database.fitting_url(),
+            "server.database.connection_url": self._database_url,
             "server.database.migrate_on_start": False,
         }
         origins = get_current_settings().server.api.cors_allowed_origins.split(",")
@@ -97,8 +106,16 @@ class EmbeddedServer:
         try:
             async with AsyncExitStack() as services:
                 if self._record_only:
+                    await _delete_old_events()
                     await services.enter_async_context(TaskRunRecorder.running())
                     await services.enter_async_context(EventPersister.running())
                 await self._server.serve([self._socket])
         except Exception as error:
             self._error = error
+
+
+async def _delete_old_events() -> None:
+    """Delete the events that are past Prefect's retention period, as a full server does hourly."""
+    if "events" in get_current_settings().server.services.db_vacuum.enabled_vacuum_types:
+        with suppress(SQLAlchemyError):  # The next run will try again.
+            await vacuum_old_events(db=provide_database_interface())

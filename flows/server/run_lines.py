@@ -31,19 +31,19 @@ def announced(
     """Within this context, announce each run of the deployment that ends."""
     over, seconds = threading.Event(), get_current_settings().runner.poll_frequency
 
-    def watch(client: SyncPrefectClient, seen: set[UUID]) -> None:
+    def watch(client: SyncPrefectClient, seen: set[UUID | None]) -> None:
         is_last = False
         while not is_last:
             is_last = over.wait(seconds)
             with suppress(httpx.HTTPError):  # the server may be back by the next look
                 runs = _ended(client, deployment_id)
                 for run in reversed(runs):
-                    if run.id not in seen:
+                    if run.state_id not in seen:  # A retried run ends more than once.
                         announce(line(run, out, timezone))
-                seen = {run.id for run in runs}
+                seen = {run.state_id for run in runs}
 
     with get_client(sync_client=True) as client:
-        earlier = {run.id for run in _ended(client, deployment_id)}
+        earlier = {run.state_id for run in _ended(client, deployment_id)}
         thread = threading.Thread(
             target=copy_context().run, args=(watch, client, earlier), daemon=True
         )
@@ -87,12 +87,13 @@ def _results(flow_run_id: UUID, out: Path) -> str:
 
 
 def _curtailment(folder: Path) -> str:
-    if not (annual := folder / "annual.parquet").exists():  # a sweep has none
+    if not (annual := folder / "annual.parquet").exists():  # only `run` has one
         return ""
     table = pl.read_parquet(annual.read_bytes())
     name = "{scenario} {year}" if table["year"].n_unique() > 1 else "{scenario}"
     rates = (
         f"{name.format(**row)} {row['curtailment_pct'] or 0:.2f}%"
+        + (f" with a shortfall in {row['shortfall_hours']:g} h" if row["shortfall_hours"] else "")
         for row in table.iter_rows(named=True)
     )
     return f"Curtailed: {', '.join(rates)}. "

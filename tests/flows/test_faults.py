@@ -107,7 +107,7 @@ def test_a_run_outlives_its_worker(three_months, out, shared_server):
 
 SERVER = """
 import time, tieline.flows.server.connection
-print(tieline.flows.server.connection.embedded_api_url(), flush=True)
+print(tieline.flows.server.connection.embedded_server().api_url, flush=True)
 time.sleep(3600)
 """
 

@@ -17,6 +17,7 @@ import pytest
 from tests import pages
 from tests.processes import (
     PATIENCE_S,
+    TIELINE,
     environment,
     finished,
     free_port,
@@ -53,6 +54,12 @@ def run_now(api_url, deployment):
     url = f"{api_url}/deployments/{deployment['id']}/create_flow_run"
     # A busy database answers 503, which means "ask again".
     wait_for(lambda: httpx.post(url, json={"state": {"type": "SCHEDULED"}}, timeout=60).is_success)
+
+
+def retry(api_url, run):
+    """As the UI's button does."""
+    url, state = f"{api_url}/flow_runs/{run['id']}/set_state", {"type": "SCHEDULED"}
+    wait_for(lambda: httpx.post(url, json={"state": state}, timeout=60).is_success)
 
 
 def schema(home):
@@ -107,16 +114,42 @@ def test_serve_schedules_runs_behind_a_password_and_prints_a_line_for_each(tmp_p
         deployment = read(f"{url}/deployments/name/tieline/three months")
         run_now(url, deployment)
         completed = serve.stdout.readline()
-        (case / "renewables.csv").unlink()
+        away = (case / "renewables.csv").rename(tmp_path / "away")
         run_now(url, deployment)
         failed = serve.stdout.readline()
+        away.rename(case / "renewables.csv")
+        retry(url, runs_in(url, "FAILED")[0])
+        retried = serve.stdout.readline()
         waiting = runs_in(url, "SCHEDULED")
         press_ctrl_c(serve)
         rest = serve.communicate(timeout=PATIENCE_S)[0]
-    [run] = tmp_path.glob("results/three months/runs/*")
+    run, _ = sorted(tmp_path.glob("results/three months/runs/*"))
+    assert " Completed after " in retried
     assert " Completed after " in completed
     assert completed.endswith(f"Curtailed: baseline 40.00%, spot 10.00%. Results: {run}\n")
     assert re.search(r"Failed after \d+ s\. The input has .*renewables.csv", failed)
     due = datetime.fromisoformat(waiting[0]["expected_start_time"])
     assert f"{due.astimezone(ZoneInfo('Asia/Shanghai')):%H:%M}" == "06:00"
     assert not any(noise in rest for noise in ("Traceback", "INFO")), rest
+
+
+def test_two_cases_with_one_name_are_served_apart(tmp_path):
+    cases = [write_case(tmp_path / folder, "twin") for folder in ("one", "two")]
+    command = (*TIELINE, "serve", "--cron", "0 6 29 2 *", "--port", 0)
+
+    def deployment(name):
+        return read(f"{url}/deployments/name/tieline/{name}")
+
+    with started(*command, cases[0], cwd=tmp_path) as one:
+        assert re.fullmatch(r"Next runs: ( \d+-02-29 06:00,?){3}\n", read_until(one, "Next runs"))
+        url = read_until(one, "Prefect UI:").split()[-1] + "/api"
+        elsewhere = environment(PREFECT_HOME=tmp_path / "home", PREFECT_API_URL=url)
+        with started(*command, cases[1], cwd=tmp_path, env=elsewhere) as two:
+            assert '"twin-2", since "twin" is in use' in read_until(two, "Deployment")
+            assert "both publish to the same folder" in two.stdout.readline()
+            wait_for(lambda: deployment("twin-2")["last_polled"])
+            press_ctrl_c(two)
+            two.communicate(timeout=PATIENCE_S)
+        found = [deployment(name) for name in ("twin", "twin-2")]
+    assert [each["parameters"]["case"] for each in found] == list(map(str, cases))
+    assert [each["paused"] for each in found] == [False, True]

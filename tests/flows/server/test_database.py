@@ -1,8 +1,10 @@
-"""The embedded server migrates no database, and loses no run of an earlier release."""
+"""The embedded server migrates no database, loses no earlier run, and outlives a damaged one."""
 
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pytest
 import sqlalchemy
@@ -10,8 +12,11 @@ from alembic.migration import MigrationContext
 from alembic.operations import Operations
 from prefect.settings import get_current_settings, temporary_settings
 
+from tests.processes import TIELINE, environment, finished
+from tests.studies import SMALL
 from tieline.flows.server import database
 from tieline.flows.server.migration import migrations
+from tieline.flows.server.sqlite import diagnosis, read_only
 
 pytestmark = pytest.mark.slow
 
@@ -36,7 +41,7 @@ def users(tmp_path, api_url):
     file = tmp_path / "home #1" / "prefect.db"
     file.parent.mkdir()
     with (
-        database.read_only(get_current_settings().home / "prefect.db") as source,
+        read_only(get_current_settings().home / "prefect.db") as source,
         closing(sqlite3.connect(file)) as copy,
     ):
         source.backup(copy)
@@ -102,3 +107,50 @@ def test_a_newer_or_unknown_database_is_neither_changed_nor_copied(users, monkey
     assert chosen() != str(users)
     assert sources == [None]
     assert users.read_bytes() == before
+
+
+def damage(file, table):
+    """Overwrite the first page of a table and of its indexes, or without one the file's header."""
+    pages = column(file, f"SELECT rootpage FROM sqlite_master WHERE tbl_name = '{table}'") or [1]
+    [size] = column(file, "PRAGMA page_size")
+    with Path(file).open("r+b") as content:
+        for page in pages:
+            content.seek((page - 1) * size)
+            content.write(b"\xa5" * size)
+
+
+@pytest.mark.parametrize("table", ["flow_run", "events", None])
+def test_a_damaged_database_is_named_and_left_alone(users, monkeypatch, capsys, table):
+    sound = shutil.copy(users, users.with_name("sound"))
+    monkeypatch.setattr(database, "create", lambda file, source: shutil.copy(sound, file))
+    assert diagnosis(f"sqlite:///{users}") == ""
+    damage(users, table)
+    before = users.read_bytes()
+    own = chosen()
+    assert f"{users} is damaged" in capsys.readouterr().err
+    assert f"{users} is damaged" in diagnosis(f"sqlite:///{users}")
+    assert (users.read_bytes(), chosen()) == (before, own)
+    damage(own, table)
+    assert chosen() not in (own, str(users))
+    assert f"{own} is damaged" in capsys.readouterr().err
+
+
+def test_a_run_passes_a_damaged_database_and_deletes_old_events(users, tmp_path):
+    own = shutil.copy(users, users.with_name(f"tieline-{migrations().get_current_head()}.db"))
+    damage(users, "flow_run")
+    with closing(sqlite3.connect(own)) as connection, connection:
+        connection.executescript("DELETE FROM flow_run; DELETE FROM deployment; DELETE FROM flow")
+        for days in (6, 8, 400):  # Prefect keeps events for a week.
+            time = f"{datetime.now(UTC) - timedelta(days):%Y-%m-%d %H:%M:%S.%f}"
+            connection.execute(
+                "INSERT INTO events (occurred, event, resource_id, resource, related_resource_ids,"
+                " related, payload, received, recorded) VALUES (?1, ?2, 'old', '{}', '[]', '[]',"
+                " '{}', ?1, ?1)",
+                [time, f"{days} days"],
+            )
+    command = ("run", SMALL / "surplus", "--out", tmp_path / "out", "--workers", 1)
+    run = finished(*TIELINE, *command, env=environment(PREFECT_HOME=users.parent))
+    assert run.returncode == 0, run.stderr
+    assert f"{users} is damaged" in run.stderr
+    assert column(own, "SELECT event FROM events WHERE resource_id = 'old'") == ["6 days"]
+    assert column(own, "SELECT state_name FROM flow_run WHERE name = 'surplus'") == ["Completed"]
