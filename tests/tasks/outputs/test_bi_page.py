@@ -5,18 +5,35 @@ from contextlib import chdir
 import duckdb
 
 from tests import pages
+from tests.groups import THREE_PROVINCES
 from tests.studies import HOURS
+
+
+def answers(out):
+    with chdir(out), duckdb.connect() as database:
+        return [database.sql(query).fetchall() for query in pages.blocks("guides/bi.md", "sql")]
 
 
 def test_the_queries_run_in_duckdb(three_months, run_study, tmp_path):
     runs = [run_study(three_months, overrides={"dc.capacity_mw": mw}) for mw in (150, 100)]
     earlier, newest = (tables["annual"]["run_id"][0] for tables in runs)
-    with chdir(tmp_path / "out"), duckdb.connect() as database:
-        answer, history, causes, hours, ties = (
-            database.sql(query).fetchall() for query in pages.blocks("guides/bi.md", "sql")
-        )
+    answer, history, causes, hours, ties = answers(tmp_path / "out")
     assert answer == [("baseline", 2020, 40), ("spot", 2020, 20)]
-    assert history == [(earlier, 10), (newest, 20)]
+    assert history[1::2] == [
+        ("three months", earlier, "spot", 10),
+        ("three months", newest, "spot", 20),
+    ]
     assert causes == [("must_run", 200 * HOURS / 2)]
     assert hours == [(hour, 0 if hour < 12 else 50) for hour in range(24)]
     assert ties == [("baseline", "dc", 0), ("spot", "dc", 50)]
+
+
+def test_they_answer_for_a_group_too(run_study, tmp_path):
+    """West has 300 MW of surplus for two hours, and the first corridor takes 200 MW of it."""
+    run_study(THREE_PROVINCES)
+    answer, history, causes, hours, ties = answers(tmp_path / "out")
+    assert answer == [("baseline", 2024, 100), ("market", 2024, 33.33)]
+    assert [row[2:] for row in history] == [("baseline", 100), ("market", 33.33)]
+    assert causes == [("must_run", 600)]
+    assert hours == [(0, 100), (1, 100)]
+    assert ties[2:] == [("market", "first", 100), ("market", "second", 0)]
