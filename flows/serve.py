@@ -19,6 +19,7 @@ from tieline.flows.server import connection, crashes, deployments, logs, run_lin
 from tieline.flows.server.cron import next_times
 from tieline.flows.server.embedded import EmbeddedServer
 from tieline.schemas.errors import WARNING
+from tieline.schemas.language import _
 from tieline.schemas.options import Options
 from tieline.tasks.outputs.store.names import plain_name
 from tieline.tasks.preflight import validate
@@ -55,7 +56,7 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         deployment_id = cast(UUID, deployment.apply())
         with run_lines.announced(deployment_id, out, settings.timezone, announce):
             announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')
-            announce(f"Next runs:  {times}")
+            announce(_("Next runs:  {times}").format(times=times))
             announce(f"Results:    {out / 'latest' if options.command == 'run' else out}")
             if name != wanted:
                 announce(_about_name(flow.name, wanted, name, out))
@@ -65,9 +66,11 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
 
 def _about_name(flow: str, wanted: str, name: str, out: Path) -> str:
     """Return why the deployment is not named after the case."""
-    text = f'Deployment: "{name}", since "{wanted}" is in use.'
+    text = _('Deployment: "{name}", since "{wanted}" is in use.').format(name=name, wanted=wanted)
     if (other := deployments.find(flow, wanted)) and other.parameters.get("out") == str(out):
-        text += f"\n{WARNING}both publish to the same folder. To keep them apart, give --out."
+        text += (
+            "\n" + WARNING + _("both publish to the same folder. To keep them apart, give --out.")
+        )
     return text
 
 

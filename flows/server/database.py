@@ -15,6 +15,7 @@ from prefect.settings import get_current_settings
 
 from tieline.flows.server.migration import create, migrations
 from tieline.flows.server.sqlite import DAMAGED, file_of, is_damaged, read_only
+from tieline.schemas.language import _
 from tieline.tasks.notices import notify, warn
 
 CHECK_SECONDS = 2  # for the search for damage, so that a very large file delays no run
@@ -64,7 +65,8 @@ def _own_url(home: Path, foreign: str | None = None, file: Path | None = None) -
 def _warn_if_damaged(file: Path) -> bool:
     """Return True, after a warning, if the file is damaged."""
     if damaged := is_damaged(file, CHECK_SECONDS):
-        warn(f"{DAMAGED.format(file=file)}. Until then, runs are recorded in another beside it.")
+        meanwhile = _("Until then, runs are recorded in another beside it.")
+        warn(DAMAGED.format(file=file) + " " + meanwhile)
     return damaged
 
 

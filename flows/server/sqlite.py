@@ -9,9 +9,11 @@ from pathlib import Path
 
 import sqlalchemy
 
-DAMAGED = (
+from tieline.schemas.language import N_, _
+
+DAMAGED = N_(
     "The database {file} is damaged. It holds only Prefect's records, and no results. Move or"
-    " delete it, with any -wal and -shm files beside it"
+    " delete it, with any -wal and -shm files beside it."
 )
 FULL_BYTES = 10_000_000  # A disk with less room than this is called full.
 
@@ -43,8 +45,8 @@ def diagnosis(url: str) -> str:
     if not (file := file_of(url)) or not file.exists():
         return ""
     if is_damaged(file):
-        return f" {DAMAGED.format(file=file)}."
-    return " Its disk is full." if shutil.disk_usage(file.parent).free < FULL_BYTES else ""
+        return " " + DAMAGED.format(file=file)
+    return " " + _("Its disk is full.") if shutil.disk_usage(file.parent).free < FULL_BYTES else ""
 
 
 def read_only(file: Path) -> closing[sqlite3.Connection]:

@@ -13,7 +13,7 @@ def test_the_next_three_times_are_on_the_case_s_clock(cron, hours):
     before, step = datetime.now(UTC), timedelta(hours=hours)
     first, second, third = next_times(cron, "Asia/Shanghai")
     assert before <= first <= datetime.now(UTC) + step
-    assert second - first == third - second == step
+    assert (second, third) == (first + step, first + 2 * step)
     assert first.utcoffset() == timedelta(hours=8)
     assert hours == 1 or first.hour == 6
 

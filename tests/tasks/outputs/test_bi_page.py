@@ -34,6 +34,6 @@ def test_they_answer_for_a_group_too(run_study, tmp_path):
     answer, history, causes, hours, ties = answers(tmp_path / "out")
     assert answer == [("baseline", 2024, 100), ("market", 2024, 33.33)]
     assert [row[2:] for row in history] == [("baseline", 100), ("market", 33.33)]
-    assert causes == [("must_run", 600)]
+    assert causes == [("must_run", 400), ("oversupply", 200)]
     assert hours == [(0, 100), (1, 100)]
     assert ties[2:] == [("market", "first", 100), ("market", "second", 0)]
