@@ -5,6 +5,7 @@ A new option is a new field, which goes last: released callers may give the othe
 """
 
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, Field, dataclass, fields
 from functools import update_wrapper
@@ -12,12 +13,16 @@ from inspect import Parameter, Signature
 from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import N_
 
 T = TypeVar("T")
 
 Folder = str | os.PathLike[str] | None
 Texts = Sequence[str] | str | None  # of an option that can be repeated
 Value = str | bool | int | float
+
+LONGEST_LABEL = 200
+UNSHOWN = r"[\0-\x1f\x7f-\x9f\ud800-\udfff]"  # characters that a page or a terminal cannot show
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,9 @@ class Options:
             flag="--record/--no-record",
         ),
     ] = True
+    label: Annotated[
+        str | None, Option("A name for this run, on its page and in run.parquet.", "TEXT")
+    ] = None
 
     @property
     def changes(self) -> dict[str, str]:
@@ -84,6 +92,9 @@ class Options:
             yield Problem("--language", f"{self.language!r} is neither en nor zh")
         if self.keep is not None and self.keep < 1:
             yield Problem("--keep", "must be at least 1")
+        if self.label and (len(self.label) > LONGEST_LABEL or re.search(UNSHOWN, self.label)):
+            cause = N_("must be one line of at most {count} characters")
+            yield Problem("--label", cause.format(count=LONGEST_LABEL))
         if self.workers and self.scheduler:
             yield Problem("--workers", "counts local processes; --scheduler uses none")
 

@@ -301,6 +301,19 @@ ASSETS = table(
     },
 )
 
+RUN = table(
+    "run",
+    "One row that tells the run from others.",
+    ["started"],
+    {
+        "label": text("Its name, from `--label` or from the Prefect UI", null=True),
+        "started": pa.Column(pl.Datetime("us", "UTC"), description="When it began, in UTC"),
+        "method": text("The method that made the schedules"),
+        "year": integer("The year that was studied, or the first of several"),
+        "overrides": text("What `--set` changed, as `KEY=VALUE; KEY=VALUE`. Empty if nothing"),
+    },
+)
+
 RESULT_SCHEMAS: dict[str, pa.DataFrameSchema] = {
     str(schema.name): schema
     for schema in (

@@ -9,6 +9,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,7 @@ class Checked:
     reader: CaseReader
     plan: Any  # what the study's planner returned
     out: Path
+    started: datetime
 
     @property
     def inputs(self) -> Inputs:
@@ -83,12 +85,13 @@ def validate(options: Options) -> Checked:
     """Check the options, all input that the study will read, and the results folder."""
     if problems := list(options.problems()):
         raise InputError(problems)
+    started = datetime.now(UTC)
     reader = CaseReader(case_folder(options.case), options.changes)
     plan = PLANNERS[options.command](options, reader)
     if cause := memory.lack_to_run(reader.first.case, bool(reader.first.group)):
         raise InputError([Problem(str(reader.folder), cause)])
     out = results_folder(options.parameters()["out"], reader.first.settings.name)
-    return Checked(options, reader, plan, out)
+    return Checked(options, reader, plan, out, started)
 
 
 @contextmanager

@@ -9,33 +9,38 @@ from tieline.schemas.backcast import BACKCAST
 from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.language import language_of
 from tieline.schemas.market_results import MARKET_SCHEMAS
-from tieline.schemas.results import RESULT_SCHEMAS, validate_results
+from tieline.schemas.results import RESULT_SCHEMAS, RUN, validate_results
 from tieline.schemas.studies import STUDY_SCHEMAS
+from tieline.tasks.inputs.clean import clean_case
 from tieline.tasks.outputs import artifacts
 from tieline.tasks.outputs.report import render_report
-from tieline.tasks.outputs.store import Published, write
+from tieline.tasks.outputs.store import INPUTS, Published, write
 from tieline.tasks.outputs.store.folder import new_run, new_study
 from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.studies import present, render_study
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.tables.run import run_table
 from tieline.tasks.outputs.workbook import render_workbook
 from tieline.tasks.preflight import Ready
 from tieline.tasks.stage import FLOW_RUN_ID, stage
 
-SCHEMAS = RESULT_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAST}
+SCHEMAS = RESULT_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAST, "run": RUN}
 
 
 @stage("{title} · publish")
 def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> Published:
-    """Check the tables against their schemas, and write them with their report."""
+    """Check the tables against their schemas, and write them with their report and inputs."""
     inputs = ready.inputs
+    about = describe(inputs, ready.options.changes, notes, FLOW_RUN_ID.get(), ready.options.label)
+    year = inputs.case.horizon.months()[0].year
+    tables = {**tables, "run": run_table(about, ready.started, year)}
     _validate(tables, SCHEMAS | (GROUP_SCHEMAS if inputs.group else {}))
-    about = describe(inputs, ready.options.changes, notes, FLOW_RUN_ID.get())
     with language_of(about):
         pages: dict[str, str | bytes] = {
             "report.html": render_report(inputs.case, tables, about),
             "summary.xlsx": render_workbook(tables, about, inputs.case.horizon.step_hours),
         }
+        pages |= {f"{INPUTS}/{name}": each for name, each in clean_case(inputs).files().items()}
         run = write(new_run(ready.out), tables, pages, about)
         if FLOW_RUN_ID.get():
             artifacts.show_run(run)
@@ -47,7 +52,8 @@ def publish_study(title: str, ready: Ready, tables: Tables, own: Mapping[str, An
     """Write the tables of a study of many variants. `own` goes into the manifest."""
     _validate(tables, STUDY_SCHEMAS)
     study, reader = ready.options.command, ready.reader
-    about = describe(ready.inputs, ready.options.changes, reader.notes, FLOW_RUN_ID.get())
+    changes, label = ready.options.changes, ready.options.label
+    about = describe(ready.inputs, changes, reader.notes, FLOW_RUN_ID.get(), label)
     about |= {"inputs": reader.hashes, "study": study, "province": reader.province, **own}
     with language_of(about):
         presentation = present(tables, about)

@@ -1,7 +1,7 @@
 """Reading the folder of a single case, or of one province of a group."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -25,6 +25,7 @@ from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.tables.assets import place_in_regions, read_fleet
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.periods import check_periods
+from tieline.tasks.inputs.tables.reader import Table
 from tieline.tasks.inputs.weather import Weather, WeatherFolder
 
 
@@ -39,6 +40,8 @@ class Inputs:
     market: Market | None = None  # None without market files
     group: Group | None = None  # If there is one, `case` and `fleet` hold all its provinces.
     measured: tuple[Measurement, ...] = ()  # the curtailment that was really measured
+    market_files: tuple[Table, ...] = ()  # the tables that `market` was made from
+    provinces: Mapping[str, "Inputs"] = field(default_factory=dict)  # of a group, as each was read
 
     @property
     def scenarios(self) -> tuple[Scenario, ...]:
@@ -83,4 +86,14 @@ def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
     check_hourly_limits(case, fleet, profiles, findings)
     check_plausibility(case, profiles.series, findings)
     notes, hashes = findings.notes, folder.hashes
-    return Inputs(settings, case, profiles.series, notes, hashes, fleet, market, measured=measured)
+    return Inputs(
+        settings,
+        case,
+        profiles.series,
+        notes,
+        hashes,
+        fleet,
+        market,
+        measured=measured,
+        market_files=market_files,
+    )

@@ -34,6 +34,15 @@ def _fields(section: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, F
 FIELDS = dict(_fields(Settings))  # by dotted key
 
 
+def given_settings(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Yield the key and value of each setting that the file or an override gives."""
+    for name, value in section:
+        if isinstance(value, BaseModel):
+            yield from given_settings(value, f"{prefix}{name}.")
+        elif name in section.model_fields_set and prefix + name in FIELDS:
+            yield prefix + name, value
+
+
 def split_overrides(overrides: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
     """Return the overrides of settings, and the overrides of assets."""
     settings = {key: value for key, value in overrides.items() if key in FIELDS}

@@ -1,4 +1,4 @@
-"""A declaration as TOML, ready to be pasted into `case.toml`."""
+"""Settings and declarations as the text of `case.toml`."""
 
 import datetime as dt
 import re
@@ -14,6 +14,16 @@ def as_toml(declared: SourceSettings, comments: Mapping[str, str]) -> str:
         lines += [f"# {comments[key]}"] if comments.get(key) else []
         lines.append(f"{key} = {_value(value)}")
     return "\n".join(lines)
+
+
+def settings_as_toml(settings: Mapping[str, object]) -> str:
+    """Return the settings, which are given by dotted key, each under its section."""
+    sections: dict[str, list[str]] = {"": []}
+    for key, value in settings.items():
+        section, name = key.rpartition(".")[::2]
+        text = repr(value) if isinstance(value, float) else _value(value)  # with every digit
+        sections.setdefault(section, [f"\n[{section}]"]).append(f"{name} = {text}")
+    return "".join(f"{line}\n" for lines in sections.values() for line in lines)
 
 
 def _value(value: object) -> str:

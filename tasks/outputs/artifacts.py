@@ -14,7 +14,8 @@ from tieline.tasks.outputs.studies.presentation import Presentation
 def show_run(run: Published) -> None:
     tables = [_table(figures) for figures in summary.comparisons(run.tables, run.manifest)]
     findings = summary.findings(run.tables, run.manifest)
-    _show(run, "comparison", [*map(_text, alerts(run.tables)), *tables, *map(_text, findings)])
+    first = [*summary.heading(run.manifest), *alerts(run.tables)]
+    _show(run, "comparison", [*map(_text, first), *tables, *map(_text, findings)])
     _show(run, "months", [_table(summary.months(run))])
     _show(run, "files", _files(run, newest=f"The newest run is in {_text(run.out / 'latest')}"))
     _show_notes(run)
@@ -22,7 +23,8 @@ def show_run(run: Published) -> None:
 
 def show_study(study: Published, shown: Presentation) -> None:
     name, tables = study.manifest["study"], map(_table, shown.tables)
-    _show(study, name, [*map(_text, shown.answer), *tables, *map(_text, shown.remarks)])
+    first = [*summary.heading(study.manifest), *shown.answer]
+    _show(study, name, [*map(_text, first), *tables, *map(_text, shown.remarks)])
     _show(study, f"{name}-files", _files(study, newest=f"The newest is in {_text(study.out)}"))
     _show_notes(study)
 

@@ -63,6 +63,19 @@ def _compared(metric: pl.DataFrame, energy: DisplayUnit) -> list[str]:
     return row
 
 
+def what_if(about: About) -> list[str]:
+    """Return a sentence on what was changed for this run, if anything was."""
+    changes = _("; ").join(f"{key} = {value}" for key, value in about["overrides"].items())
+    text = _("This is a what-if, with these changes to the case: {changes}.")
+    return [text.format(changes=changes)] * bool(changes)
+
+
+def heading(about: About) -> list[str]:
+    """Return what tells a run from others of its case: its label, and what was changed."""
+    label = about.get("label")
+    return [_("Run: {label}").format(label=label)] * bool(label) + what_if(about)
+
+
 def findings(tables: Tables, about: About) -> list[str]:
     """Return sentences on the utilisation, the largest cause and the optimality gap."""
     return [

@@ -43,10 +43,8 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
         sheets[_("Corridors")] = [group.corridors(tables)]
     if "backcast" in tables:
         sheets[_("Measured")] = backcast.errors(tables["backcast"])
-    return workbook(
-        sheets,
-        [about["settings"].get("description"), *alerts(tables), *summary.findings(tables, about)],
-    )
+    first = [about["settings"].get("description"), *summary.heading(about), *alerts(tables)]
+    return workbook(sheets, [*first, *summary.findings(tables, about)])
 
 
 def _changes(about: Mapping[str, Any]) -> list[Figures]:

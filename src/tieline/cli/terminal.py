@@ -110,7 +110,7 @@ def progress() -> Iterator[ProgressListener]:
 
 def print_run(run: Published) -> None:
     with language_of(run.manifest):
-        for text in alerts(run.tables):
+        for text in [*summary.heading(run.manifest), *alerts(run.tables)]:
             print(f"\n{showable(text)}")
         for figures in summary.comparisons(run.tables, run.manifest):
             print_table(figures)
@@ -120,7 +120,7 @@ def print_run(run: Published) -> None:
 def print_study(study: Published) -> None:
     with language_of(study.manifest):
         shown = present(study.tables, study.manifest)
-        print("", *map(showable, shown.answer), sep="\n")
+        print("", *map(showable, [*summary.heading(study.manifest), *shown.answer]), sep="\n")
         for figures in shown.tables:
             print_table(figures)
         _print_ending(study, shown.remarks, study.out / f"{study.manifest['study']}.parquet")

@@ -70,6 +70,9 @@ def _joined(
         measured=tuple(
             each.in_province(name) for name, inputs in provinces.items() for each in inputs.measured
         ),
+        provinces={  # The joined case has their arrays, which need not be kept twice.
+            each.name: replace(provinces[each.name], case=each.outline) for each in group.provinces
+        },
     )
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from pydantic import BaseModel
 
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import WARNING, InputError, Problem
@@ -18,7 +17,7 @@ from tieline.tasks.inputs.findings import Findings, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder, entries
 from tieline.tasks.inputs.group.keys import Changes, is_the_groups
 from tieline.tasks.inputs.memory import asset_count, asset_steps
-from tieline.tasks.inputs.settings import FIELDS, FILE, read_settings
+from tieline.tasks.inputs.settings import FILE, given_settings, read_settings
 from tieline.tasks.inputs.sources.drafts import with_offers
 from tieline.tasks.inputs.tables.assets import read_fleet
 from tieline.tasks.inputs.tables.fleet import Fleet
@@ -37,7 +36,7 @@ class ProvinceFolders:
         self.changes = {name: Changes() for name in settings.provinces or ()}
         for name, changes in self.changes.items():
             self._open(name)
-            for key, value in _given(settings):
+            for key, value in given_settings(settings):
                 if not is_the_groups(key):
                     changes.add(key, as_text(value), key)
 
@@ -143,15 +142,6 @@ def _enforce_size(provinces: Sequence[Inputs]) -> None:
     """Refuse a group as soon as the provinces that have been read are too large together."""
     limits.GROUP_ASSETS.enforce(sum(asset_count(each.case) for each in provinces), FILE)
     limits.GROUP_ASSET_STEPS.enforce(sum(asset_steps(each.case) for each in provinces), FILE)
-
-
-def _given(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, object]]:
-    """Yield the key and value of each setting that the file gives."""
-    for name, value in section:
-        if isinstance(value, BaseModel):
-            yield from _given(value, f"{prefix}{name}.")
-        elif name in section.model_fields_set and prefix + name in FIELDS:
-            yield prefix + name, value
 
 
 def _placed(province: str, changes: Changes, problem: Problem) -> Problem:

@@ -29,6 +29,11 @@ class Fleet:
         return iter(self.tables.values())
 
     @property
+    def every_table(self) -> list[Table]:
+        """The asset tables, and then the others."""
+        return [*self, *(each for each in vars(self).values() if isinstance(each, Table))]
+
+    @property
     def regions(self) -> list[str]:
         """The regions that the tables name, in the order in which they first do."""
         columns = (table.frame.select(pl.col("^.*region$")) for table in self)

@@ -12,7 +12,7 @@ from tieline.model.case import Case
 from tieline.schemas.language import LANGUAGE, _, language_of
 from tieline.schemas.text import showable
 from tieline.tasks.inputs import Inputs
-from tieline.tasks.outputs import breakdowns
+from tieline.tasks.outputs import breakdowns, summary
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.report import (
@@ -84,7 +84,7 @@ def _templates(language: str) -> Environment:
     pages.filters["figure"] = figure
     pages.filters["power"] = lambda mw: figure(mw / unit.size, 0 if unit.size == 1 else 1)
     pages.globals |= {"language": language, "palette": palette(), "power": unit}
-    pages.globals["with_unit"] = with_unit
+    pages.globals |= {"with_unit": with_unit, "what_if": summary.what_if}
     pages.globals["_"] = lambda english: Markup(_(english))
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     pages.policies["json.dumps_kwargs"]["ensure_ascii"] = False  # for `showable` to see

@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 from tieline.tasks.outputs.store.folder import Draft
 from tieline.tasks.outputs.store.ownership import MANIFEST, sha256
 
+INPUTS = "inputs"  # the folder in a run that holds its case
+
 
 @dataclass(frozen=True)
 class Published:
@@ -36,7 +38,7 @@ def write(
 ) -> Published:
     """Write a run to a destination, which is `new_run(out)` or `new_study(out)`.
 
-    `pages` maps a file's name to its content, and `about` holds the manifest's first entries.
+    `pages` maps a file's path to its content, and `about` holds the manifest's first entries.
     """
     with destination as draft:
         labels = {"run_id": pl.lit(draft.run_id), "case": pl.lit(about["case"])}
@@ -47,9 +49,11 @@ def write(
         for name, table in labelled.items():
             pq.write_table(_plain(table), draft.folder / f"{name}.parquet", compression="snappy")
         for name, page in pages.items():
+            (draft.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (draft.folder / name).write_bytes(page.encode() if isinstance(page, str) else page)
-        files = {file.name: sha256(file) for file in sorted(draft.folder.iterdir())}
-        manifest = {"run_id": draft.run_id, **about, "files": files}
+        manifest = {"run_id": draft.run_id, **about, "files": {}, "folders": {}}
+        for entry in sorted(draft.folder.iterdir()):
+            manifest["folders" if entry.is_dir() else "files"][entry.name] = sha256(entry)
         text = json.dumps(manifest, indent=2, ensure_ascii=False)
         (draft.folder / MANIFEST).write_text(text + "\n", "utf-8", "backslashreplace")
     return Published(draft.place, labelled, manifest)

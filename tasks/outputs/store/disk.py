@@ -15,7 +15,7 @@ PAUSES_S = (0.1, 0.2, 0.5, 1, 2, 3, 3)  # between attempts on a file that is hel
 
 def flush(folder: Path) -> None:
     """Have the folder's files reach the disk, so that a power cut cannot leave them empty."""
-    for file in folder.iterdir():
+    for file in filter(Path.is_file, folder.rglob("*")):
         with file.open("rb+") as content:
             os.fsync(content.fileno())
 

@@ -21,9 +21,15 @@ from tieline.schemas.errors import InputError, Problem, TielineError
 from tieline.tasks.notices import warn
 from tieline.tasks.outputs.store import disk
 from tieline.tasks.outputs.store.names import ID, new_id, plain_name, why_not_allowed
-from tieline.tasks.outputs.store.newest import clear_away, replace_files, replace_latest
+from tieline.tasks.outputs.store.newest import (
+    clear_away,
+    delete_files,
+    replace_files,
+    replace_latest,
+)
 from tieline.tasks.outputs.store.ownership import (
     MANIFEST,
+    SCRAP,
     WORK,
     listed,
     note_strays,
@@ -70,14 +76,20 @@ def new_run(out: Path) -> Iterator[Draft]:
 
 @contextmanager
 def new_study(out: Path) -> Iterator[Draft]:
-    """Publish the draft under `sweeps/`, and put its files at the top of the folder too."""
+    """Publish the draft under `sweeps/`, and put its files at the top of the folder too.
+
+    Any other file that an earlier run of this study put there is deleted, as it is out of date.
+    """
     with _drafting(out, "sweeps") as draft:
         yield draft
         copy = _file_away(draft)
         (copy / MANIFEST).unlink()
         ours = strays(out).union(*map(listed, draft.place.parent.iterdir()))
-        for _ in disk.attempts():
-            if not (held := replace_files(copy, out, ours, out)):
+        earlier = {name for run in _runs_like(draft.place) for name, _sha in listed(run)}
+        dropped = earlier - {name for name, _sha in listed(draft.place)}
+        for _attempt in disk.attempts():
+            held = delete_files(out, dropped, ours, out) + replace_files(copy, out, ours, out)
+            if not held:
                 break
         else:
             note_strays(out, (file for file in ours if out / file[0] in held))
@@ -108,15 +120,20 @@ def keep_newest(published: Path, count: int) -> None:
 
     The studies share one history, so only the runs of the same study count.
     """
-    history, out = published.parent, published.parent.parent
+    out = published.parent.parent
     with _alone_in(out):
-        pages = _pages(published)
-        runs = [run for run in history.iterdir() if _pages(run) == pages]
-        for run in sorted(set(filter(_is_run, runs)) - {published}, reverse=True)[count - 1 :]:
+        others = set(filter(_is_run, _runs_like(published))) - {published}
+        for run in sorted(others, reverse=True)[count - 1 :]:
             with disk.unless_held():
                 run.rename(out / WORK / f"old-{new_id()}")  # so that no reader sees half a run
                 continue
             warn(f"{run} is held open by another program. A later run will remove it.")
+
+
+def _runs_like(published: Path) -> list[Path]:
+    """Return the runs of the same study in the history that holds `published`."""
+    pages = _pages(published)
+    return [run for run in published.parent.iterdir() if _pages(run) == pages]
 
 
 def _pages(run: Path) -> set[str]:
@@ -134,7 +151,7 @@ def _drafting(out: Path, history: str) -> Iterator[Draft]:
     with _alone_in(out):
         run_id = new_id()
         # An earlier draft may still be there, if a file in it is held open.
-        draft = Draft(out / WORK / "draft" / run_id[-4:] / "run", out / history / run_id)
+        draft = Draft(out / WORK / SCRAP / run_id[-4:] / "run", out / history / run_id)
         draft.folder.mkdir(parents=True)
         yield draft
 
@@ -159,8 +176,8 @@ def _alone_in(out: Path) -> Iterator[None]:
 
 def _tidy(out: Path) -> None:
     """Remove what earlier runs left in the work folder, and save any files of the user's in it."""
-    shutil.rmtree(out / WORK / "draft", ignore_errors=True)
     clear_away(out)
     for old in list((out / WORK).glob("old-*")):
         with disk.unless_held():
             retire(old, out)
+    shutil.rmtree(out / WORK / SCRAP, ignore_errors=True)

@@ -13,13 +13,18 @@ PACKAGES = ("tieline", "highspy", "pyomo", "numpy", "scipy", "polars", "pyarrow"
 
 
 def describe(
-    inputs: Inputs, overrides: Mapping[str, str], notes: Iterable[str], flow_run_id: str | None
+    inputs: Inputs,
+    overrides: Mapping[str, str],
+    notes: Iterable[str],
+    flow_run_id: str | None,
+    label: str | None = None,
 ) -> dict[str, Any]:
     provinces = inputs.group.provinces if inputs.group else ()
     of_provinces = {each.name: each.settings.model_dump(mode="json") for each in provinces}
     return {
         "format": FORMAT,
         "case": inputs.settings.name,
+        "label": label or None,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "flow_run_id": flow_run_id,
         "settings": inputs.settings.model_dump(mode="json"),

@@ -5,6 +5,7 @@ to rename its folder.
 """
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from tieline.tasks.outputs.store import disk
@@ -14,6 +15,7 @@ from tieline.tasks.outputs.store.ownership import (
     MANIFEST,
     WORK,
     Written,
+    discard,
     is_among,
     listed,
     note_strays,
@@ -37,15 +39,18 @@ def replace_latest(copy: Path, out: Path) -> list[Path]:
     before, after = listed(latest) | strays(out), listed(spare)
     note_strays(out, before | after)
     dropped = {name for name, _ in before} - {name for name, _ in after}
-    held = [latest / name for name in sorted(dropped) if not _deleted(latest / name, before)]
-    return held + replace_files(spare, latest, before, out)
+    return delete_files(latest, dropped, before, out) + replace_files(spare, latest, before, out)
 
 
-def _deleted(file: Path, ours: Written) -> bool:
-    """Delete the file if it is ours. Return False if it is held open."""
+def delete_files(folder: Path, names: Iterable[str], ours: Written, out: Path) -> list[Path]:
+    """Delete the named files in the folder if they are ours. Return those that are held open."""
+    return [folder / name for name in sorted(names) if not _deleted(folder / name, ours, out)]
+
+
+def _deleted(file: Path, ours: Written, out: Path) -> bool:
     with unless_held():
         if is_among(file, ours):
-            file.unlink()
+            discard(file, out)
         return True
     return False
 
@@ -61,6 +66,8 @@ def _replaced(file: Path, folder: Path, ours: Written, out: Path) -> bool:
     with unless_held():
         if os.path.lexists(place) and not is_among(place, ours):
             set_aside(place, out)
+        elif place.is_dir():
+            discard(place, out)
         file.replace(place)
         return True
     return False

@@ -15,13 +15,16 @@ def answers(out):
 
 
 def test_the_queries_run_in_duckdb(three_months, run_study, tmp_path):
-    runs = [run_study(three_months, overrides={"dc.capacity_mw": mw}) for mw in (150, 100)]
+    runs = [
+        run_study(three_months, overrides={"dc.capacity_mw": 150}, label="wider", record=False),
+        run_study(three_months, record=False),
+    ]
     earlier, newest = (tables["annual"]["run_id"][0] for tables in runs)
     answer, history, causes, hours, ties = answers(tmp_path / "out")
     assert answer == [("baseline", 2020, 40), ("spot", 2020, 20)]
     assert history[1::2] == [
-        ("three months", earlier, "spot", 10),
-        ("three months", newest, "spot", 20),
+        ("three months", earlier, "wider", "dc.capacity_mw=150", "spot", 10),
+        ("three months", newest, None, "", "spot", 20),
     ]
     assert causes == [("must_run", 200 * HOURS / 2)]
     assert hours == [(hour, 0 if hour < 12 else 50) for hour in range(24)]

@@ -9,7 +9,7 @@ import pytest
 from tests.studies import whole_run
 from tests.tasks.outputs.test_store import ABOUT, publish
 from tieline.tasks.outputs.store import disk, write
-from tieline.tasks.outputs.store.folder import keep_newest, new_study
+from tieline.tasks.outputs.store.folder import keep_newest, new_run, new_study
 
 
 @pytest.fixture
@@ -131,3 +131,34 @@ def test_a_held_run_stays_whole_until_it_is_let_go(tmp_path, held, capsys):
     held.clear()
     keep_newest(new, 1)
     assert not old.exists()
+
+
+def with_inputs(out, text):
+    return write(new_run(out), {}, {"report.html": text, "inputs/profiles/load.csv": text}, ABOUT)
+
+
+@pytest.mark.parametrize("name", [None, "report.html", "inputs/profiles/load.csv"])
+def test_stored_inputs_are_replaced_whole_and_kept_whole_once_edited(tmp_path, held, capsys, name):
+    load = tmp_path / "latest/inputs/profiles/load.csv"
+    with_inputs(tmp_path, "first")
+    held.update([tmp_path / "latest" / name] if name else [])
+    with_inputs(tmp_path, "second")
+    is_held = name == "inputs/profiles/load.csv"
+    assert load.read_text() == ("first" if is_held else "second")
+    assert ("inputs is held open" in capsys.readouterr().err) == is_held
+    held.clear()
+    keep_newest(with_inputs(tmp_path, "third").folder, 1)
+    assert (load.read_text(), leftovers(tmp_path)) == ("third", [])
+
+    load.with_name("mine.csv").write_text("mine")
+    with_inputs(tmp_path, "fourth")
+    assert [file.name for file in load.parent.iterdir()] == ["load.csv"]
+    assert {file.read_text() for file in tmp_path.glob("kept/*/inputs/*/*")} == {"third", "mine"}
+
+
+def test_a_study_leaves_no_table_of_its_earlier_run_beside_its_own(tmp_path):
+    study(tmp_path, "other")
+    tables = {name: pl.DataFrame({"a": [1]}) for name in ("compare", "steps")}
+    write(new_study(tmp_path), tables, {"compare.html": "<p>"}, ABOUT)
+    study(tmp_path, "compare")
+    assert {file.stem for file in tmp_path.glob("*.parquet")} == {"compare", "other"}

@@ -16,6 +16,7 @@ from tieline.tasks.studies.variant import Unsolved
 MARKUP = "祁韶</script><img src=x onerror=alert(1)> & <b>co</b>"
 ABOUT = {
     "case": "two-months",
+    "label": "wider",
     "created": "2021-03-01T08:00:00+00:00",
     "settings": {"description": "Made up.", "reserve": {"up_mw": 10}, "solver": {"gap_pp": 0.5}},
     "overrides": {"dc.capacity_mw": "400"},
@@ -64,7 +65,9 @@ def report():
 
 def test_the_answer_and_its_gap(report):
     words = text(report)
-    assert "two-months Made up. 2021-01-31 to 2021-02-01 · 12 steps" in words
+    what_if = "This is a what-if, with these changes to the case: dc.capacity_mw = 400."
+    assert f"two-months · wider Made up. {what_if} 2021-01-31 to 2021-02-01 · 12 steps" in words
+    assert "The answer What if dc.capacity_mw = 400? Spot trade could cut" in words
     assert "from 25.00% to 5.00% of the available wind and PV, saving 720.00 MWh." in words
     assert "the market would leave 15.00% curtailed." in words
     assert "Net export, dc MWh 480.00 1,200.00 +720.00 840.00 +360.00" in words
