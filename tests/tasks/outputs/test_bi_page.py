@@ -36,7 +36,7 @@ def test_they_answer_for_a_group_too(run_study, tmp_path):
     run_study(THREE_PROVINCES)
     answer, history, causes, hours, ties = answers(tmp_path / "out")
     assert answer == [("baseline", 2024, 100), ("market", 2024, 33.33)]
-    assert [row[2:] for row in history] == [("baseline", 100), ("market", 33.33)]
+    assert [row[4:] for row in history] == [("baseline", 100), ("market", 33.33)]
     assert causes == [("must_run", 400), ("oversupply", 200)]
     assert hours == [(0, 100), (1, 100)]
     assert ties[2:] == [("market", "first", 100), ("market", "second", 0)]
