@@ -17,7 +17,7 @@ from tieline.tasks.outputs.report import render_report
 from tieline.tasks.outputs.store import INPUTS, Published, write
 from tieline.tasks.outputs.store.folder import new_run, new_study
 from tieline.tasks.outputs.store.manifest import describe
-from tieline.tasks.outputs.studies import present, render_study
+from tieline.tasks.outputs.studies import present, render_study, render_study_workbook
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.run import run_table
 from tieline.tasks.outputs.workbook import render_workbook
@@ -57,7 +57,10 @@ def publish_study(title: str, ready: Ready, tables: Tables, own: Mapping[str, An
     about |= {"inputs": reader.hashes, "study": study, "province": reader.province, **own}
     with language_of(about):
         presentation = present(tables, about)
-        pages = {f"{study}.html": render_study(presentation, about)}
+        pages: dict[str, str | bytes] = {
+            f"{study}.html": render_study(presentation, about),
+            f"{study}.xlsx": render_study_workbook(presentation, tables, about),
+        }
         published = write(new_study(ready.out), tables, pages, about)
         if FLOW_RUN_ID.get():
             artifacts.show_study(published, presentation)

@@ -36,7 +36,7 @@ def _shortfall(tables: Tables) -> Iterator[str]:
         when = {"hours": len(rows) * step_hours, "time": rows["local_time"][0]}
         scenarios.setdefault(text.format(amounts=amounts, **when), []).append(str(scenario))
     for details, names in scenarios.items():
-        text = _("Shortfall in {scenarios} for {details}. The table shortfall has each step.")
+        text = _("Shortfall in {scenarios} for {details}. summary.xlsx lists the steps.")
         yield text.format(scenarios=_(", ").join(map(scenario_name, names)), details=details)
 
 

@@ -187,7 +187,7 @@ def _months_above_gap(tables: Tables, about: About) -> Iterator[str]:
             for year, month, points in worst.select("year", "month", "excess").rows()
         ]
         if len(months) > len(worst):
-            more = _("and {count} more, by less, in solves.parquet")
+            more = _("and {count} more, by less, in summary.xlsx")
             named.append(more.format(count=len(months) - len(worst)))
         text = _("Months above the target gap in {scenario}: {months}.")
         yield text.format(scenario=scenario_name(scenario), months=_(", ").join(named))
@@ -197,11 +197,16 @@ def _target_gap(about: About) -> float:
     return float(about["settings"]["solver"]["gap_pp"])
 
 
+def workbook_name(about: About) -> str:
+    return f"{about.get('study', 'summary')}.xlsx"
+
+
 def notes(run: Published) -> list[str]:
     """Return a line for each warning about the input, and one that counts the other notes."""
     warnings = [note for note in run.manifest["notes"] if note.startswith(WARNING)]
     others = len(run.manifest["notes"]) - len(warnings)
-    counted = _("Notes on the input: {count}, in manifest.json.").format(count=others)
+    text = _("Notes on the input: {count}, in {file}.")
+    counted = text.format(count=others, file=workbook_name(run.manifest))
     return warnings + [counted] * bool(others)
 
 

@@ -123,7 +123,7 @@ def print_study(study: Published) -> None:
         print("", *map(showable, [*summary.heading(study.manifest), *shown.answer]), sep="\n")
         for figures in shown.tables:
             print_table(figures)
-        _print_ending(study, shown.remarks, study.out / f"{study.manifest['study']}.parquet")
+        _print_ending(study, shown.remarks, study.out)
 
 
 def _print_ending(run: Published, findings: Sequence[str], results: Path) -> None:
@@ -131,10 +131,9 @@ def _print_ending(run: Published, findings: Sequence[str], results: Path) -> Non
     for line in [*findings, *summary.notes(run)]:
         print(showable(line))
     print(_("Results: {path}").format(path=_short(results)))
-    for name in run.manifest["files"]:
-        if name.endswith(".html"):
-            page = results / name if results.is_dir() else run.out / name
-            print(_("Report:  {path}").format(path=_short(page)))
+    for ending, line in {".html": _("Report:  {path}"), ".xlsx": _("Excel:   {path}")}.items():
+        for name in (name for name in run.manifest["files"] if name.endswith(ending)):
+            print(line.format(path=_short(results / name)))
 
 
 def _short(path: Path) -> str:

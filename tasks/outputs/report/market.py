@@ -54,28 +54,35 @@ def section(tables: Mapping[str, pl.DataFrame], step_hours: float) -> Json | Non
     }
 
 
-def _sessions(tables: Mapping[str, pl.DataFrame], step_hours: float) -> dict[str, pl.DataFrame]:
-    """Return the energy and prices by session and month, for each tie or province that sells."""
-    months = tables["monthly"].filter(scenario="baseline")
+def by_month(tables: Mapping[str, pl.DataFrame], step_hours: float) -> pl.DataFrame:
+    """Return the energy and prices by session and month, with the tie or province that sells."""
     priced = "province" if "province" in tables["clearing"].columns else "tie"
     clock, volume = pl.col("local_time").dt, pl.col("volume_mw")
-    totals = (
+    return (
         tables["clearing"]
         .drop_nulls("price")
-        .group_by("session", tie=priced, year=clock.year().cast(int), month=clock.month().cast(int))
+        .group_by(
+            "session", name=priced, year=clock.year().cast(int), month=clock.month().cast(int)
+        )
         .agg(
             energy_mwh=volume.sum() * step_hours,
             price=(pl.col("price") * volume.abs()).sum() / volume.abs().sum(),
             lowest=pl.min("price"),
             highest=pl.max("price"),
         )
+        .sort("name", "session", "year", "month")
     )
+
+
+def _sessions(tables: Mapping[str, pl.DataFrame], step_hours: float) -> dict[str, pl.DataFrame]:
+    """Return the rows of `by_month` for each name, with a row for every month."""
+    months = tables["monthly"].filter(scenario="baseline")
     return {
-        rows["tie"][0]: months.select("year", "month")
+        rows["name"][0]: months.select("year", "month")
         .join(rows.select(pl.col("session").unique().sort()), how="cross")
         .join(rows, ["year", "month", "session"], "left")
         .sort("session", "year", "month")
-        for rows in totals.partition_by("tie")
+        for rows in by_month(tables, step_hours).partition_by("name")
     }
 
 

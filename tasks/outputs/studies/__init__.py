@@ -1,14 +1,17 @@
-"""What each study of many variants says. The terminal, the page and the UI all show it."""
+"""What each study of many variants says. The terminal, page, workbook and UI all show it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from tieline.schemas.language import _
+from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.report import render
+from tieline.tasks.outputs.sheets import Sheet, workbook
 from tieline.tasks.outputs.studies import ensemble, measures, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.workbook import settings
 
 _PRESENTERS = {
     "sweep": sweep.present,
@@ -36,3 +39,15 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
 def render_study(presentation: Presentation, about: Mapping[str, Any]) -> str:
     """Return the HTML of a study's page."""
     return render("study.html", about=about, study=presentation)
+
+
+def render_study_workbook(shown: Presentation, tables: Tables, about: Mapping[str, Any]) -> bytes:
+    """Return a study's workbook: what its page says, and then each of its tables in full."""
+    top = [about["case"], about["settings"].get("description"), *summary.heading(about)]
+    sheets: dict[str, Sheet] = {
+        _("The answer"): [*top, shown.question, *shown.answer, *shown.tables, *shown.remarks],
+        _("Details"): shown.details,
+        _("Settings"): settings(about),
+        _("Notes"): about["notes"],
+    }
+    return workbook(sheets | dict(tables))

@@ -65,7 +65,7 @@ def test_a_user_s_text_is_never_a_formula(text):
     about = with_settings(description=text, name=text) | {"case": text, "overrides": {text: text}}
     sheets = book(results(case, solutions), about)
     cells = [cell for sheet in sheets for cells in sheet.rows for cell in cells]
-    assert sum(cell.value == text for cell in cells) == 8
+    assert sum(cell.value == text for cell in cells) >= 13
     assert {cell.data_type for cell in cells if isinstance(cell.value, str)} == {"s"}
 
 

@@ -166,7 +166,7 @@ def test_ten_years_with_many_ties_and_notes_stay_under_ten_megabytes():
     surplus_mw = np.random.default_rng(1).uniform(0, 900, len(time))
     html = windy(time, surplus_mw, "abc", {**ABOUT, "notes": ["a gap was filled " * 99] * 9999})
     assert len(html.encode()) < 10e6
-    assert "9,799 more notes are in manifest.json" in text(html)
+    assert "9,799 more notes are in summary.xlsx" in text(html)
     assert "Each column is the mean of 4 days" in text(html)
 
 
