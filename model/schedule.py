@@ -103,6 +103,8 @@ class MonthSolve:
     bound_mwh: float  # no schedule wastes less in this month
     seconds: float
     cached: bool
+    shortfall_gap_mwh: float = 0  # the part of its shortfall that is not proven unavoidable
+    shortfall_cause: str | None = None  # the setting that is proven to cause shortfall in it
 
 
 @dataclass(frozen=True)
@@ -117,4 +119,5 @@ class Solution:
     @classmethod
     def without_bounds(cls, schedule: Schedule, months: Sequence[MonthSolve]) -> Self:
         """Return the solution of something that is no search for the least waste."""
+        months = [replace(solve, shortfall_gap_mwh=np.nan) for solve in months]
         return cls(schedule, tuple(months), {solve.month.year: np.nan for solve in months})

@@ -89,18 +89,21 @@ class System(Draft):
             slacks.down_reserve_mw + slacks.over_mw.sum(0)
         )
         model.equal("eq2_balance", supply_mw, case.demand_mw)
+        if len(case.flexible) and (slacks.short_mw.dtype == object or "allowance" in self.parts):
+            gone_mw = self.total("lowered_mw") + slacks.short_mw
+            model.at_most("unserved_within_demand", gone_mw, case.sheddable_mw)
         model = model.over(rows=())
         model.at_least("eq3_up_reserve", capacity_mw, case.capacity_need_mw)
         model.at_most("eq4_down_reserve", minimum_mw, case.minimum_room_mw)
 
     def _add_slacks(self, weights: Weights) -> Slacks:
-        def slack(name: str, rows: int, weight: object) -> Terms:
+        def slack(name: str, rows: int, weight: object, most_mw: Floats | float = np.inf) -> Terms:
             none = np.zeros((rows, len(self.case.horizon)))
-            return none if weight is None else self.model.variables(name, none, np.inf)
+            return none if weight is None else self.model.variables(name, none, most_mw)
 
         regions = len(self.case.regions)
         return Slacks(
-            slack("short_mw", regions, weights.imbalance),
+            slack("short_mw", regions, weights.imbalance, self.case.sheddable_mw),
             slack("over_mw", regions, weights.imbalance),
             slack("up_reserve_short_mw", 1, weights.lack_of_reserve),
             slack("down_reserve_short_mw", 1, weights.lack_of_reserve),

@@ -208,6 +208,9 @@ _TOTALS = {
     "excess_mwh": number("MWh", "Output that must run and has no use"),
     "reserve_shortfall_mwh": number("MWh", "What the two reserves lack, in MW × hours"),
     "shortfall_hours": number("h", "Hours with any of these three"),
+    "shortfall_gap_mwh": number(
+        "MWh", "The part of the three that is not proven unavoidable. Null for `market`", null=True
+    ),
     "waste_mwh": number("MWh", "The objective: curtailment and the other, weighted terms"),
     "waste_bound_mwh": number(
         "MWh", "Lower bound: no feasible schedule wastes less. Null for `market`", null=True
@@ -282,6 +285,10 @@ SOLVES = table(
         "status": text("The outcome", STATUSES),
         "seconds": number("s", "Time spent on the month"),
         **GAP,
+        "shortfall_cause": text(
+            "The setting or column that is proven to cause the first shortfall, in its month",
+            null=True,
+        ),
     },
 )
 

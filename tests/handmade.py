@@ -95,7 +95,7 @@ def solution(case, plan, bound_mwh=0.0, cached=False):
     years = [month.year for month in months]
     return Solution(
         plan,
-        tuple(MonthSolve(month, bound_mwh, 0.5, cached) for month in months),
+        tuple(MonthSolve(month, bound_mwh, 0.5, cached, 0 * bound_mwh) for month in months),
         {year: bound_mwh * years.count(year) for year in years},
     )
 

@@ -46,7 +46,7 @@ class Oracle:
         self.zero = self.highs.addVariable(0, 0)
         self.supply = [[[] for _ in self.steps] for _ in case.regions]
         self.top, self.bottom, self.green = ([[] for _ in self.steps] for _ in range(3))
-        self.flows = {}
+        self.flows, self.lowered = {}, [[[] for _ in self.steps] for _ in case.regions]
         self.imbalance, self.reserve_shortfall, self.waste = [], [], []
 
     def total(self, terms):
@@ -96,10 +96,11 @@ class Oracle:
                 self.rule(stops[t] >= fewer - max(there[t - 1] - there[t], 0))
                 self.rule(starts[t] <= most * up[t], stops[t] <= most * down[t])
                 same = (high[t], low[t]) == (high[t - 1], low[t - 1])
+                change, kept = power[t] - power[t - 1], units[t] - more
                 if same and isfinite(rise):
-                    self.rule(power[t] - power[t - 1] <= rise * units[t - 1] + high[t] * more)
+                    self.rule(change <= rise * kept + high[t] * more - low[t] * fewer)
                 if same and isfinite(fall):
-                    self.rule(power[t - 1] - power[t] <= fall * units[t] + high[t - 1] * fewer)
+                    self.rule(change >= low[t] * more - high[t] * fewer - fall * kept)
                 started, highest = self.recent(starts, there, t, table.min_up_h[i])
                 self.rule(started <= units[t] + highest - there[t])
                 stopped, highest = self.recent(stops, there, t, table.min_down_h[i])
@@ -196,6 +197,7 @@ class Oracle:
                 self.rule(self.total(up.values()) <= most)
                 for t in day:
                     self.supply[table.region[i]][t].append(down[t] - up[t])
+                    self.lowered[table.region[i]][t].append(down[t] - up[t])
                     self.waste.append(self.case.objective.shift * up[t])
 
     def add_renewables(self):
@@ -253,9 +255,12 @@ class Oracle:
         """Unserved load needs no up reserve, and excess output no room below the demand."""
         case, reserve = self.case, self.case.reserve
         for t in self.steps:
-            for supply, load in zip(self.supply, case.load_mw[:, t].tolist(), strict=True):
+            for r, load in enumerate(case.load_mw[:, t].tolist()):
                 unserved, excess = self.slack(self.imbalance), self.slack(self.imbalance)
-                self.rule(self.total(supply[t]) + unserved - excess == load)
+                self.rule(self.total(self.supply[r][t]) + unserved - excess == load)
+                sold = sum(mw for mw in case.ties.contract_mw[case.ties.region == r, t] if mw > 0)
+                left, most = max(load, 0) - self.total(self.lowered[r][t]), max(load, 0) + sold
+                self.rule(left >= 0, unserved <= left + float(sold), unserved <= float(most))
                 self.top[t].append(unserved)
                 self.bottom[t].append(-1 * excess)
             top = self.total(self.top[t]) + self.slack(self.reserve_shortfall)

@@ -1,6 +1,6 @@
 """A shortfall that is known in advance, as a plant. With it, a case is solved as any other is."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from tieline.model.case.assets import BY_STEP, Plants
 from tieline.model.formulation.algebra import Model
 from tieline.model.formulation.draft import Contribution, Draft
 from tieline.model.formulation.flexibility import Flexibility
-from tieline.model.schedule import Operation, Schedule, Solution
+from tieline.model.schedule import Operation, Schedule
 from tieline.model.tolerances import FEASIBILITY_MW
 
 
@@ -43,26 +43,30 @@ class Allowance(Plants):
             schedule.operations | {self.table: Operation(self.unserved_mw - self.excess_mw)}
         )
 
-    def declared_in(self, solution: Solution) -> Solution:
-        """Return a solution of the case with this allowance as one of the case without it."""
-        operations = {t: one for t, one in solution.schedule.operations.items() if t != self.table}
-        operations["unserved"], operations["excess"] = map(
-            Operation, (self.unserved_mw, self.excess_mw)
-        )
-        operations["reserve_shortfall"] = Operation(np.array([self.up_mw[0], self.down_mw[0]]))
-        return replace(solution, schedule=Schedule(operations))
+    def declared_in(self, schedule: Schedule) -> Schedule:
+        """Return a schedule of the case with this allowance as one of the case without it."""
+        operations = {
+            table: one for table, one in schedule.operations.items() if table != self.table
+        }
+        missed = {"unserved": Operation(self.unserved_mw), "excess": Operation(self.excess_mw)}
+        return Schedule(operations | missed)
 
 
 class AllowanceModel(AssetModel[Allowance]):
     def formulate(self, model: Model, draft: Draft) -> Contribution:
-        fixed = self.relax()
-        operation = Operation(fixed.injection_mw)
+        operation = Operation(self.assets.unserved_mw - self.assets.excess_mw)
         return Contribution(
-            fixed.injection_mw, lambda _: operation, fixed.up_reserve_mw, fixed.down_reserve_mw
+            operation.power_mw,
+            lambda _: operation,
+            *self.reserves_mw(operation),
+            lowered_mw=self.assets.unserved_mw,
         )
 
     def relax(self) -> Flexibility:
+        operation = Operation(self.assets.unserved_mw - self.assets.excess_mw)
+        return Flexibility(self.assets.region, operation.power_mw, *self.reserves_mw(operation))
+
+    def reserves_mw(self, operation: Operation) -> tuple[Floats, Floats]:
         """Unserved load needs no up reserve, and excess output no room below the demand."""
         own = self.assets
-        up_mw, down_mw = (own.unserved_mw + own.up_mw).sum(0), (own.excess_mw + own.down_mw).sum(0)
-        return Flexibility(own.region, own.unserved_mw - own.excess_mw, up_mw, -down_mw)
+        return (own.unserved_mw + own.up_mw).sum(0), -(own.excess_mw + own.down_mw).sum(0)

@@ -4,9 +4,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Floats, Terms
 from tieline.model.assets.kind import AssetModel, Results
-from tieline.model.assets.stores import add_headroom, level_limits_mwh, most_headroom_mw
+from tieline.model.assets.stores import (
+    add_headroom,
+    level_limits_mwh,
+    levels_before_mwh,
+    most_headroom_mw,
+)
 from tieline.model.case.plants import SolarThermal
 from tieline.model.formulation.algebra import Model
 from tieline.model.formulation.draft import Contribution, Draft
@@ -14,7 +19,11 @@ from tieline.model.formulation.flexibility import Block, Cause, Flexibility, Led
 from tieline.model.formulation.tie_breaks import in_order, off_peak
 from tieline.model.schedule import Operation
 
-HEAT = Cause("too little stored heat", "raise csp's energy_mwh, or change its month_end_level")
+HEAT = Cause(
+    "too little stored heat",
+    "raise csp's energy_mwh, or change its month_end_level",
+    "energy_mwh, month_end_level",
+)
 
 
 class SolarThermalModel(AssetModel[SolarThermal]):
@@ -63,13 +72,19 @@ class SolarThermalModel(AssetModel[SolarThermal]):
 
     def _dumped_mw(self, operation: Operation) -> Floats:
         """The heat that neither made power nor was stored, in each step."""
-        first_mwh = self._heat().lowest_mwh[:, :1]
-        stored_mwh = np.diff(np.asarray(operation.level_mwh), prepend=first_mwh)
+        stored_mwh = np.asarray(operation.level_mwh) - levels_before_mwh(self._heat(), operation)
         unused_mw = self.assets.inflow_mw - operation.power_mw - stored_mwh / self.hours
         return np.asarray(unused_mw.sum(0))
 
     def waste_mw(self, operation: Operation) -> Floats:
         return self.case.objective.water * self._dumped_mw(operation)
+
+    def reserves_mw(self, operation: Operation) -> tuple[Terms | float, Terms | float]:
+        if self.case.reserve.storage == "output":
+            return operation.power_mw.sum(0), operation.power_mw.sum(0)
+        return most_headroom_mw(
+            self.assets.capacity_mw, levels_before_mwh(self._heat(), operation)
+        ), 0
 
     def results(self, operation: Operation) -> Results:
         dumped_mw = self._dumped_mw(operation)

@@ -1,5 +1,6 @@
 """Fixed output: nuclear, biomass, and other plant that follows a given plan."""
 
+from tieline.model.arrays import Terms
 from tieline.model.assets.kind import AssetModel, Results
 from tieline.model.case.plants import FixedOutput
 from tieline.model.formulation.algebra import Model
@@ -23,6 +24,9 @@ class FixedOutputModel(AssetModel[FixedOutput]):
         """The plants cannot come down, so they have no blocks."""
         total_mw = self.assets.output_mw.sum(0)
         return Flexibility(self.assets.region, self.assets.output_mw, total_mw, total_mw)
+
+    def reserves_mw(self, operation: Operation) -> tuple[Terms | float, Terms | float]:
+        return operation.power_mw.sum(0), operation.power_mw.sum(0)
 
     def results(self, operation: Operation) -> Results:
         return Results(totals={"fixed_mwh": operation.power_mw.sum(0)})

@@ -12,7 +12,7 @@ import numpy as np
 
 from tieline.model.arrays import Floats, Terms
 from tieline.model.case import Case
-from tieline.model.case.assets import Assets
+from tieline.model.case.assets import Assets, Clusters
 from tieline.model.formulation.algebra import Model
 from tieline.model.formulation.draft import Contribution, Draft
 from tieline.model.formulation.flexibility import Cause, Flexibility
@@ -54,6 +54,10 @@ class AssetModel(Generic[A]):
     def waste_mw(self, operation: Operation) -> Floats:
         """Return the kind's terms of the objective [1], shaped (step,)."""
         return np.zeros(len(self.case.horizon))
+
+    def reserves_mw(self, operation: Operation) -> tuple[Terms | float, Terms | float]:
+        """Return what an operation counts for in equations 3 and 4, each shaped (step,)."""
+        return 0, 0
 
     def operation_in(self, schedule: Schedule) -> Operation:
         """Return what the assets do in a schedule."""
@@ -97,3 +101,9 @@ class AssetModel(Generic[A]):
         if boundary.after is not None:
             handed_on_mw = boundary.after.ramped[assets.table].power_mw
             model.equal(f"{name}_handed_on", power_mw[rows, -1:], handed_on_mw[rows])
+
+
+def online_mw(clusters: Clusters, units: Terms | None) -> tuple[Terms, Terms]:
+    """Return the capacity and the minimum output of the units online, each shaped (step,)."""
+    assert units is not None
+    return (clusters.unit_max_mw * units).sum(0), (clusters.unit_min_mw * units).sum(0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Floats, Terms
 from tieline.model.assets.kind import AssetModel, Results
 from tieline.model.case.plants import Renewables
 from tieline.model.formulation.algebra import Model
@@ -65,6 +65,9 @@ class RenewablesModel(AssetModel[Renewables]):
 
     def waste_mw(self, operation: Operation) -> Floats:
         return self._costs() @ (self.assets.available_mw - operation.power_mw)
+
+    def reserves_mw(self, operation: Operation) -> tuple[Terms | float, Terms | float]:
+        return self.assets.credit_mw, 0
 
     def results(self, operation: Operation) -> Results:
         unused_mw = self.assets.available_mw - operation.power_mw

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from tieline.model.arrays import Flags, Floats, Ints
-from tieline.model.assets.kind import AssetModel, Results
+from tieline.model.arrays import Flags, Floats, Ints, Terms
+from tieline.model.assets.kind import AssetModel, Results, online_mw
 from tieline.model.case.plants import Reservoirs
 from tieline.model.formulation.algebra import Model
 from tieline.model.formulation.draft import Contribution, Draft, Integers, Values
@@ -16,9 +16,9 @@ from tieline.model.schedule import Operation
 from tieline.model.tolerances import ROUNDING
 
 WATER = Cause(
-    "too little water", "raise the inflow, or lower hydro's must_run_units or unit_min_mw"
+    "too little water", "raise the inflow, or lower hydro's must_run_units or unit_min_mw", "inflow"
 )
-RAMPS = Cause("the ramp limits of reservoirs", "raise ramp_mw_per_h in hydro.csv")
+RAMPS = Cause("the ramp limits of reservoirs", "raise ramp_mw_per_h in hydro.csv", "ramp_mw_per_h")
 
 
 class ReservoirsModel(AssetModel[Reservoirs]):
@@ -41,9 +41,8 @@ class ReservoirsModel(AssetModel[Reservoirs]):
 
         return Contribution(
             self.by_region(output),
-            read=lambda value: Operation(value(output), rounded(value)[0]),
-            up_reserve_mw=(self.assets.unit_max_mw * units).sum(0),
-            down_reserve_mw=(self.assets.unit_min_mw * units).sum(0),
+            lambda value: Operation(value(output), rounded(value)[0]),
+            *online_mw(self.assets, units),
             waste_mwh=[(self.case.objective.water, spill_mwh)],
             tie_breaks=lambda: [
                 in_order(off_peak(self.case), output),
@@ -102,6 +101,9 @@ class ReservoirsModel(AssetModel[Reservoirs]):
         return np.asarray(
             self.case.objective.water * (self.assets.inflow_mw - operation.power_mw).sum(0)
         )
+
+    def reserves_mw(self, operation: Operation) -> tuple[Terms | float, Terms | float]:
+        return online_mw(self.assets, operation.units_online)
 
     def results(self, operation: Operation) -> Results:
         output_mw = operation.power_mw.sum(0)

@@ -6,7 +6,12 @@ import numpy as np
 
 from tieline.model.arrays import Flags, Floats, Terms
 from tieline.model.assets.kind import AssetModel, Results
-from tieline.model.assets.stores import add_headroom, level_limits_mwh, most_headroom_mw
+from tieline.model.assets.stores import (
+    add_headroom,
+    level_limits_mwh,
+    levels_before_mwh,
+    most_headroom_mw,
+)
 from tieline.model.case.plants import Storage
 from tieline.model.formulation.algebra import Model
 from tieline.model.formulation.draft import Contribution, Draft, Integers, Values
@@ -15,7 +20,11 @@ from tieline.model.formulation.tie_breaks import in_order, off_peak, on_peak
 from tieline.model.schedule import Operation
 from tieline.model.tolerances import ROUNDING
 
-STORED_ENERGY = Cause("too little storage energy", "raise energy_mwh, or change month_end_level")
+STORED_ENERGY = Cause(
+    "too little storage energy",
+    "raise energy_mwh, or change month_end_level",
+    "energy_mwh, month_end_level",
+)
 
 
 class StorageModel(AssetModel[Storage]):
@@ -93,6 +102,13 @@ class StorageModel(AssetModel[Storage]):
 
     def waste_mw(self, operation: Operation) -> Floats:
         return np.asarray((self._loss_cost() * np.maximum(-operation.power_mw, 0)).sum(0))
+
+    def reserves_mw(self, operation: Operation) -> tuple[Terms | float, Terms | float]:
+        if self.case.reserve.storage == "output":
+            return operation.power_mw.sum(0), operation.power_mw.sum(0)
+        stores, before_mwh = self.assets, levels_before_mwh(self._energy(), operation)
+        down_mw = -most_headroom_mw(stores.pump_mw, self._room(before_mwh))
+        return most_headroom_mw(stores.generate_mw, before_mwh), down_mw
 
     def results(self, operation: Operation) -> Results:
         lost_mw = (1 - self.assets.round_trip_efficiency) @ np.maximum(-operation.power_mw, 0)

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from tieline.model.arrays import Floats, Terms
-from tieline.model.assets.kind import AssetModel, Results
+from tieline.model.assets.kind import AssetModel, Results, online_mw
 from tieline.model.case.thermal import Thermal
 from tieline.model.formulation.algebra import Model, Weighted
 from tieline.model.formulation.commitment import Commitment
@@ -18,9 +18,19 @@ from tieline.model.formulation.flexibility import Cause
 from tieline.model.formulation.tie_breaks import level_output, merit_order
 from tieline.model.schedule import Operation, Schedule
 
-RAMPS = Cause("ramp limits", "raise ramp_up_mw_per_h or ramp_down_mw_per_h, or add flexible plant")
-MINIMUM_TIMES = Cause("minimum up and down times", "shorten min_up_h or min_down_h")
-INSTRUCTIONS = Cause("too few instructions", "raise commitment.instructions_per_month")
+RAMPS = Cause(
+    "ramp limits",
+    "raise ramp_up_mw_per_h or ramp_down_mw_per_h, or add flexible plant",
+    "ramp_up_mw_per_h, ramp_down_mw_per_h",
+)
+MINIMUM_TIMES = Cause(
+    "minimum up and down times", "shorten min_up_h or min_down_h", "min_up_h, min_down_h"
+)
+INSTRUCTIONS = Cause(
+    "too few instructions",
+    "raise commitment.instructions_per_month",
+    "commitment.instructions_per_month",
+)
 
 
 class ThermalModel(AssetModel[Thermal]):
@@ -80,22 +90,23 @@ class ThermalModel(AssetModel[Thermal]):
     def ramp_reach_mw(self, s: Commitment) -> tuple[Terms, Terms]:
         """Return how far each cluster can rise and fall into each step. All are (cluster, step).
 
-        Units that stay online follow their ramp; one that starts or stops may jump.
+        The units that are kept online follow their ramp. One that starts adds between its minimum
+        and its rating, and one that stops takes as much away. With kept = S[t] − starts[t]:
 
-        [6]  P[t] − P[t−1] ≤ ramp_up·Δ·S[t−1] + unit_max[t]·starts[t]
-        [7]  P[t−1] − P[t] ≤ ramp_down·Δ·S[t] + unit_max[t−1]·stops[t]
+        [6]  P[t] − P[t−1] ≤ ramp_up·Δ·kept + unit_max·starts[t] − unit_min·stops[t]
+        [7]  P[t−1] − P[t] ≤ ramp_down·Δ·kept + unit_max·stops[t] − unit_min·starts[t]
         """
-        (ramp_up, ramp_down), unit_max = self._unit_ramps_mw, self.assets.unit_max_mw
-        unit_max_before = np.hstack([unit_max[:, :1], unit_max[:, :-1]])
+        (ramp_up, ramp_down), kept = self._unit_ramps_mw, s.units - s.starts
+        unit_max, unit_min = self.assets.unit_max_mw, self.assets.unit_min_mw
         return (
-            ramp_up * s.units_before + unit_max * s.starts,
-            ramp_down * s.units + unit_max_before * s.stops,
+            ramp_up * kept + unit_max * s.starts - unit_min * s.stops,
+            ramp_down * kept + unit_max * s.stops - unit_min * s.starts,
         )
 
-    def reach_in(self, schedule: Schedule) -> tuple[Floats, Floats]:
-        """Return `ramp_reach_mw` of a schedule, into each step but the first."""
-        rise_mw, fall_mw = self.ramp_reach_mw(Commitment.of(schedule.thermal_units))
-        return rise_mw[:, 1:], fall_mw[:, 1:]
+    def reach_in(self, schedule: Schedule) -> Floats:
+        """Return a schedule's limits on the rise and the fall, shaped (2, cluster, step − 1)."""
+        reach_mw = self.ramp_reach_mw(Commitment.of(schedule.thermal_units))
+        return np.asarray(np.where(self.assets.rerated, np.inf, reach_mw)[..., 1:])
 
     @property
     def _unit_ramps_mw(self) -> Floats:
@@ -122,6 +133,9 @@ class ThermalModel(AssetModel[Thermal]):
         return np.asarray(
             np.nan_to_num(self.assets.co2_t_per_mwh) @ schedule.thermal_mw * self.hours
         )
+
+    def reserves_mw(self, operation: Operation) -> tuple[Terms | float, Terms | float]:
+        return online_mw(self.assets, operation.units_online)
 
     def results(self, operation: Operation) -> Results:
         return Results(totals={"thermal_mwh": operation.power_mw.sum(0)})

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tieline.model.arrays import Floats, Ints
-from tieline.model.audit import proportion, shifting
+from tieline.model.audit import shifting
 from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case
@@ -42,17 +42,23 @@ def ramps(case: Case, result: ScenarioResult) -> None:
     starts, stops = starts_and_stops(case, result)
     rise_mw = power_mw - _before(power_mw)
 
-    def reach_mw(mw_per_h: Floats, units: Floats) -> Floats:
+    def reach_mw(mw_per_h: Floats) -> Floats:
+        """How far the units that are online in both steps can move."""
         unlimited = np.isinf(mw_per_h)[:, None]
         per_unit = np.where(unlimited, 0, mw_per_h[:, None]) * case.horizon.step_hours
-        return np.where(unlimited, np.inf, per_unit * units)
+        return np.where(unlimited, np.inf, per_unit * np.minimum(online, _before(online)))
 
-    up_mw = reach_mw(fleet.ramp_up_mw_per_h, _before(online)) + fleet.unit_max_mw * starts
-    down_mw = reach_mw(fleet.ramp_down_mw_per_h, online) + _before(fleet.unit_max_mw) * stops
+    # A unit that starts adds at least its minimum, and one that stops takes at least that away.
+    up_mw = (
+        reach_mw(fleet.ramp_up_mw_per_h) + fleet.unit_max_mw * starts - fleet.unit_min_mw * stops
+    )
+    down_mw = (
+        reach_mw(fleet.ramp_down_mw_per_h) + fleet.unit_max_mw * stops - fleet.unit_min_mw * starts
+    )
     rerated = (fleet.unit_max_mw != _before(fleet.unit_max_mw)) | (
         fleet.unit_min_mw != _before(fleet.unit_min_mw)
     )
-    rise_mw[rerated] = 0
+    up_mw[rerated] = down_mw[rerated] = np.inf
     result.rule("Ramp up [6]", fleet.names).at_most(("the rise", rise_mw), ("the limit", up_mw))
     result.rule("Ramp down [7]", fleet.names).at_most(
         ("the fall", -rise_mw), ("the limit", down_mw)
@@ -137,7 +143,6 @@ def renewables(case: Case, result: ScenarioResult) -> PlantTerms:
     rule = result.rule("Renewable output [8, 9]", case.renewables.names)
     rule.at_least(output, ("the floor", 0))
     rule.at_most(output, ("the available power", case.renewables.available_mw))
-    proportion.check(case, result)
     plants = case.renewables
     unused_mw, river = plants.available_mw - output[1], plants.kind == "run_of_river"
     waste_mw = ~river @ unused_mw + case.objective.water * (river @ unused_mw)

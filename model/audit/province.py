@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from tieline.model.audit import plants, records, shortfall, system, totals
+from tieline.model.audit import plants, proportion, records, shortfall, system, totals
 from tieline.model.audit.findings import AuditFindings
 from tieline.model.audit.results import read_scenarios
 from tieline.model.case import Case
@@ -15,6 +15,7 @@ CHECKS = (
     system.lines,
     system.sections,
     shortfall.check,
+    proportion.check,
     records.dispatch,
     records.exchange,
     records.balance,

@@ -75,6 +75,9 @@ def flexible_load(case: Case, result: ScenarioResult) -> PlantTerms:
     rule.at_most(("the rise", raised_mw), ("up_mw", loads.up_mw))
     rule.at_most(("the fall", lowered_mw), ("down_mw", loads.down_mw))
 
+    result.rule("Flexible load", case.regions).at_most(
+        ("the fall", case.by_region(loads.region, power_mw)), ("the load", case.load_mw.clip(0))
+    )
     dates = np.maximum.accumulate(case.horizon.local.astype("datetime64[D]"))
     days, first = np.unique(dates, return_index=True)
     raised_mwh, lowered_mwh = (

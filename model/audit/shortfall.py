@@ -30,6 +30,16 @@ def check(case: Case, result: ScenarioResult) -> None:
         result.rule("Table shortfall", SYSTEM).equal(
             (column, total_mw), ("the regions' sum", by_region_mw.sum(0))
         )
+    result.rule("Shortfall", case.regions).at_most(
+        ("unserved_mw", result.balance("unserved_mw")),
+        ("the load and contracts", demand_left_mw(case, result)),
+    )
+
+
+def demand_left_mw(case: Case, result: ScenarioResult) -> Floats:
+    """Return the load that flexible load has left, and the contracts to export: (region, step)."""
+    exports_mw = case.by_region(case.ties.region, case.ties.contract_mw.clip(0))
+    return np.asarray(case.load_mw.clip(0) - result.balance("flexible_mw").clip(0) + exports_mw)
 
 
 def totals(result: ScenarioResult) -> dict[str, Floats]:

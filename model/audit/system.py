@@ -58,15 +58,19 @@ def reserve(case: Case, result: ScenarioResult, kinds: Sequence[PlantTerms]) -> 
     load_mw, margins = case.load_mw.sum(0), case.reserve
     demand_mw = load_mw + case.ties.contract_mw.sum(0)
     unserved_mw, excess_mw, up_short_mw, down_short_mw = shortfall.amounts_mw(result)
-    highest_mw = sum(kind.up_reserve_mw for kind in kinds) + unserved_mw + up_short_mw
-    lowest_mw = sum(kind.down_reserve_mw for kind in kinds) - excess_mw - down_short_mw
+    highest_mw = sum(kind.up_reserve_mw for kind in kinds) + unserved_mw
+    lowest_mw = sum(kind.down_reserve_mw for kind in kinds) - excess_mw
+    need_mw = demand_mw + margins.up_mw + margins.up_share * load_mw
+    room_mw = demand_mw - margins.down_mw - margins.down_share * load_mw
     result.rule("Up reserve [3]", SYSTEM).at_least(
-        ("credible capacity", highest_mw),
-        ("demand plus reserve", demand_mw + margins.up_mw + margins.up_share * load_mw),
+        ("credible capacity", highest_mw + up_short_mw), ("demand plus reserve", need_mw)
     )
     result.rule("Down reserve [4]", SYSTEM).at_most(
-        ("minimum output", lowest_mw),
-        ("demand less reserve", demand_mw - margins.down_mw - margins.down_share * load_mw),
+        ("minimum output", lowest_mw - down_short_mw), ("demand less reserve", room_mw)
+    )
+    result.rule("Shortfall", shortfall.AMOUNTS[2:]).at_most(
+        ("the amount", [up_short_mw, down_short_mw]),
+        ("what the schedule lacks", np.maximum([need_mw - highest_mw, lowest_mw - room_mw], 0)),
     )
 
 

@@ -153,9 +153,13 @@ def _summary(
     rule.equal(("gap_pp", stated("gap_pp")), ("the gap", gap_pp))
 
     rule = result.findings.rule(result.name, "Proven bound", SYSTEM, when, "MWh")
+    unproven = "shortfall_gap_mwh", stated("shortfall_gap_mwh")
     if result.is_cleared:
         rule.equal(("the bound", bound), ("a clearing's", np.nan))
+        rule.equal(unproven, ("a clearing's", np.nan))
     else:
+        short = sum(stated(f"{name}_mwh") for name in ("unserved", "excess", "reserve_shortfall"))
+        rule.at_most(unproven, ("the shortfall", short))
         rule.at_most(("the bound", bound), ("the waste", waste))
 
 

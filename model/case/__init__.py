@@ -101,6 +101,12 @@ class Case:
         return self.load_mw + self.by_region(self.ties.region, self.ties.contract_mw)
 
     @property
+    def sheddable_mw(self) -> Floats:
+        """The most that can go unserved: load, and the contracts that export. (region, step)."""
+        exports_mw = self.by_region(self.ties.region, self.ties.contract_mw.clip(0))
+        return np.asarray(self.load_mw.clip(0) + exports_mw)
+
+    @property
     def capacity_need_mw(self) -> Floats:
         """Demand plus the up reserve in each step: the right side of equation 3."""
         reserve_mw = self.reserve.up_mw + self.reserve.up_share * self.load_mw.sum(0)

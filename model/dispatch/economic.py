@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tieline.model.arrays import Floats, Ints
+from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.highs import HighsModel
 from tieline.model.backend.solver import Outcome
 from tieline.model.case import Case
 from tieline.model.dispatch.equal_loading import load_equally
-from tieline.model.dispatch.proportional_curtailment import share_curtailment
+from tieline.model.dispatch.sharing import share_in_proportion
+from tieline.model.dispatch.shortfall import lack_of_reserve_mw
 from tieline.model.formulation.commitment import CommitmentBounds
 from tieline.model.formulation.tie_breaks import greatest_tie_break, waste_weight
 from tieline.model.garbage import without_garbage_collection
@@ -18,6 +19,7 @@ from tieline.model.objective import LOAD_BEFORE_RESERVE, PENALTY, Weights
 from tieline.model.schedule import Schedule
 from tieline.model.state import FREE, Boundary
 from tieline.model.system import System
+from tieline.model.tolerances import FEASIBILITY_MW
 
 _ROUNDS = 6
 # HiGHS perturbs costs in proportion to the largest. At full strength that swamps the tie-breaking
@@ -45,7 +47,7 @@ def dispatch(
         highs.fix(variables, values)
     if not _solve_and_round(system, highs, _PERTURBATION / greatest_tie_break(case)):
         return None
-    schedule = share_curtailment(case, system.read(highs.value))
+    schedule = share_in_proportion(case, system.read(highs.value))
     return schedule.with_power(thermal=load_equally(case, schedule, boundary))
 
 
@@ -104,7 +106,16 @@ def _round(system: System, highs: HighsModel, *, everything: bool) -> bool:
     integers = [each for part in system.parts.values() for each in part.integers]
     rounded = [(each.variables, *each.rounded(highs.value)) for each in integers]
     if not any(np.any(needed) for _, _, needed in rounded):
-        return False
+        if not (steps := _crowded_steps(system, highs)).any():
+            return False
+        rounded = [(variables, values, none | steps) for variables, values, none in rounded]
     for variables, values, needed in rounded:
         highs.fix(variables[needed | everything], values[needed | everything])
     return True
+
+
+def _crowded_steps(system: System, highs: HighsModel) -> Flags:
+    """Flag the steps in which equation 4 has no room for the minimum of units that round up."""
+    _, lack_mw = lack_of_reserve_mw(system.case, system.read(highs.value))
+    allowed_mw = highs.value(np.vstack([system.slacks.over_mw, system.slacks.down_reserve_mw]))
+    return np.asarray(lack_mw > allowed_mw.sum(0) + FEASIBILITY_MW)

@@ -72,7 +72,6 @@ class Commitment:
     """The units online, as variables or as numbers. Arrays are shaped (cluster, step)."""
 
     units: Terms
-    units_before: Terms  # in the step before; where there is none, the step's own
     starts: Terms
     stops: Terms
     instructions: Terms  # (2, step): to start and to stop; 0 where they need no variable
@@ -82,7 +81,7 @@ class Commitment:
         """Return a known commitment. No unit starts or stops in its first step."""
         before = np.hstack([units[:, :1], units[:, :-1]])
         starts, stops = np.maximum([units - before, before - units], 0)
-        return cls(units, before, starts, stops, np.zeros((2, units.shape[1])))
+        return cls(units, starts, stops, np.zeros((2, units.shape[1])))
 
     def by_step(self) -> list[Terms]:
         return [self.units, self.starts, self.stops, self.instructions]
@@ -122,8 +121,7 @@ def add_commitment(
     segment = np.searchsorted(first, np.arange(steps), side="right") - 1
     none = np.zeros((len(units), steps), dtype=object)
     online, instructions = units[:, segment], np.zeros((2, steps), dtype=object)
-    commitment = Commitment(online, online.copy(), none, none.copy(), instructions)
-    commitment.units_before[:, first] = previous
+    commitment = Commitment(online, none, none.copy(), instructions)
     commitment.starts[:, first], commitment.stops[:, first] = starts, stops
     if bounds.settled:
         return commitment

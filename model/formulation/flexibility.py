@@ -18,6 +18,7 @@ class Cause(NamedTuple):
 
     problem: str
     remedy: str
+    setting: str  # the column or key that it is about
 
 
 @dataclass(frozen=True)

@@ -55,8 +55,7 @@ def _room_to_come_down_mw(case: Case, baseline: Schedule) -> Floats:
     output, so they hold whatever those steps trade.
     """
     thermal, power_mw, units = case.thermal, baseline.thermal_mw, baseline.thermal_units
-    reach_mw = ThermalModel(thermal, case).reach_in(baseline)
-    rise_mw, fall_mw = np.where(thermal.rerated[:, 1:], np.inf, reach_mw)
+    rise_mw, fall_mw = ThermalModel(thermal, case).reach_in(baseline)
     lowest_mw = thermal.unit_min_mw * units
     lowest_mw[:, 1:] = np.maximum(lowest_mw[:, 1:], power_mw[:, :-1] - fall_mw)
     lowest_mw[:, :-1] = np.maximum(lowest_mw[:, :-1], power_mw[:, 1:] - rise_mw)

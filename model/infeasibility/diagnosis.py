@@ -10,13 +10,14 @@ import numpy as np
 
 from tieline.model.arrays import Flags
 from tieline.model.assets import has_relaxation, models
+from tieline.model.assets.stores import MONTH_END, without_month_end_levels
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.highs import HighsModel
 from tieline.model.backend.solver import Outcome
 from tieline.model.case import Case
 from tieline.model.formulation.commitment import CommitmentBounds
-from tieline.model.infeasibility.violation import Constraint, Violation
-from tieline.model.objective import Weights
+from tieline.model.infeasibility.violation import Constraint, Explanation, Violation
+from tieline.model.objective import LOAD_BEFORE_RESERVE, Weights
 from tieline.model.state import FREE, Boundary
 from tieline.model.system import System
 from tieline.model.tolerances import FEASIBILITY_MW
@@ -25,7 +26,7 @@ _EXCERPT_HOURS = (0, 3, 12, 48)
 _EARLIER = 100  # a miss before an excerpt's last step costs this many in it
 
 
-def local_proof(case: Case, changes: Flags, deadline: Deadline) -> str | None:
+def local_proof(case: Case, changes: Flags, deadline: Deadline) -> Explanation | None:
     """Return an explanation, if an excerpt is infeasible where the planned times fail."""
     if not has_relaxation(case):  # nothing then says that a kind's excerpt is a relaxation
         return None
@@ -42,7 +43,7 @@ def local_proof(case: Case, changes: Flags, deadline: Deadline) -> str | None:
     return next(filter(None, proofs), None)
 
 
-def proof_near(case: Case, step: int, deadline: Deadline) -> str | None:
+def proof_near(case: Case, step: int, deadline: Deadline) -> Explanation | None:
     for hours in _EXCERPT_HOURS:
         reach = round(hours / case.horizon.step_hours)
         steps = slice(max(step - reach, 0), min(step + reach + 1, len(case.horizon)))
@@ -51,7 +52,7 @@ def proof_near(case: Case, step: int, deadline: Deadline) -> str | None:
     return None
 
 
-def diagnose(case: Case, steps: slice, deadline: Deadline) -> str:
+def diagnose(case: Case, steps: slice, deadline: Deadline) -> Explanation:
     """Explain steps that are proven to have no schedule."""
     served, fails = steps.start, steps.stop
     while fails - served > 1:
@@ -68,7 +69,10 @@ def diagnose(case: Case, steps: slice, deadline: Deadline) -> str:
         if _outcome(excerpt, boundary, deadline, names) is Outcome.SOLVED
     )
     violation = _least_violation(excerpt, boundary, deadline)
-    return replace(violation, cause=next(causes, None)).explain(excerpt)
+    is_month_end = _outcome(without_month_end_levels(excerpt), boundary, deadline) is Outcome.SOLVED
+    return replace(violation, cause=MONTH_END if is_month_end else next(causes, None)).explain(
+        excerpt
+    )
 
 
 def _excerpt(case: Case, steps: slice) -> tuple[Case, Boundary]:
@@ -89,9 +93,11 @@ def _is_infeasible(case: Case, boundary: Boundary, deadline: Deadline) -> bool:
 
 
 def _least_violation(case: Case, boundary: Boundary, deadline: Deadline) -> Violation:
-    """The least that a constraint must be missed by, as late as can be."""
+    """Return the least miss, as late as can be. The reserves give way before the balance does."""
     cost = np.append(np.full(len(case.horizon) - 1, _EARLIER), 1.0)
-    system = System(case, Weights(imbalance=cost, lack_of_reserve=cost), boundary)
+    system = System(
+        case, Weights(imbalance=LOAD_BEFORE_RESERVE * cost, lack_of_reserve=cost), boundary
+    )
     highs = HighsModel(system.model, deadline)
     if highs.solve_integer(FEASIBILITY_MW) is Outcome.SOLVED:
         missed_mw = highs.value(np.vstack(system.slacks))

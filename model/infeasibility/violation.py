@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from tieline.model.arrays import Flags, Floats
 from tieline.model.case import Case
 from tieline.model.formulation.flexibility import Cause
 from tieline.model.tolerances import FEASIBILITY_MW
+from tieline.schemas.errors import InfeasibleError
 
 
 class Constraint(Enum):
@@ -47,6 +48,20 @@ class Constraint(Enum):
     )
 
 
+class Explanation(NamedTuple):
+    """Why a case has no schedule."""
+
+    text: str
+    month: str  # of the step that fails, as in 2020-04
+    setting: str | None  # the cause, if the step would do without it
+
+
+class NoScheduleError(InfeasibleError):
+    def __init__(self, explanation: Explanation) -> None:
+        super().__init__(explanation.text)
+        self.explanation = explanation
+
+
 @dataclass(frozen=True)
 class Violation:
     constraint: Constraint
@@ -71,7 +86,7 @@ class Violation:
             float(mw.sum()),
         )
 
-    def explain(self, case: Case) -> str:
+    def explain(self, case: Case) -> Explanation:
         broken, direction, remedy = self.constraint.value
         if self.cause is not None:
             broken, remedy = f"{broken}, because of {self.cause.problem}", self.cause.remedy
@@ -84,11 +99,12 @@ class Violation:
             if self.month_mwh is None
             else f"\n  In {time[:7]}, at least {_figure(self.month_mwh)} MWh {direction}."
         )
-        return (
+        text = (
             f"No feasible schedule: {broken}.\n"
             f"  In {where}, first at {time} ({case.horizon.timezone}){amount}.{in_all}\n"
             f"  What could help: {remedy}."
         )
+        return Explanation(text, time[:7], self.cause and self.cause.setting)
 
 
 def _figure(value: float) -> str:

@@ -20,7 +20,7 @@ _SHORTFALLS = {
 
 def alerts(tables: Tables) -> list[str]:
     """Return a few sentences for each alert, in the current language. Most runs have none."""
-    return [*_shortfall(tables), *_stores_feeding_each_other(tables)]
+    return [*_shortfall(tables), *_about_shortfall(tables), *_stores_feeding_each_other(tables)]
 
 
 def _shortfall(tables: Tables) -> Iterator[str]:
@@ -38,6 +38,22 @@ def _shortfall(tables: Tables) -> Iterator[str]:
     for details, names in scenarios.items():
         text = _("Shortfall in {scenarios} for {details}. summary.xlsx lists the steps.")
         yield text.format(scenarios=_(", ").join(map(scenario_name, names)), details=details)
+
+
+def _about_shortfall(tables: Tables) -> Iterator[str]:
+    """Yield what is proven to cause the shortfall, and how much of it may be avoidable."""
+    causes = (
+        tables["solves"]
+        .drop_nulls("shortfall_cause")
+        .unique("shortfall_cause", keep="first", maintain_order=True)
+    )
+    for year, month, setting in causes.select("year", "month", "shortfall_cause").iter_rows():
+        text = _("The first shortfall in {month} is caused by the limit that {setting} sets.")
+        yield text.format(month=f"{year}-{month:02}", setting=setting)
+    unproven = tables["annual"].group_by("scenario").agg(pl.sum("shortfall_gap_mwh"))
+    if mwh := float(unproven["shortfall_gap_mwh"].to_numpy().max()):
+        text = _("The shortfall is not proven to be the least: up to {energy} may be avoidable.")
+        yield text.format(energy=_energy(mwh))
 
 
 def _stores_feeding_each_other(tables: Tables) -> Iterator[str]:

@@ -5,7 +5,7 @@ import pytest
 
 from tests.handmade import horizon, results, schedule, solution, system
 from tieline.model.audit.province import audit
-from tieline.model.dispatch.proportional_curtailment import share_curtailment
+from tieline.model.dispatch.sharing import share_in_proportion
 from tieline.schemas.errors import AuditError
 
 WIND_MW = {"a": 400, "b": 200, "c": 200}
@@ -38,7 +38,7 @@ def audited(case, plan):
 )
 def test_the_shares(limits, expected_mw):
     case, plan = star(**limits)
-    shared = audited(case, share_curtailment(case, plan))
+    shared = audited(case, share_in_proportion(case, plan))
     assert shared.renewable_mw == pytest.approx(np.transpose([expected_mw] * 2))
 
 
@@ -46,3 +46,13 @@ def test_the_audit_refuses_uneven_shares_where_there_is_room():
     with pytest.raises(AuditError, match="between regions, in baseline: b at"):
         audited(*star())
     audited(*star(a_mw=0))
+
+
+def test_the_audit_refuses_uneven_shares_behind_a_full_section():
+    """Region a can send in place of b without adding to the section that holds them both."""
+    case, _ = star(sections={"west": {"weight": [1, 1, 0], "capacity_mw": 200}})
+    uneven = schedule(case, renewable_mw=[0, 200, 200], line_mw=[0, 200, 200])
+    with pytest.raises(AuditError, match="between regions, in baseline: b at"):
+        audited(case, uneven)
+    shared = audited(case, share_in_proportion(case, uneven))
+    assert shared.renewable_mw[:, 0] == pytest.approx([400 / 3, 200 / 3, 200])

@@ -9,11 +9,13 @@ import numpy as np
 from tieline.model.arrays import Floats
 from tieline.model.assets.allowance import Allowance
 from tieline.model.case import Case
+from tieline.model.dispatch.shortfall import with_own_shortfall
+from tieline.model.infeasibility.violation import Explanation, NoScheduleError
 from tieline.model.jobs import Job, Work, period_of, results_of, together
 from tieline.model.methods.annual.canonical_order import CanonicalOrder
 from tieline.model.methods.annual.full_milp import is_small
 from tieline.model.methods.annual.like_units import LikeUnits
-from tieline.model.methods.annual.shortfall import relaxed_shortfall_mw, scheduled_shortfall
+from tieline.model.methods.annual.shortfall import judged, relaxed_shortfall_mw, scheduled_shortfall
 from tieline.model.methods.annual.stages import solve_in_stages
 from tieline.model.scenario import BASELINE, Scenario
 from tieline.model.schedule import Schedule, Solution
@@ -31,11 +33,13 @@ def solve(case: Case, scenarios: Sequence[Scenario]) -> Work[dict[str, Solution]
     distinct = scenarios if can_trade else [BASELINE]
     try:
         solved = yield from _solve(order.case, distinct)
-    except InfeasibleError as error:
+    except NoScheduleError as error:
         if not case.shortfall.allow:
             raise InfeasibleError(f"{error}{_OFFER}") from None
-        if not (solved := (yield from _solve_with_shortfall(order.case, distinct))):
-            raise
+        if not (
+            solved := (yield from _solve_with_shortfall(order.case, distinct, error.explanation))
+        ):
+            raise InfeasibleError(str(error)) from None
     names = (scenario.name for scenario in scenarios)
     return {n: order.restore(solved.get(n) or _again(solved[BASELINE.name])) for n in names}
 
@@ -54,37 +58,55 @@ def _again(solution: Solution) -> Solution:
     return replace(solution, months=tuple(replace(month, seconds=0) for month in solution.months))
 
 
-def _solve_with_shortfall(case: Case, scenarios: Sequence[Scenario]) -> Work[dict[str, Solution]]:
+def _solve_with_shortfall(
+    case: Case, scenarios: Sequence[Scenario], why: Explanation
+) -> Work[dict[str, Solution]]:
     """Return the solutions with their least shortfall, or none if even that gives no schedule.
 
-    A small case is solved exactly in each scenario. In a large one, all share the baseline's.
+    A small case is solved exactly in each scenario. In a large one, all are allowed the baseline's.
     """
-    months = case.horizon.months()
+    solved: dict[str, Solution] = {}
     if is_small(case):
         exact = replace(case, solver=case.solver.model_copy(update={"gap_pp": 0}))
-        solved = yield from together(_from_a_schedule(exact, each, [each]) for each in scenarios)
-        return {name: one for each in solved for name, one in each.items()} if all(solved) else {}
-    windows = [case.in_scenario(BASELINE).window(month.steps) for month in months]
+        found = yield from together(_from_a_schedule(exact, each, [each]) for each in scenarios)
+        if not all(solutions for solutions, _ in found):
+            return {}
+        solved = {name: one for solutions, _ in found for name, one in solutions.items()}
+        least_mw = [missed_mw for _, missed_mw in found]
+    else:
+        wanted = list(dict.fromkeys([BASELINE, *scenarios]))
+        least_mw = yield from together(_relaxed_shortfall_mw(case, each) for each in wanted)
+        if least_mw[0].any():
+            solved = yield from _allowing(case, least_mw[0], scenarios)
+        solved = solved or (yield from _from_a_schedule(case, BASELINE, scenarios))[0]
+    bounds = zip(solved.items(), least_mw[-len(solved) :], strict=False)
+    return {name: judged(case, solution, mw, why) for (name, solution), mw in bounds}
+
+
+def _relaxed_shortfall_mw(case: Case, scenario: Scenario) -> Work[Floats]:
+    """Return the least shortfall of each month's LP, as the `Slacks` of `system.py`."""
     jobs = [
-        Job("shortfall", BASELINE.name, str(month), relaxed_shortfall_mw, (window,))
-        for month, window in zip(months, windows, strict=True)
+        Job("shortfall", scenario.name, str(month), relaxed_shortfall_mw, (window,))
+        for month in case.horizon.months()
+        for window in [case.in_scenario(scenario).window(month.steps)]
     ]
-    parts = [done.value for done in (yield from results_of(jobs)) if done.value is not None]
-    is_found = len(parts) == len(months) and np.hstack(parts).any()
-    allowed = (yield from _allowing(case, np.hstack(parts), scenarios)) if is_found else {}
-    return allowed or (yield from _from_a_schedule(case, BASELINE, scenarios))
+    return np.hstack([done.value for done in (yield from results_of(jobs))])
 
 
 def _from_a_schedule(
     case: Case, scenario: Scenario, scenarios: Sequence[Scenario]
-) -> Work[dict[str, Solution]]:
-    """Allow the scenarios the shortfall that a schedule of one of them has."""
+) -> Work[tuple[dict[str, Solution], Floats]]:
+    """Allow the scenarios the shortfall that a schedule of one of them has.
+
+    Return their solutions, and that shortfall if it is proven least, or else zeros.
+    """
     period, arguments = period_of(case.horizon.months()), (case.in_scenario(scenario),)
     job = Job("shortfall", scenario.name, period, scheduled_shortfall, arguments)
     [done] = yield from results_of([job])
     if done.value is None:
-        return {}
-    return (yield from _allowing(case, done.value[1], scenarios, done.value[0]))
+        return {}, np.zeros(0)
+    schedule, missed_mw, is_least = done.value
+    return (yield from _allowing(case, missed_mw, scenarios, schedule)), missed_mw * is_least
 
 
 def _allowing(
@@ -92,8 +114,15 @@ def _allowing(
 ) -> Work[dict[str, Solution]]:
     """Solve with this shortfall allowed. It leaves nothing to spare, so the search is brief."""
     allowance = Allowance.of(case, missed_mw)
-    case, known = case.with_assets(allowance), known and allowance.added_to(known)
+    allowed, known = case.with_assets(allowance), known and allowance.added_to(known)
     with suppress(InfeasibleError, OutOfTimeError):
-        solved = yield from solve_in_stages(case, scenarios, persistent=is_small(case), known=known)
-        return {name: allowance.declared_in(solution) for name, solution in solved.items()}
+        solved = yield from solve_in_stages(
+            allowed, scenarios, persistent=is_small(case), known=known
+        )
+        return {
+            name: replace(
+                one, schedule=with_own_shortfall(case, allowance.declared_in(one.schedule))
+            )
+            for name, one in solved.items()
+        }
     return {}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from tieline.model.case import Case
-from tieline.model.dispatch.proportional_curtailment import share_curtailment
+from tieline.model.dispatch.sharing import share_in_proportion
 from tieline.model.horizon import Month
 from tieline.model.jobs import Done, Job, Stage, period_of
 from tieline.model.methods.annual.full_milp import Found, allowed_gap_mwh, is_small, prove
@@ -163,7 +163,7 @@ class Incumbent:
         self.adopt(Schedule.join([before, done.value, after]))
 
     def solution(self) -> Solution:
-        schedule = share_curtailment(self.case, self.schedule())  # where no dispatch has yet
+        schedule = share_in_proportion(self.case, self.schedule())  # where no dispatch has yet
         by_step = waste_mwh(self.case, schedule)
         noise_mwh = _BOUND_ROUNDING * (self.case.load_mw.sum() + 1)
 

@@ -171,7 +171,7 @@ def _too_fast(case: Case, schedule: Schedule) -> Flags:
     up_mw, down_mw = ThermalModel(case.thermal, case).reach_in(schedule)
     rise_mw = np.diff(schedule.thermal_mw)
     is_beyond = (rise_mw > up_mw + ROUNDING) | (-rise_mw > down_mw + ROUNDING)
-    return np.append(False, (is_beyond & ~case.thermal.rerated[:, 1:]).any(axis=0))
+    return np.append(False, is_beyond.any(axis=0))
 
 
 def _with_thermal(schedule: Schedule, power_mw: Floats, units: Ints) -> Schedule:

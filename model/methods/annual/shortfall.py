@@ -3,6 +3,8 @@
 Once that is known, it becomes an allowance, and the case is solved as any other is.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from tieline.model.arrays import Floats
@@ -10,29 +12,50 @@ from tieline.model.backend.highs import HighsModel
 from tieline.model.backend.solver import Outcome
 from tieline.model.case import Case
 from tieline.model.dispatch.economic import elastic_dispatch
+from tieline.model.infeasibility.violation import Explanation
 from tieline.model.methods.annual.bound.cut_sets import CutSets
 from tieline.model.methods.annual.bound.linear import LinearRelaxation
 from tieline.model.methods.annual.bound.relaxation import Relaxation
 from tieline.model.methods.annual.full_milp import deadline_for, is_small
 from tieline.model.methods.annual.heuristic.commitment_plan import CommitmentPlan, Selections
 from tieline.model.objective import LOAD_BEFORE_RESERVE, PENALTY, Weights
-from tieline.model.schedule import Schedule
+from tieline.model.schedule import Schedule, Solution
 from tieline.model.state import FREE, Boundary, State
 from tieline.model.system import System
-from tieline.model.tolerances import FEASIBILITY_MW, ROUNDING
+from tieline.model.tolerances import FEASIBILITY_MW, MARGIN_MW, NEGLIGIBLE_MW, ROUNDING
 
 _REPAIRS = 3
 
 
-def relaxed_shortfall_mw(month: Case) -> Floats | None:
+def relaxed_shortfall_mw(month: Case) -> Floats:
     """Return the least shortfall of a month's LP. No schedule has less, and most can meet it."""
     relaxed, deadline = Relaxation(month, CutSets.of(month)), deadline_for(month)
     solution = LinearRelaxation(relaxed, deadline, PENALTY * LOAD_BEFORE_RESERVE).solve(exact=True)
-    return None if solution is None else solution.missed_mw
+    none = np.zeros((2 * len(month.regions) + 2, len(month.horizon)))
+    return none if solution is None else solution.missed_mw
 
 
-def scheduled_shortfall(case: Case) -> tuple[Schedule, Floats] | None:
-    """Return a schedule with its shortfall: the least if the case is small, or else a low one."""
+def judged(case: Case, solution: Solution, least_mw: Floats, why: Explanation) -> Solution:
+    """Return the solution with how much of each month's shortfall is not proven, and its cause.
+
+    `least_mw` is the least imbalance, and the least lack of reserve at that imbalance.
+    """
+    schedule, months = solution.schedule, []
+    imbalance_mw = (schedule.unserved_mw + schedule.excess_mw).sum(0)
+    own_mw = np.array([imbalance_mw, schedule.reserve_shortfall_mw.sum(0)])
+    above_mw = own_mw - [least_mw[:-2].sum(0), least_mw[-2:].sum(0)]
+    for solve in solution.months:
+        steps = solve.month.steps
+        imbalance, reserve = above_mw[:, steps].sum(1)
+        gap_mw = imbalance + own_mw[1, steps].sum() if imbalance > MARGIN_MW else reserve
+        gap_mwh = float(gap_mw * case.horizon.step_hours if gap_mw > MARGIN_MW else 0)
+        cause = why.setting if str(solve.month) == why.month else None
+        months.append(replace(solve, shortfall_gap_mwh=gap_mwh, shortfall_cause=cause))
+    return replace(solution, months=tuple(months))
+
+
+def scheduled_shortfall(case: Case) -> tuple[Schedule, Floats, bool] | None:
+    """Return a schedule, its shortfall, and whether that is proven least, as in a small case."""
     if is_small(case):
         return _least_shortfall(case)
     schedules, missed_mw, boundary = [], [], FREE
@@ -43,17 +66,19 @@ def scheduled_shortfall(case: Case) -> tuple[Schedule, Floats] | None:
         missed_mw.append(found[1])
         units = np.hstack([schedule.thermal_units for schedule in schedules])
         boundary = Boundary(State.at(case, month.stop, units, found[0]))
-    return Schedule.join(schedules), np.hstack(missed_mw)
+    return Schedule.join(schedules), np.hstack(missed_mw), False
 
 
-def _least_shortfall(case: Case) -> tuple[Schedule, Floats] | None:
+def _least_shortfall(case: Case) -> tuple[Schedule, Floats, bool] | None:
     """The MILP, for the least imbalance, then the least lack of reserve, then the least waste."""
     system = System(case, Weights(imbalance=0, lack_of_reserve=0))
     highs, slacks = HighsModel(system.model, deadline_for(case)), np.vstack(system.slacks)
+    proven = []
     for aim in (Weights(imbalance=1), Weights(lack_of_reserve=1), Weights(waste=1)):
         if highs.minimise_next(system.objective(aim), ROUNDING) is not Outcome.SOLVED:
             return None
-    return system.read(highs.value), highs.value(slacks)
+        proven.append(highs.objective <= highs.bound + NEGLIGIBLE_MW)
+    return system.read(highs.value), highs.value(slacks), all(proven[:2])
 
 
 def _scheduled_month(month: Case, boundary: Boundary) -> tuple[Schedule, Floats] | None:

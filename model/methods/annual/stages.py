@@ -7,7 +7,7 @@ import numpy as np
 from tieline.model.backend.deadline import Deadline
 from tieline.model.case import Case
 from tieline.model.infeasibility.diagnosis import diagnose, proof_near
-from tieline.model.infeasibility.violation import Violation
+from tieline.model.infeasibility.violation import Explanation, NoScheduleError, Violation
 from tieline.model.jobs import Job, Stage, Work, period_of, results_of, together
 from tieline.model.methods.annual.bound.multipliers import search_multipliers
 from tieline.model.methods.annual.bound.precheck import precheck
@@ -18,7 +18,7 @@ from tieline.model.methods.annual.incumbent import Incumbent, Span
 from tieline.model.scenario import Scenario
 from tieline.model.schedule import Schedule, Solution
 from tieline.model.tolerances import ROUNDING
-from tieline.schemas.errors import InfeasibleError, OutOfTimeError
+from tieline.schemas.errors import OutOfTimeError
 
 _SECONDS_TO_EXPLAIN = 60
 
@@ -36,7 +36,7 @@ def solve_in_stages(
     first scenario is then used, if there is one.
     """
     if violation := precheck(case.in_scenario(scenarios[0])):
-        raise InfeasibleError(violation.explain(case))
+        raise NoScheduleError(violation.explain(case))
     cases = {scenario.name: case.in_scenario(scenario) for scenario in scenarios}
     plans = yield from _plan(cases)
     incumbents = [Incumbent(name, cases[name], plan, persistent) for name, plan in plans.items()]
@@ -67,7 +67,7 @@ def _plan(cases: Mapping[str, Case]) -> Work[dict[str, HorizonPlan]]:
     duals = [done.value for done in (yield from results_of(searches))]
     for dual in duals:
         if dual.explanation is not None:
-            raise InfeasibleError(dual.explanation)
+            raise NoScheduleError(dual.explanation)
     found, period = iter(duals), period_of(months)
     jobs = [
         Job("plan", name, period, plan_horizon, (case, [next(found) for _ in months]))
@@ -76,7 +76,7 @@ def _plan(cases: Mapping[str, Case]) -> Work[dict[str, HorizonPlan]]:
     plans = {}
     for name, done in zip(cases, (yield from results_of(jobs)), strict=True):
         if isinstance(done.value, Violation):
-            raise InfeasibleError(_explain_dead_end(cases[name], done.value))
+            raise NoScheduleError(_explain_dead_end(cases[name], done.value))
         plans[name] = done.value
     return plans
 
@@ -106,10 +106,10 @@ def _is_final(incumbent: Incumbent, span: Span, stage: Stage, result: Subproblem
 
 def _failure(incumbent: Incumbent, span: Span, result: SubproblemResult) -> Exception:
     if result.explanation is not None:
-        return InfeasibleError(result.explanation)
+        return NoScheduleError(result.explanation)
     if result.impossible and span == incumbent.horizon:
         deadline = Deadline.start(_SECONDS_TO_EXPLAIN)
-        return InfeasibleError(diagnose(incumbent.case, slice(*span), deadline))
+        return NoScheduleError(diagnose(incumbent.case, slice(*span), deadline))
     return OutOfTimeError(
         f"Ran out of time on {incumbent.period(span)} with no schedule yet. This does not show"
         " that there is none. Raise solver.time_limit_s, now"
@@ -117,7 +117,7 @@ def _failure(incumbent: Incumbent, span: Span, result: SubproblemResult) -> Exce
     )
 
 
-def _explain_dead_end(case: Case, violation: Violation) -> str:
+def _explain_dead_end(case: Case, violation: Violation) -> Explanation:
     """The dynamic program blames the instructions; a MILP, where it is quick, knows better."""
     steps, deadline = slice(0, violation.step + 1), Deadline.start(_SECONDS_TO_EXPLAIN)
     if is_small(case.window(steps)):

@@ -45,7 +45,9 @@ def totals(
     )
     monthly = _summed(months, MONTH, short, step_hours)
     solves = rows.group_by(MONTH).agg(
-        pl.col("status").cast(WORST_LAST).max().cast(pl.String), pl.sum("seconds")
+        pl.col("status").cast(WORST_LAST).max().cast(pl.String),
+        pl.sum("seconds"),
+        pl.col("shortfall_cause").drop_nulls().first(),
     )
     return {
         "provinces": rows.sort("scenario", maintain_order=True),

@@ -42,6 +42,9 @@ def monthly(case: Case, solution: Solution) -> pl.DataFrame:
         ),
         waste_mwh=pl.Series(denoised(_month_sums(case, waste_mwh(case, schedule)))),
         waste_bound_mwh=pl.Series(bounds, dtype=pl.Float64).fill_nan(None),
+        shortfall_gap_mwh=pl.Series(
+            [solve.shortfall_gap_mwh for solve in solution.months], dtype=pl.Float64
+        ).fill_nan(None),
     )
     return with_rates(totals).select(list(MONTHLY.columns)[1:])
 
@@ -76,7 +79,16 @@ def solves(months: pl.DataFrame, solution: Solution, target_pp: float) -> pl.Dat
         .otherwise(pl.lit("above_gap"))
     )
     seconds = pl.Series("seconds", [solve.seconds for solve in solution.months], pl.Float64)
-    return months.select("year", "month", status.alias("status"), seconds, "gap_pp")
+    return months.select(
+        "year",
+        "month",
+        status.alias("status"),
+        seconds,
+        "gap_pp",
+        shortfall_cause=pl.Series(
+            [solve.shortfall_cause for solve in solution.months], dtype=pl.String
+        ),
+    )
 
 
 def causes(case: Case, schedule: Schedule, scenario: str) -> pl.DataFrame:

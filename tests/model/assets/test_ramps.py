@@ -1,5 +1,7 @@
 """Ramps on ties and reservoirs hold across a month end, and reservoirs run smoothly."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from tests.systems import bound, solve, waste
 from tieline.model.audit.province import audit
 from tieline.model.methods.annual import full_milp
 from tieline.schemas.errors import AuditError
+from tieline.schemas.settings import Reserve
 
 COAL = {"coal": {"units": 1, "must_run_units": 1, "unit_max_mw": 900, "unit_min_mw": 200}}
 MONTH_END = horizon(6, "2021-01-31 21:00")
@@ -55,3 +58,12 @@ def test_a_ripple_in_the_load_does_not_swing_a_reservoir():
     output_mw = solve(case)["baseline"].schedule["hydro"].power_mw[0]
     assert output_mw.sum() == pytest.approx(600)
     assert np.abs(np.diff(output_mw)).max() <= 20 + 1e-6
+
+
+@pytest.mark.parametrize(("down_mw", "most_mw"), [(60, 50), (50, 60)])
+def test_a_reservoir_runs_no_more_units_than_the_down_reserve_has_room_for(down_mw, most_mw):
+    """60 MW needs a second unit. With coal, their minimum is 250 MW, of a load of 300."""
+    dam = {"units": 2, "unit_max_mw": 50, "unit_min_mw": 25, "inflow_mw": 60}
+    case = replace(dam_town(300, **dam), reserve=Reserve(down_mw=down_mw))
+    output_mw = solve(case)["baseline"].schedule["hydro"].power_mw[0]
+    assert output_mw.mean() == pytest.approx(most_mw)

@@ -15,13 +15,14 @@ from tests.systems import bound, solve, waste
 from tieline.schemas.results import validate_results
 from tieline.tasks.inputs import read_case
 
-RULES = Path(__file__).parents[2] / "cases" / "rules"
-EXPECTED = json.loads((RULES / "expected.json").read_text("utf-8"))
+FOLDERS = [Path(__file__).parents[2] / "cases" / name for name in ("rules", "corrected")]
+ANSWERS = [json.loads((folder / "expected.json").read_text("utf-8")) for folder in FOLDERS]
+EXPECTED = {name: figures for answers in ANSWERS for name, figures in answers.items()}
 
 
 @cache
 def rule(name):
-    return read_case(RULES / name).case
+    return read_case(next(each / name for each in FOLDERS if (each / name).is_dir())).case
 
 
 @cache
@@ -36,6 +37,11 @@ def test_a_rule_gives_its_answer(name):
     for scenario, figures in EXPECTED[name].items():
         for metric, expected in figures.items():
             column, _, plant = metric.partition(":")
+            if column == "most":
+                column, region = plant.split(":")
+                found = tables["balance"].filter(scenario=scenario, region=region)[column]
+                assert found.max() <= expected + 1e-6, metric
+                continue
             if plant:
                 found = tables["dispatch"].filter(scenario=scenario, name=plant)["curtailed_mw"]
             else:

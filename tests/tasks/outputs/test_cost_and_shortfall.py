@@ -11,6 +11,7 @@ from tests.handmade import horizon, results, schedule, solution, system
 from tests.oracle import least_shortfall_mwh, least_waste_mwh
 from tests.systems import solve
 from tieline.model.audit.province import audit
+from tieline.model.dispatch.shortfall import with_own_shortfall
 from tieline.model.market.spot import clear_spot
 from tieline.model.schedule import Operation, Schedule
 from tieline.model.scheduler import complete
@@ -112,9 +113,8 @@ def test_no_cause_is_named_for_a_rate_that_is_printed_as_zero(taken_mw, named):
 def test_a_market_clears_on_a_schedule_with_shortfall():
     inputs = read_case(MARKET_HOUR)
     case = replace(inputs.case, shortfall=Shortfall(allow=True), reserve=Reserve(up_mw=1e4))
-    short = {"reserve_shortfall": Operation(np.array([[1e4, 1e4], [0, 0]]))}
     solutions = {
-        name: replace(each, schedule=Schedule(each.schedule.operations | short))
+        name: replace(each, schedule=with_own_shortfall(case, each.schedule))
         for name, each in solve(inputs.case).items()
     }
     clearing = complete(clear_spot(case, inputs.market.spot, solutions["baseline"].schedule))

@@ -17,7 +17,7 @@ from tieline.model.methods.annual.bound.cut_sets import SYSTEM
 from tieline.model.methods.annual.bound.relaxation import Accounts, Relaxation
 from tieline.model.methods.annual.bound.states.grid import Online
 from tieline.model.network import Network
-from tieline.model.objective import PENALTY
+from tieline.model.objective import LOAD_BEFORE_RESERVE, PENALTY
 from tieline.model.tolerances import ROUNDING
 
 _IDLE_COST = 1e-5  # so that no capacity is committed for nothing
@@ -52,7 +52,8 @@ class LinearRelaxation:
         rows = np.vstack([self._balance, self._balance, self._up, self._down])
         signs = np.repeat([1, -1, 1, -1], [len(case.regions)] * 2 + [1, 1])[:, None]
         penalties = np.repeat([penalty, PENALTY], [len(rows) - 2, 2])[:, None]
-        self._missed = lp.columns(np.zeros(rows.shape), np.inf, hours * penalties)
+        most_mw = np.vstack([case.sheddable_mw, np.full(rows[len(case.regions) :].shape, np.inf)])
+        self._missed = lp.columns(0, most_mw, hours * penalties)
         lp.add(rows, signs, self._missed)
         short, over = np.split(self._missed[:-2], 2)
         lp.add(self._up, 1, short)
@@ -107,9 +108,13 @@ class LinearRelaxation:
         )
 
     def least_missed_mw(self, lifted: Accounts | None = None) -> Floats | None:
-        """Minimise only what is missed, perhaps without one ledger, and as late as can be."""
+        """Minimise only what is missed, perhaps without one ledger, and as late as can be.
+
+        The reserves give way before the balance does.
+        """
         highs, cost = self._highs, np.zeros_like(self._highs.program.cost)
         cost[self._missed] = np.linspace(1.001, 1, self._missed.shape[1])
+        cost[self._missed[:-2]] *= LOAD_BEFORE_RESERVE
         highs.set_costs(cost)
         for accounts, rows in zip(self._month.accounts, self._ledgers, strict=True):
             free, rows = np.inf if accounts is lifted else 0, rows.ravel()

@@ -11,6 +11,7 @@ from tieline.model.assets import has_relaxation
 from tieline.model.backend.deadline import Deadline
 from tieline.model.case import Case
 from tieline.model.formulation.flexibility import Ledger
+from tieline.model.infeasibility.violation import Explanation
 from tieline.model.methods.annual.bound.areas import AreaProgram, areas_of
 from tieline.model.methods.annual.bound.budgets import price_budgets, without_noise
 from tieline.model.methods.annual.bound.cut_sets import SYSTEM, CutSets
@@ -39,7 +40,7 @@ class MonthDual:
     multipliers: Floats  # (account, step)
     bound_mwh: float = 0  # from the LP and from the areas, which the horizon's program lacks
     area_directions: Ints | None = None  # the instructions that suit its areas, if it has several
-    explanation: str | None = None  # proof that the month has no schedule
+    explanation: Explanation | None = None  # proof that the month has no schedule
 
 
 @dataclass(frozen=True)

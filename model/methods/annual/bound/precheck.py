@@ -7,6 +7,8 @@ import numpy as np
 
 from tieline.model.arrays import Flags, Floats
 from tieline.model.assets import has_relaxation
+from tieline.model.assets.stores import MONTH_END, without_month_end_levels
+from tieline.model.backend.deadline import Deadline
 from tieline.model.case import Case
 from tieline.model.formulation.flexibility import Cause
 from tieline.model.infeasibility.violation import Constraint, Violation
@@ -48,11 +50,21 @@ def violation_of_lp(month: Relaxation, lp: LinearRelaxation) -> Violation | None
     missed_mw = lp.least_missed_mw()
     if missed_mw is None or missed_mw.max() <= MARGIN_MW:
         return None
-    ledgers = sorted(month.accounts, key=lambda each: len(each.ledger.starts))
-    without = ((each.ledger.cause, lp.least_missed_mw(each)) for each in ledgers)
-    causes = (cause for cause, mw in without if mw is not None and mw.max() <= MARGIN_MW)
-    violation, hours = Violation.first_in(month.case, missed_mw), month.case.horizon.step_hours
-    return replace(violation, cause=next(causes, None), month_mwh=hours * float(missed_mw.sum()))
+    case, deadline = month.case, Deadline.start(month.case.solver.time_limit_s)
+
+    def without() -> Iterator[tuple[Cause, Floats | None]]:
+        lifted = Relaxation(without_month_end_levels(case), month.cut_sets)
+        yield MONTH_END, LinearRelaxation(lifted, deadline).least_missed_mw()
+        for each in sorted(month.accounts, key=lambda each: len(each.ledger.starts)):
+            yield each.ledger.cause, lp.least_missed_mw(each)
+
+    causes = (cause for cause, mw in without() if mw is not None and mw.max() <= MARGIN_MW)
+    if missed_mw[:-2].max() > MARGIN_MW:  # that is worse than any lack of reserve
+        missed_mw[-2:] = 0
+    month_mwh = case.horizon.step_hours * float(missed_mw.sum())
+    return replace(
+        Violation.first_in(case, missed_mw), cause=next(causes, None), month_mwh=month_mwh
+    )
 
 
 def _first(

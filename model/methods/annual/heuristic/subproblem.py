@@ -10,6 +10,7 @@ from tieline.model.arrays import Ints
 from tieline.model.case import Case
 from tieline.model.dispatch.economic import dispatch, elastic_dispatch
 from tieline.model.infeasibility.diagnosis import local_proof
+from tieline.model.infeasibility.violation import Explanation
 from tieline.model.methods.annual.full_milp import (
     allowed_gap_mwh,
     deadline_for,
@@ -41,7 +42,7 @@ class Subproblem:
 class SubproblemResult:
     schedule: Schedule | None
     impossible: bool  # proven, between these ends
-    explanation: str | None  # proof that there is no schedule, whatever the ends
+    explanation: Explanation | None  # proof that there is no schedule, whatever the ends
     timed_out: bool
     summary: str
 
@@ -82,7 +83,7 @@ class _Search:
         self.best: Schedule | None = None
         self.best_mwh = np.inf
         self.impossible = False
-        self.explanation: str | None = None
+        self.explanation: Explanation | None = None
 
     @property
     def is_close(self) -> bool:

@@ -8,12 +8,14 @@ import pytest
 from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
+from tests.handmade import horizon
 from tests.oracle import least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
 from tieline.model.methods.annual import full_milp
 from tieline.model.methods.annual.bound.horizon import solve_horizon
 from tieline.model.methods.annual.bound.multipliers import search_multipliers
 from tieline.model.methods.annual.bound.states import grid
+from tieline.model.scenario import SPOT
 from tieline.schemas.errors import InfeasibleError
 
 NOISE_MWH = 1e-3
@@ -138,3 +140,38 @@ def test_renaming_and_reordering_changes_nothing(case):
         assert bound(two) == pytest.approx(bound(one))
         assert two.schedule.renewable_mw[::-1] == pytest.approx(one.schedule.renewable_mw)
         assert two.schedule.thermal_mw[::-1] == pytest.approx(one.schedule.thermal_mw)
+
+
+@pytest.mark.slow
+def test_days_across_a_month_end_come_close_on_the_path_of_a_year(monkeypatch):
+    """Nothing counts as small, so the months are planned, solved apart and joined."""
+    monkeypatch.setattr(full_milp, "_SMALL", 0)
+    above_pp = []
+    for seed in range(6):
+        case, optimum = days_across_a_month_end(Random(seed))
+        solution = solve(case, scenarios=[SPOT], time_limit_s=2)["spot"]
+        assert bound(solution) - NOISE_MWH <= optimum <= waste(case, solution) + NOISE_MWH
+        above_pp.append(100 * (waste(case, solution) - optimum) / case.available_mwh)
+    assert np.median(above_pp) <= 0.5
+    assert max(above_pp) <= 5
+
+
+def days_across_a_month_end(random):
+    """A feasible system of 24 hours with slowly changing load and weather, and its least waste."""
+    while True:
+        case = random_system(random, steps=24, regions=random.randint(1, 2))
+        plants = replace(case.renewables, available_mw=smoothed(case.renewables.available_mw))
+        case = replace(
+            case.with_assets(plants),
+            horizon=horizon(24, "2021-01-31 12:00"),
+            load_mw=smoothed(case.load_mw),
+            instructions_per_month=random.randint(1, 3),
+        )
+        if case.available_mwh and (optimum := least_waste_mwh(case, spot=True)) is not None:
+            return case, optimum
+
+
+def smoothed(mw):
+    """Every sixth value, with straight lines between."""
+    steps = np.arange(mw.shape[1])
+    return np.array([np.interp(steps, steps[::6], row[::6]) for row in mw])

@@ -6,10 +6,12 @@ from random import Random
 import numpy as np
 import pytest
 
-from tests.handmade import horizon, system
+from tests.handmade import horizon, results, system
 from tests.oracle import least_shortfall_mwh, least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
+from tieline.schemas.errors import InfeasibleError
 from tieline.schemas.settings import Reserve, Shortfall
+from tieline.tasks.outputs.alerts import alerts
 
 COAL = {"units": 4, "unit_max_mw": 100, "unit_min_mw": 50}
 
@@ -67,3 +69,46 @@ def test_load_is_never_shed_to_save_wind():
     solution = solve(case)["baseline"]
     assert shortfall_mwh(case, solution) == (0, 0)
     assert (solution.schedule.thermal_units[0] == 4).all()
+
+
+def town_with_a_battery(level, up_mw, size_mwh=100):
+    """Coal has 20 MW to spare in the last hour of 2020, and in two hours before it."""
+    load = np.full(24 * 40, 300.0)
+    load[[-50, -30, -1]] = 380
+    battery = {"generate_mw": 50, "pump_mw": 50, "energy_mwh": size_mwh, "month_end_level": level}
+    case = system(
+        horizon(len(load), "2020-11-22 00:00"),
+        {"town": load},
+        thermal={"coal": COAL | {"must_run_units": 4}},
+        storage={"battery": battery | {"round_trip_efficiency": 0.9}},
+    )
+    return replace(case, reserve=Reserve(up_mw=up_mw, storage="headroom"))
+
+
+@pytest.mark.parametrize(("up_mw", "size_mwh", "lack_mw"), [(90, 100, 20), (60, 30, 10)])
+def test_the_reserve_shortfall_is_what_the_schedule_lacks(up_mw, size_mwh, lack_mw):
+    """The battery counts for its rating, or for its energy if that is less."""
+    case = allowing(town_with_a_battery(1, up_mw, size_mwh))
+    solution = solve(case)["baseline"]
+    level_mwh = np.append(size_mwh, solution.schedule["storage"].level_mwh[0, :-1])
+    lacking_mw = (case.load_mw[0] + up_mw - 400 - np.minimum(level_mwh, 50)).clip(0)
+    assert solution.schedule.reserve_shortfall_mw[0] == pytest.approx(lacking_mw, abs=1e-3)
+    assert shortfall_mwh(case, solution) == pytest.approx((0, 3 * lack_mw), abs=1e-2)
+
+
+def test_a_reserve_that_the_month_end_level_takes_away_is_named_with_it():
+    """A battery that must end full cannot generate in the last hour, so it is no reserve then."""
+    case = replace(town_with_a_battery(1, 0), reserve=Reserve(up_mw=45))
+    with pytest.raises(InfeasibleError, match=r"(?s)up reserve.*2020-12-31 23:00.*month_end_level"):
+        solve(case)
+    solved = solve(allowing(case))
+    assert shortfall_mwh(case, solved["baseline"]) == pytest.approx((0, 25), abs=1e-2)
+    first, cause = alerts(results(allowing(case), solved))
+    assert "the up reserve is short by up to 25.00 MW" in first
+    assert "in 2020-12 is caused by the limit that month_end_level sets" in cause
+
+
+def test_a_shortfall_that_is_not_proven_least_says_so():
+    """The LP may give fractions of an instruction, and so proves no shortfall here."""
+    case = allowing(long_town([400, 100, 400, 400], usual=400), instructions_per_month=0)
+    assert "up to 100.00 MWh may be avoidable" in alerts(results(case, solve(case)))[-1]
