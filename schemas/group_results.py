@@ -5,9 +5,11 @@ import pandera.polars as pa
 from tieline.schemas.market_results import CLEARING, MARKET_SCHEMAS, TRADES
 from tieline.schemas.results import (
     BALANCE,
+    ENERGY_BALANCE,
     EXCHANGE,
     MONTH,
     MONTHLY,
+    POWER_BALANCE,
     RESULT_SCHEMAS,
     SOLVES,
     YEAR,
@@ -64,6 +66,16 @@ UNSOLD = table(
     },
 )
 
+BALANCES = [
+    table(
+        f"province_{schema.name}",
+        "The same for each province.",
+        ["province", *(schema.metadata or {})["key"]],
+        {**_PROVINCE, **schema.columns},
+    )
+    for schema in (POWER_BALANCE, ENERGY_BALANCE)
+]
+
 _SELLER = {"province": text("The province that sells")}
 _SIGNED = number(
     "MW", "Net spot flow; negative in reverse, or into a region", signed=True, null=True
@@ -76,5 +88,5 @@ GROUP_SCHEMAS: dict[str, pa.DataFrameSchema] = {
     "balance": BALANCE.update_column("spot_export_mw", checks=_SIGNED.checks),
     "clearing": CLEARING.add_columns(_SELLER),
     "trades": TRADES.add_columns(_SELLER),
-    **{str(schema.name): schema for schema in (PROVINCES, CORRIDORS, UNSOLD)},
+    **{str(schema.name): schema for schema in (PROVINCES, CORRIDORS, UNSOLD, *BALANCES)},
 }

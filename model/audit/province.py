@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from tieline.model.audit import plants, proportion, records, shortfall, system, totals
+from tieline.model.audit import balances, plants, proportion, records, shortfall, system, totals
 from tieline.model.audit.findings import AuditFindings
 from tieline.model.audit.results import read_scenarios
 from tieline.model.case import Case
@@ -21,6 +21,7 @@ CHECKS = (
     records.balance,
     totals.causes,
     totals.regions,
+    balances.energy,
 )
 
 
@@ -37,7 +38,8 @@ def audit(
     `in_group` may import spot, and keeps the baseline's reserves: the group's audit checks both.
     """
     findings = AuditFindings()
-    for scenario in read_scenarios(case, tables, findings, expected):
+    scenarios = list(read_scenarios(case, tables, findings, expected))
+    for scenario in scenarios:
         terms = [plants.KINDS[kind.table](case, scenario) for kind in case.plants]
         if not (in_group and scenario.is_cleared):
             system.reserve(case, scenario, terms)
@@ -45,6 +47,7 @@ def audit(
         for check in CHECKS:
             check(case, scenario)
         totals.summaries(case, scenario, terms)
+    balances.power(case, scenarios[0], balances.up_reserve_mw(case.reserve, case.load_mw))
     if {BASELINE.name, SPOT.name} <= set(tables["annual"]["scenario"]):
         totals.spot_is_no_worse(tables["annual"], findings)
     findings.raise_if_any()

@@ -28,6 +28,7 @@ MASS = {
     "zh": [("万吨", 1e4, 1e4), ("吨", 1, 0)],
 }
 POWER = {"en": DisplayUnit("MW", 1), "zh": DisplayUnit("万千瓦", 10)}
+BALANCE_ENERGY = {"en": DisplayUnit("GWh", 1e3), "zh": DisplayUnit("亿千瓦时", 1e5)}
 CURRENCIES = {"zh": {"CNY": "元", "RMB": "元", "USD": "美元", "EUR": "欧元"}}
 
 
@@ -38,6 +39,11 @@ def energy_unit(values_mwh: ArrayLike) -> DisplayUnit:
 
 def power_unit() -> DisplayUnit:
     return POWER[LANGUAGE.get()]
+
+
+def balance_energy_unit() -> DisplayUnit:
+    """Return the unit of an energy balance, which by custom does not depend on the figures."""
+    return BALANCE_ENERGY[LANGUAGE.get()]
 
 
 def mass_unit(tonnes: ArrayLike) -> DisplayUnit:

@@ -1,6 +1,6 @@
 """A table of figures, which the terminal, the UI, the pages and the workbook can all show."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from tieline.schemas.language import _
@@ -18,6 +18,7 @@ class Figures:
     labels: int = 1
     groups: Sequence[tuple[str, int]] = ()  # headings over the header, each with its columns
     totals: int = 0  # how many of the last rows are totals
+    headings: Collection[int] = ()  # the rows that head a part of the table
 
 
 class Number(str):

@@ -108,7 +108,7 @@ def _write_table(sheet: Worksheet, row: int, figures: Figures, widths: list[int]
             cell = write_cell(sheet, row + 1 + index, column + 1, text)
             cell.border = border
             cell.alignment = _aligned("left" if column < figures.labels else "right")
-            if not len(heads) <= index < first_total:
+            if not len(heads) <= index < first_total or index - len(heads) in figures.headings:
                 cell.font = bold(11)
     column = 1
     for name, columns in figures.groups:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tieline.schemas.language import N_, _
-from tieline.tasks.outputs import breakdowns, summary
+from tieline.tasks.outputs import balances, breakdowns, summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.group import figures as group
@@ -24,6 +24,7 @@ LISTS = {
 
 def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float) -> bytes:
     """Return the workbook of a run. `about` holds the entries of its manifest."""
+    power, energy = balances.of_run(tables)
     sheets: dict[str, Sheet] = {
         _("Comparison"): [
             *summary.comparisons(tables, about, details=True),
@@ -37,6 +38,8 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
         _("Plants"): [breakdowns.by_plant(tables, step_hours)],
         _("Causes"): [breakdowns.by_cause_group(tables)],
         _("Causes in detail"): [breakdowns.by_cause(tables)],
+        _("Power balance"): power,
+        _("Energy balance"): energy,
         _("Settings"): settings(about),
     }
     if "provinces" in tables:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from tieline.model.audit import balances
 from tieline.model.audit.findings import AuditFindings
 from tieline.model.audit.group import corridors, trades
 from tieline.model.audit.group.routes import read_routes
@@ -26,6 +27,12 @@ def audit_group(case: Case, group: Group, tables: Mapping[str, pl.DataFrame]) ->
     for scenario in (baseline, market):
         corridors.flows(case, group, scenario, routes)
         _totals(group, scenario)
+        balances.energy(case, scenario)
+    reserves_mw = [
+        balances.up_reserve_mw(province.outline.reserve, case.load_mw[group.province_of == index])
+        for index, province in enumerate(group.provinces)
+    ]
+    balances.power(case, baseline, np.sum(reserves_mw, axis=0))
     trades.volumes(market, routes)
     trades.outputs(case, group, market, baseline, routes)
     trades.prices(case, group, market, routes)

@@ -9,11 +9,13 @@ from tieline.model.case import Case
 from tieline.model.case.group import Group
 from tieline.model.group import settlement as paths
 from tieline.model.group.clearing.book import mean_price
+from tieline.model.group.provinces import planning_cases
 from tieline.model.group.spot import GroupClearing
 from tieline.model.market import settlement
 from tieline.schemas.group_results import GROUP_SCHEMAS, REASONS
 from tieline.tasks.outputs.group import corridors, totals
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.tables.balances import power_balance
 from tieline.tasks.outputs.tables.market import calendar, with_deliveries
 
 
@@ -26,6 +28,7 @@ def group_tables(
         others = tables[name].remove(pl.col("name").is_in(group.corridors.names))
         tables[name] = pl.concat([others, rows], how="diagonal")
     tables["corridors"] = corridors.by_month(case, group, clearing.sent_mw)
+    tables["power_balance"] = power_balance(list(planning_cases(case, group).values()))
     tables |= _trade(case, group, clearing)
     tables |= totals.totals(group, provinces, tables["trades"], case.horizon.step_hours)
     currency = pl.lit(group.contracts.currency).alias("currency")

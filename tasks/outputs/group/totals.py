@@ -7,9 +7,11 @@ import polars.selectors as cs
 
 from tieline.model.case.group import Group
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.tables.balances import total_energy
 from tieline.tasks.outputs.tables.totals import stable_sum, total
 
 YEAR, MONTH = ["scenario", "year"], ["scenario", "year", "month"]
+BALANCES = ("power_balance", "energy_balance")
 WORST_LAST = pl.Enum(["cached", "cleared", "within_gap", "above_gap"])
 _CALENDAR = {
     "year": pl.col("local_time").dt.year().cast(pl.Int64),
@@ -20,7 +22,7 @@ _CALENDAR = {
 def totals(
     group: Group, provinces: Sequence[Tables], trades: pl.DataFrame, step_hours: float
 ) -> Tables:
-    """Return `provinces`, `monthly`, `annual`, `solves` and `shortfall`.
+    """Return `provinces`, `monthly`, `annual`, `solves`, `shortfall` and most of the balances.
 
     `provinces` has the tables of each planning case, and `trades` its `year` and `month`.
     """
@@ -55,14 +57,21 @@ def totals(
         "annual": _summed(years, YEAR, short, step_hours),
         "solves": monthly.join(solves, MONTH, maintain_order="left"),
         "shortfall": shortfall,
+        "energy_balance": total_energy(stacked("energy_balance"), *MONTH),
+        **{f"province_{name}": stacked(name) for name in BALANCES},
     }
 
 
 def of_province(tables: Tables, province: str) -> Tables:
-    """Return one province's `annual`, `dispatch` and `exchange`. Its bound is a sum of months."""
+    """Return one province's `annual`, `dispatch`, `exchange` and two balances.
+
+    Its bound is a sum of months.
+    """
     years = total(tables["provinces"].filter(province=province), *YEAR)
     is_own = pl.col("name").str.starts_with(f"{province}.")
     own = {name: tables[name].filter(is_own) for name in ("dispatch", "exchange")}
+    for name in BALANCES:
+        own[name] = tables[f"province_{name}"].filter(province=province).drop("province")
     return own | {"annual": years.select(tables["annual"].columns)}
 
 

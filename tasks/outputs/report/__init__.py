@@ -18,6 +18,7 @@ from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.report import (
     answer,
     backcast,
+    balances,
     check,
     curtailment,
     day,
@@ -51,6 +52,7 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             links=breakdowns.by_link(tables, case.horizon.step_hours),
             backcast=backcast.section(tables),
             curtailment=curtailment.section(case.horizon, tables, series),
+            balances=balances.section(tables, series.system["baseline"], case.horizon.step_hours),
             day=day.section(case.horizon, series),
             ties=ties.section(series),
             market=market.section(tables, case.horizon.step_hours),

@@ -6,6 +6,7 @@ import polars as pl
 
 from tieline.model.case import Case
 from tieline.model.schedule import Solution
+from tieline.tasks.outputs.tables.balances import energy_balance, power_balance
 from tieline.tasks.outputs.tables.by_month import annual, causes, monthly, regions, solves
 from tieline.tasks.outputs.tables.by_step import assets, balance, dispatch, exchange, shortfall
 
@@ -19,7 +20,7 @@ def result_tables(case: Case, solutions: Mapping[str, Solution]) -> Tables:
     """
     scenarios = [_tables(case, scenario, solution) for scenario, solution in solutions.items()]
     joined = {name: pl.concat(tables[name] for tables in scenarios) for name in scenarios[0]}
-    return {**joined, "assets": assets(case)}
+    return {**joined, "assets": assets(case), "power_balance": power_balance([case])}
 
 
 def _tables(case: Case, scenario: str, solution: Solution) -> dict[str, pl.DataFrame]:
@@ -33,6 +34,7 @@ def _tables(case: Case, scenario: str, solution: Solution) -> dict[str, pl.DataF
         "dispatch": dispatch(case, schedule),
         "exchange": exchange(case, schedule),
         "balance": balance(case, schedule),
+        "energy_balance": energy_balance(case, schedule),
         "shortfall": shortfall(case, schedule),
         "solves": solves(months, solution, case.solver.gap_pp),
     }

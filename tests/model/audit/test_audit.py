@@ -315,8 +315,10 @@ def test_rounding_passes_and_a_kilowatt_does_not():
     ],
 )
 def test_reserve_counts_each_term_and_not_spot(limit, beyond, rule):
-    audit(replace(CASE, reserve=limit), GOOD)
-    assert all(line.startswith(rule) for line in breaches(GOOD, replace(CASE, reserve=beyond)))
+    case = replace(CASE, reserve=limit)
+    audit(case, results(case, SOLUTIONS))
+    case = replace(CASE, reserve=beyond)
+    assert all(line.startswith(rule) for line in breaches(results(case, SOLUTIONS), case))
 
 
 def quarter_hours(units, output_mw, **cluster):

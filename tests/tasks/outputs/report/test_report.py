@@ -77,7 +77,16 @@ def test_the_answer_and_its_gap(report):
 
 def test_the_sections_come_in_reading_order_and_end_with_the_inputs(report):
     sections = re.findall(r'<section id="(\w+)"', report)
-    assert sections == ["answer", "utilisation", "where", "curtailment", "day", "ties", "inputs"]
+    assert sections == [
+        "answer",
+        "utilisation",
+        "where",
+        "curtailment",
+        "day",
+        "balances",
+        "ties",
+        "inputs",
+    ]
     for words in ("corridor Line west → east 300", "reserve.up_mw 10", "dc.capacity_mw = 400"):
         assert words in text(report)
     assert ABOUT["notes"][0] in text(report)
@@ -196,7 +205,7 @@ def test_picking_a_tie_and_a_scenario_and_users_text_stays_text(open_page):
     )
     about = {**ABOUT, "case": MARKUP, "notes": [MARKUP], "overrides": {MARKUP: MARKUP}}
     page = open_page(render_report(case, results(case, solutions), about))
-    assert page.locator(".chart").count() == page.locator(".chart > .plot-container").count() == 16
+    assert page.locator(".chart").count() == page.locator(".chart > .plot-container").count() == 18
     assert drawn(page, "dispatch-0")["Pumping"] == pytest.approx([-10, 0, 0, 0, 0, 0, 0])
     assert drawn(page, "dispatch-0")["Load and net export"][0] == pytest.approx(95 + 315 + 20)
 
