@@ -3,14 +3,16 @@
 In each step, limits are lifted one after another, and each cause is charged with the curtailment
 that lifting its limit would absorb:
 
+    stability    all of it, where wind and PV are at `stability.max_share`
     congestion   thermal output above its minimum, and spare spot capacity, behind full lines
                  or sections
     ramping      the rest of both, which only a ramp limit can be holding back
     commitment   the minimum output of the units online that need not run
+    stability    the part of that which `stability.min_online_mw` keeps online
     must_run     the minimum output of the units that must, and fixed output
     oversupply   what is left with no thermal output at all
 
-The first step takes the lines away, so the causes are those of all regions that lines join. These
+Congestion takes the lines away, so the causes are those of all regions that lines join. These
 share them in proportion to what they curtail.
 """
 
@@ -21,6 +23,7 @@ from tieline.model.case import Case
 from tieline.model.network import Network
 from tieline.model.schedule import Schedule
 from tieline.model.tolerances import NEGLIGIBLE_MW
+from tieline.schemas.settings import Stability
 
 
 def curtailed_mw(case: Case, schedule: Schedule) -> Floats:
@@ -28,6 +31,13 @@ def curtailed_mw(case: Case, schedule: Schedule) -> Floats:
     plants = case.renewables
     unused = np.maximum(plants.available_mw - schedule.renewable_mw, 0)
     return case.by_region(plants.region[plants.is_wind_or_pv], unused[plants.is_wind_or_pv])
+
+
+def online_mw(case: Case, schedule: Schedule) -> Floats:
+    """The capacity of the thermal and hydro units online, shaped (step,)."""
+    thermal_mw = case.thermal.unit_max_mw * schedule.thermal_units
+    hydro_mw = case.hydro.unit_max_mw * np.asarray(schedule["hydro"].units_online)
+    return np.asarray(thermal_mw.sum(0) + hydro_mw.sum(0))
 
 
 def cause_shares(case: Case, schedule: Schedule, *, spot_takes_all: bool) -> dict[str, Floats]:
@@ -49,17 +59,36 @@ def cause_shares(case: Case, schedule: Schedule, *, spot_takes_all: bool) -> dic
     spare_spot = (ties.spot_limit_mw - schedule.spot_mw) * spot_takes_all
     ramped_spot = total(ties.region, spare_spot * np.isfinite(ties.ramp_mw_per_h)[:, None])
     cut_off = above_minimum + total(ties.region, spare_spot) + schedule.unserved_mw
+    optional_mw = total(thermal.region, minimum - thermal.must_run_mw)
+    for_stability = _share_kept_for_stability(case, schedule)
     room_mw = {
         "congestion": cut_off * ~reached,
         "ramping": (above_minimum + ramped_spot) * reached,
-        "commitment": total(thermal.region, minimum - thermal.must_run_mw),
+        "commitment": optional_mw * (1 - for_stability),
+        "stability": optional_mw * for_stability,
         "must_run": total(thermal.region, thermal.must_run_mw)
         + total(case.fixed.region, case.fixed.output_mw),
     }
-    left, shares = np.ones_like(curtailed), {}
+    at_limit = (case.wind_and_pv_mw - curtailed).sum(0) > case.most_wind_and_pv_mw - NEGLIGIBLE_MW
+    left, shares = np.ones_like(curtailed) * ~at_limit, {}
     for cause, room in room_mw.items():
         usable = joined @ np.where(room > NEGLIGIBLE_MW, room, 0)
         share = np.divide(usable, all_curtailed, out=np.zeros_like(left), where=all_curtailed > 0)
         shares[cause] = np.minimum(share, left)
         left = left - shares[cause]
+    shares["stability"] += at_limit
+    if case.stability == Stability():
+        del shares["stability"]
     return {**shares, "oversupply": left}
+
+
+def _share_kept_for_stability(case: Case, schedule: Schedule) -> Floats:
+    """Return the share of the optional thermal capacity that `min_online_mw` keeps, by step.
+
+    That is all of it, where not even the smallest unit could stop.
+    """
+    thermal, optional = case.thermal, schedule.thermal_units - case.thermal.must_run_units
+    spare_mw = online_mw(case, schedule) - case.stability.min_online_mw + NEGLIGIBLE_MW
+    smallest_mw = np.where(optional > 0, thermal.unit_max_mw, np.inf).min(0, initial=np.inf)
+    optional_mw = np.maximum((thermal.unit_max_mw * optional).sum(0), NEGLIGIBLE_MW)
+    return np.where(spare_mw < smallest_mw, 1, np.maximum(1 - spare_mw / optional_mw, 0))

@@ -1,4 +1,4 @@
-"""The whole system: balance [2], reserves [3, 4] and the objective [1], summed over the kinds."""
+"""The whole system: balance [2], reserves [3, 4], stability and the objective [1]."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -45,6 +45,7 @@ class System(Draft):
             self.parts[kind.assets.table] = kind.formulate(model, self)
         self.slacks = self._add_slacks(weights)
         self._balance_and_reserves()
+        self._stability()
         self.model.minimise(self.objective(weights))
 
     def objective(self, weights: Weights) -> list[Weighted]:
@@ -95,6 +96,19 @@ class System(Draft):
         model = model.over(rows=())
         model.at_least("eq3_up_reserve", capacity_mw, case.capacity_need_mw)
         model.at_most("eq4_down_reserve", minimum_mw, case.minimum_room_mw)
+
+    def _stability(self) -> None:
+        """Capacity that is missing here is reported as a lack of up reserve.
+
+        Σ unit_max·S over thermal and hydro ≥ min_online_mw
+        wind and PV generated               ≤ max_share × (load + contract export)
+        """
+        model, rules = self.model.over(rows=()), self.case.stability
+        if rules.min_online_mw:
+            online_mw = self.total("online_mw") + self.slacks.up_reserve_mw
+            model.at_least("min_online", online_mw, rules.min_online_mw)
+        if rules.max_share is not None:
+            model.at_most("max_share", self.total("tradable_mw"), self.case.most_wind_and_pv_mw)
 
     def _add_slacks(self, weights: Weights) -> Slacks:
         def slack(name: str, rows: int, weight: object, most_mw: Floats | float = np.inf) -> Terms:

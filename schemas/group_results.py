@@ -18,7 +18,7 @@ from tieline.schemas.results import (
     text,
 )
 
-REASONS = ("path_full", "price", "no_buyer")
+REASONS = ("path_full", "price", "no_buyer", "stability")
 
 _SCENARIO = {"scenario": text("`baseline` or `market`")}
 _PROVINCE = {"province": text("The province")}

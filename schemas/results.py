@@ -28,7 +28,7 @@ LINK_KINDS = ("line", "tie", "section", "corridor")
 # The items of the energy balance that are no plants. Those of demand are negative.
 INFLOWS = ("contract_import", "spot_import", "unserved")
 DEMANDS = ("load", "contract_export", "spot_export", "pumping", "excess")
-CAUSES = ("congestion", "ramping", "commitment", "must_run", "oversupply")
+CAUSES = ("congestion", "ramping", "commitment", "stability", "must_run", "oversupply")
 STATUSES = ("within_gap", "above_gap", "cleared", "cached")
 
 

@@ -52,6 +52,18 @@ class Reserve(Section):
     )
 
 
+class Stability(Section):
+    min_online_mw: float = Field(
+        default=0, ge=0, description="Least capacity of thermal and hydro units online, in MW"
+    )
+    max_share: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description="Most wind and PV generated, as a share of load and contract export",
+    )
+
+
 class CommitmentSettings(Section):
     instructions_per_month: int | Literal["unlimited"] | None = Field(
         default=None,
@@ -191,6 +203,7 @@ class Settings(Section):
         description="Makes a group: the folders of its provinces",
     )
     reserve: Reserve = Reserve()
+    stability: Stability = Stability()
     commitment: CommitmentSettings = CommitmentSettings()
     objective: Objective = Objective()
     shortfall: Shortfall = Shortfall()

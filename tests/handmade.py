@@ -11,7 +11,7 @@ from tieline.model.case import KINDS, Case
 from tieline.model.horizon import Horizon
 from tieline.model.schedule import MonthSolve, Operation, Schedule, Solution
 from tieline.schemas.assets import ASSET_TABLES
-from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver
+from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver, Stability
 from tieline.tasks.outputs.tables import result_tables
 from tieline.tasks.outputs.tables.comparison import comparison
 
@@ -68,6 +68,7 @@ def system(time, load, **tables):
         solver=Solver(),
         shortfall=Shortfall(),
         currency="CNY",
+        stability=Stability(),
     )
 
 

@@ -46,6 +46,7 @@ class Oracle:
         self.zero = self.highs.addVariable(0, 0)
         self.supply = [[[] for _ in self.steps] for _ in case.regions]
         self.top, self.bottom, self.green = ([[] for _ in self.steps] for _ in range(3))
+        self.online = [[] for _ in self.steps]
         self.flows, self.lowered = {}, [[[] for _ in self.steps] for _ in case.regions]
         self.imbalance, self.reserve_shortfall, self.waste = [], [], []
 
@@ -70,6 +71,7 @@ class Oracle:
             self.rule(power[t] >= low * units[t], power[t] <= high * units[t])
             self.supply[table.region[i]][t].append(power[t])
             self.top[t].append(high * units[t])
+            self.online[t].append(high * units[t])
             self.bottom[t].append(low * units[t])
         return units, power
 
@@ -263,14 +265,18 @@ class Oracle:
                 self.rule(left >= 0, unserved <= left + float(sold), unserved <= float(most))
                 self.top[t].append(unserved)
                 self.bottom[t].append(-1 * excess)
-            top = self.total(self.top[t]) + self.slack(self.reserve_shortfall)
+            missing = self.slack(self.reserve_shortfall)
+            top = self.total(self.top[t]) + missing
             bottom = self.total(self.bottom[t]) - self.slack(self.reserve_shortfall)
             load = float(case.load_mw[:, t].sum())
             demand = load + float(case.ties.contract_mw[:, t].sum())
             self.rule(
                 top >= demand + reserve.up_mw + reserve.up_share * load,
                 bottom <= demand - reserve.down_mw - reserve.down_share * load,
+                self.total(self.online[t]) + missing >= case.stability.min_online_mw,
             )
+            if case.stability.max_share is not None:
+                self.rule(self.total(self.green[t]) <= case.stability.max_share * max(demand, 0))
 
     def solve(self, aim):
         self.highs.minimize(self.hours * self.total(aim))

@@ -11,7 +11,7 @@ from tieline.model.case import KINDS
 from tieline.model.objective import waste_mwh
 from tieline.model.scenario import OPTIMISED
 from tieline.model.scheduler import complete, run_here
-from tieline.schemas.settings import Objective, Reserve, Solver
+from tieline.schemas.settings import Objective, Reserve, Solver, Stability
 
 
 def solve(case, submit=run_here, scenarios=OPTIMISED, **solver):
@@ -56,7 +56,13 @@ def random_system(random, steps=None, regions=None):
         instructions_per_month=random.choice([0, 1, 1, 2, 3, 200, np.inf]),
         objective=Objective(**dict(zip(("water", "storage_loss", "spot"), weights, strict=True))),
     )
-    return draw.more_rules(case) if random.random() < 0.6 else case
+    case = draw.more_rules(case) if random.random() < 0.6 else case
+    return with_stability_rules(case, random) if random.random() < 0.3 else case
+
+
+def with_stability_rules(case, random):
+    online_mw, share = random.choice([0, 200, 330, 450]), random.choice([None, 0.2, 0.4, 0.7])
+    return replace(case, stability=Stability(min_online_mw=online_mw, max_share=share))
 
 
 class _Draw:

@@ -59,12 +59,18 @@ class AllowanceModel(AssetModel[Allowance]):
             operation.power_mw,
             lambda _: operation,
             *self.reserves_mw(operation),
+            online_mw=self.assets.up_mw.sum(0),
             lowered_mw=self.assets.unserved_mw,
         )
 
     def relax(self) -> Flexibility:
         operation = Operation(self.assets.unserved_mw - self.assets.excess_mw)
-        return Flexibility(self.assets.region, operation.power_mw, *self.reserves_mw(operation))
+        return Flexibility(
+            self.assets.region,
+            operation.power_mw,
+            *self.reserves_mw(operation),
+            online_mw=self.assets.up_mw.sum(0),
+        )
 
     def reserves_mw(self, operation: Operation) -> tuple[Floats, Floats]:
         """Unserved load needs no up reserve, and excess output no room below the demand."""

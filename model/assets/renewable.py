@@ -48,15 +48,28 @@ class RenewablesModel(AssetModel[Renewables]):
         )
 
     def relax(self) -> Flexibility:
-        """The plants come down by curtailing wind and PV, and by spilling rivers."""
-        wind_and_pv_mw = self.assets.available_mw * self.assets.is_wind_or_pv[:, None]
-        curtail = Block(wind_and_pv_mw, cost=1)
-        spill = Block(self.assets.available_mw - wind_and_pv_mw, cost=self.case.objective.water)
+        """The plants come down by curtailing wind and PV, and by spilling rivers.
+
+        What is beyond `stability.max_share` is wasted in any case. Where a region alone is beyond
+        it, its plants start lower. The rest may be curtailed in any region, at no further cost.
+        """
+        plants, most_mw = self.assets, self.case.most_wind_and_pv_mw
+        offered_mw, by_region_mw = plants.available_mw, self.case.wind_and_pv_mw
+        river_mw = offered_mw * ~plants.is_wind_or_pv[:, None]
+        usable_mw = np.minimum(by_region_mw, most_mw)
+        wind_and_pv_mw = (offered_mw - river_mw) * _share(usable_mw, by_region_mw)[plants.region]
+        blocks = [
+            Block(wind_and_pv_mw, cost=1, total_mw=most_mw),
+            Block(river_mw, cost=self.case.objective.water),
+        ]
+        if (anywhere_mw := np.maximum(usable_mw.sum(0) - most_mw, 0)).any():
+            blocks.append(Block(wind_and_pv_mw, total_mw=anywhere_mw, least_mw=anywhere_mw))
         return Flexibility(
-            self.assets.region,
-            self.assets.available_mw,
-            self.assets.credit_mw,
-            blocks=(curtail, spill),
+            plants.region,
+            wind_and_pv_mw + river_mw,
+            plants.credit_mw,
+            blocks=tuple(blocks),
+            waste_mw=np.maximum(by_region_mw.sum(0) - most_mw, 0),
         )
 
     def _costs(self) -> Floats:

@@ -39,10 +39,13 @@ class ReservoirsModel(AssetModel[Reservoirs]):
             online = np.ceil(value(units) - ROUNDING).astype(np.int64)
             return online, value(output) < self.assets.unit_min_mw * online - ROUNDING
 
+        capacity_mw, minimum_mw = online_mw(self.assets, units)
         return Contribution(
             self.by_region(output),
             lambda value: Operation(value(output), rounded(value)[0]),
-            *online_mw(self.assets, units),
+            capacity_mw,
+            minimum_mw,
+            online_mw=capacity_mw,
             waste_mwh=[(self.case.objective.water, spill_mwh)],
             tie_breaks=lambda: [
                 in_order(off_peak(self.case), output),
@@ -69,6 +72,7 @@ class ReservoirsModel(AssetModel[Reservoirs]):
             stored=(1,),
             reserve_mw=self.assets.unit_max_mw * may_stop,
             held_mw=self.assets.unit_min_mw * may_stop,
+            online_mw=self.assets.unit_max_mw * may_stop,
         )
         return Flexibility(
             self.assets.region,
@@ -77,6 +81,7 @@ class ReservoirsModel(AssetModel[Reservoirs]):
             down_reserve_mw=self.assets.must_run_mw.sum(0),
             blocks=(hold_water,),
             ledgers=(self._water(),),
+            online_mw=self.assets.capacity_mw.sum(0),
         )
 
     def _water(self) -> Ledger:

@@ -60,6 +60,7 @@ class ThermalModel(AssetModel[Thermal]):
             read,
             up_reserve_mw=capacity_mw.sum(0),
             down_reserve_mw=minimum_mw.sum(0),
+            online_mw=capacity_mw.sum(0),
             cost=self._costs(output, draft.commitment),
             tie_breaks=lambda: [
                 (merit_order(self.case)[:, None], output),

@@ -45,7 +45,7 @@ class TiesModel(AssetModel[Ties]):
 
     def relax(self) -> Flexibility:
         """Spot is limited by the wind and PV that is available, not by what is generated."""
-        total_mw = self.case.wind_and_pv_mw.sum(0)
+        total_mw = np.minimum(self.case.wind_and_pv_mw.sum(0), self.case.most_wind_and_pv_mw)
         most_mw = np.minimum(self.assets.spot_limit_mw, total_mw)
         size_mw = self.within_ramps(most_mw)
         sell = Block(size_mw, self.case.objective.spot, total_mw=total_mw)

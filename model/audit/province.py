@@ -14,6 +14,7 @@ CHECKS = (
     system.balance,
     system.lines,
     system.sections,
+    system.maximum_share,
     shortfall.check,
     proportion.check,
     records.dispatch,

@@ -68,10 +68,33 @@ def reserve(case: Case, result: ScenarioResult, kinds: Sequence[PlantTerms]) -> 
     result.rule("Down reserve [4]", SYSTEM).at_most(
         ("minimum output", lowest_mw - down_short_mw), ("demand less reserve", room_mw)
     )
+    online_mw = sum(
+        (kind.unit_max_mw * result.online(kind.names)).sum(0) for kind in (case.thermal, case.hydro)
+    )
+    result.rule("Minimum online", SYSTEM).at_least(
+        ("the capacity online", online_mw + up_short_mw),
+        ("stability.min_online_mw", case.stability.min_online_mw),
+    )
+    up_lack_mw = np.maximum(need_mw - highest_mw, case.stability.min_online_mw - online_mw)
     result.rule("Shortfall", shortfall.AMOUNTS[2:]).at_most(
         ("the amount", [up_short_mw, down_short_mw]),
-        ("what the schedule lacks", np.maximum([need_mw - highest_mw, lowest_mw - room_mw], 0)),
+        ("what the schedule lacks", np.maximum([up_lack_mw, lowest_mw - room_mw], 0)),
     )
+
+
+def maximum_share(case: Case, result: ScenarioResult) -> None:
+    if (share := case.stability.max_share) is not None:
+        demand_mw = case.load_mw.sum(0) + case.ties.contract_mw.sum(0)
+        result.rule("Maximum share", SYSTEM).at_most(
+            ("the wind and PV output", _wind_and_pv_mw(case, result)),
+            ("its share of load and contracts", share * np.maximum(demand_mw, 0)),
+        )
+
+
+def _wind_and_pv_mw(case: Case, result: ScenarioResult) -> Floats:
+    plants = zip(case.renewables.names, case.renewables.kind, strict=True)
+    names = [name for name, kind in plants if kind in ("wind", "pv")]
+    return np.asarray(result.power_mw(names).sum(0))
 
 
 def lines(case: Case, result: ScenarioResult) -> None:
@@ -116,8 +139,6 @@ def ties(case: Case, result: ScenarioResult) -> None:
 
     if result.is_cleared:  # its own audit knows which rivers sell too
         return
-    plants = zip(case.renewables.names, case.renewables.kind, strict=True)
-    sellers = [name for name, kind in plants if kind in ("wind", "pv")]
     result.rule("Spot is renewable", SYSTEM).at_most(
-        ("spot", spot_mw.sum(0)), ("the wind and PV output", result.power_mw(sellers).sum(0))
+        ("spot", spot_mw.sum(0)), ("the wind and PV output", _wind_and_pv_mw(case, result))
     )

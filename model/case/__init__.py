@@ -23,7 +23,7 @@ from tieline.model.case.plants import (
 from tieline.model.case.thermal import Thermal
 from tieline.model.horizon import Horizon
 from tieline.model.scenario import Scenario
-from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver
+from tieline.schemas.settings import Objective, Reserve, Shortfall, Solver, Stability
 
 # The class of each kind's data, by the name of its table.
 KINDS: dict[str, type[Assets]] = {
@@ -61,6 +61,7 @@ class Case:
     solver: Solver
     shortfall: Shortfall
     currency: str
+    stability: Stability
 
     thermal, hydro, storage = _Kind(Thermal), _Kind(Reservoirs), _Kind(Storage)
     renewables, fixed = _Kind(Renewables), _Kind(FixedOutput)
@@ -117,6 +118,13 @@ class Case:
         """Demand less the down reserve in each step: the right side of equation 4."""
         reserve_mw = self.reserve.down_mw + self.reserve.down_share * self.load_mw.sum(0)
         return np.asarray(self.demand_mw.sum(0) - reserve_mw)
+
+    @property
+    def most_wind_and_pv_mw(self) -> Floats:
+        """What `stability.max_share` lets wind and PV generate in each step; inf without it."""
+        if (share := self.stability.max_share) is None:
+            return np.full(len(self.horizon), np.inf)
+        return np.asarray(share * self.demand_mw.sum(0).clip(0))
 
     @property
     def wind_and_pv_mw(self) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from tieline.model.arrays import Floats
 from tieline.model.assets import models
 from tieline.model.case import Case
+from tieline.model.causes import online_mw
 from tieline.model.dispatch.sharing import share_in_proportion
 from tieline.model.schedule import Operation, Schedule
 from tieline.model.tolerances import NEGLIGIBLE_MW
@@ -18,6 +19,7 @@ def with_own_shortfall(case: Case, schedule: Schedule) -> Schedule:
     schedule = share_in_proportion(case, schedule)
     up_mw, down_mw = lack_of_reserve_mw(case, schedule)
     lack_mw = np.array([up_mw - schedule.unserved_mw.sum(0), down_mw - schedule.excess_mw.sum(0)])
+    lack_mw[0] = np.maximum(lack_mw[0], case.stability.min_online_mw - online_mw(case, schedule))
     lack = Operation(np.where(lack_mw > NEGLIGIBLE_MW, lack_mw, 0))
     return Schedule(schedule.operations | {"reserve_shortfall": lack})
 

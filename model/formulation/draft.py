@@ -33,7 +33,8 @@ class Contribution:
     read: Callable[[Values], Operation]
     up_reserve_mw: Terms | float = 0  # (step,), on the left side of equation 3
     down_reserve_mw: Terms | float = 0  # (step,), on the left side of equation 4
-    tradable_mw: Terms | float = 0  # (step,), the output that may be sold as spot
+    online_mw: Terms | float = 0  # (step,), the capacity that counts for `stability.min_online_mw`
+    tradable_mw: Terms | float = 0  # (step,), the wind and PV, which may be sold as spot
     lowered_mw: Terms | float = 0  # (region, step), the demand that it takes away
     flow_mw: Terms | float = 0  # (line, step), which the sections limit
     waste_mwh: Sequence[Weighted] = ()

@@ -14,7 +14,7 @@ from tieline.model.arrays import Floats, Ints
 
 
 class Cause(NamedTuple):
-    """Constraints that link steps, as a message about infeasibility names them."""
+    """Constraints that a message about infeasibility can blame, as it names them."""
 
     problem: str
     remedy: str
@@ -50,7 +50,9 @@ class Block:
     stored: tuple[Floats | float, ...] = ()  # what each such MWh adds to each of the ledgers
     reserve_mw: Floats | float = 0  # the up reserve that is lost if all of the block is used
     held_mw: Floats | float = 0  # what must stay unused to keep that; it counts in equation 4
+    online_mw: Floats | float = 0  # the part of `reserve_mw` that is capacity online
     total_mw: Floats | float = np.inf  # (step,), a limit on all assets together
+    least_mw: Floats | float = 0  # (step,), what they must use together, if they cost the same
 
     def in_reserves(self) -> Self:
         """Return the block of a kind whose injection counts in both reserves as it is."""
@@ -67,3 +69,5 @@ class Flexibility:
     down_reserve_mw: Floats | float = 0  # (step,), its least term in equation 4
     blocks: tuple[Block, ...] = ()
     ledgers: tuple[Ledger, ...] = ()
+    online_mw: Floats | float = 0  # (step,), the most capacity that it can have online
+    waste_mw: Floats | float = 0  # (step,), what it wastes even with no block used

@@ -7,7 +7,8 @@ from tieline.model.assets.thermal import ThermalModel
 from tieline.model.case import Case
 from tieline.model.case.group import Group
 from tieline.model.group.clearing.book import Orders
-from tieline.model.market.matching import beyond_noise
+from tieline.model.group.provinces import planning_cases
+from tieline.model.market.matching import beyond_noise, surplus_mw
 from tieline.model.schedule import Schedule
 from tieline.schemas.group import UNSERVED
 
@@ -15,10 +16,19 @@ from tieline.schemas.group import UNSERVED
 def offers(case: Case, group: Group, baseline: Schedule) -> Orders:
     """Return an offer for each of the renewables: what the baseline curtails, if it takes part."""
     plants, takes_part = case.renewables, ~np.isnan(group.offer_price)
-    surplus_mw = (plants.available_mw - baseline.renewable_mw) * takes_part[:, None]
-    return Orders(
-        plants.region, _held(group, np.nan_to_num(group.offer_price)), beyond_noise(surplus_mw)
-    )
+    offer_mw = np.zeros_like(plants.available_mw)
+    for index, own in enumerate(planning_cases(case, group).values()):
+        rows = group.province_of[plants.region] == index
+        offer_mw[rows] = surplus_mw(
+            own, plants.available_mw[rows], baseline.renewable_mw[rows], takes_part[rows]
+        )
+    return Orders(plants.region, _held(group, np.nan_to_num(group.offer_price)), offer_mw)
+
+
+def withheld_mw(case: Case, group: Group, baseline: Schedule, offered: Orders) -> Floats:
+    """Return the surplus that `stability.max_share` keeps from the market, by plant and step."""
+    left_mw = case.renewables.available_mw - baseline.renewable_mw - offered.quantity_mw
+    return beyond_noise(left_mw) * ~np.isnan(group.offer_price)[:, None]
 
 
 def buyers(case: Case) -> list[str]:

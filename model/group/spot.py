@@ -57,6 +57,11 @@ def clear_group(case: Case, group: Group, baselines: Sequence[Schedule]) -> Work
         for month, each in zip(months, done, strict=True)
     )
     sells = group.province_of[offers.region] == np.arange(len(baselines))[:, None]
+    unsold_mw = np.array([each.unsold_mw.T for each in cleared])  # (month, seller, reason)
+    if any(each.outline.stability.max_share is not None for each in group.provinces):
+        withheld_mw = orders.withheld_mw(case, group, baseline, offers)
+        by_month_mw = np.add.reduceat(withheld_mw, case.horizon.month_starts, axis=1)
+        unsold_mw = np.dstack([unsold_mw, by_month_mw.T])
     export_mw = group.corridors.exports_mw(*sent_mw)
     schedules = (
         province_schedule(case, group, index, own, traded, export_mw)
@@ -66,7 +71,7 @@ def clear_group(case: Case, group: Group, baselines: Sequence[Schedule]) -> Work
         baseline,
         tuple(Solution.without_bounds(schedule, solves) for schedule in schedules),
         sent_mw,
-        np.array([sells @ each.unsold_mw.T for each in cleared]) * case.horizon.step_hours,
+        sells @ unsold_mw * case.horizon.step_hours,
         pl.concat(
             _named(case, group, grid, each).with_columns(pl.col("step") + month.start)
             for month, each in zip(months, cleared, strict=True)

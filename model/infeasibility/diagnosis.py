@@ -16,6 +16,8 @@ from tieline.model.backend.highs import HighsModel
 from tieline.model.backend.solver import Outcome
 from tieline.model.case import Case
 from tieline.model.formulation.commitment import CommitmentBounds
+from tieline.model.formulation.flexibility import Cause
+from tieline.model.infeasibility.stability import without_each_rule
 from tieline.model.infeasibility.violation import Constraint, Explanation, Violation
 from tieline.model.objective import LOAD_BEFORE_RESERVE, Weights
 from tieline.model.state import FREE, Boundary
@@ -62,17 +64,22 @@ def diagnose(case: Case, steps: slice, deadline: Deadline) -> Explanation:
         else:
             served = middle
     excerpt, boundary = _excerpt(case, slice(steps.start, fails))
+    violation = _least_violation(excerpt, boundary, deadline)
+    lifted: list[tuple[Cause, Case, Collection[str]]] = [
+        *((cause, other, ()) for cause, other in without_each_rule(excerpt)),
+        (MONTH_END, without_month_end_levels(excerpt), ()),
+        *(
+            (cause, excerpt, names)
+            for kind in models(case).values()
+            for cause, names in (kind.couplings.items() if len(kind.assets) else ())
+        ),
+    ]
     causes = (
         cause
-        for kind in models(case).values()
-        for cause, names in (kind.couplings.items() if len(kind.assets) else ())
-        if _outcome(excerpt, boundary, deadline, names) is Outcome.SOLVED
+        for cause, other, omitted in lifted
+        if _outcome(other, boundary, deadline, omitted) is Outcome.SOLVED
     )
-    violation = _least_violation(excerpt, boundary, deadline)
-    is_month_end = _outcome(without_month_end_levels(excerpt), boundary, deadline) is Outcome.SOLVED
-    return replace(violation, cause=MONTH_END if is_month_end else next(causes, None)).explain(
-        excerpt
-    )
+    return replace(violation, cause=next(causes, None)).explain(excerpt)
 
 
 def _excerpt(case: Case, steps: slice) -> tuple[Case, Boundary]:

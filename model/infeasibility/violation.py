@@ -9,6 +9,7 @@ import numpy as np
 from tieline.model.arrays import Flags, Floats
 from tieline.model.case import Case
 from tieline.model.formulation.flexibility import Cause
+from tieline.model.infeasibility.stability import MIN_ONLINE
 from tieline.model.tolerances import FEASIBILITY_MW
 from tieline.schemas.errors import InfeasibleError
 
@@ -35,6 +36,11 @@ class Constraint(Enum):
         "the down reserve cannot be held",
         "over",
         "lower must_run_units or unit_min_mw, or reserve.down_share or reserve.down_mw",
+    )
+    ONLINE = (
+        "too little thermal and hydro capacity can be online",
+        "short",
+        "lower stability.min_online_mw or unit_min_mw, or add capacity",
     )
     MUST_RUN = (
         "units that must run cannot make their minimum",
@@ -88,7 +94,9 @@ class Violation:
 
     def explain(self, case: Case) -> Explanation:
         broken, direction, remedy = self.constraint.value
-        if self.cause is not None:
+        if (self.constraint, self.cause) == (Constraint.UP_RESERVE, MIN_ONLINE):
+            broken, direction, remedy = Constraint.ONLINE.value  # the two rules share one slack
+        elif self.cause is not None:
             broken, remedy = f"{broken}, because of {self.cause.problem}", self.cause.remedy
         names = [name for name, inside in zip(case.regions, self.regions, strict=True) if inside]
         where = f"region{'s' * (len(names) > 1)} {', '.join(sorted(names))}"

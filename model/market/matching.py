@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Flags, Floats
+from tieline.model.case import Case
 from tieline.model.tolerances import FLOAT_ERROR, ROUNDING
 
 
@@ -26,6 +27,17 @@ class Match(NamedTuple):
 def beyond_noise(mw: Floats) -> Floats:
     """Return the surplus or the room in a solved schedule, without the solver's rounding."""
     return np.where(mw > ROUNDING, mw, 0)
+
+
+def surplus_mw(case: Case, available_mw: Floats, output_mw: Floats, sells: Flags) -> Floats:
+    """Return what each of the renewables offers, shaped (plant, step): what it leaves unused.
+
+    Where `stability.max_share` allows less, the offers of wind and PV fall in proportion.
+    """
+    offer_mw, limited = (available_mw - output_mw) * sells[:, None], case.renewables.is_wind_or_pv
+    room_mw = case.most_wind_and_pv_mw - output_mw[limited].sum(0)
+    offer_mw[limited] *= np.clip(room_mw / np.maximum(offer_mw[limited].sum(0), FLOAT_ERROR), 0, 1)
+    return beyond_noise(offer_mw)
 
 
 def auction(

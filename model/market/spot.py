@@ -13,7 +13,7 @@ from tieline.model.case.market import Spot
 from tieline.model.horizon import Month
 from tieline.model.jobs import Done, Job, Work, results_of
 from tieline.model.market.forecast import expected_schedule
-from tieline.model.market.matching import beyond_noise
+from tieline.model.market.matching import beyond_noise, surplus_mw
 from tieline.model.market.routing import Link
 from tieline.model.market.sections import SectionRoom
 from tieline.model.market.sessions import Book, day_ahead, intraday
@@ -119,7 +119,7 @@ class Books:
     ) -> None:
         lines, ties, regions, sections = case.lines, case.ties, len(case.regions), case.sections
         takes_part = ~np.isnan(spot.offer_price)
-        self._offer_mw = beyond_noise(available_mw - schedule.renewable_mw) * takes_part[:, None]
+        self._offer_mw = surplus_mw(case, available_mw, schedule.renewable_mw, takes_part)
         self._bid_steps = np.array([bid.period.steps(case.horizon) for bid in spot.bids], bool)
         self._bid_steps.resize(len(spot.bids), len(case.horizon))
         self._tails = [*lines.from_region.tolist(), *ties.region.tolist()]

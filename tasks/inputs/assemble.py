@@ -28,6 +28,7 @@ def assemble(settings: Settings, fleet: Fleet, profiles: Profiles, horizon: Hori
         solver=settings.solver,
         shortfall=settings.shortfall,
         currency=settings.currency,
+        stability=settings.stability,
     )
 
 

@@ -12,7 +12,7 @@ from tieline.tasks.outputs.alerts import is_full
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.terms import CAUSES, GRID, PEAK_REGULATION, scenario_name
+from tieline.tasks.outputs.terms import CAUSES, GRID, PEAK_REGULATION, causes_in, scenario_name
 
 KINDS = {"wind": N_("Wind"), "pv": N_("PV")}
 RATES = {
@@ -125,7 +125,8 @@ def by_cause_group(tables: Tables) -> Figures:
 def by_cause(tables: Tables) -> Figures:
     """Return the curtailment for each cause, with its group and its meaning."""
     members = {
-        (_(term.name), _(term.group), _(term.meaning)): [cause] for cause, term in CAUSES.items()
+        (_(term.name), _(term.group), _(term.meaning)): [cause]
+        for cause, term in causes_in(tables["causes"]).items()
     }
     labels = [_("Cause"), _("Counts as"), _("Curtailed because of")]
     return _causes(_("Curtailment by cause"), labels, members, tables)

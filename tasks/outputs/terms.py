@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import polars as pl
+
 from tieline.schemas.language import N_, _
 
 
@@ -20,6 +22,7 @@ CAUSES = {
     "commitment": CauseWording(
         N_("Commitment"), N_("the minimum output of thermal units kept online"), PEAK_REGULATION
     ),
+    "stability": CauseWording(N_("Stability"), N_("the stability rules"), PEAK_REGULATION),
     "must_run": CauseWording(
         N_("Must-run"), N_("the minimum output of plant that must run"), PEAK_REGULATION
     ),
@@ -29,6 +32,11 @@ CAUSES = {
         PEAK_REGULATION,
     ),
 }
+
+
+def causes_in(causes: pl.DataFrame) -> dict[str, CauseWording]:
+    """Return the causes that a table `causes` has. Only some cases have `stability`."""
+    return {cause: term for cause, term in CAUSES.items() if cause in causes["cause"]}
 
 
 def scenario_name(scenario: str) -> str:

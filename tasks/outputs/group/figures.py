@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from tieline.schemas.group_results import REASONS
 from tieline.schemas.language import N_, _
 from tieline.tasks.outputs.energy import energy_unit, mass_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
@@ -14,6 +13,7 @@ BECAUSE = {
     "path_full": N_("the path was full"),
     "price": N_("the price did not meet"),
     "no_buyer": N_("no buyer had room"),
+    "stability": N_("wind and PV were at their highest share"),
 }
 
 
@@ -89,7 +89,7 @@ def findings(tables: Tables) -> list[str]:
     """Return sentences on what a group's market saves, and on what it leaves. A case has none."""
     if "provinces" not in tables:
         return []
-    left_mwh = unsold_totals(tables).select(list(REASONS)).sum().row(0, named=True)
+    left_mwh = unsold_totals(tables).drop("province").sum().row(0, named=True)
     shares = [
         _("{share:.0%} because {reason}").format(
             share=mwh / sum(left_mwh.values()), reason=_(BECAUSE[reason])
@@ -128,20 +128,21 @@ def unsold_totals(tables: Tables) -> pl.DataFrame:
     totals = tables["unsold"].pivot(
         "reason", index="province", values="unsold_mwh", aggregate_function="sum"
     )
-    return totals.filter(pl.sum_horizontal(list(REASONS)) > NOISE_MWH)
+    return totals.filter(pl.sum_horizontal(pl.exclude("province")) > NOISE_MWH)
 
 
 def unsold(tables: Tables) -> Figures:
     """Return the surplus that each province did not sell, by reason."""
     totals = unsold_totals(tables)
+    reasons = totals.columns[1:]
     totals = pl.concat(
-        [totals, totals.select(pl.lit(_("Total")).alias("province"), pl.sum(*REASONS))]
+        [totals, totals.select(pl.lit(_("Total")).alias("province"), pl.sum(*reasons))]
     )
     unit = energy_unit(totals.row(-1)[1:])
     rows = [[name, *(number(mwh, unit.size) for mwh in row)] for name, *row in totals.rows()]
     header = [
         _("Province"),
-        *(with_unit(_(BECAUSE[each]).capitalize(), unit.name) for each in REASONS),
+        *(with_unit(_(BECAUSE[each]).capitalize(), unit.name) for each in reasons),
     ]
     return Figures(_("Surplus that stayed unsold"), header, rows, totals=1)
 

@@ -67,7 +67,7 @@ def _unsold(case: Case, group: Group, clearing: GroupClearing) -> pl.DataFrame:
         (month.year, month.month, province, reason)
         for month in case.horizon.months()
         for province in group.names
-        for reason in REASONS
+        for reason in REASONS[: clearing.unsold_mwh.shape[2]]
     ]
     rows = pl.DataFrame(keys, ["year", "month", "province", "reason"], orient="row")
     return rows.with_columns(unsold_mwh=pl.Series(np.maximum(clearing.unsold_mwh.ravel(), 0)))

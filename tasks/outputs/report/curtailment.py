@@ -23,7 +23,7 @@ from tieline.tasks.outputs.report.style import (
     trace,
 )
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.terms import CAUSES
+from tieline.tasks.outputs.terms import causes_in
 
 MOST_COLUMNS = 1100  # of a heat map: three years of days, and about as many as it has pixels
 HEAT = [[0, "#f7f5f2"], [0.2, "#f7c3b2"], [0.6, COLOURS["curtailed"]], [1, "#5e0f12"]]
@@ -36,11 +36,12 @@ def section(horizon: Horizon, tables: Tables, series: StepSeries) -> Json:
         values="curtailed_mwh",
         aggregate_function="sum",
     )
+    causes = list(causes_in(tables["causes"]))
     days_in_column = math.ceil(len(horizon) * horizon.step_hours / 24 / MOST_COLUMNS)
     return {
         "by_month": _by_month(tables["monthly"]),
-        "by_cause": _by_cause(by_cause),
-        "causes": list(CAUSES),
+        "by_cause": _by_cause(by_cause, causes),
+        "causes": causes,
         "group_table": breakdowns.by_cause_group(tables),
         "cause_table": breakdowns.by_cause(tables),
         "heat_maps": _heat_maps(horizon, series, days_in_column),
@@ -58,16 +59,16 @@ def _by_month(monthly: pl.DataFrame) -> Json:
     return chart("", traces, x, axis(_("Curtailed (% of available)"), hoverformat=".2f"))
 
 
-def _by_cause(by_cause: pl.DataFrame) -> list[Json]:
+def _by_cause(by_cause: pl.DataFrame, causes: list[str]) -> list[Json]:
     months, x = month_axis(by_cause.filter(scenario="baseline"), most_labels=6)
-    total_mwh = by_cause.select(list(CAUSES)).sum_horizontal().to_numpy()
+    total_mwh = by_cause.select(causes).sum_horizontal().to_numpy()
     unit = energy_unit(total_mwh)
     top = 1.05 * max(total_mwh.max() / unit.size, 1)
     y = axis(with_unit(_("Energy curtailed"), unit.name), range=[0, top], hoverformat=",.1f")
     return [
         chart(
             label(rows["scenario"][0]),
-            [trace(c, "bar", x=months, y=numbers(rows[c] / unit.size)) for c in reversed(CAUSES)],
+            [trace(c, "bar", x=months, y=numbers(rows[c] / unit.size)) for c in reversed(causes)],
             x,
             y,
             barmode="stack",

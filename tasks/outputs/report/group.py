@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from tieline.schemas.group_results import REASONS
 from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import with_unit
@@ -26,7 +25,7 @@ def section(tables: Tables, step_hours: float) -> Json | None:
         "sales": figures.who_sold_to_whom(tables, step_hours),
         "rates": _rates(totals[:-1]),
         "provinces": figures.provinces(tables),
-        "reasons": list(REASONS),
+        "reasons": unsold.columns[1:],
         "unsold_chart": _unsold(unsold) if len(unsold) else None,
         "unsold": figures.unsold(tables),
         "corridors": figures.corridors(tables),
@@ -87,8 +86,9 @@ def _rates(totals: pl.DataFrame) -> Json:
 
 def _unsold(totals: pl.DataFrame) -> Json:
     names, x = _province_axis(totals)
-    unit = energy_unit(totals.select(pl.sum_horizontal(list(REASONS))).to_series())
-    traces = [trace(each, "bar", x=names, y=numbers(totals[each] / unit.size)) for each in REASONS]
+    reasons = totals.columns[1:]
+    unit = energy_unit(totals.select(pl.sum_horizontal(reasons)).to_series())
+    traces = [trace(each, "bar", x=names, y=numbers(totals[each] / unit.size)) for each in reasons]
     y = axis(with_unit(_("Unsold"), unit.name), hoverformat=",.1f")
     return chart("", traces, x, y, barmode="stack")
 

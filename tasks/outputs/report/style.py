@@ -40,6 +40,7 @@ _MEANINGS = {
     "congestion": (N_("Congestion"), "#3b1c3f"),
     "ramping": (N_("Ramping"), "#d4589b"),
     "commitment": (N_("Commitment"), "#ef8672"),
+    "stability": (N_("Stability"), "#c9a227"),
     "must_run": (N_("Must-run"), "#932a32"),
     "oversupply": (N_("Oversupply"), "#f3d3bd"),
     "target": (N_("Target"), "#1b7f3b"),

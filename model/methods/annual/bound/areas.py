@@ -134,6 +134,8 @@ def _area(month: Relaxation, regions: Flags, solution: LinearSolution) -> Relaxa
         cut_sets=CutSets(regions[None], closed, closed),
         spare_mw=(month.region_spare_mw[regions].sum(0) + import_mw.sum(0))[None],
         reserve_need_mw=month.reserve_need_mw - thermal.capacity_mw[~inside].sum(0),
+        online_need_mw=month.online_need_mw - thermal.capacity_mw[~inside].sum(0),
+        least_mw=closed,
         reserve_room_mw=month.reserve_room_mw - thermal.must_run_mw[~inside].sum(0),
         block_mw=np.vstack([sizes_mw, range_mw])[:, None],
         base_cost=np.vstack([month.base_cost, _line_prices(case, solution)[crossing]]),

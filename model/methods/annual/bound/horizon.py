@@ -13,6 +13,7 @@ from tieline.model.arrays import Flags, Floats
 from tieline.model.assets.thermal import INSTRUCTIONS
 from tieline.model.case import Case
 from tieline.model.horizon import Month
+from tieline.model.infeasibility.stability import MIN_ONLINE
 from tieline.model.infeasibility.violation import Constraint, Violation
 from tieline.model.methods.annual.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.methods.annual.bound.dynamic_program import (
@@ -113,5 +114,8 @@ def _violation(relaxation: Relaxation, states: States, step: int, reached: Flags
     most_mw = max(need_mw[cut], relaxation.case.thermal.capacity_mw[:, step].sum())
     limited = relaxation.case.instructions_per_month <= MOST_INSTRUCTIONS
     cause = INSTRUCTIONS if limited and step > 0 and len(relaxation.case.thermal) else None
+    is_for_stability = 0 < relaxation.online_need_mw[step] == need_mw[SYSTEM]
+    if is_for_stability and (cause is None or constraint is Constraint.UP_RESERVE):
+        cause = MIN_ONLINE
     mw = float(np.clip(nearest_mw.max(), 0, most_mw))
     return Violation(constraint, relaxation.cut_sets.members[cut], step, mw, cause)

@@ -57,6 +57,8 @@ class LinearRelaxation:
         lp.add(rows, signs, self._missed)
         short, over = np.split(self._missed[:-2], 2)
         lp.add(self._up, 1, short)
+        needs_mw = [month.online_need_mw] if case.stability.min_online_mw else []
+        self._online = [lp.rows(mw, np.inf, (1, self._missed[-2])) for mw in needs_mw]
         lp.add(self._down, -1, over)
         network = Network.of(case)
         forward_mw, reverse_mw = network.line_limit_mw
@@ -99,7 +101,7 @@ class LinearRelaxation:
         used_mw = np.zeros_like(month.base_cost)
         np.add.at(used_mw, self._block, x[self._used])
         return LinearSolution(
-            highs.objective,
+            highs.objective + month.unavoidable_mwh,
             used_mw,
             x[self._missed],
             [x[level] for level in self._levels],
@@ -153,7 +155,10 @@ class LinearRelaxation:
         for columns in (above, extra, fixed):
             lp.add(self._balance, 1, columns)
         self._must_run_mw = np.array([capacity_mw.sum(0), minimum_mw.sum(0)])
-        lp.add(self._up, 1, lp.columns(self._must_run_mw[0], self._must_run_mw[0]))
+        running = lp.columns(self._must_run_mw[0], self._must_run_mw[0])
+        lp.add(self._up, 1, running)
+        for row in self._online:
+            lp.add(row, 1, np.vstack([running, committed]))
         lp.add(self._down, 1, fixed)
         self._totals = lp.rows(np.full(self._must_run_mw.shape, -np.inf), np.inf)
         for capacity, minimum in (self._up, self._down), self._totals:
@@ -199,12 +204,16 @@ class LinearRelaxation:
             0, np.maximum(sizes_mw[is_held, block, region], 0), hours * month.base_cost[block]
         )
         lp.add(self._balance[region], -1, used)
-        lost = month.reserve_mw / np.where(month.held_mw > ROUNDING, month.held_mw, np.inf)
-        lp.add(self._up, -holds * lost[block], used)
+        whole_mw = np.where(month.held_mw > ROUNDING, month.held_mw, np.inf)
+        lp.add(self._up, -holds * (month.reserve_mw / whole_mw)[block], used)
+        for row in self._online:
+            lp.add(row, -holds * (month.online_mw / whole_mw)[block], used)
         lp.add(self._down, -holds, used)
         size_mw = month.block_mw[:, SYSTEM]
-        for capped in np.flatnonzero((size_mw < total_mw[:, 0] - 10 * ROUNDING).any(axis=1)):
-            lp.rows(-np.inf, size_mw[capped], (1, used[block == capped]))
+        is_capped = (size_mw < total_mw[:, 0] - 10 * ROUNDING) | (month.least_mw > ROUNDING)
+        for capped in np.flatnonzero(is_capped.any(axis=1)):
+            least_mw = np.where(month.least_mw[capped] > ROUNDING, month.least_mw[capped], -np.inf)
+            lp.rows(least_mw, size_mw[capped], (1, used[block == capped]))
 
         self._ledgers: list[Ints] = []
         self._levels: list[Ints] = []

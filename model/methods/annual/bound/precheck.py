@@ -11,7 +11,9 @@ from tieline.model.assets.stores import MONTH_END, without_month_end_levels
 from tieline.model.backend.deadline import Deadline
 from tieline.model.case import Case
 from tieline.model.formulation.flexibility import Cause
+from tieline.model.infeasibility.stability import without_each_rule
 from tieline.model.infeasibility.violation import Constraint, Violation
+from tieline.model.methods.annual.bound.capacity_intervals import least_minimum_mw
 from tieline.model.methods.annual.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.methods.annual.bound.linear import LinearRelaxation
 from tieline.model.methods.annual.bound.relaxation import Relaxation
@@ -20,18 +22,32 @@ from tieline.model.tolerances import FEASIBILITY_MW, MARGIN_MW
 
 def precheck(case: Case) -> Violation | None:
     """Return the earliest violation that no commitment can avoid, if arithmetic shows one."""
-    if not has_relaxation(case):
+    if not has_relaxation(case) or (violation := _earliest(case)) is None:
         return None
+    causes = (
+        cause
+        for cause, lifted in without_each_rule(case)
+        if (other := _earliest(lifted)) is None or other.step > violation.step
+    )
+    return replace(violation, cause=next(causes, violation.cause))
+
+
+def _earliest(case: Case) -> Violation | None:
     thermal, cut_sets = case.thermal, CutSets.of(case)
     relaxed, members = Relaxation(case, cut_sets), cut_sets.members
     capacity_mw = relaxed.capacity_mw
     must_run_mw = cut_sets.total(thermal.region, thermal.must_run_mw)
+    if case.stability.min_online_mw:
+        must_run_mw[SYSTEM] = least_minimum_mw(
+            thermal, np.ones(len(thermal), bool), relaxed.online_need_mw
+        )
     headroom_mw = relaxed.spare_mw + capacity_mw + cut_sets.import_mw
+    headroom_mw[SYSTEM] -= relaxed.least_mw.sum(0)
     least_supply_mw = relaxed.spare_mw - relaxed.block_mw.sum(0) + must_run_mw
     missed_mw = {
         Constraint.LOAD: -headroom_mw,
         Constraint.MINIMUM: least_supply_mw - cut_sets.export_mw,
-        Constraint.UP_RESERVE: (relaxed.reserve_need_mw - capacity_mw[SYSTEM])[None],
+        Constraint.UP_RESERVE: (relaxed.need_mw - capacity_mw)[[SYSTEM]],
         Constraint.DOWN_RESERVE: (must_run_mw[SYSTEM] - relaxed.reserve_room_mw)[None],
     }
     found = [each for name, mw in missed_mw.items() for each in _first(members, name, mw)]
@@ -53,8 +69,9 @@ def violation_of_lp(month: Relaxation, lp: LinearRelaxation) -> Violation | None
     case, deadline = month.case, Deadline.start(month.case.solver.time_limit_s)
 
     def without() -> Iterator[tuple[Cause, Floats | None]]:
-        lifted = Relaxation(without_month_end_levels(case), month.cut_sets)
-        yield MONTH_END, LinearRelaxation(lifted, deadline).least_missed_mw()
+        for cause, other in [*without_each_rule(case), (MONTH_END, without_month_end_levels(case))]:
+            lifted = Relaxation(other, month.cut_sets)
+            yield cause, LinearRelaxation(lifted, deadline).least_missed_mw()
         for each in sorted(month.accounts, key=lambda each: len(each.ledger.starts)):
             yield each.ledger.cause, lp.least_missed_mw(each)
 

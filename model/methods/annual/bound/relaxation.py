@@ -61,7 +61,12 @@ class Relaxation:
         self.spare_mw: Floats = cut_sets.members @ self.region_spare_mw  # (cut-set, step)
         # By step: what thermal capacity must cover [3], and the room for its minimum output [4].
         self.reserve_need_mw = case.capacity_need_mw - sum(part.up_reserve_mw for part in parts)
+        least_online_mw = np.full(steps, case.stability.min_online_mw, float)
+        self.online_need_mw: Floats = least_online_mw - sum(part.online_mw for part in parts)
         self.reserve_room_mw = case.minimum_room_mw - sum(part.down_reserve_mw for part in parts)
+
+        unavoidable_mw = sum(float(np.sum(part.waste_mw)) for part in parts)
+        self.unavoidable_mwh = unavoidable_mw * case.horizon.step_hours
 
         self.accounts: list[Accounts] = []
         count, blocks = 0, []
@@ -72,10 +77,15 @@ class Relaxation:
                 self.accounts.append(Accounts(ledger, part.region, rows))
             blocks += [row for block in part.blocks for row in self._rows(part, block, first)]
         self.region_block_mw = np.array([row[0] for row in blocks]).reshape(-1, *case.load_mw.shape)
-        figures = np.array([row[1] for row in blocks]).reshape(-1, 4, steps).transpose(1, 0, 2)
-        self.base_cost, self.reserve_mw, self.held_mw, total_mw = figures  # each (block, step)
+        figures = np.array([row[1] for row in blocks]).reshape(-1, 6, steps).transpose(1, 0, 2)
+        # Each is shaped (block, step).
+        self.base_cost, self.reserve_mw, self.held_mw, self.online_mw, self.least_mw = figures[:-1]
+        if case.stability.min_online_mw:
+            # The rule implies this of the up reserve, whose step costs know what hydro units hold.
+            implied_mw = self.online_need_mw - (self.reserve_mw - self.online_mw).sum(0)
+            self.reserve_need_mw = np.maximum(self.reserve_need_mw, implied_mw)
         # Shaped (block, cut-set, step).
-        self.block_mw = np.minimum(cut_sets.members @ self.region_block_mw, total_mw[:, None])
+        self.block_mw = np.minimum(cut_sets.members @ self.region_block_mw, figures[-1, :, None])
         self.stored = np.zeros((len(blocks), count))  # (block, account)
         for index, row in enumerate(blocks):
             self.stored[index, list(row[2])] = list(row[2].values())
@@ -84,17 +94,18 @@ class Relaxation:
         self, part: Flexibility, block: Block, first_account: int
     ) -> Iterator[tuple[Floats, list[Floats], dict[int, float]]]:
         """A block's entries in the merit order: one for each asset, or one if all cost the same."""
-        size, cost, reserve, held, total = np.broadcast_arrays(
-            block.size_mw, block.cost, block.reserve_mw, block.held_mw, block.total_mw
+        size, *figures = np.broadcast_arrays(
+            *(block.size_mw, block.cost, block.reserve_mw, block.held_mw),
+            *(block.online_mw, block.least_mw, block.total_mw),
         )
         assets = np.arange(len(part.region))
-        pooled = not block.stored and np.ndim(block.cost) == 0 and not reserve.any()
+        pooled = not block.stored and np.ndim(block.cost) == 0 and not np.any(block.reserve_mw)
         stored = [np.broadcast_to(mwh, (len(assets), 1))[:, 0] for mwh in block.stored]
         for rows in [assets] if pooled else assets[:, None]:
             row = int(rows[0])
             yield (
                 self.case.by_region(part.region[rows], size[rows]),
-                [cost[row], reserve[row], held[row], total[row]],
+                [figure[row] for figure in figures],
                 {first_account + n * len(assets) + row: mwh[row] for n, mwh in enumerate(stored)},
             )
 
@@ -121,13 +132,18 @@ class Relaxation:
         spread = self.block_mw / np.maximum(size_mw, ROUNDING)[:, None]
         # The part of a block that holds reserve is used last.
         held_mw = np.maximum(np.array([least_mw, most_mw]) - (size_mw - self.held_mw), 0)
-        lost_mw = held_mw * self.reserve_mw / np.maximum(self.held_mw, ROUNDING)
+        lost_mw, offline_mw = (
+            held_mw * mw / np.maximum(self.held_mw, ROUNDING)
+            for mw in (self.reserve_mw, self.online_mw)
+        )
         return self.changed(
             block_mw=spread * (most_mw - least_mw)[:, None],
             spare_mw=self.spare_mw - (spread * least_mw[:, None]).sum(0),
             reserve_need_mw=self.reserve_need_mw + lost_mw[0].sum(0),
             reserve_room_mw=self.reserve_room_mw - (self.held_mw - held_mw[1]).sum(0),
+            online_need_mw=self.online_need_mw + offline_mw[0].sum(0),
             reserve_mw=lost_mw[1] - lost_mw[0],
+            online_mw=offline_mw[1] - offline_mw[0],
             held_mw=held_mw[1] - held_mw[0],
         )
 
@@ -146,7 +162,7 @@ class Relaxation:
             # Each level is at the end of its range that costs less.
             rise = np.diff(multipliers[accounts.rows, ledger.starts], prepend=0, append=0)
             total += np.minimum(rise * ledger.lowest_mwh, rise * ledger.highest_mwh).sum()
-        return float(total)
+        return float(total) + self.unavoidable_mwh
 
     @cached_property
     def gain_mw(self) -> Floats:
@@ -190,7 +206,10 @@ class Relaxation:
     def need_mw(self) -> Floats:
         """The least thermal capacity that each cut-set needs, shaped (cut-set, step)."""
         need_mw: Floats = -self.spare_mw - self.cut_sets.import_mw
+        need_mw[SYSTEM] += self.least_mw.sum(0)
         need_mw[SYSTEM] = np.maximum(need_mw[SYSTEM], self.reserve_need_mw)
+        if self.case.stability.min_online_mw:
+            need_mw[SYSTEM] = np.maximum(need_mw[SYSTEM], self.online_need_mw)
         return need_mw
 
     @cached_property

@@ -125,7 +125,7 @@ class _Costs:
         month, system, every = self._month, committed.system, len(self._order.costs)
         held_mw = self._held_mw(every, at, committed)
         return _greatest(
-            _wide(month.reserve_need_mw[at]) - system.capacity_mw,
+            _wide(month.need_mw[SYSTEM, at]) - system.capacity_mw,
             system.minimum_mw + held_mw - _wide(month.reserve_room_mw[at]),
             self._surplus_mw(every, at, committed),
             self._deficit_mw(0, at, committed),

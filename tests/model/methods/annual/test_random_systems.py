@@ -116,6 +116,9 @@ def test_scaling_every_mw_scales_the_waste(case, factor):
     larger = replace(
         scaled(case, factor).with_assets(*(scaled(kind, factor) for kind in case.assets.values())),
         reserve=case.reserve.model_copy(update={"down_mw": case.reserve.down_mw * factor}),
+        stability=case.stability.model_copy(
+            update={"min_online_mw": case.stability.min_online_mw * factor}
+        ),
     )
     assert optimal_waste(larger) / factor == pytest.approx(optimal_waste(case), abs=NOISE_MWH)
 
