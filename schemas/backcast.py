@@ -12,7 +12,7 @@ BACKCAST = table(
         **YEAR,
         **MONTH,
         "name": text("The measured series"),
-        "kind": text("What it covers", ("system", "region", "plant")),
+        "kind": text("What it covers", ("system", "region", "plant", "wind", "pv")),
         "hours": number("h", "Hours of the month with a measurement. All figures are of these"),
         "available_mwh": number("MWh", "Wind and PV available in the case"),
         "measured_mwh": number("MWh", "Curtailed, as measured"),

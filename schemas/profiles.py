@@ -30,6 +30,11 @@ SPOT_LIMIT = _profile("spot_limit", "tie", number("The most that buyers take", "
 MEASURED_CURTAILMENT = _profile(
     "measured_curtailment", "region or plant", number("Wind and PV really curtailed", "MW")
 )
+MEASURED_RATE = _profile(
+    "measured_curtailment",
+    "region or plant",
+    number("Curtailed, or used", "share", high=1),
+)
 
 AVAILABLE_POWER = _profile("availability", "plant", number("Availability, if given in MW", "MW"))
 

@@ -1,17 +1,21 @@
 """The curtailment that was really measured, to be set beside the results. No schedule uses it."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Flags, Floats
 from tieline.model.case import Case
 from tieline.model.horizon import Horizon
-from tieline.schemas.profiles import MEASURED_CURTAILMENT
+from tieline.schemas.language import _
+from tieline.schemas.profiles import MEASURED_CURTAILMENT, MEASURED_RATE
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
+from tieline.tasks.inputs.files.numbers import cell_units
 from tieline.tasks.inputs.folder import CaseFolder
+from tieline.tasks.inputs.profiles.rates import TOTAL, UTILISATION
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.profiles.repeats import refuse_repeats
 from tieline.tasks.inputs.profiles.series import Series, read_series
@@ -20,13 +24,14 @@ from tieline.tasks.inputs.profiles.values import check_values
 from tieline.tasks.inputs.profiles.years import lay_on_study
 from tieline.tasks.inputs.tables.fleet import Fleet
 
-TOTAL = "total"
+KINDS = ("wind", "pv")
+LEAST_UTILISATION = 0.01  # a lower one is a share under a header that says percent
 
 
 @dataclass(frozen=True)
 class Measurement:
     name: str
-    kind: str  # system, region or plant
+    kind: str  # system, region, plant, wind or pv
     plants: tuple[str, ...]  # the wind and PV plants that it covers
     curtailed_mw: Floats  # by step; NaN where nothing was measured
 
@@ -38,31 +43,72 @@ class Measurement:
 
 def read_measured(folder: CaseFolder, fleet: Fleet, profiles: Profiles) -> list[Series]:
     """Return the series of `profiles/measured_curtailment`, with their values checked."""
-    known = [*profiles.regions, *fleet["renewables"].names, TOTAL]
-    series = read_series(folder, MEASURED_CURTAILMENT, known) or []
-    return check_values(series, MEASURED_CURTAILMENT, profiles.horizon)
+    known = [*profiles.regions, *fleet["renewables"].names, TOTAL, *KINDS]
+    known += [f"{region} {kind}" for region in profiles.regions for kind in KINDS]
+    series = read_series(folder, MEASURED_CURTAILMENT, list(dict.fromkeys(known))) or []
+    powers = [each for each in series if not each.rate]
+    rates = [_in_shares(each) for each in series if each.rate]
+    for each in rates:
+        if each.name in {other.name for other in powers}:
+            each.refuse(_("it is given both as a rate and as an amount; keep one of them"))
+    return [
+        *check_values(powers, MEASURED_CURTAILMENT, profiles.horizon),
+        *check_values(rates, MEASURED_RATE, profiles.horizon),
+    ]
+
+
+def _in_shares(series: Series) -> Series:
+    """Return a rate as shares. Where it has no unit, its values may show that it is in percent."""
+    has_unit = series.factor != 1 or series.source.declared.unit or cell_units(series.cells)
+    highest = np.nanmax(series.values, initial=0)
+    if not has_unit and highest > 1:
+        series.source.note(_("{name} is taken to be in percent").format(name=series.name))
+        return replace(series, values=series.values / 100)
+    if series.rate == UTILISATION and 0 < highest <= LEAST_UTILISATION:
+        series.refuse(_("the utilisation is 1% at most; for 95%, write 95"))
+    elif not has_unit and series.rate != UTILISATION and highest > 0:
+        series.refuse(_("the rate could be in percent or a share; write it in percent, with (%)"))
+    return series
 
 
 def measurements(series: list[Series], case: Case) -> tuple[Measurement, ...]:
     """Return each series on the case's steps. One that cannot be compared is refused."""
-    plants = case.renewables
-    rows = np.flatnonzero(plants.is_wind_or_pv)
-    owners = {plants.names[row]: ("plant", np.array([row])) for row in rows}
-    for index, region in enumerate(case.regions):
-        owners[region] = "region", rows[plants.region[rows] == index]
-    found = []
+    plants, owners, found = case.renewables, _owners(case), []
     for each in series:
         if each.name not in owners and each.name not in words.TOTAL:
-            hint = names.hint(each.name, [*owners, TOTAL], "names")
+            hint = names.hint(each.name, owners, "names")
             each.refuse(f"there is no such region, nor such a wind or PV plant; {hint}")
             continue
-        kind, own = owners.get(each.name, ("system", rows))
+        kind, own = owners.get(each.name, owners[TOTAL])
+        if each.name in KINDS and (own != (plants.kind == each.name)).any():
+            text = _("{name} is taken for the plant or region of that name, not for the whole kind")
+            each.source.warn(text.format(name=each.name))
         with each.source.findings.collecting():
-            curtailed_mw = _by_step(each, case.horizon)
-            _describe(each, curtailed_mw, plants.available_mw[own].sum(0), case.horizon)
-            covered = tuple(plants.names[row] for row in own)
-            found.append(Measurement(each.name, kind, covered, curtailed_mw))
+            curtailed_mw, available_mw = _by_step(each, case.horizon), own @ plants.available_mw
+            if each.rate:
+                share = 1 - curtailed_mw if each.rate == UTILISATION else curtailed_mw
+                curtailed_mw = share * available_mw
+            _describe(each, curtailed_mw, available_mw, case.horizon)
+            found.append(
+                Measurement(each.name, kind, tuple(compress(plants.names, own)), curtailed_mw)
+            )
     return tuple(found)
+
+
+def _owners(case: Case) -> dict[str, tuple[str, Flags]]:
+    """Return what each name that a series may have stands for, and the plants that it covers."""
+    plants = case.renewables
+    in_region = {name: plants.region == index for index, name in enumerate(case.regions)}
+    owners = {TOTAL: ("system", plants.is_wind_or_pv)}
+    for kind in KINDS:
+        places = {kind: True} | {f"{name} {kind}": own for name, own in in_region.items()}
+        of_kind = {name: own & (plants.kind == kind) for name, own in places.items()}
+        owners |= {name: (kind, own) for name, own in of_kind.items() if own.any()}
+    for row in np.flatnonzero(plants.is_wind_or_pv):
+        owners[plants.names[row]] = "plant", np.arange(len(plants)) == row
+    return owners | {
+        name: ("region", own & plants.is_wind_or_pv) for name, own in in_region.items()
+    }
 
 
 def _by_step(series: Series, horizon: Horizon) -> Floats:
@@ -108,5 +154,8 @@ def _describe(series: Series, curtailed_mw: Floats, available_mw: Floats, horizo
         text += f" in the {steps.sum():,} of {len(steps):,} steps that can be compared"
     if curtailed > available:
         series.source.warn(f"{text}, of only {available:,} available; is the unit right?")
+    elif series.rate and 2 * curtailed > available:
+        doubt = _("{text}, which is more than half; are curtailment and utilisation mixed up?")
+        series.source.warn(doubt.format(text=text))
     else:
         series.source.note(text)

@@ -31,7 +31,7 @@ def _join(parts: list[Series]) -> Series:
             later.refuse(f"two series have this name{where}")
             return parts[0]
         is_out_of_step = one.step != other.step or (other.start[0] - one.end) % (one.step or 1)
-        if is_out_of_step or earlier.unit != later.unit:
+        if is_out_of_step or (earlier.unit, earlier.rate) != (later.unit, later.rate):
             cause = f"it goes on from {earlier.source.file}, but in other steps or another unit"
             later.refuse(cause)
             return parts[0]

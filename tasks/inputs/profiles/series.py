@@ -11,6 +11,7 @@ import polars as pl
 from tieline.model.arrays import Floats, Ints
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
+from tieline.schemas.profiles import MEASURED_CURTAILMENT
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.layout import Sheet, find_sheet
 from tieline.tasks.inputs.files.margins import NO_VALUE
@@ -19,6 +20,7 @@ from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.profiles.naming import name_and_unit, named
+from tieline.tasks.inputs.profiles.rates import without_quantity
 from tieline.tasks.inputs.profiles.shapes import find_blocks
 from tieline.tasks.inputs.profiles.totals import without_total_rows
 from tieline.tasks.inputs.timestamps import zones
@@ -39,6 +41,7 @@ class Series:
     unit: str  # MW or share
     reference: str | int = ""  # what a declaration would call its column
     factor: float = 1  # by which its written numbers were multiplied, for their unit
+    rate: str | None = None  # of measured curtailment: whether its shares are curtailed or used
 
     def time(self, utc: int) -> str:
         return zones.local_text(utc, self.source.zone)
@@ -126,14 +129,16 @@ def _read_file(folder: CaseFolder, source: Source, schema: pa.DataFrameSchema) -
         is_plain = labels.yearless and not labels.zone and np.isnan(labels.offset).all()
         own = replace(source, zone="UTC") if is_plain else source
         timeline = build_timeline(labels, [column.cells for column in block.series], own)
-        for column in block.series:
-            name, unit = name_and_unit(column, sheet, unit_of(schema.columns["value"]))
+        for written in block.series:
+            is_measured = schema is MEASURED_CURTAILMENT
+            column, rate = without_quantity(written, sheet) if is_measured else (written, None)
+            base = "share" if rate else unit_of(schema.columns["value"])
+            name, unit = name_and_unit(column, sheet, base)
             cells = column.cells.gather(timeline.rows)
             values = scaled(read_numbers(cells, decimal, unit), name, source).to_numpy()
             _refuse_split_thousands(column, sheet)
-            each = Series(
-                name, own, timeline, cells, values, unit.base, column.reference, 10**unit.exponent
-            )
+            reference, factor = column.reference, 10**unit.exponent
+            each = Series(name, own, timeline, cells, values, unit.base, reference, factor, rate)
             series.append(_as_power(each) if unit.base == "MWh" else each)
     if not folder.findings.span and not source.declared.any_year:
         timeline = series[0].timeline

@@ -43,6 +43,14 @@ def case_with(folder, measured, days=("2021-01-01", "2021-03-01")):
         ("time,wind\n2021-01-04,1\n2021-01-11,2\n2021-01-18,3", 504, 168 * 6),
         ("time,wind\n2021-01-04,1\n2021-01-05,2\n2021-01-07,3", 72, 24 * 6),
         ("time,wind\n2021-01-04 10:00,4\n2021-01-04 10:30,8\n2021-01-04 11:00,9", 1, 6),
+        ("time,wind utilisation (%)\n2021-01,95\n2021-02,90", 1416, 744 * 50 + 672 * 100),
+        ("time,pv curtailment (%)\n2021-01,5\n2021-02,0.5", 1416, 744 * 5 + 672 * 0.5),
+        ("月份,风电利用率\n2021年1月,95.0%\n2021年2月,100%", 1416, 744 * 50),
+        ("月份,光伏利用率\n2021年1月,95\n2021年2月,100", 1416, 744 * 5),
+        ("月份,新能源利用率\n2021年1月,0.9\n2021年2月,1", 1416, 744 * 110),
+        ("月份,弃光率（%）\n2021年2月,5", 672, 672 * 5),
+        ("月份,河西弃风率（%）\n2021年2月,5", 672, 672 * 50),
+        ("月份,弃风电量（亿千瓦时）\n2021年2月,0.1", 672, 10_000),
     ],
 )
 def test_any_step_keeps_its_energy_and_what_is_missing_is_left_out(
@@ -68,10 +76,26 @@ def test_a_series_is_of_a_plant_a_region_or_the_system(tmp_path):
         ("time,wnid\n2021-01-01,1\n2021-02-01,2", "no such region"),
         ("time,wind\n2021-01-01,1\n2021-02-01,-200", "line 3"),
         ("time,wind\n2019-01-01,1\n2019-02-01,2", "no value within the study"),
+        ("time,wind (%)\n2021-01,95\n2021-02,90", "what is curtailed or what is used"),
+        ("time,wind\n2021-01,5%\n2021-02,4%", "what is curtailed or what is used"),
+        ("time,wind utilisation (%)\n2021-01,95\n2021-02,104", "line 3"),
+        ("time,wind utilisation (%)\n2021-01,0.95\n2021-02,0.9", "for 95%, write 95"),
+        ("time,弃风率\n2021-01,0.5\n2021-02,0.4", "in percent or a share"),
+        ("time,wind utilisation (MW)\n2021-01,95\n2021-02,90", "a rate is in %"),
+        ("time,wind,wind utilisation (%)\n2021-01,5,95\n2021-02,5,90", "keep one"),
     ],
 )
 def test_bad_measurements_are_refused(tmp_path, measured, cause):
     assert_refused(case_with(tmp_path, measured), FILE, cause)
+
+
+def test_a_kind_covers_all_its_plants(tmp_path):
+    folder = shutil.copytree(STARTER_GROUP / "west", tmp_path / "west")
+    first_day = str(read_case(folder).case.horizon.local[0])[:7]
+    (folder / FILE).write_text(f"time,风电利用率(%)\n{first_day},90", "utf-8")
+    (wind,) = read_case(folder).measured
+    plants = read_case(folder).case.renewables
+    assert wind.curtailed_mw == pytest.approx(0.1 * (plants.kind == "wind") @ plants.available_mw)
 
 
 def test_a_wrong_unit_and_a_month_in_part_are_warned_of(tmp_path):
