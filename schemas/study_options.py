@@ -1,5 +1,6 @@
 """The options that the studies of many variants add to those of `run`."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
@@ -112,6 +113,17 @@ class EnsembleOptions(TargetOptions):
 @dataclass(frozen=True, kw_only=True)
 class MeasuresOptions(ScenarioOptions):
     command: ClassVar[str] = "measures"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareOptions(Options):
+    """The options of `compare`. It reads two runs and no case, and so is not among the studies."""
+
+    command: ClassVar[str] = "compare"
+
+    old: str | os.PathLike[str]
+    new: str | os.PathLike[str]
+    explain: bool = False
 
 
 STUDIES: dict[str, type[Options]] = {

@@ -66,13 +66,13 @@ def case_folder(case: Folder) -> Path:
 
 def get_ready(options: Options, listener: ProgressListener | None = None) -> Ready:
     """Check a study and start its workers, unless that has been done and handed over."""
-    if ready := _ready.get():
-        return ready
-    checked, cache, listener = (
-        validate(options),
-        Cache.from_environment(),
-        listener or ProgressListener(),
-    )
+    return _ready.get() or start(validate(options), listener)
+
+
+def start(checked: Checked, listener: ProgressListener | None) -> Ready:
+    """Start the workers of a study that has been checked."""
+    options, cache = checked.options, Cache.from_environment()
+    listener = listener or ProgressListener()
     if cache.warning:
         notify(WARNING + cache.warning)
     # A study of many variants shows those, and not their jobs.

@@ -8,12 +8,14 @@ input, `InfeasibleError` when no schedule is feasible, and otherwise their base,
 from __future__ import annotations
 
 import inspect
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ParamSpec
 
 from tieline.schemas.errors import InfeasibleError, InputError, TielineError
-from tieline.schemas.options import Options
+from tieline.schemas.options import Folder, Options
 from tieline.schemas.study_options import (
+    CompareOptions,
     EnsembleOptions,
     MeasuresOptions,
     SeekOptions,
@@ -27,6 +29,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "TielineError",
+    "compare",
     "ensemble",
     "measures",
     "run",
@@ -60,3 +63,21 @@ sweep = _function(SweepOptions, "sweep", "Study a case under a grid of what-ifs"
 seek = _function(SeekOptions, "seek", "Find the factor at which a target is just met")
 ensemble = _function(EnsembleOptions, "ensemble", "Study many weather years and forced outages")
 measures = _function(MeasuresOptions, "measures", "Rank remedies by what they save, and by cost")
+
+
+def compare(
+    old: str | os.PathLike[str],
+    new: str | os.PathLike[str],
+    out: Folder = None,
+    *,
+    explain: bool = False,
+    workers: int | None = None,
+    language: str | None = None,
+) -> dict[str, pl.DataFrame]:
+    """Compare two runs, as `tieline compare` does. Return the published tables by name."""
+    from tieline.flows.compare import compare
+
+    options = CompareOptions(
+        old=old, new=new, out=out, explain=explain, workers=workers, language=language
+    )
+    return compare(options).tables

@@ -105,6 +105,12 @@ LABELS = {
     "thermal_cost_change": N_("Change in thermal cost"),
     "co2_change": N_("Change in CO₂"),
     "annual_cost": N_("Annual cost"),
+    "old_year": N_("Year of the old run"),
+    "old": N_("Old"),
+    "new": N_("New"),
+    "table": N_("Table"),
+    "field": N_("Field"),
+    "step": N_("Step"),
     "cost_per_mwh_saved": N_("Cost for each MWh saved"),
 }
 

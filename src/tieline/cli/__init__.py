@@ -11,6 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from tieline.cli.check import check
+from tieline.cli.compare import compare
 from tieline.cli.export import export
 from tieline.cli.init import init
 from tieline.cli.serve import serve
@@ -27,7 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, init, sweep, seek, ensemble, measures, serve, export):
+for command in (run, check, init, sweep, seek, ensemble, measures, compare, serve, export):
     app.command()(command)
 
 

@@ -21,17 +21,25 @@ def describe(
 ) -> dict[str, Any]:
     provinces = inputs.group.provinces if inputs.group else ()
     of_provinces = {each.name: each.settings.model_dump(mode="json") for each in provinces}
-    return {
-        "format": FORMAT,
-        "case": inputs.settings.name,
+    return made(inputs.settings.name, inputs.settings.model_dump(mode="json")) | {
         "label": label or None,
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "flow_run_id": flow_run_id,
-        "settings": inputs.settings.model_dump(mode="json"),
         **({"provinces": of_provinces} if provinces else {}),
         "overrides": {key: value for key, value in overrides.items() if key != "language"},
         "inputs": dict(inputs.hashes),
         "notes": list(notes),
+    }
+
+
+def made(case: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the entries that every manifest has, even where no case was read."""
+    return {
+        "format": FORMAT,
+        "case": case,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "settings": settings,
+        "overrides": {},
+        "notes": [],
         "versions": {
             **{name: version(name) for name in PACKAGES},
             "python": platform.python_version(),

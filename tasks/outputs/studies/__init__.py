@@ -8,7 +8,7 @@ from tieline.schemas.language import _
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.report import render
 from tieline.tasks.outputs.sheets import Sheet, workbook
-from tieline.tasks.outputs.studies import ensemble, measures, seek, sweep
+from tieline.tasks.outputs.studies import compare, ensemble, measures, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.workbook import settings
@@ -18,6 +18,7 @@ _PRESENTERS = {
     "seek": seek.present,
     "ensemble": ensemble.present,
     "measures": measures.present,
+    "compare": compare.present,
 }
 
 

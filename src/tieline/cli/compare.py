@@ -1,0 +1,44 @@
+"""`tieline compare`."""
+
+from typing import Annotated
+
+import typer
+
+from tieline.schemas.study_options import CompareOptions
+
+
+def compare(
+    old: Annotated[str, typer.Argument(metavar="OLD", help="The folder of a run.")],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="The folder of another run.")],
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Solve the changes one table at a time.")
+    ] = False,
+    out: Annotated[
+        str | None,
+        typer.Option(metavar="DIR", help="Where results go. Default: results/<case name>."),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Local solver processes. Default: what the cores and memory fit."
+        ),
+    ] = None,
+    language: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CODE", help="Language of the results: en or zh. Default: the case's."
+        ),
+    ] = None,
+    # A script may give the studies' flag here too. A comparison is never recorded.
+    _record: Annotated[bool, typer.Option("--record/--no-record", hidden=True)] = False,
+) -> None:
+    """Show what differs between two runs, in their results and in their inputs."""
+    from tieline.cli import terminal
+    from tieline.flows.compare import compare
+
+    options = CompareOptions(
+        old=old, new=new, explain=explain, out=out, workers=workers, language=language
+    )
+    with terminal.progress() as listener:
+        published = compare(options, listener)
+    terminal.print_study(published)
