@@ -21,7 +21,7 @@ def steps(options: Options) -> Published:
     """How much wind and PV a case curtails, and how much a spot market would save."""
     ready = ingest(options)
     title, inputs = ready.title, ready.inputs
-    name_run(title)
+    name_run(options.label or title)
     solved = result_of(ready.executor, ready.begun or begin(ready))
     ready.listener.doing("Auditing")
     tables = audited_tables(title, inputs, solved, inputs.scenarios)

@@ -44,7 +44,7 @@ class VariantRunner:
     def complete(self, work: Work[T]) -> T:
         """Do all of a study's work, which is made of `one` and `each`, and return its result."""
         ready = self._ready
-        name_run(f"{ready.title} · {ready.options.command}")
+        name_run(ready.options.label or f"{ready.title} · {ready.options.command}")
         result = result_of(ready.executor, ready.executor.start(work))
         ready.listener.doing("Publishing")
         return result

@@ -12,7 +12,7 @@ from functools import update_wrapper
 from inspect import Parameter, Signature
 from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
-from tieline.schemas.errors import Problem
+from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.language import N_
 
 T = TypeVar("T")
@@ -112,6 +112,28 @@ def as_text(value: object) -> str:
 def as_texts(texts: Texts) -> list[str]:
     """Return the different texts of a repeatable option, in order."""
     return [texts] if isinstance(texts, str) else list(dict.fromkeys(texts or ()))
+
+
+def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
+    """Return an option's KEY=VALUE texts as a dictionary, or raise an `InputError`."""
+    pairs: dict[str, str] = {}
+    problems = []
+    for text in texts or ():
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not key or not value:
+            problems.append(Problem(option, f"{text!r} is not KEY=VALUE"))
+        elif key in pairs:
+            problems.append(Problem(option, f"{key} is given twice"))
+        pairs[key] = value
+    if problems:
+        raise InputError(problems)
+    return pairs
+
+
+def listed_pairs(option: str, texts: Sequence[str]) -> dict[str, list[str]]:
+    """Return an option's KEY=V1,V2 texts as a dictionary of lists."""
+    given = pairs(option, texts)
+    return {key: [value.strip() for value in text.split(",")] for key, text in given.items()}
 
 
 def _plain(value: object) -> object:

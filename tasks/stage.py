@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
+from uuid import UUID
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -47,12 +48,10 @@ def log(level: int, message: str) -> None:
         get_run_logger().log(level, "%s", message)
 
 
-def name_run(name: str) -> None:
+def name_run(name: str, flow_run_id: str | None = None) -> None:
     """Rename the flow run, if the run is recorded."""
-    if FLOW_RUN_ID.get():
+    if flow_run_id := flow_run_id or FLOW_RUN_ID.get():
         from prefect.client.orchestration import get_client
-        from prefect.runtime import flow_run
 
-        if name != flow_run.name:
-            with get_client(sync_client=True) as client:
-                client.set_flow_run_name(flow_run.id, name)
+        with get_client(sync_client=True) as client:
+            client.set_flow_run_name(UUID(flow_run_id), name)

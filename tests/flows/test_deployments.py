@@ -5,10 +5,12 @@ from pathlib import Path
 import pytest
 import yaml
 from prefect.flows import load_flow_from_entrypoint
+from prefect.utilities.names import generate_slug
 from prefect.utilities.schema_tools import validate
 
 from tieline.cli import app
 from tieline.flows.launch import flow_of
+from tieline.flows.server.run_names import is_made_up
 from tieline.schemas.errors import InputError
 from tieline.schemas.study_options import STUDIES, SeekOptions
 
@@ -37,6 +39,11 @@ def test_serve_hands_a_studys_own_options_to_its_flow(monkeypatch):
     app(words.split(), standalone_mode=False)
     options = as_the_flow_gets_them(flow_of(served[0]), served[0].parameters())
     assert options == SeekOptions("mine", scale=["a.b"], between=[1, 2], utilisation=95)
+
+
+def test_a_name_that_prefect_made_up_is_no_label():
+    assert all(is_made_up(generate_slug(2)) for _ in range(300))
+    assert not any(map(is_made_up, ["more-wind", "big-tie", "Small-battery", "方案一", "otter"]))
 
 
 def test_serve_refuses_another_studys_option():

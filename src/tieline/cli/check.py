@@ -9,8 +9,9 @@ from typing import Annotated, Any
 import typer
 from rich.cells import cell_len
 
-from tieline.cli.options import Set, pairs
+from tieline.cli.options import Set
 from tieline.schemas.errors import WARNING, InputError
+from tieline.schemas.options import pairs
 from tieline.schemas.text import showable
 
 MOST_PERIODS = 100

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from tieline.cli.options import Set, pairs
+from tieline.cli.options import Set
+from tieline.schemas.options import pairs
 
 
 def export(

@@ -1,13 +1,22 @@
 """The studies' options on the command line: each as Typer takes it, and how its text is read."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from inspect import Parameter
 from typing import Annotated, Any, TypeVar
 
 import typer
 
 from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.options import Folder, Option, Options, Texts, declared, with_parameters
+from tieline.schemas.options import (
+    Folder,
+    Option,
+    Options,
+    Texts,
+    declared,
+    listed_pairs,
+    pairs,
+    with_parameters,
+)
 
 M = TypeVar("M", bound=Options)
 
@@ -17,27 +26,6 @@ Set = Annotated[  # for a command that is no study
         "--set", metavar="KEY=VALUE", help="A change to the case, as in `run`. Repeatable."
     ),
 ]
-
-
-def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
-    """Return an option's KEY=VALUE texts as a dictionary, or raise an `InputError`."""
-    pairs: dict[str, str] = {}
-    problems = []
-    for text in texts or ():
-        key, _, value = (part.strip() for part in text.partition("="))
-        if not key or not value:
-            problems.append(Problem(option, f"{text!r} is not KEY=VALUE"))
-        elif key in pairs:
-            problems.append(Problem(option, f"{key} is given twice"))
-        pairs[key] = value
-    if problems:
-        raise InputError(problems)
-    return pairs
-
-
-def _values(texts: Sequence[str]) -> dict[str, list[str]]:
-    given = pairs("--vary", texts)
-    return {key: [value.strip() for value in text.split(",")] for key, text in given.items()}
 
 
 def _factors(text: str) -> list[float]:
@@ -52,7 +40,7 @@ def _factors(text: str) -> list[float]:
 # The options that are typed in another form than the model's: that form, and how it is read.
 TYPED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
     "overrides": (list[str] | None, lambda texts: pairs("--set", texts)),
-    "vary": (list[str] | None, _values),
+    "vary": (list[str] | None, lambda texts: listed_pairs("--vary", texts)),
     "between": (str | None, _factors),
 }
 FORMS = {Folder: str | None, Texts: list[str] | None}
