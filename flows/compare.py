@@ -10,6 +10,7 @@ import polars as pl
 from tieline.flows.variants import VariantRunner
 from tieline.schemas.errors import InputError, explaining_lack_of_memory
 from tieline.schemas.study_options import CompareOptions
+from tieline.schemas.user import addressing
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.inputs.clean import clean_case
 from tieline.tasks.outputs.store import Published
@@ -39,7 +40,7 @@ def compare(options: CompareOptions, listener: ProgressListener | None = None) -
         cases = clean_case(old.inputs), clean_case(new.inputs)
         tables["changes"], about["obstacle"] = changes_table(*cases), obstacle(*cases)
         if options.explain and not about["obstacle"]:
-            with TemporaryDirectory(prefix="tieline-") as folder:
+            with TemporaryDirectory(prefix="tieline-") as folder, addressing(language):
                 reader = StepReader(Path(folder), *cases)
                 checked = Checked(options, reader, reader.variants, out, datetime.now(UTC))
                 between = _solved(checked, listener)

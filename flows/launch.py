@@ -8,19 +8,24 @@ from typing import TYPE_CHECKING
 
 from tieline.flows.steps import flow_name, take
 from tieline.model.garbage import without_garbage_collection
-from tieline.schemas.errors import InputError, TielineError, explaining_lack_of_memory
+from tieline.schemas.errors import InputError, TielineError
+from tieline.schemas.language import _
 from tieline.schemas.options import Options
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.outputs.store import Published
-from tieline.tasks.preflight import Ready, get_ready, handed_over
+from tieline.tasks.preflight import Ready, addressing_user, get_ready, handed_over
 
 if TYPE_CHECKING:
     from prefect import Flow
 
 
-@explaining_lack_of_memory()
 def launch(options: Options, listener: ProgressListener | None = None) -> Published:
     """Run the study whose options these are, and return what it published."""
+    with addressing_user(options):
+        return _launch(options, listener)
+
+
+def _launch(options: Options, listener: ProgressListener | None) -> Published:
     try:
         ready = get_ready(options, listener)
     except InputError:
@@ -31,7 +36,7 @@ def launch(options: Options, listener: ProgressListener | None = None) -> Publis
         if not options.record:
             with handed_over(ready):
                 return take(_module_of(options).steps, options, flow_run_id=None)
-        ready.listener.doing("Starting")
+        ready.listener.doing(_("Starting"))
         with handed_over(_with_head_start(ready)):
             return _call_quietly(options)
 

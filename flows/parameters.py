@@ -15,14 +15,15 @@ from pydantic import Field
 from tieline.flows.server import crashes
 from tieline.flows.server.logs import keep_logs_plain
 from tieline.flows.server.run_names import is_made_up
+from tieline.schemas.language import N_
 from tieline.schemas.options import Folder, Options, declared, listed_pairs, pairs, with_parameters
 from tieline.tasks.outputs.store import Published
-from tieline.tasks.preflight import case_folder
+from tieline.tasks.preflight import addressing_user, case_folder
 from tieline.tasks.stage import name_run
 
 M = TypeVar("M", bound=Options)
 
-AS_TEXT = "In this form, choose str, and type each KEY=VALUE on a line of its own."
+AS_TEXT = N_("In this form, choose str, and type each KEY=VALUE on a line of its own.")
 
 
 def study_flow(model: type[M], study: Callable[[M, str], Published]) -> Flow[..., Published]:
@@ -41,7 +42,8 @@ def study_flow(model: type[M], study: Callable[[M, str], Published]) -> Flow[...
         read = {each.name: _from_form(each, given[each.name]) for each, _option in taken}
         options = model(**cast(Any, read | {"label": label}))
         crashes.register(flow_run.id, flow_run.run_count)
-        return study(options, flow_run.id)
+        with addressing_user(options):
+            return study(options, flow_run.id)
 
     function = with_parameters(parameters, run, study)
     name = "tieline" if model is Options else f"tieline {model.command}"

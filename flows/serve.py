@@ -19,12 +19,12 @@ from tieline.flows.server import connection, crashes, deployments, logs, run_lin
 from tieline.flows.server.cron import next_times
 from tieline.flows.server.embedded import EmbeddedServer
 from tieline.schemas.errors import WARNING
-from tieline.schemas.language import _
+from tieline.schemas.language import N_, _
 from tieline.schemas.options import Options
 from tieline.tasks.outputs.store.names import plain_name
 from tieline.tasks.preflight import validate
 
-NO_PASSWORD = (
+NO_PASSWORD = N_(
     "Anyone who can log in to this machine can use it. For a password, set"
     " PREFECT_SERVER_API_AUTH_STRING to NAME:PASSWORD."
 )
@@ -55,9 +55,17 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         )
         deployment_id = cast(UUID, deployment.apply())
         with run_lines.announced(deployment_id, out, settings.timezone, announce):
-            announce(f'{settings.name} runs at "{cron}" ({settings.timezone}) until Ctrl-C.')
+            announce(
+                _('{name} runs at "{cron}" ({timezone}) until Ctrl-C.').format(
+                    name=settings.name, cron=cron, timezone=settings.timezone
+                )
+            )
             announce(_("Next runs:  {times}").format(times=times))
-            announce(f"Results:    {out / 'latest' if options.command == 'run' else out}")
+            announce(
+                _("Results:    {out}").format(
+                    out=out / "latest" if options.command == "run" else out
+                )
+            )
             if name != wanted:
                 announce(_about_name(flow.name, wanted, name, out))
             announce(about_server)
@@ -79,11 +87,11 @@ def _server(port: int) -> Iterator[str]:
     """Connect to the user's server or start one, and yield what the user must know of it."""
     if connection.is_configured():
         with connection.connected():
-            yield f"Prefect UI: {get_current_settings().ui_url}"
+            yield _("Prefect UI: {address}").format(address=get_current_settings().ui_url)
         return
     own = EmbeddedServer(port, record_only=False)
-    about = f"Prefect UI: {own.address}"
+    about = _("Prefect UI: {address}").format(address=own.address)
     if not connection.password():
-        about += f"\n{NO_PASSWORD}"
+        about += "\n" + NO_PASSWORD
     with connection.using(own.api_url):
         yield about

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from tieline.flows.steps import flow_on_demand, result_of
 from tieline.model.scenario import Scenario
+from tieline.schemas.language import _
 from tieline.schemas.options import Options
 from tieline.tasks.audit import audit
 from tieline.tasks.compare import compare
@@ -23,9 +24,9 @@ def steps(options: Options) -> Published:
     title, inputs = ready.title, ready.inputs
     name_run(options.label or title)
     solved = result_of(ready.executor, ready.begun or begin(ready))
-    ready.listener.doing("Auditing")
+    ready.listener.doing(_("Auditing"))
     tables = audited_tables(title, inputs, solved, inputs.scenarios)
-    ready.listener.doing("Publishing")
+    ready.listener.doing(_("Publishing"))
     tables |= compare(title, inputs, tables)
     notes = solved.clearing.notes if solved.clearing else ()
     return publish(title, ready, tables, [*inputs.notes, *notes])

@@ -14,10 +14,12 @@ from tieline.flows.study import audited_tables
 from tieline.model.jobs import Work, labelled, together
 from tieline.model.scenario import SCENARIOS
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
+from tieline.schemas.language import _
 from tieline.tasks.ingest import read_variant
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.group.totals import of_province
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.terms import status_name
 from tieline.tasks.preflight import Ready
 from tieline.tasks.solve import solve
 from tieline.tasks.stage import name_run
@@ -46,7 +48,7 @@ class VariantRunner:
         ready = self._ready
         name_run(ready.options.label or f"{ready.title} · {ready.options.command}")
         result = result_of(ready.executor, ready.executor.start(work))
-        ready.listener.doing("Publishing")
+        ready.listener.doing(_("Publishing"))
         return result
 
     def one(self, variant: Variant, summarise: Summarise[T]) -> Work[T | Unsolved]:
@@ -81,6 +83,6 @@ class VariantRunner:
             outcome = summarise(inputs, of_province(tables, province) if province else tables)
         self._finished += 1
         ready.listener.variants(self._finished, self._asked)
-        status = outcome.status if isinstance(outcome, Unsolved) else "solved"
+        status = status_name(outcome.status if isinstance(outcome, Unsolved) else "solved")
         ready.listener.variant(variant.label, status)
         return outcome

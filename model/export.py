@@ -17,6 +17,7 @@ from tieline.model.formulation.algebra import Component
 from tieline.model.objective import Weights
 from tieline.model.system import System
 from tieline.schemas.errors import InfeasibleError
+from tieline.schemas.language import _
 
 _LONGEST_LABEL = 32  # so that a name, even escaped, has fewer than the 255 bytes that solvers read
 
@@ -26,7 +27,11 @@ def write_milp(case: Case, file: str) -> tuple[int, int]:
     model = System(case, Weights(waste=1)).model
     if model.contradicted:
         broken = ", ".join(sorted(model.contradicted))
-        raise InfeasibleError(f"No feasible schedule: whatever is chosen, the data break {broken}.")
+        raise InfeasibleError(
+            _("No feasible schedule: whatever is chosen, the data break {broken}.").format(
+                broken=broken
+            )
+        )
     times = [
         re.sub("[- ]", "_", case.horizon.label(t)).replace(":", "")
         for t in range(len(case.horizon))

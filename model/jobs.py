@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, Literal, NamedTuple, TypeVar, cast
 
 from tieline.model.horizon import Month
+from tieline.schemas.language import _
 
 T = TypeVar("T")
 
@@ -88,4 +89,4 @@ def together(works: Iterable[Work[T]], at_once: int | None = None) -> Work[list[
 
 def period_of(months: Sequence[Month]) -> str:
     """Return how a job names these months."""
-    return str(months[0]) if len(months) == 1 else f"{months[0]} to {months[-1]}"
+    return str(months[0]) if len(months) == 1 else str(months[0]) + _(" to ") + str(months[-1])

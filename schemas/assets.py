@@ -14,23 +14,24 @@ from tieline.schemas.columns import (
     table,
     text,
 )
+from tieline.schemas.language import N_
 
 _NAME = text("Unique across all tables")
 _REGION = text("A column of the load profile")
-_NO_LIMIT = Default("no limit")
-_NOT_GIVEN = Default("not given")
+_NO_LIMIT = Default(N_("no limit"))
+_NOT_GIVEN = Default(N_("not given"))
 _MONTH_END_LEVEL = number(
     "Level at each month end and at the horizon's two ends", "share", 0.5, high=1
 )
 _REVERSE_CAPACITY = number(
-    "Highest flow the other way", "MW", Default("`capacity_mw`, in a period too")
+    "Highest flow the other way", "MW", Default(N_("`capacity_mw`, in a period too"))
 )
 
 # These are shared with the tables of the market and of a group.
 LOSS_RATE = number("Part of the energy sent that is lost; below 1", "share", 0, high=1)
-SOME_ARRIVES = rule(pl.col("loss_rate") != 1, "loss_rate must be below 1")
+SOME_ARRIVES = rule(pl.col("loss_rate") != 1, N_("loss_rate must be below 1"))
 DAYS = {"start": day("First day"), "end": day("Last day, included")}
-DAYS_IN_ORDER = rule(pl.col("start") <= pl.col("end"), "end {end} is before start {start}")
+DAYS_IN_ORDER = rule(pl.col("start") <= pl.col("end"), N_("end {end} is before start {start}"))
 
 _CLUSTER = {
     "name": _NAME,
@@ -97,7 +98,7 @@ STORAGE = table(
         "round_trip_efficiency": number("Energy out for each unit in; above 0", "share", high=1),
         "month_end_level": _MONTH_END_LEVEL,
     },
-    [rule(pl.col("round_trip_efficiency") != 0, "round_trip_efficiency must be above 0")],
+    [rule(pl.col("round_trip_efficiency") != 0, N_("round_trip_efficiency must be above 0"))],
 )
 
 RENEWABLES = table(
@@ -112,14 +113,15 @@ RENEWABLES = table(
             "Part of the available power that counts as up reserve",
             "share",
             Default(
-                "1 for run-of-river, else 0", (pl.col("kind") == "run_of_river").cast(pl.Float64)
+                N_("1 for run-of-river, else 0"),
+                (pl.col("kind") == "run_of_river").cast(pl.Float64),
             ),
             high=1,
         ),
         "offer_price": number(
             "Price at which the plant offers its surplus in the market",
             "per MWh",
-            Default("0 for wind and PV; run-of-river makes no offer"),
+            Default(N_("0 for wind and PV; run-of-river makes no offer")),
             low=None,
         ),
     },
@@ -234,7 +236,7 @@ PERIODS = table(
         DAYS_IN_ORDER,
         rule(
             ~pl.col("field").str.ends_with("units") | (pl.col("value") % 1 == 0),
-            "{field} must be a whole number, not {value}",
+            N_("{field} must be a whole number, not {value}"),
         ),
     ],
 )

@@ -10,6 +10,9 @@ from math import inf
 import pandera.polars as pa
 import polars as pl
 
+from tieline.schemas.language import _
+
+VALUE = "{value}"  # in the `error` of a column's check, stands for the cell that fails it
 LARGEST = 1e9  # No real figure is this large, and a solver cannot work with one that is.
 LARGEST_SUM = 1e15  # of money, which may be in a currency whose unit is small
 
@@ -38,7 +41,10 @@ def rule(holds: pl.Expr, error: str) -> pa.Check:
 
 
 def at_most(low: str, high: str) -> pa.Check:
-    return rule(pl.col(low) <= pl.col(high), f"{low} {{{low}}} is above {high} {{{high}}}")
+    return rule(
+        pl.col(low) <= pl.col(high),
+        _("{low} is above {high}").format(low=f"{low} {{{low}}}", high=f"{high} {{{high}}}"),
+    )
 
 
 def text(description: str, default: Blank = None) -> pa.Column:
@@ -47,7 +53,10 @@ def text(description: str, default: Blank = None) -> pa.Column:
 
 def choice(description: str, options: Iterable[str], default: Blank = None) -> pa.Column:
     options = tuple(options)
-    check = pa.Check.isin(options, error=f"is not one of {', '.join(options)}")
+    check = pa.Check.isin(
+        options,
+        error=_("{value} is not one of {options}").format(value=VALUE, options=", ".join(options)),
+    )
     return _column(pl.String, description, "", default, [check], options)
 
 
@@ -100,12 +109,32 @@ def range_of(column: pa.Column) -> tuple[float, float]:
 
 def _range(low: float | None, high: float | None, largest: float) -> list[pa.Check]:
     if low is not None and high is not None:
-        return [pa.Check.in_range(low, high, error=f"is outside the range {low:g} to {high:g}")]
-    checks = [pa.Check.in_range(-largest, largest, error=f"is past the limit of {largest:,.0f}")]
+        return [
+            pa.Check.in_range(
+                low,
+                high,
+                error=_("{value} is outside the range {low:g} to {high:g}").format(
+                    value=VALUE, low=low, high=high
+                ),
+            )
+        ]
+    checks = [
+        pa.Check.in_range(
+            -largest,
+            largest,
+            error=_("{value} is past the limit of {largest:,.0f}").format(
+                value=VALUE, largest=largest
+            ),
+        )
+    ]
     if low is not None:
-        checks.append(pa.Check.ge(low, error=f"is below {low:g}"))
+        checks.append(
+            pa.Check.ge(low, error=_("{value} is below {low:g}").format(value=VALUE, low=low))
+        )
     if high is not None:
-        checks.append(pa.Check.le(high, error=f"is above {high:g}"))
+        checks.append(
+            pa.Check.le(high, error=_("{value} is above {high:g}").format(value=VALUE, high=high))
+        )
     return checks
 
 

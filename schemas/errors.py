@@ -5,15 +5,24 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from tieline.schemas.language import N_, _, joined, translated
 from tieline.schemas.text import showable
 
-WARNING = "warning: "  # begins a note of something that is suspect, but does not fail the run
+WARNING = N_("warning: ")  # begins a note of something that is suspect, but does not fail the run
 
 
 class TielineError(Exception):
     """A failure that is reported as a message, without a traceback."""
 
     exit_status = 1
+    language: str | None = None  # the user's, once the error has left the work for them
+
+    @property
+    def message(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return translated(self.message, self.language) if self.language else self.message
 
 
 @dataclass(frozen=True)
@@ -26,12 +35,15 @@ class Problem:
     column: str | None = None
 
     def __str__(self) -> str:
-        place = [self.file]
-        if self.line is not None:
-            place.append(f"line {self.line}")
-        if self.column is not None:
-            place.append(f"column {self.column}")
-        return showable(f"{', '.join(place)}: {self.cause}")
+        if self.line is not None and self.column is not None:
+            text = _("{file}, line {line}, column {column}: {cause}")
+        elif self.line is not None:
+            text = _("{file}, line {line}: {cause}")
+        elif self.column is not None:
+            text = _("{file}, column {column}: {cause}")
+        else:
+            text = _("{file}: {cause}")
+        return showable(text.format(**vars(self)))
 
 
 class InputError(TielineError):
@@ -47,20 +59,20 @@ class InputError(TielineError):
         self.draft = draft  # TOML that would not be enough, below the problems that it would leave
         super().__init__(self.problems)
 
-    def __str__(self) -> str:
-        count = len(self.problems)
-        heading = f"The input has {count} problem{'' if count == 1 else 's'}:"
-        lines = [heading, *(f"  {problem}" for problem in self.problems)]
+    @property
+    def message(self) -> str:
+        heading = _("The input has {count} problem{s}:").format(count=len(self.problems))
+        lines = [heading, *("  " + str(problem) for problem in self.problems)]
         if self.declarations:
             lines += [
                 "",
-                "Check this, and paste it at the end of case.toml:",
+                _("Check this, and paste it at the end of case.toml:"),
                 "",
                 self.declarations,
             ]
         if self.draft:
-            lines += ["", "This draft for case.toml is not enough yet:", "", self.draft]
-        return "\n".join(lines)
+            lines += ["", _("This draft for case.toml is not enough yet:"), "", self.draft]
+        return joined("\n", lines)
 
 
 class InfeasibleError(TielineError):
@@ -91,5 +103,5 @@ def explaining_lack_of_memory() -> Iterator[None]:
         if not isinstance(error, MemoryError) and not re.search(signs, str(error)):
             raise
         raise TielineError(
-            "Memory ran out. Allow more, or use fewer --workers, fewer steps or fewer plants."
+            _("Memory ran out. Allow more, or use fewer --workers, fewer steps or fewer plants.")
         ) from None

@@ -4,6 +4,7 @@ import polars as pl
 
 from tieline.schemas.assets import LOSS_RATE, SOME_ARRIVES
 from tieline.schemas.columns import number, rule, table, text
+from tieline.schemas.language import N_
 
 # A path is named by its corridors, as in `first > second (reverse)`.
 PATH_JOINT, REVERSE = " > ", " (reverse)"
@@ -25,7 +26,9 @@ CORRIDORS = table(
         SOME_ARRIVES,
         rule(
             ~pl.col("name").str.contains_any([".", PATH_JOINT.strip(), REVERSE]),
-            f'a corridor\'s name cannot hold ".", "{PATH_JOINT.strip()}" or "{REVERSE.strip()}"',
+            N_('a corridor\'s name cannot hold ".", "{joint}" or "{reverse}"').format(
+                joint=PATH_JOINT.strip(), reverse=REVERSE.strip()
+            ),
         ),
     ],
 )

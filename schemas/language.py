@@ -9,20 +9,23 @@ pages and summaries are made within `speaking`, where `_` translates at once.
 """
 
 import pkgutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
+LANGUAGES = ("en", "zh")
 LANGUAGE = ContextVar("language", default="en")
+
+_stored: dict[str, str] = {}  # messages by their English
 
 
 class Message(str):
     """A text that remembers how it was made, so that it can be said again in another language.
 
-    That survives `format`, `join`, `+`, `str` and pickling. An f-string, a plain text's `join` and
-    every other method of `str` give a plain text, which can no longer be translated.
+    That survives `+`, `str`, pickling and the methods here. An f-string, a plain text's `join` and
+    the other methods of `str` give a plain text, which can no longer be translated.
     """
 
     english: str | None  # as the catalogues have it; None if it is only its values in a row
@@ -30,11 +33,23 @@ class Message(str):
 
     def format(self, /, **values: object) -> str:  # type: ignore[override]
         """Fill the slots. `{s}` needs no value: it is the English plural ending for `{count}`."""
+        if self.values is not None:  # What is left to fill is within its values.
+            return edited(self, lambda text: text.format(**values))
         kept = {key: str(v) if isinstance(v, Exception) else v for key, v in values.items()}
         return _message(self.english, {"s": "" if values.get("count") == 1 else "s"} | kept)
 
     def join(self, texts: Iterable[str], /) -> str:
         return joined(self, texts)
+
+    def removeprefix(self, prefix: str, /) -> str:
+        """Remove what was put before a message with `+`."""
+        if not self.startswith(prefix):
+            return self
+        if self.english is None and self.values:
+            first, *others = self.values.values()
+            if first.startswith(prefix):
+                return joined("", [first.removeprefix(prefix), *others])
+        return super().removeprefix(prefix)
 
     def __add__(self, other: str, /) -> str:
         return joined("", [self, other])
@@ -60,6 +75,27 @@ def joined(separator: str, texts: Iterable[str]) -> str:
     """Return `separator.join(texts)`, in such a way that each of them can still be translated."""
     parts = [part for text in texts for part in (separator, text)][1:]
     return _message(None, {str(place): part for place, part in enumerate(parts)})
+
+
+def edited(text: str, edit: Callable[[str], str]) -> str:
+    """Return a plain text with an edit made to it, or a message with it made to each value."""
+    if not isinstance(text, Message):
+        return edit(text)
+    if text.values is None:
+        return text
+    values = {key: edited(v, edit) if isinstance(v, str) else v for key, v in text.values.items()}
+    return _message(text.english, values)
+
+
+def stored(text: str) -> str:
+    """Return a message that is to go into a table, which keeps only its English."""
+    _stored[text] = text
+    return text
+
+
+def recalled(english: str) -> str:
+    """Return the message that this process has `stored` with this text, or else the text."""
+    return _stored.get(english, english)
 
 
 def translated(text: str, language: str | None = None) -> str:

@@ -2,6 +2,7 @@
 
 from tieline.schemas.assets import DAYS, DAYS_IN_ORDER
 from tieline.schemas.columns import Default, choice, number, table, text
+from tieline.schemas.language import N_
 
 MODES = ("priority_plan", "delivery", "direct", "generation_rights")
 
@@ -9,7 +10,7 @@ _MODE = choice("The kind of trade", MODES)
 _TIE = text("The tie that carries it")
 _PERIOD = {
     **DAYS,
-    "hours": text("Part of each day, such as `8-22`, `22-8` or `8:30-12`", Default("all day")),
+    "hours": text("Part of each day, such as `8-22`, `22-8` or `8:30-12`", Default(N_("all day"))),
 }
 
 CONTRACTS = table(
@@ -43,7 +44,7 @@ ORDERS = table(
         "price": number(
             "Worst price that the party accepts; a buyer's as received",
             "per MWh",
-            Default("the posted price, for one who takes a listing"),
+            Default(N_("the posted price, for one who takes a listing")),
             low=None,
         ),
     },

@@ -13,7 +13,7 @@ from inspect import Parameter, Signature
 from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.language import N_
+from tieline.schemas.language import N_, _
 
 T = TypeVar("T")
 
@@ -41,41 +41,46 @@ class Options:
     command: ClassVar[str] = "run"
 
     case: Annotated[
-        Folder, Option("The case's folder. Default: the bundled Gansu example.", "CASE")
+        Folder, Option(N_("The case's folder. Default: the bundled Gansu example."), "CASE")
     ] = None
-    out: Annotated[Folder, Option("Where results go. Default: results/<case name>.", "DIR")] = None
+    out: Annotated[Folder, Option(N_("Where results go. Default: results/<case name>."), "DIR")] = (
+        None
+    )
     _: KW_ONLY
     overrides: Annotated[
         Mapping[str, Value] | None,
         Option(
-            "Settings or fields of assets to change, each as a key and its value:"
-            " commitment.instructions_per_month=12, or wind.capacity_mw=x1.2.",
+            N_(
+                "Settings or fields of assets to change, each as a key and its value:"
+                " commitment.instructions_per_month=12, or wind.capacity_mw=x1.2."
+            ),
             "KEY=VALUE",
             "--set",
         ),
     ] = None
     workers: Annotated[
-        int | None, Option("Local solver processes. Default: what the cores and memory fit.", "N")
+        int | None,
+        Option(N_("Local solver processes. Default: what the cores and memory fit."), "N"),
     ] = None
-    scheduler: Annotated[str | None, Option("Solve on this Dask cluster instead.", "ADDRESS")] = (
-        None
-    )
-    fresh: Annotated[bool, Option("Solve every month again, cached or not.")] = False
+    scheduler: Annotated[
+        str | None, Option(N_("Solve on this Dask cluster instead."), "ADDRESS")
+    ] = None
+    fresh: Annotated[bool, Option(N_("Solve every month again, cached or not."))] = False
     language: Annotated[
-        str | None, Option("Language of the results: en or zh. Default: the case's.", "CODE")
+        str | None, Option(N_("Language of the results: en or zh. Default: the case's."), "CODE")
     ] = None
     keep: Annotated[
-        int | None, Option("Keep only the newest N runs in the results. Default: all.", "N")
+        int | None, Option(N_("Keep only the newest N runs in the results. Default: all."), "N")
     ] = None
     record: Annotated[
         bool,
         Option(
-            "Record the run in Prefect. If not, it starts sooner, and the UI does not show it.",
+            N_("Record the run in Prefect. If not, it starts sooner, and the UI does not show it."),
             flag="--record/--no-record",
         ),
     ] = True
     label: Annotated[
-        str | None, Option("A name for this run, on its page and in run.parquet.", "TEXT")
+        str | None, Option(N_("A name for this run, on its page and in run.parquet."), "TEXT")
     ] = None
 
     @property
@@ -87,16 +92,18 @@ class Options:
     def problems(self) -> Iterator[Problem]:
         """Yield what is wrong with the options, as far as that shows without the case."""
         if self.workers is not None and self.workers < 1:
-            yield Problem("--workers", "must be at least 1")
+            yield Problem("--workers", _("must be at least 1"))
         if self.language not in (None, "", "en", "zh"):
-            yield Problem("--language", f"{self.language!r} is neither en nor zh")
+            yield Problem(
+                "--language", _("{language!r} is neither en nor zh").format(language=self.language)
+            )
         if self.keep is not None and self.keep < 1:
-            yield Problem("--keep", "must be at least 1")
+            yield Problem("--keep", _("must be at least 1"))
         if self.label and (len(self.label) > LONGEST_LABEL or re.search(UNSHOWN, self.label)):
             cause = N_("must be one line of at most {count} characters")
             yield Problem("--label", cause.format(count=LONGEST_LABEL))
         if self.workers and self.scheduler:
-            yield Problem("--workers", "counts local processes; --scheduler uses none")
+            yield Problem("--workers", _("counts local processes; --scheduler uses none"))
 
     def parameters(self) -> dict[str, Any]:
         """Return the options as JSON parameters of the flow, which always records."""
@@ -119,11 +126,11 @@ def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
     pairs: dict[str, str] = {}
     problems = []
     for text in texts or ():
-        key, _, value = (part.strip() for part in text.partition("="))
+        key, _sign, value = (part.strip() for part in text.partition("="))
         if not key or not value:
-            problems.append(Problem(option, f"{text!r} is not KEY=VALUE"))
+            problems.append(Problem(option, _("{text!r} is not KEY=VALUE").format(text=text)))
         elif key in pairs:
-            problems.append(Problem(option, f"{key} is given twice"))
+            problems.append(Problem(option, _("{key} is given twice").format(key=key)))
         pairs[key] = value
     if problems:
         raise InputError(problems)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandera.polars as pa
 
 from tieline.schemas.columns import number, table
+from tieline.schemas.language import N_
 
 
 def _profile(name: str, each: str, value: pa.Column) -> pa.DataFrameSchema:
@@ -13,30 +14,34 @@ def _profile(name: str, each: str, value: pa.Column) -> pa.DataFrameSchema:
     return table(f"profiles/{name}", each, {"value": value})
 
 
-LOAD = _profile("load", "region", number("Demand", "MW"))
+LOAD = _profile("load", N_("region"), number("Demand", "MW"))
 AVAILABILITY = _profile(
-    "availability", "plant", number("Available power over capacity", "share", high=1)
+    "availability", N_("plant"), number("Available power over capacity", "share", high=1)
 )
 FORECAST = _profile(
-    "forecast", "plant", number("Day-ahead forecast of the availability", "share", high=1)
+    "forecast", N_("plant"), number("Day-ahead forecast of the availability", "share", high=1)
 )
-INFLOW = _profile("inflow", "reservoir", number("Inflow, as the power that it can make", "MW"))
-CONTRACT = _profile("contract", "tie", number("Contract flow; export is positive", "MW", low=None))
-CAPACITY = _profile("capacity", "line, tie or section", number("Highest flow", "MW"))
+INFLOW = _profile("inflow", N_("reservoir"), number("Inflow, as the power that it can make", "MW"))
+CONTRACT = _profile(
+    "contract", N_("tie"), number("Contract flow; export is positive", "MW", low=None)
+)
+CAPACITY = _profile("capacity", N_("line, tie or section"), number("Highest flow", "MW"))
 REVERSE_CAPACITY = _profile(
-    "reverse_capacity", "line, tie or section", number("Highest flow the other way", "MW")
+    "reverse_capacity", N_("line, tie or section"), number("Highest flow the other way", "MW")
 )
-SPOT_LIMIT = _profile("spot_limit", "tie", number("The most that buyers take", "MW"))
+SPOT_LIMIT = _profile("spot_limit", N_("tie"), number("The most that buyers take", "MW"))
 MEASURED_CURTAILMENT = _profile(
-    "measured_curtailment", "region or plant", number("Wind and PV really curtailed", "MW")
+    "measured_curtailment", N_("region or plant"), number("Wind and PV really curtailed", "MW")
 )
 MEASURED_RATE = _profile(
     "measured_curtailment",
-    "region or plant",
+    N_("region or plant"),
     number("Curtailed, or used", "share", high=1),
 )
 
-AVAILABLE_POWER = _profile("availability", "plant", number("Availability, if given in MW", "MW"))
+AVAILABLE_POWER = _profile(
+    "availability", N_("plant"), number("Availability, if given in MW", "MW")
+)
 
 
 class AssetProfile(NamedTuple):

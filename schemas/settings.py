@@ -16,6 +16,7 @@ from pydantic import (
     field_validator,
 )
 
+from tieline.schemas.language import N_, _
 from tieline.schemas.sources import SourceSettings
 
 Label = Literal["start", "end"]
@@ -33,42 +34,46 @@ class Section(BaseModel):
     def _plain_value(cls, value: object, info: ValidationInfo) -> object:
         is_flag = cls.model_fields[str(info.field_name)].annotation is bool
         if isinstance(value, bool) and not is_flag:  # Pydantic would take `true` for 1.
-            raise ValueError("this setting does not take true or false")
+            raise ValueError(_("this setting does not take true or false"))
         return value.strip() if isinstance(value, str) else value
 
 
 class Reserve(Section):
     up_share: float = Field(
-        default=0, ge=0, le=1, description="Up reserve, as a share of system load"
+        default=0, ge=0, le=1, description=N_("Up reserve, as a share of system load")
     )
     down_share: float = Field(
-        default=0, ge=0, le=1, description="Down reserve, as a share of system load"
+        default=0, ge=0, le=1, description=N_("Down reserve, as a share of system load")
     )
-    up_mw: float = Field(default=0, ge=0, description="Up reserve in MW, added to the share")
-    down_mw: float = Field(default=0, ge=0, description="Down reserve in MW, added to the share")
+    up_mw: float = Field(default=0, ge=0, description=N_("Up reserve in MW, added to the share"))
+    down_mw: float = Field(
+        default=0, ge=0, description=N_("Down reserve in MW, added to the share")
+    )
     storage: Literal["output", "headroom"] = Field(
         default="output",
-        description="A store counts for its `output`, or for its `headroom` over one hour",
+        description=N_("A store counts for its `output`, or for its `headroom` over one hour"),
     )
 
 
 class Stability(Section):
     min_online_mw: float = Field(
-        default=0, ge=0, description="Least capacity of thermal and hydro units online, in MW"
+        default=0, ge=0, description=N_("Least capacity of thermal and hydro units online, in MW")
     )
     max_share: float | None = Field(
         default=None,
         ge=0,
         le=1,
-        description="Most wind and PV generated, as a share of load and contract export",
+        description=N_("Most wind and PV generated, as a share of load and contract export"),
     )
 
 
 class CommitmentSettings(Section):
     instructions_per_month: int | Literal["unlimited"] | None = Field(
         default=None,
-        description="Most start and stop instructions in a month, or `unlimited`; required with"
-        " thermal units",
+        description=N_(
+            "Most start and stop instructions in a month, or `unlimited`; required with thermal"
+            " units"
+        ),
     )
 
     @field_validator("instructions_per_month", mode="wrap")
@@ -78,7 +83,7 @@ class CommitmentSettings(Section):
             count = validate(value.strip().lower() if isinstance(value, str) else value)
             if not isinstance(count, int) or count >= 0:
                 return count
-        raise ValueError('it must be a whole number from 0, or "unlimited"')
+        raise ValueError(_('it must be a whole number from 0, or "unlimited"'))
 
     @property
     def limit(self) -> float:
@@ -87,16 +92,20 @@ class CommitmentSettings(Section):
 
 
 class Objective(Section):
-    water: float = Field(default=1.1, ge=0, description="Waste for each MWh of spilled water")
-    storage_loss: float = Field(default=1.2, ge=0, description="Waste for each MWh lost in storage")
-    spot: float = Field(default=0.01, ge=0, description="Waste for each MWh of spot export")
-    shift: float = Field(default=0.01, ge=0, description="Waste for each MWh of load that is moved")
+    water: float = Field(default=1.1, ge=0, description=N_("Waste for each MWh of spilled water"))
+    storage_loss: float = Field(
+        default=1.2, ge=0, description=N_("Waste for each MWh lost in storage")
+    )
+    spot: float = Field(default=0.01, ge=0, description=N_("Waste for each MWh of spot export"))
+    shift: float = Field(
+        default=0.01, ge=0, description=N_("Waste for each MWh of load that is moved")
+    )
 
 
 class Shortfall(Section):
     allow: bool = Field(
         default=False,
-        description="Answer a case that has no feasible schedule, with the least shortfall",
+        description=N_("Answer a case that has no feasible schedule, with the least shortfall"),
     )
 
 
@@ -104,16 +113,19 @@ class Solver(Section):
     gap_pp: float = Field(
         default=0.5,
         ge=0,
-        description="Target optimality gap, in percentage points of the available wind and PV",
+        description=N_("Target optimality gap, in percentage points of the available wind and PV"),
     )
     time_limit_s: float = Field(
-        default=60, gt=0, description="Seconds of work for each month and scenario"
+        default=60, gt=0, description=N_("Seconds of work for each month and scenario")
     )
 
 
 class Report(Section):
     target_utilisation_pct: float | None = Field(
-        default=None, gt=1, le=100, description="Utilisation of wind and PV to compare with, in %"
+        default=None,
+        gt=1,
+        le=100,
+        description=N_("Utilisation of wind and PV to compare with, in %"),
     )
 
 
@@ -121,36 +133,41 @@ class MarketRules(Section):
     """The spot market between the provinces of a group."""
 
     price_floor: Price | None = Field(
-        default=None, description="In a group, the lowest offer or bid"
+        default=None, description=N_("In a group, the lowest offer or bid")
     )
     price_cap: Price | None = Field(
-        default=None, description="In a group, the highest offer or bid"
+        default=None, description=N_("In a group, the highest offer or bid")
     )
     default_bid: Price | None = Field(
-        default=None, description="In a group, the bid of thermal plant that has no `cost_per_mwh`"
+        default=None,
+        description=N_("In a group, the bid of thermal plant that has no `cost_per_mwh`"),
     )
 
     @field_validator("price_cap")
     @classmethod
     def _not_below_floor(cls, cap: float, info: ValidationInfo) -> float:
         if (floor := info.data.get("price_floor")) is not None and cap < floor:
-            raise ValueError(f"it is below the price_floor of {floor:g}")
+            raise ValueError(_("it is below the price_floor of {floor:g}").format(floor=floor))
         return cap
 
 
 class TimeLabels(Section):
     load: Label | None = Field(
-        default=None, description="Whether the load's times start or end their steps"
+        default=None, description=N_("Whether the load's times start or end their steps")
     )
-    availability: Label | None = Field(default=None, description="The same for the availability")
-    inflow: Label | None = Field(default=None, description="The same for the inflow")
-    contract: Label | None = Field(default=None, description="The same for the contracts")
-    forecast: Label | None = Field(default=None, description="The same for the forecast")
-    capacity: Label | None = Field(default=None, description="The same for the hourly limits")
-    reverse_capacity: Label | None = Field(default=None, description="The same, the other way")
-    spot_limit: Label | None = Field(default=None, description="The same for the limits on spot")
+    availability: Label | None = Field(
+        default=None, description=N_("The same for the availability")
+    )
+    inflow: Label | None = Field(default=None, description=N_("The same for the inflow"))
+    contract: Label | None = Field(default=None, description=N_("The same for the contracts"))
+    forecast: Label | None = Field(default=None, description=N_("The same for the forecast"))
+    capacity: Label | None = Field(default=None, description=N_("The same for the hourly limits"))
+    reverse_capacity: Label | None = Field(default=None, description=N_("The same, the other way"))
+    spot_limit: Label | None = Field(
+        default=None, description=N_("The same for the limits on spot")
+    )
     measured_curtailment: Label | None = Field(
-        default=None, description="The same for the measured curtailment"
+        default=None, description=N_("The same for the measured curtailment")
     )
 
 
@@ -161,17 +178,18 @@ class Input(Section):
         default=0,
         ge=0,
         le=LONGEST_FILL_MINUTES,
-        description="Fill gaps up to this long with a straight line",
+        description=N_("Fill gaps up to this long with a straight line"),
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        default=None, description="Order of a date such as 03/04/2020, where the data cannot tell"
+        default=None,
+        description=N_("Order of a date such as 03/04/2020, where the data cannot tell"),
     )
     decimal: Literal[".", ","] | None = Field(
         default=None,
-        description="Decimal mark of a number such as 1,500, where the data cannot tell",
+        description=N_("Decimal mark of a number such as 1,500, where the data cannot tell"),
     )
     encoding: str | None = Field(
-        default=None, description="Encoding of text files that are neither UTF-8 nor UTF-16"
+        default=None, description=N_("Encoding of text files that are neither UTF-8 nor UTF-16")
     )
     time_labels: TimeLabels = TimeLabels()
 
@@ -181,26 +199,29 @@ class Input(Section):
         try:
             "a".encode(encoding or "utf-8")
         except (LookupError, ValueError):
-            raise ValueError("it is not an encoding, such as gb18030, cp1252 or big5") from None
+            raise ValueError(_("it is not an encoding, such as gb18030, cp1252 or big5")) from None
         return encoding
 
 
 class Settings(Section):
-    format: Literal[1] = Field(description="Version of the case format")
-    name: str = Field(min_length=1, max_length=200, description="Names the results")
+    format: Literal[1] = Field(description=N_("Version of the case format"))
+    name: str = Field(min_length=1, max_length=200, description=N_("Names the results"))
     description: str | None = Field(
-        default=None, max_length=1000, description="A line about the case, shown in the report"
+        default=None, max_length=1000, description=N_("A line about the case, shown in the report")
     )
-    timezone: str = Field(description="Zone of times without an offset; months begin in it")
-    currency: str = Field(default="CNY", min_length=1, description="Currency of costs and prices")
+    timezone: str = Field(description=N_("Zone of times without an offset; months begin in it"))
+    currency: str = Field(
+        default="CNY", min_length=1, description=N_("Currency of costs and prices")
+    )
     language: Literal["en", "zh"] = Field(
-        default="en", description="Language of the pages, the workbook and the summary: en or zh"
+        default="en",
+        description=N_("Language of the pages, the workbook and the messages: en or zh"),
     )
     provinces: list[str] | None = Field(
         default=None,
         min_length=1,
         max_length=200,
-        description="Makes a group: the folders of its provinces",
+        description=N_("Makes a group: the folders of its provinces"),
     )
     reserve: Reserve = Reserve()
     stability: Stability = Stability()
@@ -217,7 +238,7 @@ class Settings(Section):
     @classmethod
     def _one_line(cls, text: str | None) -> str | None:
         if text and re.search(r"[\0-\x1f\x7f-\x9f]", text):
-            raise ValueError("it has a character that cannot be shown")
+            raise ValueError(_("it has a character that cannot be shown"))
         return text
 
     @field_validator("provinces")
@@ -225,9 +246,9 @@ class Settings(Section):
     def _folder_names(cls, provinces: list[str]) -> list[str]:
         for name in provinces:
             if not re.fullmatch(r"[^./\\:\0-\x1f\x7f-\x9f]+", name):
-                raise ValueError("each is a folder beside case.toml, with no dot in its name")
+                raise ValueError(_("each is a folder beside case.toml, with no dot in its name"))
         if len({name.casefold() for name in provinces}) < len(provinces):
-            raise ValueError("it has a province twice")
+            raise ValueError(_("it has a province twice"))
         return provinces
 
     @field_validator("timezone")
@@ -239,5 +260,5 @@ class Settings(Section):
             ZoneInfo(zone)
             pl.Series([0], dtype=pl.Datetime).dt.replace_time_zone(zone)
         except (LookupError, ValueError, OSError, pl.exceptions.PolarsError):
-            raise ValueError("it is not a time zone, such as Asia/Shanghai or UTC") from None
+            raise ValueError(_("it is not a time zone, such as Asia/Shanghai or UTC")) from None
         return zone

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from tieline.schemas.language import N_
+
 Reference = str | Annotated[int, Field(ge=1)]  # a column, by its header or by its number
 Cell = str | bool | int | float | dt.date
 
@@ -14,82 +16,104 @@ class SourceSettings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
-    profile: str | None = Field(default=None, description="The profile that it feeds, as `load`")
-    table: str | None = Field(default=None, description="Or the table that it feeds, as `thermal`")
+    profile: str | None = Field(
+        default=None, description=N_("The profile that it feeds, as `load`")
+    )
+    table: str | None = Field(
+        default=None, description=N_("Or the table that it feeds, as `thermal`")
+    )
     file: str | None = Field(
         default=None,
         min_length=1,
-        description="A path from the case's folder, or an absolute one. A folder stands for each "
-        "file in it. The default is the usual file",
+        description=N_(
+            "A path from the case's folder, or an absolute one. A folder stands for each file in"
+            " it. The default is the usual file"
+        ),
     )
     sheet: Reference | None = Field(
-        default=None, description="A workbook's sheet, by its name or by its number from 1"
+        default=None, description=N_("A workbook's sheet, by its name or by its number from 1")
     )
     header_row: int | None = Field(
-        default=None, ge=0, description="The header's row, counted from 1; 0 if there is no header"
+        default=None,
+        ge=0,
+        description=N_("The header's row, counted from 1; 0 if there is no header"),
     )
     columns: dict[str, Reference] | list[str] | None = Field(
         default=None,
         min_length=1,
-        description="The case's names against the file's headers or column numbers (from 1), or "
-        "a list of names that are the same in both. Other columns are not read",
+        description=N_(
+            "The case's names against the file's headers or column numbers (from 1), or a list of"
+            " names that are the same in both. Other columns are not read"
+        ),
     )
     where: dict[str, Cell | list[Cell]] | None = Field(
         default=None,
-        description="Only the rows whose cell in a column is a value, or one of a list",
+        description=N_("Only the rows whose cell in a column is a value, or one of a list"),
     )
     names_in: Reference | None = Field(
         default=None,
-        description="In a long profile, the column of series names. `columns` then picks from them",
+        description=N_(
+            "In a long profile, the column of series names. `columns` then picks from them"
+        ),
     )
     values_in: Reference | None = Field(
-        default=None, description="In a long profile, the column of numbers"
+        default=None, description=N_("In a long profile, the column of numbers")
     )
     values: dict[str, Cell] | None = Field(
-        default=None, description="In a table, the fields that are the same in every row"
+        default=None, description=N_("In a table, the fields that are the same in every row")
     )
     unit: str | None = Field(
-        default=None, description="Any unit that a header may have, or `share`. It overrides theirs"
+        default=None,
+        description=N_("Any unit that a header may have, or `share`. It overrides theirs"),
     )
     scale: float | dict[str, float] | None = Field(
-        default=None, description="A factor for the numbers, or one for each name"
+        default=None, description=N_("A factor for the numbers, or one for each name")
     )
     clip: bool = Field(
-        default=False, description="`true` brings values that are out of range to its edge"
+        default=False, description=N_("`true` brings values that are out of range to its edge")
     )
     time: Reference | list[Reference] | None = Field(
-        default=None, description="The column with the time, or a list of them, the date first"
+        default=None, description=N_("The column with the time, or a list of them, the date first")
     )
     time_format: str | None = Field(
-        default=None, description="A strftime pattern for those columns, joined by spaces"
+        default=None, description=N_("A strftime pattern for those columns, joined by spaces")
     )
     timezone: str | None = Field(
         default=None,
-        description="The zone of the file's times and of `start`, as `Europe/Berlin` or `UTC+10`",
+        description=N_(
+            "The zone of the file's times and of `start`, as `Europe/Berlin` or `UTC+10`"
+        ),
     )
     labels: Literal["start", "end"] | None = Field(
-        default=None, description='Whether a time names the `"start"` or the `"end"` of its step'
+        default=None,
+        description=N_('Whether a time names the `"start"` or the `"end"` of its step'),
     )
     start: dt.datetime | None = Field(
         default=None,
-        description="The rows are consecutive steps from this time, as `2024-01-01T00:00:00`. "
-        "Times in the file are ignored",
+        description=N_(
+            "The rows are consecutive steps from this time, as `2024-01-01T00:00:00`. Times in the"
+            " file are ignored"
+        ),
     )
     step_minutes: int | None = Field(
-        default=None, ge=1, le=1440, description="The length of those steps, in whole minutes"
+        default=None, ge=1, le=1440, description=N_("The length of those steps, in whole minutes")
     )
     repeats: Literal["first", "last", "mean"] | None = Field(
         default=None,
-        description='Of the rows for one time, take the `"first"`, the `"last"` or the `"mean"`',
+        description=N_(
+            'Of the rows for one time, take the `"first"`, the `"last"` or the `"mean"`'
+        ),
     )
     filler_rows: bool = Field(
         default=False,
-        description="`true` leaves out the rows in the hour that daylight saving skips. The hour "
-        "that comes twice may then have its rows only once",
+        description=N_(
+            "`true` leaves out the rows in the hour that daylight saving skips. The hour that comes"
+            " twice may then have its rows only once"
+        ),
     )
     any_year: bool = Field(
         default=False,
-        description="`true` lays the series on the study by month, day and time of day",
+        description=N_("`true` lays the series on the study by month, day and time of day"),
     )
 
     @field_validator("start", mode="before")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import N_, _
 from tieline.schemas.options import Option, Options, Texts, Value, as_text
 
 HIGHEST_FACTOR = 1_000_000
@@ -17,7 +18,7 @@ class SweepOptions(Options):
 
     vary: Annotated[
         Mapping[str, Sequence[Value]],
-        Option("Values to try for a key of --set: wind.capacity_mw=x1,x1.2.", "KEY=V1,V2,..."),
+        Option(N_("Values to try for a key of --set: wind.capacity_mw=x1,x1.2."), "KEY=V1,V2,..."),
     ]
 
     @property
@@ -33,7 +34,7 @@ class ScenarioOptions(Options):
     scenarios: Annotated[
         Texts,
         Option(
-            "A scenario to study: baseline, spot or market. Default: the case's first two.",
+            N_("A scenario to study: baseline, spot or market. Default: the case's first two."),
             "NAME",
             "--scenario",
         ),
@@ -45,13 +46,13 @@ class TargetOptions(ScenarioOptions):
     """The options of a study that can have a target for the whole horizon."""
 
     utilisation: Annotated[
-        float | None, Option("The target: the share of wind and PV that is used.", "PERCENT")
+        float | None, Option(N_("The target: the share of wind and PV that is used."), "PERCENT")
     ] = None
     curtailment: Annotated[
-        float | None, Option("The target, as the share that is curtailed instead.", "PERCENT")
+        float | None, Option(N_("The target, as the share that is curtailed instead."), "PERCENT")
     ] = None
     province: Annotated[
-        str | None, Option("In a group, study this province. Default: all together.", "NAME")
+        str | None, Option(N_("In a group, study this province. Default: all together."), "NAME")
     ] = None
 
     @property
@@ -64,13 +65,17 @@ class TargetOptions(ScenarioOptions):
         yield from super().problems()
         given = {"--utilisation": self.utilisation, "--curtailment": self.curtailment}
         if None not in given.values():
-            yield Problem("--curtailment", "says the same as --utilisation; give one of them")
+            yield Problem("--curtailment", _("says the same as --utilisation; give one of them"))
         for flag, percent in given.items():
             if percent is not None and not 0 <= percent <= 100:
-                yield Problem(flag, f"{percent:g} is not a percentage from 0 to 100")
+                yield Problem(
+                    flag, _("{percent:g} is not a percentage from 0 to 100").format(percent=percent)
+                )
         if self.utilisation is not None and 0 < self.utilisation <= 1:
             meant = f"{100 * self.utilisation:g}"
-            yield Problem("--utilisation", f"is in percent: for {meant}%, write {meant}")
+            yield Problem(
+                "--utilisation", _("is in percent: for {meant}%, write {meant}").format(meant=meant)
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,20 +85,25 @@ class SeekOptions(TargetOptions):
     scale: Annotated[
         Texts,
         Option(
-            "A key of --set to multiply by the factor. Default: the capacity of all wind and PV.",
+            N_(
+                "A key of --set to multiply by the factor. Default: the capacity of all wind and"
+                " PV."
+            ),
             "KEY",
         ),
     ] = None
     between: Annotated[
-        Sequence[float], Option("The lowest and the highest factor to try.", "LOW,HIGH")
+        Sequence[float], Option(N_("The lowest and the highest factor to try."), "LOW,HIGH")
     ] = (0.25, 4)
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
         if self.target_pct is None:
-            yield Problem("--utilisation", "give a target, as in --utilisation 95")
+            yield Problem("--utilisation", _("give a target, as in --utilisation 95"))
         if len(self.between) != 2 or not 0 <= self.between[0] < self.between[1] <= HIGHEST_FACTOR:
-            cause = f"give two factors from 0 to {HIGHEST_FACTOR:,}, the lower first, as in 0.5,4"
+            cause = _("give two factors from 0 to {most:,}, the lower first, as in 0.5,4").format(
+                most=HIGHEST_FACTOR
+            )
             yield Problem("--between", cause)
 
 
@@ -101,13 +111,13 @@ class SeekOptions(TargetOptions):
 class EnsembleOptions(TargetOptions):
     command: ClassVar[str] = "ensemble"
 
-    draws: Annotated[int, Option("Draws of forced outages for each weather.", "N")] = 0
-    seed: Annotated[int, Option("The same seed gives the same draws.", "S")] = 0
+    draws: Annotated[int, Option(N_("Draws of forced outages for each weather."), "N")] = 0
+    seed: Annotated[int, Option(N_("The same seed gives the same draws."), "S")] = 0
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
         if self.draws < 0:
-            yield Problem("--draws", "cannot be below 0")
+            yield Problem("--draws", _("cannot be below 0"))
 
 
 @dataclass(frozen=True, kw_only=True)

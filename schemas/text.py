@@ -2,6 +2,8 @@
 
 import re
 
+from tieline.schemas.language import edited
+
 _UNSAFE = re.compile(
     "[\\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f"  # controls, which XML forbids or a terminal acts on
     "\ud800-\udfff\ufffe\uffff"  # not characters, as in a file's name in another encoding
@@ -19,5 +21,9 @@ def showable(text: str) -> str:
     A name that is written from right to left gets an invisible mark at its end, so that a figure
     or an arrow after it stays in its place.
     """
+    return edited(text, _showable)
+
+
+def _showable(text: str) -> str:
     text = _UNSAFE.sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
     return _TURN.sub("\u200e", text)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tieline.schemas.errors import WARNING, InputError
+from tieline.schemas.language import _
 from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.inputs import Inputs, memory, read_case
 from tieline.tasks.inputs.findings import Findings
@@ -51,11 +52,11 @@ def read_everything(folder: Path, overrides: Mapping[str, str]) -> Inputs:
         problems = dict.fromkeys(problem for _, error in errors for problem in error.problems)
         raise with_offers(problems, errors)
     if lack := memory.lack_to_run(inputs.case, bool(inputs.group)):
-        notes.append(f"{WARNING}{inputs.settings.name}: {lack}")
+        notes.append(WARNING + inputs.settings.name + _(": ") + lack)
     return replace(inputs, notes=tuple(dict.fromkeys(notes)), hashes=hashes)
 
 
 def _of_weather(note: str, name: str) -> str:
     """Return the note so that it says which weather it is about."""
     folder = f"{WEATHER}/{name}"
-    return note if folder in note else f"{note} (with {folder})"
+    return note if folder in note else note + _(" (with {folder})").format(folder=folder)

@@ -8,6 +8,7 @@ from tieline.model.export import unescaped, write_milp
 from tieline.model.group.provinces import planning_cases
 from tieline.model.scenario import OPTIMISED
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import Inputs, names
 from tieline.tasks.inputs.findings import quoted
 from tieline.tasks.outputs.single_file import written_whole
@@ -17,8 +18,8 @@ T = TypeVar("T")
 
 def export_month(
     inputs: Inputs, file: Path, month: str | None, scenario: str, province: str | None
-) -> str:
-    """Write the month's full MILP, and return a line that says what the file holds."""
+) -> tuple[int, int]:
+    """Write the month's full MILP, and return its numbers of variables and constraints."""
     cases = (
         planning_cases(inputs.case, inputs.group)
         if inputs.group
@@ -31,7 +32,7 @@ def export_month(
     with written_whole(file, "--out", (".lp", ".mps")) as draft:
         columns, rows = write_milp(case, str(draft))
         draft.write_text(unescaped(draft.read_text("ascii")), encoding="utf-8")
-    return f"{columns:,} variables and {rows:,} constraints"
+    return columns, rows
 
 
 def _chosen(option: str, given: str | None, choices: Mapping[str, T]) -> T:
@@ -41,5 +42,18 @@ def _chosen(option: str, given: str | None, choices: Mapping[str, T]) -> T:
     if given is not None and (name := names.lookup(given, list(choices))):
         return choices[name]
     listed = list(choices) if len(choices) <= 12 else [next(iter(choices)), "…", [*choices][-1]]
-    cause = "it is needed" if given is None else f"{quoted(given)} cannot be exported"
-    raise InputError([Problem(option, f"{cause}; the choices are {', '.join(listed)}")])
+    cause = (
+        _("it is needed")
+        if given is None
+        else _("{given} cannot be exported").format(given=quoted(given))
+    )
+    raise InputError(
+        [
+            Problem(
+                option,
+                _("{cause}; the choices are {listed}").format(
+                    cause=cause, listed=", ".join(listed)
+                ),
+            )
+        ]
+    )

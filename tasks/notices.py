@@ -4,12 +4,13 @@ import logging
 import sys
 
 from tieline.schemas.errors import WARNING
+from tieline.schemas.user import for_user
 from tieline.tasks.stage import log
 
 
 def notify(message: str) -> None:
     """Print the message on standard error."""
-    print(message, file=sys.stderr)
+    print(for_user(message), file=sys.stderr)
 
 
 def warn(message: str) -> None:

@@ -6,7 +6,7 @@ a deployment starts has had no preflight, and does the same itself.
 
 from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -21,6 +21,7 @@ from tieline.tasks.execution.executor import Executor
 from tieline.tasks.execution.local_pool import LocalWorkers, Workers, fitting_count
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.inputs import Inputs, memory
+from tieline.tasks.language import addressing_user_of
 from tieline.tasks.notices import notify
 from tieline.tasks.outputs.store.folder import results_folder
 from tieline.tasks.studies import PLANNERS
@@ -62,6 +63,11 @@ _ready: ContextVar[Ready | None] = ContextVar("ready", default=None)
 def case_folder(case: Folder) -> Path:
     """Return the folder of a case, or of the bundled example if none is named."""
     return Path(case).expanduser() if case else EXAMPLE
+
+
+def addressing_user(options: Options) -> AbstractContextManager[None]:
+    """Return the context within which a study addresses its user in their language."""
+    return addressing_user_of(case_folder(options.case), options.changes)
 
 
 def get_ready(options: Options, listener: ProgressListener | None = None) -> Ready:

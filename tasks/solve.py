@@ -13,6 +13,7 @@ from tieline.model.market.spot import Clearing, clear_spot
 from tieline.model.scenario import BASELINE, MARKET, OPTIMISED, Scenario
 from tieline.model.schedule import Solution
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
+from tieline.schemas.language import _
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.preflight import Ready
 
@@ -52,4 +53,8 @@ def _province(name: str, case: Case, scenarios: Sequence[Scenario]) -> Work[dict
     try:
         return (yield from labelled(name, methods.solve(case, scenarios)))
     except (InfeasibleError, OutOfTimeError) as error:
-        raise type(error)(f"In the province {name}: {error}" if name else str(error)) from None
+        raise type(error)(
+            _("In the province {name}: {error}").format(name=name, error=error)
+            if name
+            else str(error)
+        ) from None

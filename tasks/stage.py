@@ -9,6 +9,8 @@ from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
+from tieline.schemas.user import for_user
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -45,7 +47,7 @@ def log(level: int, message: str) -> None:
     if FLOW_RUN_ID.get():
         from prefect import get_run_logger
 
-        get_run_logger().log(level, "%s", message)
+        get_run_logger().log(level, "%s", for_user(message))
 
 
 def name_run(name: str, flow_run_id: str | None = None) -> None:

@@ -18,6 +18,7 @@ from tests.studies import write_case
 
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "TIELINE_"))]:
     del os.environ[name]
+os.environ["LANGUAGE"] = "en"  # whatever the developer's locale
 os.environ.update(
     tieline.flows.NO_TELEMETRY, PREFECT_HOME=tempfile.mkdtemp(prefix="tieline-tests-")
 )

@@ -9,6 +9,8 @@ from typing import Any
 
 from prefect.context import get_settings_context
 
+from tieline.schemas.language import _
+
 VARIABLE = "PREFECT_API_URL"
 
 
@@ -22,15 +24,21 @@ class ConfiguredServer:
     @property
     def title(self) -> str:
         address = re.sub(r"//[^/]*@", "//", self.api_url)  # without a password
-        return f"{'Prefect Cloud' if self.is_cloud else 'The Prefect server'} at {address}"
+        return (
+            _("Prefect Cloud at {address}").format(address=address)
+            if self.is_cloud
+            else _("The Prefect server at {address}").format(address=address)
+        )
 
     @property
     def announcement(self) -> str:
-        return f"{self.title} gets this run's log and main figures. It is set in {self.source}."
+        return _("{title} gets this run's log and main figures. It is set in {source}.").format(
+            title=self.title, source=self.source
+        )
 
     @property
     def how_to_leave(self) -> str:
-        return f"{self.remedy} to run without a server"
+        return _("{remedy} to run without a server").format(remedy=self.remedy)
 
 
 def configured_server() -> ConfiguredServer | None:
@@ -44,7 +52,9 @@ def configured_server() -> ConfiguredServer | None:
 def _source(url: str) -> tuple[str, str]:
     """Return where the address is set, and how to unset it. Prefect reads these places in order."""
     if any(name.upper() == VARIABLE and value == url for name, value in os.environ.items()):
-        return f"the environment variable {VARIABLE}", f"unset {VARIABLE}"
+        return _("the environment variable {variable}").format(variable=VARIABLE), _(
+            "unset {variable}"
+        ).format(variable=VARIABLE)
     found = {
         ".env": url in _text(".env"),
         "prefect.toml": url == _setting("prefect.toml", "api", "url"),
@@ -52,12 +62,14 @@ def _source(url: str) -> tuple[str, str]:
     }
     for name, is_there in found.items():
         if is_there:
-            return str(Path(name).absolute()), f"remove its address from {name}"
+            return str(Path(name).absolute()), _("remove its address from {name}").format(name=name)
     context = get_settings_context()
     if url in context.profile.settings.values():
-        source = f"the Prefect profile {context.profile.name!r} in {context.settings.profiles_path}"
-        return source, f"use `prefect config unset {VARIABLE}`"
-    return "the calling program's Prefect settings", "remove it there"
+        source = _("the Prefect profile {name!r} in {profiles_path}").format(
+            name=context.profile.name, profiles_path=context.settings.profiles_path
+        )
+        return source, _("use `prefect config unset {variable}`").format(variable=VARIABLE)
+    return _("the calling program's Prefect settings"), _("remove it there")
 
 
 def _text(name: str) -> str:

@@ -14,6 +14,7 @@ from tieline.flows.server import proxies
 from tieline.flows.server.configured import configured_server
 from tieline.flows.server.logs import deliver
 from tieline.schemas.errors import TielineError
+from tieline.schemas.language import _
 from tieline.tasks.notices import notify
 
 if TYPE_CHECKING:
@@ -37,18 +38,26 @@ def connected() -> Iterator[None]:
         with using(api_url):
             if server:
                 notify(server.announcement)
-                _check_reachable(f"{server.title} does not answer", server.how_to_leave)
+                _check_reachable(
+                    _("{title} does not answer").format(title=server.title), server.how_to_leave
+                )
             yield
     except httpx.HTTPError as error:
         if server:
-            failure = f"{server.title} stopped recording the run ({_reason(error)})."
+            failure = _("{title} stopped recording the run ({reason}).").format(
+                title=server.title, reason=_reason(error)
+            )
         else:
             home = get_current_settings().home
-            failure = f"Prefect could not record the run in {home} ({_reason(error)})."
+            failure = _("Prefect could not record the run in {home} ({reason}).").format(
+                home=home, reason=_reason(error)
+            )
             failure += embedded_server().diagnosis()
         raise TielineError(
-            f"{failure} Whatever was published is whole, and the next run will reuse the solved"
-            " months."
+            _(
+                "{failure} Whatever was published is whole, and the next run will reuse the solved"
+                " months."
+            ).format(failure=failure)
         ) from error
 
 
@@ -93,4 +102,8 @@ def _check_reachable(failure: str, remedy: str) -> None:
     with get_client(sync_client=True) as client:
         error = client.api_healthcheck()
     if error:
-        raise TielineError(f"{failure} ({_reason(error)}). Start it, or {remedy}.")
+        raise TielineError(
+            _("{failure} ({reason}). Start it, or {remedy}.").format(
+                failure=failure, reason=_reason(error), remedy=remedy
+            )
+        )

@@ -21,7 +21,10 @@ from prefect.exceptions import ObjectNotFound
 from prefect.settings import get_current_settings
 from prefect.states import Crashed
 
-MESSAGE = "Its process ended without a word: it was killed, or the machine stopped."
+from tieline.schemas.language import N_
+from tieline.schemas.user import for_user
+
+MESSAGE = N_("Its process ended without a word: it was killed, or the machine stopped.")
 LINE = re.compile(r"^([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}) ?(\d*)$", re.M)
 FORGET_SECONDS = 30 * 24 * 3600  # a run that this server does not know may be on another
 
@@ -79,8 +82,8 @@ def _mark(client: SyncPrefectClient, flow_run_id: UUID, attempt: int) -> bool:
     of_run = FlowRunFilter.model_validate({"id": {"any_": [flow_run_id]}})
     for task in client.read_task_runs(flow_run_filter=of_run, task_run_filter=unfinished):
         if task.flow_run_run_count == attempt:
-            client.set_task_run_state(task.id, Crashed(message=MESSAGE), force=True)
+            client.set_task_run_state(task.id, Crashed(message=for_user(MESSAGE)), force=True)
     # A run that is scheduled or pending waits for its next attempt.
     if run.run_count == attempt and run.state_type in (StateType.RUNNING, StateType.CANCELLING):
-        client.set_flow_run_state(flow_run_id, Crashed(message=MESSAGE), force=True)
+        client.set_flow_run_state(flow_run_id, Crashed(message=for_user(MESSAGE)), force=True)
     return True

@@ -56,8 +56,10 @@ def _own_url(home: Path, foreign: str | None = None, file: Path | None = None) -
             create(own, runs)
         if foreign:
             notify(
-                f"The database {foreign} belongs to another version of Prefect, and is left as it"
-                f" is. Runs are recorded in {own}, and `tieline serve` shows them."
+                _(
+                    "The database {foreign} belongs to another version of Prefect, and is left as"
+                    " it is. Runs are recorded in {own}, and `tieline serve` shows them."
+                ).format(foreign=foreign, own=own)
             )
     return f"sqlite+aiosqlite:///{own}"
 

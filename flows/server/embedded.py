@@ -26,6 +26,8 @@ from tieline.flows.server import database, sqlite
 from tieline.flows.server.app import for_own_origin, prefect_app
 from tieline.flows.server.logs import deliver
 from tieline.schemas.errors import TielineError
+from tieline.schemas.language import _
+from tieline.schemas.library_messages import os_reason
 
 HOST = "127.0.0.1"
 STOP_SECONDS = 10
@@ -50,7 +52,11 @@ class EmbeddedServer:
         try:
             self._socket = socket.create_server((HOST, port))
         except OSError as error:
-            raise TielineError(f"Cannot listen on port {port}: {error.strerror}.") from None
+            raise TielineError(
+                _("Cannot listen on port {port}: {reason}.").format(
+                    port=port, reason=os_reason(error)
+                )
+            ) from None
         self.address = f"http://{HOST}:{self._socket.getsockname()[1]}"
         self.api_url = f"{self.address}/api"
         self._record_only = record_only
@@ -61,8 +67,10 @@ class EmbeddedServer:
                 self._start()
         except Exception as error:
             raise TielineError(
-                f"Prefect's server could not start in {home}: {getattr(error, 'orig', error)}."
-                " Check that folder and its disk, or set PREFECT_HOME to another."
+                _(
+                    "Prefect's server could not start in {home}: {reason}. Check that folder and"
+                    " its disk, or set PREFECT_HOME to another."
+                ).format(home=home, reason=getattr(error, "orig", error))
             ) from error
         atexit.register(self.stop)
 

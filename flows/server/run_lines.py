@@ -18,8 +18,11 @@ from prefect.client.schemas.objects import TERMINAL_STATES, FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.settings import get_current_settings
 
+from tieline.schemas.language import N_, _, joined
 from tieline.tasks.outputs.store.ownership import MANIFEST
+from tieline.tasks.outputs.terms import scenario_name
 
+STATES = {state: state for state in (N_("Completed"), N_("Failed"), N_("Crashed"), N_("Cancelled"))}
 RECENT = 50  # more runs than can end between two looks
 PREFECT_PREAMBLE = r"^Flow run encountered an exception[:.] (\w+Error: )?"
 
@@ -73,8 +76,11 @@ def line(run: FlowRun, out: Path, timezone: str) -> str:
     when = run.state.timestamp.astimezone(ZoneInfo(timezone))
     cause = re.sub(PREFECT_PREAMBLE, "", " ".join((run.state.message or "").split()))
     outcome = _results(run.id, out) if run.state.is_completed() else cause
-    took = f"{run.total_run_time.total_seconds():.0f} s"
-    return f"{when:%Y-%m-%d %H:%M}  {run.state.name} after {took}. {outcome}".rstrip()
+    state = STATES.get(str(run.state.name), run.state.name)
+    took = _("{state} after {seconds:.0f} s.").format(
+        state=state, seconds=run.total_run_time.total_seconds()
+    )
+    return joined(" ", filter(None, [f"{when:%Y-%m-%d %H:%M} ", took, outcome]))
 
 
 def _results(flow_run_id: UUID, out: Path) -> str:
@@ -82,7 +88,9 @@ def _results(flow_run_id: UUID, out: Path) -> str:
     for manifest in reversed(manifests[-RECENT:]):
         with suppress(OSError, ValueError, KeyError):  # a later run may be removing it
             if json.loads(manifest.read_bytes())["flow_run_id"] == str(flow_run_id):
-                return f"{_curtailment(manifest.parent)}Results: {manifest.parent}"
+                return _curtailment(manifest.parent) + _("Results: {path}").format(
+                    path=manifest.parent
+                )
     return ""
 
 
@@ -90,10 +98,14 @@ def _curtailment(folder: Path) -> str:
     if not (annual := folder / "annual.parquet").exists():  # only `run` has one
         return ""
     table = pl.read_parquet(annual.read_bytes())
-    name = "{scenario} {year}" if table["year"].n_unique() > 1 else "{scenario}"
-    rates = (
-        f"{name.format(**row)} {row['curtailment_pct'] or 0:.2f}%"
-        + (f" with a shortfall in {row['shortfall_hours']:g} h" if row["shortfall_hours"] else "")
-        for row in table.iter_rows(named=True)
-    )
-    return f"Curtailed: {', '.join(rates)}. "
+    rates = []
+    for row in table.iter_rows(named=True):
+        year = f" {row['year']}" if table["year"].n_unique() > 1 else ""
+        rate = scenario_name(row["scenario"]) + f"{year} {row['curtailment_pct'] or 0:.2f}%"
+        hours = row["shortfall_hours"]
+        rates.append(
+            _("{rate} with a shortfall in {hours:g} h").format(rate=rate, hours=hours)
+            if hours
+            else rate
+        )
+    return _("Curtailed: {rates}. ").format(rates=_(", ").join(rates))

@@ -18,10 +18,11 @@ from tieline.model.formulation.draft import Contribution, Draft
 from tieline.model.formulation.flexibility import Block, Cause, Flexibility, Ledger
 from tieline.model.formulation.tie_breaks import in_order, off_peak
 from tieline.model.schedule import Operation
+from tieline.schemas.language import N_
 
 HEAT = Cause(
-    "too little stored heat",
-    "raise csp's energy_mwh, or change its month_end_level",
+    N_("too little stored heat"),
+    N_("raise csp's energy_mwh, or change its month_end_level"),
     "energy_mwh, month_end_level",
 )
 

@@ -12,10 +12,11 @@ from tieline.model.formulation.draft import Contribution, Draft
 from tieline.model.formulation.flexibility import Block, Cause, Flexibility, Ledger
 from tieline.model.formulation.tie_breaks import in_order, off_peak, on_peak
 from tieline.model.schedule import Operation
+from tieline.schemas.language import N_
 
 SHIFTING = Cause(
-    "the daily limits of flexible load",
-    "raise energy_mwh_per_day, up_mw or down_mw",
+    N_("the daily limits of flexible load"),
+    N_("raise energy_mwh_per_day, up_mw or down_mw"),
     "energy_mwh_per_day",
 )
 

@@ -14,11 +14,16 @@ from tieline.model.formulation.flexibility import Block, Cause, Flexibility, Led
 from tieline.model.formulation.tie_breaks import LEAST, in_order, off_peak, smooth_output
 from tieline.model.schedule import Operation
 from tieline.model.tolerances import ROUNDING
+from tieline.schemas.language import N_
 
 WATER = Cause(
-    "too little water", "raise the inflow, or lower hydro's must_run_units or unit_min_mw", "inflow"
+    N_("too little water"),
+    N_("raise the inflow, or lower hydro's must_run_units or unit_min_mw"),
+    "inflow",
 )
-RAMPS = Cause("the ramp limits of reservoirs", "raise ramp_mw_per_h in hydro.csv", "ramp_mw_per_h")
+RAMPS = Cause(
+    N_("the ramp limits of reservoirs"), N_("raise ramp_mw_per_h in hydro.csv"), "ramp_mw_per_h"
+)
 
 
 class ReservoirsModel(AssetModel[Reservoirs]):

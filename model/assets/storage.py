@@ -19,10 +19,11 @@ from tieline.model.formulation.flexibility import Block, Cause, Flexibility, Led
 from tieline.model.formulation.tie_breaks import in_order, off_peak, on_peak
 from tieline.model.schedule import Operation
 from tieline.model.tolerances import ROUNDING
+from tieline.schemas.language import N_
 
 STORED_ENERGY = Cause(
-    "too little storage energy",
-    "raise energy_mwh, or change month_end_level",
+    N_("too little storage energy"),
+    N_("raise energy_mwh, or change month_end_level"),
     "energy_mwh, month_end_level",
 )
 

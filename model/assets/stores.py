@@ -12,10 +12,13 @@ from tieline.model.formulation.algebra import Model
 from tieline.model.formulation.flexibility import Cause, Ledger
 from tieline.model.horizon import Horizon
 from tieline.model.schedule import Operation
+from tieline.schemas.language import N_
 
 HEADROOM_HOURS = 1  # for which a store must be able to keep up its reserve
 MONTH_END = Cause(
-    "the level that stores must have at a month's end", "change month_end_level", "month_end_level"
+    N_("the level that stores must have at a month's end"),
+    N_("change month_end_level"),
+    "month_end_level",
 )
 
 

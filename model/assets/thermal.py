@@ -17,18 +17,19 @@ from tieline.model.formulation.draft import Contribution, Draft, Values
 from tieline.model.formulation.flexibility import Cause
 from tieline.model.formulation.tie_breaks import level_output, merit_order
 from tieline.model.schedule import Operation, Schedule
+from tieline.schemas.language import N_
 
 RAMPS = Cause(
-    "ramp limits",
-    "raise ramp_up_mw_per_h or ramp_down_mw_per_h, or add flexible plant",
+    N_("ramp limits"),
+    N_("raise ramp_up_mw_per_h or ramp_down_mw_per_h, or add flexible plant"),
     "ramp_up_mw_per_h, ramp_down_mw_per_h",
 )
 MINIMUM_TIMES = Cause(
-    "minimum up and down times", "shorten min_up_h or min_down_h", "min_up_h, min_down_h"
+    N_("minimum up and down times"), N_("shorten min_up_h or min_down_h"), "min_up_h, min_down_h"
 )
 INSTRUCTIONS = Cause(
-    "too few instructions",
-    "raise commitment.instructions_per_month",
+    N_("too few instructions"),
+    N_("raise commitment.instructions_per_month"),
     "commitment.instructions_per_month",
 )
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tieline.schemas.errors import AuditError
+from tieline.schemas.language import _, joined
 
 ABSOLUTE = 1e-4
 RELATIVE = 1e-6
@@ -34,10 +35,10 @@ class AuditFindings:
 
     def raise_if_any(self) -> None:
         if self.breaches:
-            heading = (
+            heading = _(
                 "The result failed its audit and was not published. This is a fault in tieline."
             )
-            raise AuditError("\n  ".join([heading, *self.breaches]))
+            raise AuditError(joined("\n  ", [heading, *self.breaches]))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from tieline.model.arrays import Floats, Ints
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.program import LinearProgram
 from tieline.schemas.errors import SolverError
+from tieline.schemas.language import _
 
 # Branch and bound with no restart, no strong branching and no search for symmetry.
 QUICK_MIP = {
@@ -51,7 +52,7 @@ class Highs:
             *(np.searchsorted(program.rows, np.arange(rows + 1)), program.columns, program.values),
             np.zeros(columns, np.int32),
         )
-        _check(status, "take the model")
+        _check(status, _("take the model"))
 
     def solve_relaxed(self, *, presolve: bool = False, **options: Any) -> Outcome:
         """Solve as an LP by dual simplex, starting from the last solution if there is one."""
@@ -62,7 +63,10 @@ class Highs:
     def solve_surely(self, **options: Any) -> Floats:
         """Return the solution of an LP that is known to have one, or raise a `SolverError`."""
         if (outcome := self.solve_relaxed(**options)) is not Outcome.SOLVED:
-            _check(highspy.HighsStatus.kError, f"solve a feasible model ({outcome.name.lower()})")
+            _check(
+                highspy.HighsStatus.kError,
+                _("solve a feasible model ({name})").format(name=outcome.name.lower()),
+            )
         return self.x
 
     def least_squares(self, weight: Floats) -> Floats:
@@ -79,7 +83,7 @@ class Highs:
         self.set_row_bounds(rows, *np.array([best.row_value] * 2)[:, rows])
         self.set_costs(np.zeros(len(weight)))
         shape = len(weight), len(weight), highspy.HessianFormat.kTriangular
-        _check(self._highs.passHessian(*shape, every, every, weight), "take the squares")
+        _check(self._highs.passHessian(*shape, every, every, weight), _("take the squares"))
         self._options(solver="choose", qp_iteration_limit=100 * len(weight))
         with suppress(SolverError):
             self._run(integer=False)
@@ -105,7 +109,7 @@ class Highs:
         self._options(mip_abs_gap=gap, mip_rel_gap=0.0, **options)
         self._mark_integers()
         if self._start is not None:
-            _check(self._highs.setSolution(len(self._start[0]), *self._start), "take a start")
+            _check(self._highs.setSolution(len(self._start[0]), *self._start), _("take a start"))
         return self._run(integer=bool(self.program.integer.any()))
 
     @property
@@ -117,17 +121,19 @@ class Highs:
         return np.array(self._highs.getSolution().row_dual)
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
+        _check(
+            self._highs.changeColsBounds(len(columns), columns, lower, upper), _("change bounds")
+        )
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change rows")
+        _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), _("change rows"))
 
     def set_costs(self, cost: Floats) -> None:
-        _check(self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost), "change costs")
+        _check(self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost), _("change costs"))
 
     def add_row(self, row: dict[int, float], lower: float, upper: float = np.inf) -> None:
         status = self._highs.addRow(lower, upper, len(row), list(row), list(row.values()))
-        _check(status, "add a row")
+        _check(status, _("add a row"))
 
     def add_differences(self, columns: Ints, upper: Floats) -> None:
         """Add `x[a] − x[b] ≤ upper` for each pair of columns (a, b). Column -1 is left out."""
@@ -137,7 +143,7 @@ class Highs:
         status = self._highs.addRows(
             len(upper), upper - np.inf, upper, present.sum(), starts, *entries
         )
-        _check(status, "add rows")
+        _check(status, _("add rows"))
 
     def start_from(self, columns: Ints, values: Floats) -> None:
         """Give values of some columns, for the MILP to complete and start from."""
@@ -148,17 +154,20 @@ class Highs:
         self._mark_integers()
         lp = self._highs.getLp()
         lp.col_names_, lp.row_names_ = columns, rows
-        _check(self._highs.passModel(lp), "take the names")
-        _check(self._highs.writeModel(file), "write the model")
+        _check(self._highs.passModel(lp), _("take the names"))
+        _check(self._highs.writeModel(file), _("write the model"))
 
     def _mark_integers(self) -> None:
         integer = np.flatnonzero(self.program.integer)
         kinds = np.ones_like(integer)
-        _check(self._highs.changeColsIntegrality(len(integer), integer, kinds), "set integers")
+        _check(self._highs.changeColsIntegrality(len(integer), integer, kinds), _("set integers"))
 
     def _options(self, **options: float | str) -> None:
         for name, value in options.items():
-            _check(self._highs.setOptionValue(name, value), f"set {name} to {value}")
+            _check(
+                self._highs.setOptionValue(name, value),
+                _("set {name} to {value}").format(name=name, value=value),
+            )
 
     def _iteration_s(self, *, integer: bool) -> float:
         """The work of one simplex iteration. In a MILP, it also pays for cuts and propagation."""
@@ -176,7 +185,10 @@ class Highs:
             self._options(threads=0)
             outcome = highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
-        _check(outcome, f"solve the model ({highs.modelStatusToString(status)})")
+        _check(
+            outcome,
+            _("solve the model ({status})").format(status=highs.modelStatusToString(status)),
+        )
         self.deadline.spend(
             (0.01 if integer else 0)
             + len(self.program.values) * (2e-7 + 1e-6 * max(info.ipm_iteration_count, 0))
@@ -197,4 +209,8 @@ class Highs:
 
 def _check(status: highspy.HighsStatus, action: str) -> None:
     if status == highspy.HighsStatus.kError:
-        raise SolverError(f"The solver HiGHS failed to {action}. This says nothing about the case.")
+        raise SolverError(
+            _("The solver HiGHS failed to {action}. This says nothing about the case.").format(
+                action=action
+            )
+        )

@@ -5,12 +5,17 @@ from dataclasses import replace
 
 from tieline.model.case import Case
 from tieline.model.formulation.flexibility import Cause
+from tieline.schemas.language import N_
 
 MIN_ONLINE = Cause(
-    "the capacity that must be online", "lower stability.min_online_mw", "stability.min_online_mw"
+    N_("the capacity that must be online"),
+    N_("lower stability.min_online_mw"),
+    "stability.min_online_mw",
 )
 MAX_SHARE = Cause(
-    "the limit on the share of wind and PV", "raise stability.max_share", "stability.max_share"
+    N_("the limit on the share of wind and PV"),
+    N_("raise stability.max_share"),
+    "stability.max_share",
 )
 
 

@@ -12,45 +12,53 @@ from tieline.model.formulation.flexibility import Cause
 from tieline.model.infeasibility.stability import MIN_ONLINE
 from tieline.model.tolerances import FEASIBILITY_MW
 from tieline.schemas.errors import InfeasibleError
+from tieline.schemas.language import N_, _, joined
+
+SHORT, OVER = N_("{amount} short"), N_("{amount} over")
 
 
 class Constraint(Enum):
     """What is broken, whether that is too little power or too much, and what would help."""
 
     LOAD = (
-        "load cannot be served",
-        "short",
-        "add capacity there, raise the lines into it, or lower its load or contract export",
+        N_("load cannot be served"),
+        SHORT,
+        N_("add capacity there, raise the lines into it, or lower its load or contract export"),
     )
     MINIMUM = (
-        "minimum output above demand",
-        "over",
-        "lower must_run_units or unit_min_mw, raise the lines out of it, or raise contract export",
+        N_("minimum output above demand"),
+        OVER,
+        N_(
+            "lower must_run_units or unit_min_mw, raise the lines out of it, or raise contract"
+            " export"
+        ),
     )
     UP_RESERVE = (
-        "the up reserve cannot be held",
-        "short",
-        "add capacity, raise the renewables' credit, or lower reserve.up_share or reserve.up_mw",
+        N_("the up reserve cannot be held"),
+        SHORT,
+        N_(
+            "add capacity, raise the renewables' credit, or lower reserve.up_share or reserve.up_mw"
+        ),
     )
     DOWN_RESERVE = (
-        "the down reserve cannot be held",
-        "over",
-        "lower must_run_units or unit_min_mw, or reserve.down_share or reserve.down_mw",
+        N_("the down reserve cannot be held"),
+        OVER,
+        N_("lower must_run_units or unit_min_mw, or reserve.down_share or reserve.down_mw"),
     )
     ONLINE = (
-        "too little thermal and hydro capacity can be online",
-        "short",
-        "lower stability.min_online_mw or unit_min_mw, or add capacity",
+        N_("too little thermal and hydro capacity can be online"),
+        SHORT,
+        N_("lower stability.min_online_mw or unit_min_mw, or add capacity"),
     )
     MUST_RUN = (
-        "units that must run cannot make their minimum",
-        "short",
-        "lower their must_run_units or unit_min_mw",
+        N_("units that must run cannot make their minimum"),
+        SHORT,
+        N_("lower their must_run_units or unit_min_mw"),
     )
     UNITS = (
-        "the plants' own limits contradict each other",
-        "",
-        "check the limits that apply at that time",
+        N_("the plants' own limits contradict each other"),
+        "{amount}",
+        N_("check the limits that apply at that time"),
     )
 
 
@@ -97,21 +105,25 @@ class Violation:
         if (self.constraint, self.cause) == (Constraint.UP_RESERVE, MIN_ONLINE):
             broken, direction, remedy = Constraint.ONLINE.value  # the two rules share one slack
         elif self.cause is not None:
-            broken, remedy = f"{broken}, because of {self.cause.problem}", self.cause.remedy
+            broken, remedy = (
+                _("{broken}, because of {problem}").format(
+                    broken=broken, problem=self.cause.problem
+                ),
+                self.cause.remedy,
+            )
         names = [name for name, inside in zip(case.regions, self.regions, strict=True) if inside]
-        where = f"region{'s' * (len(names) > 1)} {', '.join(sorted(names))}"
-        time = case.horizon.label(self.step)
-        amount = f": {_figure(self.mw)} MW {direction}" if self.mw > 0 else ""
-        in_all = (
-            ""
-            if self.month_mwh is None
-            else f"\n  In {time[:7]}, at least {_figure(self.month_mwh)} MWh {direction}."
+        time, zone = case.horizon.label(self.step), case.horizon.timezone
+        where = _("In region{s} {names}, first at {time} ({zone})").format(
+            count=len(names), names=_(", ").join(sorted(names)), time=time, zone=zone
         )
-        text = (
-            f"No feasible schedule: {broken}.\n"
-            f"  In {where}, first at {time} ({case.horizon.timezone}){amount}.{in_all}\n"
-            f"  What could help: {remedy}."
-        )
+        if self.mw > 0:
+            amount = direction.format(amount=f"{_figure(self.mw)} MW")
+            where = _("{where}: {amount}").format(where=where, amount=amount)
+        lines = [_("No feasible schedule: {broken}.").format(broken=broken), where + _(".")]
+        if self.month_mwh is not None:
+            amount = direction.format(amount=f"{_figure(self.month_mwh)} MWh")
+            lines.append(_("In {month}, at least {amount}.").format(month=time[:7], amount=amount))
+        text = joined("\n  ", [*lines, _("What could help: {remedy}.").format(remedy=remedy)])
         return Explanation(text, time[:7], self.cause and self.cause.setting)
 
 

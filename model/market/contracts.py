@@ -11,6 +11,7 @@ from tieline.model.case import Case
 from tieline.model.case.market import Contract, Period
 from tieline.model.market.matching import Order, auction, auction_price, listing
 from tieline.model.tolerances import FLOAT_ERROR, ROUNDING
+from tieline.schemas.language import N_
 from tieline.schemas.results import PLANT_KINDS
 
 GRID = "grid"  # The province's grid company, selling from no plant in particular.
@@ -26,34 +27,35 @@ class Mode(NamedTuple):
     price: str
 
 
+METHODS = {"auction": N_("auction"), "listing": N_("listing")}  # as a message names them
 MODES = {
     "priority_plan": Mode(
         seller_kinds=("wind", "pv", GRID),
         methods=(),
-        seller="a wind or PV plant, or grid",
-        buyer="a grid company",
-        price="the government",
+        seller=N_("a wind or PV plant, or grid"),
+        buyer=N_("a grid company"),
+        price=N_("the government"),
     ),
     "delivery": Mode(
         seller_kinds=(*PLANT_KINDS, GRID),
         methods=("auction", "listing"),
-        seller="a plant, or grid",
-        buyer="a grid company",
-        price="negotiation, auction or listing",
+        seller=N_("a plant, or grid"),
+        buyer=N_("a grid company"),
+        price=N_("negotiation, auction or listing"),
     ),
     "direct": Mode(
         seller_kinds=("wind", "pv"),
         methods=("auction", "listing"),
-        seller="a wind or PV plant",
-        buyer="a consumer or retailer",
-        price="negotiation, auction or listing",
+        seller=N_("a wind or PV plant"),
+        buyer=N_("a consumer or retailer"),
+        price=N_("negotiation, auction or listing"),
     ),
     "generation_rights": Mode(
         seller_kinds=("wind", "pv"),
         methods=("auction",),
-        seller="a wind or PV plant",
-        buyer="a thermal generator",
-        price="negotiation or auction",
+        seller=N_("a wind or PV plant"),
+        buyer=N_("a thermal generator"),
+        price=N_("negotiation or auction"),
     ),
 }
 

@@ -23,6 +23,7 @@ from tieline.model.scenario import MARKET
 from tieline.model.schedule import MonthSolve, Schedule, Solution
 from tieline.model.tolerances import FEASIBILITY_MW
 from tieline.schemas.errors import WARNING
+from tieline.schemas.language import _
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,11 @@ def clear_spot(case: Case, spot: Spot, baseline: Schedule) -> Work[Clearing]:
             done.value.trades.with_columns(pl.col("step") + month.start) for month, done in cleared
         ),
         tuple(
-            f"{WARNING}in {month} the baseline's units cannot meet demand under the forecast, "
-            "so day-ahead offers assume that all other plants run as in the baseline"
+            WARNING
+            + _(
+                "in {month} the baseline's units cannot meet demand under the forecast, so"
+                " day-ahead offers assume that all other plants run as in the baseline"
+            ).format(month=month)
             for month, done in cleared
             if not done.value.redispatched
         ),

@@ -14,6 +14,8 @@ from typing import Any, Self
 
 from tieline.model.jobs import Done, Job
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
+from tieline.schemas.library_messages import os_reason
 from tieline.tasks.execution.cache_key import code_digest, job_digest
 
 DEFAULT_LIMIT_MB = 1000
@@ -35,14 +37,20 @@ class Cache:
         folder = configured_folder()
         limit = os.environ.get("TIELINE_CACHE_MB") or str(DEFAULT_LIMIT_MB)
         if not re.fullmatch(r"\d+(\.\d*)?", limit):
-            raise InputError([Problem("TIELINE_CACHE_MB", f"{limit!r} is not a number of MB")])
+            raise InputError(
+                [
+                    Problem(
+                        "TIELINE_CACHE_MB", _("{limit!r} is not a number of MB").format(limit=limit)
+                    )
+                ]
+            )
         try:
             _make_private(folder)
         except OSError as error:
-            warning = (
-                f"The cache folder {folder} cannot be used: {error.strerror or error}. Every month"
-                " is solved anew. Set TIELINE_CACHE_DIR to a folder of your own."
-            )
+            warning = _(
+                "The cache folder {folder} cannot be used: {reason}. Every month is solved anew."
+                " Set TIELINE_CACHE_DIR to a folder of your own."
+            ).format(folder=folder, reason=os_reason(error))
             stand_in = tempfile.TemporaryDirectory(prefix="tieline-", ignore_cleanup_errors=True)
             return cls(Path(stand_in.name), float(limit) * 1e6, stand_in=stand_in, warning=warning)
         return cls(folder, float(limit) * 1e6)
@@ -100,13 +108,13 @@ def _make_private(folder: Path) -> None:
     if sys.platform != "win32":  # there, a folder in the user's profile is private
         user = os.geteuid()
         if folder.stat().st_uid != user:
-            raise PermissionError("it belongs to another user")
+            raise PermissionError(_("it belongs to another user"))
         if folder.stat().st_mode & 0o077:
             # A folder that has other uses keeps its permissions.
             if all(ENTRY_NAME.fullmatch(file.name) for file in folder.iterdir()):
                 folder.chmod(0o700)
             if folder.stat().st_mode & WRITABLE_BY_OTHERS:
-                raise PermissionError("other users can write to it")
+                raise PermissionError(_("other users can write to it"))
             for entry in _entries(folder):
                 if entry.lstat().st_uid != user or entry.lstat().st_mode & WRITABLE_BY_OTHERS:
                     entry.unlink()

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from tieline.model.jobs import Done, Job
 from tieline.schemas.errors import InputError, Problem, TielineError
+from tieline.schemas.language import _
 from tieline.tasks.execution.cache_key import code_digest
 from tieline.tasks.execution.local_pool import WorkerLostError
 
@@ -28,7 +29,7 @@ class ClusterWorkers:
         try:
             from distributed import Client
         except ImportError:
-            cause = "needs tieline's dask extra: pip install '.[dask]' in the checkout"
+            cause = _("needs tieline's dask extra: pip install '.[dask]' in the checkout")
             raise InputError([Problem("--scheduler", cause)]) from None
         self._address = address
         self._code = code_digest()
@@ -36,9 +37,18 @@ class ClusterWorkers:
             # A client of our own, which leaves alone any that the calling program has.
             self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except ValueError as error:
-            raise InputError([Problem("--scheduler", f"{address!r}: {error}")]) from None
+            raise InputError(
+                [
+                    Problem(
+                        "--scheduler",
+                        _("{address!r}: {error}").format(address=address, error=error),
+                    )
+                ]
+            ) from None
         except OSError:
-            raise TielineError(f"The Dask scheduler at {address} does not answer.") from None
+            raise TielineError(
+                _("The Dask scheduler at {address} does not answer.").format(address=address)
+            ) from None
 
     def run(self, job: Job[T]) -> Done[T]:
         from distributed import KilledWorker
@@ -46,7 +56,9 @@ class ClusterWorkers:
         while self._client.status == "connecting":  # after a break, for up to CONNECT_SECONDS
             time.sleep(0.1)
         if self._client.status != "running":
-            raise WorkerLostError(f"The connection to {self._address} is lost.")
+            raise WorkerLostError(
+                _("The connection to {address} is lost.").format(address=self._address)
+            )
         try:
             future = self._client.submit(_run_remotely, job, self._code, pure=False)
             while True:
@@ -56,21 +68,29 @@ class ClusterWorkers:
                 except TimeoutError:
                     self._check_staffed()
         except (CancelledError, KilledWorker, OSError) as error:
-            raise WorkerLostError(f"The cluster at {self._address} lost it: {error}") from None
+            raise WorkerLostError(
+                _("The cluster at {address} lost it: {error}").format(
+                    address=self._address, error=error
+                )
+            ) from None
 
     def close(self) -> None:
         self._client.close()
 
     def _check_staffed(self) -> None:
         if not self._client.nthreads():
-            raise TielineError(f"The Dask scheduler at {self._address} has no workers.")
+            raise TielineError(
+                _("The Dask scheduler at {address} has no workers.").format(address=self._address)
+            )
 
 
 def _run_remotely(job: Job[T], code: str) -> Done[T]:
     if code != _code_at_first_job():
         raise TielineError(
-            "A worker of the cluster has other versions of tieline, its solver or Python than this"
-            " machine. Install the same on both."
+            _(
+                "A worker of the cluster has other versions of tieline, its solver or Python than"
+                " this machine. Install the same on both."
+            )
         )
     with _one_at_a_time:
         return job.run()

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from tieline.model.jobs import Done, Job, Work
 from tieline.model.scheduler import complete
+from tieline.schemas.language import _
 from tieline.tasks.execution.cache import Cache
 from tieline.tasks.execution.local_pool import WorkerLostError, Workers
 from tieline.tasks.execution.progress import ProgressListener
@@ -96,11 +97,15 @@ class Executor:
         return done
 
     def _on_a_worker(self, job: Job[T]) -> Done[T]:
-        for _ in range(TRIES):
+        for _try in range(TRIES):
             try:
                 return self.workers.run(job)
             except WorkerLostError as error:
                 if self._is_closed:
                     raise CancelledError from None
                 cause = str(error)
-        raise WorkerLostError(f"{job.name} was tried {TRIES} times. {cause}")
+        raise WorkerLostError(
+            _("{name} was tried {tries} times. {cause}").format(
+                name=job.name, tries=TRIES, cause=cause
+            )
+        )

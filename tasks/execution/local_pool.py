@@ -16,6 +16,7 @@ from tieline.model.case import Case
 from tieline.model.jobs import Done, Job
 from tieline.model.scenario import OPTIMISED
 from tieline.schemas.errors import TielineError
+from tieline.schemas.language import _
 from tieline.tasks.execution.watchdog import Watchdog
 
 T = TypeVar("T")
@@ -53,7 +54,7 @@ class LocalWorkers:
         self._closed = False
         self._processes: list[subprocess.Popen[bytes]] = []
         self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
-        for _ in range(count):
+        for _each in range(count):
             self._idle.put(self._start())
 
     def run(self, job: Job[T]) -> Done[T]:
@@ -78,7 +79,7 @@ class LocalWorkers:
     def _start(self) -> subprocess.Popen[bytes]:
         with self._lock:
             if self._closed:
-                raise WorkerLostError("The run was stopped.")
+                raise WorkerLostError(_("The run was stopped."))
             path = {"PYTHONPATH": os.pathsep.join(sys.path)}
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "tieline.tasks.execution.worker"],
@@ -104,10 +105,12 @@ def _ask(process: subprocess.Popen[bytes], request: bytes) -> Done[T] | Exceptio
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             _end(process)
             if watchdog.has_fired:
-                raise WorkerLostError("Its solver process hung, and was ended.") from None
+                raise WorkerLostError(_("Its solver process hung, and was ended.")) from None
             raise WorkerLostError(
-                f"Its solver process ended with status {process.returncode}."
-                " If memory ran out, try fewer --workers."
+                _(
+                    "Its solver process ended with status {returncode}. If memory ran out, try"
+                    " fewer --workers."
+                ).format(returncode=process.returncode)
             ) from None
     return outcome
 

@@ -13,6 +13,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.states import Cancelled, Completed
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from tieline.schemas.language import _
+from tieline.schemas.user import for_user
 from tieline.tasks.execution.executor import Executor, Submitted
 
 T = TypeVar("T")
@@ -44,6 +46,12 @@ def _follow(job: Submitted) -> State[Any]:
     finally:
         del job.done  # Prefect keeps a task's parameters, which must not keep the job's result
     if done.summary:
-        how = "From the cache." if done.cached else f"Took {done.seconds:.1f} s."
-        get_run_logger().info("%s", f"{job.name}: {done.summary.removesuffix('.')}. {how}")
+        how = (
+            _("From the cache.")
+            if done.cached
+            else _("Took {seconds:.1f} s.").format(seconds=done.seconds)
+        )
+        summary = done.summary if done.summary.endswith(".") else done.summary + _(".")
+        line = _("{job}: {summary} {how}").format(job=job.name, summary=summary, how=how)
+        get_run_logger().info("%s", for_user(line))
     return Completed(name="Cached" if done.cached else "Completed")

@@ -10,6 +10,7 @@ from tieline.model.case import Case
 from tieline.model.case.group import Group
 from tieline.model.case.market import Market
 from tieline.model.scenario import MARKET, OF_A_GROUP, OPTIMISED, Scenario
+from tieline.schemas.language import _
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
 from tieline.tasks.inputs.findings import Findings
@@ -57,7 +58,7 @@ def read_single_case(path: Path, overrides: Mapping[str, str], weather: Weather 
     of_settings, of_assets = split_overrides(overrides)
     settings, digest = read_settings(path, of_settings, findings)
     if settings.market.model_fields_set:
-        findings.warn(FILE, "[market] is not used: it belongs in the case.toml of a group")
+        findings.warn(FILE, _("[market] is not used: it belongs in the case.toml of a group"))
     folder = CaseFolder(path, settings, findings, {FILE: digest})
     if weather:
         folder = WeatherFolder(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
 from tieline.schemas.errors import WARNING, InputError, Problem
+from tieline.schemas.language import Message, _
 from tieline.schemas.settings import Input
 from tieline.schemas.sources import SourceSettings
 from tieline.schemas.text import showable
@@ -39,7 +40,11 @@ class Findings:
         return self._offers.setdefault(key, Offer(source))
 
     def note(self, file: str, text: str) -> None:
-        self._notes[showable(f"{file}: {text}")] = None
+        self.keep(file + _(": ") + text)
+
+    def keep(self, note: str) -> None:
+        """Keep a note that begins with its place."""
+        self._notes[showable(note)] = None
 
     def warn(self, file: str, text: str) -> None:
         """Note something that is legal but suspect."""
@@ -86,7 +91,7 @@ class Source:
     @property
     def title(self) -> str:
         """What a message calls its declaration."""
-        return f"source {(self.index or 0) + 1} of case.toml"
+        return _("source {number} of case.toml").format(number=(self.index or 0) + 1)
 
     @property
     def profile(self) -> str:
@@ -107,8 +112,18 @@ class Source:
     def doubt(self, text: str, **keys: object) -> None:
         """Warn of a guess that may be wrong, and give the declaration that would change it."""
         declaration = as_toml(self.declared.model_copy(update=keys), {})
-        place = "in case.toml" if self.index is None else f"in place of {self.title}"
-        self.warn(f"{text}, write {place}:\n{declaration}")
+        if self.index is None:
+            self.warn(
+                _("{text}, write in case.toml:\n{declaration}").format(
+                    text=text, declaration=declaration
+                )
+            )
+        else:
+            self.warn(
+                _("{text}, write in place of {title}:\n{declaration}").format(
+                    text=text, title=self.title, declaration=declaration
+                )
+            )
 
     def note(self, text: str) -> None:
         self.findings.note(self.file, text)
@@ -129,7 +144,9 @@ class Source:
             for line, cause in zip(lines[:MOST_ALIKE], causes, strict=False)
         ]
         if rest := lines[MOST_ALIKE:]:
-            cause = f"and {len(rest):,} more like these, the last on line {max(rest)}"
+            cause = _("and {count:,} more like these, the last on line {line}").format(
+                count=len(rest), line=max(rest)
+            )
             shown.append(Problem(self.file, cause, int(rest[0]), column))
         return shown
 
@@ -169,24 +186,30 @@ def figure(value: object) -> str:
 
 def quoted(text: object) -> str:
     """Return a user's text in quotes, cut short, with any control character escaped."""
+    if isinstance(text, Message) and text.values is None:  # It is no user's text.
+        return '"' + text + '"'
     shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(text)[:61])
     return f'"{shown}"' if len(str(text)) <= 60 else f'"{shown}…"'
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(items: Iterable[object], most: int = 12) -> str:
     shown = [str(item) for item in items]
-    more = f" and {len(shown) - most:,} more" if len(shown) > most else ""
-    return ", ".join(shown[:most]) + more
+    first = _(", ").join(shown[:most])
+    return (
+        _("{first} and {count:,} more").format(first=first, count=len(shown) - most)
+        if len(shown) > most
+        else first
+    )
 
 
 def also_of(cause: str, others: Sequence[str]) -> str:
     """Return a cause, with the other columns or files that have the same fault."""
-    stop = "" if cause.endswith(("?", ".")) else "."
-    return f"{cause}{stop} The same is so of {listed(others, 4)}" if others else cause
+    if not others:
+        return cause
+    stop = "" if cause.endswith(("?", ".")) else _(".")
+    return _("{cause}{stop} The same is so of {others}").format(
+        cause=cause, stop=stop, others=listed(others, 4)
+    )
 
 
 def abridged(problems: list[Problem]) -> list[Problem]:
@@ -194,4 +217,7 @@ def abridged(problems: list[Problem]) -> list[Problem]:
     if len(problems) <= MOST_ALIKE:
         return problems
     rest = problems[MOST_ALIKE:]
-    return [*problems[:MOST_ALIKE], replace(rest[0], cause=f"and {len(rest):,} more like these")]
+    return [
+        *problems[:MOST_ALIKE],
+        replace(rest[0], cause=_("and {count:,} more like these").format(count=len(rest))),
+    ]

@@ -8,6 +8,8 @@ from pathlib import Path, PurePosixPath
 
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
+from tieline.schemas.library_messages import os_reason
 from tieline.schemas.settings import Settings
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import limits, names
@@ -91,7 +93,14 @@ class CaseFolder:
         found = [self._relative(entry) for entry in matches]
         self._found.update(found)
         if len(matches) > 1:
-            raise InputError([Problem(found[0], f"{' and '.join(found)} are one table; keep one")])
+            raise InputError(
+                [
+                    Problem(
+                        found[0],
+                        _("{files} are one table; keep one").format(files=_(" and ").join(found)),
+                    )
+                ]
+            )
         return self._series_files(matches[0]) if matches and matches[0].is_dir() else found
 
     def grid(self, source: Source) -> Grid:
@@ -118,20 +127,31 @@ class CaseFolder:
                     self._report(entry)
 
     def _refuse_target(self, declared: SourceSettings, index: int) -> None:
-        kind, name = "profile" if declared.profile else "table", declared.profile or declared.table
+        kind, name = (
+            _("profile") if declared.profile else _("table"),
+            declared.profile or declared.table,
+        )
         known = [
             PurePosixPath(each).name for each in self._asked if ("/" in each) == (kind == "profile")
         ]
         guess = names.nearest(str(name), known)
-        hint = f"did you mean {guess}?" if guess else f"the {kind}s are {', '.join(known)}"
-        cause = f"in source {index + 1}, {quoted(name)} is not a {kind}; {hint}"
+        hint = (
+            _("did you mean {guess}?").format(guess=guess)
+            if guess
+            else _("the {kind}s are {known}").format(kind=kind, known=", ".join(known))
+        )
+        cause = _("in source {index}, {name} is not a {kind}; {hint}").format(
+            index=index + 1, name=quoted(name), kind=kind, hint=hint
+        )
         self.findings.refuse(Problem("case.toml", cause))
 
     def _files_of(self, declared: SourceSettings, index: int) -> list[str]:
         if not declared.file:
             if files := self.find(declared.target):
                 return files
-            cause = f"source {index + 1} names no file, and there is no {declared.target}.csv"
+            cause = _("source {index} names no file, and there is no {target}.csv").format(
+                index=index + 1, target=declared.target
+            )
             raise InputError([Problem("case.toml", cause)])
         path = self.path / declared.file.replace("\\", "/")
         self._found.update(self._relative(each) for each in (path, path.parent))
@@ -144,10 +164,17 @@ class CaseFolder:
         is_table |= entry.is_dir() and entry.parent != self.path
         if is_table and (near := names.nearest(stem, absent, 0.85)):
             meant = names.nearest(file, self._absent, 0.8) or absent[near]
-            cause = f"it would not be read. Is it {meant}.csv? Rename or move it"
-            self.findings.refuse(Problem(file, f"{cause} ({listed(ENDINGS)} are read)"))
+            self.findings.refuse(
+                Problem(
+                    file,
+                    _(
+                        "it would not be read. Is it {meant}.csv? Rename or move it ({endings} are"
+                        " read)"
+                    ).format(meant=meant, endings=listed(ENDINGS)),
+                )
+            )
         elif (is_table and entry.suffix.lower() != ".txt") or stem.lower().startswith((*absent,)):
-            self.findings.warn(file, "not read: no table has this name")
+            self.findings.warn(file, _("not read: no table has this name"))
 
     def _folders(self, name: str) -> list[Path]:
         if not name:
@@ -160,10 +187,12 @@ class CaseFolder:
             if entry.suffix.lower() in ENDINGS and entry.stem.lower() != "readme":
                 files.append(self._relative(entry))
             elif entry.suffix.lower() in _OTHER_TABLE_ENDINGS or entry.is_dir():
-                cause = f"it cannot be read; a series is a file ending in {listed(ENDINGS)}"
+                cause = _("it cannot be read; a series is a file ending in {endings}").format(
+                    endings=listed(ENDINGS)
+                )
                 raise InputError([Problem(self._relative(entry), cause)])
         if not files:
-            raise InputError([Problem(self._relative(folder), "the folder holds no series")])
+            raise InputError([Problem(self._relative(folder), _("the folder holds no series"))])
         limits.ASSETS.enforce(len(files), self._relative(folder))
         return files
 
@@ -187,10 +216,12 @@ def read_bytes(path: Path, file: str, limit: limits.Limit) -> bytes:
     try:
         limit.enforce(path.stat().st_size, file)
         if not path.is_file():
-            raise InputError([Problem(file, "it is not an ordinary file")])
+            raise InputError([Problem(file, _("it is not an ordinary file"))])
         return path.read_bytes()
     except OSError as error:
-        raise InputError([Problem(file, f"it cannot be read: {error.strerror}")]) from None
+        raise InputError(
+            [Problem(file, _("it cannot be read: {reason}").format(reason=os_reason(error)))]
+        ) from None
 
 
 def entries(folder: Path) -> list[Path]:
@@ -198,4 +229,6 @@ def entries(folder: Path) -> list[Path]:
     try:
         return sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~$")))
     except OSError as error:
-        raise InputError([Problem(str(folder), f"it cannot be read: {error.strerror}")]) from None
+        raise InputError(
+            [Problem(str(folder), _("it cannot be read: {reason}").format(reason=os_reason(error)))]
+        ) from None

@@ -5,6 +5,7 @@ import numpy as np
 from tieline.model.case import Case
 from tieline.model.tolerances import ROUNDING
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import Findings, figure
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.tables.fleet import Fleet
@@ -21,10 +22,14 @@ def check_hourly_limits(case: Case, fleet: Fleet, profiles: Profiles, findings: 
         over = direction * ties.contract_mw > limit_mw + ROUNDING
         for row in np.flatnonzero(over.any(1)):
             step = int(over[row].argmax())
-            cause = (
-                f"at {case.horizon.label(step)}, {ties.names[row]} has a limit of "
-                f"{figure(limit_mw[row, step])} MW, against a contract of "
-                f"{figure(ties.contract_mw[row, step])} MW"
+            cause = _(
+                "at {time}, {name} has a limit of {limit_mw} MW, against a contract of"
+                " {contract_mw} MW"
+            ).format(
+                time=case.horizon.label(step),
+                name=ties.names[row],
+                limit_mw=figure(limit_mw[row, step]),
+                contract_mw=figure(ties.contract_mw[row, step]),
             )
             findings.refuse(Problem(f"profiles/{profile}", cause))
     for table in fleet:
@@ -37,5 +42,7 @@ def warn_of_lasting_limits(table: Table, profiles: Profiles, findings: Findings)
     for (line, field), key in table.overridden.items():
         name, profile = table.frame.filter(line=line)["name"][0], field.removesuffix("_mw")
         if profile in DIRECTIONS and name in profiles.series[profile]:
-            text = f"profiles/{profile} still limits {name}, wherever it is the lower"
+            text = _("profiles/{profile} still limits {name}, wherever it is the lower").format(
+                profile=profile, name=name
+            )
             findings.warn(f"--set {key}", text)

@@ -76,8 +76,10 @@ def measurements(series: list[Series], case: Case) -> tuple[Measurement, ...]:
     plants, owners, found = case.renewables, _owners(case), []
     for each in series:
         if each.name not in owners and each.name not in words.TOTAL:
-            hint = names.hint(each.name, owners, "names")
-            each.refuse(f"there is no such region, nor such a wind or PV plant; {hint}")
+            hint = names.hint(each.name, owners, _("names"))
+            each.refuse(
+                _("there is no such region, nor such a wind or PV plant; {hint}").format(hint=hint)
+            )
             continue
         kind, own = owners.get(each.name, owners[TOTAL])
         if each.name in KINDS and (own != (plants.kind == each.name)).any():
@@ -122,7 +124,7 @@ def _by_step(series: Series, horizon: Horizon) -> Floats:
     refuse_repeats(series, begin, end)
     own, own_step = series.timeline.start, series.timeline.step
     if not own_step:
-        raise series.source.error("one row cannot show how long its step is")
+        raise series.source.error(_("one row cannot show how long its step is"))
     row = np.maximum(np.searchsorted(own, edges, "right") - 1, 0)
     seconds_into_row = np.clip(edges - own[row], 0, own_step)
 
@@ -132,14 +134,20 @@ def _by_step(series: Series, horizon: Horizon) -> Floats:
 
     is_covered = mean(np.isfinite(series.values).astype(float)) == 1
     if not is_covered.any():
-        span = f"{series.time(begin)} to {series.time(end)}"
-        raise series.source.error(f"it has no value within the study, {span}", column=series.name)
+        span = series.span(begin, end)
+        raise series.source.error(
+            _("it has no value within the study, {span}").format(span=span), column=series.name
+        )
     for edge in edges[[0, -1]]:
         inside = np.flatnonzero((own <= edge) & (edge < own + own_step))
         same_row = np.isin(series.timeline.rows, series.timeline.rows[inside])
         if (own[same_row] < edge).any():
-            text = f"the row that holds {series.time(edge)} is partly outside the study"
-            series.source.warn(f"{text}; its mean is taken for the part inside")
+            series.source.warn(
+                _(
+                    "the row that holds {time} is partly outside the study; its mean is taken for"
+                    " the part inside"
+                ).format(time=series.time(edge))
+            )
     return np.where(is_covered, np.maximum(mean(np.nan_to_num(series.values)), 0), np.nan)
 
 
@@ -149,11 +157,17 @@ def _describe(series: Series, curtailed_mw: Floats, available_mw: Floats, horizo
     curtailed, available = (
         round(mw[steps].sum() * horizon.step_hours) for mw in (curtailed_mw, available_mw)
     )
-    text = f"{series.name}: {curtailed:,} MWh curtailed"
+    text = _("{name}: {curtailed:,} MWh curtailed").format(name=series.name, curtailed=curtailed)
     if not steps.all():
-        text += f" in the {steps.sum():,} of {len(steps):,} steps that can be compared"
+        text = _("{text} in the {some:,} of {count:,} steps that can be compared").format(
+            text=text, some=steps.sum(), count=len(steps)
+        )
     if curtailed > available:
-        series.source.warn(f"{text}, of only {available:,} available; is the unit right?")
+        series.source.warn(
+            _("{text}, of only {available:,} available; is the unit right?").format(
+                text=text, available=available
+            )
+        )
     elif series.rate and 2 * curtailed > available:
         doubt = _("{text}, which is more than half; are curtailment and utilisation mixed up?")
         series.source.warn(doubt.format(text=text))

@@ -13,6 +13,7 @@ import psutil
 
 from tieline.model.case import Case
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 
 # The growth of the main process, measured on a year of 10 to 1,000 plants and on groups.
 BYTES_TO_START = 300e6  # Prefect and its server
@@ -52,11 +53,11 @@ def lack_to_run(case: Case, is_group: bool) -> str | None:
 def _lack(needed: float, addresses: float) -> str | None:
     for free, limit, counts_addresses in _rooms():
         if (wanted := needed + addresses * counts_addresses) > free:
-            return (
-                f"it will not fit in memory. It needs about {wanted / 1e9:,.1f} GB more, and"
-                f" {max(free, 0) / 1e9:,.1f} GB is left ({limit}). Allow more memory, or use fewer"
-                " steps or fewer plants"
-            )
+            return _(
+                "it will not fit in memory. It needs about {wanted:,.1f} GB more, and {free:,.1f}"
+                " GB"
+                " is left ({limit}). Allow more memory, or use fewer steps or fewer plants"
+            ).format(wanted=wanted / 1000000000.0, free=max(free, 0) / 1000000000.0, limit=limit)
     return None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from functools import lru_cache
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import listed
 
 # A line break or a tab as `.xlsx` stores it. It also comes in files that were exported from one.
@@ -40,9 +41,13 @@ def nearest(name: str, known: Collection[str], likeness: float = 0.6) -> str | N
     return by_fold[matches[0]] if matches else None
 
 
-def hint(name: str, known: Collection[str], noun: str = "choices") -> str:
+def hint(name: str, known: Collection[str], noun: str) -> str:
     """Return the end of a message on an unknown name: what exists, and the likeliest match."""
     if not known:
-        return f"there are no {noun}"
+        return _("there are no {noun}").format(noun=noun)
     guess = nearest(name, known)
-    return f"the {noun} are {listed(known)}" + (f". Did you mean {guess}?" if guess else "")
+    if guess:
+        return _("the {noun} are {known}. Did you mean {guess}?").format(
+            noun=noun, known=listed(known), guess=guess
+        )
+    return _("the {noun} are {known}").format(noun=noun, known=listed(known))

@@ -8,7 +8,8 @@ from tieline.model.arrays import Floats
 from tieline.model.case import Case
 from tieline.model.case.thermal import Thermal
 from tieline.model.horizon import Horizon
-from tieline.tasks.inputs.findings import Findings, counted, figure, listed
+from tieline.schemas.language import _
+from tieline.tasks.inputs.findings import Findings, figure, listed
 
 NIGHT_HOURS = (23, 3)
 SOLAR_NOON_HOURS = (10, 15.5)  # Beijing time puts noon after 14:00 in the far west.
@@ -48,9 +49,13 @@ def _odd_availability(shares: Floats, kind: str, horizon: Horizon) -> Iterator[s
     if kind == "wind":
         yield from _stuck(shares, kind, horizon)
     if days >= 1 and shares.max() <= 0.02:
-        yield f"it never exceeds {shares.max():.2g} of the capacity; is the unit right?"
+        yield _("it never exceeds {most:.2g} of the capacity; is the unit right?").format(
+            most=shares.max()
+        )
     if days >= 28 and shares.mean() > HIGHEST_MEAN.get(kind, 1):
-        yield f"its mean of {shares.mean():.2f} is very high for {kind}"
+        yield _("its mean of {mean:.2f} is very high for {kind}").format(
+            mean=shares.mean(), kind=kind
+        )
 
 
 def _sun_out_of_hours(shares: Floats, horizon: Horizon) -> Iterator[str]:
@@ -58,14 +63,18 @@ def _sun_out_of_hours(shares: Floats, horizon: Horizon) -> Iterator[str]:
     at_night = np.flatnonzero(
         ((hour >= NIGHT_HOURS[0]) | (hour < NIGHT_HOURS[1])) & (shares > 0.02)
     )
-    question = "are its times in another zone? A source in case.toml can give its timezone"
+    question = _("are its times in another zone? A source in case.toml can give its timezone")
     if len(at_night):
         first = horizon.label(int(at_night[0]))
-        yield f"PV at night in {counted(len(at_night), 'step')}, first at {first}; {question}"
+        yield _("PV at night in {count:,} step{s}, first at {first}; {question}").format(
+            count=len(at_night), first=first, question=question
+        )
     elif shares.any() and len(horizon) * horizon.step_hours >= 48:
         noon = np.average(hour + horizon.step_hours / 2, weights=shares)
         if not SOLAR_NOON_HOURS[0] <= noon <= SOLAR_NOON_HOURS[1]:
-            yield f"its output centres on {int(noon):02d}:{int(noon % 1 * 60):02d}; {question}"
+            yield _("its output centres on {time}; {question}").format(
+                time=f"{int(noon):02d}:{int(noon % 1 * 60):02d}", question=question
+            )
 
 
 def _stuck(values: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
@@ -76,7 +85,9 @@ def _stuck(values: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
     run = int(hours.argmax())
     if hours[run] >= STUCK_HOURS[kind]:
         start = horizon.label(int(edges[run]))
-        yield f"it sticks at {figure(held[run])} for {hours[run]:g} hours from {start}"
+        yield _("it sticks at {held} for {hours:g} hours from {start}").format(
+            held=figure(held[run]), hours=hours[run], start=start
+        )
 
 
 def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
@@ -84,34 +95,43 @@ def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
     usual = float(np.median(load))
     odd = np.flatnonzero((load > usual * OUTLIER_RATIO) | (load < usual / OUTLIER_RATIO**2))
     if usual and len(odd):
-        yield (
-            f"it is far from its usual {usual:,.0f} MW in {counted(len(odd), 'step')}, "
-            f"first {figure(load[odd[0]])} at {horizon.label(int(odd[0]))}"
+        yield _(
+            "it is far from its usual {usual:,.0f} MW in {count:,} step{s}, first {load} at {time}"
+        ).format(
+            usual=usual, count=len(odd), load=figure(load[odd[0]]), time=horizon.label(int(odd[0]))
         )
 
 
 def _odd_scale(case: Case) -> Iterator[str]:
     installed = np.max(sum(kind.rating_mw.sum(axis=0) for kind in case.plants))
     load, demand = (mw.sum(axis=0).max() for mw in (case.load_mw, case.demand_mw))
-    plant = f"{installed:,.0f} MW of plant; if it is not in MW, declare its unit"
+    advice = _("if it is not in MW, declare its unit")
     if demand > installed:
-        yield f"with the contracts it peaks at {demand:,.0f} MW, against {plant}"
+        yield _(
+            "with the contracts it peaks at {demand:,.0f} MW, against {installed:,.0f} MW of plant;"
+            " {advice}"
+        ).format(demand=demand, installed=installed, advice=advice)
     elif load * 10 < installed:
-        yield f"it peaks at {load:,.0f} MW, against {plant}"
+        yield _(
+            "it peaks at {load:,.0f} MW, against {installed:,.0f} MW of plant; {advice}"
+        ).format(load=load, installed=installed, advice=advice)
 
 
 def _slow_ramps(thermal: Thermal) -> Iterator[str]:
     slowest = np.minimum(thermal.ramp_up_mw_per_h, thermal.ramp_down_mw_per_h)
     for row in np.flatnonzero((slowest > 0) & (slowest < SLOW_RAMP * thermal.unit_max_mw.max(1))):
         name, mw = thermal.names[row], figure(slowest[row])
-        yield f"{name} ramps by only {mw} MW an hour; is that figure per minute?"
+        yield _("{name} ramps by only {mw} MW an hour; is that figure per minute?").format(
+            name=name, mw=mw
+        )
 
 
 def _low_minimums(thermal: Thermal) -> Iterator[str]:
     lowest = thermal.unit_min_mw.max(1)
     for row in np.flatnonzero((lowest > 0) & (lowest < LOW_MINIMUM * thermal.unit_max_mw.max(1))):
-        text = f"{thermal.names[row]} has a minimum of only {figure(lowest[row])} MW"
-        yield f"{text}. For a share of its rating, write it as 45%"
+        yield _(
+            "{name} has a minimum of only {lowest} MW. For a share of its rating, write it as 45%"
+        ).format(name=thermal.names[row], lowest=figure(lowest[row]))
 
 
 def _missing_figures(thermal: Thermal) -> Iterator[str]:
@@ -119,10 +139,14 @@ def _missing_figures(thermal: Thermal) -> Iterator[str]:
         blank = np.isnan(getattr(thermal, column))
         if blank.any() and not blank.all():
             names = listed(np.compress(blank, thermal.names).tolist())
-            yield f"{column} is blank for {names}, and counts as 0 there"
+            yield _("{column} is blank for {names}, and counts as 0 there").format(
+                column=column, names=names
+            )
 
 
 def _empty_regions(case: Case) -> Iterator[str]:
     used = [region for kind in case.assets.values() for region in kind.regions.values()]
     for index in np.setdiff1d(np.arange(len(case.regions)), np.concatenate(used)):
-        yield f"{case.regions[index]} is read as a region, but it has no plant, line or tie"
+        yield _("{region} is read as a region, but it has no plant, line or tie").format(
+            region=case.regions[index]
+        )

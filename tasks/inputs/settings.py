@@ -12,6 +12,8 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
+from tieline.schemas.library_messages import TOML, pydantic_reason, recognised
 from tieline.schemas.settings import Input, Settings
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.factors import as_factor, times
@@ -54,7 +56,9 @@ def read_settings(
 ) -> tuple[Settings, str]:
     """Return the settings and the file's hash. A bad setting is refused, and has its default."""
     if not folder.is_dir():
-        cause = "a case is a folder, and this is a file" if folder.exists() else "no such folder"
+        cause = (
+            _("a case is a folder, and this is a file") if folder.exists() else _("no such folder")
+        )
         raise InputError([Problem(str(folder), cause)])
     content = read_bytes(_locate(folder), FILE, limits.SETTINGS_BYTES)
     text = re.sub("[\xa0\u3000]", " ", decode(content, Source(FILE, Input(), findings)))
@@ -67,7 +71,7 @@ def read_settings(
         values["format"] = 1
     for key in [key for key in values if key not in FIELDS]:
         del values[key]
-        cause = f"{quoted(key)} is not a setting; {setting_hint(key)}"
+        cause = _("{key} is not a setting; {hint}").format(key=quoted(key), hint=setting_hint(key))
         findings.refuse(Problem(FILE, cause, _line_of(key, text)))
     settings = _validate(values, overrides, text, findings).model_copy(update={"source": sources})
     return settings, hashlib.sha256(content).hexdigest()
@@ -85,37 +89,65 @@ def setting_hint(key: str) -> str:
     by_last_part = {known.rpartition(".")[2]: known for known in FIELDS}
     last_part = names.nearest(key.rpartition(".")[2], by_last_part, 0.75)
     if guess := names.nearest(key, FIELDS, 0.85) or by_last_part.get(last_part or ""):
-        section, _, name = guess.rpartition(".")
-        return f"did you mean {guess}? It is {name} " + (
-            f"under [{section}]" if section else "above the first [section]"
+        section, _dot, name = guess.rpartition(".")
+        if section:
+            return _("did you mean {guess}? It is {name} under [{section}]").format(
+                guess=guess, name=name, section=section
+            )
+        return _("did you mean {guess}? It is {name} above the first [section]").format(
+            guess=guess, name=name
         )
-    return f"the settings are {', '.join(FIELDS)}"
+    return _("the settings are {fields}").format(fields=", ".join(FIELDS))
 
 
 def _locate(folder: Path) -> Path:
     for path in folder.glob("[cC][aA][sS][eE].[tT][oO][mM][lL]"):
         return path
     near = sorted(path.name for path in folder.glob("case*"))
-    advice = f"is it {near[0]}?" if near else "`tieline init DIR` writes a case to start from"
-    raise InputError([Problem(FILE, f"there is no such file in {folder}; {advice}")])
+    advice = (
+        _("is it {near}?").format(near=near[0])
+        if near
+        else _("`tieline init DIR` writes a case to start from")
+    )
+    raise InputError(
+        [
+            Problem(
+                FILE,
+                _("there is no such file in {folder}; {advice}").format(
+                    folder=folder, advice=advice
+                ),
+            )
+        ]
+    )
 
 
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError([Problem(FILE, "its brackets are nested too deeply")]) from None
+        raise InputError([Problem(FILE, _("its brackets are nested too deeply"))]) from None
     except ValueError as error:
-        cause, _, place = str(error).partition(" (at ")
+        said, _at, place = str(error).partition(" (at ")
+        cause = recognised(said, TOML)
         lines = text.rstrip().split("\n")
         line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
         written = "".join(lines[line - 1 : line]).strip()
-        advice = 'Write key = 1.5 or key = "text", with straight quotes; # begins a comment'
+        advice = _('Write key = 1.5 or key = "text", with straight quotes; # begins a comment')
         if "\\" in written:
-            advice = "Write / between the folders of a path"
+            advice = _("Write / between the folders of a path")
         elif re.search(r"(^|[{,])\s*\w*[^\0-\x7f]\w*\s*=", written):
-            advice = 'Put a name in straight quotes unless it is in English letters: "河西" = 2'
-        raise InputError([Problem(FILE, f"{cause} in {quoted(written)}. {advice}", line)]) from None
+            advice = _('Put a name in straight quotes unless it is in English letters: "河西" = 2')
+        raise InputError(
+            [
+                Problem(
+                    FILE,
+                    _("{cause} in {written}. {advice}").format(
+                        cause=cause, written=quoted(written), advice=advice
+                    ),
+                    line,
+                )
+            ]
+        ) from None
 
 
 def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -161,10 +193,14 @@ def _nest(values: Mapping[str, Any]) -> dict[str, Any]:
 def _cause(key: str, failure: ErrorDetails) -> str:
     if failure["type"] == "missing":
         example = {"format": "1", "name": '"my-study"', "timezone": '"Asia/Shanghai"'}[key]
-        return f"{key} is required, above the first [section]. For example: {key} = {example}"
+        return _(
+            "{key} is required, above the first [section]. For example: {key} = {example}"
+        ).format(key=key, example=example)
     value = failure["input"]
-    reason = failure["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    return f"{key} cannot be {quoted(value) if isinstance(value, str) else figure(value)}: {reason}"
+    own = failure.get("ctx", {}).get("error")  # of a validator of ours
+    reason = str(own) if own else pydantic_reason(failure["msg"])
+    shown = quoted(value) if isinstance(value, str) else figure(value)
+    return _("{key} cannot be {shown}: {reason}").format(key=key, shown=shown, reason=reason)
 
 
 def _line_of(key: str, text: str) -> int | None:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from tieline.data import STARTER
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
+from tieline.schemas.library_messages import os_reason
 
 
 def starter_files(name: str, case: Path = STARTER) -> dict[str, bytes]:
@@ -27,7 +29,9 @@ def write_new_case(folder: Path, files: Mapping[str, bytes]) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if held := sorted(path.name for path in folder.iterdir() if not path.name.startswith(".")):
-            cause = f"it already holds {held[0]}; name a folder that is new or empty"
+            cause = _("it already holds {held}; name a folder that is new or empty").format(
+                held=held[0]
+            )
             raise InputError([Problem(str(folder), cause)])
         for file, content in files.items():
             path = folder / file
@@ -41,5 +45,9 @@ def write_new_case(folder: Path, files: Mapping[str, bytes]) -> None:
         for path in reversed(written):
             path.rmdir() if path.is_dir() else path.unlink()
         raise InputError(
-            [Problem(str(folder), f"it cannot be written: {error.strerror}")]
+            [
+                Problem(
+                    str(folder), _("it cannot be written: {reason}").format(reason=os_reason(error))
+                )
+            ]
         ) from None

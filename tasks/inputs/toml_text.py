@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 
+from tieline.schemas.language import joined
 from tieline.schemas.sources import SourceSettings
 
 
@@ -11,9 +12,9 @@ def as_toml(declared: SourceSettings, comments: Mapping[str, str]) -> str:
     """Return the `[[source]]` table. `comments` go above their keys."""
     lines = ["[[source]]"]
     for key, value in declared.model_dump(exclude_defaults=True).items():
-        lines += [f"# {comments[key]}"] if comments.get(key) else []
+        lines += ["# " + comments[key]] if comments.get(key) else []
         lines.append(f"{key} = {_value(value)}")
-    return "\n".join(lines)
+    return joined("\n", lines)
 
 
 def settings_as_toml(settings: Mapping[str, object]) -> str:

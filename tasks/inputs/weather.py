@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.schemas.profiles import AVAILABILITY, FORECAST
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import names
@@ -24,13 +25,16 @@ def weather_names(case: Path) -> list[str]:
     """Return the names of a case's weathers, in order. There may be none."""
     found = entries(case / WEATHER) if (case / WEATHER).is_dir() else []
     problems = [
-        Problem(f"{WEATHER}/{entry.name}", f"it would not be read; put it in {WEATHER}/NAME/")
+        Problem(
+            f"{WEATHER}/{entry.name}",
+            _("it would not be read; put it in {weather}/NAME/").format(weather=WEATHER),
+        )
         for entry in found
         if entry.is_file() and is_table(entry)
     ]
     folders = [entry.name for entry in found if entry.is_dir()]
     problems += [
-        Problem(WEATHER, f"{quoted(name)} has a character that cannot be shown")
+        Problem(WEATHER, _("{name} has a character that cannot be shown").format(name=quoted(name)))
         for name in folders
         if not names.is_plain(name)
     ]
@@ -54,7 +58,9 @@ class WeatherFolder(CaseFolder):
             return sources
         own = [each for _, each in super()._declarations(table)]
         for source in sources if any(each.unit or each.scale for each in own) else ():
-            source.warn("the unit or scale that is declared for the case's own file is not applied")
+            source.warn(
+                _("the unit or scale that is declared for the case's own file is not applied")
+            )
         return [replace(each, declared=_of_any_year(each.declared)) for each in sources]
 
     def report_unread(self) -> None:
@@ -64,10 +70,12 @@ class WeatherFolder(CaseFolder):
             is_series = is_table(entry) or (entry.is_dir() and entry not in self._places())
             if is_series and self._relative(entry) not in self._found:
                 known = [table.partition("/")[2] for table in self._asked if "/" in table]
-                hint = names.hint(entry.stem, known, "profiles")
-                self.findings.refuse(Problem(self._relative(entry), f"it is no profile; {hint}"))
+                hint = names.hint(entry.stem, known, _("profiles"))
+                self.findings.refuse(
+                    Problem(self._relative(entry), _("it is no profile; {hint}").format(hint=hint))
+                )
         if not any(map(is_table, held)) and not any(map(self._is_replaced, self._asked)):
-            self.findings.refuse(Problem(f"{WEATHER}/{self.weather}", "it holds no profile"))
+            self.findings.refuse(Problem(f"{WEATHER}/{self.weather}", _("it holds no profile")))
 
     def _declarations(self, table: str) -> Iterator[tuple[int, SourceSettings]]:
         if self._is_replaced(table):

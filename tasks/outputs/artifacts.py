@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from tieline.schemas.language import _, translated
 from tieline.schemas.text import showable
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
@@ -17,7 +18,8 @@ def show_run(run: Published) -> None:
     first = [*summary.heading(run.manifest), *alerts(run.tables)]
     _show(run, "comparison", [*map(_text, first), *tables, *map(_text, findings)])
     _show(run, "months", [_table(summary.months(run))])
-    _show(run, "files", _files(run, newest=f"The newest run is in {_text(run.out / 'latest')}"))
+    place = _text(run.out / "latest")
+    _show(run, "files", _files(run, newest=_("The newest run is in {place}").format(place=place)))
     _show_notes(run)
 
 
@@ -25,13 +27,17 @@ def show_study(study: Published, shown: Presentation) -> None:
     name, tables = study.manifest["study"], map(_table, shown.tables)
     first = [*summary.heading(study.manifest), *shown.answer]
     _show(study, name, [*map(_text, first), *tables, *map(_text, shown.remarks)])
-    _show(study, f"{name}-files", _files(study, newest=f"The newest is in {_text(study.out)}"))
+    _show(
+        study,
+        f"{name}-files",
+        _files(study, newest=_("The newest is in {text}").format(text=_text(study.out))),
+    )
     _show_notes(study)
 
 
 def _show_notes(run: Published) -> None:
     if notes := run.manifest["notes"]:
-        _show(run, "notes", ["### Notes on the input", _bullets(notes)])
+        _show(run, "notes", ["### " + _("Notes on the input"), _bullets(map(translated, notes))])
 
 
 def _show(run: Published, subject: str, paragraphs: Iterable[str]) -> None:
@@ -47,9 +53,14 @@ def _files(run: Published, newest: str) -> list[str]:
     files = run.manifest["files"]
     pages = [run.folder / name for name in files if name.endswith(".html")]
     return [
-        "### Files",
-        *(f"Paste into a browser: [{_text(page)}]({page.as_uri()})" for page in pages),
-        f"In {_text(run.folder)}",
+        "### " + _("Files"),
+        *(
+            _("Paste into a browser: [{text}]({address})").format(
+                text=_text(page), address=page.as_uri()
+            )
+            for page in pages
+        ),
+        _("In {text}").format(text=_text(run.folder)),
         _bullets([*files, "manifest.json"]),
         newest,
     ]

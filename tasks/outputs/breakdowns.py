@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tieline.schemas.language import N_, _
+from tieline.schemas.language import LANGUAGE, N_, _
 from tieline.schemas.options import as_text
+from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.outputs.alerts import is_full
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
@@ -161,8 +162,16 @@ def settings(about: Mapping[str, Any]) -> Figures:
         plans = ("reserve", "commitment", "objective", "shortfall", "solver")
         own = {key: own[key] for key in own if key not in (*plans, "provinces")}
         own |= {name: {key: provinces[name][key] for key in plans} for name in provinces}
-    rows = list(_flat(own))
+    rows = [[_setting_label(key), value] for key, value in _flat(own)]
     return Figures(_("Settings"), [_("Setting"), _("Value")], rows)
+
+
+def _setting_label(key: str) -> str:
+    """Return a setting's key. Keys are English, so in another language its meaning goes first."""
+    field = FIELDS.get(key) or FIELDS.get(key.partition(".")[2])  # after the name of a province
+    if LANGUAGE.get() == "en" or not (field and field.description):
+        return key
+    return with_unit(_(field.description), key)
 
 
 def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[list[str]]:

@@ -6,6 +6,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
+from tieline.schemas.library_messages import os_reason
 
 
 @contextmanager
@@ -15,7 +17,7 @@ def written_whole(file: Path, option: str, endings: Sequence[str]) -> Iterator[P
     The name must have one of the endings, so that a slip cannot replace a table of the case.
     """
     if file.suffix.lower() not in endings:
-        cause = f"the file's name must end in {' or '.join(endings)}"
+        cause = _("the file's name must end in {endings}").format(endings=_(" or ").join(endings))
         raise InputError([Problem(f"{option} {file}", cause)])
     draft = file.with_name(f".{file.stem}.{os.getpid()}{file.suffix.lower()}")
     try:
@@ -24,7 +26,7 @@ def written_whole(file: Path, option: str, endings: Sequence[str]) -> Iterator[P
         yield draft
         draft.replace(file)
     except OSError as error:
-        cause = f"it cannot be written: {error.strerror}"
+        cause = _("it cannot be written: {reason}").format(reason=os_reason(error))
         raise InputError([Problem(f"{option} {file}", cause)]) from None
     finally:
         with suppress(OSError):

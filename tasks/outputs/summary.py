@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from tieline.schemas.errors import WARNING
-from tieline.schemas.language import N_, _
+from tieline.schemas.language import N_, _, translated
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.group import figures as group
@@ -207,7 +207,7 @@ def notes(run: Published) -> list[str]:
     others = len(run.manifest["notes"]) - len(warnings)
     text = _("Notes on the input: {count}, in {file}.")
     counted = text.format(count=others, file=workbook_name(run.manifest))
-    return warnings + [counted] * bool(others)
+    return [*map(translated, warnings)] + [counted] * bool(others)
 
 
 def months(run: Published) -> Figures:

@@ -1,6 +1,7 @@
 """The words for the keys that the result tables hold: scenarios, statuses and causes."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -37,6 +38,25 @@ CAUSES = {
 def causes_in(causes: pl.DataFrame) -> dict[str, CauseWording]:
     """Return the causes that a table `causes` has. Only some cases have `stability`."""
     return {cause: term for cause, term in CAUSES.items() if cause in causes["cause"]}
+
+
+# Those of the bundled cases. They may be a page's only warning that its data are not real.
+DESCRIPTIONS = (
+    N_("Made-up figures"),
+    N_("Gansu at the totals of Zhou et al. (2022). The hourly series are synthetic."),
+    N_(
+        "Gansu at the totals of Zhou et al. (2022). The hourly series are synthetic, and the market"
+        " is illustrative."
+    ),
+    N_("Gansu and an assumed receiving province. The hourly series are synthetic."),
+    N_("A receiving province of about Hunan's size. Every figure is assumed."),
+)
+
+
+def described(about: Mapping[str, Any]) -> str:
+    """Return the description in a manifest, translated if it is still that of a bundled case."""
+    description: str = about["settings"].get("description") or ""
+    return _(description) if description in DESCRIPTIONS else description
 
 
 def scenario_name(scenario: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tieline.schemas.language import N_, _
+from tieline.schemas.language import N_, _, translated
 from tieline.tasks.outputs import balances, breakdowns, summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures
@@ -11,6 +11,7 @@ from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.report import backcast, market
 from tieline.tasks.outputs.sheets import Sheet, workbook
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.terms import described
 
 # The result tables that are given whole, and their sheets.
 LISTS = {
@@ -28,7 +29,7 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
     sheets: dict[str, Sheet] = {
         _("Comparison"): [
             *summary.comparisons(tables, about, details=True),
-            about["settings"].get("description"),
+            described(about),
             *summary.heading(about),
             *alerts(tables),
             *summary.findings(tables, about),
@@ -52,7 +53,7 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
     if "settlement" in tables:
         sheets[_("Prices")] = market.by_month(tables, step_hours)
     sheets |= {_(title): tables[name] for name, title in LISTS.items() if name in tables}
-    return workbook(sheets | {_("Notes"): about["notes"]})
+    return workbook(sheets | {_("Notes"): list(map(translated, about["notes"]))})
 
 
 def settings(about: Mapping[str, Any]) -> list[Figures]:

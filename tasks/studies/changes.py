@@ -10,6 +10,7 @@ import polars.selectors as cs
 
 from tieline.model.studies.outages import with_outages
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.assemble import assemble
 from tieline.tasks.inputs.factors import as_factor, times
@@ -79,7 +80,9 @@ def combined(first: Mapping[str, str], then: Mapping[str, str]) -> dict[str, str
         later = list(first)[list(first).index(key) + 1 :]
         field = "." + key.rpartition(".")[2]
         if clash := [each for each in later if each.endswith(field) and not as_factor(first[each])]:
-            cause = f"the study scales {key} too, so give it after {clash[0]}"
+            cause = _("the study scales {key} too, so give it after {clash}").format(
+                key=key, clash=clash[0]
+            )
             raise InputError([Problem(f"--set {key}", cause)])
         both[key] = times(first[key], factor)
     return both

@@ -7,6 +7,7 @@ import polars as pl
 
 from tieline.model.studies.search import NOISE_PP
 from tieline.schemas.errors import WARNING, InputError, Problem
+from tieline.schemas.language import _
 from tieline.schemas.studies import ENSEMBLE_MEMBERS, ENSEMBLE_SUMMARY
 from tieline.schemas.study_options import EnsembleOptions
 from tieline.tasks.inputs.group.provinces import weathers_of
@@ -47,7 +48,9 @@ def plan(options: EnsembleOptions, reader: CaseReader) -> list[Member]:
         for name in weathers_of(reader.folder, reader.first.settings.provinces or ())
     ]
     if (count := max(len(weathers), 1) * max(options.draws, 1)) > MOST_MEMBERS:
-        cause = f"the ensemble has {count:,} members, and the limit is {MOST_MEMBERS:,}"
+        cause = _("the ensemble has {count:,} members, and the limit is {most:,}").format(
+            count=count, most=MOST_MEMBERS
+        )
         raise InputError([Problem("--draws", cause)])
     for weather in weathers:
         reader.check(weather)
@@ -62,16 +65,20 @@ def plan(options: EnsembleOptions, reader: CaseReader) -> list[Member]:
 def _member(weather: Variant, draw: int, seed: int) -> Member:
     if not draw:
         return Member(weather.label, 0, weather)
-    label = f"{weather.label}, draw {draw}"
+    label = _("{label}, draw {draw}").format(label=weather.label, draw=draw)
     return Member(weather.label, draw, replace(weather, label=label, outage_seed=f"{seed} {label}"))
 
 
 def _warnings(options: EnsembleOptions, reader: CaseReader, has_weathers: bool) -> list[str]:
     can_fail = numbers(reader.first).filter(field="forced_outage_rate")["value"].sum() > 0
     if options.draws and not can_fail:
-        return [f"{WARNING}--draws: no thermal cluster has a forced_outage_rate, so all are alike"]
+        return [
+            WARNING + _("--draws: no thermal cluster has a forced_outage_rate, so all are alike")
+        ]
     if not options.draws and not has_weathers:
-        return [f"{WARNING}the ensemble has one member: add folders to weather/, or give --draws"]
+        return [
+            WARNING + _("the ensemble has one member: add folders to weather/, or give --draws")
+        ]
     return []
 
 

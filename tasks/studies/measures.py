@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.schemas.studies import MEASURES, MEASURES_FILE
 from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.inputs.findings import Findings, quoted
@@ -30,7 +31,10 @@ class Measure:
     def changes(self) -> str:
         """What it changes, as keys and values."""
         changes = dict(self.variant.overrides)
-        changes |= {f"{name} limits": f"x{by:g}" for name, by in self.variant.limit_factors.items()}
+        changes |= {
+            _("{name} limits").format(name=name): f"x{by:g}"
+            for name, by in self.variant.limit_factors.items()
+        }
         if battery := self.variant.battery:
             fields = ("region", "generate_mw", "energy_mwh")
             changes |= {f"{battery.name}.{name}": str(getattr(battery, name)) for name in fields}
@@ -54,8 +58,17 @@ def plan(options: MeasuresOptions, reader: CaseReader) -> Plan:
         return Plan(unchanged, None)
     groups = table.frame.partition_by("measure", maintain_order=True)
     if not 1 <= len(groups) <= MOST_MEASURES:
-        cause = f"it has {len(groups)} measures, and may have 1 to {MOST_MEASURES}"
-        raise InputError([Problem(table.file, f"{cause}. Without it, a standard list is tried")])
+        raise InputError(
+            [
+                Problem(
+                    table.file,
+                    _(
+                        "it has {count} measures, and may have 1 to {most}. Without it, a"
+                        " standard list is tried"
+                    ).format(count=len(groups), most=MOST_MEASURES),
+                )
+            ]
+        )
     measures = [_measure(rows, table, unchanged, reader, findings) for rows in groups]
     findings.raise_problems()
     reader.notes += findings.notes
@@ -75,23 +88,34 @@ def _measure(
     """Return the measure of these rows. Each problem is reported with its line in the file."""
     name, lines = rows["measure"][0], dict(rows.select("key", "line").rows())
     if not is_plain(name):
-        cause = f"{quoted(name)} has a character that cannot be shown"
+        cause = _("{name} has a character that cannot be shown").format(name=quoted(name))
         findings.refuse(Problem(table.file, cause, rows["line"][0], "measure"))
     for key, line in rows.filter(~pl.col("key").is_first_distinct()).select("key", "line").rows():
-        cause = f"{quoted(name)} already changes {quoted(key)}"
+        cause = _("{name} already changes {key}").format(name=quoted(name), key=quoted(key))
         findings.refuse(Problem(table.file, cause, line, "key"))
     overrides = dict(rows.select("key", "value").rows())
-    variant = replace(unchanged, label=name, overrides=overrides, origin=f"{table.file}, key")
+    variant = replace(
+        unchanged, label=name, overrides=overrides, origin=_("{file}, key").format(file=table.file)
+    )
     try:
         reader.check(variant)
     except InputError as error:
         for problem in error.problems:
             line = lines.get(problem.file.removeprefix(f"{variant.origin} "))
-            cause = problem.cause if line else f"with {quoted(name)}, {problem}"
+            cause = (
+                problem.cause
+                if line
+                else _("with {name}, {problem}").format(name=quoted(name), problem=str(problem))
+            )
             findings.refuse(Problem(table.file, cause, line or rows["line"][0]))
     costs = rows["annual_cost"].drop_nulls()
     if len(costs) > 1 and costs.n_unique() == 1 and costs[0]:
-        findings.warn(table.file, f"{quoted(name)} has one cost on {len(costs)} rows; all count")
+        findings.warn(
+            table.file,
+            _("{name} has one cost on {count} rows; all count").format(
+                name=quoted(name), count=len(costs)
+            ),
+        )
     return Measure(variant, float(costs.sum()) if len(costs) else None)
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.model.studies.trial import Surrogate
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.factors import times
 from tieline.tasks.inputs.names import fold
@@ -104,16 +105,23 @@ class Scaling:
         both = before.join(after, on=["table", "name", "field"], maintain_order="left")
         changed = both.filter(pl.col("highest") != pl.col("highest_right"))
         if changed.is_empty():
-            cause = "no factor changes anything: these keys are blank, 0 or not numbers"
+            cause = _("no factor changes anything: these keys are blank, 0 or not numbers")
             raise InputError(
-                [Problem("--scale", cause if self.keys else "the case has no wind or PV")]
+                [Problem("--scale", cause if self.keys else _("the case has no wind or PV"))]
             )
         twice = changed.filter(
             (pl.col("highest_right") / pl.col("highest") / factor - 1).abs() > 1e-9
         )
         for name, field in twice.select("name", "field").head(1).rows():
             raise InputError(
-                [Problem("--scale", f"two keys would each multiply {field} of {name}")]
+                [
+                    Problem(
+                        "--scale",
+                        _("two keys would each multiply {field} of {name}").format(
+                            field=field, name=name
+                        ),
+                    )
+                ]
             )
         return changed
 
@@ -133,8 +141,12 @@ def _capacity_keys(kinds: Mapping[str, str], province: str, assets: Sequence[str
 
 
 def _at_factor(problem: Problem, factor: float) -> Problem:
-    advice = "" if problem.file.startswith("--") else "; narrow --between"
-    return replace(problem, cause=f"at a factor of {factor:g}, {problem.cause}{advice}")
+    cause = _("at a factor of {factor:g}, {cause}").format(factor=factor, cause=problem.cause)
+    is_of_an_option = problem.file.startswith("--")
+    return replace(
+        problem,
+        cause=cause if is_of_an_option else _("{cause}; narrow --between").format(cause=cause),
+    )
 
 
 def _total_mw(in_mw: pl.DataFrame, fields: pl.DataFrame) -> float:

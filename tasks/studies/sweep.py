@@ -8,6 +8,7 @@ from itertools import product
 import polars as pl
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.schemas.study_options import SweepOptions
 from tieline.tasks.studies.totals import stacked
 from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant, require_a_schedule
@@ -27,17 +28,21 @@ def plan(options: SweepOptions, reader: CaseReader) -> list[Variant]:
 
 def grid(vary: Mapping[str, Sequence[str]], overrides: Mapping[str, str]) -> list[Variant]:
     """Return a variant for every combination of the values. The last key changes fastest."""
-    causes = [f"{key} is given to --set too" for key in vary if key in overrides]
+    causes = [_("{key} is given to --set too").format(key=key) for key in vary if key in overrides]
     for key, values in vary.items():
         if not values or not all(values):
-            causes.append(f"{key} has a blank value")
+            causes.append(_("{key} has a blank value").format(key=key))
         elif len(set(values)) < len(values):
-            causes.append(f"{key} has the same value twice")
+            causes.append(_("{key} has the same value twice").format(key=key))
     count = math.prod(map(len, vary.values()))
     if not vary:
-        causes.append("give at least one KEY=V1,V2,…")
+        causes.append(_("give at least one KEY=V1,V2,…"))
     elif count > MOST_VARIANTS:
-        causes.append(f"the grid has {count} variants, and the limit is {MOST_VARIANTS}")
+        causes.append(
+            _("the grid has {count} variants, and the limit is {most}").format(
+                count=count, most=MOST_VARIANTS
+            )
+        )
     if causes:
         raise InputError(Problem("--vary", cause) for cause in causes)
     rows = (dict(zip(vary, row, strict=True)) for row in product(*vary.values()))

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import methodcaller
 from pathlib import Path
 from typing import Self
 
 from tieline.schemas.errors import WARNING, InfeasibleError, InputError, Problem, TielineError
+from tieline.schemas.language import N_, _, edited, joined, stored
 from tieline.schemas.options import Texts, as_texts
 from tieline.tasks.inputs import Inputs, names, read_case
 from tieline.tasks.inputs.findings import quoted
@@ -25,7 +27,7 @@ SET = "--set "  # The reader of a case puts this before the key of any override.
 class Variant:
     """Changes to a case, on top of those of `--set`. With none, it is the case itself."""
 
-    label: str = "unchanged"
+    label: str = N_("unchanged")
     overrides: Mapping[str, str] = field(default_factory=dict)
     scenarios: tuple[str, ...] = ()  # those to solve; none stands for all of the case's
     weather: Weather | None = None  # its profiles replace the case's own
@@ -51,7 +53,8 @@ class Unsolved:
     @classmethod
     def from_error(cls, error: TielineError) -> Self:
         return cls(
-            "infeasible" if isinstance(error, InfeasibleError) else "out_of_time", str(error)
+            "infeasible" if isinstance(error, InfeasibleError) else "out_of_time",
+            stored(str(error)),
         )
 
 
@@ -59,17 +62,21 @@ def require_a_schedule(variants: Sequence[Variant], outcomes: Sequence[object]) 
     """Fail, with each variant's reason, if none of them has a schedule."""
     unsolved = [outcome for outcome in outcomes if isinstance(outcome, Unsolved)]
     if len(unsolved) == len(outcomes):
-        reasons = [f"{v.label}: {why.message}" for v, why in zip(variants, unsolved, strict=True)]
+        reasons = [
+            _("{label}: {message}").format(label=v.label, message=why.message)
+            for v, why in zip(variants, unsolved, strict=True)
+        ]
         proven = all(outcome.is_proven for outcome in unsolved)
-        raise (InfeasibleError if proven else TielineError)("\n".join(dict.fromkeys(reasons)))
+        raise (InfeasibleError if proven else TielineError)(joined("\n", dict.fromkeys(reasons)))
 
 
 def _with_origin(problem: Problem, variant: Variant) -> Problem:
     """Return the problem with the place where the user gave the variant's key, if it names one."""
     for key in variant.overrides:
-        old, new = SET + key, f"{variant.origin} {key}"
+        old, new = SET + key, variant.origin + " " + key
         file = new if problem.file == old else problem.file
-        problem = replace(problem, file=file, cause=problem.cause.replace(old, new))
+        cause = edited(problem.cause, methodcaller("replace", old, new))
+        problem = replace(problem, file=file, cause=cause)
     return problem
 
 
@@ -95,7 +102,9 @@ class CaseReader:
         for note in inputs.notes:
             if note in self.notes or (variant.overrides and note.startswith(SET)):
                 continue
-            text = note.replace(WARNING + SET, f"{WARNING}{variant.origin} ", 1)
+            text = note
+            if note.startswith(WARNING + SET):
+                text = WARNING + variant.origin + " " + note.removeprefix(WARNING).removeprefix(SET)
             self.notes += [text] if text not in self.notes else []
         if not hasattr(self, "first"):
             self.first = inputs
@@ -112,8 +121,10 @@ class CaseReader:
         for file, digest in inputs.hashes.items():
             if self.hashes.setdefault(file, digest) != digest:
                 raise TielineError(
-                    f"{file} was changed while the study ran, so its variants cannot be compared."
-                    " Run the study again."
+                    _(
+                        "{file} was changed while the study ran, so its variants cannot be"
+                        " compared. Run the study again."
+                    ).format(file=file)
                 )
         for name, factor in variant.limit_factors.items():
             inputs = with_limits_scaled(inputs, name, factor)
@@ -126,13 +137,24 @@ class CaseReader:
         known = self.first.group.names if self.first.group else []
         self.province = name and names.lookup(name, known)
         if name is not None and not self.province:
-            hint = names.hint(name, known, "provinces") if known else "the case is not a group"
-            raise InputError([Problem("--province", f"{quoted(name)} is not a province; {hint}")])
+            hint = (
+                names.hint(name, known, _("provinces")) if known else _("the case is not a group")
+            )
+            raise InputError(
+                [
+                    Problem(
+                        "--province",
+                        _("{name} is not a province; {hint}").format(name=quoted(name), hint=hint),
+                    )
+                ]
+            )
 
     def scenarios(self, chosen: Texts) -> tuple[str, ...]:
         """Return the scenarios of `--scenario` in the case's order, or else its first two."""
         known, given = tuple(each.name for each in self.first.scenarios), as_texts(chosen)
         if unknown := [name for name in given if name not in known]:
-            cause = f"the case has no scenario {quoted(unknown[0])}; it has {', '.join(known)}"
+            cause = _("the case has no scenario {unknown}; it has {known}").format(
+                unknown=quoted(unknown[0]), known=", ".join(known)
+            )
             raise InputError([Problem("--scenario", cause)])
         return tuple(name for name in known if name in given) or known[:2]

@@ -31,7 +31,7 @@ def marked_texts():
 
 def slots(message):
     fields = {field[1:] for field in Formatter().parse(message) if field[1] not in (None, "s")}
-    return fields, sorted(re.findall(r"</?\w+>", message))
+    return fields, sorted(re.findall(r"</?[a-z]+>", message))
 
 
 @pytest.mark.parametrize("language", sorted(LANGUAGES))

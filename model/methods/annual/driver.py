@@ -20,9 +20,10 @@ from tieline.model.methods.annual.stages import solve_in_stages
 from tieline.model.scenario import BASELINE, Scenario
 from tieline.model.schedule import Schedule, Solution
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
+from tieline.schemas.language import N_
 
-_OFFER = (
-    "\n  To see what would fall short instead, set allow = true under [shortfall] in case.toml."
+_OFFER = N_(
+    "To see what would fall short instead, set allow = true under [shortfall] in case.toml."
 )
 
 
@@ -35,7 +36,7 @@ def solve(case: Case, scenarios: Sequence[Scenario]) -> Work[dict[str, Solution]
         solved = yield from _solve(order.case, distinct)
     except NoScheduleError as error:
         if not case.shortfall.allow:
-            raise InfeasibleError(f"{error}{_OFFER}") from None
+            raise InfeasibleError(str(error) + "\n  " + _OFFER) from None
         if not (
             solved := (yield from _solve_with_shortfall(order.case, distinct, error.explanation))
         ):

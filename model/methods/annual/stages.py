@@ -19,6 +19,7 @@ from tieline.model.scenario import Scenario
 from tieline.model.schedule import Schedule, Solution
 from tieline.model.tolerances import ROUNDING
 from tieline.schemas.errors import OutOfTimeError
+from tieline.schemas.language import _
 
 _SECONDS_TO_EXPLAIN = 60
 
@@ -111,9 +112,10 @@ def _failure(incumbent: Incumbent, span: Span, result: SubproblemResult) -> Exce
         deadline = Deadline.start(_SECONDS_TO_EXPLAIN)
         return NoScheduleError(diagnose(incumbent.case, slice(*span), deadline))
     return OutOfTimeError(
-        f"Ran out of time on {incumbent.period(span)} with no schedule yet. This does not show"
-        " that there is none. Raise solver.time_limit_s, now"
-        f" {incumbent.case.solver.time_limit_s:g}."
+        _(
+            "Ran out of time on {period} with no schedule yet. This does not show that there is"
+            " none. Raise solver.time_limit_s, now {time_limit_s:g}."
+        ).format(period=incumbent.period(span), time_limit_s=incumbent.case.solver.time_limit_s)
     )
 
 

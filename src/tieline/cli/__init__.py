@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import threading
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, NoReturn
 
@@ -14,22 +15,40 @@ from tieline.cli.check import check
 from tieline.cli.compare import compare
 from tieline.cli.export import export
 from tieline.cli.init import init
+from tieline.cli.language import Command, Group
 from tieline.cli.serve import serve
 from tieline.cli.study import ensemble, measures, run, seek, sweep
-from tieline.schemas.errors import TielineError, explaining_lack_of_memory
+from tieline.schemas.errors import TielineError
+from tieline.schemas.language import N_
 from tieline.schemas.text import showable
 
 EXIT_SECONDS = 20
 
+COMMANDS: dict[Callable[..., None], str] = {
+    run: N_("Study a case with and without the spot market."),
+    check: N_("Read and validate a case without solving it, and show what was understood."),
+    init: N_("Write a case to edit. Nothing is ever overwritten."),
+    sweep: N_("Study a case under a grid of what-ifs."),
+    seek: N_("Find how much can be connected at a target utilisation."),
+    ensemble: N_("Study a case under many weather years and forced outages."),
+    measures: N_("Rank remedies by the energy that they save, and by cost."),
+    compare: N_("Show what differs between two runs, in their results and in their inputs."),
+    serve: N_("Run a study on a schedule, with the Prefect UI."),
+    export: N_("Write a month's full MILP as a file that any solver can read."),
+}
+
 app = typer.Typer(
+    cls=Group,
+    help=N_("How much wind and PV a province curtails, and how much a spot market would save."),
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, check, init, sweep, seek, ensemble, measures, compare, serve, export):
-    app.command()(command)
+
+for command, purpose in COMMANDS.items():
+    app.command(cls=Command, help=purpose)(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -40,12 +59,14 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    _: Annotated[
+    show_version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help=N_("Show the version.")
+        ),
     ] = False,
 ) -> None:
-    """How much wind and PV a province curtails, and how much a spot market would save."""
+    """Take the options that come before the command."""
 
 
 def main() -> None:
@@ -55,8 +76,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
     try:
-        with explaining_lack_of_memory():
-            app(prog_name="tieline")
+        app(prog_name="tieline")
     except TielineError as error:
         print(showable(str(error)), file=sys.stderr)
         _exit(error.exit_status)

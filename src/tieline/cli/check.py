@@ -4,36 +4,44 @@ import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.cells import cell_len
 
-from tieline.cli.options import Set
+from tieline.cli.options import Language, Set, changes
 from tieline.schemas.errors import WARNING, InputError
-from tieline.schemas.options import pairs
+from tieline.schemas.language import N_, _, speaking, translated
 from tieline.schemas.text import showable
+
+if TYPE_CHECKING:
+    from tieline.tasks.inputs import Inputs
 
 MOST_PERIODS = 100
 
 
 def check(
     case: Annotated[
-        Path, typer.Argument(metavar="CASE", help="The case's folder.", readable=False)
+        Path, typer.Argument(metavar="CASE", help=N_("The case's folder."), readable=False)
     ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help=N_("Print only JSON."))] = False,
     set_: Set = None,
     html: Annotated[
         Path | None,
-        typer.Option("--html", metavar="FILE", help="Also plot each series as it was read."),
+        typer.Option("--html", metavar="FILE", help=N_("Also plot each series as it was read.")),
     ] = None,
+    language: Language = None,
 ) -> None:
-    """Read and validate a case without solving it, and show what was understood."""
     from tieline.tasks.check import read_everything
     from tieline.tasks.inputs.summary import summarise
+    from tieline.tasks.language import addressing_user_of
 
     try:
-        inputs = read_everything(case, pairs("--set", set_))
+        overrides = changes(set_, language)
+        with addressing_user_of(case, overrides):
+            inputs = read_everything(case, overrides)
+            if html:
+                _write_page(inputs, html)
     except InputError as error:
         if as_json:
             problems = [asdict(problem) for problem in error.problems]
@@ -41,18 +49,21 @@ def check(
             _print_json({"problems": problems, **offers})
         raise
     summary = summarise(inputs)
-    if html:
-        from tieline.tasks.outputs.report import render_check
-        from tieline.tasks.outputs.single_file import written_whole
-
-        with written_whole(html, "--html", (".html", ".htm")) as draft:
-            draft.write_text(render_check(inputs), encoding="utf-8")
     if as_json:
         _print_json(summary)
-    else:
+        return
+    with speaking(inputs.settings.language):
         parts = [_outline(summary), _series(summary), _periods(summary), *_notes(summary)]
-        parts.append(f"The plots are in {html}" if html else "")
+        parts.append(_("The plots are in {html}").format(html=html) if html else "")
         print(showable("\n\n".join(filter(None, parts))))
+
+
+def _write_page(inputs: "Inputs", file: Path) -> None:
+    from tieline.tasks.outputs.report import render_check
+    from tieline.tasks.outputs.single_file import written_whole
+
+    with written_whole(file, "--html", (".html", ".htm")) as draft:
+        draft.write_text(render_check(inputs), encoding="utf-8")
 
 
 def _print_json(content: dict[str, Any]) -> None:
@@ -62,30 +73,41 @@ def _print_json(content: dict[str, Any]) -> None:
 
 def _outline(summary: dict[str, Any]) -> str:
     first, last = (summary[key][:16].replace("T", " ") for key in ("start", "last_step"))
-    counts = (f"{kind} {len(names)}" for kind, names in summary["assets"].items() if names)
-    group = f"Group    {', '.join(summary['provinces'])}\n" if "provinces" in summary else ""
-    return (
-        f"{summary['name']} is valid.\n\n{group}"
-        f"Horizon  {summary['steps']:,} steps of {summary['step_minutes']} minutes; "
-        f"the first starts at {first} and the last at {last}\n"
-        f"Zone     {summary['timezone']}\n"
-        f"Regions  {', '.join(summary['regions'])}\n"
-        f"Assets   {', '.join(counts) or 'none'}"
-    )
+    counts = [f"{kind} {len(names)}" for kind, names in summary["assets"].items() if names]
+    comma = _(", ")
+    rows = {
+        _("Group"): comma.join(summary.get("provinces", ())),
+        _("Horizon"): _(
+            "{steps:,} steps of {step_minutes} minutes; the first starts at {first} and the last at"
+            " {last}"
+        ).format(
+            steps=summary["steps"], step_minutes=summary["step_minutes"], first=first, last=last
+        ),
+        _("Zone"): summary["timezone"],
+        _("Regions"): comma.join(summary["regions"]),
+        _("Assets"): comma.join(counts) or _("none"),
+    }
+    lines = (_padded(label, 9) + text for label, text in rows.items() if text)
+    return "\n".join([_("{name} is valid.").format(name=summary["name"]), "", *lines])
+
+
+def _padded(text: str, width: int, *, right: bool = False) -> str:
+    space = " " * (width - cell_len(text))
+    return space + text if right else text + space
 
 
 def _series(summary: dict[str, Any]) -> str:
     columns = {
-        "Energy (MWh)": ("energy_mwh", ",.0f"),
-        "Peak (MW)": ("peak_mw", ",.1f"),
-        "Full-load hours": ("full_load_hours", ",.1f"),
+        _("Energy (MWh)"): ("energy_mwh", ",.0f"),
+        _("Peak (MW)"): ("peak_mw", ",.1f"),
+        _("Full-load hours"): ("full_load_hours", ",.1f"),
     }
-    rows = [["Series", *columns]]
+    rows = [[_("Series"), *columns]]
     for name, figures in summary["series"].items():
         rows.append([name, *(format(figures[key], style) for key, style in columns.values())])
-    width = max(cell_len(name) for name, *_ in rows)
+    width = max(cell_len(name) for name, *_cells in rows)
     return "\n".join(
-        name + " " * (width - cell_len(name)) + "".join(f"{cell:>17}" for cell in cells)
+        _padded(name, width) + "".join(_padded(cell, 17, right=True) for cell in cells)
         for name, *cells in rows
     )
 
@@ -93,16 +115,28 @@ def _series(summary: dict[str, Any]) -> str:
 def _periods(summary: dict[str, Any]) -> str:
     periods = summary["periods"]
     lines = [
-        f"{each['start']} to {each['end']}  {each['name']}: {each['field']} is {each['value']:.10g}"
+        _("{start} to {end}  {name}: {field} is {value:.10g}").format(
+            start=each["start"],
+            end=each["end"],
+            name=each["name"],
+            field=each["field"],
+            value=each["value"],
+        )
         for each in periods[:MOST_PERIODS]
     ]
     if len(periods) > MOST_PERIODS:
-        lines.append(f"and {len(periods) - MOST_PERIODS:,} more, which --json and --html list")
-    return "\n  ".join(["Periods", *lines]) if lines else ""
+        lines.append(
+            _("and {count:,} more, which --json and --html list").format(
+                count=len(periods) - MOST_PERIODS
+            )
+        )
+    return "\n  ".join([_("Periods"), *lines]) if lines else ""
 
 
 def _notes(summary: dict[str, Any]) -> list[str]:
     warnings = [note.removeprefix(WARNING) for note in summary["notes"] if note.startswith(WARNING)]
     notes = [note for note in summary["notes"] if not note.startswith(WARNING)]
-    sections = {"How the files were read": notes, "Warnings": warnings}
-    return ["\n  ".join([title, *lines]) for title, lines in sections.items() if lines]
+    sections = {_("How the files were read"): notes, _("Warnings"): warnings}
+    return [
+        "\n  ".join([title, *map(translated, lines)]) for title, lines in sections.items() if lines
+    ]

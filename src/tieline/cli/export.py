@@ -5,29 +5,42 @@ from typing import Annotated
 
 import typer
 
-from tieline.cli.options import Set
-from tieline.schemas.options import pairs
+from tieline.cli.options import Language, Set, changes
+from tieline.schemas.language import N_, _
+from tieline.schemas.user import for_user
 
 
 def export(
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write: .lp or .mps.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help=N_("The file to write: .lp or .mps."))],
     case: Annotated[
         str | None,
-        typer.Argument(metavar="CASE", help="The case's folder. Default: the bundled example."),
+        typer.Argument(metavar="CASE", help=N_("The case's folder. Default: the bundled example.")),
     ] = None,
     month: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="Needed if the case has several.")
+        str | None, typer.Option(metavar="YYYY-MM", help=N_("Needed if the case has several."))
     ] = None,
-    scenario: Annotated[str, typer.Option(metavar="NAME", help="baseline or spot.")] = "baseline",
+    scenario: Annotated[
+        str, typer.Option(metavar="NAME", help=N_("baseline or spot."))
+    ] = "baseline",
     province: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In a group, the province to export.")
+        str | None, typer.Option(metavar="NAME", help=N_("In a group, the province to export."))
     ] = None,
     set_: Set = None,
+    language: Language = None,
 ) -> None:
-    """Write a month's full MILP as a file that any solver can read."""
+
     from tieline.tasks.export import export_month
     from tieline.tasks.inputs import read_case
+    from tieline.tasks.language import addressing_user_of
     from tieline.tasks.preflight import case_folder
 
-    inputs = read_case(case_folder(case), pairs("--set", set_))
-    print(f"Wrote {export_month(inputs, out, month, scenario, province)} to {out}")
+    folder, overrides = case_folder(case), changes(set_, language)
+    with addressing_user_of(folder, overrides):
+        columns, rows = export_month(read_case(folder, overrides), out, month, scenario, province)
+        print(
+            for_user(
+                _("Wrote {columns:,} variables and {rows:,} constraints to {out}").format(
+                    columns=columns, rows=rows, out=out
+                )
+            )
+        )

@@ -9,33 +9,49 @@ from typing import Annotated
 import typer
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import N_, _
+from tieline.schemas.user import for_user
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help=N_("A new or empty folder."))],
     example: Annotated[
-        bool, typer.Option("--example", help="Copy the bundled Gansu year, not a small week.")
+        bool, typer.Option("--example", help=N_("Copy the bundled Gansu year, not a small week."))
     ] = False,
     group: Annotated[
-        bool, typer.Option("--group", help="Write a small group of three provinces.")
+        bool, typer.Option("--group", help=N_("Write a small group of three provinces."))
     ] = False,
 ) -> None:
-    """Write a case to edit. Nothing is ever overwritten."""
+
     from tieline.data import EXAMPLE, STARTER, STARTER_GROUP
     from tieline.tasks.inputs.starter import files_of, starter_files, write_new_case
     from tieline.tasks.outputs.store.names import why_not_allowed
 
     if example and group:
-        advice = "For Gansu in a group, run: python -m tieline.data.gansu DIR --group"
-        raise InputError([Problem("--group", f"it cannot go with --example. {advice}")])
+        raise InputError(
+            [
+                Problem(
+                    "--group",
+                    _(
+                        "it cannot go with --example. For Gansu in a group, run: python -m"
+                        " tieline.data.gansu DIR --group"
+                    ),
+                )
+            ]
+        )
     if cause := why_not_allowed(folder):
         raise InputError([Problem(str(folder), cause)])
     name = folder.resolve().name.strip()[:200] or "my-study"
     starter = STARTER_GROUP if group else STARTER
     write_new_case(folder, files_of(EXAMPLE) if example else starter_files(name, starter))
     typed = _as_typed(str(folder))
-    print(f"Wrote a case to {folder}. Start with its case.toml, and then:")
-    print(f"  tieline check {typed}\n  tieline run {typed}")
+    print(
+        for_user(
+            _("Wrote a case to {folder}. Start with its case.toml, and then:").format(folder=folder)
+        )
+    )
+    for command in ("check", "run"):
+        print("  tieline", command, typed)
 
 
 def _as_typed(path: str) -> str:

@@ -1,12 +1,13 @@
 """The studies' options on the command line: each as Typer takes it, and how its text is read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter
 from typing import Annotated, Any, TypeVar
 
 import typer
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import N_, _
 from tieline.schemas.options import (
     Folder,
     Option,
@@ -23,9 +24,25 @@ M = TypeVar("M", bound=Options)
 Set = Annotated[  # for a command that is no study
     list[str] | None,
     typer.Option(
-        "--set", metavar="KEY=VALUE", help="A change to the case, as in `run`. Repeatable."
+        "--set", metavar="KEY=VALUE", help=N_("A change to the case, as in `run`. Repeatable.")
     ),
 ]
+
+
+Language = Annotated[
+    str | None,
+    typer.Option(
+        metavar="CODE", help=N_("Language of the messages: en or zh. Default: the case's.")
+    ),
+]
+
+
+def changes(set_: Sequence[str] | None, language: str | None) -> dict[str, str]:
+    """Return the overrides that `--set` and `--language` give, or raise an `InputError`."""
+    options = Options(overrides=pairs("--set", set_), language=language)
+    if problems := list(options.problems()):
+        raise InputError(problems)
+    return options.changes
 
 
 def _factors(text: str) -> list[float]:
@@ -33,7 +50,7 @@ def _factors(text: str) -> list[float]:
         return [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(
-            [Problem("--between", f"{text!r} is not two numbers, as in 0.5,4")]
+            [Problem("--between", _("{text!r} is not two numbers, as in 0.5,4").format(text=text))]
         ) from None
 
 
@@ -58,7 +75,11 @@ def typer_parameter(parameter: Parameter, option: Option, *, hidden: bool = Fals
     if parameter.name == "case":
         about = typer.Argument(metavar=option.metavar, help=option.help)
     else:
-        help_ = option.help + " Repeatable." * (form == list[str] | None)
+        help_ = (
+            _("{help} Repeatable.").format(help=option.help)
+            if form == list[str] | None
+            else option.help
+        )
         name = flag(parameter.name, option)
         about = typer.Option(name, metavar=option.metavar, help=help_, hidden=hidden)
     if isinstance(parameter.default, tuple):

@@ -8,8 +8,10 @@ import typer
 
 from tieline.cli.options import flag, read_options, typer_parameter
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import N_, _
 from tieline.schemas.options import Options, declared, with_parameters
 from tieline.schemas.study_options import STUDIES
+from tieline.schemas.user import for_user
 
 # The options of all studies. A study on a schedule always uses the cache, and is recorded.
 OPTIONS = {
@@ -36,38 +38,56 @@ def serve(
     cron: Annotated[
         str,
         typer.Option(
-            metavar="EXPRESSION", help='When to run, as in "0 6 * * *" (the case\'s zone).'
+            metavar="EXPRESSION", help=N_('When to run, as in "0 6 * * *" (the case\'s zone).')
         ),
     ],
     study: Annotated[
         str,
         typer.Option(
-            metavar="COMMAND", help=f"What to run: {', '.join(STUDIES)}. Add its own options."
+            metavar="COMMAND",
+            help=N_("What to run: {studies}. Add its own options.").format(
+                studies=", ".join(STUDIES)
+            ),
         ),
     ] = "run",
     port: Annotated[
         int,
         typer.Option(
-            metavar="N", min=0, max=65535, help="The UI's port, unless PREFECT_API_URL is set."
+            metavar="N", min=0, max=65535, help=N_("The UI's port, unless PREFECT_API_URL is set.")
         ),
     ] = 4200,
     **typed: Any,
 ) -> None:
-    """Run a study on a schedule, with the Prefect UI."""
+
     options = _options(study, {name: value for name, value in typed.items() if value is not None})
     from tieline.flows.serve import serve_study
+    from tieline.tasks.preflight import addressing_user
 
-    serve_study(options, cron, port, announce=print)
+    with addressing_user(options):
+        serve_study(options, cron, port, announce=lambda text: print(for_user(text)))
 
 
 def _options(study: str, typed: dict[str, Any]) -> Options:
     if study not in STUDIES:
-        raise InputError([Problem("--study", f"{study!r} is not one of {', '.join(STUDIES)}")])
+        raise InputError(
+            [
+                Problem(
+                    "--study",
+                    _("{study!r} is not one of {studies}").format(
+                        study=study, studies=", ".join(STUDIES)
+                    ),
+                )
+            ]
+        )
     taken = {parameter.name: parameter for parameter, _ in declared(STUDIES[study])}
-    causes = {name: f"{study} has no such option" for name in typed if name not in taken}
+    causes = {
+        name: _("{study} has no such option").format(study=study)
+        for name in typed
+        if name not in taken
+    }
     for name, parameter in taken.items():
         if parameter.default is parameter.empty and name not in typed:
-            causes[name] = f"{study} needs this option"
+            causes[name] = _("{study} needs this option").format(study=study)
     if causes:
         raise InputError(Problem(flag(n, OPTIONS[n][1]), cause) for n, cause in causes.items())
     return read_options(STUDIES[study], typed)

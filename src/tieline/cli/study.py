@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @command(Options)
 def run(options: Options) -> None:
-    """Study a case with and without the spot market."""
+
     from tieline.cli import terminal
 
     terminal.print_run(_launch(options))
@@ -25,25 +25,25 @@ def run(options: Options) -> None:
 
 @command(SweepOptions)
 def sweep(options: SweepOptions) -> None:
-    """Study a case under a grid of what-ifs."""
+
     _answer(options)
 
 
 @command(SeekOptions)
 def seek(options: SeekOptions) -> None:
-    """Find how much can be connected at a target utilisation."""
+
     _answer(options)
 
 
 @command(EnsembleOptions)
 def ensemble(options: EnsembleOptions) -> None:
-    """Study a case under many weather years and forced outages."""
+
     _answer(options)
 
 
 @command(MeasuresOptions)
 def measures(options: MeasuresOptions) -> None:
-    """Rank remedies by the energy that they save, and by cost."""
+
     _answer(options)
 
 
@@ -56,6 +56,7 @@ def _answer(options: Options) -> None:
 def _launch(options: Options) -> "Published":
     from tieline.cli import terminal
     from tieline.flows.launch import launch
+    from tieline.tasks.preflight import addressing_user
 
-    with terminal.progress() as listener:
+    with addressing_user(options), terminal.progress() as listener:
         return launch(options, listener)

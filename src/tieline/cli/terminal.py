@@ -11,24 +11,27 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from tieline.cli.tables import print_table
 from tieline.model.jobs import Done, Job
-from tieline.schemas.language import _, language_of
+from tieline.schemas.language import N_, _, joined, language_of
 from tieline.schemas.text import showable
+from tieline.schemas.user import for_user
 from tieline.tasks.execution.progress import ProgressListener
+from tieline.tasks.notices import notify
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.studies import present
+from tieline.tasks.outputs.terms import scenario_name
 
 ACTIVITIES = {
-    "multipliers": "Computing lower bounds",
-    "plan": "Choosing month-end states",
-    "solve": "Solving months",
-    "repair": "Re-solving across month ends",
-    "prove": "Closing the optimality gap",
-    "improve": "Searching for less waste",
-    "cost": "Searching for less cost",
-    "shortfall": "Finding the least shortfall",
-    "clear": "Clearing the market",
+    "multipliers": N_("Computing lower bounds"),
+    "plan": N_("Choosing month-end states"),
+    "solve": N_("Solving months"),
+    "repair": N_("Re-solving across month ends"),
+    "prove": N_("Closing the optimality gap"),
+    "improve": N_("Searching for less waste"),
+    "cost": N_("Searching for less cost"),
+    "shortfall": N_("Finding the least shortfall"),
+    "clear": N_("Clearing the market"),
 }
 
 
@@ -39,10 +42,13 @@ class LogProgress(ProgressListener):
         self._stage = ""
 
     def variant(self, label: str, status: str) -> None:
-        self.doing(f"  {label}: {status}")
+        self._item(label, status)
+
+    def _item(self, name: str, outcome: str) -> None:
+        self.doing("  " + _("{name}: {outcome}").format(name=name, outcome=outcome))
 
     def doing(self, activity: str) -> None:
-        sys.stderr.write(f"{showable(activity)}\n")  # in one piece, as several threads write
+        sys.stderr.write(f"{showable(for_user(activity))}\n")  # whole, as several threads write
 
     def batch(self, jobs: Sequence[Job[Any]]) -> None:
         if self._stage != jobs[0].stage:
@@ -50,10 +56,10 @@ class LogProgress(ProgressListener):
             self.doing(ACTIVITIES[self._stage])
 
     def finished(self, job: Job[Any], done: Done[Any]) -> None:
-        took = "cached" if done.cached else f"{done.seconds:.1f} s"
-        failed = job.stage in ("solve", "repair") and done.value.schedule is None
-        name = " ".join([*job.owners[1:], job.scenario, job.period])
-        self.doing(f"  {name}: {took}{', no schedule' * failed}")
+        took = _("cached") if done.cached else _("{seconds:.1f} s").format(seconds=done.seconds)
+        if job.stage in ("solve", "repair") and done.value.schedule is None:
+            took = _("{took}, no schedule").format(took=took)
+        self._item(joined(" ", [*job.owners[1:], scenario_name(job.scenario), job.period]), took)
 
 
 class BarProgress(ProgressListener):
@@ -61,16 +67,16 @@ class BarProgress(ProgressListener):
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
-        self._task = progress.add_task("Reading the case", total=None, count="")
+        self._task = progress.add_task(for_user(_("Reading the case")), total=None, count="")
         self._done = self._jobs = 0
 
     def variants(self, done: int, total: int) -> None:
         self._done, self._jobs = done, total
-        self.doing("Solving variants")
+        self.doing(_("Solving variants"))
         self._count()
 
     def doing(self, activity: str) -> None:
-        self._progress.update(self._task, description=activity, count="")
+        self._progress.update(self._task, description=for_user(activity), count="")
 
     def batch(self, jobs: Sequence[Job[Any]]) -> None:
         self._done, self._jobs = 0, self._jobs - self._done + len(jobs)
@@ -104,7 +110,7 @@ def progress() -> Iterator[ProgressListener]:
         else:
             yield LogProgress()
     except KeyboardInterrupt:
-        print("Stopped. The next run will reuse the months that were solved.", file=sys.stderr)
+        notify(_("Stopped. The next run will reuse the months that were solved."))
         raise
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files.delimited import read_delimited
 from tieline.tasks.inputs.files.encoding import decode
 from tieline.tasks.inputs.files.grid import Grid
@@ -15,11 +16,13 @@ def read_grid(content: bytes, source: Source) -> Grid:
 
         return read_workbook(content, source)
     if source.declared.sheet is not None:
-        raise source.error(f"{source.title} names a sheet, but the file is not a workbook")
+        raise source.error(
+            _("{title} names a sheet, but the file is not a workbook").format(title=source.title)
+        )
     if content.startswith(b"PAR1"):
         from tieline.tasks.inputs.files.parquet import read_parquet
 
         return read_parquet(content, source)
     if re.match(rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|meta)", content):
-        raise source.error("it is a web page or XML; open it in Excel, and save it as .xlsx")
+        raise source.error(_("it is a web page or XML; open it in Excel, and save it as .xlsx"))
     return read_delimited(decode(content, source), source)

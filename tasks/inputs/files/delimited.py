@@ -10,14 +10,21 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Ints
+from tieline.schemas.language import N_, _
 from tieline.tasks.inputs import limits, memory
 from tieline.tasks.inputs.files.grid import Grid, from_rows, spread
 from tieline.tasks.inputs.files.margins import is_number
 from tieline.tasks.inputs.findings import Source
 
 # In order of precedence: commas may be decimal marks between any of the others.
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", "，": "full-width commas", ",": ""}
-_SEPARATORS[" "] = "spaces"
+_SEPARATORS = {
+    "\t": N_("tabs"),
+    ";": N_("semicolons"),
+    "|": N_("bars"),
+    "，": N_("full-width commas"),
+    ",": "",
+    " ": N_("spaces"),
+}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _COMMENT = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
 _SEPARATING_COMMA = re.compile(r"(?<!\d),|,(?!\d)|[,:/]\d+,|\d-\d+,|,\d+[.:/-]")
@@ -32,7 +39,9 @@ def read_delimited(text: str, source: Source) -> Grid:
     limits.CELLS.enforce(text.count(separator) if separator != " " else 0, source.file)
     memory.require_to_read(text.count(separator) + text.count("\n"), source.file)
     if _SEPARATORS[separator]:
-        source.note(f"columns are separated by {_SEPARATORS[separator]}")
+        source.note(
+            _("columns are separated by {separator}").format(separator=_SEPARATORS[separator])
+        )
     decimal = "." if separator in ",，" else None
     if separator == " ":
         rows = _split_at_spaces(text, source)
@@ -52,7 +61,7 @@ def _separator(text: str, source: Source) -> str:
     sample = _COMMENT.sub("", text.split("\n", above)[-1][:100_000])
     sample, padded = re.subn(r"\t*,\t+|\t+,", ",", sample)  # They keep Excel from reformatting.
     if padded:
-        source.note("tabs beside commas are not separators")
+        source.note(_("tabs beside commas are not separators"))
 
     def regularity(separator: str) -> int:
         if separator not in sample:
@@ -89,7 +98,7 @@ def _split_quoted(text: str, separator: str, source: Source) -> tuple[pl.DataFra
     reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     lines = [1]
-    unclosed = "a quotation mark opens here and does not close"
+    unclosed = _("a quotation mark opens here and does not close")
     try:
         for row in reader:
             if reader.line_num > lines[-1] and _swallows_rows(row, separator):
@@ -97,7 +106,9 @@ def _split_quoted(text: str, separator: str, source: Source) -> tuple[pl.DataFra
             rows.append(row)
             lines.append(reader.line_num + 1)
     except csv.Error:
-        raise source.error(f"{unclosed}, or a cell is too long", lines[-1]) from None
+        raise source.error(
+            _("{unclosed}, or a cell is too long").format(unclosed=unclosed), lines[-1]
+        ) from None
     if rows[-1]:  # The blank line that was added ended up inside a cell.
         raise source.error(unclosed, lines[-2])
     return from_rows(rows, source.file), np.array(lines[:-1])

@@ -4,6 +4,7 @@ import codecs
 import re
 from itertools import islice
 
+from tieline.schemas.language import N_, _
 from tieline.tasks.inputs.findings import Source, quoted
 
 _MARKS = {
@@ -15,7 +16,7 @@ _MARKS = {
     "\ufeff".encode("gb18030"): "gb18030",
 }
 _TITLES = {"gb18030": "GB18030 (GBK)", "cp1252": "Windows-1252"}
-_ADVICE = "save it as UTF-8, or name its encoding in input.encoding"
+_ADVICE = N_("save it as UTF-8, or name its encoding in input.encoding")
 
 
 def decode(content: bytes, source: Source) -> str:
@@ -26,14 +27,24 @@ def decode(content: bytes, source: Source) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
-        raise source.error(f"it is not valid {encoding}; {_ADVICE}", line) from None
+        raise source.error(
+            _("it is not valid {encoding}; {advice}").format(encoding=encoding, advice=_ADVICE),
+            line,
+        ) from None
     if encoding != "utf-8":
         word = re.search(r"\w*[^\0-\x7f\ufeff]\w*", text[:100_000])
-        giving = f", which gives {quoted(word[0])}" if word else ""
-        source.note(f"read as {_TITLES.get(encoding, encoding.upper())} text{giving}")
+        title = _TITLES.get(encoding, encoding.upper())
+        if word:
+            source.note(
+                _("read as {title} text, which gives {word}").format(
+                    title=title, word=quoted(word[0])
+                )
+            )
+        else:
+            source.note(_("read as {title} text").format(title=title))
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise source.error("it is not a text file, a workbook or Parquet")
+        raise source.error(_("it is not a text file, a workbook or Parquet"))
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
@@ -59,13 +70,17 @@ def _code_page(content: bytes, source: Source) -> str:
     """Return GB18030, which includes GBK, or Windows-1252. Numbers are the same in both."""
     valid = [name for name in _TITLES if _decodes(content, name)]
     if not valid:
-        raise source.error(f"it is not UTF-8, UTF-16, GB18030 or Windows-1252; {_ADVICE}")
+        raise source.error(
+            _("it is not UTF-8, UTF-16, GB18030 or Windows-1252; {advice}").format(advice=_ADVICE)
+        )
     sample = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 200))
     # No western word has four accents in a row, as any two hanzi would seem to be.
     has_runs = re.search(rb"[\x81-\xfe]{4}", sample)
     encoding = valid[0] if has_runs else _tidiest(sample, valid)
     if _has_many_rare_hanzi(sample) if encoding == "gb18030" else has_runs:
-        source.warn(f"its encoding is uncertain. If names look wrong, {_ADVICE}")
+        source.warn(
+            _("its encoding is uncertain. If names look wrong, {advice}").format(advice=_ADVICE)
+        )
     return encoding
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
+from tieline.schemas.language import N_, _
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.selection import Column, find_column
 from tieline.tasks.inputs.findings import Source
 
-RECALCULATE = (
+RECALCULATE = N_(
     "Open the workbook in a spreadsheet, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in"
     " LibreOffice), and save it. Or replace the formulas with their values"
 )
@@ -29,8 +30,14 @@ def refuse_uncomputed(
         from openpyxl.utils import get_column_letter  # It is slow to import, and a CSV has no need.
 
         (line, at), count = places[0], len(places)
-        cause = f"the formula was never computed, so it has no result ({count:,} in all)"
-        raise source.error(f"{cause}. {RECALCULATE}", line, get_column_letter(at))
+        raise source.error(
+            _(
+                "the formula was never computed, so it has no result ({count:,} in all)."
+                " {recalculate}"
+            ).format(count=count, recalculate=RECALCULATE),
+            line,
+            get_column_letter(at),
+        )
 
 
 def _unread(columns: Sequence[Column], source: Source) -> set[int]:

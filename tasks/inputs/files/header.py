@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Ints
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.margins import Row, is_number, joined
@@ -24,7 +25,9 @@ def header_at(
     """Return the header's row in `cells`, or -1 if it is declared that there is none."""
     if (row := source.declared.header_row) is not None:
         if row and row not in lines:
-            raise source.error(f"it is blank, and {source.title} has the header there", row)
+            raise source.error(
+                _("it is blank, and {title} has the header there").format(title=source.title), row
+            )
         return int(np.searchsorted(lines, row, "right")) - 1
     top = cells.head(_TOP_ROWS).rows()
     at = _row_with_declared_headers(top, source)
@@ -36,8 +39,12 @@ def header_at(
         return at
     if at is not None:
         source.offer(header_row=int(lines[at]) if at >= 0 else 0)
-    cause = f"no header was found; it should have {wanted}"
-    raise source.error(f"{cause}. The file begins {quoted(joined(top[0]))}", lines[0])
+    raise source.error(
+        _("no header was found; it should have {wanted}. The file begins {text}").format(
+            wanted=wanted, text=quoted(joined(top[0]))
+        ),
+        lines[0],
+    )
 
 
 def _row_with_declared_headers(top: Sequence[Row], source: Source) -> int | None:

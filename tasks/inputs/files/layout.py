@@ -10,6 +10,7 @@ import polars as pl
 
 from tieline.model.arrays import Ints
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.formulas import refuse_uncomputed
@@ -53,7 +54,7 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     """
     cells, lines = _trim(grid)
     if not len(lines):
-        raise source.error(f"it is empty; it should have {wanted}")
+        raise source.error(_("it is empty; it should have {wanted}").format(wanted=wanted))
     try:
         at = header_at(cells, lines, source, find_header, wanted)
     except InputError:
@@ -80,7 +81,7 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
     last_named = max((index for index, header in enumerate(headers) if header), default=-1)
     short = lines[body][cells.to_series(last_named).is_null().to_numpy()[body]].tolist()
     if short and grid.separator == " ":
-        cause = "it has fewer cells than the header, and spaces do not show which one is missing"
+        cause = _("it has fewer cells than the header, and spaces do not show which one is missing")
         raise source.error(cause, short[0])
     header_line = int(lines[max(at, 0)])
     return Sheet(source, columns, lines[body], header_line, remarks, short, grid)
@@ -105,8 +106,13 @@ def _remarks(skipped: pl.DataFrame, lines: Ints, source: Source) -> list[str]:
         shown = (
             f"{line} {quoted(joined(row))}" for line, row in zip(lines, rows[:4], strict=False)
         )
-        more = f" and {len(lines) - 4:,} more" if len(lines) > 4 else ""
-        source.note(f"skipped, as not part of the table: line {listed(shown)}{more}")
+        first = listed(shown)
+        which = (
+            _("{first} and {count:,} more").format(first=first, count=len(lines) - 4)
+            if len(lines) > 4
+            else first
+        )
+        source.note(_("skipped, as not part of the table: line {which}").format(which=which))
     return [joined(row) for row in rows if _is_remark(row)]
 
 
@@ -173,10 +179,19 @@ def _without_margin(
         if is_kept or not is_note or not any(each.header for each in columns):
             columns.append(column)
         elif not header and headers[index - 1] and (header is None or has_figures):
-            advice = "Is a header missing, or does a cell hold a separator?"
             line = lines[filled.is_not_null().to_numpy()][0]
-            raise source.error(f"{quoted(texts[0])} stands under no header. {advice}", line)
+            raise source.error(
+                _(
+                    "{text} stands under no header. Is a header missing, or does a cell hold a"
+                    " separator?"
+                ).format(text=quoted(texts[0])),
+                line,
+            )
         else:
-            source.note(f"skipped column {index + 1}, as notes: {quoted(header or texts[0])}")
+            source.note(
+                _("skipped column {index}, as notes: {header}").format(
+                    index=index + 1, header=quoted(header or texts[0])
+                )
+            )
             beside += [header or "", *texts]
     return columns, beside

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Ints
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.units import Unit, parse_unit
 from tieline.tasks.inputs.findings import Source, quoted
@@ -36,14 +37,18 @@ def decimal_mark(columns: Sequence[tuple[pl.Series, Ints]], sheet: Sheet) -> str
     elif doubtful.is_empty():
         return "."
     elif (mark := sheet.source.options.decimal or sheet.grid.decimal or "") == "":
-        cause = f"{quoted(cells[doubtful[0]])} may hold a decimal mark or a thousands separator"
-        advice = 'set input.decimal to "." or ","'
         line = np.concatenate([lines for _, lines in columns])[doubtful[0]]
-        raise sheet.source.error(f"{cause}; {advice}", line)
+        raise sheet.source.error(
+            _(
+                '{cell} may hold a decimal mark or a thousands separator; set input.decimal to "."'
+                ' or ","'
+            ).format(cell=quoted(cells[doubtful[0]])),
+            line,
+        )
     if mark == ",":
-        sheet.source.note("numbers have decimal commas")
+        sheet.source.note(_("numbers have decimal commas"))
     if digits.str.contains("[,' ]" if mark == "." else "[.' ]").any():
-        sheet.source.note("numbers have thousands separators")
+        sheet.source.note(_("numbers have thousands separators"))
     return mark
 
 
@@ -81,7 +86,7 @@ def scaled(values: pl.Series, name: str, source: Source) -> pl.Series:
     """Return the numbers of a series or a field, multiplied by their declared `scale`."""
     if (factor := source.declared.factor(name)) == 1:
         return values
-    source.note(f"{name} is multiplied by {factor:g}")
+    source.note(_("{name} is multiplied by {factor:g}").format(name=name, factor=factor))
     return (values * factor).round_sig_figs(12)
 
 

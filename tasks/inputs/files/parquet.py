@@ -7,6 +7,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits, memory
 from tieline.tasks.inputs.files.grid import Grid, enforce_size
 from tieline.tasks.inputs.findings import Source, quoted
@@ -35,7 +36,9 @@ def read_parquet(content: bytes, source: Source) -> Grid:
         pl.exceptions.PolarsError,
         pl.exceptions.PanicException,
     ) as error:
-        raise source.error(f"it cannot be opened as Parquet ({quoted(error)})") from None
+        raise source.error(
+            _("it cannot be opened as Parquet ({error})").format(error=quoted(error))
+        ) from None
     int96 = [at + 1 for at, column in enumerate(layout.schema) if column.physical_type == "INT96"]
     if int96 and b"ARROW:schema" in (layout.metadata or {}):  # Arrow does not convert them.
         int96, declared = [], source.declared
@@ -43,13 +46,13 @@ def read_parquet(content: bytes, source: Source) -> Grid:
             isinstance(each, pl.Datetime) and not each.time_zone for each in frame.dtypes
         )
         if is_naive and declared.profile and not (declared.timezone or declared.start):
-            source.doubt("its INT96 times are read as local. If they are in UTC", timezone="UTC")
+            source.doubt(_("its INT96 times are read as local. If they are in UTC"), timezone="UTC")
     return Grid(cells.fill_null(""), np.arange(1, cells.height + 1), ".", maybe_utc=int96)
 
 
 def _text(column: pl.Series, source: Source) -> pl.Series:
     if column.dtype.is_nested():
-        raise source.error("it holds lists or records, not plain values", column=column.name)
+        raise source.error(_("it holds lists or records, not plain values"), column=column.name)
     if isinstance(column.dtype, pl.Duration):
         return (column.dt.total_seconds() / 86_400).cast(pl.String)  # a time of day, in days
     if isinstance(column.dtype, pl.Datetime):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.schemas.sources import Cell
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.units import split_unit
@@ -39,8 +40,12 @@ def find_column(reference: str | int, columns: Sequence[Column], source: Source)
     )
     if len(found) > 1:
         numbers = listed(each.number for each in found)
-        cause = f"the columns {numbers} all have the header {quoted(reference)}"
-        raise source.error(f"{cause}; in {source.title}, give the number of one")
+        raise source.error(
+            _(
+                "the columns {numbers} all have the header {reference}; in {title}, give the number"
+                " of one"
+            ).format(numbers=numbers, reference=quoted(reference), title=source.title)
+        )
     return found[0] if found else None
 
 
@@ -50,16 +55,27 @@ def column_of(reference: str | int, columns: Sequence[Column], source: Source) -
         return column
     if isinstance(reference, int):
         last = max((each.number for each in columns), default=0)
-        raise source.error(f"{source.title} names column {reference}; the last one is {last}")
-    raise absent(reference, [each.header for each in columns], "column", source)
+        raise source.error(
+            _("{title} names column {reference}; the last one is {last}").format(
+                title=source.title, reference=reference, last=last
+            )
+        )
+    raise absent(reference, [each.header for each in columns], _("column"), source)
 
 
 def absent(wanted: object, present: Sequence[str], noun: str, source: Source) -> InputError:
     """Return the error for something that a declaration names and the file does not have."""
     guess = names.nearest(str(wanted), present)
-    cause = f"{source.title} names the {noun} {quoted(wanted)}, which is not in the file"
-    cause += f"; it has {listed(map(quoted, filter(None, present)), 100) or 'no such names'}"
-    return source.error(cause + (f". Did you mean {quoted(guess)}?" if guess else ""))
+    others = listed(map(quoted, filter(None, present)), 100)
+    has = _("it has {others}").format(others=others) if others else _("it has no such names")
+    cause = _("{title} names the {noun} {wanted}, which is not in the file; {has}").format(
+        title=source.title, noun=noun, wanted=quoted(wanted), has=has
+    )
+    return source.error(
+        _("{cause}. Did you mean {guess}?").format(cause=cause, guess=quoted(guess))
+        if guess
+        else cause
+    )
 
 
 def as_text(value: Cell) -> str:
@@ -78,9 +94,13 @@ def chosen_rows(columns: Sequence[Column], source: Source) -> pl.Series:
         keys = {text: _comparable(text) for text in written}
         missing = [each for each in values if _comparable(each) not in keys.values()]
         if len(missing) == len(values):
-            raise absent(listed(values), written, f"{header} value", source)
+            raise absent(listed(values), written, _("{header} value").format(header=header), source)
         if missing:
-            source.warn(f"no row has {listed(map(quoted, missing))} under {quoted(header)}")
+            source.warn(
+                _("no row has {names} under {header}").format(
+                    names=listed(map(quoted, missing)), header=quoted(header)
+                )
+            )
         accepted = set(map(_comparable, values))
         near = [
             text
@@ -89,12 +109,20 @@ def chosen_rows(columns: Sequence[Column], source: Source) -> pl.Series:
         ]
         if near:
             source.warn(
-                f"left out the rows with {listed(map(quoted, near))} under {quoted(header)}"
+                _("left out the rows with {names} under {header}").format(
+                    names=listed(map(quoted, near)), header=quoted(header)
+                )
             )
         chosen &= cells.is_in([text for text, key in keys.items() if key in accepted])
     if not chosen.any():
-        raise source.error(f"no row meets all the conditions of `where` in {source.title}")
-    source.note(f"{source.title} takes {chosen.sum():,} of its {len(chosen):,} rows")
+        raise source.error(
+            _("no row meets all the conditions of `where` in {title}").format(title=source.title)
+        )
+    source.note(
+        _("{title} takes {chosen:,} of its {count:,} rows").format(
+            title=source.title, chosen=chosen.sum(), count=len(chosen)
+        )
+    )
     return chosen
 
 

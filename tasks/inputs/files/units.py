@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
+from tieline.schemas.language import N_
 from tieline.tasks.inputs.files.words import simplified
 
 
@@ -42,9 +43,9 @@ _UNITS = {
     for base, endings in _ENDINGS.items()
     for ending in endings
 }
-_UNITS |= dict.fromkeys(_PERCENT, Unit("percent", "share", -2))
+_UNITS |= dict.fromkeys(_PERCENT, Unit(N_("percent"), "share", -2))
 _UNITS |= dict.fromkeys(_SHARE, Unit("share", "share"))
-_UNITS |= dict.fromkeys(("%/h", "%/小时"), Unit("percent per hour", "share/h", -2))
+_UNITS |= dict.fromkeys(("%/h", "%/小时"), Unit(N_("percent per hour"), "share/h", -2))
 _UNITS |= dict.fromkeys(("h", "hours", "小时"), Unit("h", "h"))
 
 _MULTIPLES = {

@@ -14,6 +14,7 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.assets import SECTION_LINES
 from tieline.schemas.errors import Problem
 from tieline.schemas.group import CORRIDORS
+from tieline.schemas.language import _
 from tieline.schemas.profiles import CAPACITY, CONTRACT, REVERSE_CAPACITY, SPOT_LIMIT
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, quoted
@@ -50,7 +51,7 @@ def read_corridors(
         asset_steps(case) + len(table.frame) * len(horizon), table.file
     )
     if not table.found:
-        findings.refuse(Problem(table.file, "a group must have this file"))
+        findings.refuse(Problem(table.file, _("a group must have this file")))
     ends = _ends(table, case.regions, provinces, findings)
     check_periods(tables, horizon, findings)
     read = _read_profiles(folder, table, horizon)
@@ -93,14 +94,23 @@ def _ends(
                 ends[side, row] = regions.index(region)
                 homes.append(region.partition(".")[0])
             else:
-                hint = names.hint(written, regions, "regions")
-                cause = f"{quoted(written)} is not a region, written as province.region; {hint}"
+                hint = names.hint(written, regions, _("regions"))
+                cause = _("{written} is not a region, written as province.region; {hint}").format(
+                    written=quoted(written), hint=hint
+                )
                 findings.refuse(table.problem(line, column, cause))
         if len(homes) == 2 and homes[0] == homes[1]:
-            advice = "a link within a province belongs in its lines.csv"
-            findings.refuse(table.problem(line, "to", f"both ends are in {homes[0]}; {advice}"))
+            findings.refuse(
+                table.problem(
+                    line,
+                    "to",
+                    _(
+                        "both ends are in {home}; a link within a province belongs in its lines.csv"
+                    ).format(home=homes[0]),
+                )
+            )
         if names.lookup(corridor["name"] or "", provinces):
-            cause = f"{quoted(corridor['name'])} is the name of a province"
+            cause = _("{name} is the name of a province").format(name=quoted(corridor["name"]))
             findings.refuse(table.problem(line, "name", cause))
     return ends
 
@@ -111,7 +121,7 @@ def _read_profiles(
     """Return each profile's series, with their values on the horizon."""
     read: dict[str, list[tuple[Series, Floats]]] = {}
     for schema in map(copy, (CONTRACT, CAPACITY, REVERSE_CAPACITY, SPOT_LIMIT)):
-        schema.description = "corridor"
+        schema.description = _("corridor")
         fitted = read[str(schema.name).removeprefix("profiles/")] = []
         found = read_series(folder, schema, table.names)
         if found and not table.failed:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.factors import as_factor, times
 from tieline.tasks.inputs.findings import Findings, listed, quoted
@@ -88,8 +89,12 @@ def _unknown(key: str, provinces: list[str], corridors: Fleet) -> str:
     guess = names.nearest(key, FIELDS, 0.85) or names.nearest(
         key.partition(".")[0], [*provinces, *corridors["corridors"].names], 0.7
     )
+    cause = _(
+        "no setting, corridor or asset of any province matches {key}. Write a key as"
+        " PROVINCE.NAME.FIELD or CORRIDOR.FIELD; the provinces are {provinces}"
+    ).format(key=quoted(key), provinces=listed(provinces))
     return (
-        f"no setting, corridor or asset of any province matches {quoted(key)}. Write a key as"
-        f" PROVINCE.NAME.FIELD or CORRIDOR.FIELD; the provinces are {listed(provinces)}"
-        + (f". Did you mean {guess}?" if guess and not key.startswith(f"{guess}.") else "")
+        _("{cause}. Did you mean {guess}?").format(cause=cause, guess=guess)
+        if guess and not key.startswith(f"{guess}.")
+        else cause
     )

@@ -9,6 +9,7 @@ import polars as pl
 
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import WARNING, InputError, Problem
+from tieline.schemas.language import _
 from tieline.schemas.options import as_text
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs import limits, names
@@ -56,13 +57,17 @@ class ProvinceFolders:
                 overrides["currency"] = self._settings.currency
             own = weather if weather and weather.name in weather_names(folder) else None
             if weather and not own:
-                text = f"it has no weather/{weather.name}, and keeps its own profiles"
+                text = _("it has no weather/{name}, and keeps its own profiles").format(
+                    name=weather.name
+                )
                 self._findings.warn(name, text)
             try:
                 provinces[name] = read_single_case(folder, overrides, own)
             except InputError as error:
                 self._findings.refuse(*(_placed(name, changes, each) for each in error.problems))
-                errors.append((f"# This is for {name}/{FILE}.\n", error))
+                errors.append(
+                    (_("# This is for {name}/{file}.\n").format(name=name, file=FILE), error)
+                )
             _enforce_size(list(provinces.values()))
         for name, inputs in provinces.items():
             self._findings.refuse(*self._misfits(name, inputs, *next(iter(provinces.items()))))
@@ -76,17 +81,21 @@ class ProvinceFolders:
     def _open(self, name: str) -> None:
         if not (self._path / name).is_dir():
             known = [entry.name for entry in entries(self._path) if (entry / FILE).exists()]
-            hint = names.hint(name, known, "folders with a case")
-            cause = f"the province {quoted(name)} has no folder; {hint}"
+            hint = names.hint(name, known, _("folders with a case"))
+            cause = _("the province {name} has no folder; {hint}").format(
+                name=quoted(name), hint=hint
+            )
             self._findings.refuse(Problem(FILE, cause))
             return
         try:
-            self._own[name], _ = read_settings(self._path / name, {}, Findings())
+            self._own[name], _digest = read_settings(self._path / name, {}, Findings())
         except InputError as error:
             self._findings.refuse(*(_placed(name, Changes(), each) for each in error.problems))
             return
         if self._own[name].provinces is not None:
-            self._findings.refuse(Problem(f"{name}/{FILE}", "a province cannot be a group itself"))
+            self._findings.refuse(
+                Problem(f"{name}/{FILE}", _("a province cannot be a group itself"))
+            )
 
     def _misfits(
         self, name: str, inputs: Inputs, first_name: str, first: Inputs
@@ -94,41 +103,46 @@ class ProvinceFolders:
         own, group, file = inputs.settings, self._settings, f"{name}/{FILE}"
         steps, first_steps = inputs.case.horizon, first.case.horizon
         if own.timezone != group.timezone:
-            yield Problem(file, f"its timezone is {own.timezone}, and the group's {group.timezone}")
+            yield Problem(
+                file,
+                _("its timezone is {own}, and the group's {zone}").format(
+                    own=own.timezone, zone=group.timezone
+                ),
+            )
         elif first_steps.timezone == own.timezone and not np.array_equal(
             steps.utc, first_steps.utc
         ):
-            spans = f"it has {_span(steps)}, and {first_name} {_span(first_steps)}"
-            cause = f"{spans}; the provinces must have the same steps"
+            cause = _(
+                "it has {span}, and {first_name} {other_span}; the provinces must have the same"
+                " steps"
+            ).format(span=_span(steps), first_name=first_name, other_span=_span(first_steps))
             yield Problem(f"{name}/profiles/load", cause)
         whose, currency = first_name, first.settings.currency
         if "currency" in group.model_fields_set:
-            whose, currency = "the group", group.currency
+            whose, currency = _("the group"), group.currency
         if own.currency != currency:
-            cause = f"its currency is {own.currency}, and that of {whose} is {currency}"
+            cause = _("its currency is {currency}, and that of {whose} is {other_currency}").format(
+                currency=own.currency, whose=whose, other_currency=currency
+            )
             yield Problem(file, cause)
         thermal = inputs.fleet["thermal"]
         unpriced = thermal.frame.filter(pl.col("cost_per_mwh").is_null())
         if len(unpriced) and group.market.default_bid is None:
-            cause = (
-                "in a group, a cluster bids its cost_per_mwh, and there is none for "
-                f"{listed(unpriced['name'])}. Give it, or set default_bid under [market] in the "
-                f"group's {FILE}"
-            )
+            cause = _(
+                "in a group, a cluster bids its cost_per_mwh, and there is none for {name}. Give"
+                " it, or set default_bid under [market] in the group's {file}"
+            ).format(name=listed(unpriced["name"]), file=FILE)
             yield Problem(f"{name}/{thermal.file}", cause, unpriced["line"][0], "cost_per_mwh")
 
     def _take_notes(self, name: str, inputs: Inputs) -> None:
         for note in inputs.notes:
-            place, _, text = note.removeprefix(WARNING).partition(": ")
-            place = (
-                f"{SET}{name}.{place.removeprefix(SET)}"
-                if place.startswith(SET)
-                else f"{name}/{place}"
-            )
-            (self._findings.warn if note.startswith(WARNING) else self._findings.note)(place, text)
+            text = note.removeprefix(WARNING)
+            start = f"{SET}{name}." if text.startswith(SET) else f"{name}/"
+            mark = WARNING if note.startswith(WARNING) else ""
+            self._findings.keep(mark + start + text.removeprefix(SET))
         if inputs.market and inputs.market.spot:
             self._findings.note(
-                f"{name}/bids", "not used: in a group, the buyers are the other provinces"
+                f"{name}/bids", _("not used: in a group, the buyers are the other provinces")
             )
 
 
@@ -149,11 +163,15 @@ def _placed(province: str, changes: Changes, problem: Problem) -> Problem:
     if problem.file.startswith(SET):
         key = problem.file.removeprefix(SET)
         return replace(
-            problem, file=SET + changes.typed.get(key, key), cause=f"in {province}, {problem.cause}"
+            problem,
+            file=SET + changes.typed.get(key, key),
+            cause=_("in {province}, {cause}").format(province=province, cause=problem.cause),
         )
     return replace(problem, file=(Path(province) / problem.file).as_posix())
 
 
 def _span(horizon: Horizon) -> str:
     minutes = round(60 * horizon.step_hours)
-    return f"{len(horizon):,} steps of {minutes} minutes from {horizon.label(0)}"
+    return _("{count:,} steps of {minutes} minutes from {time}").format(
+        count=len(horizon), minutes=minutes, time=horizon.label(0)
+    )

@@ -17,6 +17,7 @@ from tieline.model.market.contracts import (
 )
 from tieline.model.market.matching import Order
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import abridged, figure, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.market import notes
@@ -32,7 +33,7 @@ def assemble_market(
     """Return the case with all contracts on its ties, and its market if it has one."""
     findings = folder.findings
     if profiles.series["forecast"] and not files.bids.found:
-        findings.warn("profiles/forecast", "not used, as there is no bids.csv")
+        findings.warn("profiles/forecast", _("not used, as there is no bids.csv"))
     if not any(table.found for table in files):
         return case, None
     for table in files:
@@ -55,7 +56,10 @@ def assemble_market(
     if files.bids.found:
         bids = tuple(_bid(row, case, tariffs) for row in files.bids.rows)
         for tie in sorted({bid.tie for bid in bids if not case.ties.spot[bid.tie]}):
-            findings.warn(files.bids.file, f"{case.ties.names[tie]} has bids but is closed to spot")
+            findings.warn(
+                files.bids.file,
+                _("{name} has bids but is closed to spot").format(name=case.ties.names[tie]),
+            )
         spot = Spot(bids, offer_prices(case, fleet), _forecast_mw(case, profiles))
     market = Market(folder.settings.currency, tariffs, (*agreed, *cleared), spot)
     return with_contracts(case, cleared), market
@@ -104,9 +108,14 @@ def _excesses(table: Table, contracts: list[Contract], case: Case) -> Iterator[P
     line_of = dict(table.frame["name", "line"].rows())
     for contract, step, excess_mw in excesses(case, contracts):
         capacity_mw = case.ties.capacity_mw[contract.tie, step]
-        cause = (
-            f"{quoted(contract.name)} takes {case.ties.names[contract.tie]} "
-            f"{figure(round(excess_mw, 6))} MW over its capacity of {figure(capacity_mw)} MW, "
-            f"first at {case.horizon.label(step)}"
+        cause = _(
+            "{name} takes {tie} {excess_mw} MW over its capacity of {capacity_mw} MW, first"
+            " at {time}"
+        ).format(
+            name=quoted(contract.name),
+            tie=case.ties.names[contract.tie],
+            excess_mw=figure(round(excess_mw, 6)),
+            capacity_mw=figure(capacity_mw),
+            time=case.horizon.label(step),
         )
         yield table.problem(line_of[contract.name], "energy_mwh", cause)

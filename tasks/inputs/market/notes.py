@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from tieline.model.case import Case
 from tieline.model.case.market import Contract
-from tieline.model.market.contracts import Product
+from tieline.model.market.contracts import METHODS, Product
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import Findings, listed
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.market.reader import minutes, period_of
@@ -21,12 +22,16 @@ def note_clearing(
 
 def _outcome(product: Product, cleared: list[Contract], currency: str) -> str:
     made = [contract for contract in cleared if contract.name == product.name]
+    method = METHODS[product.method]
     if not made:
-        return f"nothing traded in the {product.method} of {product.name}"
-    return (
-        f"the {product.method} of {product.name} cleared "
-        f"{sum(contract.energy_mwh for contract in made):,.0f} MWh "
-        f"at {made[0].price:,.2f} {currency}/MWh"
+        return _("nothing traded in the {method} of {name}").format(
+            method=method, name=product.name
+        )
+    energy = sum(contract.energy_mwh for contract in made)
+    return _(
+        "the {method} of {name} cleared {energy:,.0f} MWh at {price:,.2f} {currency}/MWh"
+    ).format(
+        method=method, name=product.name, energy=energy, price=made[0].price, currency=currency
     )
 
 
@@ -36,10 +41,10 @@ def _refusals(product: Product) -> Iterator[str]:
     for taker in takers if product.method == "listing" else ():
         own, price = taker.order.price, posted.order.price
         if own > price if taker.sells else own < price:
-            yield (
-                f"{taker.party} takes nothing of {product.name}: at the sending end its price is "
-                f"{own:,.2f}, and the posted one {price:,.2f}. Leave it blank to take any price"
-            )
+            yield _(
+                "{party} takes nothing of {name}: at the sending end its price is {own:,.2f}, and"
+                " the posted one {price:,.2f}. Leave it blank to take any price"
+            ).format(party=taker.party, name=product.name, own=own, price=price)
 
 
 def note_hours_within_a_step(table: Table, case: Case, findings: Findings) -> None:
@@ -55,8 +60,10 @@ def note_hours_within_a_step(table: Table, case: Case, findings: Findings) -> No
     if lines:
         findings.note(
             table.file,
-            f"the hours on line {listed(lines)} begin or end within a step; "
-            "a step counts if it begins within them",
+            _(
+                "the hours on line {lines} begin or end within a step; a step counts if it begins"
+                " within them"
+            ).format(lines=listed(lines)),
         )
 
 
@@ -69,10 +76,15 @@ def note_what_is_beyond_the_horizon(table: Table, case: Case, findings: Findings
         elif "energy_mwh" in row and period.share_within(case.horizon) < 1:
             partly.append(row["line"])
     if outside:
-        findings.warn(table.file, f"left out line {listed(outside)}: no step is in its period")
+        findings.warn(
+            table.file,
+            _("left out line {outside}: no step is in its period").format(outside=listed(outside)),
+        )
     if partly:
         findings.note(
             table.file,
-            f"the period on line {listed(partly)} runs beyond the horizon; "
-            "only the energy of the days within it is scheduled",
+            _(
+                "the period on line {partly} runs beyond the horizon; only the energy of the days"
+                " within it is scheduled"
+            ).format(partly=listed(partly)),
         )

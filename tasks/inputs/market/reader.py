@@ -9,8 +9,9 @@ from typing import NamedTuple
 import polars as pl
 
 from tieline.model.case.market import MINUTES_IN_DAY, Period
-from tieline.model.market.contracts import GRID, MODES, may_buy, may_sell
+from tieline.model.market.contracts import GRID, METHODS, MODES, may_buy, may_sell
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.schemas.market import BIDS, CONTRACTS, ORDERS
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.findings import abridged, figure, quoted
@@ -41,7 +42,7 @@ def read_market_files(folder: CaseFolder, fleet: Fleet) -> MarketFiles:
     # The results know a contract or a product by its name alone.
     products = replace(orders, frame=orders.frame.filter(pl.col("product").is_first_distinct()))
     named = (contracts, "name"), (products, "product")
-    checks = [repeated_names(named, "the name"), _products(orders)]
+    checks = [repeated_names(named, _("{name} is already the name in {place}")), _products(orders)]
     for table in (contracts, orders, bids):
         checks.append(_hours(table))
         if not any(assets.failed for assets in fleet):
@@ -78,17 +79,19 @@ def _kinds(fleet: Fleet) -> dict[str, str]:
 def _hours(table: Table) -> Iterator[Problem]:
     for row in table.rows:
         if minutes(row["hours"]) is None:
-            cause = (
-                f"{quoted(row['hours'])} is not two different times of day, such as 8-22 or 22-8. "
-                "If a spreadsheet turned it into a date, write 8:00-22:00"
-            )
+            cause = _(
+                "{hours} is not two different times of day, such as 8-22 or 22-8. If a spreadsheet"
+                " turned it into a date, write 8:00-22:00"
+            ).format(hours=quoted(row["hours"]))
             yield table.problem(row["line"], "hours", cause)
 
 
 def _ties(table: Table, ties: Collection[str]) -> Iterator[Problem]:
     for row in table.rows:
         if row["tie"] is not None and row["tie"] not in ties:
-            cause = f"there is no tie {quoted(row['tie'])}; {names.hint(row['tie'], ties, 'ties')}"
+            cause = _("there is no tie {tie}; {hint}").format(
+                tie=quoted(row["tie"]), hint=names.hint(row["tie"], ties, _("ties"))
+            )
             yield table.problem(row["line"], "tie", cause)
 
 
@@ -102,17 +105,22 @@ def _parties(table: Table, kinds: Mapping[str, str]) -> Iterator[Problem]:
             if side == "sell" and (cause := _why_not_seller(party, str(mode), kinds)):
                 yield table.problem(row["line"], column, cause)
             if side == "buy" and not may_buy(mode, kinds.get(party)):
-                buyer = MODES[mode].buyer if mode else "a party"
-                cause = f"{quoted(party)} is in this province; the buyer is {buyer} in the other"
+                buyer = MODES[mode].buyer if mode else _("a party")
+                cause = _("{party} is in this province; the buyer is {buyer} in the other").format(
+                    party=quoted(party), buyer=buyer
+                )
                 yield table.problem(row["line"], column, cause)
 
 
 def _why_not_seller(party: str, mode: str, kinds: Mapping[str, str]) -> str | None:
     if party not in kinds:
         allowed = [name for name, kind in kinds.items() if may_sell(mode, kind)]
-        return f"there is no plant {quoted(party)}; {names.hint(party, allowed, f'{mode} sellers')}"
+        hint = names.hint(party, allowed, _("{mode} sellers").format(mode=mode))
+        return _("there is no plant {party}; {hint}").format(party=quoted(party), hint=hint)
     if not may_sell(mode, kinds[party]):
-        return f"{party} may not sell in mode {mode}, where the seller is {MODES[mode].seller}"
+        return _("{party} may not sell in mode {mode}, where the seller is {seller}").format(
+            party=party, mode=mode, seller=MODES[mode].seller
+        )
     return None
 
 
@@ -121,16 +129,20 @@ def _products(orders: Table) -> Iterator[Problem]:
         first, *others = product.rows(named=True)
         mode, method = first["mode"], first["method"]
         if mode in MODES and method in ("auction", "listing") and method not in MODES[mode].methods:
-            cause = f"mode {mode} has no {method}: its price comes from {MODES[mode].price}"
+            cause = _("mode {mode} has no {method}: its price comes from {price}").format(
+                mode=mode, method=METHODS[method], price=MODES[mode].price
+            )
             yield orders.problem(first["line"], "method", cause)
         for row in others:
             yield from _differences(orders, first, row)
             if method == "listing" and row["side"] == first["side"]:
-                cause = f"line {first['line']} posts this listing; later rows take the other side"
+                cause = _("line {line} posts this listing; later rows take the other side").format(
+                    line=first["line"]
+                )
                 yield orders.problem(row["line"], "side", cause)
         for row in [first] if method == "listing" else [first, *others]:
             if row["price"] is None and (row["line"], "price") not in orders.unreadable:
-                cause = "the cell is blank; only a row that takes a listing needs no price"
+                cause = _("the cell is blank; only a row that takes a listing needs no price")
                 yield orders.problem(row["line"], "price", cause)
 
 
@@ -139,5 +151,7 @@ def _differences(orders: Table, first: Row, row: Row) -> Iterator[Problem]:
         pair = [minutes(r[column]) if column == "hours" else r[column] for r in (first, row)]
         if None not in pair and pair[0] != pair[1]:
             here, there = (quoted(figure(each[column] or "")) for each in (row, first))
-            cause = f"{here} differs from {there} on line {first['line']}, for the same product"
+            cause = _("{here} differs from {there} on line {line}, for the same product").format(
+                here=here, there=there, line=first["line"]
+            )
             yield orders.problem(row["line"], column, cause)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.selection import Column
@@ -39,15 +40,17 @@ def unfold_days(
         is_summary = each.header in words.TOTAL or each.header in words.SUMMARY
         is_outside = not slots[0].number < each.number < slots[-1].number
         if not is_summary and not (is_outside and len(slots) >= FEWEST_SURE_SLOTS):
-            cause = "it is not a time of day, as the other columns are"
+            cause = _("it is not a time of day, as the other columns are")
             raise source.error(cause, sheet.header_line, each.header)
     if extras:
         skipped = listed(quoted(each.header) for each in extras)
-        source.note(f"skipped the columns {skipped}, as they are not times of day")
-    source.note(f"each row is a day of {len(slots)} steps")
+        source.note(
+            _("skipped the columns {skipped}, as they are not times of day").format(skipped=skipped)
+        )
+    source.note(_("each row is a day of {count} steps").format(count=len(slots)))
     headers, units = zip(*(split_unit(column.header) for column in slots), strict=True)
     if len(set(units)) > 1:
-        raise source.error("the columns name different units", sheet.header_line)
+        raise source.error(_("the columns name different units"), sheet.header_line)
     day, slot = np.divmod(np.arange(len(days.day)), len(slots))
     cells = pl.concat([column.cells for column in slots]).gather(slot * len(sheet.lines) + day)
     column = Column(f"({units[0].name})" if units[0] else "", cells)

@@ -6,8 +6,9 @@ import numpy as np
 
 from tieline.model.arrays import Floats
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.schemas.settings import LONGEST_FILL_MINUTES
-from tieline.tasks.inputs.findings import MOST_ALIKE, counted, quoted
+from tieline.tasks.inputs.findings import MOST_ALIKE, quoted
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.timestamps.clocks import MINUTE
 
@@ -27,8 +28,11 @@ def fill_gaps(series: Series, step: int, first: int, stop: int) -> Floats:
     present = ~np.isnan(series.values)
     position = (series.timeline.start - series.timeline.start[0]) // step
     for gap in allowed_gaps(series, step, first, stop):
-        text = f"filled {counted(gap.steps, 'step')} from {series.time(gap.start)}"
-        series.source.note(f"{series.name}: {text} with a straight line")
+        series.source.note(
+            _("{name}: filled {count:,} step{s} from {time} with a straight line").format(
+                name=series.name, count=gap.steps, time=series.time(gap.start)
+            )
+        )
     return np.interp(np.arange(first, stop), position[present], series.values[present])
 
 
@@ -60,19 +64,29 @@ def _problems(series: Series, gaps: list[Gap]) -> list[Problem]:
     problems = []
     for gap in gaps[:MOST_ALIKE]:
         row = int(np.searchsorted(series.timeline.start, gap.start))
-        place = f"from {series.time(gap.start)}{_advice(gap)}"
+        time = series.time(gap.start)
         if series.timeline.start[row] != gap.start:
-            cause = f"{counted(gap.steps, 'missing step')} {place}"
+            cause = _("{count:,} missing step{s} from {time}").format(
+                count=gap.steps, time=time
+            ) + _advice(gap)
             problems.append(Problem(file, cause, int(lines[row])))
         elif row not in refused_as_text:
             cell = series.cells[row]
-            cause = f"{quoted(cell)} is not a number" if cell else "the cell is blank"
-            cause += f": {counted(gap.steps, 'step')} without a value {place}"
+            cause = (
+                _("{cell} is not a number").format(cell=quoted(cell))
+                if cell
+                else _("the cell is blank")
+            )
+            cause = _("{cause}: {count:,} step{s} without a value from {time}").format(
+                cause=cause, count=gap.steps, time=time
+            ) + _advice(gap)
             problems.append(Problem(file, cause, int(lines[row]), series.name))
     if rest := gaps[MOST_ALIKE:]:
         row = int(np.searchsorted(series.timeline.start, rest[0].start))
         longest = max(gap.minutes for gap in rest)
-        cause = f"and {counted(len(rest), 'more gap')}, the longest of {longest:,} minutes"
+        cause = _("and {count:,} more gap{s}, the longest of {longest:,} minutes").format(
+            count=len(rest), longest=longest
+        )
         column = problems[-1].column if problems else None
         problems.append(Problem(file, cause, int(lines[row]), column))
     return problems
@@ -81,4 +95,6 @@ def _problems(series: Series, gaps: list[Gap]) -> list[Problem]:
 def _advice(gap: Gap) -> str:
     if not gap.is_inside or gap.minutes > LONGEST_FILL_MINUTES:
         return ""
-    return f"; {SETTING} = {gap.minutes} in case.toml would fill the gap"
+    return _("; {setting} = {minutes} in case.toml would fill the gap").format(
+        setting=SETTING, minutes=gap.minutes
+    )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.profiles.repeats import without_repeats
 from tieline.tasks.inputs.profiles.series import Series
 
@@ -27,12 +28,16 @@ def _join(parts: list[Series]) -> Series:
         # The files of one folder often each end with the first time of the next.
         may_overlap = earlier.source.index == later.source.index and not same_file
         if later.source.index is None or (other.start[0] < one.end and not may_overlap):
-            where = "" if same_file else f", here and in {earlier.source.file}"
-            later.refuse(f"two series have this name{where}")
+            apart = _("two series have this name, here and in {file}").format(
+                file=earlier.source.file
+            )
+            later.refuse(_("two series have this name") if same_file else apart)
             return parts[0]
         is_out_of_step = one.step != other.step or (other.start[0] - one.end) % (one.step or 1)
         if is_out_of_step or (earlier.unit, earlier.rate) != (later.unit, later.rate):
-            cause = f"it goes on from {earlier.source.file}, but in other steps or another unit"
+            cause = _("it goes on from {file}, but in other steps or another unit").format(
+                file=earlier.source.file
+            )
             later.refuse(cause)
             return parts[0]
     first = parts[0]
@@ -41,7 +46,7 @@ def _join(parts: list[Series]) -> Series:
         for name in ("start", "rows", "lines", "held")
     }
     files = list(dict.fromkeys(part.source.file for part in parts))
-    file = files[0] if len(files) == 1 else f"{files[0]} to {files[-1]}"
+    file = files[0] if len(files) == 1 else files[0] + _(" to ") + files[-1]
     whole = replace(
         first,
         source=replace(first.source, file=file),

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import PurePosixPath
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
@@ -49,7 +50,9 @@ def _only_power(series: list[Column], source: Source) -> Column | None:
     is_listed = any(names.lookup(split_unit(each.header)[0], source.known) for each in series)
     if len(powers) != 1 or not have_units or is_listed or not file_owner(source, source.known):
         return None
-    source.note(f"skipped, as they are not power: {listed(map(quoted, others))}")
+    source.note(
+        _("skipped, as they are not power: {names}").format(names=listed(map(quoted, others)))
+    )
     return powers[0]
 
 
@@ -59,20 +62,28 @@ def _named_by_file(column: Column, source: Source) -> Column:
     by_header, by_file = names.lookup(header, known), file_owner(source, known)
     in_folder = names.fold(path.parent.name) == profile
     if in_folder and by_header and by_file and by_header != by_file:
-        source.offer("Check which series this is.", columns={by_file: column.reference})
-        raise source.error(f"the file is named for {by_file}, and its column for {by_header}")
+        source.offer(_("Check which series this is."), columns={by_file: column.reference})
+        raise source.error(
+            _("the file is named for {by_file}, and its column for {by_header}").format(
+                by_file=by_file, by_header=by_header
+            )
+        )
     if (in_folder or by_file) and not by_header:
         name = path.stem
         if words.names_other_quantity(header, profile):
-            source.warn(f"its one column, {quoted(column.header)}, is read as the {profile}")
+            source.warn(
+                _("its one column, {header}, is read as the {profile}").format(
+                    header=quoted(column.header), profile=profile
+                )
+            )
     elif not header and len(known) == 1:
         name = next(iter(known))
-        source.note(f"its one series is taken for {name}")
+        source.note(_("its one series is taken for {name}").format(name=name))
     elif not header:
         likeliest = names.nearest(path.stem, known, 0) or path.stem
         columns = {likeliest: column.reference} if column.reference else [likeliest]
-        source.offer("Check which series this is.", columns=columns)
-        raise source.error("nothing says which series this is")
+        source.offer(_("Check which series this is."), columns=columns)
+        raise source.error(_("nothing says which series this is"))
     else:
         return column
     return replace(column, header=with_unit_of(name, column.header))
@@ -98,17 +109,28 @@ def name_and_unit(column: Column, sheet: Sheet, base: str) -> tuple[str, Unit]:
         return name, unit if unit.base in bases else Unit(base, base)
     if len(stated) > 1 or unit.base not in bases:
         usable = sorted(each.name for each in stated if each.base in bases)
-        cause = f"its unit is given as {listed(sorted(quoted(each.name) for each in stated))}"
         if unit.base == "share":
-            source.offer("Put the MW that 100% stands for.", scale=1.0)
+            source.offer(_("Put the MW that 100% stands for."), scale=1.0)
         else:
-            source.offer("Check the unit.", unit=usable[0] if usable else base)
-        advice = f"name one in the header, as in {quoted(f'{name} (MW)')}, or declare it"
-        raise source.error(f"{cause}; {advice}", sheet.header_line, name)
+            source.offer(_("Check the unit."), unit=usable[0] if usable else base)
+        header = quoted(f"{name} (MW)")
+        raise source.error(
+            _(
+                "its unit is given as {stated}; name one in the header, as in {header}, or declare"
+                " it"
+            ).format(stated=listed(sorted(quoted(each.name) for each in stated)), header=header),
+            sheet.header_line,
+            name,
+        )
     if not stated and words.names_energy(" ".join((column.header, *column.spellings))):
-        source.doubt(f"{name} is read in {base}. If it is the energy of each step", unit="MWh")
+        source.doubt(
+            _("{name} is read in {base}. If it is the energy of each step").format(
+                name=name, base=base
+            ),
+            unit="MWh",
+        )
     if (unit.base, unit.exponent) != (base, 0):
-        source.note(f"{name} is in {unit.name}")
+        source.note(_("{name} is in {unit}").format(name=name, unit=unit.name))
     return name, replace(unit, base=base) if unit.base == "share" else unit
 
 
@@ -117,7 +139,7 @@ def _known_name(name: str, source: Source) -> str:
         return meant
     is_other = words.names_other_quantity(name, source.profile)
     if not is_other and (meant := names.lookup(words.without_quantity(name), source.known)):
-        source.note(f"{quoted(name)} is taken for {meant}")
+        source.note(_("{name} is taken for {meant}").format(name=quoted(name), meant=meant))
     return meant or name
 
 
@@ -125,5 +147,5 @@ def _own_units(column: Column) -> set[Unit]:
     """Return the units in the cells. A number without one, other than 0, adds an unknown unit."""
     units = set(cell_units(column.cells).values())
     if len(units) == 1 and column.cells.str.contains(r"[1-9][\d.,]*$").any():
-        return units | {Unit("no unit, in some cells", UNKNOWN)}
+        return units | {Unit(_("no unit, in some cells"), UNKNOWN)}
     return units

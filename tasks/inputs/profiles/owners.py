@@ -6,6 +6,7 @@ import numpy as np
 import pandera.polars as pa
 
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.findings import Findings, also_of, listed, quoted
@@ -24,8 +25,8 @@ def regions_of(load: list[Series], named: Sequence[str]) -> list[Series]:
         each for each in kept if each.name not in named and np.nan_to_num(each.values).any()
     ]
     if strangers:
-        hint = names.hint(strangers[0].name, named, "regions")
-        _refuse(strangers, f"no asset is in such a region; {hint}")
+        hint = names.hint(strangers[0].name, named, _("regions"))
+        _refuse(strangers, _("no asset is in such a region; {hint}").format(hint=hint))
     if strangers or not set(named) <= {each.name for each in load}:
         _offer_columns(load, named)
     return [each for each in kept if each not in strangers]
@@ -48,13 +49,20 @@ def owned(
     strangers = [each for each in kept if each.name not in owners]
     unmet = set(owners).difference(each.name for each in kept)
     if strangers and (unmet or optional):
-        hint = names.hint(strangers[0].name, owners, f"names in {file}")
-        _refuse(strangers, f"there is no such {schema.description}; {hint}")
+        hint = names.hint(strangers[0].name, owners, _("names in {file}").format(file=file))
+        _refuse(
+            strangers,
+            _("there is no such {owner}; {hint}").format(owner=schema.description, hint=hint),
+        )
         _offer_columns(series, owners, optional=optional)
     else:
         for group in _by_source(strangers):
             skipped = listed(quoted(each.name) for each in group)
-            group[0].source.note(f"skipped, as no {schema.description} has the name: {skipped}")
+            group[0].source.note(
+                _("skipped, as no {description} has the name: {skipped}").format(
+                    description=schema.description, skipped=skipped
+                )
+            )
     if unmet and not optional and not strangers:
         findings.refuse(_lacking(kept, schema, sorted(unmet), file))
     return [each for each in kept if each.name in owners]
@@ -64,14 +72,19 @@ def _lacking(
     series: list[Series], schema: pa.DataFrameSchema, assets: Sequence[str], file: str
 ) -> Problem:
     """Return the problem that `assets`, which are in `file`, have no series."""
-    wanted = f"{listed(assets, 40)} of {file}"
+    wanted = listed(assets, 40)
     files = {each.source.file for each in series}
     if not files:
         return Problem(
-            f"{schema.name}.csv", f"there is no such file, and it is needed for {wanted}"
+            f"{schema.name}.csv",
+            _("there is no such file, and it is needed for {wanted} of {file}").format(
+                wanted=wanted, file=file
+            ),
         )
     place = files.pop() if len(files) == 1 else str(schema.name)
-    return Problem(place, f"it has no series for {wanted}")
+    return Problem(
+        place, _("it has no series for {wanted} of {file}").format(wanted=wanted, file=file)
+    )
 
 
 def without_totals(series: list[Series], known: Sequence[str]) -> list[Series]:
@@ -81,7 +94,7 @@ def without_totals(series: list[Series], known: Sequence[str]) -> list[Series]:
     if len(totals) == len(series):
         return series
     for each in totals:
-        each.source.note(f"skipped the column {quoted(each.name)}, as a total")
+        each.source.note(_("skipped the column {name}, as a total").format(name=quoted(each.name)))
     return [each for each in series if each not in totals]
 
 
@@ -129,5 +142,5 @@ def _offer_columns(series: list[Series], owners: Sequence[str], *, optional: boo
         columns |= {name: strangers[index].reference for name, index in guessed.items()}
         if columns:
             is_list = all(name == reference for name, reference in columns.items())
-            comment = "Check that each name has the right column." if guessed else ""
+            comment = _("Check that each name has the right column.") if guessed else ""
             source.offer(comment, columns=list(columns) if is_list else columns)

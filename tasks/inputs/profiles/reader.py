@@ -8,6 +8,7 @@ import numpy as np
 from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.schemas.profiles import ASSET_PROFILES, AVAILABILITY, FORECAST, LOAD, AssetProfile
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, quoted
@@ -58,7 +59,7 @@ def read_profiles(folder: CaseFolder, fleet: Fleet) -> Profiles:
 def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
     load = read_series(folder, LOAD, fleet.regions)
     if load == []:
-        folder.findings.refuse(Problem("profiles/load.csv", "a case must have this file"))
+        folder.findings.refuse(Problem("profiles/load.csv", _("a case must have this file")))
     if not load:
         return []
     _enforce_size(max(len(each.values) for each in load), load, fleet)
@@ -75,7 +76,10 @@ def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
     for each in load:
         if not names.is_plain(each.name):
             folder.findings.refuse(
-                Problem(each.source.file, f"{quoted(each.name)} cannot name a region")
+                Problem(
+                    each.source.file,
+                    _("{name} cannot name a region").format(name=quoted(each.name)),
+                )
             )
     return load
 
@@ -96,7 +100,7 @@ def _read_owned(folder: CaseFolder, profile: AssetProfile, fleet: Fleet) -> list
     if series is None or unknown or any(table.failed for table in tables):
         return []
     optional = profile.absent is not None or (schema is FORECAST and not series)
-    files = " or ".join(table.file for table in tables if table.found) or tables[0].file
+    files = _(" or ").join(table.file for table in tables if table.found) or tables[0].file
     return owned(series, schema, owners, files, folder.findings, optional=optional)
 
 

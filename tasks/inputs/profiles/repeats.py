@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieline.schemas.errors import InputError
-from tieline.tasks.inputs.findings import counted
+from tieline.schemas.language import _
 from tieline.tasks.inputs.profiles.series import Series
 
 
@@ -15,15 +15,18 @@ def without_repeats(series: Series) -> Series:
     If `repeats` is not declared, the times are marked for `refuse_repeats`.
     """
     timeline, rule = series.timeline, series.source.declared.repeats
-    _, firsts, counts = np.unique(timeline.start, return_index=True, return_counts=True)
+    _times, firsts, counts = np.unique(timeline.start, return_index=True, return_counts=True)
     if counts.max() == 1:
         return series
     has_value = np.isfinite(series.values)
     if not rule:
         merged, seconds = series.take(firsts), timeline.lines[firsts + (counts > 1)] * (counts > 1)
         return replace(merged, timeline=replace(merged.timeline, second_lines=seconds))
+    taken = {"first": _("first"), "last": _("last"), "mean": _("mean")}[rule]
     series.source.note(
-        f"took the {rule} of the rows for {counted((counts > 1).sum(), 'repeated time')}"
+        _("took the {taken} of the rows for {count:,} repeated time{s}").format(
+            taken=taken, count=(counts > 1).sum()
+        )
     )
     place = np.arange(len(has_value)) * (-1 if rule == "last" else 1)
     merged = series.take(np.lexsort((place, ~has_value, timeline.start))[firsts])
@@ -43,13 +46,15 @@ def refuse_repeats(series: Series, begin: int, end: int) -> None:
     is_used = (timeline.start + max(timeline.step, 1) > begin) & (timeline.start < end)
     rows = np.flatnonzero((timeline.second_lines > 0) & is_used)
     if not len(rows):
-        source.note("it has repeated times, but only outside the study")
+        source.note(_("it has repeated times, but only outside the study"))
         return
     rows = rows[np.sort(np.unique(timeline.rows[rows], return_index=True)[1])]  # one for a month
     lines, seconds = timeline.lines, timeline.second_lines
     causes = (
-        f"{series.time(timeline.start[row])} is repeated, on lines {lines[row]} and {seconds[row]}"
+        _("{time} is repeated, on lines {line} and {other}").format(
+            time=series.time(timeline.start[row]), line=lines[row], other=seconds[row]
+        )
         for row in rows
     )
-    source.offer('Check which row holds. This may also be "last" or "mean".', repeats="first")
+    source.offer(_('Check which row holds. This may also be "last" or "mean".'), repeats="first")
     raise InputError(source.problems(lines[rows].tolist(), causes))

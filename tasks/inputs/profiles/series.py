@@ -11,6 +11,7 @@ import polars as pl
 from tieline.model.arrays import Floats, Ints
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.schemas.profiles import MEASURED_CURTAILMENT
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.layout import Sheet, find_sheet
@@ -64,16 +65,19 @@ class Series:
         self.source.findings.refuse(Problem(self.source.file, cause, line, self.name))
 
     def refuse_rows(self, rows: list[int], error: str) -> None:
-        _, firsts = np.unique(self.timeline.rows[rows], return_index=True)
+        _values, firsts = np.unique(self.timeline.rows[rows], return_index=True)
         rows = [rows[first] for first in firsts]  # A month's row stands for many steps.
-        causes = (
-            f"{self._shown(row)} at {self.time(self.timeline.start[row])} {error}" for row in rows
-        )
+        causes = (error.format(value=self._shown(row)) for row in rows)
         lines = self.timeline.lines[rows].tolist()
         self.source.findings.refuse(*self.source.problems(lines, causes, self.name))
 
     def _shown(self, row: int) -> str:
-        return quoted(self.cells[row]) if np.isnan(self.values[row]) else self.cells[row]
+        cell = quoted(self.cells[row]) if np.isnan(self.values[row]) else self.cells[row]
+        return _("{cell} at {time}").format(cell=cell, time=self.time(self.timeline.start[row]))
+
+    def span(self, begin: int, end: int) -> str:
+        """Return two times as a message shows them."""
+        return self.time(begin) + _(" to ") + self.time(end)
 
 
 def read_series(
@@ -93,11 +97,13 @@ def read_series(
         _check_scale(series)
         if declared and given.issuperset(known):
             for source in usual:
-                source.warn("not read, as the sources in case.toml give every series")
+                source.warn(_("not read, as the sources in case.toml give every series"))
             return series
         others = _read_files(folder, usual, schema, known)
         for each in (each for each in others or () if each.name in given):
-            each.source.warn(f"skipped {each.name}, which a source in case.toml gives")
+            each.source.warn(
+                _("skipped {name}, which a source in case.toml gives").format(name=each.name)
+            )
         return None if others is None else series + [s for s in others if s.name not in given]
     return None
 
@@ -113,10 +119,10 @@ def _read_files(
 
 
 def _read_file(folder: CaseFolder, source: Source, schema: pa.DataFrameSchema) -> list[Series]:
-    wanted = f"time and a column for each {schema.description}"
+    wanted = _("time and a column for each {description}").format(description=schema.description)
     sheet = find_sheet(folder.grid(source), source, find_profile_header, wanted)
     if not len(sheet.lines):
-        raise source.error("it has a header and no rows", sheet.header_line)
+        raise source.error(_("it has a header and no rows"), sheet.header_line)
     sheet = without_total_rows(sheet)
     blocks = named(find_blocks(sheet), source)
     decimal = decimal_mark(
@@ -154,8 +160,13 @@ def _check_scale(series: list[Series]) -> None:
         own = [each.name for each in series if each.source.index == source.index]
         for name in source.declared.scale if isinstance(source.declared.scale, dict) else ():
             if name not in own:
-                cause = f"{source.title} scales {quoted(name)}, which it does not read"
-                raise source.error(f"{cause}; {names.hint(name, own, 'series')}")
+                raise source.error(
+                    _("{title} scales {name}, which it does not read; {hint}").format(
+                        title=source.title,
+                        name=quoted(name),
+                        hint=names.hint(name, own, _("series")),
+                    )
+                )
 
 
 def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
@@ -180,12 +191,14 @@ def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
     is_split = joined.str.contains(r"^[1-9]\d?,\d{3}(\.\d+)?$")
     is_split &= has_zero | (before.fill_null(later) & later.fill_null(before))
     if (row := is_split.index_of(True)) is not None:
-        cause = f"{joined[row]} is in two cells; remove its comma, or put it in quotes"
+        cause = _("{text} is in two cells; remove its comma, or put it in quotes").format(
+            text=joined[row]
+        )
         raise sheet.source.error(cause, sheet.lines[row], column.header)
 
 
 def _as_power(series: Series) -> Series:
     """Return a series of MWh in each step as mean MW."""
     if not series.timeline.step:
-        raise series.source.error("one row cannot show how long its step is")
+        raise series.source.error(_("one row cannot show how long its step is"))
     return replace(series, values=series.values / (series.timeline.held / HOUR), unit="MW")

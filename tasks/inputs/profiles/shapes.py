@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
@@ -39,14 +40,18 @@ def find_blocks(sheet: Sheet) -> list[SeriesBlock]:
     is_wide = any(each.name for each in values)
     values = values or [each for each in others if each not in (unit, *texts)]
     if not values:
-        raise source.error("it has no column of values", sheet.header_line)
+        raise source.error(_("it has no column of values"), sheet.header_line)
     slots = [] if timed or is_wide else slot_columns(values, known)
     if not name and not is_wide:
         name = _name_column(texts, slots[:1] or values, labels, sheet)
     texts = [each for each in texts if each is not name]
     _refuse_mixed_rows(labels, name, texts, sheet)
     if texts and not is_wide:
-        source.note(f"skipped, as text: {listed(quoted(each.header) for each in texts)}")
+        source.note(
+            _("skipped, as text: {texts}").format(
+                texts=listed(quoted(each.header) for each in texts)
+            )
+        )
     rows = np.repeat(np.arange(len(sheet.lines)), len(slots) or 1)
     if slots:
         labels, unfolded = unfold_days(labels.take(rows), slots, values, sheet)
@@ -100,17 +105,21 @@ def _without_extras(columns: list[Column], sheet: Sheet) -> list[Column]:
         if is_series or not (extra := _kind_of_extra(column)):
             kept.append(column)
         else:
-            sheet.source.note(f"skipped the column {quoted(column.header)}, as {extra}")
+            sheet.source.note(
+                _("skipped the column {header}, as {extra}").format(
+                    header=quoted(column.header), extra=extra
+                )
+            )
     return kept
 
 
 def _kind_of_extra(column: Column) -> str | None:
     if column.header in words.INDEX and column.cells.str.contains(r"^\d+$").all():
-        return "an index"
+        return _("an index")
     if not is_number(column.cells[0]) and has_date(column.cells[0]):
-        return "other times"
+        return _("other times")
     in_margin = not column.header and column.cells.null_count() * 2 > len(column.cells)
-    return "notes" if in_margin or column.header in words.NOTE else None
+    return _("notes") if in_margin or column.header in words.NOTE else None
 
 
 def _gives_unit(column: Column) -> bool:
@@ -175,8 +184,10 @@ def _refuse_mixed_rows(
         kinds = column.cells.drop_nulls().unique(maintain_order=True)
         likeliest = max(kinds, key=lambda kind: series_score("", kind, sheet.source.profile))
         where = {**(sheet.source.declared.where or {}), str(column.reference): likeliest}
-        sheet.source.offer("Check that these are the rows to read.", where=where)
-        cause = f"its times are repeated, with a row for each of {listed(map(quoted, kinds))}"
+        sheet.source.offer(_("Check that these are the rows to read."), where=where)
+        cause = _("its times are repeated, with a row for each of {names}").format(
+            names=listed(map(quoted, kinds))
+        )
         raise sheet.source.error(cause, sheet.header_line, column.header)
 
 
@@ -187,13 +198,15 @@ def _split_by_name(
     if len(values) > 1:
         likeliest = max(values, key=lambda each: series_score("", each.header, source.profile))
         source.offer(names_in=name.reference)
-        source.offer("Check that these are the numbers to read.", values_in=likeliest.reference)
+        source.offer(_("Check that these are the numbers to read."), values_in=likeliest.reference)
         headers = listed(quoted(column.header) for column in values)
-        cause = f"with the series named in each row there is one column of values, not {headers}"
+        cause = _(
+            "with the series named in each row there is one column of values, not {headers}"
+        ).format(headers=headers)
         raise source.error(cause, sheet.header_line)
     if (blank := name.cells.index_of(None)) is not None:
-        raise source.error("the name is blank", labels.lines[blank], name.header)
-    source.note(f"the column {quoted(name.header)} names each row's series")
+        raise source.error(_("the name is blank"), labels.lines[blank], name.header)
+    source.note(_("the column {header} names each row's series").format(header=quoted(name.header)))
     written = name.cells.unique()
     limits.ASSETS.enforce(len(written), source.file)
     cells = name.cells.replace({each: names.lookup(each, known) or each for each in written})

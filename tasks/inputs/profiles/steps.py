@@ -11,6 +11,7 @@ import numpy as np
 from tieline.model.arrays import Floats, Ints
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.profiles.gaps import allowed_gaps, fill_gaps
 from tieline.tasks.inputs.profiles.repeats import refuse_repeats
@@ -40,15 +41,17 @@ def settle_labels(series: Series, spans: Collection[tuple[int, int]]) -> Series:
         spans = [as_ends.span] if at_midnight or timeline.yearless else []
     fitting = [each for each in (as_starts, as_ends) if each.span in spans]
     if len(fitting) != 1:
-        span = f"{series.time(timeline.start[0])} to {series.time(timeline.start[-1])}"
-        cause = f"the times run from {span}, so each may name the end of its step, not its start"
-        series.source.offer('Or "start".', labels="end")
+        span = series.span(timeline.start[0], timeline.start[-1])
+        series.source.offer(_('Or "start".'), labels="end")
         raise series.source.error(
-            f'{cause}; set {series.source.labels_setting} to "end" or "start"'
+            _(
+                "the times run from {span}, so each may name the end of its step, not its start;"
+                ' set {labels_setting} to "end" or "start"'
+            ).format(span=span, labels_setting=series.source.labels_setting)
         )
-    text = "each time is the end of its step, as only that fits the other profiles"
+    text = _("each time is the end of its step, as only that fits the other profiles")
     if fitting[0] is as_ends and timeline.step == HOUR:  # A zone can explain an hour as well.
-        series.source.doubt(f"{text}. To confirm it", labels="end")
+        series.source.doubt(_("{text}. To confirm it").format(text=text), labels="end")
     elif fitting[0] is as_ends:
         series.source.note(text)
     return replace(series, timeline=fitting[0])
@@ -61,12 +64,14 @@ def find_horizon(load: list[Series]) -> Horizon:
     if finest.timeline.yearless:
         source.findings.offer_for(source).undated_rows = len(finest.values)
         source.offer(any_year=False)
-        raise source.error("its dates have no year, and it is the load that gives the study one")
+        raise source.error(_("its dates have no year, and it is the load that gives the study one"))
     if not step:
         refuse_repeats(finest, finest.timeline.start[0], finest.timeline.end + 1)
-        raise source.error("one row cannot show how long a step is; at least two are needed")
+        raise source.error(_("one row cannot show how long a step is; at least two are needed"))
     if not SHORTEST_STEP <= step <= LONGEST_STEP:
-        raise source.error(f"the step is {step // MINUTE} minutes; it must be from 5 to 60")
+        raise source.error(
+            _("the step is {step} minutes; it must be from 5 to 60").format(step=step // MINUTE)
+        )
     first = min(int(series.timeline.start[0]) for series in load)
     stop = max(series.timeline.end for series in load)
     if (stop - first) // step > 2 * len(finest.values):
@@ -105,11 +110,11 @@ def fit(series: Series, horizon: Horizon) -> Floats:
     values = fill_gaps(series, own_step, first, -((origin - end) // own_step))
     if own_step == step:
         return values
-    how = "repeated" if own_step % step == 0 else "averaged"
-    series.source.note(
-        f"steps of {own_step // MINUTE} minutes were {how} to the load's {step // MINUTE}, "
-        "keeping the energy"
-    )
+    if own_step % step == 0:
+        text = _("steps of {own} minutes were repeated to the load's {step}, keeping the energy")
+    else:
+        text = _("steps of {own} minutes were averaged to the load's {step}, keeping the energy")
+    series.source.note(text.format(own=own_step // MINUTE, step=step // MINUTE))
     grains = values[(np.arange(begin, end, grain) - origin) // own_step - first]
     grains = grains.reshape(len(starts), -1)
     means: Floats = np.clip(grains.mean(axis=1), grains.min(axis=1), grains.max(axis=1))
@@ -127,10 +132,16 @@ def _check_in_line(series: Series, begin: int, step: int) -> None:
             late = (origin - begin) % min(timeline.step, HOUR)
             zone = series.source.declared.timezone or series.source.zone
             start = _wall_time(origin - late, parse_zone(zone) or 0)
-            comment = 'If these times are in UTC, add timezone = "UTC".' * (not timeline.zoned)
+            comment = (
+                "" if timeline.zoned else _('If these times are in UTC, add timezone = "UTC".')
+            )
             series.source.offer(comment, start=start, step_minutes=timeline.step // MINUTE)
-        cause = f"its steps start at {series.time(origin)}, out of line with the load's"
-        raise series.source.error(f"{cause}, which start at {series.time(begin)}")
+        raise series.source.error(
+            _(
+                "its steps start at {time}, out of line with the load's, which start at"
+                " {other_time}"
+            ).format(time=series.time(origin), other_time=series.time(begin))
+        )
 
 
 def _wall_time(utc: int, zone: str | int) -> dt.datetime:
@@ -142,7 +153,7 @@ def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
     first, stop = int(series.timeline.start[0]), int(series.timeline.start[-1]) + own_step
     if (first, stop) == (begin, end):
         return
-    own, loads = (f"{series.time(a)} to {series.time(b)}" for a, b in ((first, stop), (begin, end)))
+    own, loads = series.span(first, stop), series.span(begin, end)
     if first > begin or stop < end:
         shift = first - begin if first - begin == stop - end else 0
         advice = _shift_advice(series, shift, own_step)
@@ -150,12 +161,14 @@ def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
             with suppress(InputError):
                 lay_on_study(series, begin, end, series.source.zone)
                 series.source.offer(
-                    "This lays it on the study by month, day and time.", any_year=True
+                    _("This lays it on the study by month, day and time."), any_year=True
                 )
-        raise series.source.error(f"it covers {own}, but the load covers {loads}{advice}")
+        raise series.source.error(
+            _("it covers {own}, but the load covers {loads}").format(own=own, loads=loads) + advice
+        )
     # A few steps over suggest that the load has lost rows, or that one of the two is shifted.
     report = series.source.warn if (stop - first) - (end - begin) < DAY else series.source.note
-    report(f"it covers {own}; only the load's span is used, {loads}")
+    report(_("it covers {own}; only the load's span is used, {loads}").format(own=own, loads=loads))
 
 
 def _shift_advice(series: Series, shift: int, step: int) -> str:
@@ -165,13 +178,17 @@ def _shift_advice(series: Series, shift: int, step: int) -> str:
         return ""
     if shift == step:
         series.source.offer(labels="end")
-        return f'. If its times are the ends of steps, set {series.source.labels_setting} to "end"'
+        return _('. If its times are the ends of steps, set {labels_setting} to "end"').format(
+            labels_setting=series.source.labels_setting
+        )
     if shift == -step:
-        return '. If the load has the ends of steps for times, set input.time_labels.load to "end"'
+        return _(
+            '. If the load has the ends of steps for times, set input.time_labels.load to "end"'
+        )
     offset = int((zones.to_local(first, series.source.zone) - first)[0]) + shift
     if shift and not shift % (30 * MINUTE) and abs(offset) <= 14 * HOUR:
-        series.source.offer("Check that this is its zone.", timezone=zones.offset_name(offset))
-        return ". If one file is in another time zone, say so in its header, as in time (UTC)"
+        series.source.offer(_("Check that this is its zone."), timezone=zones.offset_name(offset))
+        return _(". If one file is in another time zone, say so in its header, as in time (UTC)")
     return ""
 
 

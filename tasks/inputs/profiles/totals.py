@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Floats, Ints
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.margins import is_number
@@ -37,10 +38,18 @@ def without_total_rows(sheet: Sheet) -> Sheet:
             is_kept[row] = not _is_total(sheet, row, np.flatnonzero(others), not is_step[row])
     if source.declared.start and len(odd := np.flatnonzero(is_kept & ~is_step)):
         line, label = sheet.lines[odd[0]], quoted(labels[int(odd[0])])
-        source.warn(f"line {line} is counted as a step, although it is labelled {label}")
+        source.warn(
+            _("line {line} is counted as a step, although it is labelled {label}").format(
+                line=line, label=label
+            )
+        )
     if is_kept.all():
         return sheet
-    source.note(f"skipped, as totals of the other rows: line {listed(sheet.lines[~is_kept])}")
+    source.note(
+        _("skipped, as totals of the other rows: line {line}").format(
+            line=listed(sheet.lines[~is_kept])
+        )
+    )
     columns = [replace(each, cells=each.cells.filter(is_kept)) for each in sheet.columns]
     return replace(sheet, columns=columns, lines=sheet.lines[is_kept])
 

@@ -9,8 +9,9 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.columns import range_of, unit_of
+from tieline.schemas.language import _
 from tieline.schemas.profiles import AVAILABLE_POWER
-from tieline.tasks.inputs.findings import also_of, counted, figure, quoted
+from tieline.tasks.inputs.findings import also_of, figure, quoted
 from tieline.tasks.inputs.profiles.joining import joined
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.profiles.steps import seconds_of
@@ -29,7 +30,7 @@ def check_values(
     if horizon:
         series = [_without_faults_outside(each, schema, horizon) for each in series]
     for each in series:
-        each.refuse_rows(each.unreadable_rows(), "is not a number")
+        each.refuse_rows(each.unreadable_rows(), _("{value} is not a number"))
         if each.unit == "MW" and base == "MW":
             _doubt_shares(each, series)
     unscaled = [each for each in series if _is_unscaled(each)]
@@ -60,7 +61,9 @@ def _without_faults_outside(series: Series, schema: pa.DataFrameSchema, horizon:
     )
     if not is_bad.any():
         return series
-    series.source.note(f"{series.name}: left out the bad values that lie outside the study")
+    series.source.note(
+        _("{name}: left out the bad values that lie outside the study").format(name=series.name)
+    )
     cells = series.cells.set(pl.Series(is_bad), None)
     return replace(series, cells=cells, values=np.where(is_bad, np.nan, series.values))
 
@@ -74,8 +77,13 @@ def _doubt_shares(series: Series, group: list[Series]) -> None:
         and not (source.declared.unit or source.declared.scale)
     ):
         own = [each.name for each in group if each.source.key == source.key]
-        text = "it is read in MW, and is about 1 at most. If it has shares of a peak"
-        source.doubt(f"{text}, with each peak in place of the 1", scale=dict.fromkeys(own, 1.0))
+        source.doubt(
+            _(
+                "it is read in MW, and is about 1 at most. If it has shares of a peak, with each"
+                " peak in place of the 1"
+            ),
+            scale=dict.fromkeys(own, 1.0),
+        )
 
 
 def _clipped(series: Series, low: float, high: float) -> Series:
@@ -92,12 +100,17 @@ def _brought_in(series: Series, values: Floats, inside: Floats) -> Floats:
     if not excess.any():
         return values
     if series.source.declared.clip:
-        count = counted(int((excess > 0).sum()), "value")
-        text = f"{count} brought to the edge of the range, by up to {excess.max():.6g}"
-        series.source.note(f"{series.name}: {text}")
+        count, most = int((excess > 0).sum()), excess.max()
+        series.source.note(
+            _(
+                "{name}: {count:,} value{s} brought to the edge of the range, by up to {most:.6g}"
+            ).format(name=series.name, count=count, most=most)
+        )
         return inside
     if excess.max() <= _CLIPPABLE * np.nanmax(np.abs(inside)):
-        series.source.offer("This brings the values that are out of range to its edge.", clip=True)
+        series.source.offer(
+            _("This brings the values that are out of range to its edge."), clip=True
+        )
     return values
 
 
@@ -109,13 +122,23 @@ def _is_unscaled(series: Series) -> bool:
 
 def _refuse_unscaled(group: list[Series]) -> None:
     series, highest = group[0], max(np.nanmax(each.values) for each in group)
-    name = series.name
-    percent = f", or {quoted(f'{name} (%)')} if they are percent" if highest <= 100 else ""
+    power, percent = (quoted(f"{series.name} ({unit})") for unit in ("MW", "%"))
     if not series.source.declared.unit:
-        series.source.offer('Or "%".' if percent else "", unit="MW")
-    cause = f"the values reach {figure(highest)} and look like MW, not shares from 0 to 1"
-    advice = f"if so, write the header as {quoted(f'{name} (MW)')}{percent}"
-    series.refuse(also_of(f"{cause}; {advice}", [each.name for each in group[1:]]))
+        series.source.offer(_('Or "%".') if highest <= 100 else "", unit="MW")
+    if highest <= 100:
+        advice = _("if so, write the header as {power}, or {percent} if they are percent").format(
+            power=power, percent=percent
+        )
+    else:
+        advice = _("if so, write the header as {power}").format(power=power)
+    series.refuse(
+        also_of(
+            _(
+                "the values reach {highest} and look like MW, not shares from 0 to 1; {advice}"
+            ).format(highest=figure(highest), advice=advice),
+            [each.name for each in group[1:]],
+        )
+    )
 
 
 def _validate(series: list[Series], schema: pa.DataFrameSchema) -> None:
@@ -156,12 +179,15 @@ def within_capacity(
         return power_mw
     step = int(over[0])
     row = np.searchsorted(series.timeline.start, seconds_of(horizon)[0][step], "right") - 1
-    cause = f"at {horizon.label(step)} it is {figure(power_mw[step])} "
-    cause += f"against a capacity of {figure(capacity.mw[step])} MW"
+    cause = _("at {time} it is {power_mw} against a capacity of {mw} MW").format(
+        time=horizon.label(step), power_mw=figure(power_mw[step]), mw=figure(capacity.mw[step])
+    )
     if capacity.override:
         cause += f" (--set {capacity.override})"
     if len(over) > 1:
-        cause += f", and it is past the capacity in {counted(len(over) - 1, 'later step')}"
+        cause = _("{cause}, and it is past the capacity in {count:,} later step{s}").format(
+            cause=cause, count=len(over) - 1
+        )
     series.refuse(cause, None if series.source.declared.any_year else max(int(row), 0))
     return power_mw
 
@@ -176,9 +202,13 @@ def as_share(series: Series, power_mw: Floats, capacity: Capacity) -> Floats:
         source.offer(unit="share")
         if written > 1:
             scale = float(10.0 ** -np.ceil(np.log10(written)))
-            source.offer("Check this: it is 1 over the capacity that the file is for.", scale=scale)
-        cause = (
-            f"it never exceeds {figure(peak_mw)} MW, of a capacity of {figure(capacity.mw.max())}"
+            source.offer(
+                _("Check this: it is 1 over the capacity that the file is for."), scale=scale
+            )
+        series.refuse(
+            _(
+                "it never exceeds {peak_mw} MW, of a capacity of {most}; is it a share, or the"
+                " output of a smaller plant?"
+            ).format(peak_mw=figure(peak_mw), most=figure(capacity.mw.max()))
         )
-        series.refuse(f"{cause}; is it a share, or the output of a smaller plant?")
     return np.minimum(shares, 1)

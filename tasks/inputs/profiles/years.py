@@ -6,6 +6,7 @@ from math import gcd
 import numpy as np
 
 from tieline.model.arrays import Ints
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import listed
 from tieline.tasks.inputs.profiles.series import Series
 from tieline.tasks.inputs.timestamps import zones
@@ -25,15 +26,21 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
     rows = _rows_for(series, start, zone)
     found = rows >= 0
     if not (found[0] and found[-1]):
-        own = " to ".join(map(series.time, timeline.span))
+        own = series.span(*timeline.span)
         lacking = zones.local_text(start[found.argmin()], zone)
-        raise series.source.error(f"it covers {own}, and so has nothing for {lacking} in any year")
+        raise series.source.error(
+            _("it covers {own}, and so has nothing for {lacking} in any year").format(
+                own=own, lacking=lacking
+            )
+        )
     rows = rows[found]
     if not timeline.yearless:
         years = np.unique(_days(timeline.start[rows], series.source.zone).astype("datetime64[Y]"))
-        series.source.note(f"its values of {listed(years)} are laid on the study's days")
+        series.source.note(
+            _("its values of {years} are laid on the study's days").format(years=listed(years))
+        )
     elif not timeline.zoned and (standard := _standard_time(begin, zone)):
-        text = (
+        text = _(
             "its times are read on the local clock, with daylight saving. If they are standard time"
         )
         series.source.doubt(text, timezone=standard)

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.schemas.sources import ONLY_FOR_PROFILES, ONLY_FOR_TABLES, SourceSettings
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.files.units import parse_unit
@@ -24,10 +25,14 @@ def read_declarations(written: object, text: str, file: str) -> tuple[SourceSett
     Raises an `InputError` for a bad declaration, as its file cannot be judged without it.
     """
     if not isinstance(written, list) or not all(isinstance(each, dict) for each in written):
-        raise InputError([Problem(file, "each source begins with the line [[source]]")])
+        raise InputError([Problem(file, _("each source begins with the line [[source]]"))])
     limits.SOURCES.enforce(len(written), file)
     problems = [
-        Problem(file, f"in source {index + 1}, {cause}", _line_of(index, key, text))
+        Problem(
+            file,
+            _("in source {index}, {cause}").format(index=index + 1, cause=cause),
+            _line_of(index, key, text),
+        )
         for index, keys in enumerate(written)
         for key, cause in list(_bad_values(keys)) or _contradictions(SourceSettings(**keys))
     ]
@@ -42,32 +47,56 @@ def _bad_values(keys: dict[str, Any]) -> Iterator[Fault]:
     except ValidationError as error:
         for key in (str(each["loc"][0]) for each in error.errors()):
             if key in KEYS:
-                meaning = str(KEYS[key].description).replace("`", "")
-                yield key, f"{key} cannot be {quoted(keys[key])}. Its meaning: {meaning}"
+                meaning = KEYS[key].description
+                yield (
+                    key,
+                    _("{key} cannot be {value}. Its meaning: {meaning}").format(
+                        key=key, value=quoted(keys[key]), meaning=meaning
+                    ),
+                )
             else:
                 guess = names.nearest(key, KEYS)
-                hint = f"did you mean {guess}?" if guess else f"the keys are {', '.join(KEYS)}"
-                yield key, f"{quoted(key)} is not a key; {hint}"
+                hint = (
+                    _("did you mean {guess}?").format(guess=guess)
+                    if guess
+                    else _("the keys are {keys}").format(keys=", ".join(KEYS))
+                )
+                yield key, _("{key} is not a key; {hint}").format(key=quoted(key), hint=hint)
 
 
 def _contradictions(declared: SourceSettings) -> Iterator[Fault]:
     if bool(declared.profile) == bool(declared.table):
-        yield "table", 'say what it feeds, with either profile = "load" or table = "thermal"'
+        yield "table", _('say what it feeds, with either profile = "load" or table = "thermal"')
         return
-    kind = "profile" if declared.profile else "table"
+    kind = _("profile") if declared.profile else _("table")
     for key in ONLY_FOR_TABLES if declared.profile else ONLY_FOR_PROFILES:
         if key in declared.model_fields_set:
-            yield key, f"a {kind} has no use for {key}"
+            yield key, _("a {kind} has no use for {key}").format(kind=kind, key=key)
     if (declared.start is None) != (declared.step_minutes is None):
-        yield "start", "start and step_minutes are needed together"
+        yield "start", _("start and step_minutes are needed together")
     if declared.start and not 1900 <= declared.start.year < 3000:
-        yield "start", f"start cannot be in the year {declared.start.year}"
+        yield "start", _("start cannot be in the year {year}").format(year=declared.start.year)
     if declared.unit is not None and not parse_unit(declared.unit):
-        yield "unit", f"{quoted(declared.unit)} is not a unit, such as MW, 万kW, MWh, % or share"
+        yield (
+            "unit",
+            _("{unit} is not a unit, such as MW, 万kW, MWh, % or share").format(
+                unit=quoted(declared.unit)
+            ),
+        )
     if declared.timezone is not None and parse_zone(declared.timezone) is None:
-        yield "timezone", f"{quoted(declared.timezone)} is not a zone, as Europe/Berlin or UTC+8"
+        yield (
+            "timezone",
+            _("{timezone} is not a zone, as Europe/Berlin or UTC+8").format(
+                timezone=quoted(declared.timezone)
+            ),
+        )
     if declared.file and not names.is_plain(declared.file):
-        yield "file", f"{quoted(declared.file)} is not a path; write / between its folders"
+        yield (
+            "file",
+            _("{file} is not a path; write / between its folders").format(
+                file=quoted(declared.file)
+            ),
+        )
 
 
 def _line_of(index: int, key: str, text: str) -> int | None:

@@ -13,6 +13,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _, joined
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs.findings import Offer, abridged, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder, weather_parts
@@ -39,8 +40,11 @@ def read_or_offer(folder: CaseFolder, read: Callable[[CaseFolder], T]) -> T:
     left = [each for each in left if each not in problems or each.file.startswith(files)]
     if not left:
         raise InputError(problems, text)
-    lines = [f"# It would leave this problem: {each}" for each in abridged(left)]
-    raise InputError(problems, draft="\n".join([*lines, text]))
+    lines = [
+        _("# It would leave this problem: {problem}").format(problem=str(each))
+        for each in abridged(left)
+    ]
+    raise InputError(problems, draft=joined("\n", [*lines, text]))
 
 
 def with_offers(
@@ -52,7 +56,7 @@ def with_offers(
         by_keys = {
             head + re.sub(r"(?m)^#.*\n", "", text): head + text for head, text in texts if text
         }
-        return "\n\n".join(by_keys.values())  # Several weathers may share one source.
+        return joined("\n\n", by_keys.values())  # Several weathers may share one source.
 
     declarations = together((heading, error.declarations) for heading, error in errors)
     return InputError(problems, declarations, together((h, error.draft) for h, error in errors))
@@ -64,7 +68,7 @@ def _drafts(
     """Return the complete offers by their place among the sources, and the problems left."""
     declared, drafts = list(folder.settings.source), dict[int, Offer]()
     left: Sequence[Problem] = ()
-    for _ in range(MOST_READINGS):
+    for _reading in range(MOST_READINGS):
         before = list(declared)
         for offer in folder.findings.offers:
             index = len(declared) if offer.source.index is None else offer.source.index
@@ -89,7 +93,7 @@ def _drafts(
 def _declared(offer: Offer, span: tuple[dt.datetime, dt.datetime] | None) -> SourceSettings:
     if offer.undated_rows:
         offer.keys |= _consecutive(offer.undated_rows, span)
-        offer.comments["start"] = "Check when the first row's step starts, and how long it is."
+        offer.comments["start"] = _("Check when the first row's step starts, and how long it is.")
     return offer.source.declared.model_copy(update=offer.keys)
 
 
@@ -116,12 +120,16 @@ def _text(drafts: dict[int, Offer], folder: CaseFolder) -> str:
         lines = [*_headers(draft.source.file, draft.source.headers)]
         if index < len(folder.settings.source):
             lines.append(
-                f"# This takes the place of source {index + 1} in case.toml: delete that one."
+                _("# This takes the place of source {index} in case.toml: delete that one.").format(
+                    index=index + 1
+                )
             )
-        parts.append("\n".join([*lines, as_toml(draft.source.declared, draft.comments)]))
-    return "\n\n".join(parts)
+        parts.append(joined("\n", [*lines, as_toml(draft.source.declared, draft.comments)]))
+    return joined("\n\n", parts)
 
 
 def _headers(file: str, headers: list[str]) -> Iterable[str]:
     if any(headers):
-        yield f"# The headers of {quoted(file)}: {listed(map(quoted, headers), MOST_HEADERS)}"
+        yield _("# The headers of {file}: {names}").format(
+            file=quoted(file), names=listed(map(quoted, headers), MOST_HEADERS)
+        )

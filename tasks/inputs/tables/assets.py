@@ -7,6 +7,7 @@ import polars as pl
 
 from tieline.schemas.assets import ASSET_TABLES, PERIOD_FIELDS, PERIODS
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, abridged, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder
@@ -26,10 +27,17 @@ def read_fleet(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
     section_lines = read_section_lines(folder, tables["sections"], tables["lines"])
     fleet = checked_fleet(folder, tables, section_lines, overrides)
     if not fleet["renewables"].found:
-        findings.refuse(Problem("renewables.csv", "a case must have this file"))
+        findings.refuse(Problem("renewables.csv", _("a case must have this file")))
     if fleet["thermal"].names and folder.settings.commitment.instructions_per_month is None:
-        cause = "instructions_per_month under [commitment] is required with thermal units"
-        findings.refuse(Problem("case.toml", f"{cause}: the results hinge on it"))
+        findings.refuse(
+            Problem(
+                "case.toml",
+                _(
+                    "instructions_per_month under [commitment] is required with thermal units: the"
+                    " results hinge on it"
+                ),
+            )
+        )
     return fleet
 
 
@@ -57,21 +65,34 @@ def place_in_regions(fleet: Fleet, regions: Sequence[str], findings: Findings) -
     for kind, table in fleet.tables.items():
         for column in (name for name in REGION_COLUMNS if name in table.frame.columns):
             tables[kind] = placed = respelled(tables[kind], column, regions, findings)
-            strays = unknown_names(placed, column, regions, "a region of the load", "regions")
+            strays = unknown_names(
+                placed,
+                column,
+                regions,
+                _("{name} is not a region of the load; {hint}").format,
+                _("regions"),
+            )
             findings.refuse(*abridged(strays))
     lines = tables["lines"]
     for row in lines.frame.filter(from_region=pl.col("to_region")).rows(named=True):
-        cause = f"from_region and to_region are both {row['to_region']}"
+        cause = _("from_region and to_region are both {to_region}").format(
+            to_region=row["to_region"]
+        )
         findings.refuse(lines.problem(row["line"], "to_region", cause))
     return replace(fleet, tables=tables)
 
 
 def _check_names(fleet: Fleet, findings: Findings) -> None:
-    findings.refuse(*repeated_names(((table, "name") for table in fleet), "the name of an asset,"))
+    findings.refuse(
+        *repeated_names(
+            ((table, "name") for table in fleet),
+            _("{name} is already the name of an asset, in {place}"),
+        )
+    )
     for table in fleet:
         for line, name in table.frame.select("line", "name").drop_nulls().rows():
             if not names.is_plain(name):
-                cause = f"{quoted(name)} has a character that cannot be shown"
+                cause = _("{name} has a character that cannot be shown").format(name=quoted(name))
                 findings.refuse(table.problem(line, "name", cause))
 
 
@@ -79,12 +100,18 @@ def _check_period_fields(fleet: Fleet, findings: Findings) -> None:
     periods, problems = fleet.periods, []
     fields_of = {name: table.schema.columns for table in fleet for name in table.names}
     if not any(table.failed for table in fleet):
-        problems = unknown_names(periods, "name", fields_of, "an asset", "assets")
+        problems = unknown_names(
+            periods, "name", fields_of, _("{name} is not an asset; {hint}").format, _("assets")
+        )
     for line, name, field in periods.frame.select("line", "name", "field").rows():
         if name in fields_of and field in PERIOD_FIELDS and field not in fields_of[name]:
             own = [each for each in PERIOD_FIELDS if each in fields_of[name]]
-            cause = f"{name} has no {field}; a period can set its {listed(own)}"
-            cause = cause if own else f"{name} has no field that a period can set"
+            cause = _("{name} has no {field}; a period can set its {own}").format(
+                name=name, field=field, own=listed(own)
+            )
+            cause = (
+                cause if own else _("{name} has no field that a period can set").format(name=name)
+            )
             problems.append(periods.problem(line, "field", cause))
     findings.refuse(*abridged(problems))
 
@@ -97,8 +124,12 @@ def _check_overlaps(periods: Table, findings: Findings) -> None:
         other, *later = group.iter_rows(named=True)
         for row in later:
             if row["start"] <= other["end"] and row["value"] != other["value"]:
-                cause = f"line {other['line']} gives {row['name']} another {row['field']}"
-                cause += f" on {row['start']}; split the periods so that they do not overlap"
+                cause = _(
+                    "line {line} gives {name} another {field} on {start}; split the periods so that"
+                    " they do not overlap"
+                ).format(
+                    line=other["line"], name=row["name"], field=row["field"], start=row["start"]
+                )
                 problems.append(Problem(periods.file, cause, row["line"], "start"))
             other = max(other, row, key=lambda each: each["end"])
     findings.refuse(*abridged(problems))

@@ -4,6 +4,7 @@ import pandera.polars as pa
 import polars as pl
 
 from tieline.schemas.columns import LARGEST, options_of, unit_of
+from tieline.schemas.language import N_
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.numbers import read_numbers
 from tieline.tasks.inputs.files.units import Unit
@@ -20,10 +21,10 @@ _SYNONYMS = {
     **dict.fromkeys(("ror", "径流式", "径流式水电"), "run_of_river"),
 }
 _EXPECTED = {
-    pl.Float64: "a number",
-    pl.Int64: "a whole number",
-    pl.Boolean: "true or false",
-    pl.Date: "a day such as 2020-03-14",
+    pl.Float64: N_("a number"),
+    pl.Int64: N_("a whole number"),
+    pl.Boolean: N_("true or false"),
+    pl.Date: N_("a day such as 2020-03-14"),
 }
 
 

@@ -8,12 +8,13 @@ import polars as pl
 
 from tieline.schemas.assets import RATINGS
 from tieline.schemas.columns import range_of, unit_of
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.numbers import scaled
 from tieline.tasks.inputs.files.selection import Column, as_text, column_of
 from tieline.tasks.inputs.files.units import Unit, parse_unit, split_unit, stated_units
-from tieline.tasks.inputs.findings import Source, counted, quoted
+from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.sources.likeness import field_header
 
 POWER_UNITS = ("MW", "MWh", "MW/h")  # `unit` and a single `scale` apply to fields in these.
@@ -27,8 +28,12 @@ def field_named(typed: str, schema: pa.DataFrameSchema, source: Source) -> str:
     """Return the schema's column that a declaration names, or refuse the declaration."""
     if name := names.lookup(typed, schema.columns):
         return name
-    hint = names.hint(typed, schema.columns, "columns")
-    raise source.error(f"{source.title} names {quoted(typed)}, which {schema.name} lacks; {hint}")
+    hint = names.hint(typed, schema.columns, _("columns"))
+    raise source.error(
+        _("{title} names {typed}, which {name} lacks; {hint}").format(
+            title=source.title, typed=quoted(typed), name=schema.name, hint=hint
+        )
+    )
 
 
 def declared_columns(sheet: Sheet, schema: pa.DataFrameSchema) -> dict[str, Column]:
@@ -95,7 +100,11 @@ def adjusted(values: pl.Series, name: str, schema: pa.DataFrameSchema, source: S
         values = scaled(values, name, source)
     clipped = values.clip(*range_of(column)) if declared.clip else values
     if count := int((clipped != values).sum()):
-        source.note(f"{name}: {counted(count, 'value')} brought to the edge of the range")
+        source.note(
+            _("{name}: {count:,} value{s} brought to the edge of the range").format(
+                name=name, count=count
+            )
+        )
     return clipped
 
 
@@ -113,11 +122,13 @@ def offer_columns(sheet: Sheet, schema: pa.DataFrameSchema, matched: dict[str, C
                 del free[header]
     if not columns:
         return
-    source.offer("Check that each name has the right column.", columns=columns)
+    source.offer(_("Check that each name has the right column."), columns=columns)
     missing = [name for name in absent if name not in columns and schema.columns[name].required]
     if "units" in missing:
         missing.remove("units")
-        source.offer("Each row is one unit.", values={**values, "units": 1})
+        source.offer(_("Each row is one unit."), values={**values, "units": 1})
     if missing:
-        comment = f"Add {', '.join(missing)} here, or to `values` if every row has the same."
+        comment = _("Add {missing} here, or to `values` if every row has the same.").format(
+            missing=", ".join(missing)
+        )
         source.offer(comment, columns=columns)

@@ -8,6 +8,7 @@ import pandera.polars as pa
 
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
@@ -65,11 +66,21 @@ def match_headers(
         matches, problems, absent = _by_meaning(sheet, schema, constants)
     if missing := [name for name in absent if schema.columns[name].required]:
         found = listed(column.header for column in sheet.columns)
-        cause = f"{source.title} does not give it" if picked else f"the header has {found}"
-        more = f", as {'is' if len(missing) == 2 else 'are'} {listed(missing[1:])}" * (
-            len(missing) > 1
+        cause = (
+            _("{title} does not give it").format(title=source.title)
+            if picked
+            else _("the header has {found}").format(found=found)
         )
-        problems.append(_problem(sheet, missing[0], f"it is missing{more}; {cause}"))
+        others = listed(missing[1:])
+        if len(missing) > 2:
+            cause = _("it is missing, as are {others}; {cause}").format(others=others, cause=cause)
+        else:
+            cause = (
+                _("it is missing, as is {others}; {cause}").format(others=others, cause=cause)
+                if others
+                else _("it is missing; {cause}").format(cause=cause)
+            )
+        problems.append(_problem(sheet, missing[0], cause))
     if problems:
         declared.offer_columns(sheet, schema, {name: each.column for name, each in matches.items()})
     for name, match in list(matches.items()):
@@ -77,7 +88,9 @@ def match_headers(
         unit = _money_unit(name, unit, sheet, schema)
         matches[name] = HeaderMatch(match.column, unit)
         if name in constants:
-            cause = f"{source.title} gives {name} under values too; keep one"
+            cause = _("{title} gives {name} under values too; keep one").format(
+                title=source.title, name=name
+            )
             problems.append(_problem(sheet, match.column.header, cause))
         elif fault := _unit_fault(name, unit, sheet, schema):
             problems.append(_problem(sheet, matches.pop(name).column.header, fault))
@@ -97,7 +110,9 @@ def _by_meaning(
         if not name:
             strangers.append(column)
         elif name in matches:
-            problems.append(_problem(sheet, column.header, f"{name} is given twice"))
+            problems.append(
+                _problem(sheet, column.header, _("{name} is given twice").format(name=name))
+            )
         else:
             matches[name] = HeaderMatch(column, unit)
     if (
@@ -152,18 +167,40 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
     """Skip a column that the table does not have, or refuse it if it is like an absent one."""
     header = column.header
     if header in words.INDEX or header in words.NOTE:
-        what = "an index" if header in words.INDEX else "notes"
-        sheet.source.note(f"skipped the column {quoted(header)}, as {what}")
+        what = _("an index") if header in words.INDEX else _("notes")
+        sheet.source.note(
+            _("skipped the column {header}, as {extra}").format(header=quoted(header), extra=what)
+        )
         return []
     if header in words.UNIT and (unit := parse_unit(str(column.cells.first()))):
-        sheet.source.offer("Check that every row is in this unit.", unit=unit.name)
-        advice = f"name it in each header, as in capacity ({unit.name})"
-        return [_problem(sheet, header, f"a unit cannot be given in a column; {advice}")]
+        sheet.source.offer(_("Check that every row is in this unit."), unit=unit.name)
+        return [
+            _problem(
+                sheet,
+                header,
+                _(
+                    "a unit cannot be given in a column; name it in each header, as in capacity"
+                    " ({name})"
+                ).format(name=unit.name),
+            )
+        ]
     if meant := names.nearest(header, absent, 0.72) or _sharing_a_word(header, absent):
         absent.remove(meant)
-        advice = 'If it is only a note, begin its header with "note"'
-        return [_problem(sheet, header, f"there is no such column; did you mean {meant}? {advice}")]
-    sheet.source.warn(f"skipped the column {quoted(header)}, which this table does not have")
+        return [
+            _problem(
+                sheet,
+                header,
+                _(
+                    "there is no such column; did you mean {meant}? If it is only a note, begin its"
+                    ' header with "note"'
+                ).format(meant=meant),
+            )
+        ]
+    sheet.source.warn(
+        _("skipped the column {header}, which this table does not have").format(
+            header=quoted(header)
+        )
+    )
     return []
 
 
@@ -191,7 +228,7 @@ def _money_unit(
         return unit
     titled = [each for each in stated_units(sheet.remarks, [base]) if each.base == base]
     if len({each.exponent for each in titled}) > 1:
-        return Unit(" and ".join(sorted(each.name for each in titled)), UNKNOWN, 1)
+        return Unit(_(" and ").join(sorted(each.name for each in titled)), UNKNOWN, 1)
     return min(titled, key=lambda each: each.name, default=None)
 
 
@@ -203,13 +240,15 @@ def _unit_fault(
     if declared.is_share_of_rating(name, unit):
         return None
     if unit and unit.base != base and (unit.exponent or base in ("MW", "MWh", "MW/h", "h", "d")):
-        return f"{name} cannot be in {unit.name}"
+        return _("{name} cannot be in {unit}").format(name=name, unit=unit.name)
     if titled and not unit and not sheet.source.declared.unit and base in ("MW", "the field's"):
-        sheet.source.offer('Or "MW", if the note does not apply.', unit=titled[0])
-        advice = "remove the note, or name the unit in the header, as in capacity (万kW)"
-        return f"a note gives the unit {quoted(titled[0])}, but this column is in MW; {advice}"
+        sheet.source.offer(_('Or "MW", if the note does not apply.'), unit=titled[0])
+        return _(
+            "a note gives the unit {titled}, but this column is in MW; remove the note, or name the"
+            " unit in the header, as in capacity (万kW)"
+        ).format(titled=quoted(titled[0]))
     if unit and unit.exponent:
-        sheet.source.note(f"{name} is in {unit.name}")
+        sheet.source.note(_("{name} is in {unit}").format(name=name, unit=unit.name))
     return None
 
 

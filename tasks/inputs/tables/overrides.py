@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 import polars as pl
 
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.factors import as_factor
 from tieline.tasks.inputs.findings import Findings, figure, listed, quoted
@@ -35,7 +36,7 @@ def override_assets(fleet: Fleet, overrides: Mapping[str, str], findings: Findin
 
 def reaches(key: str, fleet: Fleet) -> bool:
     """Return whether a key names a field of at least one of these assets."""
-    target, _, typed = key.rpartition(".")
+    target, _dot, typed = key.rpartition(".")
     chosen = _select(target, fleet).items()
     return any(
         assets and names.lookup(typed, fleet[kind].schema.columns) for kind, assets in chosen
@@ -48,7 +49,7 @@ def _error(key: str, cause: str) -> InputError:
 
 def _resolve(key: str, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
     """Return the field that a key names, and the names of its assets in each table."""
-    target, _, typed = key.rpartition(".")
+    target, _dot, typed = key.rpartition(".")
     chosen = {kind: assets for kind, assets in _select(target, fleet).items() if assets}
     if not chosen:
         raise _error(key, _unknown_target(key, fleet))
@@ -59,7 +60,10 @@ def _resolve(key: str, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
     field = names.lookup(typed, known)
     if not field:
         raise _error(
-            key, f"{target} has no field {quoted(typed)}; {names.hint(typed, known, 'fields')}"
+            key,
+            _("{target} has no field {typed}; {hint}").format(
+                target=target, typed=quoted(typed), hint=names.hint(typed, known, _("fields"))
+            ),
         )
     return field, {kind: assets for kind, assets in chosen.items() if field in fields[kind]}
 
@@ -89,16 +93,20 @@ def _matching(pattern: str, table: Table) -> list[str]:
 
 def _unknown_target(key: str, fleet: Fleet) -> str:
     target = key.rpartition(".")[0]
-    kind, _, pattern = target.partition(".")
+    kind, _dot, pattern = target.partition(".")
     if kind in fleet.tables:
-        hint = names.hint(pattern, fleet[kind].names, f"assets in {fleet[kind].file}")
-        return f"no asset matches {quoted(target)}; {hint}"
+        hint = names.hint(
+            pattern, fleet[kind].names, _("assets in {file}").format(file=fleet[kind].file)
+        )
+        return _("no asset matches {target}; {hint}").format(target=quoted(target), hint=hint)
     if not target and any(key in table.schema.columns for table in fleet):
-        return f"say whose {key} it is: NAME.{key}, TABLE.{key} or *.{key}"
+        return _("say whose {key} it is: NAME.{key}, TABLE.{key} or *.{key}").format(key=key)
     assets = [name for table in fleet for name in table.names]
     if not target or names.nearest(kind, _SECTIONS, 0.75):
-        return f"there is no such setting; {setting_hint(key)}"
-    return f"no asset or table matches {quoted(target)}; {names.hint(target, assets, 'assets')}"
+        return _("there is no such setting; {hint}").format(hint=setting_hint(key))
+    return _("no asset or table matches {target}; {hint}").format(
+        target=quoted(target), hint=names.hint(target, assets, _("assets"))
+    )
 
 
 def _override(
@@ -110,18 +118,37 @@ def _override(
     if (factor := as_factor(value)) is not None and dtype_of(column).is_numeric():
         new = _scaled(table, field, chosen, factor, key)
     elif "," in value and dtype_of(column).is_numeric():
-        raise _error(key, f"{quoted(value)} has a comma; write a number as 8000 or 0.5")
+        raise _error(
+            key, _("{value} has a comma; write a number as 8000 or 0.5").format(value=quoted(value))
+        )
     elif value.startswith("+") and dtype_of(column).is_numeric():
-        raise _error(key, f"{quoted(value)} has a sign; write the new value, or a factor as x1.2")
+        raise _error(
+            key,
+            _("{value} has a sign; write the new value, or a factor as x1.2").format(
+                value=quoted(value)
+            ),
+        )
     else:
         new = convert(pl.Series([value] * len(old)).replace("", None), column, ".", None)
         if value and new.null_count():
-            advice = ", or a factor such as x0.8" if dtype_of(column).is_numeric() else ""
-            raise _error(key, f"{quoted(value)} is not {expected(column)}{advice}")
+            cause = _("{value} is not {expected}").format(
+                value=quoted(value), expected=expected(column)
+            )
+            raise _error(
+                key,
+                _("{cause}, or a factor such as x0.8").format(cause=cause)
+                if dtype_of(column).is_numeric()
+                else cause,
+            )
     rows = table.frame.filter(chosen)
     changes = zip(rows["name"], old, new, strict=True)
-    shown = (f"{name} from {_shown(was)} to {_shown(now)}" for name, was, now in changes)
-    findings.note(f"--set {key}", f"changed {field} of {listed(shown)}")
+    shown = (
+        _("{name} from {old} to {new}").format(name=name, old=_shown(was), new=_shown(now))
+        for name, was, now in changes
+    )
+    findings.note(
+        f"--set {key}", _("changed {field} of {changes}").format(field=field, changes=listed(shown))
+    )
     frame = table.frame.with_columns(table.frame[field].clone().scatter(chosen.arg_true(), new))
     overridden = {**table.overridden, **{(line, field): key for line in rows["line"]}}
     return with_defaults(replace(table, frame=frame, overridden=overridden))
@@ -137,13 +164,16 @@ def _scaled(table: Table, field: str, chosen: pl.Series, factor: float, key: str
         return new
     if (row := (as_whole(new).is_null() & old.is_not_null()).index_of(True)) is not None:
         raise _error(
-            key, f"{rows['name'][row]} would have {figure(new[row])} {field}, not a whole number"
+            key,
+            _("{name} would have {new} {field}, not a whole number").format(
+                name=rows["name"][row], new=figure(new[row]), field=field
+            ),
         )
     return as_whole(new)
 
 
 def _shown(value: object) -> str:
-    return "blank" if value is None else figure(value)
+    return _("blank") if value is None else figure(value)
 
 
 def _override_periods(
@@ -154,12 +184,16 @@ def _override_periods(
     lines = periods.frame.filter(affected)["line"].to_list()
     if not lines:
         return periods
-    where = f"{periods.file} (line {listed(lines)})"
+    where = _("{file} (line {lines})").format(file=periods.file, lines=listed(lines))
     if (factor := as_factor(value)) is None:
-        advice = "a factor, such as x0.8, changes those too"
-        findings.warn(f"--set {key}", f"{where} still sets {field} on its days; {advice}")
+        findings.warn(
+            f"--set {key}",
+            _(
+                "{where} still sets {field} on its days; a factor, such as x0.8, changes those too"
+            ).format(where=where, field=field),
+        )
         return periods
-    findings.note(f"--set {key}", f"scaled the values in {where} too")
+    findings.note(f"--set {key}", _("scaled the values in {where} too").format(where=where))
     scaled = (pl.col("value") * factor).round_sig_figs(12)
     frame = periods.frame.with_columns(value=pl.when(affected).then(scaled).otherwise("value"))
     changed = {(line, name): key for line in lines for name in ("value", field)}

@@ -6,6 +6,7 @@ import polars as pl
 from tieline.model.horizon import Horizon
 from tieline.schemas.assets import CLUSTER_LIMITS
 from tieline.schemas.errors import Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import Findings, figure, listed
 from tieline.tasks.inputs.tables.fleet import Fleet
 
@@ -15,8 +16,12 @@ def check_periods(fleet: Fleet, horizon: Horizon, findings: Findings) -> None:
     first, last = horizon.local[[0, -1]].astype("datetime64[D]").tolist()
     outside = periods.filter((pl.col("end") < first) | (pl.col("start") > last))
     if not outside.is_empty():
-        text = f"line {listed(outside['line'])} lies outside the horizon, {first} to {last}"
-        findings.warn(fleet.periods.file, f"{text}, and has no effect")
+        findings.warn(
+            fleet.periods.file,
+            _("line {line} lies outside the horizon, {first} to {last}, and has no effect").format(
+                line=listed(outside["line"]), first=first, last=last
+            ),
+        )
     if periods.is_empty():
         return
     for kind in (kind for kind in ("thermal", "hydro") if kind in fleet.tables):
@@ -38,14 +43,22 @@ def _crossings(fleet: Fleet, kind: str, low: str, high: str, horizon: Horizon) -
         )["line"]
         if lines.is_empty():
             continue  # The table itself is at fault, and has been refused.
-        cause = (
-            f"from {day}, {asset['name']} has {low} {figure(lows[row, step])} "
-            f"above {high} {figure(highs[row, step])}"
+        cause = _("from {day}, {name} has {low} {low_value} above {high} {high_value}").format(
+            day=day,
+            name=asset["name"],
+            low=low,
+            low_value=figure(lows[row, step]),
+            high=high,
+            high_value=figure(highs[row, step]),
         )
         if low == "must_run_units":
-            cause += "; a period of its own can lower must_run_units for those days"
+            cause += _("; a period of its own can lower must_run_units for those days")
         by_override = table.problem(
-            asset["line"], None, f"{cause} ({fleet.periods.file}, line {lines[0]})"
+            asset["line"],
+            None,
+            _("{cause} ({file}, line {line})").format(
+                cause=cause, file=fleet.periods.file, line=lines[0]
+            ),
         )
         by_period = fleet.periods.problem(lines[0], "value", cause)
         problems.append(by_override if by_override.file != table.file else by_period)

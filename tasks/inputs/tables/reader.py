@@ -15,6 +15,7 @@ import polars as pl
 from tieline.schemas.assets import RATINGS
 from tieline.schemas.columns import default_of, unit_of
 from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.files.layout import Sheet, find_sheet
 from tieline.tasks.inputs.files.numbers import decimal_mark, read_numbers, scaled
@@ -59,10 +60,15 @@ class Table:
         for (changed_line, changed), key in self.overridden.items():
             if changed_line == line and (changed == column or changed in cause.split()):
                 name = self.frame.filter(line=line)["name"][0]
-                return Problem(f"--set {key}", f"for {name} ({self.file}, line {line}), {cause}")
+                return Problem(
+                    f"--set {key}",
+                    _("for {name} ({file}, line {line}), {cause}").format(
+                        name=name, file=self.file, line=line, cause=cause
+                    ),
+                )
         rows = zip(self.row_files, self.frame["line"], strict=False)
         files = dict.fromkeys(file for file, own_line in rows if own_line == line)
-        return Problem(" or ".join(files) or self.file, cause, line, column)
+        return Problem(_(" or ").join(files) or self.file, cause, line, column)
 
 
 def read_table(folder: CaseFolder, schema: pa.DataFrameSchema) -> Table:
@@ -77,7 +83,7 @@ def parse_table(folder: CaseFolder, schema: pa.DataFrameSchema) -> Table:
         sources = folder.declared(str(schema.name))
         usual = folder.undeclared(str(schema.name), sources)
         for source in usual if sources else ():
-            source.warn("not read, as case.toml declares other files; give it a [[source]] too")
+            source.warn(_("not read, as case.toml declares other files; give it a [[source]] too"))
         sources = sources or usual
         if not sources:
             return table
@@ -93,10 +99,10 @@ def _joined(parts: list[Table]) -> Table:
     limits.TABLE_ROWS.enforce(frame.height, parts[-1].file)
     return replace(
         parts[0],
-        file=" and ".join(dict.fromkeys(part.file for part in parts)),
+        file=_(" and ").join(dict.fromkeys(part.file for part in parts)),
         frame=frame,
         unreadable=frozenset().union(*(part.unreadable for part in parts)),
-        row_files=tuple(part.file for part in parts for _ in range(part.frame.height)),
+        row_files=tuple(part.file for part in parts for _row in range(part.frame.height)),
     )
 
 
@@ -123,9 +129,13 @@ def _parse_file(table: Table, source: Source, folder: CaseFolder) -> Table:
     for name in source.declared.scale if isinstance(source.declared.scale, dict) else ():
         if name not in _numeric(schema.columns, schema):
             raise source.error(
-                f"{source.title} scales {quoted(name)}, which is no column of numbers"
+                _("{title} scales {name}, which is no column of numbers").format(
+                    title=source.title, name=quoted(name)
+                )
             )
-    wanted = f"the columns {listed(name for name, each in schema.columns.items() if each.required)}"
+    wanted = _("the columns {names}").format(
+        names=listed((name for name, each in schema.columns.items() if each.required))
+    )
     find_header = partial(find_table_header, schema=schema)
     sheet = find_sheet(folder.grid(source), source, find_header, wanted)
     limits.TABLE_ROWS.enforce(len(sheet.lines), source.file)
@@ -135,7 +145,11 @@ def _parse_file(table: Table, source: Source, folder: CaseFolder) -> Table:
     source.findings.refuse(*problems)
     if sheet.short_lines:
         lines = listed(sheet.short_lines)
-        source.warn(f"fewer cells than the header on line {lines}; the last columns are left blank")
+        source.warn(
+            _(
+                "fewer cells than the header on line {lines}; the last columns are left blank"
+            ).format(lines=lines)
+        )
     values = _convert(matches, sheet, schema)
     _doubt_total_row(values, sheet)
     units = {
@@ -161,8 +175,12 @@ def _doubt_total_row(values: dict[str, pl.Series], sheet: Sheet) -> None:
     for name in values.keys() & {"unit_max_mw", "capacity_mw", "generate_mw"}:
         sizes = values[name].fill_null(0).to_numpy()
         if np.count_nonzero(sizes[:-1]) > 2 and np.isclose(sizes[:-1].sum(), sizes[-1], 1e-4):
-            text = f"on line {sheet.lines[-1]}, {name} is the sum of the other rows"
-            sheet.source.warn(f'{text}. If that row is a total, begin it with "total"')
+            sheet.source.warn(
+                _(
+                    "on line {line}, {name} is the sum of the other rows. If that row is a total,"
+                    ' begin it with "total"'
+                ).format(line=sheet.lines[-1], name=name)
+            )
 
 
 def _is_valid(table: Table, matches: dict[str, HeaderMatch], row: dict[Column, Column]) -> bool:
@@ -186,8 +204,11 @@ def _numeric(columns: Iterable[str], schema: pa.DataFrameSchema) -> list[str]:
 
 def _unread(cell: str, column: pa.Column) -> str:
     default = default_of(column)
-    return f"{quoted(cell)} is not {expected(column)}" + (
-        f"; a blank means {default.meaning}" if default else ""
+    cause = _("{cell} is not {expected}").format(cell=quoted(cell), expected=expected(column))
+    return (
+        _("{cause}; a blank means {meaning}").format(cause=cause, meaning=default.meaning)
+        if default
+        else cause
     )
 
 
@@ -227,7 +248,9 @@ def _with_shares_of_rating(
     fields = [each for each in RATINGS[name] if each in values]
     if not is_share.any() or not fields:
         return values[name]
-    source.note(f"{name} is given as a share of {' × '.join(fields)}")
+    source.note(
+        _("{name} is given as a share of {fields}").format(name=name, fields=" × ".join(fields))
+    )
     unit = match.unit if in_header and match.unit else Unit("", "share")
     shares = read_numbers(
         cells, decimal if match.column.number else ".", replace(unit, base="share")
@@ -243,14 +266,16 @@ def _problems(table: Table, failure: Failure) -> list[Problem]:
     for index, row in zip(failure.rows, table.frame[failure.rows].rows(named=True), strict=True):
         line, column = row["line"], failure.column
         if column is None:
-            cause = str(failure.error).format_map({key: figure(each) for key, each in row.items()})
+            cause = str(failure.error).format(**{key: figure(each) for key, each in row.items()})
         elif failure.error:
             value = row[column]
-            cause = f"{quoted(value) if isinstance(value, str) else figure(value)} {failure.error}"
+            cause = failure.error.format(
+                value=quoted(value) if isinstance(value, str) else figure(value)
+            )
         elif (line, column) in table.unreadable:
             continue
         else:
-            cause = "the cell is blank, and a value is required"
+            cause = _("the cell is blank, and a value is required")
         own = (
             replace(table, file=table.row_files[index], row_files=()) if table.row_files else table
         )

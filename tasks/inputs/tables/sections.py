@@ -1,10 +1,13 @@
 """Reading which lines each section has."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Floats
 from tieline.schemas.assets import SECTION_LINES
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import abridged
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.tables.fleet import Fleet
@@ -22,19 +25,29 @@ def read_section_lines(folder: CaseFolder, sections: Table, lines: Table) -> Tab
     if table.failed or sections.failed or lines.failed:
         return table
     problems = []
-    for column, known in (("section", sections), (_LINE, lines)):
+    for column, known, noun in (("section", sections, _("sections")), (_LINE, lines, _("lines"))):
         table = respelled(table, column, known.names, findings)
-        noun = f"{column.lower()}s"
-        problems += unknown_names(table, column, known.names, f"in {known.file}", noun)
+        cause = partial(_("{name} is not in {file}; {hint}").format, file=known.file)
+        problems += unknown_names(table, column, known.names, cause, noun)
     repeated = table.frame.drop_nulls().filter(~pl.struct("section", _LINE).is_first_distinct())
     problems += [
-        table.problem(row, "line", f"{line} is already a line of {section}")
+        table.problem(
+            row,
+            "line",
+            _("{line} is already a line of {section}").format(line=line, section=section),
+        )
         for row, section, line in repeated.select("line", "section", _LINE).rows()
     ]
     if not problems:
         empty = sections.frame.filter(~pl.col("name").is_in(table.frame["section"].to_list()))
         problems = [
-            sections.problem(row, "name", f"{name} has no line; list its lines in {table.file}")
+            sections.problem(
+                row,
+                "name",
+                _("{name} has no line; list its lines in {file}").format(
+                    name=name, file=table.file
+                ),
+            )
             for row, name in empty.select("line", "name").rows()
         ]
     findings.refuse(*abridged(problems))

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.selection import Column
 
@@ -35,15 +36,25 @@ def check_thousands(
             is_alike = low < 10 and units[left] == units.get(right)
             is_likely = is_short or (is_alike and not sheet.source.declared.columns)
             is_doubtful = low < 100 and "MW" in units[left] and (is_short or high >= 10 * low)
-            text = f"{joined[row]} may be one number in two cells"
-            advice = f"Write it without a comma if it is, and write {low:.1f} if it is not"
+            text = _("{text} may be one number in two cells").format(text=joined[row])
+            advice = _(
+                "Write it without a comma if it is, and write {low:.1f} if it is not"
+            ).format(low=low)
             if right.cells[row].startswith("0"):
-                cause = f"{joined[row]} is in two cells; remove its comma, or put it in quotes"
+                cause = _("{text} is in two cells; remove its comma, or put it in quotes").format(
+                    text=joined[row]
+                )
                 raise sheet.source.error(cause, line, left.header)
             if is_doubtful and is_valid(_rejoined(sheet.columns, left, row)):
                 if is_likely:
-                    raise sheet.source.error(f"{text}. {advice}", line, left.header)
-                sheet.source.warn(f"on line {line}, {text}. {advice}")
+                    raise sheet.source.error(
+                        _("{text}. {advice}").format(text=text, advice=advice), line, left.header
+                    )
+                sheet.source.warn(
+                    _("on line {line}, {text}. {advice}").format(
+                        line=line, text=text, advice=advice
+                    )
+                )
 
 
 def _rejoined(columns: list[Column], left: Column, row: int) -> dict[Column, Column]:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import N_, _
 from tieline.tasks.inputs.files.grid import DAY_ZERO
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.findings import quoted
@@ -20,7 +21,11 @@ _FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(星期|周).|(?<=\
 _THREE_PARTS = re.compile(
     r"(\d{1,4}|[a-z]+)[-/.,年\s]+(\d{1,2}|[a-z]+)[-/.,月\s]+(\d{1,4})[日号.]?"
 )
-_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_ORDERS = {
+    "dmy": N_("day, month, year"),
+    "mdy": N_("month, day, year"),
+    "ymd": N_("year, month, day"),
+}
 _YEARS = range(1950, 2200)
 
 
@@ -38,15 +43,25 @@ def read_dates(cells: pl.Series, lines: Sequence[int], sheet: Sheet, *, daily: b
     days = readings[orders[0]]
     for other in orders[1:]:
         if text := next((text for text in texts if readings[other][text] != days[text]), None):
-            cause = f"{quoted(text)} may be {days[text]} or {readings[other][text]}"
-            advice = f'set input.date_order to "{orders[0]}" or "{other}"'
-            raise source.error(f"{cause}; {advice}", lines[cells.index_of(text) or 0])
+            raise source.error(
+                _(
+                    '{text} may be {day} or {other_day}; set input.date_order to "{order}" or'
+                    ' "{other}"'
+                ).format(
+                    text=quoted(text),
+                    day=days[text],
+                    other_day=readings[other][text],
+                    order=orders[0],
+                    other=other,
+                ),
+                lines[cells.index_of(text) or 0],
+            )
     if any(reading != days for reading in readings.values()):
-        source.note(f"dates are read as {_ORDERS[orders[0]]}")
+        source.note(_("dates are read as {order}").format(order=_ORDERS[orders[0]]))
     elif texts and re.fullmatch(r"\d{5}(\.0*)?", texts[0]):
-        source.note("dates are spreadsheet serial numbers")
+        source.note(_("dates are spreadsheet serial numbers"))
         if zero != DAY_ZERO:
-            source.note(f"the workbook counts its days from {zero}")
+            source.note(_("the workbook counts its days from {zero}").format(zero=zero))
     return cells.replace_strict(days, default=None, return_dtype=pl.Date).cast(pl.Date)
 
 

@@ -11,6 +11,7 @@ import polars as pl
 
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import Source, listed
 from tieline.tasks.inputs.timestamps import zones
 from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR
@@ -38,7 +39,11 @@ def choose(
         raise _refusal(utc, int(skipped.argmax()), labels, cells, source)
     if skipped.any():
         lines = listed(np.unique(labels.lines[skipped]))
-        source.note(f"left out the fillers for the hour that daylight saving skips: line {lines}")
+        source.note(
+            _("left out the fillers for the hour that daylight saving skips: line {lines}").format(
+                lines=lines
+            )
+        )
     return utc
 
 
@@ -48,7 +53,9 @@ def with_second_hours(start: Ints, rows: Ints, labels: Labels, source: Source) -
     lacking = (zones.to_local(later, zone) == zones.to_local(start, zone)) & ~np.isin(later, start)
     if lacking.any():
         lines = listed(np.unique(labels.lines[rows[lacking]]))
-        source.note(f"used twice, for the hour that comes twice: line {lines}")
+        source.note(
+            _("used twice, for the hour that comes twice: line {lines}").format(lines=lines)
+        )
     start, rows = np.append(start, later[lacking]), np.append(rows, rows[lacking])
     order = np.argsort(start, kind="stable")
     return start[order], rows[order]
@@ -64,16 +71,27 @@ def _refusal(
     known = np.isfinite(utc)
     has_hour_twice = len(np.unique(utc[known])) > len(np.unique(wall[known]))
     if labels.zone or has_hour_twice or _are_fillers(~known, cells):
-        other = f'If it keeps standard time all year, write timezone = "{standard}" instead.'
-        source.offer(f"The file seems to follow the local clock. {other}", filler_rows=True)
+        other = _(
+            'If it keeps standard time all year, write timezone = "{standard}" instead.'
+        ).format(standard=standard)
+        source.offer(
+            _("The file seems to follow the local clock. {other}").format(other=other),
+            filler_rows=True,
+        )
     else:
-        other = "If it follows the local clock, write filler_rows = true instead."
-        check = "Check that the file keeps standard time: if not, its summer will be an hour late."
-        source.offer(f"{check} {other}", timezone=standard)
+        other = _("If it follows the local clock, write filler_rows = true instead.")
+        check = _(
+            "Check that the file keeps standard time: if not, its summer will be an hour late."
+        )
+        source.offer(check + " " + other, timezone=standard)
     time = written(zones.skipped_time(int(wall[row]), zone))
-    cause = f"{time} does not exist in {zone}, where daylight saving skips it"
-    question = "Is this row a filler, or does the file keep standard time all year?"
-    return source.error(f"{cause}. {question}", labels.lines[row])
+    return source.error(
+        _(
+            "{time} does not exist in {zone}, where daylight saving skips it. Is this row a filler,"
+            " or does the file keep standard time all year?"
+        ).format(time=time, zone=zone),
+        labels.lines[row],
+    )
 
 
 def _are_fillers(rows: Flags, cells: Sequence[pl.Series]) -> bool:

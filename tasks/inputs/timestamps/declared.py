@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.margins import is_number
@@ -52,7 +53,9 @@ def formatted(times: Sequence[Column], sheet: Sheet) -> tuple[Labels, list[Colum
     """Read times by `time_format`. Return the labels, and the columns that the format covers."""
     source, pattern = sheet.source, str(sheet.source.declared.time_format)
     if not times:
-        raise source.error(f"no column was found for time_format; name it in {source.title}")
+        raise source.error(
+            _("no column was found for time_format; name it in {title}").format(title=source.title)
+        )
     spans = [
         times[first:stop] for first in range(len(times)) for stop in range(len(times), first, -1)
     ]
@@ -63,12 +66,17 @@ def formatted(times: Sequence[Column], sheet: Sheet) -> tuple[Labels, list[Colum
     if not _HAS_YEAR.search(pattern):
         if not source.declared.any_year:
             source.offer(any_year=True)
-            raise source.error(f"the time_format {quoted(pattern)} has no year")
+            raise source.error(
+                _("the time_format {pattern} has no year").format(pattern=quoted(pattern))
+            )
         fits_common = all(_parse(text, pattern, COMMON_YEAR) for text in texts)
         year = COMMON_YEAR if fits_common else LEAP_YEAR
     read = {text: parts for text in texts if (parts := _parse(text, pattern, year))}
     which = cells.replace_strict(list(read), range(len(read)), default=None, return_dtype=pl.UInt32)
-    column, wanted = replace(used[0], cells=cells), f"a time in the format {quoted(pattern)}"
+    column, wanted = (
+        replace(used[0], cells=cells),
+        _("a time in the format {pattern}").format(pattern=quoted(pattern)),
+    )
     refuse_unread(which.is_null(), column, sheet.lines, source, wanted)
     day, clock, offset = np.array(list(read.values()))[which].T
     labels = Labels(day.astype(np.int64), clock.astype(np.int64), offset, sheet.lines)
@@ -83,8 +91,10 @@ def consecutive_labels(sheet: Sheet) -> Labels:
     if len(breaks) and not source.declared.where:
         line = lines[breaks[0]] + 1
         if len(sheet.columns) == 1:  # Then a blank line is a step without a value.
-            raise source.error("it has no number, and the later rows would move up", line)
-        source.warn(f"line {line} is not counted as a step, so the later rows move up")
+            raise source.error(_("it has no number, and the later rows would move up"), line)
+        source.warn(
+            _("line {line} is not counted as a step, so the later rows move up").format(line=line)
+        )
     return Labels(np.zeros_like(lines), np.zeros_like(lines), np.full(len(lines), np.nan), lines)
 
 

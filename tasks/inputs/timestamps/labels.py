@@ -10,6 +10,7 @@ import polars as pl
 
 from tieline.model.arrays import Floats, Ints
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.selection import Column
@@ -93,14 +94,14 @@ def read_stamps(column: Column, sheet: Sheet) -> Labels:
     starts, is_range = range_starts(column.cells)
     parts = _split(starts)
     dates = read_dates(parts["date"], lines.tolist(), sheet, daily=True)
-    refuse_unread(dates.is_null(), column, lines, source, "a date and time")
+    refuse_unread(dates.is_null(), column, lines, source, _("a date and time"))
     days = Labels(dates.dt.epoch("s").to_numpy(), np.zeros_like(lines), np.zeros(len(lines)), lines)
     if re.fullmatch(r"\d{5}([.,]\d*)?", column.cells[0]):
         days = replace(days, offset=np.full(len(lines), np.nan))
         return _with_serial_fraction(days, column, source)
     labels = _with_written_clock(days, parts["clock"].fill_null("0:00"), column, source)
     if is_range:
-        source.note("each time is a range, and is read as the step that it spans")
+        source.note(_("each time is a range, and is read as the step that it spans"))
     return replace(labels, spans=labels.spans or is_range)
 
 
@@ -138,9 +139,11 @@ def with_clock(days: Labels, column: Column, source: Source) -> Labels:
     if numbers.null_count() * 2 >= len(cells):
         return _with_written_clock(days, cells, column, source)
     unread = (numbers > 2400).fill_null(True)
-    refuse_unread(unread, column, days.lines, source, "a slot or a time of day")
+    refuse_unread(unread, column, days.lines, source, _("a slot or a time of day"))
     clock, counted = read_slots(numbers.to_numpy(), days.day, column.header, source)
-    refuse_unread(pl.Series(clock > DAY + counted * HOUR), column, days.lines, source, "in a day")
+    refuse_unread(
+        pl.Series(clock > DAY + counted * HOUR), column, days.lines, source, _("in a day")
+    )
     names = words.label_named(column.header)
     return replace(days, clock=clock, names=names, spans=counted, counted=counted)
 
@@ -165,7 +168,9 @@ def _split(cells: pl.Series) -> pl.DataFrame:
 
 def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Labels:
     serials = column.cells.str.replace(",", ".").cast(pl.Float64, strict=False)
-    refuse_unread(serials.is_null(), column, days.lines, source, "a serial number like the first")
+    refuse_unread(
+        serials.is_null(), column, days.lines, source, _("a serial number like the first")
+    )
     fractions, position = np.unique(serials.to_numpy() % 1, return_inverse=True)
     seconds = np.array([clocks.to_whole_minute(each * DAY) for each in fractions])[position]
     day, clock = np.divmod(days.day + seconds, DAY)
@@ -175,10 +180,10 @@ def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Label
 def _with_written_clock(days: Labels, cells: pl.Series, column: Column, source: Source) -> Labels:
     read, spans = _read_clocks(cells.drop_nulls().unique().to_list())
     which = cells.replace_strict(list(read), range(len(read)), default=None, return_dtype=pl.UInt32)
-    refuse_unread(which.is_null(), column, days.lines, source, "a time of day")
+    refuse_unread(which.is_null(), column, days.lines, source, _("a time of day"))
     seconds, offset, carry = np.array(list(map(astuple, read.values())), float)[which].T
     if spans:
-        source.note("each time is a range, and is read as the step that it spans")
+        source.note(_("each time is a range, and is read as the step that it spans"))
     return replace(
         days,
         day=days.day + carry.astype(np.int64),
@@ -206,9 +211,9 @@ def refuse_unread(
 ) -> None:
     if rows := unread.arg_true().to_list():
         causes = (
-            f"{quoted(cell)} is not {wanted}"
+            _("{cell} is not {wanted}").format(cell=quoted(cell), wanted=wanted)
             if (cell := column.cells[row])
-            else "the time is blank"
+            else _("the time is blank")
             for row in rows
         )
         raise InputError(source.problems(lines[rows].tolist(), causes, column.header or None))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.selection import Column
@@ -45,9 +46,17 @@ def take_labels(
         labels, timed = with_clock(labels, clock[0], source), True
         used, spare = used + clock[1], [column for column in spare if column not in clock[1]]
     if len(used) > 1:
-        source.note(f"the time is read from {listed(quoted(each.header) for each in used)}")
+        source.note(
+            _("the time is read from {used}").format(
+                used=listed(quoted(each.header) for each in used)
+            )
+        )
     if spare:
-        source.note(f"skipped, as saying the time again: {listed(quoted(c.header) for c in spare)}")
+        source.note(
+            _("skipped, as saying the time again: {spare}").format(
+                spare=listed(quoted(c.header) for c in spare)
+            )
+        )
     if zone_column and not source.declared.timezone:
         labels = stated.with_zone_column(labels, zone_column, sheet, zone)
     texts = [column.header for column in used] + stated.said_of(used[0], times, sheet.remarks)
@@ -81,10 +90,18 @@ def _refuse_maybe_utc(column: Column, sheet: Sheet) -> None:
     """Refuse Parquet's INT96 times. Spark and Hive write them in UTC, and others in local time."""
     source = sheet.source
     if column.number in sheet.grid.maybe_utc and source.zone != "UTC":
-        source.offer(f'If the times are local, write "{source.zone}" instead.', timezone="UTC")
-        cause = "its times are of the type INT96, which does not say whether they are in UTC"
-        advice = "Those from Spark and Hive are. Give the file's timezone in a source"
-        raise source.error(f"{cause}. {advice}", sheet.header_line, column.header)
+        source.offer(
+            _('If the times are local, write "{zone}" instead.').format(zone=source.zone),
+            timezone="UTC",
+        )
+        raise source.error(
+            _(
+                "its times are of the type INT96, which does not say whether they are in UTC. Those"
+                " from Spark and Hive are. Give the file's timezone in a source"
+            ),
+            sheet.header_line,
+            column.header,
+        )
 
 
 def _doubt_other_times(used: Column, spare: list[Column], sheet: Sheet) -> None:
@@ -93,5 +110,10 @@ def _doubt_other_times(used: Column, spare: list[Column], sheet: Sheet) -> None:
         is_stamp = has_date(other.first) and has_clock(other) and has_clock(used)
         digits = {re.sub(r"\D", "", cell or "") for cell in used.cells.head(2)}
         if is_stamp and not names_end(other) and re.sub(r"\D", "", other.first) not in digits:
-            text = f"the time is read from {quoted(used.header)}, and {quoted(other.header)}"
-            sheet.source.doubt(f"{text} differs. To read that instead", time=other.reference)
+            sheet.source.doubt(
+                _(
+                    "the time is read from {header}, and {other_header} differs. To read that"
+                    " instead"
+                ).format(header=quoted(used.header), other_header=quoted(other.header)),
+                time=other.reference,
+            )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tieline.model.arrays import Floats, Ints
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.findings import Source
 from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR, MINUTE, to_whole_minute
@@ -15,25 +16,33 @@ def read_slots(numbers: Floats, day: Ints, header: str, source: Source) -> tuple
     distinct, position = np.unique(numbers, return_inverse=True)
     if (distinct % 1).any():
         length = DAY if distinct[-1] <= 1 else HOUR
-        source.note(f"times are {'fractions of a day' if length == DAY else 'decimal hours'}")
+        source.note(
+            _("times are fractions of a day") if length == DAY else _("times are decimal hours")
+        )
         return np.array([to_whole_minute(each * length) for each in distinct])[position], False
     whole = numbers.astype(np.int64)
     if header in words.HOUR and distinct[-1] < 24:
         return whole * HOUR, False
     if count := _slots_in_a_day(whole, day):
         first = min(int(distinct[0]), 1)
+        last, minutes = first + count - 1, DAY // count // MINUTE
         source.note(
-            f"slots {first} to {first + count - 1} are steps of {DAY // count // MINUTE} minutes; "
-            f"slot {first} starts at 00:00"
+            _(
+                "slots {first} to {last} are steps of {minutes} minutes; slot {first} starts at"
+                " 00:00"
+            ).format(first=first, last=last, minutes=minutes)
         )
         return (whole - first) * (DAY // count), True
     if distinct[-1] >= 2300 and (distinct % 100 < 60).all():
-        source.note("times are hours and minutes without a colon")
+        source.note(_("times are hours and minutes without a colon"))
         return whole // 100 * HOUR + whole % 100 * MINUTE, False
-    cause = (
-        f"the numbers {distinct[0]:g} to {distinct[-1]:g} are not a day's slots, such as 1 to 96"
+    raise source.error(
+        _(
+            "the numbers {first:g} to {last:g} are not a day's slots, such as 1 to 96;"
+            " write times of day instead"
+        ).format(first=distinct[0], last=distinct[-1]),
+        column=header or None,
     )
-    raise source.error(f"{cause}; write times of day instead", column=header or None)
 
 
 def _slots_in_a_day(slots: Ints, day: Ints) -> int | None:

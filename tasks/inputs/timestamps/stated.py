@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs.files.layout import Sheet
 from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.findings import quoted
@@ -126,8 +127,8 @@ def with_zone_column(labels: Labels, column: Column, sheet: Sheet, zone: str) ->
         return replace(labels, offset=offset) if is_seasonal else labels
     if len(written) == 1 and (stated := _with_zone(labels, written[0], sheet, zone)):
         return stated
-    sheet.source.offer("Check the zone.", timezone=_LIKELY.get(str(written.min()), zone))
-    cause = "it must name one zone for all rows, such as UTC+8; else put offsets on the times"
+    sheet.source.offer(_("Check the zone."), timezone=_LIKELY.get(str(written.min()), zone))
+    cause = _("it must name one zone for all rows, such as UTC+8; else put offsets on the times")
     raise sheet.source.error(cause, sheet.header_line, column.header)
 
 
@@ -145,16 +146,21 @@ def _with_zone(labels: Labels, text: str, sheet: Sheet, zone: str) -> Labels | N
         return in_zone(labels, found[0])
     if found := _OFFSET.search(plain):
         if re.search("(?i)local|converted", plain) and not found[1]:
-            doubt = f"its times are read in {zone}, despite {quoted(text)}. If they are in UTC"
+            doubt = _("its times are read in {zone}, despite {text}. If they are in UTC").format(
+                zone=zone, text=quoted(text)
+            )
             source.doubt(doubt, timezone="UTC")
             return None
         return in_zone(labels, seconds_east(found))
     if found := _ABBREVIATION.search(plain):
         if found[0] not in _abbreviations(zone):
             source.offer(
-                f"Check that this is what {found[0]} means.", timezone=_LIKELY.get(found[0], zone)
+                _("Check that this is what {found} means.").format(found=found[0]),
+                timezone=_LIKELY.get(found[0], zone),
             )
-            cause = f"{quoted(text)} names a zone that is not known to be the case's, {zone}"
+            cause = _("{text} names a zone that is not known to be the case's, {zone}").format(
+                text=quoted(text), zone=zone
+            )
             raise source.error(cause, sheet.header_line)
         return labels
     return None

@@ -7,6 +7,7 @@ from itertools import combinations
 import polars as pl
 
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.layout import Sheet
@@ -78,8 +79,10 @@ def _refuse_tables_side_by_side(times: list[Column], sheet: Sheet) -> None:
         alike = re.sub(r"\d", "", first.first) == re.sub(r"\d", "", again.first)
         row = first.cells.ne_missing(again.cells).index_of(True)
         if apart and alike and has_date(again.first) and row is not None:
-            cause = "the time differs from the one further left; declare a source for each series,"
-            cause += " with its own `time`"
+            cause = _(
+                "the time differs from the one further left; declare a source for each series, with"
+                " its own `time`"
+            )
             raise sheet.source.error(cause, sheet.lines[row], again.header)
 
 
@@ -118,7 +121,9 @@ def date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]
         if has_date((written := from_unix_time(column)).first):
             return written, [column]
     column = times[0] if times else sheet.columns[0]
-    cause = f"no column holds dates: {quoted(column.first)} is not one such as 2020-03-14 00:15"
+    cause = _("no column holds dates: {first} is not one such as 2020-03-14 00:15").format(
+        first=quoted(column.first)
+    )
     error = sheet.source.error(cause, sheet.lines[0], column.header or None)
     if month and day:
         sheet.source.offer(any_year=True)

@@ -10,6 +10,7 @@ import polars as pl
 
 from tieline.model.arrays import Floats, Ints
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import Source, listed
 from tieline.tasks.inputs.timestamps import daylight_saving, zones
 from tieline.tasks.inputs.timestamps.clocks import DAY, EPOCH, HOUR, MINUTE
@@ -59,13 +60,17 @@ def build_timeline(labels: Labels, cells: Sequence[pl.Series], source: Source) -
     utc = _starts(labels, named == "end", cells, source)
     rows = np.argsort(utc, kind="stable")[: np.isfinite(utc).sum()]
     if (np.diff(rows) < 0).any():
-        source.note("rows were put in order of time")
+        source.note(_("rows were put in order of time"))
     start = utc[rows].astype(np.int64)
     if source.declared.filler_rows:
         start, rows = daylight_saving.with_second_hours(start, rows, labels, source)
     lines = labels.lines[rows]
     if zoned and _zones_of(labels) != source.zone:
-        source.note(f"times are in {_zones_of(labels)}, and are shown in {source.zone}")
+        source.note(
+            _("times are in {own}, and are shown in {zone}").format(
+                own=_zones_of(labels), zone=source.zone
+            )
+        )
     times, which = np.unique(start, return_inverse=True)
     if (ends := _calendar_ends(times, source)) is not None:
         return replace(_by_hour(start, ends[which], rows, lines), yearless=labels.yearless)
@@ -85,8 +90,13 @@ def _may_be_ends(start: Ints, step: int, written: Ints, source: Source) -> bool:
     if 0 < step == first and last == 0:
         return bool(written[0])
     if 0 < step == written[0] and written[1] == 0:
-        text = "its times run from just after midnight to midnight, and are read as starts of steps"
-        source.doubt(f"{text}. If they are ends", labels="end")
+        source.doubt(
+            _(
+                "its times run from just after midnight to midnight, and are read as starts of"
+                " steps. If they are ends"
+            ),
+            labels="end",
+        )
     return False
 
 
@@ -116,11 +126,11 @@ def _calendar_ends(start: Ints, source: Source) -> Ints | None:
     local = zones.to_local(start, source.zone).astype("datetime64[s]")
     months, days = local.astype("datetime64[M]"), local.astype("datetime64[D]")
     if (local == months).all():
-        source.note("each row holds for its calendar month")
+        source.note(_("each row holds for its calendar month"))
         return zones.midnights(months + 1, source.zone)
     apart = np.unique(np.diff(days).astype(int))
     if is_measured and (local == days).all() and len(apart) == 1 and 1 < apart[0] <= 31:
-        source.note(f"each row holds for {apart[0]} days")
+        source.note(_("each row holds for {apart} days").format(apart=apart[0]))
         return zones.midnights(days + apart[0], source.zone)
     if (local == days).all() and (np.diff(start) % DAY).any():
         return zones.midnights(days + 1, source.zone)
@@ -164,13 +174,17 @@ def _end_named(labels: Labels, source: Source) -> str | None:
     closing = np.flatnonzero(labels.clock == DAY)
     if len(closing) and not declared:
         if named == "start" or (not named and (labels.clock == 0).any()):
-            cause = "24:00 ends a step, but other times or the header start one"
-            source.offer('Or "start".', labels="end")
-            advice = f'remove the row, or set {source.labels_setting} to "start" or "end"'
-            raise source.error(f"{cause}; {advice}", labels.lines[closing[0]])
+            source.offer(_('Or "start".'), labels="end")
+            raise source.error(
+                _(
+                    "24:00 ends a step, but other times or the header start one; remove the row, or"
+                    ' set {labels_setting} to "start" or "end"'
+                ).format(labels_setting=source.labels_setting),
+                labels.lines[closing[0]],
+            )
         named = "end"
     if named == "end":
-        source.note("each time is the end of its step")
+        source.note(_("each time is the end of its step"))
     return named
 
 
@@ -183,7 +197,7 @@ def _starts(labels: Labels, ends: bool, cells: Sequence[pl.Series], source: Sour
     wall, zone = labels.day + labels.clock, labels.zone or source.zone
     step = _commonest_step(np.unique(wall)) if ends else 0
     if ends and not step:
-        raise source.error("one row cannot show how long its step is", labels.lines[0])
+        raise source.error(_("one row cannot show how long its step is"), labels.lines[0])
     readings = []  # The last is that of the wall clock at the start of each step.
     if labels.counted and np.isnan(labels.offset).all():
         readings.append(zones.elapsed_to_utc(labels, zone))
@@ -212,14 +226,17 @@ def _refuse_uneven(start: Ints, step: int, lines: Ints, source: Source) -> None:
     if not step:
         return
     if step % MINUTE or step > DAY:
-        cause = f"the step is {step / MINUTE:g} minutes; it must be whole minutes, up to a day"
+        cause = _("the step is {step:g} minutes; it must be whole minutes, up to a day").format(
+            step=step / MINUTE
+        )
         raise source.error(cause, lines[1])
     phases, counts = np.unique(start % step, return_counts=True)
     if len(phases) > 1:
         rows = np.flatnonzero(start % step != phases[counts.argmax()])
         causes = (
-            f"{zones.local_text(start[row], source.zone)} is out of step with the other rows, "
-            f"which are {step // MINUTE} minutes apart"
+            _("{time} is out of step with the other rows, which are {step} minutes apart").format(
+                time=zones.local_text(start[row], source.zone), step=step // MINUTE
+            )
             for row in rows
         )
         raise InputError(source.problems(lines[rows].tolist(), causes))

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Floats, Ints
+from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import Source
 from tieline.tasks.inputs.timestamps.clocks import DAY, HOUR
 from tieline.tasks.inputs.timestamps.labels import Labels, written
@@ -73,13 +74,15 @@ def _is_second(wall: Ints, repeated: np.ndarray, labels: Labels, source: Source)
     # A few rows out of order, as repeats are, leave no doubt unless this hour is among them.
     is_only_twice = np.unique(wall[rows], return_counts=True)[1].max() <= 2
     if min(back, forth) > is_only_twice * max(back, forth) / 20:
-        cause = f"{written(wall[rows[0]])} comes twice as daylight saving ends"
-        advice = "sort the rows by time, or write each time with its offset"
         raise source.error(
-            f"{cause}, and the rows are in no order; {advice}", labels.lines[rows[0]]
+            _(
+                "{written} comes twice as daylight saving ends, and the rows are in no order; sort"
+                " the rows by time, or write each time with its offset"
+            ).format(written=written(wall[rows[0]])),
+            labels.lines[rows[0]],
         )
     in_time_order = rows[::-1] if back > forth else rows
     is_second = repeated.copy()
     is_second[in_time_order[np.unique(wall[in_time_order], return_index=True)[1]]] = False
-    source.note("the hour that comes twice as daylight saving ends is read in the rows' order")
+    source.note(_("the hour that comes twice as daylight saving ends is read in the rows' order"))
     return is_second

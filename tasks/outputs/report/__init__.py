@@ -9,7 +9,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from tieline.model.case import Case
-from tieline.schemas.language import LANGUAGE, _, language_of
+from tieline.schemas.language import LANGUAGE, _, language_of, translated
 from tieline.schemas.text import showable
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs import breakdowns, summary
@@ -32,6 +32,7 @@ from tieline.tasks.outputs.report.series import read_series
 from tieline.tasks.outputs.report.style import figure, palette
 from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.terms import described
 
 
 def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
@@ -62,7 +63,9 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
 
 def render_check(read: Inputs) -> str:
     """Return the HTML of the page that plots a case's inputs as they were read."""
-    return render("check.html", about=describe(read, {}, (), None), check=check.section(read))
+    about = describe(read, {}, (), None)
+    with language_of(about):
+        return render("check.html", about=about, check=check.section(read))
 
 
 def render(template: str, **context: object) -> str:
@@ -83,7 +86,7 @@ def _templates(language: str) -> Environment:
         lstrip_blocks=True,
     )
     unit = power_unit()
-    pages.filters["figure"] = figure
+    pages.filters |= {"figure": figure, "translated": translated, "described": described}
     pages.filters["power"] = lambda mw: figure(mw / unit.size, 0 if unit.size == 1 else 1)
     pages.globals |= {"language": language, "palette": palette(), "power": unit}
     pages.globals |= {"with_unit": with_unit, "what_if": summary.what_if}

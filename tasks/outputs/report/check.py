@@ -9,6 +9,7 @@ from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import WARNING
+from tieline.schemas.language import _
 from tieline.schemas.profiles import PROFILES
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.summary import summarise
@@ -33,7 +34,7 @@ def _series(inputs: Inputs, summary: Json) -> Iterator[Json]:
     horizon = inputs.case.horizon
     units = {schema.name: unit_of(schema.columns["value"]) for schema in PROFILES}
     for profile, group in inputs.series.items():
-        unit = "MW" if units[f"profiles/{profile}"] == "MW" else "Share of capacity"
+        unit = "MW" if units[f"profiles/{profile}"] == "MW" else _("Share of capacity")
         for name, values in group.items():
             yield {
                 "title": f"{profile}/{name}",
@@ -46,16 +47,20 @@ def _by_day(values: Floats, horizon: Horizon, unit: str) -> Json:
     days, x = horizon.local.astype("datetime64[D]"), axis("", type="date")
     if len(np.unique(days)) > MOST_DAYS_BY_STEP:
         return chart(
-            "By day: mean and range", _mean_and_range(days.astype(str), values), x, axis(unit)
+            _("By day: mean and range"), _mean_and_range(days.astype(str), values), x, axis(unit)
         )
     times = horizon.local.astype("datetime64[m]").astype(str).tolist()
-    return chart("By day: every step", [_line("Value", times, values)], x, axis(unit))
+    return chart(_("By day: every step"), [_line(_("Value"), times, values)], x, axis(unit))
 
 
 def _by_hour(values: Floats, horizon: Horizon, unit: str) -> Json:
     hours = (horizon.local - horizon.local.astype("datetime64[D]")) / np.timedelta64(1, "h")
-    x = axis(f"Hour of the day ({horizon.timezone})", range=[0, 24], dtick=3)
-    return chart("By hour: mean and range", _mean_and_range(hours.round(2), values), x, axis(unit))
+    x = axis(
+        _("Hour of the day ({timezone})").format(timezone=horizon.timezone), range=[0, 24], dtick=3
+    )
+    return chart(
+        _("By hour: mean and range"), _mean_and_range(hours.round(2), values), x, axis(unit)
+    )
 
 
 def _mean_and_range(keys: np.ndarray, values: Floats) -> list[Json]:
@@ -68,11 +73,11 @@ def _mean_and_range(keys: np.ndarray, values: Floats) -> list[Json]:
     )
     x, edge = groups["key"].to_list(), {"line": {"width": 0, "color": _BAND}}
     return [
-        _line("Lowest", x, groups["low"].to_numpy()) | edge,
-        _line("Highest", x, groups["high"].to_numpy())
+        _line(_("Lowest"), x, groups["low"].to_numpy()) | edge,
+        _line(_("Highest"), x, groups["high"].to_numpy())
         | edge
         | {"fill": "tonexty", "fillcolor": _BAND},
-        _line("Mean", x, groups["mean"].to_numpy()),
+        _line(_("Mean"), x, groups["mean"].to_numpy()),
     ]
 
 

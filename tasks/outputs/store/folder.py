@@ -18,6 +18,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from tieline.schemas.errors import InputError, Problem, TielineError
+from tieline.schemas.language import _
+from tieline.schemas.library_messages import os_reason
 from tieline.tasks.notices import warn
 from tieline.tasks.outputs.store import disk
 from tieline.tasks.outputs.store.names import ID, new_id, plain_name, why_not_allowed
@@ -58,11 +60,22 @@ def results_folder(out: str | None, case_name: str) -> Path:
     for part in ("runs", "latest", "sweeps", WORK):
         nearest = next(filter(os.path.lexists, (folder / part, *(folder / part).parents)), None)
         if nearest is None:
-            raise InputError([Problem("--out", f"{folder.anchor} cannot be found")])
+            raise InputError(
+                [Problem("--out", _("{anchor} cannot be found").format(anchor=folder.anchor))]
+            )
         if not nearest.is_dir() or (nearest == folder / "latest" and nearest.is_symlink()):
-            raise InputError([Problem("--out", f"{nearest} is in the way: it is not a folder")])
+            raise InputError(
+                [
+                    Problem(
+                        "--out",
+                        _("{nearest} is in the way: it is not a folder").format(nearest=nearest),
+                    )
+                ]
+            )
         if not os.access(nearest, os.W_OK | os.X_OK):
-            raise InputError([Problem("--out", f"{nearest} cannot be written")])
+            raise InputError(
+                [Problem("--out", _("{nearest} cannot be written").format(nearest=nearest))]
+            )
     return folder
 
 
@@ -110,8 +123,10 @@ def _file_away(draft: Draft) -> Path:
 def _report_held(held: Sequence[Path], whole: Path) -> None:
     for file in held:
         warn(
-            f"{file} is held open by another program, and is still that of an earlier run."
-            f" The whole of this run is in {whole}."
+            _(
+                "{file} is held open by another program, and is still that of an earlier run. The"
+                " whole of this run is in {whole}."
+            ).format(file=file, whole=whole)
         )
 
 
@@ -127,7 +142,11 @@ def keep_newest(published: Path, count: int) -> None:
             with disk.unless_held():
                 run.rename(out / WORK / f"old-{new_id()}")  # so that no reader sees half a run
                 continue
-            warn(f"{run} is held open by another program. A later run will remove it.")
+            warn(
+                _("{run} is held open by another program. A later run will remove it.").format(
+                    run=run
+                )
+            )
 
 
 def _runs_like(published: Path) -> list[Path]:
@@ -169,8 +188,10 @@ def _alone_in(out: Path) -> Iterator[None]:
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
         raise TielineError(
-            f"The results could not be written to {out}: {error.strerror or error}{place}."
-            " Earlier results are intact, and the next run will reuse the solved months."
+            _(
+                "The results could not be written to {out}: {reason}{place}. Earlier results are"
+                " intact, and the next run will reuse the solved months."
+            ).format(out=out, reason=os_reason(error), place=place)
         ) from None
 
 

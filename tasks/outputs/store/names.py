@@ -6,6 +6,8 @@ import sys
 from datetime import UTC, datetime
 from pathlib import Path
 
+from tieline.schemas.language import _
+
 # Windows takes these for devices, in any folder and with any extension.
 DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³])(?= *(\.|$))", re.I)
 ID = re.compile(r"\d{8}T\d{9}Z-[0-9a-f]{4}")
@@ -23,9 +25,13 @@ def why_not_allowed(folder: Path) -> str | None:
     if sys.platform == "win32":
         for part in folder.parts[bool(folder.anchor) :]:
             if DEVICE.match(part):
-                return f"Windows keeps the name {part} for a device. Choose another"
+                return _("Windows keeps the name {part} for a device. Choose another").format(
+                    part=part
+                )
             if found := re.search(f"[{NOT_ON_WINDOWS}]", part):
-                return f"Windows does not allow {found[0]!r} in the name of a folder"
+                return _("Windows does not allow {found!r} in the name of a folder").format(
+                    found=found[0]
+                )
     return None
 
 

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tieline.schemas.language import _
+from tieline.schemas.language import _, translated
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.report import render
 from tieline.tasks.outputs.sheets import Sheet, workbook
 from tieline.tasks.outputs.studies import compare, ensemble, measures, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.terms import described
 from tieline.tasks.outputs.workbook import settings
 
 _PRESENTERS = {
@@ -44,11 +45,11 @@ def render_study(presentation: Presentation, about: Mapping[str, Any]) -> str:
 
 def render_study_workbook(shown: Presentation, tables: Tables, about: Mapping[str, Any]) -> bytes:
     """Return a study's workbook: what its page says, and then each of its tables in full."""
-    top = [about["case"], about["settings"].get("description"), *summary.heading(about)]
+    top = [about["case"], described(about), *summary.heading(about)]
     sheets: dict[str, Sheet] = {
         _("The answer"): [*top, shown.question, *shown.answer, *shown.tables, *shown.remarks],
         _("Details"): shown.details,
         _("Settings"): settings(about),
-        _("Notes"): about["notes"],
+        _("Notes"): list(map(translated, about["notes"])),
     }
     return workbook(sheets | dict(tables))

@@ -149,7 +149,7 @@ def _runs(about: About) -> Figures:
             side,
             run["case"],
             run["label"] or NOTHING,
-            "; ".join(map("=".join, (run["overrides"] or {}).items())) or NOTHING,
+            _("; ").join(map("=".join, (run["overrides"] or {}).items())) or NOTHING,
             run["run_id"],
         ]
         for side, run in ((_("Old run"), about["old"]), (_("New run"), about["new"]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from tieline.schemas.language import _
+from tieline.schemas.language import _, recalled
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.report.style import COLOURS, Json, figure
@@ -85,6 +85,7 @@ def without_schedule(table: pl.DataFrame, label: pl.Expr) -> Iterator[str]:
     unsolved = table.filter(pl.col("status") != "solved").select(label, "message")
     reasons = unsolved.unique(maintain_order=True).rows()
     for variant, message in reasons[:MOST_REASONS]:
-        yield _("No schedule for {variant}: {message}").format(variant=variant, message=message)
+        text = _("No schedule for {variant}: {message}")
+        yield text.format(variant=variant, message=recalled(message))
     if len(reasons) > MOST_REASONS:
         yield _("{count} more have no schedule.").format(count=len(reasons) - MOST_REASONS)

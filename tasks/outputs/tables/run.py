@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from tieline.schemas.language import _
 from tieline.schemas.results import RUN
 
 
@@ -16,6 +17,6 @@ def run_table(about: Mapping[str, Any], started: datetime, year: int) -> pl.Data
         "started": started,
         "method": about["settings"].get("operation", {}).get("method", "annual"),
         "year": year,
-        "overrides": "; ".join(map("=".join, about["overrides"].items())),
+        "overrides": _("; ").join(map("=".join, about["overrides"].items())),
     }
     return pl.DataFrame([row], {name: each.dtype.type for name, each in RUN.columns.items()})

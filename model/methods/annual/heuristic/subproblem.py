@@ -22,6 +22,7 @@ from tieline.model.methods.annual.heuristic.unit_selection import Selection
 from tieline.model.objective import waste_mwh
 from tieline.model.schedule import Schedule
 from tieline.model.state import Boundary
+from tieline.schemas.language import _
 
 _REPAIRS = 4
 _NODES_WITH_FIXED_TIMES = 50
@@ -68,12 +69,14 @@ def solve_subproblem(case: Case, problem: Subproblem) -> SubproblemResult:
 def describe(case: Case, schedule: Schedule | None, bound_mwh: float) -> str:
     """Return a line for the log."""
     if schedule is None or not case.available_mwh:
-        return "no schedule" if schedule is None else "no wind or PV is available"
+        return _("no schedule") if schedule is None else _("no wind or PV is available")
     plants, points = case.renewables, 100 / case.available_mwh
     unused_mw = (plants.available_mw - schedule.renewable_mw)[plants.is_wind_or_pv]
     gap_mwh = max(waste_mwh(case, schedule).sum() - bound_mwh, 0)
     curtailed = points * unused_mw.sum() * case.horizon.step_hours
-    return f"{curtailed:.2f}% curtailed, {points * gap_mwh:.2f} points above its share of the bound"
+    return _("{curtailed:.2f}% curtailed, {points:.2f} points above its share of the bound").format(
+        curtailed=curtailed, points=points * gap_mwh
+    )
 
 
 class _Search:
@@ -116,7 +119,7 @@ class _Search:
     def select(self, selection: Selection) -> None:
         """Dispatch a selection's commitments. If none is feasible, tighten it and select again."""
         case, boundary, tried = self.case, self.problem.boundary, None
-        for _ in range(_REPAIRS):
+        for _round in range(_REPAIRS):
             failed = None
             for units in selection.commitments(boundary.before, self.deadline):
                 if tried is not None and np.array_equal(units, tried):

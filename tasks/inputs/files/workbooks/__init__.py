@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tieline.schemas.errors import InputError
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits, memory
 from tieline.tasks.inputs.files.grid import Grid, from_rows
 from tieline.tasks.inputs.files.workbooks.sheets import UNCOMPUTED, Worksheet
@@ -23,7 +24,9 @@ def read_workbook(content: bytes, source: Source) -> Grid:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # The libraries let through whatever a damaged file leads to.
-        cause = f"it cannot be opened as a workbook ({quoted(error)}); save it as plain .xlsx"
+        cause = _("it cannot be opened as a workbook ({error}); save it as plain .xlsx").format(
+            error=quoted(error)
+        )
         raise source.error(cause) from None
     memory.require_to_read(sum(map(len, rows)), source.file)
     uncomputed = [

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import islice
 from pathlib import PurePosixPath
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files.selection import absent
 from tieline.tasks.inputs.findings import Source, listed, quoted
@@ -40,10 +41,16 @@ def choose_sheet(
     named = names.lookup(PurePosixPath(source.file).stem, tables)
     if not named and len(tables) > 1:
         likeliest = names.nearest(PurePosixPath(source.declared.target).name, tables) or tables[0]
-        source.offer("Check that this is the sheet.", sheet=likeliest)
-        raise source.error(f"the sheets {listed(map(quoted, tables))} all hold tables")
+        source.offer(_("Check that this is the sheet."), sheet=likeliest)
+        raise source.error(
+            _("the sheets {names} all hold tables").format(names=listed(map(quoted, tables)))
+        )
     if len(titles) > 1:
-        source.note(f"read the sheet {quoted(named or tables[0])}, of {len(titles)}")
+        source.note(
+            _("read the sheet {named}, of {count}").format(
+                named=quoted(named or tables[0]), count=len(titles)
+            )
+        )
     return named or tables[0]
 
 

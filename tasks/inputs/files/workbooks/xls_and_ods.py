@@ -7,6 +7,7 @@ import zipfile
 from decimal import Decimal
 from typing import Any
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.files.formulas import RECALCULATE
 from tieline.tasks.inputs.files.grid import DAY_ZERO, enforce_size
@@ -63,13 +64,17 @@ def read_xls(content: bytes, source: Source) -> Worksheet:
     rows = rows_of(title, None)
     limits.INFLATED_BYTES.enforce(sum(len(cell) for row in rows for cell in row), source.file)
     sheet = book.sheet_by_name(title)
-    for top, stop, column, _ in sheet.merged_cells:
+    for top, stop, column, _end in sheet.merged_cells:
         fill_down(rows, column, top, stop)
     # xlrd shows no formulas. An empty text, unlike a blank cell, nearly always comes from one.
     for line, row in enumerate(sheet.get_rows(), 1):
         if any(cell.ctype == xlrd.XL_CELL_TEXT and not cell.value for cell in row):
-            doubt = f"line {line} seems to have a formula with no result, which is read as a blank"
-            source.warn(f"{doubt}. {RECALCULATE}")
+            source.warn(
+                _(
+                    "line {line} seems to have a formula with no result, which is read as a blank."
+                    " {recalculate}"
+                ).format(line=line, recalculate=RECALCULATE)
+            )
             break
     return rows, DAY_ZERO_1904 if book.datemode else DAY_ZERO
 

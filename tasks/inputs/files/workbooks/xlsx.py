@@ -10,6 +10,7 @@ from zipfile import ZipFile
 import openpyxl
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
+from tieline.schemas.language import _
 from tieline.tasks.inputs import limits
 from tieline.tasks.inputs.files.formulas import RECALCULATE
 from tieline.tasks.inputs.files.grid import enforce_size
@@ -80,7 +81,7 @@ def _asks_to_compute(content: bytes) -> bool:
 def _saved_results(xml: bytes) -> Iterator[tuple[tuple[int, int], str | None]]:
     """Yield the line and column of each formula, with its saved result or None."""
     line = 0
-    for _, row in iterparse(io.BytesIO(xml)):
+    for _each, row in iterparse(io.BytesIO(xml)):
         if not row.tag.endswith("}row"):
             continue
         line, column = int(float(row.get("r", line + 1))), 0
@@ -111,6 +112,14 @@ def _mark_uncomputed(
         else:
             believed += bool(saved)
     if believed and asks_to_compute:
-        source.warn(f"the saved results of its formulas may be out of date. {RECALCULATE}")
+        source.warn(
+            _("the saved results of its formulas may be out of date. {recalculate}").format(
+                recalculate=RECALCULATE
+            )
+        )
     elif believed and not computed:
-        source.warn(f"each of its formulas gives 0, as if it was never computed. {RECALCULATE}")
+        source.warn(
+            _("each of its formulas gives 0, as if it was never computed. {recalculate}").format(
+                recalculate=RECALCULATE
+            )
+        )
