@@ -1,5 +1,8 @@
 """The tables of a case: a row for each asset, and the periods in which an asset differs."""
 
+from collections.abc import Iterable, Mapping
+
+import pandera.polars as pa
 import polars as pl
 
 from tieline.schemas.columns import (
@@ -33,6 +36,27 @@ SOME_ARRIVES = rule(pl.col("loss_rate") != 1, N_("loss_rate must be below 1"))
 DAYS = {"start": day("First day"), "end": day("Last day, included")}
 DAYS_IN_ORDER = rule(pl.col("start") <= pl.col("end"), N_("end {end} is before start {start}"))
 
+_LIKE = text(
+    "A plant whose availability and forecast it shares", Default(N_("it has its own series"))
+)
+_SERVICE = {
+    "in_service": day("First day with the asset. A year alone is 1 January", Default(N_("always"))),
+    "retired": day("First day without it", Default(N_("never"))),
+}
+_IN_ORDER = rule(
+    pl.col("in_service") < pl.col("retired"),
+    N_("retired {retired} is not after in_service {in_service}"),
+)
+SERVICE_DAYS = tuple(_SERVICE)
+
+
+def asset_table(
+    name: str, description: str, columns: Mapping[str, pa.Column], rules: Iterable[pa.Check] = ()
+) -> pa.DataFrameSchema:
+    """Declare a table of assets, each of which may have the days of its service."""
+    return table(name, description, {**columns, **_SERVICE}, [*rules, _IN_ORDER])
+
+
 _CLUSTER = {
     "name": _NAME,
     "region": _REGION,
@@ -49,9 +73,10 @@ RATINGS = {
     "ramp_up_mw_per_h": ("unit_max_mw",),
     "ramp_down_mw_per_h": ("unit_max_mw",),
     "ramp_mw_per_h": ("units", "unit_max_mw", "capacity_mw"),  # those that its table has
+    "energy_mwh": ("generate_mw", "capacity_mw"),  # in hours
 }
 
-THERMAL = table(
+THERMAL = asset_table(
     "thermal",
     "Clusters of like thermal units",
     {
@@ -75,7 +100,7 @@ THERMAL = table(
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
 )
 
-HYDRO = table(
+HYDRO = asset_table(
     "hydro",
     "Reservoirs, each with a cluster of like units",
     {
@@ -86,7 +111,7 @@ HYDRO = table(
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
 )
 
-STORAGE = table(
+STORAGE = asset_table(
     "storage",
     "Pumped storage and batteries",
     {
@@ -101,7 +126,7 @@ STORAGE = table(
     [rule(pl.col("round_trip_efficiency") != 0, N_("round_trip_efficiency must be above 0"))],
 )
 
-RENEWABLES = table(
+RENEWABLES = asset_table(
     "renewables",
     "Wind, PV and run-of-river plants",
     {
@@ -124,16 +149,22 @@ RENEWABLES = table(
             Default(N_("0 for wind and PV; run-of-river makes no offer")),
             low=None,
         ),
+        "like": _LIKE,
     },
 )
 
-FIXED = table(
+FIXED = asset_table(
     "fixed",
     "Plants that follow a given plan and are never curtailed, such as nuclear and biomass",
-    {"name": _NAME, "region": _REGION, "capacity_mw": number("Installed capacity", "MW")},
+    {
+        "name": _NAME,
+        "region": _REGION,
+        "capacity_mw": number("Installed capacity", "MW"),
+        "like": _LIKE,
+    },
 )
 
-CSP = table(
+CSP = asset_table(
     "csp",
     "Solar thermal plants with a heat store, all in electrical units",
     {
@@ -145,7 +176,7 @@ CSP = table(
     },
 )
 
-FLEXIBLE = table(
+FLEXIBLE = asset_table(
     "flexible",
     "Load that can move within a local day",
     {
@@ -157,7 +188,7 @@ FLEXIBLE = table(
     },
 )
 
-LINES = table(
+LINES = asset_table(
     "lines",
     "Lines between the regions",
     {
@@ -169,7 +200,7 @@ LINES = table(
     },
 )
 
-TIES = table(
+TIES = asset_table(
     "ties",
     "Ties to other provinces",
     {
@@ -186,7 +217,7 @@ TIES = table(
     [SOME_ARRIVES],
 )
 
-SECTIONS = table(
+SECTIONS = asset_table(
     "sections",
     "Limits on several lines together (断面)",
     {

@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from tieline.schemas.assets import LOSS_RATE, SOME_ARRIVES
-from tieline.schemas.columns import number, rule, table, text
+from tieline.schemas.assets import LOSS_RATE, SOME_ARRIVES, asset_table
+from tieline.schemas.columns import number, rule, text
 from tieline.schemas.language import N_
 
 # A path is named by its corridors, as in `first > second (reverse)`.
 PATH_JOINT, REVERSE = " > ", " (reverse)"
 UNSERVED = " (unserved)"  # after a region's name: its unserved load, as a buyer
 
-CORRIDORS = table(
+CORRIDORS = asset_table(
     "corridors",
     "Corridors between the provinces of a group",
     {

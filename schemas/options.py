@@ -82,12 +82,20 @@ class Options:
     label: Annotated[
         str | None, Option(N_("A name for this run, on its page and in run.parquet."), "TEXT")
     ] = None
+    year: Annotated[
+        int | None, Option(N_("Lay the case on this year, with its projects and its plan."), "YEAR")
+    ] = None
+    months: Annotated[
+        str | None, Option(N_("Study only these months, such as 3-4, for a quick look."), "MONTHS")
+    ] = None
 
     @property
     def changes(self) -> dict[str, str]:
-        """The overrides and the language, each as it would be typed after `--set KEY=`."""
+        """The overrides and the options that are settings, each as `--set` takes it."""
         changes = {key: as_text(value) for key, value in (self.overrides or {}).items()}
-        return changes | ({"language": self.language} if self.language else {})
+        settings = {"horizon.year": self.year, "horizon.months": self.months}
+        settings["language"] = self.language or None
+        return changes | {key: str(value) for key, value in settings.items() if value is not None}
 
     def problems(self) -> Iterator[Problem]:
         """Yield what is wrong with the options, as far as that shows without the case."""

@@ -21,6 +21,7 @@ from tieline.schemas.sources import SourceSettings
 
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
+YEAR, MONTHS = "horizon.year", "horizon.months"
 Price = Annotated[float, Field(ge=-1_000_000_000, le=1_000_000_000)]
 
 
@@ -36,6 +37,35 @@ class Section(BaseModel):
         if isinstance(value, bool) and not is_flag:  # Pydantic would take `true` for 1.
             raise ValueError(_("this setting does not take true or false"))
         return value.strip() if isinstance(value, str) else value
+
+
+def months_in(text: str) -> set[int]:
+    """Return the months of a text such as 3, 3-4, 11-2 or 3,4. Raise a `ValueError`."""
+    months = set()
+    for part in re.split("[,，]", text):
+        found = re.fullmatch(r"\s*(1[0-2]|0?[1-9])\s*(?:[-–~]\s*(1[0-2]|0?[1-9])\s*)?月?", part)
+        if not found:
+            raise ValueError(_("write a month or a range of months, such as 3 or 3-4"))
+        first, last = int(found[1]), int(found[2] or found[1])
+        months |= {(first - 1 + later) % 12 + 1 for later in range((last - first) % 12 + 1)}
+    return months
+
+
+class HorizonSettings(Section):
+    year: int | None = Field(
+        default=None, ge=1950, le=2199, description=N_("The year to lay the case on, as `--year`")
+    )
+    months: str | None = Field(
+        default=None,
+        coerce_numbers_to_str=True,
+        description=N_("The only months to study, as `--months`"),
+    )
+
+    @field_validator("months")
+    @classmethod
+    def _known_months(cls, text: str) -> str:
+        months_in(text)
+        return text
 
 
 class Reserve(Section):
@@ -223,6 +253,7 @@ class Settings(Section):
         max_length=200,
         description=N_("Makes a group: the folders of its provinces"),
     )
+    horizon: HorizonSettings = HorizonSettings()
     reserve: Reserve = Reserve()
     stability: Stability = Stability()
     commitment: CommitmentSettings = CommitmentSettings()

@@ -7,22 +7,26 @@ from pathlib import Path
 
 from tieline.schemas.errors import WARNING, InputError
 from tieline.schemas.language import _
+from tieline.schemas.settings import YEAR
 from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.inputs import Inputs, memory, read_case
+from tieline.tasks.inputs.changes import as_changes
 from tieline.tasks.inputs.findings import Findings
-from tieline.tasks.inputs.folder import MEASURES, WEATHER, CaseFolder
+from tieline.tasks.inputs.folder import MEASURES, PLAN, WEATHER, CaseFolder
 from tieline.tasks.inputs.group.provinces import weathers_of
+from tieline.tasks.inputs.plan import planned_years
 from tieline.tasks.inputs.sources.drafts import with_offers
 from tieline.tasks.inputs.weather import Weather
 
 
 def read_everything(folder: Path, overrides: Mapping[str, str]) -> Inputs:
-    """Return the case, with the notes and the hashes of its measures and its weathers too.
+    """Return the case, with the notes and the hashes of its measures, weathers and plan too.
 
     Raise an `InputError` with the problems of all of those, once the case itself is valid.
     """
     inputs = read_case(folder, overrides)
-    notes, hashes, weathers = list(inputs.notes), dict(inputs.hashes), list[str]()
+    notes, hashes = list(inputs.notes), dict(inputs.hashes)
+    weathers, years = list[str](), list[int]()
     errors: list[tuple[str, InputError]] = []
 
     @contextmanager
@@ -45,9 +49,16 @@ def read_everything(folder: Path, overrides: Mapping[str, str]) -> Inputs:
         weathers = weathers_of(folder, inputs.settings.provinces or ())
     for name in weathers:
         with collecting():
-            read = read_case(folder, overrides, Weather(name, inputs.case.horizon))
+            read = read_case(folder, overrides, Weather(name, inputs.filed_horizon))
             hashes |= read.hashes
             notes += [_of_weather(note, name) for note in read.notes if note not in inputs.notes]
+    with collecting():
+        years = [] if inputs.settings.horizon.year else planned_years(folder, as_changes(overrides))
+    for year in years:
+        with collecting():
+            read = read_case(folder, {**overrides, YEAR: str(year)})
+            hashes |= read.hashes
+            notes += [note for note in read.notes if note.startswith(WARNING + PLAN)]
     if errors:
         problems = dict.fromkeys(problem for _, error in errors for problem in error.problems)
         raise with_offers(problems, errors)

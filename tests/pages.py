@@ -5,6 +5,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from tieline.schemas.assets import SERVICE_DAYS
 from tieline.schemas.columns import default_of, options_of, unit_of
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -43,7 +44,7 @@ def markdown(header, rows):
 
 
 def input_reference(schema):
-    """The section that a page must have on an input table."""
+    """The section that a page must have on an input table. The days of service are told once."""
 
     def row(name, column):
         options = ", ".join(f"`{option}`" for option in options_of(column))
@@ -51,7 +52,7 @@ def input_reference(schema):
         meaning = ": ".join(filter(None, [column.description, options]))
         return f"`{name}`", unit_of(column), blank, meaning
 
-    rows = (row(*each) for each in schema.columns.items())
+    rows = (row(*each) for each in schema.columns.items() if each[0] not in SERVICE_DAYS)
     table = markdown(["Column", "Unit", "If absent or blank", "Meaning"], rows)
     return f"### {schema.name}.csv\n\n{schema.description}.\n\n{table}"
 

@@ -10,7 +10,7 @@ NOT_SHOWN = re.compile(
 )
 # These declare a column or a table. Their first texts describe it in the reference.
 DECLARATIONS = dict.fromkeys(["text", "choice", "flag", "day", "integer"], 1)
-DECLARATIONS |= dict.fromkeys(["number", "table"], 2)
+DECLARATIONS |= dict.fromkeys(["number", "table", "asset_table"], 2)
 SLOT = "\0"
 PROSE = re.compile(
     rf"(?<![\w./%-])[A-Za-z][a-z-]*[,:;.]? +([a-z]{{2}}|[A-Z][a-z]|[\"'(\[]?{SLOT})"

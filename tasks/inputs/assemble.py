@@ -13,6 +13,8 @@ from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.sections import section_weights
 
+_WAYS = ("capacity_mw", "reverse_capacity_mw")
+
 
 def assemble(settings: Settings, fleet: Fleet, profiles: Profiles, horizon: Horizon) -> Case:
     """Return the `Case` that valid settings, tables and profiles describe."""
@@ -53,6 +55,13 @@ class _Columns:
 
     def by_step(self, name: str) -> Terms:
         values = self.fleet.by_step(self.table, name, self.horizon)
+        if (
+            self.table == "sections"
+        ):  # Outside its dates, a section lets its lines carry all they can.
+            ways = (self.fleet.by_step("lines", way, self.horizon) for way in _WAYS)
+            values = self._in_service(values, np.abs(self.by_line()) @ np.maximum(*ways))
+        elif not name.startswith("unit_"):
+            values = self._in_service(values, 0)
         is_count = self.fleet[self.table].frame[name].dtype.is_integer()
         return values.astype(np.int64) if is_count else values
 
@@ -60,4 +69,9 @@ class _Columns:
         return section_weights(self.fleet)
 
     def profile(self, name: str) -> Floats:
-        return self.profiles.array(name, self.fleet[self.table].names)
+        values = self.profiles.array(name, self.fleet[self.table].names)
+        return self._in_service(values, np.inf if self.table == "sections" else 0)
+
+    def _in_service(self, values: Floats, otherwise: Floats | float) -> Floats:
+        in_service = self.fleet.in_service(self.table, self.horizon)
+        return values if in_service.all() else np.where(in_service, values, otherwise)

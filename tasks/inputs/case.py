@@ -1,6 +1,6 @@
 """Reading the folder of a single case, or of one province of a group."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -9,25 +9,32 @@ from tieline.model.arrays import Floats
 from tieline.model.case import Case
 from tieline.model.case.group import Group
 from tieline.model.case.market import Market
+from tieline.model.horizon import Horizon
 from tieline.model.scenario import MARKET, OF_A_GROUP, OPTIMISED, Scenario
 from tieline.schemas.language import _
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.hourly_limits import check_hourly_limits
 from tieline.tasks.inputs.market.assemble import assemble_market
 from tieline.tasks.inputs.market.reader import read_market_files
 from tieline.tasks.inputs.measured import Measurement, measurements, read_measured
+from tieline.tasks.inputs.plan import after_the_plan
 from tieline.tasks.inputs.plausibility import check_plausibility
+from tieline.tasks.inputs.profiles.like import without_like
 from tieline.tasks.inputs.profiles.reader import read_profiles
-from tieline.tasks.inputs.settings import FILE, read_settings, split_overrides
+from tieline.tasks.inputs.settings import FIELDS, FILE, read_settings
 from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.tables.assets import place_in_regions, read_fleet
 from tieline.tasks.inputs.tables.fleet import Fleet
-from tieline.tasks.inputs.tables.periods import check_periods
 from tieline.tasks.inputs.tables.reader import Table
 from tieline.tasks.inputs.weather import Weather, WeatherFolder
+from tieline.tasks.inputs.years.calendar import Calendar
+from tieline.tasks.inputs.years.contracts import contract_changes, is_of_contract
+from tieline.tasks.inputs.years.load import is_of_load
+from tieline.tasks.inputs.years.parts import Parts
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,7 @@ class Inputs:
     notes: tuple[str, ...]  # each interpretation that was made, and the warnings
     hashes: dict[str, str]  # the SHA-256 of each file that was read
     fleet: Fleet  # the asset tables, with the overrides
+    filed_horizon: Horizon  # that of the files, before `--year` and `--months`
     market: Market | None = None  # None without market files
     group: Group | None = None  # If there is one, `case` and `fleet` hold all its provinces.
     measured: tuple[Measurement, ...] = ()  # the curtailment that was really measured
@@ -52,37 +60,54 @@ class Inputs:
         return (*OPTIMISED, MARKET) if self.market and self.market.spot else OPTIMISED
 
 
-def read_single_case(path: Path, overrides: Mapping[str, str], weather: Weather | None) -> Inputs:
-    """Read and validate a case that is not a group, or raise an `InputError`."""
+def read_single_case(
+    path: Path,
+    changes: Sequence[Change],
+    weather: Weather | None,
+    load_factor: Floats | None = None,
+) -> Inputs:
+    """Read and validate a case that is not a group, or raise an `InputError`.
+
+    `load_factor` multiplies the load of each step of the year, after the changes.
+    """
     findings = Findings()
-    of_settings, of_assets = split_overrides(overrides)
-    settings, digest = read_settings(path, of_settings, findings)
+    changes, hashes = after_the_plan(path, changes, findings)
+    settings, digest = read_settings(path, changes, findings)
     if settings.market.model_fields_set:
         findings.warn(FILE, _("[market] is not used: it belongs in the case.toml of a group"))
-    folder = CaseFolder(path, settings, findings, {FILE: digest})
+    folder = CaseFolder(path, settings, findings, {FILE: digest} | hashes)
     if weather:
         folder = WeatherFolder(
             path, settings, findings, folder.hashes, weather.horizon, weather=weather.name
         )
-    return read_or_offer(folder, partial(_read_folder, overrides=of_assets))
+    changes = [each for each in changes if each.key not in FIELDS]
+    return read_or_offer(folder, partial(_read_folder, changes, load_factor))
 
 
-def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
+def _read_folder(changes: list[Change], load_factor: Floats | None, folder: CaseFolder) -> Inputs:
     settings, findings = folder.settings, folder.findings
-    fleet = read_fleet(folder, overrides)
-    profiles = read_profiles(folder, fleet)
+    of_load = [each for each in changes if is_of_load(each.key)]
+    of_contracts = [each for each in changes if is_of_contract(each.key)]
+    fleet = read_fleet(folder, [each for each in changes if each not in of_load + of_contracts])
+    by_tie = contract_changes(of_contracts, fleet, "ties")
+    profiles = read_profiles(folder, fleet, by_tie)
     if profiles.regions:
         fleet = place_in_regions(fleet, profiles.regions, findings)
-    if profiles.horizon:
-        check_periods(fleet, profiles.horizon, findings)
     market_files = read_market_files(folder, fleet)
     measured_series = read_measured(folder, fleet, profiles)
     folder.report_unread()
-    findings.raise_problems()
-    assert profiles.horizon, "a case without a horizon has been refused"
-    case = assemble(settings, fleet, profiles, profiles.horizon)
+    if not (filed := profiles.horizon):
+        findings.raise_problems()
+    assert filed, "a case without a horizon has been refused"
+    calendar = Calendar.of(filed, settings.horizon.year)
+    parts = Parts(without_like(fleet), profiles, market_files).in_year(calendar, folder)
+    parts = parts.with_load(of_load, load_factor, findings).with_contracts(by_tie, folder)
+    parts, absent = parts.in_months(settings.horizon.months).in_service(findings)
+    fleet, profiles, market_files = parts.fleet, parts.profiles, parts.market or market_files
+    case = assemble(settings, fleet, profiles, parts.horizon)
     case, market = assemble_market(folder, market_files, case, fleet, profiles)
-    measured = measurements(measured_series, case)
+    measured_series = [each for each in measured_series if each.name not in absent]
+    measured = measurements(calendar.measured(measured_series, case.horizon), case)
     findings.raise_problems()
     check_hourly_limits(case, fleet, profiles, findings)
     check_plausibility(case, profiles.series, findings)
@@ -94,6 +119,7 @@ def _read_folder(folder: CaseFolder, overrides: Mapping[str, str]) -> Inputs:
         notes,
         hashes,
         fleet,
+        filed,
         market,
         measured=measured,
         market_files=market_files,

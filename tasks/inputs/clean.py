@@ -57,7 +57,9 @@ class CleanCase:
 def clean_case(inputs: Inputs) -> CleanCase:
     """Return the case that gives these inputs."""
     settings = {
-        key: value for key, value in given_settings(inputs.settings) if not key.startswith("input.")
+        key: value
+        for key, value in given_settings(inputs.settings)
+        if not key.startswith(("input.", "horizon."))
     }
     tables = dict(_tables([*inputs.fleet.every_table, *inputs.market_files]))
     measured = {each.name: each.curtailed_mw for each in inputs.measured}

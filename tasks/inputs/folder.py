@@ -19,7 +19,7 @@ from tieline.tasks.inputs.findings import Findings, Source, listed, quoted
 
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _OTHER_TABLE_ENDINGS = (".xlsb", ".et", ".numbers", ".json", ".gz", ".zip", ".pq")
-WEATHER, MEASURES = "weather", "measures"  # only the studies read these
+WEATHER, MEASURES, PLAN = "weather", "measures", "plan"  # only some studies read these
 
 
 @dataclass
@@ -118,12 +118,12 @@ class CaseFolder:
     def report_unread(self) -> None:
         """Report each file that looks like a table and was not read. Call it after all reading."""
         for index, declared in enumerate(self.settings.source):
-            if declared.target not in (*self._asked, MEASURES):
+            if declared.target not in (*self._asked, MEASURES, PLAN):
                 self._refuse_target(declared, index)
         for parent in [self.path, *self._folders("profiles"), *self._folders("profile")]:
             for entry in entries(parent):
-                is_measures = parent == self.path and names.fold(entry.stem) == MEASURES
-                if self._relative(entry) not in self._found and not is_measures:
+                is_a_studys = parent == self.path and names.fold(entry.stem) in (MEASURES, PLAN)
+                if self._relative(entry) not in self._found and not is_a_studys:
                     self._report(entry)
 
     def _refuse_target(self, declared: SourceSettings, index: int) -> None:

@@ -19,6 +19,7 @@ def check_hourly_limits(case: Case, fleet: Fleet, profiles: Profiles, findings: 
     ties = case.ties
     for profile, direction in DIRECTIONS.items():
         limit_mw = profiles.array(profile, list(ties.names))
+        limit_mw = np.minimum(limit_mw, fleet.by_step("ties", "capacity_mw", case.horizon))
         over = direction * ties.contract_mw > limit_mw + ROUNDING
         for row in np.flatnonzero(over.any(1)):
             step = int(over[row].argmax())
@@ -39,10 +40,11 @@ def check_hourly_limits(case: Case, fleet: Fleet, profiles: Profiles, findings: 
 
 def warn_of_lasting_limits(table: Table, profiles: Profiles, findings: Findings) -> None:
     """Warn of each `--set` that changes a capacity which a profile limits too."""
-    for (line, field), key in table.overridden.items():
-        name, profile = table.frame.filter(line=line)["name"][0], field.removesuffix("_mw")
+    name_on = dict(table.frame["line", "name"].rows())
+    for (line, field), change in table.overridden.items():
+        name, profile = name_on.get(line), field.removesuffix("_mw")
         if profile in DIRECTIONS and name in profiles.series[profile]:
             text = _("profiles/{profile} still limits {name}, wherever it is the lower").format(
                 profile=profile, name=name
             )
-            findings.warn(f"--set {key}", text)
+            findings.warn(change.label, text)

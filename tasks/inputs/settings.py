@@ -3,7 +3,7 @@
 import hashlib
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,14 @@ from tieline.schemas.language import _
 from tieline.schemas.library_messages import TOML, pydantic_reason, recognised
 from tieline.schemas.settings import Input, Settings
 from tieline.tasks.inputs import limits, names
-from tieline.tasks.inputs.factors import as_factor, times
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.files.encoding import decode
 from tieline.tasks.inputs.findings import Findings, Source, figure, quoted
 from tieline.tasks.inputs.folder import read_bytes
 from tieline.tasks.inputs.sources.declarations import read_declarations
 
 FILE = "case.toml"
+_UNITS = {"_per_mwh": "per MWh", "_mw": "MW", "_mwh": "MWh", "_share": "share", "_pct": "%"}
 
 
 def _fields(section: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
@@ -45,14 +46,8 @@ def given_settings(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + name, value
 
 
-def split_overrides(overrides: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
-    """Return the overrides of settings, and the overrides of assets."""
-    settings = {key: value for key, value in overrides.items() if key in FIELDS}
-    return settings, {key: value for key, value in overrides.items() if key not in settings}
-
-
 def read_settings(
-    folder: Path, overrides: Mapping[str, str], findings: Findings
+    folder: Path, changes: Sequence[Change], findings: Findings
 ) -> tuple[Settings, str]:
     """Return the settings and the file's hash. A bad setting is refused, and has its default."""
     if not folder.is_dir():
@@ -65,8 +60,13 @@ def read_settings(
     written = _parse(text)
     sources = read_declarations(written.pop("source", []), text, FILE)
     values = dict(_flatten(written))
-    for key, value in overrides.items():
-        values[key] = _overridden(key, values.get(key, FIELDS[key].default), value)
+    overrides = {}
+    for change in (each for each in changes if each.key in FIELDS):
+        with findings.collecting():
+            values[change.key] = _changed(
+                values.get(change.key, FIELDS[change.key].default), change
+            )
+            overrides[change.key] = change
     if values.get("format") == "1":  # Pydantic reads numbers from text, but not a fixed choice.
         values["format"] = 1
     for key in [key for key in values if key not in FIELDS]:
@@ -77,12 +77,18 @@ def read_settings(
     return settings, hashlib.sha256(content).hexdigest()
 
 
-def _overridden(key: str, old: object, value: str) -> str:
-    """Return a setting's new value. A factor multiplies a number."""
-    factor = as_factor(value)
-    if factor is None or FIELDS[key].annotation in (str, str | None) or old is None:
-        return value.strip("\"'")
-    return times(old, factor)
+def _changed(old: object, change: Change) -> object:
+    """Return a setting's new value. A factor or an addition acts only on a number."""
+    key = change.key
+    base = next((unit for ending, unit in _UNITS.items() if key.endswith(ending)), "")
+    is_text = FIELDS[key].annotation in (str, str | None) or (old is None and change.is_relative)
+    if is_text or not (change.is_relative or change.checked_unit(base).name):
+        return change.value.strip("\"'")
+    try:
+        number = float(str(old)) if change.is_relative else 0
+    except ValueError:
+        return old  # such as "unlimited"
+    return change.applied(number, base)
 
 
 def setting_hint(key: str) -> str:
@@ -159,7 +165,7 @@ def _flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def _validate(
-    values: dict[str, Any], overrides: Mapping[str, str], text: str, findings: Findings
+    values: dict[str, Any], overrides: Mapping[str, Change], text: str, findings: Findings
 ) -> Settings:
     try:
         return Settings.model_validate(_nest(values))
@@ -167,7 +173,7 @@ def _validate(
         failures = {".".join(map(str, each["loc"])): each for each in error.errors()}
     for key, failure in failures.items():
         if key in overrides:
-            findings.refuse(Problem(f"--set {key}", _cause(key, failure)))
+            findings.refuse(overrides[key].problem(_cause(key, failure)))
         else:
             findings.refuse(Problem(FILE, _cause(key, failure), _line_of(key, text)))
     if {"format", "provinces"} & failures.keys() & values.keys():

@@ -1,6 +1,5 @@
 """What the studies need of a case beyond `--set`: its numbers by name, a battery, and outages."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import reduce
 
@@ -9,11 +8,8 @@ import polars as pl
 import polars.selectors as cs
 
 from tieline.model.studies.outages import with_outages
-from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.language import _
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.assemble import assemble
-from tieline.tasks.inputs.factors import as_factor, times
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.inputs.tables.reader import with_defaults
@@ -66,26 +62,6 @@ def wind_and_pv(inputs: Inputs) -> dict[str, str]:
     """Return the kind of each wind and PV plant, by its name."""
     plants = inputs.fleet["renewables"].frame.filter(pl.col("kind").is_in(["wind", "pv"]))
     return dict(plants.select("name", "kind").rows())
-
-
-def combined(first: Mapping[str, str], then: Mapping[str, str]) -> dict[str, str]:
-    """Return the overrides that do what `first` does, and after it what `then` does."""
-    both = dict(first)
-    for key, value in then.items():
-        factor = as_factor(value)
-        if key not in first or factor is None:
-            both.pop(key, None)
-            both[key] = value
-            continue
-        later = list(first)[list(first).index(key) + 1 :]
-        field = "." + key.rpartition(".")[2]
-        if clash := [each for each in later if each.endswith(field) and not as_factor(first[each])]:
-            cause = _("the study scales {key} too, so give it after {clash}").format(
-                key=key, clash=clash[0]
-            )
-            raise InputError([Problem(f"--set {key}", cause)])
-        both[key] = times(first[key], factor)
-    return both
 
 
 def with_battery(inputs: Inputs, battery: Battery) -> Inputs:

@@ -42,7 +42,7 @@ def plan(options: EnsembleOptions, reader: CaseReader) -> list[Member]:
     reader.check(Variant())
     reader.choose_province(options.province)
     scenarios = reader.scenarios(options.scenarios)
-    horizon = reader.first.case.horizon
+    horizon = reader.first.filed_horizon
     weathers = [
         Variant(name, weather=Weather(name, horizon))
         for name in weathers_of(reader.folder, reader.first.settings.provinces or ())

@@ -1,26 +1,23 @@
 """A variant of a case: what it changes, how it is read, and how it can end without a schedule."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from operator import methodcaller
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from tieline.schemas.errors import WARNING, InfeasibleError, InputError, Problem, TielineError
-from tieline.schemas.language import N_, _, edited, joined, stored
+from tieline.schemas.errors import InfeasibleError, InputError, Problem, TielineError
+from tieline.schemas.language import N_, _, joined, stored
 from tieline.schemas.options import Texts, as_texts
 from tieline.tasks.inputs import Inputs, names, read_case
+from tieline.tasks.inputs.changes import SET, as_changes
 from tieline.tasks.inputs.findings import quoted
 from tieline.tasks.inputs.weather import Weather
 from tieline.tasks.studies.changes import (
     Battery,
-    combined,
     draw_outages,
     with_battery,
     with_limits_scaled,
 )
-
-SET = "--set "  # The reader of a case puts this before the key of any override.
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class Variant:
     battery: Battery | None = None  # is added to the case
     # For lines, ties and sections by name: multiplies all their limits, the hourly ones too.
     limit_factors: Mapping[str, float] = field(default_factory=dict)
-    origin: str = "--set"  # where the user gave the overrides, which a message puts before a key
+    origin: str = SET  # where the user gave the overrides, which a message puts before a key
 
 
 @dataclass(frozen=True)
@@ -70,16 +67,6 @@ def require_a_schedule(variants: Sequence[Variant], outcomes: Sequence[object]) 
         raise (InfeasibleError if proven else TielineError)(joined("\n", dict.fromkeys(reasons)))
 
 
-def _with_origin(problem: Problem, variant: Variant) -> Problem:
-    """Return the problem with the place where the user gave the variant's key, if it names one."""
-    for key in variant.overrides:
-        old, new = SET + key, variant.origin + " " + key
-        file = new if problem.file == old else problem.file
-        cause = edited(problem.cause, methodcaller("replace", old, new))
-        problem = replace(problem, file=file, cause=cause)
-    return problem
-
-
 class CaseReader:
     """Reads variants of one case folder. It keeps only the first, so memory does not grow."""
 
@@ -99,25 +86,16 @@ class CaseReader:
         unchanged case must be here already, to tell those of `--set` from them.
         """
         inputs = self.read(variant)
-        for note in inputs.notes:
-            if note in self.notes or (variant.overrides and note.startswith(SET)):
-                continue
-            text = note
-            if note.startswith(WARNING + SET):
-                text = WARNING + variant.origin + " " + note.removeprefix(WARNING).removeprefix(SET)
-            self.notes += [text] if text not in self.notes else []
+        skipped = (f"{variant.origin} ",) if variant.overrides else ()
+        self.notes += [n for n in inputs.notes if n not in self.notes and not n.startswith(skipped)]
         if not hasattr(self, "first"):
             self.first = inputs
         return inputs
 
     def read(self, variant: Variant) -> Inputs:
         """Read a variant. Fail if a file is no longer as it was for an earlier variant."""
-        overrides = combined(self.overrides, variant.overrides)
-        try:
-            inputs = read_case(self.folder, overrides, variant.weather)
-        except InputError as error:
-            error.problems = tuple(_with_origin(each, variant) for each in error.problems)
-            raise
+        changes = [*as_changes(self.overrides), *as_changes(variant.overrides, variant.origin)]
+        inputs = read_case(self.folder, changes, variant.weather)
         for file, digest in inputs.hashes.items():
             if self.hashes.setdefault(file, digest) != digest:
                 raise TielineError(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich.cells import cell_len
 
-from tieline.cli.options import Language, Set, changes
+from tieline.cli.options import Language, Months, Set, Year, changes
 from tieline.schemas.errors import WARNING, InputError
 from tieline.schemas.language import N_, _, speaking, translated
 from tieline.schemas.text import showable
@@ -31,13 +31,15 @@ def check(
         typer.Option("--html", metavar="FILE", help=N_("Also plot each series as it was read.")),
     ] = None,
     language: Language = None,
+    year: Year = None,
+    months: Months = None,
 ) -> None:
     from tieline.tasks.check import read_everything
     from tieline.tasks.inputs.summary import summarise
     from tieline.tasks.language import addressing_user_of
 
     try:
-        overrides = changes(set_, language)
+        overrides = changes(set_, language, year, months)
         with addressing_user_of(case, overrides):
             inputs = read_everything(case, overrides)
             if html:

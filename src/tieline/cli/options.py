@@ -27,6 +27,13 @@ Set = Annotated[  # for a command that is no study
         "--set", metavar="KEY=VALUE", help=N_("A change to the case, as in `run`. Repeatable.")
     ),
 ]
+Year = Annotated[
+    int | None, typer.Option("--year", metavar="YEAR", help=N_("Another year, as in `run`."))
+]
+Months = Annotated[
+    str | None,
+    typer.Option("--months", metavar="MONTHS", help=N_("Only these months, as in `run`.")),
+]
 
 
 Language = Annotated[
@@ -37,9 +44,14 @@ Language = Annotated[
 ]
 
 
-def changes(set_: Sequence[str] | None, language: str | None) -> dict[str, str]:
-    """Return the overrides that `--set` and `--language` give, or raise an `InputError`."""
-    options = Options(overrides=pairs("--set", set_), language=language)
+def changes(
+    set_: Sequence[str] | None,
+    language: str | None,
+    year: int | None = None,
+    months: str | None = None,
+) -> dict[str, str]:
+    """Return the overrides that these options give, or raise an `InputError`."""
+    options = Options(overrides=pairs("--set", set_), language=language, year=year, months=months)
     if problems := list(options.problems()):
         raise InputError(problems)
     return options.changes

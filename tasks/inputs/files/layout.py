@@ -47,10 +47,13 @@ class Sheet:
     grid: Grid  # the whole file, with what its container says
 
 
-def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str) -> Sheet:
+def find_sheet(
+    grid: Grid, source: Source, find_header: FindHeader, wanted: str, *, is_plan: bool = False
+) -> Sheet:
     """Return the table in a grid.
 
     `find_header` picks the header from the top rows. `wanted` describes it, for a message.
+    In a plan, a row of units and words is no second header, and 最大负荷 is no summary.
     """
     cells, lines = _trim(grid)
     if not len(lines):
@@ -62,9 +65,13 @@ def find_sheet(grid: Grid, source: Source, find_header: FindHeader, wanted: str)
         raise
     top = cells.head(at + 3).rows()
     names_row = top[at] if at >= 0 else ("",) * cells.width
-    headers, first, last = merge_header(top, at, source) if at >= 0 else (list(names_row), 0, -1)
+    headers, first, last = (
+        merge_header(top[: at + 1] if is_plan else top, at, source)
+        if at >= 0
+        else (list(names_row), 0, -1)
+    )
     source.headers[:] = [header for header in headers if header]
-    body = _body_rows(cells, names_row, last + 1, source)
+    body = _body_rows(cells, names_row, last + 1, source, is_plan)
     around = np.ones(len(lines), dtype=bool)
     around[body] = around[first : last + 1] = False
     remarks = _remarks(cells.filter(around), lines[around], source)
@@ -130,10 +137,12 @@ def _is_remark(row: Row) -> bool:
     return not figures or any(cell in words.UNIT for cell in row)
 
 
-def _body_rows(cells: pl.DataFrame, header: Row, start: int, source: Source) -> Ints:
+def _body_rows(cells: pl.DataFrame, header: Row, start: int, source: Source, is_plan: bool) -> Ints:
     body = np.flatnonzero(~find_asides(cells[start:], header)) + start
     first, end = 0, len(body)
-    while end and is_footer(cells.row(int(body[end - 1]))):
+    while end and is_footer(row := cells.row(int(body[end - 1]))):
+        if is_plan and next(filter(None, row)) in words.SUMMARY:
+            break
         end -= 1
     if source.declared.profile and source.index is not None:
         while first < end and is_subheading(cells.row(int(body[first]))):

@@ -1,6 +1,6 @@
 """Reading a group's folder: its own settings, each province's case, and the corridors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,8 +9,9 @@ import numpy as np
 
 from tieline.model.case.group import Group, Province
 from tieline.model.group.provinces import joined_case, qualified
-from tieline.schemas.settings import Settings
+from tieline.schemas.settings import MONTHS, YEAR, Settings
 from tieline.tasks.inputs.case import Inputs
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.group import joining
@@ -18,36 +19,37 @@ from tieline.tasks.inputs.group.corridors import read_corridor_tables, read_corr
 from tieline.tasks.inputs.group.keys import is_the_groups, route
 from tieline.tasks.inputs.group.provinces import ProvinceFolders
 from tieline.tasks.inputs.market.assemble import offer_prices
+from tieline.tasks.inputs.plan import after_the_plan
 from tieline.tasks.inputs.settings import FILE, read_settings
 from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.weather import Weather, WeatherFolder, weather_names
+from tieline.tasks.inputs.years.load import is_of_load, region_of
 
 
-def read_group(path: Path, overrides: Mapping[str, str], weather: Weather | None) -> Inputs:
+def read_group(path: Path, changes: Sequence[Change], weather: Weather | None) -> Inputs:
     """Read and validate a group, or raise an `InputError` with its provinces' problems too."""
     findings = Findings()
-    own = {key: value for key, value in overrides.items() if is_the_groups(key)}
-    given = {key: value for key, value in overrides.items() if key not in own}
+    changes, hashes = after_the_plan(path, changes, findings)
+    own = [each for each in changes if is_the_groups(each.key) or each.key in (YEAR, MONTHS)]
+    of_load = [each for each in changes if is_of_load(each.key) and not region_of(each.key)]
+    others = [each for each in changes if each not in own + of_load]
     settings, digest = read_settings(path, own, findings)
     folders = ProvinceFolders(path, settings, findings)
     findings.raise_problems()
 
-    filed = read_corridor_tables(CaseFolder(path, settings, Findings()), {})
-    of_corridors = route(given, folders.changes, folders.fleet, filed, findings)
-    provinces = folders.read(weather)
-    folder = CaseFolder(path, settings, findings, {FILE: digest})
+    filed = read_corridor_tables(CaseFolder(path, settings, Findings()), ())
+    of_corridors = route(others, folders.changes, folders.fleet, filed, findings)
+    provinces = folders.read(weather, of_load)
+    folder = CaseFolder(path, settings, findings, {FILE: digest} | hashes)
     if weather and weather.name in weather_names(path):
         folder = WeatherFolder(path, settings, findings, folder.hashes, weather=weather.name)
-    return read_or_offer(folder, partial(_joined, provinces, of_corridors.values))
+    return read_or_offer(folder, partial(_joined, provinces, of_corridors))
 
 
-def _joined(
-    provinces: Mapping[str, Inputs], overrides: Mapping[str, str], folder: CaseFolder
-) -> Inputs:
+def _joined(provinces: Mapping[str, Inputs], changes: list[Change], folder: CaseFolder) -> Inputs:
     cases = [qualified(name, inputs.case) for name, inputs in provinces.items()]
-    case = joined_case(cases)
-    tables = read_corridor_tables(folder, overrides)
-    corridors, series = read_corridors(folder, tables, case, list(provinces))
+    case, first = joined_case(cases), next(iter(provinces.values()))
+    corridors, tables, series = read_corridors(folder, changes, case, first, list(provinces))
     settings, fleet = _settings(folder.settings, provinces), joining.fleet(provinces, tables)
     group = Group(
         tuple(
@@ -66,6 +68,7 @@ def _joined(
         folder.findings.notes,
         folder.hashes | joining.hashes(provinces),
         fleet,
+        first.filed_horizon,
         group=group,
         measured=tuple(
             each.in_province(name) for name, inputs in provinces.items() for each in inputs.measured

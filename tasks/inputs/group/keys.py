@@ -1,18 +1,19 @@
 """Whose a `--set` key is in a group: the group's own, a corridor's, or some provinces'."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from fnmatch import fnmatchcase
 
-from tieline.schemas.errors import Problem
 from tieline.schemas.language import _
 from tieline.tasks.inputs import names
-from tieline.tasks.inputs.factors import as_factor, times
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings, listed, quoted
 from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.overrides import reaches
+from tieline.tasks.inputs.years.load import is_of_load
 
+ABOVE = "../"  # A province knows a file of the group by this path.
 _OF_THE_GROUP = (
     "format",
     "name",
@@ -31,41 +32,26 @@ def is_the_groups(key: str) -> bool:
     return key in FIELDS and key.split(".")[0] in _OF_THE_GROUP
 
 
-@dataclass
-class Changes:
-    """The overrides of one province, or of the corridors, under their own keys."""
-
-    values: dict[str, str] = field(default_factory=dict)
-    typed: dict[str, str] = field(default_factory=dict)  # each key as the user gave it
-
-    def add(self, key: str, value: str, typed: str) -> None:
-        """Add an override. A factor multiplies what an earlier one of the same key gave."""
-        factor = as_factor(value)
-        if key in self.values and factor is not None:
-            value = times(self.values[key], factor)
-        else:
-            self.values.pop(key, None)
-        self.values[key], self.typed[key] = value, typed
-
-
 def route(
-    overrides: Mapping[str, str],
-    provinces: Mapping[str, Changes],
+    changes: Sequence[Change],
+    provinces: Mapping[str, list[Change]],
     fleet_of: Callable[[str], Fleet],
     corridors: Fleet,
     findings: Findings,
-) -> Changes:
-    """Add each override to the changes of the provinces that it is for. Return the corridors'."""
-    own = Changes()
-    for key, value in overrides.items():
+) -> list[Change]:
+    """Add each change to those of the provinces that it is for. Return the corridors'."""
+    own = []
+    for change in changes:
+        key = change.key
         is_corridor = names.lookup(key.rpartition(".")[0], corridors["corridors"].names)
         targets = [] if is_corridor else list(_provinces(key, list(provinces), fleet_of))
+        origin = ABOVE + change.origin if change.cell else change.origin
         for province, own_key in targets:
-            provinces[province].add(own_key, value, key)
+            provinces[province].append(replace(change, key=own_key, typed=key, origin=origin))
         if is_corridor or key.startswith("corridors.") or reaches(key, corridors):
-            own.add(key, value, key)
+            own.append(change)
         elif not targets:
-            findings.refuse(Problem(f"--set {key}", _unknown(key, list(provinces), corridors)))
+            findings.refuse(change.problem(_unknown(key, list(provinces), corridors)))
     return own
 
 
@@ -73,6 +59,9 @@ def _provinces(
     key: str, provinces: Sequence[str], fleet_of: Callable[[str], Fleet]
 ) -> Iterator[tuple[str, str]]:
     """Yield each province that a key is for, with the key as that province knows it."""
+    if is_of_load(key):  # load.west.main.peak_mw is west.load.main.peak_mw
+        first, second, *others = key.split(".")
+        key = ".".join([second, first, *others])
     head, _, rest = key.partition(".")
     if key not in FIELDS and ("." in rest or rest in FIELDS):
         if named := names.lookup(head, provinces):
@@ -82,6 +71,9 @@ def _provinces(
             each for each in provinces if fnmatchcase(names.fold(each), names.fold(head))
         ]:
             provinces, key = matching, rest
+            if is_of_load(key):
+                yield from ((each, key) for each in provinces)
+                return
     yield from ((each, key) for each in provinces if key in FIELDS or reaches(key, fleet_of(each)))
 
 

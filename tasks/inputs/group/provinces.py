@@ -1,30 +1,32 @@
 """Reading each province of a group as a case, and checking that they fit together."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.language import _
 from tieline.schemas.options import as_text
-from tieline.schemas.settings import Settings
+from tieline.schemas.settings import MONTHS, Settings
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.case import Inputs, read_single_case
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder, entries
-from tieline.tasks.inputs.group.keys import Changes, is_the_groups
+from tieline.tasks.inputs.group.keys import ABOVE, is_the_groups
 from tieline.tasks.inputs.memory import asset_count, asset_steps
 from tieline.tasks.inputs.settings import FILE, given_settings, read_settings
 from tieline.tasks.inputs.sources.drafts import with_offers
 from tieline.tasks.inputs.tables.assets import read_fleet
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.weather import Weather, weather_names
-
-SET = "--set "
+from tieline.tasks.inputs.years.load import load_factor
 
 
 class ProvinceFolders:
@@ -34,27 +36,43 @@ class ProvinceFolders:
         self._path, self._settings, self._findings = path, settings, findings
         self._own: dict[str, Settings] = {}  # as each province's own case.toml has them
         self._fleets: dict[str, Fleet] = {}
-        self.changes = {name: Changes() for name in settings.provinces or ()}
+        self.changes = {name: list[Change]() for name in settings.provinces or ()}
         for name, changes in self.changes.items():
             self._open(name)
             for key, value in given_settings(settings):
                 if not is_the_groups(key):
-                    changes.add(key, as_text(value), key)
+                    changes.append(Change(key, as_text(value)))
 
     def fleet(self, name: str) -> Fleet:
         """Return a province's tables as its files have them, to see which keys reach them."""
         if name not in self._fleets:
             folder = CaseFolder(self._path / name, self._own[name], Findings())
-            self._fleets[name] = read_fleet(folder, {})
+            self._fleets[name] = read_fleet(folder, ())
         return self._fleets[name]
 
-    def read(self, weather: Weather | None) -> dict[str, Inputs]:
-        """Return each province's inputs, or raise an `InputError` with the problems of all."""
+    def read(self, weather: Weather | None, of_load: Sequence[Change]) -> dict[str, Inputs]:
+        """Return each province's inputs, or raise an `InputError` with the problems of all.
+
+        `of_load` are the changes to the load of the whole group, which act last.
+        """
+        factor = None
+        if of_load:
+            whole_year = [Change(MONTHS, "1-12")] * bool(self._settings.horizon.months)
+            trial = copy(self)
+            trial._findings = Findings()
+            cases = [each.case for each in trial._read(weather, whole_year, None).values()]
+            load_mw = np.sum([case.load_mw.sum(0) for case in cases], axis=0)
+            factor = load_factor(load_mw, of_load, cases[0].horizon, self._findings)
+        return self._read(weather, [], factor)
+
+    def _read(
+        self, weather: Weather | None, more: list[Change], factor: Floats | None
+    ) -> dict[str, Inputs]:
         provinces, errors = {}, []
         for name, changes in self.changes.items():
-            folder, overrides = self._path / name, dict(changes.values)
+            folder, overrides = self._path / name, changes + more
             if "currency" in self._settings.model_fields_set - self._own[name].model_fields_set:
-                overrides["currency"] = self._settings.currency
+                overrides.append(Change("currency", self._settings.currency))
             own = weather if weather and weather.name in weather_names(folder) else None
             if weather and not own:
                 text = _("it has no weather/{name}, and keeps its own profiles").format(
@@ -62,7 +80,7 @@ class ProvinceFolders:
                 )
                 self._findings.warn(name, text)
             try:
-                provinces[name] = read_single_case(folder, overrides, own)
+                provinces[name] = read_single_case(folder, overrides, own, factor)
             except InputError as error:
                 self._findings.refuse(*(_placed(name, changes, each) for each in error.problems))
                 errors.append(
@@ -88,9 +106,9 @@ class ProvinceFolders:
             self._findings.refuse(Problem(FILE, cause))
             return
         try:
-            self._own[name], _digest = read_settings(self._path / name, {}, Findings())
+            self._own[name], _digest = read_settings(self._path / name, (), Findings())
         except InputError as error:
-            self._findings.refuse(*(_placed(name, Changes(), each) for each in error.problems))
+            self._findings.refuse(*(_placed(name, (), each) for each in error.problems))
             return
         if self._own[name].provinces is not None:
             self._findings.refuse(
@@ -135,11 +153,17 @@ class ProvinceFolders:
             yield Problem(f"{name}/{thermal.file}", cause, unpriced["line"][0], "cost_per_mwh")
 
     def _take_notes(self, name: str, inputs: Inputs) -> None:
+        handed = {
+            each.label: f"{each.origin.removeprefix(ABOVE)} {name}.{each.key}"
+            for each in self.changes[name]
+        }
         for note in inputs.notes:
             text = note.removeprefix(WARNING)
-            start = f"{SET}{name}." if text.startswith(SET) else f"{name}/"
-            mark = WARNING if note.startswith(WARNING) else ""
-            self._findings.keep(mark + start + text.removeprefix(SET))
+            label = text.partition(": ")[0]
+            text = (
+                handed[label] + text.removeprefix(label) if label in handed else f"{name}/" + text
+            )
+            self._findings.keep((WARNING if note.startswith(WARNING) else "") + text)
         if inputs.market and inputs.market.spot:
             self._findings.note(
                 f"{name}/bids", _("not used: in a group, the buyers are the other provinces")
@@ -158,15 +182,11 @@ def _enforce_size(provinces: Sequence[Inputs]) -> None:
     limits.GROUP_ASSET_STEPS.enforce(sum(asset_steps(each.case) for each in provinces), FILE)
 
 
-def _placed(province: str, changes: Changes, problem: Problem) -> Problem:
+def _placed(province: str, changes: Sequence[Change], problem: Problem) -> Problem:
     """Return a province's problem with the file or the key as the user of the group knows it."""
-    if problem.file.startswith(SET):
-        key = problem.file.removeprefix(SET)
-        return replace(
-            problem,
-            file=SET + changes.typed.get(key, key),
-            cause=_("in {province}, {cause}").format(province=province, cause=problem.cause),
-        )
+    if problem.file.startswith((ABOVE, "--", *(each.label for each in changes))):
+        cause = _("in {province}, {cause}").format(province=province, cause=problem.cause)
+        return replace(problem, file=problem.file.removeprefix(ABOVE), cause=cause)
     return replace(problem, file=(Path(province) / problem.file).as_posix())
 
 

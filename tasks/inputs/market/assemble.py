@@ -1,13 +1,15 @@
 """From the market's checked tables to its terms, and to the ties' contract schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date, timedelta
 from math import inf
 
 import numpy as np
 
 from tieline.model.arrays import Floats
 from tieline.model.case import Case
-from tieline.model.case.market import Bid, Contract, Market, Spot, Tariff
+from tieline.model.case.market import Bid, Contract, Market, Period, Spot, Tariff
 from tieline.model.market.contracts import (
     Declaration,
     Product,
@@ -16,6 +18,7 @@ from tieline.model.market.contracts import (
     with_contracts,
 )
 from tieline.model.market.matching import Order
+from tieline.schemas.assets import SERVICE_DAYS
 from tieline.schemas.errors import Problem
 from tieline.schemas.language import _
 from tieline.tasks.inputs.findings import abridged, figure, quoted
@@ -25,6 +28,8 @@ from tieline.tasks.inputs.market.reader import MarketFiles, period_of
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.reader import Row, Table
+
+Service = Mapping[str, Period]
 
 
 def assemble_market(
@@ -41,14 +46,15 @@ def assemble_market(
         notes.note_hours_within_a_step(table, case, findings)
     tariffs = tuple(Tariff(*tie) for tie in fleet["ties"].frame["fee_per_mwh", "loss_rate"].rows())
 
-    agreed = [_contract(row, case) for row in files.contracts.rows]
+    service = _days_in_service(fleet)
+    agreed = list(_acting((_contract(row, case) for row in files.contracts.rows), case, service))
     findings.refuse(*abridged(list(_excesses(files.contracts, agreed, case))))
     findings.raise_problems()
     case = with_contracts(case, agreed)
 
     by_product = files.orders.frame.partition_by("product")
-    products = [_product(orders.rows(named=True), case, tariffs) for orders in by_product]
-    cleared = clear_products(case, products)
+    products = [_product(orders.rows(named=True), case, tariffs, service) for orders in by_product]
+    cleared = list(_acting(clear_products(case, products), case, service))
     for product in products:
         notes.note_clearing(files.orders, product, cleared, folder)
 
@@ -70,15 +76,49 @@ def _contract(row: Row, case: Case) -> Contract:
     return Contract(tie=case.ties.names.index(row["tie"]), period=period_of(row), **terms)
 
 
+def _days_in_service(fleet: Fleet) -> dict[str, Period]:
+    """Return the days of each asset that has any dates."""
+    return {
+        name: Period(first or date.min, stop - timedelta(days=1) if stop else date.max)
+        for table in fleet
+        for name, first, stop in table.frame.select("name", *SERVICE_DAYS).rows()
+        if first or stop
+    }
+
+
+def _acting(contracts: Iterable[Contract], case: Case, service: Service) -> Iterator[Contract]:
+    """Yield the part of each contract in which its tie and its seller are in service."""
+    for each in contracts:
+        period, share = _part(each.period, service, case.ties.names[each.tie], each.seller)
+        if share:
+            yield replace(each, period=period, energy_mwh=share * each.energy_mwh)
+
+
+def _part(period: Period, service: Service, *assets: str) -> tuple[Period, float]:
+    """Return the part of a period in which these assets are in service, and its share."""
+    spans = [period, *(service[name] for name in assets if name in service)]
+    start, end = max(each.start for each in spans), min(each.end for each in spans)
+    if end < start:
+        return period, 0
+    share = ((end - start).days + 1) / ((period.end - period.start).days + 1)
+    return replace(period, start=start, end=end), share
+
+
 def _bid(row: Row, case: Case, tariffs: tuple[Tariff, ...]) -> Bid:
     tie = case.ties.names.index(row["tie"])
     quantity_mw, price = tariffs[tie].sent(row["quantity_mw"]), tariffs[tie].netback(row["price"])
     return Bid(tie, row["buyer"], period_of(row), quantity_mw, price)
 
 
-def _product(orders: list[Row], case: Case, tariffs: tuple[Tariff, ...]) -> Product:
+def _product(
+    orders: list[Row], case: Case, tariffs: tuple[Tariff, ...], service: Service
+) -> Product:
     first = orders[0]
-    tie, period = case.ties.names.index(first["tie"]), period_of(first)
+    tie = case.ties.names.index(first["tie"])
+    period, share = _part(period_of(first), service, first["tie"])
+    for row in orders:
+        is_absent = row["side"] == "sell" and not _part(period, service, row["party"])[1]
+        row["energy_mwh"] *= 0 if is_absent else share
     declared = tuple(_declaration(row, tariffs[tie]) for row in orders)
     return Product(first["product"], first["mode"], first["method"], tie, period, declared)
 

@@ -1,11 +1,12 @@
 """The profiles of a case as arrays: a row for each region or asset, a column for each step."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Floats, Ints
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import Problem
 from tieline.schemas.language import _
@@ -14,6 +15,7 @@ from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.profiles.joining import joined
+from tieline.tasks.inputs.profiles.like import originals, with_shared
 from tieline.tasks.inputs.profiles.owners import owned, regions_of, without_totals
 from tieline.tasks.inputs.profiles.series import Series, read_series
 from tieline.tasks.inputs.profiles.steps import check_gaps, find_horizon, fit, settle_labels
@@ -36,10 +38,21 @@ class Profiles:
         rows = [self.series[profile].get(name, absent) for name in owners]
         return np.array(rows).reshape(len(owners), len(absent))
 
+    def at(self, steps: Ints, horizon: Horizon) -> "Profiles":
+        """Return the profiles on another horizon, whose values are those of these steps."""
+        series = {
+            profile: {name: values[steps] for name, values in own.items()}
+            for profile, own in self.series.items()
+        }
+        return Profiles(self.regions, horizon, series)
 
-def read_profiles(folder: CaseFolder, fleet: Fleet) -> Profiles:
-    load = _read_load(folder, fleet)
-    unchecked = {name: _read_owned(folder, each, fleet) for name, each in ASSET_PROFILES.items()}
+
+def read_profiles(folder: CaseFolder, fleet: Fleet, rescaled: Collection[str] = ()) -> Profiles:
+    """Return the profiles. The contracts of the ties in `rescaled` are checked once they are."""
+    load, like = _read_load(folder, fleet), originals(fleet, folder.findings)
+    unchecked = {
+        name: _read_owned(folder, each, fleet, like) for name, each in ASSET_PROFILES.items()
+    }
     regions, others = [each.name for each in load], list(unchecked.values())
     horizon = folder.horizon or _horizon(load, others, folder.findings)
     read = {"load": load} | {
@@ -52,8 +65,10 @@ def read_profiles(folder: CaseFolder, fleet: Fleet) -> Profiles:
                 check_gaps(each)
         return Profiles(regions, None, {})
     _enforce_size(len(horizon), read["load"], fleet)
-    fitted = {name: _fit_profile(name, group, fleet, horizon) for name, group in read.items()}
-    return Profiles(regions, horizon, fitted)
+    fitted = {
+        name: _fit_profile(name, group, fleet, horizon, rescaled) for name, group in read.items()
+    }
+    return Profiles(regions, horizon, with_shared(fitted, fleet, like))
 
 
 def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
@@ -91,7 +106,9 @@ def _enforce_size(steps: int, load: list[Series], fleet: Fleet) -> None:
     limits.ASSET_STEPS.enforce(steps * (len(load) + sum(len(each.names) for each in fleet)), file)
 
 
-def _read_owned(folder: CaseFolder, profile: AssetProfile, fleet: Fleet) -> list[Series]:
+def _read_owned(
+    folder: CaseFolder, profile: AssetProfile, fleet: Fleet, like: Collection[str]
+) -> list[Series]:
     """Return the series of a profile that belongs to assets, such as the availability."""
     schema, tables = profile.schema, [fleet[name] for name in profile.tables]
     owners = [name for table in tables for name in table.names]
@@ -99,6 +116,11 @@ def _read_owned(folder: CaseFolder, profile: AssetProfile, fleet: Fleet) -> list
     unknown = schema is AVAILABILITY and not fleet["renewables"].found
     if series is None or unknown or any(table.failed for table in tables):
         return []
+    for each in (each for each in series if each.name in like and each.name in owners):
+        text = _("the series of {name} is not used, as like gives it another plant's")
+        each.source.warn(text.format(name=each.name))
+    series = [each for each in series if each.name not in like or each.name not in owners]
+    owners = [name for name in owners if name not in like]
     optional = profile.absent is not None or (schema is FORECAST and not series)
     files = _(" or ").join(table.file for table in tables if table.found) or tables[0].file
     return owned(series, schema, owners, files, folder.findings, optional=optional)
@@ -115,11 +137,11 @@ def _horizon(load: list[Series], others: list[list[Series]], findings: Findings)
 
 
 def _fit_profile(
-    profile: str, group: list[Series], fleet: Fleet, horizon: Horizon
+    profile: str, group: list[Series], fleet: Fleet, horizon: Horizon, rescaled: Collection[str]
 ) -> dict[str, Floats]:
     limit = {}
     if profile == "contract":
-        limit = capacities(fleet, "ties", horizon)
+        limit = {n: mw for n, mw in capacities(fleet, "ties", horizon).items() if n not in rescaled}
     elif profile in ("availability", "forecast") and any(each.unit == "MW" for each in group):
         # MW belong to the capacity in the files, so that a plant made larger by --set yields more.
         for table in ASSET_PROFILES[profile].tables:

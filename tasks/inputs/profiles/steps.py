@@ -77,8 +77,11 @@ def find_horizon(load: list[Series]) -> Horizon:
     if (stop - first) // step > 2 * len(finest.values):
         check_gaps(finest)  # One mistyped year is the likely cause, and would mislead the rest.
     limits.STEPS.enforce((stop - first) // step, source.file)
-    utc = np.arange(first, stop, step)
-    zone = finest.source.zone
+    return horizon_of(np.arange(first, stop, step), step, finest.source.zone)
+
+
+def horizon_of(utc: Ints, step: int, zone: str) -> Horizon:
+    """Return the horizon of steps that start at these times. All are in seconds."""
     return Horizon(_as_times(utc), _as_times(zones.to_local(utc, zone)), zone, step / HOUR)
 
 

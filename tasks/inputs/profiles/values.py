@@ -11,6 +11,7 @@ from tieline.model.horizon import Horizon
 from tieline.schemas.columns import range_of, unit_of
 from tieline.schemas.language import _
 from tieline.schemas.profiles import AVAILABLE_POWER
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import also_of, figure, quoted
 from tieline.tasks.inputs.profiles.joining import joined
 from tieline.tasks.inputs.profiles.series import Series
@@ -156,7 +157,7 @@ def _validate(series: list[Series], schema: pa.DataFrameSchema) -> None:
 @dataclass(frozen=True)
 class Capacity:
     mw: Floats  # by step
-    override: str | None  # the `--set` key that changed it
+    override: Change | None
 
 
 def capacities(fleet: Fleet, kind: str, horizon: Horizon) -> dict[str, Capacity]:
@@ -183,7 +184,7 @@ def within_capacity(
         time=horizon.label(step), power_mw=figure(power_mw[step]), mw=figure(capacity.mw[step])
     )
     if capacity.override:
-        cause += f" (--set {capacity.override})"
+        cause += f" ({capacity.override.label})"
     if len(over) > 1:
         cause = _("{cause}, and it is past the capacity in {count:,} later step{s}").format(
             cause=cause, count=len(over) - 1

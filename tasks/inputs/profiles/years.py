@@ -68,7 +68,7 @@ def _rows_for(series: Series, start: Ints, zone: str) -> Ints:
     )
     shifts = {int(own - year) for own in np.unique(own_years) for year in np.unique(years)}
     options = [
-        _rows_at(series, start, _in_year(days, shift) - days, zone)
+        _rows_at(series, start, in_year(days, shift) - days, zone)
         for shift in sorted(shifts, key=lambda shift: (abs(shift), shift))
     ]
     options.sort(key=lambda rows: -(rows >= 0).sum())
@@ -76,14 +76,14 @@ def _rows_for(series: Series, start: Ints, zone: str) -> Ints:
     is_leap_day = (months.astype(np.int64) % 12 == 1) & (days - months == np.timedelta64(28, "D"))
     if is_leap_day.any():
         earlier = days - is_leap_day.astype("timedelta64[D]")
-        options += [_rows_at(series, start, _in_year(earlier, by) - days, zone) for by in shifts]
+        options += [_rows_at(series, start, in_year(earlier, by) - days, zone) for by in shifts]
     rows = options[0]
     for other in options[1:]:
         rows = np.where(rows >= 0, rows, other)
     return rows
 
 
-def _in_year(days: np.ndarray, years: int) -> np.ndarray:
+def in_year(days: np.ndarray, years: int) -> np.ndarray:
     """Return the same days so many years later. 29 February may become the 28th."""
     months = days.astype("datetime64[M]")
     later = months + 12 * years

@@ -1,6 +1,6 @@
 """Reading the asset tables and the periods, and the checks that need more than one table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -9,6 +9,7 @@ from tieline.schemas.assets import ASSET_TABLES, PERIOD_FIELDS, PERIODS
 from tieline.schemas.errors import Problem
 from tieline.schemas.language import _
 from tieline.tasks.inputs import limits, names
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings, abridged, listed, quoted
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.tables.fleet import REGION_COLUMNS, Fleet
@@ -18,14 +19,14 @@ from tieline.tasks.inputs.tables.references import repeated_names, respelled, un
 from tieline.tasks.inputs.tables.sections import read_section_lines
 
 
-def read_fleet(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
+def read_fleet(folder: CaseFolder, changes: Sequence[Change]) -> Fleet:
     """Return the asset tables, with the overrides. Problems go to the folder's findings."""
     findings = folder.findings
     tables = {str(schema.name): parse_table(folder, schema) for schema in ASSET_TABLES}
     longest = max(tables.values(), key=lambda each: each.frame.height)
     limits.ASSETS.enforce(sum(len(table.names) for table in tables.values()), longest.file)
     section_lines = read_section_lines(folder, tables["sections"], tables["lines"])
-    fleet = checked_fleet(folder, tables, section_lines, overrides)
+    fleet = checked_fleet(folder, tables, section_lines, changes)
     if not fleet["renewables"].found:
         findings.refuse(Problem("renewables.csv", _("a case must have this file")))
     if fleet["thermal"].names and folder.settings.commitment.instructions_per_month is None:
@@ -42,12 +43,12 @@ def read_fleet(folder: CaseFolder, overrides: Mapping[str, str]) -> Fleet:
 
 
 def checked_fleet(
-    folder: CaseFolder, tables: dict[str, Table], section_lines: Table, overrides: Mapping[str, str]
+    folder: CaseFolder, tables: dict[str, Table], section_lines: Table, changes: Sequence[Change]
 ) -> Fleet:
     """Return parsed tables with the folder's periods and the overrides, all of them validated."""
     findings, assets = folder.findings, [name for table in tables.values() for name in table.names]
     periods = respelled(parse_table(folder, PERIODS), "name", assets, findings)
-    fleet = override_assets(Fleet(tables, periods, section_lines), overrides, findings)
+    fleet = override_assets(Fleet(tables, periods, section_lines), changes, findings)
     fleet = replace(
         fleet,
         tables={kind: validate_table(table, findings) for kind, table in fleet.tables.items()},
@@ -55,7 +56,7 @@ def checked_fleet(
     )
     _check_names(fleet, findings)
     _check_period_fields(fleet, findings)
-    _check_overlaps(fleet.periods, findings)
+    check_overlaps(fleet.periods, findings)
     return fleet
 
 
@@ -116,7 +117,7 @@ def _check_period_fields(fleet: Fleet, findings: Findings) -> None:
     findings.refuse(*abridged(problems))
 
 
-def _check_overlaps(periods: Table, findings: Findings) -> None:
+def check_overlaps(periods: Table, findings: Findings) -> None:
     """Refuse two periods that give one field of one asset different values on one day."""
     problems = []
     rows = periods.frame.drop_nulls().filter(pl.col("start") <= pl.col("end")).sort("start", "line")

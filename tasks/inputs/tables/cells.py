@@ -16,8 +16,8 @@ _FLAGS = {
     ),
 }
 _SYNONYMS = {
-    **dict.fromkeys(("风电", "风力"), "wind"),
-    **dict.fromkeys(("solar", "光伏", "太阳能"), "pv"),
+    **dict.fromkeys(("风电", "风力", "陆上风电", "海上风电"), "wind"),
+    **dict.fromkeys(("solar", "光伏", "太阳能", "集中式光伏", "分布式光伏"), "pv"),
     **dict.fromkeys(("ror", "径流式", "径流式水电"), "run_of_river"),
 }
 _EXPECTED = {

@@ -76,8 +76,8 @@ def unit_for(name: str, column: Column, sheet: Sheet, schema: pa.DataFrameSchema
 
 
 def is_share_of_rating(name: str, unit: Unit | None) -> bool:
-    """Whether a field in MW or MW/h is given as a share of its asset's rating."""
-    bases = ("share", "share/h") if name.startswith("ramp") else ("share",)
+    """Whether a field is given as a share of its asset's rating, or an energy as hours of it."""
+    bases = {"ramp": ["share", "share/h"], "energy": ["h"]}.get(name.partition("_")[0], ["share"])
     return name in RATINGS and unit is not None and unit.base in bases
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Flags, Floats
 from tieline.model.horizon import Horizon
+from tieline.schemas.assets import SERVICE_DAYS
 from tieline.tasks.inputs.tables.reader import Table
 
 REGION_COLUMNS = ("region", "from_region", "to_region")
@@ -40,6 +41,12 @@ class Fleet:
         return list(
             dict.fromkeys(name for each in columns for row in each.rows() for name in row if name)
         )
+
+    def in_service(self, kind: str, horizon: Horizon) -> Flags:
+        """Return whether each asset is in service, shaped (asset, step)."""
+        days = horizon.local.astype("datetime64[D]")
+        first, stop = (self[kind].frame[name].to_numpy()[:, None] for name in SERVICE_DAYS)
+        return np.asarray(~((days < first) | (days >= stop)))  # No day compares with a blank.
 
     def by_step(self, kind: str, field: str, horizon: Horizon) -> Floats:
         """Return a field after the periods, shaped (asset, step). A bad cell gives NaN."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import pandera.polars as pa
 
@@ -18,22 +19,31 @@ from tieline.tasks.inputs.files.units import UNKNOWN, Unit, parse_unit, split_un
 from tieline.tasks.inputs.findings import listed, quoted
 from tieline.tasks.inputs.tables import declared
 
-_CHINESE = {
-    "名称": "name",
-    "区域": "region",
-    "地区": "region",
-    "类型": "kind",
-    "台数": "units",
-    "容量": "capacity",
-    "装机容量": "capacity",
+_DURATION = "(储能|储热|放电)(时长|小时数)|duration(_h)?"
+# What each Chinese header may mean, the likeliest first. A field's unit is left out.
+_MEANINGS = {
+    "(项目|电站|电厂|场站|机组|线路|通道)?名称": "name",
+    "(所在|所属|接入)?(区域|地区|分区)": "region",
+    "(电源|项目)?类型": "kind",
+    "(机组)?台数": "units",
+    "(装机|额定)?容量|(装机|建设)规模": "capacity energy generate",
+    "额定功率|装机功率": "generate capacity unit_max",
+    "(额定)?(放电|发电)功率": "generate",
+    "(额定)?(充电|抽水)功率": "pump",
+    "(储能|额定)(容量|能量|电量)": "energy",
+    _DURATION: "energy",
+    "(综合|循环|转换|充放电|往返)?效率": "round_trip_efficiency",
     "单机容量": "unit_max",
-    "单机最小出力": "unit_min",
-    "最小技术出力": "unit_min",
+    "单机最小出力|最小技术出力": "unit_min",
+    "输[电送]能力": "capacity",
+    "(计划|预计)?(投产|投运|并网)(日期|时间|年份|年月|年)": "in_service",
+    "(计划|预计)?(退役|关停)(日期|时间|年份|年月|年)": "retired",
+    "参[照考](电站|场站|曲线)": "like",
     "措施": "measure",
-    "年费用": "annual_cost",
-    "年成本": "annual_cost",
+    "年费用|年成本": "annual_cost",
 }
 _COMMON_WORDS = {"mw", "mwh", "per", "h", "up", "down", "unit", "units", "end", "rate", "capacity"}
+_COMMON_WORDS |= {"in", "like"}
 
 
 @dataclass(frozen=True)
@@ -105,9 +115,9 @@ def _by_meaning(
     """Return the columns whose headers are understood, the problems, and the absent fields."""
     matches: dict[str, HeaderMatch] = {}
     strangers, problems = [], []
-    for column in sheet.columns:
+    for column in sorted(sheet.columns, key=lambda each: _is_duration(each.header)):
         name, unit = _meaning(column.header, schema)
-        if not name:
+        if not name or (name in matches and _is_duration(column.header)):
             strangers.append(column)
         elif name in matches:
             problems.append(
@@ -121,6 +131,13 @@ def _by_meaning(
         and "name" in schema.columns.keys() - matches
     ):
         matches["name"] = HeaderMatch(strangers.pop(0), None)
+    rated = matches.get("generate_mw")
+    if (
+        rated
+        and "pump_mw" not in (*matches, *constants)
+        and re.match("额定功率|装机", rated.column.header)
+    ):
+        matches["pump_mw"] = rated  # A store's rated power holds in both directions.
     absent = [name for name in schema.columns if name not in (*matches, *constants)]
     for column in strangers:
         problems += _judge_stranger(column, sheet, absent)
@@ -133,14 +150,25 @@ def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit 
     if name := _by_letters(header, schema):
         return name, None
     stem, unit = split_unit(header)
-    stem = _CHINESE.get(stem.replace(" ", ""), stem)  # A line break may part two characters.
-    for name, column in schema.columns.items():
-        if _letters(stem) == _letters(name):
+    if _is_duration(header):
+        unit = unit or parse_unit("h")
+    for meant, (name, column) in product(_english(stem), schema.columns.items()):
+        if _letters(meant) == _letters(name):
             return name, unit
         fits = unit and (unit.base == unit_of(column) or declared.is_share_of_rating(name, unit))
-        if fits and _letters(stem) == _letters(_without_unit(name)):
+        if fits and _letters(meant) == _letters(_without_unit(name)):
             return name, unit
     return None, None
+
+
+def _english(stem: str) -> list[str]:
+    """Return what a header without its unit may mean. A line break may part two characters."""
+    matching = (each for each in _MEANINGS if re.fullmatch(each, stem.replace(" ", ""), re.I))
+    return [name for each in matching for name in _MEANINGS[each].split()] or [stem]
+
+
+def _is_duration(header: str) -> bool:
+    return bool(re.fullmatch(_DURATION, split_unit(header)[0].replace(" ", ""), re.I))
 
 
 def _letters(name: str) -> str:
@@ -184,7 +212,9 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
                 ).format(name=unit.name),
             )
         ]
-    if meant := names.nearest(header, absent, 0.72) or _sharing_a_word(header, absent):
+    if meant := names.nearest(header, set(absent) - {"like"}, 0.72) or _sharing_a_word(
+        header, absent
+    ):
         absent.remove(meant)
         return [
             _problem(
@@ -207,7 +237,7 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
 def _sharing_a_word(header: str, absent: list[str]) -> str | None:
     """Return an absent field that shares a word with the header, as with `Pmin`."""
     stem = names.fold(split_unit(header)[0].split("(")[0])
-    written = re.findall("[a-z]+", _CHINESE.get(stem, stem))
+    written = re.findall("[a-z]+", _english(stem)[0])
     alike = [
         name
         for name in absent

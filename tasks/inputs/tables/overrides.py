@@ -1,74 +1,74 @@
 """What-ifs: `--set KEY=VALUE` for a setting, or for a field of one asset or of many."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
+import pandera.polars as pa
 import polars as pl
 
-from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.columns import unit_of
 from tieline.schemas.language import _
 from tieline.tasks.inputs import names
-from tieline.tasks.inputs.factors import as_factor
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings, figure, listed, quoted
 from tieline.tasks.inputs.settings import FIELDS, setting_hint
 from tieline.tasks.inputs.tables.cells import as_whole, convert, dtype_of, expected
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.reader import Table, with_defaults
+from tieline.tasks.inputs.tables.units_left import with_units_left
+from tieline.tasks.inputs.timestamps.dates import read_day
 
+CONTRACT_FIELD = "contract_mwh"  # of a tie or a corridor, though no column of its table
 _SECTIONS = {key.split(".")[0] for key in FIELDS if "." in key}
 
 
-def override_assets(fleet: Fleet, overrides: Mapping[str, str], findings: Findings) -> Fleet:
-    """Return the tables with each `--set` applied, in order. They are validated afterwards."""
-    if not overrides or any(table.failed for table in fleet):
+def override_assets(fleet: Fleet, changes: Sequence[Change], findings: Findings) -> Fleet:
+    """Return the tables with each change applied, in order. They are validated afterwards."""
+    if not changes or any(table.failed for table in fleet):
         return fleet
     fleet = replace(fleet, filed=fleet)
-    for key, value in overrides.items():
+    for change in changes:
         with findings.collecting():
-            field, chosen = _resolve(key, fleet)
+            field, chosen = _resolve(change, fleet)
             for kind, assets in chosen.items():
-                table = _override(fleet[kind], assets, field, key, value, findings)
-                periods = _override_periods(fleet.periods, assets, field, key, value, findings)
+                table = _override(fleet[kind], assets, field, change, findings)
+                periods = _override_periods(fleet, kind, assets, field, change, findings)
                 fleet = replace(fleet, tables=fleet.tables | {kind: table}, periods=periods)
-    return fleet
+    return with_units_left(fleet, findings)
 
 
 def reaches(key: str, fleet: Fleet) -> bool:
     """Return whether a key names a field of at least one of these assets."""
-    target, _dot, typed = key.rpartition(".")
-    chosen = _select(target, fleet).items()
-    return any(
-        assets and names.lookup(typed, fleet[kind].schema.columns) for kind, assets in chosen
-    )
+    target, _, typed = key.rpartition(".")
+    chosen = select(target, fleet).items()
+    return any(assets and names.lookup(typed, _fields(fleet, kind)) for kind, assets in chosen)
 
 
-def _error(key: str, cause: str) -> InputError:
-    return InputError([Problem(f"--set {key}", cause)])
+def _fields(fleet: Fleet, kind: str) -> list[str]:
+    own = [name for name in fleet[kind].schema.columns if name != "name"]
+    return own + [CONTRACT_FIELD] * (kind in ("ties", "corridors"))
 
 
-def _resolve(key: str, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
+def _resolve(change: Change, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
     """Return the field that a key names, and the names of its assets in each table."""
-    target, _dot, typed = key.rpartition(".")
-    chosen = {kind: assets for kind, assets in _select(target, fleet).items() if assets}
+    target, _dot, typed = change.key.rpartition(".")
+    chosen = {kind: assets for kind, assets in select(target, fleet).items() if assets}
     if not chosen:
-        raise _error(key, _unknown_target(key, fleet))
-    fields = {
-        kind: [name for name in fleet[kind].schema.columns if name != "name"] for kind in chosen
-    }
+        raise change.error(_unknown_target(change.key, fleet))
+    fields = {kind: _fields(fleet, kind) for kind in chosen}
     known = list(dict.fromkeys(name for each in fields.values() for name in each))
     field = names.lookup(typed, known)
     if not field:
-        raise _error(
-            key,
-            _("{target} has no field {typed}; {hint}").format(
-                target=target, typed=quoted(typed), hint=names.hint(typed, known, _("fields"))
-            ),
+        cause, hint = (
+            _("{target} has no field {field}; {hint}"),
+            names.hint(typed, known, _("fields")),
         )
+        raise change.error(cause.format(target=target, field=quoted(typed), hint=hint))
     return field, {kind: assets for kind, assets in chosen.items() if field in fields[kind]}
 
 
-def _select(target: str, fleet: Fleet) -> dict[str, list[str]]:
+def select(target: str, fleet: Fleet) -> dict[str, list[str]]:
     """Return the assets that `target` names, by table.
 
     It is tried as an asset's name, a table, a kind of plant and a pattern, in that order.
@@ -94,6 +94,11 @@ def _matching(pattern: str, table: Table) -> list[str]:
 def _unknown_target(key: str, fleet: Fleet) -> str:
     target = key.rpartition(".")[0]
     kind, _dot, pattern = target.partition(".")
+    if names.fold(kind or key) == "load":
+        return _(
+            "the keys of the load are load.energy_mwh and load.peak_mw, and for one region"
+            " load.REGION.energy_mwh and load.REGION.peak_mw"
+        )
     if kind in fleet.tables:
         hint = names.hint(
             pattern, fleet[kind].names, _("assets in {file}").format(file=fleet[kind].file)
@@ -110,64 +115,52 @@ def _unknown_target(key: str, fleet: Fleet) -> str:
 
 
 def _override(
-    table: Table, assets: list[str], field: str, key: str, value: str, findings: Findings
+    table: Table, assets: list[str], field: str, change: Change, findings: Findings
 ) -> Table:
-    column = table.schema.columns[field]
     chosen = table.frame["name"].is_in(assets).fill_null(False)
-    old = table.frame[field].filter(chosen)
-    if (factor := as_factor(value)) is not None and dtype_of(column).is_numeric():
-        new = _scaled(table, field, chosen, factor, key)
-    elif "," in value and dtype_of(column).is_numeric():
-        raise _error(
-            key, _("{value} has a comma; write a number as 8000 or 0.5").format(value=quoted(value))
-        )
-    elif value.startswith("+") and dtype_of(column).is_numeric():
-        raise _error(
-            key,
-            _("{value} has a sign; write the new value, or a factor as x1.2").format(
-                value=quoted(value)
-            ),
-        )
-    else:
-        new = convert(pl.Series([value] * len(old)).replace("", None), column, ".", None)
-        if value and new.null_count():
-            cause = _("{value} is not {expected}").format(
-                value=quoted(value), expected=expected(column)
-            )
-            raise _error(
-                key,
-                _("{cause}, or a factor such as x0.8").format(cause=cause)
-                if dtype_of(column).is_numeric()
-                else cause,
-            )
     rows = table.frame.filter(chosen)
-    changes = zip(rows["name"], old, new, strict=True)
+    new = _new_values(rows, field, table.schema.columns[field], change)
     shown = (
         _("{name} from {old} to {new}").format(name=name, old=_shown(was), new=_shown(now))
-        for name, was, now in changes
+        for name, was, now in zip(rows["name"], rows[field], new, strict=True)
     )
-    findings.note(
-        f"--set {key}", _("changed {field} of {changes}").format(field=field, changes=listed(shown))
-    )
+    text = _("changed {field} of {assets}").format(field=field, assets=listed(shown))
+    findings.note(change.label, text)
     frame = table.frame.with_columns(table.frame[field].clone().scatter(chosen.arg_true(), new))
-    overridden = {**table.overridden, **{(line, field): key for line in rows["line"]}}
+    overridden = {**table.overridden, **{(line, field): change for line in rows["line"]}}
     return with_defaults(replace(table, frame=frame, overridden=overridden))
 
 
-def _scaled(table: Table, field: str, chosen: pl.Series, factor: float, key: str) -> pl.Series:
-    rows = table.frame.filter(chosen)
-    old = rows[field]
-    if field == "reverse_capacity_mw":
-        old = old.fill_null(rows["capacity_mw"])
-    new = (old * factor).round_sig_figs(12)
+def _new_values(rows: pl.DataFrame, field: str, column: pa.Column, change: Change) -> pl.Series:
+    dtype, value = dtype_of(column), change.value
+    if dtype.is_numeric() and value:
+        return _new_numbers(rows, field, change, unit_of(column))
+    change.checked_unit(unit_of(column))
+    new = convert(pl.Series([value] * len(rows)).replace("", None), column, ".", None)
+    if dtype == pl.Date:
+        new = pl.Series([read_day(value)] * len(rows), dtype=pl.Date)
+    if value and new.null_count():
+        cause = _("{value} is not {expected}")
+        raise change.error(cause.format(value=quoted(value), expected=expected(column)))
+    return new
+
+
+def _new_numbers(rows: pl.DataFrame, field: str, change: Change, base: str) -> pl.Series:
+    (factor, amount), old = change.linear(base), rows[field]
+    if not change.is_relative:
+        new = pl.Series([amount] * len(rows))
+    else:
+        old = old.fill_null(rows["capacity_mw"]) if field == "reverse_capacity_mw" else old
+        new = (old * factor + amount).round_sig_figs(12)
+    if amount and (row := new.is_null().index_of(True)) is not None:
+        cause = _("{field} of {name} is blank, so nothing can be added to it")
+        raise change.error(cause.format(field=field, name=rows["name"][row]))
     if old.dtype == pl.Float64:
         return new
-    if (row := (as_whole(new).is_null() & old.is_not_null()).index_of(True)) is not None:
-        raise _error(
-            key,
-            _("{name} would have {new} {field}, not a whole number").format(
-                name=rows["name"][row], new=figure(new[row]), field=field
-            ),
+    if (row := (as_whole(new).is_null() & new.is_not_null()).index_of(True)) is not None:
+        cause = _("{name} would have {count} {field}, not a whole number")
+        raise change.error(
+            cause.format(name=rows["name"][row], count=figure(new[row]), field=field)
         )
     return as_whole(new)
 
@@ -177,24 +170,27 @@ def _shown(value: object) -> str:
 
 
 def _override_periods(
-    periods: Table, assets: list[str], field: str, key: str, value: str, findings: Findings
+    fleet: Fleet, kind: str, assets: list[str], field: str, change: Change, findings: Findings
 ) -> Table:
-    """Return the periods, scaled if `value` is a factor. Otherwise warn that they still hold."""
+    """Return the periods after a factor or an addition. Otherwise warn that they still hold."""
+    periods = fleet.periods
     affected = pl.col("name").is_in(assets) & (pl.col("field") == field)
     lines = periods.frame.filter(affected)["line"].to_list()
     if not lines:
         return periods
-    where = _("{file} (line {lines})").format(file=periods.file, lines=listed(lines))
-    if (factor := as_factor(value)) is None:
-        findings.warn(
-            f"--set {key}",
-            _(
-                "{where} still sets {field} on its days; a factor, such as x0.8, changes those too"
-            ).format(where=where, field=field),
+    place = {"file": periods.file, "lines": listed(lines), "field": field}
+    if not change.is_relative:
+        text = _(
+            "{file} (line {lines}) still sets {field} on its days; a factor, such as x0.8, changes"
+            " those too"
         )
+        findings.warn(change.label, text.format(**place))
         return periods
-    findings.note(f"--set {key}", _("scaled the values in {where} too").format(where=where))
-    scaled = (pl.col("value") * factor).round_sig_figs(12)
-    frame = periods.frame.with_columns(value=pl.when(affected).then(scaled).otherwise("value"))
-    changed = {(line, name): key for line in lines for name in ("value", field)}
+    findings.note(
+        change.label, _("changed the values in {file} (line {lines}) too").format(**place)
+    )
+    factor, amount = change.linear(unit_of(fleet[kind].schema.columns[field]))
+    new = (pl.col("value") * factor + amount).clip(0).round_sig_figs(12)
+    frame = periods.frame.with_columns(value=pl.when(affected).then(new).otherwise("value"))
+    changed = {(line, name): change for line in lines for name in ("value", field)}
     return replace(periods, frame=frame, overridden={**periods.overridden, **changed})

@@ -32,7 +32,7 @@ def check_periods(fleet: Fleet, horizon: Horizon, findings: Findings) -> None:
 def _crossings(fleet: Fleet, kind: str, low: str, high: str, horizon: Horizon) -> list[Problem]:
     """Return a problem for each asset whose `low` a period takes above its `high`."""
     lows, highs = (fleet.by_step(kind, field, horizon) for field in (low, high))
-    table, problems = fleet[kind], []
+    table, problems, lows = fleet[kind], [], lows * fleet.in_service(kind, horizon)
     for row in np.flatnonzero((lows > highs).any(axis=1)).tolist():
         asset, step = table.frame.row(row, named=True), int((lows[row] > highs[row]).argmax())
         day = horizon.local[step].astype("datetime64[D]").item()

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import product
+from itertools import compress, product
 from math import prod
 from typing import Any
 
@@ -12,11 +12,12 @@ import numpy as np
 import pandera.polars as pa
 import polars as pl
 
-from tieline.schemas.assets import RATINGS
+from tieline.schemas.assets import RATINGS, SERVICE_DAYS
 from tieline.schemas.columns import default_of, unit_of
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.language import _
 from tieline.tasks.inputs import limits
+from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.files.layout import Sheet, find_sheet
 from tieline.tasks.inputs.files.numbers import decimal_mark, read_numbers, scaled
 from tieline.tasks.inputs.files.selection import Column
@@ -27,7 +28,7 @@ from tieline.tasks.inputs.tables.cells import as_whole, convert, dtype_of, expec
 from tieline.tasks.inputs.tables.declared import adjusted, is_share_of_rating
 from tieline.tasks.inputs.tables.headers import HeaderMatch, find_table_header, match_headers
 from tieline.tasks.inputs.tables.thousands import check_thousands
-from tieline.tasks.inputs.timestamps.dates import read_dates
+from tieline.tasks.inputs.timestamps.dates import first_days, read_dates
 from tieline.tasks.inputs.validation import Failure, find_failures
 
 Row = dict[str, Any]
@@ -44,7 +45,7 @@ class Table:
     found: bool = False
     failed: bool = False  # the file could not be read at all, and the frame is empty
     unreadable: frozenset[Cell] = frozenset()
-    overridden: Mapping[Cell, str] = field(default_factory=dict)  # by which `--set` key
+    overridden: Mapping[Cell, Change] = field(default_factory=dict)
     row_files: tuple[str, ...] = ()  # each row's file, where several feed the table
 
     @property
@@ -55,16 +56,20 @@ class Table:
     def rows(self) -> list[Row]:
         return self.frame.rows(named=True)
 
+    def where(self, kept: pl.Expr) -> "Table":
+        """Return the table with only these rows."""
+        flags = self.frame.with_columns(kept=kept)["kept"]
+        files = tuple(compress(self.row_files, flags))
+        return replace(self, frame=self.frame.filter(flags), row_files=files)
+
     def problem(self, line: int, column: str | None, cause: str) -> Problem:
-        """Return a problem at a cell. If a `--set` caused it, the problem names that instead."""
-        for (changed_line, changed), key in self.overridden.items():
+        """Return a problem at a cell. If a change caused it, the problem names that instead."""
+        for (changed_line, changed), change in self.overridden.items():
             if changed_line == line and (changed == column or changed in cause.split()):
                 name = self.frame.filter(line=line)["name"][0]
-                return Problem(
-                    f"--set {key}",
-                    _("for {name} ({file}, line {line}), {cause}").format(
-                        name=name, file=self.file, line=line, cause=cause
-                    ),
+                text = _("for {name} ({file}, line {line}), {cause}")
+                return change.problem(
+                    text.format(name=name, file=self.file, line=line, cause=cause)
                 )
         rows = zip(self.row_files, self.frame["line"], strict=False)
         files = dict.fromkeys(file for file, own_line in rows if own_line == line)
@@ -190,7 +195,9 @@ def _is_valid(table: Table, matches: dict[str, HeaderMatch], row: dict[Column, C
         column, cells = table.schema.columns[name], row.get(match.column, match.column).cells[:1]
         is_day = dtype_of(column) == pl.Date
         values[name] = (
-            pl.Series([dt.date.min]) if is_day else convert(cells, column, ".", match.unit)
+            pl.Series([dt.date.min if column.required else None], dtype=pl.Date)
+            if is_day
+            else convert(cells, column, ".", match.unit)
         )
         if values[name].null_count() > cells.null_count():
             return False
@@ -232,6 +239,7 @@ def _convert(
         values[name] = _with_shares_of_rating(name, matches[name], values, decimal, sheet.source)
     if dated := [name for name in cells if dtype_of(schema.columns[name]) == pl.Date]:
         written = pl.concat([cells[name] for name in dated]).str.normalize("NFKC")
+        written = first_days(written) if dated[0] in SERVICE_DAYS else written
         written = written.str.replace(r"[ T](0?0:00(:00(\.0*)?)?|12:00(:00)? ?AM)$", "")
         lines = np.tile(sheet.lines, len(dated)).tolist()
         days, height = read_dates(written, lines, sheet, daily=False), len(sheet.lines)
@@ -242,9 +250,9 @@ def _convert(
 def _with_shares_of_rating(
     name: str, match: HeaderMatch, values: dict[str, pl.Series], decimal: str, source: Source
 ) -> pl.Series:
-    """Return a field in MW or MW/h, where its header or some of its cells give a percentage."""
+    """Return a field whose header or cells give a percentage of the rating, or hours of it."""
     cells, in_header = match.column.cells, is_share_of_rating(name, match.unit)
-    is_share = cells.str.contains("[%％]$").fill_null(False) | in_header
+    is_share = cells.str.contains("[%％]$").fill_null(False) & (name != "energy_mwh") | in_header
     fields = [each for each in RATINGS[name] if each in values]
     if not is_share.any() or not fields:
         return values[name]
@@ -253,7 +261,9 @@ def _with_shares_of_rating(
     )
     unit = match.unit if in_header and match.unit else Unit("", "share")
     shares = read_numbers(
-        cells, decimal if match.column.number else ".", replace(unit, base="share")
+        cells,
+        decimal if match.column.number else ".",
+        replace(unit, base=unit.base.removesuffix("/h")),
     )
     # A single `scale` is for power, and the rating has had it.
     shares = scaled(shares, name, source) if isinstance(source.declared.scale, dict) else shares

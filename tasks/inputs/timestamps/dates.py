@@ -34,6 +34,19 @@ def looks_like_date(text: str | None) -> bool:
     return any(_date(text or "", order) for order in _ORDERS)
 
 
+def first_days(cells: pl.Series) -> pl.Series:
+    """Return the cells, with a year or a month alone written as its first day."""
+    year = cells.str.replace(r"^(\d{4})(\.0*|\s*年初?)?$", "${1}-01-01")
+    return year.str.replace(r"^(\d{4})\s*[-/年]\s*(\d\d?)\s*月?$", "${1}-${2}-01")
+
+
+def read_day(text: str) -> dt.date | None:
+    """Return the day, or the first day of the month or the year, that a text names year first."""
+    return _date(
+        first_days(pl.Series([text.removesuffix("T00:00:00")]))[0].removesuffix(" 00:00:00"), "ymd"
+    )
+
+
 def read_dates(cells: pl.Series, lines: Sequence[int], sheet: Sheet, *, daily: bool) -> pl.Series:
     """Return the dates, with null where a cell is none. `daily` days follow one another."""
     source, zero = sheet.source, sheet.grid.day_zero

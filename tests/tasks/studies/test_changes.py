@@ -1,27 +1,28 @@
 import pytest
 
 from tests.variants import FOUR_HOURS
-from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import read_case
-from tieline.tasks.studies.changes import combined
+from tieline.tasks.studies.variant import CaseReader, Variant
 
 
 @pytest.mark.parametrize(
     ("first", "then", "both"),
     [
-        ("500", "x1.1", "550"),
-        ("x2", "x0.3", "x0.6"),
-        ("x2", "70", "70"),
-        ("1e-7", "x2", "0.0000002"),
+        ("500", "x1.1", 550),
+        ("0.5 GW", "x1.1", 550),
+        ("x2", "700", 700),
+        ("800", "add -100", 700),
     ],
 )
 def test_a_variant_acts_on_what_set_has_changed(first, then, both):
-    assert combined({"a.b": first, "c.d": "1"}, {"a.b": then}) == {"a.b": both, "c.d": "1"}
+    reader = CaseReader(FOUR_HOURS, {"coal.unit_max_mw": first})
+    inputs = reader.read(Variant(overrides={"coal.unit_max_mw": then}))
+    assert inputs.case.thermal.unit_max_mw.max() == both
 
 
-def test_a_factor_that_a_later_value_would_escape_is_refused():
-    with pytest.raises(InputError, match=r"give it after coal\.units"):
-        combined({"thermal.units": "x2", "coal.units": "3"}, {"thermal.units": "x2"})
+def test_a_variant_acts_after_every_key_of_set():
+    reader = CaseReader(FOUR_HOURS, {"thermal.units": "x2", "coal.units": "3"})
+    assert reader.read(Variant(overrides={"thermal.units": "x2"})).case.thermal.units.max() == 6
 
 
 def test_a_factor_multiplies_a_setting_but_not_a_name():
