@@ -70,6 +70,11 @@ def metric_unit(row: Mapping[str, Any], energy: DisplayUnit) -> DisplayUnit:
     return energy if row["unit"] == "MWh" else DisplayUnit("%", 1)
 
 
+def metric_digits(metric: str) -> int:
+    """Return the decimals to show a figure of `annual` with. A count has none."""
+    return 0 if metric in ("starts", "instructions") else 2
+
+
 def currency_name(currency: str) -> str:
     return CURRENCIES.get(LANGUAGE.get(), {}).get(currency, currency)
 

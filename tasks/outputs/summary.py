@@ -7,7 +7,7 @@ import polars as pl
 
 from tieline.schemas.errors import WARNING
 from tieline.schemas.language import N_, _, translated
-from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_unit
+from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_digits, metric_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.store import Published
@@ -57,9 +57,10 @@ def metric_label(row: Mapping[str, Any]) -> str:
 def _compared(metric: pl.DataFrame, energy: DisplayUnit) -> list[str]:
     unit, size = metric_unit(metric.row(0, named=True), energy)
     label = with_unit(metric_label(metric.row(0, named=True)), unit)
-    row = [label, number(metric["baseline"][0], size)]
+    digits = metric_digits(metric["metric"][0])
+    row = [label, number(metric["baseline"][0], size, digits=digits)]
     for value, change in metric.select("value", "change").rows():
-        row += [number(value, size), number(change, size, sign="+")]
+        row += [number(value, size, digits=digits), number(change, size, "+", digits)]
     return row
 
 

@@ -37,7 +37,7 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
         _("Utilisation"): [breakdowns.utilisation_by_month(tables)],
         _("Regions"): [breakdowns.by_region(tables, step_hours)],
         _("Plants"): [breakdowns.by_plant(tables, step_hours)],
-        _("Causes"): [breakdowns.by_cause_group(tables)],
+        _("Causes"): [breakdowns.by_cause_group(tables), group.two_accounts(tables)],
         _("Causes in detail"): [breakdowns.by_cause(tables)],
         _("Power balance"): power,
         _("Energy balance"): energy,

@@ -101,6 +101,23 @@ def findings(tables: Tables) -> list[str]:
     return [savings(tables), *[why] * bool(shares)]
 
 
+def two_accounts(tables: Tables) -> str:
+    """Return why surplus behind a full corridor is no grid constraint, if there is any."""
+    if "unsold" not in tables:
+        return ""
+    unsold = tables["unsold"]
+    full_mwh, all_mwh = (
+        float(rows["unsold_mwh"].sum()) for rows in (unsold.filter(reason="path_full"), unsold)
+    )
+    unit = energy_unit(all_mwh)
+    text = _(
+        "In the market, {full} of {unsold} {unit} stayed unsold behind a full path. The causes "
+        "answer another question: why a province could not use its surplus itself. So only its own "
+        "lines and sections count as grid constraints, and the corridors do not."
+    ).format(full=number(full_mwh, unit.size), unsold=number(all_mwh, unit.size), unit=unit.name)
+    return text if full_mwh > NOISE_MWH else ""
+
+
 def sales(tables: Tables, step_hours: float) -> pl.DataFrame:
     """Return the `energy_mwh` that each `province` sent to each `buyer`, the largest first."""
     return (

@@ -3,7 +3,7 @@
 import polars as pl
 
 from tieline.tasks.outputs.alerts import alerts
-from tieline.tasks.outputs.energy import energy_unit, metric_unit
+from tieline.tasks.outputs.energy import energy_unit, metric_digits, metric_unit
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
 from tieline.tasks.outputs.summary import IS_GIVEN, IS_MAIN, metric_label, unproven_saving
@@ -17,7 +17,9 @@ def section(tables: Tables, series: StepSeries) -> Json:
     def metrics(rows: pl.DataFrame) -> list[list[Json]]:
         return [
             [
-                row | {"label": metric_label(row), "unit": metric_unit(row, energy)}
+                row
+                | {"label": metric_label(row), "unit": metric_unit(row, energy)}
+                | {"digits": metric_digits(row["metric"])}
                 for row in scenarios.to_dicts()
             ]
             for scenarios in rows.partition_by("metric")

@@ -83,4 +83,11 @@ def _mean_and_range(keys: np.ndarray, values: Floats) -> list[Json]:
 
 def _line(name: str, x: list[object], y: Floats) -> Json:
     look = {"color": _LINE, "width": 1.5}
-    return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": numbers(y), "line": look}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": x,
+        "y": numbers(y, dense=True),
+        "line": look,
+    }

@@ -10,6 +10,7 @@ from tieline.schemas.language import _
 from tieline.tasks.outputs import breakdowns
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
+from tieline.tasks.outputs.group.figures import two_accounts
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import (
     COLOURS,
@@ -30,6 +31,24 @@ HEAT = [[0, "#f7f5f2"], [0.2, "#f7c3b2"], [0.6, COLOURS["curtailed"]], [1, "#5e0
 
 
 def section(horizon: Horizon, tables: Tables, series: StepSeries) -> Json:
+    days_in_column = math.ceil(len(horizon) * horizon.step_hours / 24 / MOST_COLUMNS)
+    views = [_view("", tables)]
+    for name in series.provinces:
+        own = {
+            "monthly": tables["provinces"].filter(province=name),
+            "causes": tables["causes"].filter(pl.col("region").str.starts_with(f"{name}.")),
+            "unsold": tables["unsold"].filter(province=name),
+        }
+        views.append(_view(name, {**tables, **own}))
+    return {
+        "views": views,
+        "heat_maps": _heat_maps(horizon, series, days_in_column),
+        "days_in_column": days_in_column,
+    }
+
+
+def _view(province: str, tables: Tables) -> Json:
+    """Return the months and the causes of a province, or of the whole case if it has no name."""
     by_cause = tables["causes"].pivot(
         "cause",
         index=["scenario", "year", "month"],
@@ -37,15 +56,14 @@ def section(horizon: Horizon, tables: Tables, series: StepSeries) -> Json:
         aggregate_function="sum",
     )
     causes = list(causes_in(tables["causes"]))
-    days_in_column = math.ceil(len(horizon) * horizon.step_hours / 24 / MOST_COLUMNS)
     return {
+        "province": province,
         "by_month": _by_month(tables["monthly"]),
         "by_cause": _by_cause(by_cause, causes),
         "causes": causes,
         "group_table": breakdowns.by_cause_group(tables),
+        "two_accounts": two_accounts(tables),
         "cause_table": breakdowns.by_cause(tables),
-        "heat_maps": _heat_maps(horizon, series, days_in_column),
-        "days_in_column": days_in_column,
     }
 
 
@@ -64,7 +82,7 @@ def _by_cause(by_cause: pl.DataFrame, causes: list[str]) -> list[Json]:
     total_mwh = by_cause.select(causes).sum_horizontal().to_numpy()
     unit = energy_unit(total_mwh)
     top = 1.05 * max(total_mwh.max() / unit.size, 1)
-    y = axis(with_unit(_("Energy curtailed"), unit.name), range=[0, top], hoverformat=",.1f")
+    y = axis(with_unit(_("Energy curtailed"), unit.name), range=[0, top], hoverformat=",.2f")
     return [
         chart(
             label(rows["scenario"][0]),
@@ -112,7 +130,7 @@ def _heat_maps(horizon: Horizon, series: StepSeries, days_in_column: int) -> lis
     return [
         chart(
             label(scenario),
-            [{**cells, "z": numbers(mean.reshape(24, columns))}],
+            [{**cells, "z": numbers(mean.reshape(24, columns), dense=True)}],
             x,
             y,
             hovermode="closest",

@@ -27,15 +27,14 @@ def section(horizon: Horizon, series: StepSeries) -> Json:
     # A clock that is put back just after midnight does not reopen the day before.
     dates = np.maximum.accumulate(horizon.local.astype("datetime64[D]"))
     days, day, steps = np.unique(dates, return_inverse=True, return_counts=True)
-    baseline, traded, *_others = series.system.values()
-    saved_mw = baseline["curtailed_mw"] - traded["curtailed_mw"]
-    saved = np.bincount(day, saved_mw).astype(float).round(3)
-
-    packer = _Packer()
-    system = {
-        scenario: {name: packer.add(rows[f"{name}_mw"]) for name in SYSTEM}
-        for scenario, rows in series.system.items()
-    }
+    packer, systems, saved = _Packer(), [], []
+    for own in (series.system, *series.provinces.values()):  # in the order of the page's picker
+        systems.append(
+            {s: {name: packer.add(own[s][f"{name}_mw"]) for name in SYSTEM} for s in own}
+        )
+        curtailed = {s: np.bincount(day, own[s]["curtailed_mw"]).astype(float) for s in own}
+        baseline = curtailed.pop("baseline")
+        saved.append({s: (baseline - curtailed[s]).round(3) for s in curtailed})
     ties = [
         {
             "name": name,
@@ -45,21 +44,26 @@ def section(horizon: Horizon, series: StepSeries) -> Json:
         }
         for name, flows in series.ties.items()
     ]
-    kept = _days_that_fit(saved, steps, MOST_VALUES // (packer.varying() + 1))
+    kept = _days_that_fit(
+        next(iter(saved[0].values())), steps, MOST_VALUES // (packer.varying() + 1)
+    )
+    kept[[each.argmax() for each in saved[0].values()]] = True
+    # A province's best day is the best of those that the page holds.
+    best = [{s: int(np.where(kept, own[s], -np.inf).argmax()) for s in own} for own in saved]
     minute = (horizon.local - horizon.local.astype("datetime64[D]")).astype("timedelta64[m]")
     return {
         "days": days[kept].astype(str).tolist(),
         "steps": steps[kept].tolist(),
         "days_in_study": len(days),
-        "best": str(days[saved.argmax()]),
+        "best": [{scenario: str(days[own[scenario]]) for scenario in own} for own in best],
         "step_hours": horizon.step_hours,
         "minutes": _encoded(minute[kept[day]].astype(float)),
         "supply": SUPPLY,
-        "system": system,
+        "systems": systems,
         "ties": ties,
         "series": packer.packed(kept[day]),
         "unit_mw": power_unit().size,
-        "scenarios": {scenario: scenario_name(scenario) for scenario in system},
+        "scenarios": {scenario: scenario_name(scenario) for scenario in series.system},
         "words": _words(),
     }
 

@@ -48,7 +48,7 @@ def _flows(sales: pl.DataFrame) -> Json:
         "valueformat": ",.2f",
         "valuesuffix": f" {unit.name}",
         "node": {
-            "label": [f"{literal(name)}  {mwh / unit.size:,.1f}" for name, mwh in nodes],
+            "label": [f"{literal(name)}  {mwh / unit.size:,.2f}" for name, mwh in nodes],
             "color": colours + [COLOURS["baseline"]] * len(buyers),
             "line": {"width": 0},
             "pad": 14,
@@ -89,7 +89,7 @@ def _unsold(totals: pl.DataFrame) -> Json:
     reasons = totals.columns[1:]
     unit = energy_unit(totals.select(pl.sum_horizontal(reasons)).to_series())
     traces = [trace(each, "bar", x=names, y=numbers(totals[each] / unit.size)) for each in reasons]
-    y = axis(with_unit(_("Unsold"), unit.name), hoverformat=",.1f")
+    y = axis(with_unit(_("Unsold"), unit.name), hoverformat=",.2f")
     return chart("", traces, x, y, barmode="stack")
 
 

@@ -104,7 +104,7 @@ def _charts(tie: str, sessions: pl.DataFrame, price_unit: str) -> list[Json]:
         prices.append(trace(session, "scatter", x=months, y=numbers(price), **look))
         volumes.append(trace(session, "bar", x=months, y=numbers(rows["energy_mwh"] / unit.size)))
     price_axis = axis(with_unit(_("Price"), price_unit), hoverformat=",.1f")
-    volume_axis = axis(with_unit(_("Net sales"), unit.name), hoverformat=",.1f")
+    volume_axis = axis(with_unit(_("Net sales"), unit.name), hoverformat=",.2f")
     title = _("{tie}: mean price, and its range") if with_range else _("{tie}: mean price")
     return [
         chart(title.format(tie=tie), prices, x, price_axis, scattermode="group"),

@@ -15,6 +15,7 @@ class StepSeries:
     system: dict[str, pl.DataFrame]  # by scenario: `balance`, summed over the regions
     ties: dict[str, dict[str, pl.DataFrame]]  # by name, most spot first, and then by scenario
     ties_left_out: int
+    provinces: dict[str, dict[str, pl.DataFrame]]  # of a group: each one's own `system`
 
 
 def read_series(tables: Mapping[str, pl.DataFrame]) -> StepSeries:
@@ -22,12 +23,22 @@ def read_series(tables: Mapping[str, pl.DataFrame]) -> StepSeries:
         parts = table.partition_by("scenario", as_dict=True)
         return {str(scenario): part.sort("time") for (scenario,), part in parts.items()}
 
-    steps = tables["balance"].group_by("scenario", "time", "local_time", maintain_order=True)
+    def system(balance: pl.DataFrame) -> dict[str, pl.DataFrame]:
+        steps = balance.group_by("scenario", "time", "local_time", maintain_order=True)
+        return by_scenario(steps.agg(pl.col("^.*_mw$").sum()))
+
+    provinces = (
+        tables["provinces"]["province"].unique(maintain_order=True) if "provinces" in tables else ()
+    )
     flows = tables["exchange"].filter(kind="corridor" if "provinces" in tables else "tie")
     sold = flows.group_by("name", maintain_order=True).agg(pl.col("spot_mw").abs().sum())
     names = sold.sort("spot_mw", descending=True, maintain_order=True)["name"][:MOST_TIES]
     return StepSeries(
-        system=by_scenario(steps.agg(pl.col("^.*_mw$").sum())),
+        system=system(tables["balance"]),
         ties={name: by_scenario(flows.filter(name=name)) for name in names},
         ties_left_out=len(sold) - len(names),
+        provinces={
+            name: system(tables["balance"].filter(pl.col("region").str.starts_with(f"{name}.")))
+            for name in provinces
+        },
     )

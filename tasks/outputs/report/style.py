@@ -74,11 +74,18 @@ def figure(value: float | None, digits: int = 2, sign: str = "") -> str:
     return f"{value:{sign if round(value, digits) else ''}z,.{digits}f}".replace("-", "−")
 
 
-def numbers(values: ArrayLike) -> Any:
-    """Return nested lists for JSON, rounded to five digits of the largest value. NaN is None."""
+def numbers(values: ArrayLike, *, dense: bool = False) -> Any:
+    """Return nested lists for JSON, rounded to five digits of the largest value. NaN is None.
+
+    Unless they are `dense`, a hover with two decimals shows each just as a table does.
+    """
     array = np.asarray(values, dtype=float)
     largest = np.nanmax(np.abs(array), initial=1e-9)
-    rounded = array.round(max(4 - int(np.floor(np.log10(largest))), 0))
+    rounded = array.round(max(4 - int(np.floor(np.log10(largest))), 0 if dense else 2))
+    if not dense:  # 81.0149 has become 81.015, which the hover would round up.
+        shown = np.array([round(value, 2) for value in array.tolist()])
+        is_astray = np.abs(rounded - shown) > 0.00499
+        rounded = np.where(is_astray, shown, rounded)
     return np.where(np.isnan(array), np.array(None), rounded).tolist()
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from tieline.schemas.language import N_, _
-from tieline.tasks.outputs.energy import DisplayUnit, currency_name, energy_unit
+from tieline.tasks.outputs.energy import DisplayUnit, currency_name, energy_unit, metric_digits
 from tieline.tasks.outputs.figures import NOTHING, Figures, number
 from tieline.tasks.outputs.headers import header
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
@@ -20,7 +20,6 @@ MAIN = (
     *("wind_curtailment_pct", "pv_curtailment_pct", "available_mwh", "curtailed_mwh"),
     *("utilisation_pct", "load_mwh", "thermal_mwh", "thermal_cost", "unserved_mwh", "gap_pp"),
 )
-COUNTS = ("starts", "instructions")
 FEW_CHANGES, MOST_CHANGES = 20, 1000  # that the terminal shows, and that the page does
 LEAST_SHOWN_PP = 0.005
 OBSTACLES = {
@@ -192,7 +191,7 @@ def _figures(title: str, figures: pl.DataFrame, about: About) -> Iterator[Figure
         rows = []
         for (metric,), own in year.partition_by("metric", as_dict=True).items():
             unit, size = {"mwh": energy, "cost": money}.get(metric.rpartition("_")[2], ("", 1))
-            digits = 0 if metric in COUNTS or metric.endswith("_cost") else 2
+            digits = 0 if metric.endswith("_cost") else metric_digits(metric)
             found = own.select("scenario", "old", "new", "change").rows_by_key(
                 "scenario", unique=True
             )

@@ -199,7 +199,7 @@ def _charts(members: pl.DataFrame, count: int, target_pct: float | None) -> Iter
     traded = members.filter(pl.col("scenario") != "baseline").drop_nulls("saved_mwh")
     if len(traded):
         unit = energy_unit(traded["saved_mwh"])
-        saved = axis(with_unit(_("Saved"), unit.name), rangemode="tozero")
+        saved = axis(with_unit(_("Saved"), unit.name), rangemode="tozero", hoverformat=",.2f")
         traces = _distributions(traded, "saved_mwh", unit.size, count)
         yield chart(_("What trade saves"), traces, saved, share, **layout)
 

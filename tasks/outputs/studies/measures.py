@@ -208,7 +208,7 @@ def _charts(ranked: list[pl.DataFrame], unit: DisplayUnit, currency: str) -> Ite
     def ranking(title: str, traces: list[Json], x: str) -> Json:
         y = axis("", type="category", autorange="reversed", showgrid=False)
         height = 90 + 22 * len(traces) * len({name for each in traces for name in each["y"]})
-        x_axis = axis(x, showgrid=True, zeroline=True)
+        x_axis = axis(x, showgrid=True, zeroline=True, hoverformat=",.2f")
         return chart(title, traces, x_axis, y, hovermode="y unified", height=height)
 
     savings = [

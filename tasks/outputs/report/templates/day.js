@@ -1,6 +1,10 @@
 const byId = (id) => document.getElementById(id);
 const study = JSON.parse(byId("day-data").textContent);
 const SUPPLY = study.supply;
+const pickers = [...document.querySelectorAll("select.province")];
+const place = () => pickers[0]?.selectedIndex ?? 0; // 0 is the whole case, and then come its provinces
+const system = () => study.systems[place()];
+const best = () => nearest(study.best[place()][byId("scenario").value]);
 
 function decode(base64) {
   return new Int16Array(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)).buffer);
@@ -48,12 +52,12 @@ function flowTraces(day, scenario) {
     area(day, "contract", day.values(tie.contract)),
     ...(scenario === "baseline" ? [] : [area(day, scenario, day.values(tie.spot[scenario]))]),
     line(day, "capacity", day.values(tie.capacity), { dash: "dash", width: 1.5 }),
-    line(day, "curtailed", day.values(study.system[scenario].curtailed)),
+    line(day, "curtailed", day.values(system()[scenario].curtailed)),
   ];
 }
 
 function dispatchTraces(day, scenario) {
-  const mw = (name) => day.values(study.system[scenario][name]);
+  const mw = (name) => day.values(system()[scenario][name]);
   const supply = SUPPLY.map(mw);
   const intake = { storage: study.words.pumping, flexible: study.words.raised };
   const excess = mw("excess");
@@ -104,7 +108,7 @@ function showDay(index) {
   for (const caption of document.querySelectorAll(".compared")) caption.textContent = compared;
 
   const [before, after] = scenarios.map((scenario) => {
-    const energy = sum(day.values(study.system[scenario].curtailed).slice(0, -1)) * study.step_hours;
+    const energy = sum(day.values(system()[scenario].curtailed).slice(0, -1)) * study.step_hours;
     return energy.toLocaleString("en", { maximumSignificantDigits: 3 });
   });
   byId("day-summary").textContent = fill(study.words.summary, {
@@ -131,6 +135,15 @@ byId("date").onchange = ({ target }) => target.checkValidity() && showDay(neares
 byId("date").onblur = ({ target }) => (target.value = study.days[shown]);
 byId("earlier").onclick = () => goTo(shown - 1);
 byId("later").onclick = () => goTo(shown + 1);
-byId("best").onclick = () => goTo(nearest(study.best));
+byId("best").onclick = () => goTo(best());
 byId("tie").onchange = byId("scenario").onchange = () => showDay(shown);
-goTo(nearest(study.best));
+for (const picker of pickers) {
+  picker.onchange = () => {
+    for (const other of pickers) other.selectedIndex = picker.selectedIndex;
+    document.querySelectorAll(".view").forEach((view, index) => (view.hidden = index !== place()));
+    byId("day-province").textContent = place() ? `· ${picker.value}` : "";
+    drawCharts();
+    showDay(shown);
+  };
+}
+goTo(best());

@@ -9,11 +9,16 @@ import pytest
 
 from tests.handmade import horizon, results, schedule, solution, system, two_months
 from tieline.tasks.outputs.report import day, render_report
+from tieline.tasks.outputs.report.style import numbers
 from tieline.tasks.outputs.studies import present, render_study
 from tieline.tasks.studies.sweep import grid, sweep_table
 from tieline.tasks.studies.variant import Unsolved
 
 MARKUP = "祁韶</script><img src=x onerror=alert(1)> & <b>co</b>"
+LONG = "中节能甘肃酒泉玉门昌马大坝南第二风电场二期扩建工程"
+A4_PIXELS = (210 - 2 * 14) / 25.4 * 96 + 1
+RIGHT_EDGE = """Math.max(...[...document.querySelectorAll('.main-svg, table')]
+    .map((part) => part.getBoundingClientRect().right)) - document.body.getBoundingClientRect().x"""
 ABOUT = {
     "case": "two-months",
     "label": "wider",
@@ -122,18 +127,46 @@ def test_curtailment_by_region_plant_and_group_of_causes(report):
     assert not figures(report, "utilisation")[0]["layout"]["shapes"], "it has no target"
 
 
-def test_on_paper_each_chart_fits_a4_and_folded_tables_open(report, open_page):
-    page = open_page(report)
-    right_edge = """Math.max(...[...document.querySelectorAll('.main-svg, table')]
-        .map((part) => part.getBoundingClientRect().right))
-        - document.body.getBoundingClientRect().x"""
-    on_screen = page.evaluate(right_edge)
+def test_on_paper_charts_and_long_names_fit_a4_and_folded_tables_open(open_page):
+    case, solutions = two_months()
+    plants = replace(case.renewables, names=(LONG, *case.renewables.names[1:]))
+    case = replace(case.with_assets(plants), regions=(LONG, "east"))
+    page = open_page(render_report(case, results(case, solutions), ABOUT))
+    on_screen = page.evaluate(RIGHT_EDGE)
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert page.evaluate(right_edge) <= (210 - 2 * 14) / 25.4 * 96 + 1 < on_screen
+    assert page.evaluate(RIGHT_EDGE) <= A4_PIXELS < on_screen
     assert page.is_visible("text=Water spilled")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
-    assert page.evaluate(right_edge) == on_screen
+    assert page.evaluate(RIGHT_EDGE) == on_screen
     assert page.is_hidden("text=Water spilled")
+
+
+def test_a_hover_rounds_as_a_table_does_and_a_count_is_whole(report, open_page):
+    values = [81.0149, 81.0151, 0.125, 0.375, -2.675, 12345.678]
+    page = open_page(report)
+    hovers = page.evaluate("values => values.map(each => each.toFixed(2))", numbers(values))
+    assert hovers == [f"{value:.2f}" for value in values]
+    assert re.search(r"Thermal units started starts \d+ \d+ ", text(report))
+    page.evaluate("Plotly.Fx.hover(document.querySelector('#ties .chart'), {xval: 50})")
+    assert "Contract and market" in page.text_content("#ties .hoverlayer")
+
+
+def test_the_best_day_is_that_of_the_scenario_that_is_picked(open_page):
+    """Spot saves 30 MW on the first day and 10 on the second. The market saves 0, and then 5."""
+    wind, tie = {"available_mw": np.repeat([130, 110], 24)}, {"capacity_mw": 30}
+    case = system(
+        horizon(48, "2021-06-01"), {"home": 100}, renewables={"wind": wind}, ties={"dc": tie}
+    )
+    sold = {"baseline": [0, 0], "spot": [30, 10], "market": [0, 5]}
+    solutions = {
+        name: solution(case, schedule(case, renewable_mw=[100 + mw], spot_mw=[mw]))
+        for name, mw in ((name, np.repeat(days, 24)) for name, days in sold.items())
+    }
+    page = open_page(render_report(case, results(case, solutions), ABOUT))
+    assert page.input_value("#date") == "2021-06-01"
+    page.select_option("#scenario", "market")
+    page.click("#best")
+    assert page.input_value("#date") == "2021-06-02"
 
 
 def test_duration_curves_run_from_the_highest_flow_to_the_lowest():
@@ -203,7 +236,13 @@ def test_picking_a_tie_and_a_scenario_and_users_text_stays_text(open_page):
     case = replace(
         case.with_assets(replace(case.ties, names=("dc", MARKUP))), regions=(MARKUP, "east")
     )
-    about = {**ABOUT, "case": MARKUP, "notes": [MARKUP], "overrides": {MARKUP: MARKUP}}
+    about = {
+        **ABOUT,
+        "case": MARKUP,
+        "label": MARKUP,
+        "notes": [MARKUP],
+        "overrides": {MARKUP: MARKUP},
+    }
     page = open_page(render_report(case, results(case, solutions), about))
     assert page.locator(".chart").count() == page.locator(".chart > .plot-container").count() == 18
     assert drawn(page, "dispatch-0")["Pumping"] == pytest.approx([-10, 0, 0, 0, 0, 0, 0])
@@ -213,7 +252,8 @@ def test_picking_a_tie_and_a_scenario_and_users_text_stays_text(open_page):
     assert drawn(page, "flow-1")["Market"] == [30] * 7
     page.select_option("#tie", index=1)
     assert drawn(page, "flow-1")["Contract"] == [-20] * 7
-    assert page.inner_text("h1") == page.inner_text("#tie-name") == MARKUP
+    assert page.inner_text("#tie-name") == MARKUP
+    assert page.inner_text("h1") == f"{MARKUP} · {MARKUP}"
     assert page.locator("img").count() == 0
 
 
