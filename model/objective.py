@@ -37,4 +37,4 @@ def waste_mwh(case: Case, schedule: Schedule) -> Floats:
 
 def thermal_cost(case: Case, schedule: Schedule) -> Floats:
     """Return a schedule's cost in each step."""
-    return ThermalModel(case.thermal, case).cost(schedule)
+    return np.asarray(ThermalModel(case.thermal, case).cost(schedule).sum(0))

@@ -96,8 +96,26 @@ THERMAL = asset_table(
         ),
         "start_cost": number("Cost of starting one unit", "currency", _NOT_GIVEN),
         "co2_t_per_mwh": number("Tonnes of CO₂ for each MWh of output", "", _NOT_GIVEN),
+        "quick_start": flag("Whether the rolling method may start and stop it within a day", False),
     },
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
+)
+
+TIERS = table(
+    "tiers",
+    "Extra costs of thermal units at low and at high output",
+    {
+        "name": text("A name in `thermal.csv`"),
+        "below_mw": number("Output of one unit below which the extra is paid", "MW", _NOT_GIVEN),
+        "above_mw": number("Output of one unit above which the extra is paid", "MW", _NOT_GIVEN),
+        "extra_per_mwh": number("Cost of each MWh by which a unit is beyond that", "per MWh"),
+    },
+    [
+        rule(
+            pl.col("below_mw").is_null() != pl.col("above_mw").is_null(),
+            "a row must have either below_mw or above_mw",
+        )
+    ],
 )
 
 HYDRO = asset_table(

@@ -204,8 +204,10 @@ _TOTALS = {
     "instructions": integer("Start and stop instructions given"),
     "starts": integer("Thermal units started"),
     "thermal_cost": number(
-        "currency", "Cost of thermal output, units online and starts; null with no costs", null=True
+        "currency", "Cost of output, tiers, units online and starts; null with no costs", null=True
     ),
+    "turn_down_mwh": number("MWh", "By how much units ran below their highest `below_mw`"),
+    "turn_down_cost": number("currency", "What their tiers add for that; part of `thermal_cost`"),
     "co2_t": number("t", "CO₂ from thermal output; null with no `co2_t_per_mwh`", null=True),
     "unserved_mwh": number("MWh", "Load or contract export that is not served"),
     "excess_mwh": number("MWh", "Output that must run and has no use"),

@@ -17,6 +17,7 @@ from tieline.tasks.outputs.tables.comparison import comparison
 
 TABLES = [schema.name for schema in ASSET_TABLES]
 DTYPES = {"units": int, "must_run_units": int, "earlier_units": int, "spot": bool, "kind": str}
+DTYPES |= {"quick_start": bool}
 DEFAULTS = {"ramp_up_mw_per_h": np.inf, "ramp_down_mw_per_h": np.inf, "spot": True, "kind": "wind"}
 DEFAULTS |= {"to_region": 1, "capacity_mw": 1000, "units": 4}
 DEFAULTS |= dict.fromkeys(
@@ -44,6 +45,11 @@ def assets(kind, steps, by_name, lines=0):
     columns = {}
     for field in fields(kind)[1:]:
         values = [asset.get(field.name, DEFAULTS.get(field.name, 0)) for asset in by_name.values()]
+        if field.metadata.get("by_tier"):
+            values = [np.ravel(value) for value in values]
+            width = max(map(len, values), default=1)
+            columns[field.name] = rows([np.pad(v, (0, width - len(v))) for v in values], width)
+            continue
         dtype = DTYPES.get(field.name, int if field.metadata.get("region") else float)
         by_step = field.metadata.get("by_step")
         columns[field.name] = rows(values, steps, dtype) if by_step else np.array(values, dtype)

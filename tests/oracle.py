@@ -6,6 +6,7 @@ It shares no code with the product's formulation or solver, and reads only the c
 from math import ceil, isfinite
 
 import highspy
+from numpy import nan_to_num
 
 
 def least_waste_mwh(case, spot):
@@ -19,14 +20,25 @@ def least_shortfall_mwh(case, spot):
     return tuple(_optima(case, spot)[:2])
 
 
-def _optima(case, spot):
+def least_cost(case, spot, waste_cost=0):
+    """The least thermal cost + `waste_cost` × waste, after the least shortfall."""
+    optima = _optima(case, spot, lambda o: [*o.cost, *(waste_cost * term for term in o.waste)])
+    return optima and optima[-1]
+
+
+def least_cost_of_least_waste(case, spot):
+    return _optima(case, spot, lambda oracle: oracle.waste, lambda oracle: oracle.cost)[-1]
+
+
+def _optima(case, spot, *aims):
     oracle = Oracle(case, spot)
     for table in sorted(case.assets, key=lambda table: table in ("ties", "sections")):
         getattr(oracle, f"add_{table}")()
     oracle.system()
     optima = []
-    for aim in (oracle.imbalance, oracle.reserve_shortfall, oracle.waste):
-        optima.append(oracle.solve(aim) if aim or aim is oracle.waste else 0)
+    aims = [aim(oracle) for aim in aims] or [oracle.waste]
+    for aim in (oracle.imbalance, oracle.reserve_shortfall, *aims):
+        optima.append(oracle.solve(aim) if aim or aim is aims[0] else 0)
         if optima[-1] is None:
             return None
         oracle.rule(oracle.hours * oracle.total(aim) <= optima[-1] + 1e-6)
@@ -48,7 +60,7 @@ class Oracle:
         self.top, self.bottom, self.green = ([[] for _ in self.steps] for _ in range(3))
         self.online = [[] for _ in self.steps]
         self.flows, self.lowered = {}, [[[] for _ in self.steps] for _ in case.regions]
-        self.imbalance, self.reserve_shortfall, self.waste = [], [], []
+        self.imbalance, self.reserve_shortfall, self.waste, self.cost = [], [], [], []
 
     def total(self, terms):
         return sum(terms, 1 * self.zero)
@@ -84,6 +96,7 @@ class Oracle:
                 self.rule(self.total(up[t] + down[t] for t in month) <= limit)
         for i in range(len(table.names)):
             units, power = self.cluster(table, i)
+            self.running_costs(table, i, units, power)
             there, must = table.units[i].tolist(), table.must_run_units[i].tolist()
             high, low = table.unit_max_mw[i].tolist(), table.unit_min_mw[i].tolist()
             most = max(there)
@@ -93,6 +106,7 @@ class Oracle:
             for t in self.steps[1:]:
                 more, fewer, rising = self.number(0, most), self.number(0, most), self.whole(0, 1)
                 self.rule(units[t] - units[t - 1] == more - fewer)
+                self.cost.append(float(nan_to_num(table.start_cost[i])) / self.hours * more)
                 self.rule(more <= most * rising, fewer <= most * (1 - rising))
                 self.rule(starts[t] >= more - max(must[t] - must[t - 1], 0))
                 self.rule(stops[t] >= fewer - max(there[t - 1] - there[t], 0))
@@ -107,6 +121,18 @@ class Oracle:
                 self.rule(started <= units[t] + highest - there[t])
                 stopped, highest = self.recent(stops, there, t, table.min_down_h[i])
                 self.rule(stopped <= highest - units[t])
+
+    def running_costs(self, table, i, units, power):
+        """For each hour. Tiers are convex, so the units of a cluster do best at equal outputs."""
+        per_mwh, per_h = nan_to_num([table.cost_per_mwh[i], table.no_load_cost_per_h[i]]).tolist()
+        tiers = table.tier_side[i].tolist(), table.tier_mw[i].tolist(), table.tier_per_mwh[i]
+        for online, mw in zip(units, power, strict=True):
+            self.cost.append(per_mwh * mw + per_h * online)
+            for side, level, extra in zip(*tiers, strict=True):
+                if side:
+                    beyond = self.number(0, highspy.kHighsInf)
+                    self.rule(beyond >= (level * online - mw if side < 0 else mw - level * online))
+                    self.cost.append(float(extra) * beyond)
 
     def recent(self, events, in_service, t, hours):
         """The window's events, and the most units in service in it or in the step before."""

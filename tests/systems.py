@@ -65,6 +65,28 @@ def with_stability_rules(case, random):
     return replace(case, stability=Stability(min_online_mw=online_mw, max_share=share))
 
 
+def with_costs(case, random):
+    """The system with costs of every kind. A tier below can make a lower output the dearer."""
+    fleet = case.thermal
+
+    def drawn(choices, *tiers):
+        shape = (len(fleet), *tiers)
+        return np.array(random.choices(choices, k=np.prod(shape)), float).reshape(shape)
+
+    side = drawn([-1, 0, 1], 2)
+    return case.with_assets(
+        replace(
+            fleet,
+            cost_per_mwh=drawn([20, 20, 35, 60]),
+            no_load_cost_per_h=drawn([0, 100, 900]),
+            start_cost=drawn([0, 300, 5000]),
+            tier_side=side,
+            tier_mw=abs(side) * drawn([0.6, 0.8], 2) * fleet.unit_max_mw.max(1, keepdims=True),
+            tier_per_mwh=abs(side) * drawn([7, 50], 2),
+        )
+    )
+
+
 class _Draw:
     def __init__(self, random, steps, regions):
         self.random, self.steps, self.regions = random, steps, regions

@@ -1,4 +1,4 @@
-"""Thermal clusters: output [5], ramps [6, 7] and cost.
+"""Thermal clusters: output [5], ramps [6, 7], and cost with its tiers.
 
 `formulation/commitment.py` has their units online. They have no `relax`, because their committed
 capacity is the state of the dynamic program.
@@ -15,7 +15,7 @@ from tieline.model.formulation.algebra import Model, Weighted
 from tieline.model.formulation.commitment import Commitment
 from tieline.model.formulation.draft import Contribution, Draft, Values
 from tieline.model.formulation.flexibility import Cause
-from tieline.model.formulation.tie_breaks import level_output, merit_order
+from tieline.model.formulation.tie_breaks import cost_weight, level_output
 from tieline.model.schedule import Operation, Schedule
 from tieline.schemas.language import N_
 
@@ -55,16 +55,17 @@ class ThermalModel(AssetModel[Thermal]):
         def read(value: Values) -> Operation:
             return Operation(value(output), np.rint(value(units)).astype(np.int64))
 
-        output_mw = self.by_region(output)
+        output_mw, tiers = self.by_region(output), self._add_tiers(model, output, units)
         return Contribution(
             output_mw,
             read,
             up_reserve_mw=capacity_mw.sum(0),
             down_reserve_mw=minimum_mw.sum(0),
             online_mw=capacity_mw.sum(0),
-            cost=self._costs(output, draft.commitment),
+            cost=self._costs(output, draft.commitment, tiers),
             tie_breaks=lambda: [
-                (merit_order(self.case)[:, None], output),
+                (cost_weight(self.case) * fleet.costs[0][:, None], output),
+                (cost_weight(self.case) * fleet.tier_per_mwh.T[:, :, None], tiers),
                 level_output(model, output_mw, *map(self.by_region, (minimum_mw, capacity_mw))),
             ],
         )
@@ -117,18 +118,40 @@ class ThermalModel(AssetModel[Thermal]):
         per_h = np.array([fleet.ramp_up_mw_per_h, fleet.ramp_down_mw_per_h])[:, :, None]
         return np.asarray(np.minimum(per_h * self.hours, fleet.unit_max_mw.max(initial=0)))
 
-    def _costs(self, output_mw: Terms, s: Commitment) -> list[Weighted]:
+    def _add_tiers(self, model: Model, output: Terms, units: Terms) -> Terms:
+        """Return the MW beyond each tier, shaped (tier, cluster, step). Units are loaded equally.
+
+        beyond ≥ below_mw·S − P, or beyond ≥ P − above_mw·S
+        """
+        fleet = self.assets
+        side, tier_mw = fleet.tier_side.T[:, :, None], fleet.tier_mw.T[:, :, None]
+        reach_mw = side * (np.where(side < 0, fleet.unit_min_mw, fleet.unit_max_mw) - tier_mw)
+        paid = (reach_mw * fleet.tier_per_mwh.T[:, :, None] > 0) & (fleet.units > 0)
+        beyond = model.variables("beyond_tier_mw", 0, np.where(paid, np.inf, 0))
+        tier, cluster, step = np.nonzero(paid)
+        past_mw = output[cluster, step] - tier_mw[tier, cluster, 0] * units[cluster, step]
+        model.over(cells=paid).at_least("cost_tier", beyond[paid], side[tier, cluster, 0] * past_mw)
+        return beyond
+
+    def _beyond_tiers_mw(self, operation: Operation) -> Floats:
+        """Return the same for a known operation."""
+        side, tier_mw = self.assets.tier_side.T[:, :, None], self.assets.tier_mw.T[:, :, None]
+        return np.maximum(side * (operation.power_mw - tier_mw * operation.units_online), 0)
+
+    def _costs(self, output_mw: Terms, s: Commitment, tiers_mw: Terms) -> list[Weighted]:
         per_mwh, per_h, per_start = self.assets.costs[:, :, None]
         return [
             (self.hours * per_mwh, output_mw),
             (self.hours * per_h, s.units),
             (per_start, s.starts),
+            *zip(self.hours * self.assets.tier_per_mwh.T[:, :, None], tiers_mw, strict=True),
         ]
 
     def cost(self, schedule: Schedule) -> Floats:
-        """Return the cost of output, of units online and of starts, shaped (step,)."""
-        parts = self._costs(schedule.thermal_mw, Commitment.of(schedule.thermal_units))
-        return np.asarray(sum(np.multiply(*part).sum(0) for part in parts))
+        """Return the cost of output, of units online and of starts, shaped (cluster, step)."""
+        tiers_mw = self._beyond_tiers_mw(schedule["thermal"])
+        parts = self._costs(schedule.thermal_mw, Commitment.of(schedule.thermal_units), tiers_mw)
+        return np.asarray(sum(np.multiply(*part) for part in parts))
 
     def co2_t(self, schedule: Schedule) -> Floats:
         """Return the tonnes of CO₂, shaped (step,). A blank figure counts as 0."""
@@ -140,4 +163,11 @@ class ThermalModel(AssetModel[Thermal]):
         return online_mw(self.assets, operation.units_online)
 
     def results(self, operation: Operation) -> Results:
-        return Results(totals={"thermal_mwh": operation.power_mw.sum(0)})
+        below_mw = self._beyond_tiers_mw(operation) * (self.assets.tier_side.T[:, :, None] < 0)
+        return Results(
+            totals={
+                "thermal_mwh": operation.power_mw.sum(0),
+                "turn_down_mwh": below_mw.max(0).sum(0),
+                "turn_down_cost": np.einsum("ck,kct->t", self.assets.tier_per_mwh, below_mw),
+            }
+        )

@@ -15,6 +15,7 @@ from tieline.model.arrays import Floats, Ints, Terms
 BY_STEP = {"by_step": True}  # it is shaped (asset, step)
 REGION = {"region": True}  # it is an index into `Case.regions`
 BY_LINE = {"by_line": True}  # it is shaped (asset, line)
+BY_TIER = {"by_tier": True}  # it is shaped (asset, tier), and filled up with zeros
 OPTIONAL = {"optional": True}  # a blank cell is NaN; in other fields it is inf, for no limit
 
 
@@ -38,6 +39,8 @@ class Columns(Protocol):
     def by_step(self, name: str) -> Terms: ...
 
     def by_line(self) -> Floats: ...
+
+    def by_tier(self, name: str) -> Floats: ...
 
     def profile(self, name: str) -> Floats: ...
 
@@ -85,6 +88,8 @@ class Assets:
                 return np.minimum(columns.by_step(name), columns.profile(marks["limit"]))
             if marks.get("by_line"):
                 return columns.by_line()
+            if marks.get("by_tier"):
+                return columns.by_tier(name)
             if marks.get("by_step"):
                 return columns.by_step(name)
             if marks.get("optional"):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tieline.model.arrays import Flags, Floats, Ints, Terms
-from tieline.model.case.assets import OPTIONAL, Clusters, Columns
+from tieline.model.case.assets import BY_TIER, OPTIONAL, Clusters, Columns
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,11 @@ class Thermal(Clusters):
     no_load_cost_per_h: Floats = field(metadata=OPTIONAL)  # for each unit
     start_cost: Floats = field(metadata=OPTIONAL)
     co2_t_per_mwh: Floats = field(metadata=OPTIONAL)
+    quick_start: Flags
+    # Each MWh by which a unit runs beyond `tier_mw` costs `tier_per_mwh` more.
+    tier_side: Floats = field(metadata=BY_TIER)  # -1 for below, and 1 for above
+    tier_mw: Floats = field(metadata=BY_TIER)
+    tier_per_mwh: Floats = field(metadata=BY_TIER)
 
     @classmethod
     def from_columns(cls, columns: Columns, **derived: Terms) -> Self:
@@ -82,7 +87,13 @@ class Thermal(Clusters):
     @property
     def has_costs(self) -> bool:
         """Whether any cluster has a cost of any kind."""
-        return not np.isnan([self.cost_per_mwh, self.no_load_cost_per_h, self.start_cost]).all()
+        costs = [self.cost_per_mwh, self.no_load_cost_per_h, self.start_cost]
+        return bool(self.tier_side.any()) or not np.isnan(costs).all()
+
+    def marginal_costs(self, side: int) -> Floats:
+        """Return the cost of a unit's first MWh, with a `side` of -1, or of its last, with 1."""
+        extra = (self.tier_per_mwh * (self.tier_side == side)).sum(1)
+        return np.asarray(self.costs[0] + side * extra)
 
 
 def _change(values: Terms) -> Terms:

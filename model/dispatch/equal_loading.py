@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Flags, Floats
 from tieline.model.assets.thermal import ThermalModel
 from tieline.model.case import Case
+from tieline.model.case.thermal import Thermal
 from tieline.model.schedule import Schedule
 from tieline.model.state import Boundary
 from tieline.model.tolerances import ROUNDING
@@ -23,8 +24,7 @@ def load_equally(case: Case, schedule: Schedule, boundary: Boundary) -> Floats:
     output = schedule.thermal_mw.copy()
     low, high = thermal.unit_min_mw * units, thermal.unit_max_mw * units
     rise, fall = ThermalModel(thermal, case).reach_in(schedule)
-    cost = thermal.costs[0]
-    together = ((thermal.region[:, None] == thermal.region) & (cost[:, None] == cost)).astype(float)
+    together = _of_equal_cost(thermal).astype(float)
     held = np.zeros(output.shape[1], dtype=bool)
     held[0] |= boundary.before is not None
     held[-1] |= boundary.after is not None
@@ -46,6 +46,15 @@ def load_equally(case: Case, schedule: Schedule, boundary: Boundary) -> Floats:
         if not (is_open & ~held).any():
             break
     return output
+
+
+def _of_equal_cost(thermal: Thermal) -> Flags:
+    """Flag the pairs of clusters that share a region and a cost. Tiers need equal ranges too."""
+    tiers = [thermal.tier_side, thermal.tier_mw, thermal.tier_per_mwh]
+    has_tiers = thermal.tier_side.any(1, keepdims=True)
+    ranges = [has_tiers * mw for mw in (thermal.unit_min_mw, thermal.unit_max_mw)]
+    data = np.column_stack([thermal.region, thermal.costs[0], *tiers, *ranges])
+    return np.asarray((data[:, None] == data).all(2))
 
 
 def _fill(

@@ -24,18 +24,22 @@ _ABOVE_THE_REST = 20  # what the least difference in cost weighs, if the dearest
 _DEAREST = 2e4  # the most that its cost weighs
 
 
-def merit_order(case: Case) -> Floats:
-    """Return each cluster's `cost_per_mwh`, scaled to outweigh the other tie-breaking costs."""
-    cost = np.nan_to_num(case.thermal.cost_per_mwh)
-    if not cost.any():
-        return cost
-    least_difference = np.diff(np.unique([0, *cost])).min()
-    return np.asarray(cost * min(_ABOVE_THE_REST / least_difference, _DEAREST / cost.max()))
+def cost_weight(case: Case) -> float:
+    """Return a weight on costs for each MWh, with which they outweigh the other tie-breaks."""
+    costs = np.unique([0, *_marginal_costs(case)])
+    if len(costs) == 1:
+        return 0
+    return float(min(_ABOVE_THE_REST / np.diff(costs).min(), _DEAREST / np.ptp(costs)))
 
 
 def greatest_tie_break(case: Case) -> float:
     """Return a figure above what the tie-breaking costs can gain from one MW in one step."""
-    return 200 + 4 * float(merit_order(case).max(initial=0))
+    return 200 + 4 * cost_weight(case) * float(np.ptp([0, *_marginal_costs(case)]))
+
+
+def _marginal_costs(case: Case) -> Floats:
+    """Each cluster's cost for one more MWh: at its lowest output, between tiers, and at its top."""
+    return np.concatenate([case.thermal.marginal_costs(side) for side in (-1, 0, 1)])
 
 
 def waste_weight(case: Case) -> float:

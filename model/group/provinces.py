@@ -126,6 +126,9 @@ def _joined(parts: Sequence[A]) -> A:
 
     def column(field: Field[Any]) -> Terms:
         arrays = [getattr(part, field.name) for part in parts]
+        if field.metadata.get("by_tier"):
+            width = max(each.shape[1] for each in arrays)
+            arrays = [np.pad(each, [(0, 0), (0, width - each.shape[1])]) for each in arrays]
         is_by_line = field.metadata.get("by_line")
         return np.asarray(block_diag(*arrays)) if is_by_line else np.concatenate(arrays)
 

@@ -12,6 +12,7 @@ from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.profiles.reader import Profiles
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.sections import section_weights
+from tieline.tasks.inputs.tables.tiers import by_tier
 
 _WAYS = ("capacity_mw", "reverse_capacity_mw")
 
@@ -67,6 +68,9 @@ class _Columns:
 
     def by_line(self) -> Floats:
         return section_weights(self.fleet)
+
+    def by_tier(self, name: str) -> Floats:
+        return by_tier(self.fleet, name)
 
     def profile(self, name: str) -> Floats:
         values = self.profiles.array(name, self.fleet[self.table].names)

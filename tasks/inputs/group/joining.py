@@ -32,7 +32,9 @@ def fleet(provinces: Provinces, corridors: Fleet) -> Fleet:
     tables = {kind: joined([each[kind] for each in fleets]) for kind in fleets[0].tables}
     periods = joined([each.periods for each in fleets])
     periods = replace(periods, frame=pl.concat([periods.frame, corridors.periods.frame]))
-    return replace(corridors, tables=tables | corridors.tables, periods=periods, filed=None)
+    tiers = joined([each.tiers for each in fleets if each.tiers])
+    tables |= corridors.tables
+    return replace(corridors, tables=tables, periods=periods, filed=None, tiers=tiers)
 
 
 def series(provinces: Provinces, of_corridors: Series) -> Series:

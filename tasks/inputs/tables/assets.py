@@ -17,6 +17,7 @@ from tieline.tasks.inputs.tables.overrides import override_assets
 from tieline.tasks.inputs.tables.reader import Table, parse_table, validate_table
 from tieline.tasks.inputs.tables.references import repeated_names, respelled, unknown_names
 from tieline.tasks.inputs.tables.sections import read_section_lines
+from tieline.tasks.inputs.tables.tiers import read_tiers
 
 
 def read_fleet(folder: CaseFolder, changes: Sequence[Change]) -> Fleet:
@@ -27,6 +28,7 @@ def read_fleet(folder: CaseFolder, changes: Sequence[Change]) -> Fleet:
     limits.ASSETS.enforce(sum(len(table.names) for table in tables.values()), longest.file)
     section_lines = read_section_lines(folder, tables["sections"], tables["lines"])
     fleet = checked_fleet(folder, tables, section_lines, changes)
+    fleet = replace(fleet, tiers=read_tiers(folder, fleet))
     if not fleet["renewables"].found:
         findings.refuse(Problem("renewables.csv", _("a case must have this file")))
     if fleet["thermal"].names and folder.settings.commitment.instructions_per_month is None:

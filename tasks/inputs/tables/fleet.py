@@ -16,12 +16,13 @@ REGION_COLUMNS = ("region", "from_region", "to_region")
 
 @dataclass(frozen=True)
 class Fleet:
-    """The asset tables of a case, with its periods and the lines of its sections."""
+    """The asset tables of a case, with its periods, its tiers and the lines of its sections."""
 
     tables: dict[str, Table]  # by the name of each of `ASSET_TABLES`
     periods: Table
     section_lines: Table
     filed: "Fleet | None" = None  # as the files have it, if anything is overridden
+    tiers: Table | None = None
 
     def __getitem__(self, kind: str) -> Table:
         return self.tables[kind]

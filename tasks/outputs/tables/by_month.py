@@ -35,7 +35,7 @@ def monthly(case: Case, solution: Solution) -> pl.DataFrame:
             _month_sums(case, Commitment.of(schedule.thermal_units).starts.sum(0)), dtype=pl.Int64
         ),
         thermal_cost=pl.when(case.thermal.has_costs).then(
-            pl.Series(denoised(_month_sums(case, thermal.cost(schedule))))
+            pl.Series(denoised(_month_sums(case, thermal.cost(schedule).sum(0))))
         ),
         co2_t=pl.when(not np.isnan(case.thermal.co2_t_per_mwh).all()).then(
             pl.Series(denoised(_month_sums(case, thermal.co2_t(schedule))))

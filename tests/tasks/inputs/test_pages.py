@@ -7,7 +7,7 @@ import pytest
 from tests import pages
 from tests.forms import CLEAN, refusal, write, write_bare
 from tests.pages import input_reference, markdown
-from tieline.schemas.assets import ASSET_TABLES, PERIODS, SECTION_LINES
+from tieline.schemas.assets import ASSET_TABLES, PERIODS, SECTION_LINES, TIERS
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import limits, read_case
 from tieline.tasks.inputs.settings import FIELDS
@@ -22,7 +22,7 @@ def default_setting(field):
 
 LIMITS = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
 REFERENCES = {
-    schema.name: input_reference(schema) for schema in (*ASSET_TABLES, SECTION_LINES, PERIODS)
+    schema.name: input_reference(schema) for schema in (*ASSET_TABLES, TIERS, SECTION_LINES, PERIODS)
 } | {
     "settings": markdown(
         ["Setting", "Default", "Meaning"],
