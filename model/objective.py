@@ -22,11 +22,14 @@ class Weights:
     cost: float = 0  # for each unit of money
     starts: float = 0
     instructions: float = 0
+    borrowed: float = 0  # for each MWh of water or stored energy that is used before its time
     tie_breaks: bool = False  # adds the costs of `formulation/tie_breaks.py`
     # For each MW and step by which the balance, or a reserve, is missed; it may vary by step.
     # With None, the constraint must be kept.
     imbalance: Floats | float | None = None
     lack_of_reserve: Floats | float | None = None
+    # For each MW of a little more load, whose reduced cost is a price. With None there is none.
+    extra_load: float | None = None
 
 
 def waste_mwh(case: Case, schedule: Schedule) -> Floats:

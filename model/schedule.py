@@ -105,6 +105,16 @@ class MonthSolve:
     cached: bool
     shortfall_gap_mwh: float = 0  # the part of its shortfall that is not proven unavoidable
     shortfall_cause: str | None = None  # the setting that is proven to cause shortfall in it
+    cost_gap_pct: float = np.nan  # of the rolling method's commitments
+    noise_mwh: float = np.nan  # how far other commitments, as good, might move its curtailment
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The cost of one more MWh of load, shaped (region, step)."""
+
+    real_time: Floats
+    day_ahead: Floats
 
 
 @dataclass(frozen=True)
@@ -115,6 +125,13 @@ class Solution:
     months: tuple[MonthSolve, ...]
     # For each calendar year. At least the sum of its months' bounds, as months must also join up.
     year_bound_mwh: dict[int, float]
+    # Of the rolling method: its prices, and what the units committed would do under the forecast.
+    prices: Prices | None = None
+    expected: Schedule | None = None
+
+    def again(self) -> Self:
+        """Return the solution as that of another scenario, which took no time of its own."""
+        return replace(self, months=tuple(replace(month, seconds=0) for month in self.months))
 
     @classmethod
     def without_bounds(cls, schedule: Schedule, months: Sequence[MonthSolve]) -> Self:

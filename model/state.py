@@ -1,6 +1,6 @@
 """What crosses a moment in time, such as a month end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -41,12 +41,32 @@ class State:
         return cls(history, last.thermal_mw[:, -1].copy(), fleet, ramped)
 
     @classmethod
+    def after(cls, case: Case, schedule: Schedule, before: Self | None) -> Self:
+        """Return the state at the end of a case's schedule, which began in the state `before`."""
+        state = cls.at(case, len(case.horizon), schedule.thermal_units, schedule)
+        if before is None:
+            return state
+        units = np.hstack([before.units, schedule.thermal_units])
+        fleet = before.fleet.followed_by(case.thermal)
+        first = max(units.shape[1] - memory_steps(case).max(initial=1), 0)
+        return replace(state, units=units[:, first:], fleet=fleet.window(slice(first, None)))
+
+    @classmethod
     def within(cls, case: Case, step: int, schedule: Schedule) -> Self | None:
         """Return a schedule's state as `step` begins, or None at either end of the horizon."""
         if not 0 < step < len(case.horizon):
             return None
         past = schedule.window(slice(step))
         return cls.at(case, step, past.thermal_units, past)
+
+
+class Levels(NamedTuple):
+    """A ledger's levels at the two ends of a span that cuts a month. Each is shaped (asset,)."""
+
+    first_mwh: Floats
+    lowest_mwh: Floats  # at the end, for the rest of the month to be feasible
+    planned_mwh: Floats  # to end below this is to borrow from the rest of the month
+    highest_mwh: Floats
 
 
 @dataclass(frozen=True)
@@ -57,6 +77,7 @@ class Boundary:
     after: State | None = None
     # Whether it begins, and ends, where a month does. If not, storage may be at any level there.
     at_month_ends: tuple[bool, bool] = (True, True)
+    levels: dict[str, Levels] = field(default_factory=dict)  # by ledger, in place of the above
 
     @classmethod
     def of(cls, case: Case, steps: slice, before: State | None = None) -> Self:

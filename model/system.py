@@ -15,6 +15,7 @@ from tieline.model.formulation.draft import Draft, Values
 from tieline.model.objective import Weights
 from tieline.model.schedule import Schedule
 from tieline.model.state import FREE, Boundary
+from tieline.model.tolerances import MARGIN_MW
 
 
 class Slacks(NamedTuple):
@@ -44,6 +45,11 @@ class System(Draft):
             model = self.model.over(rows=kind.assets.names)
             self.parts[kind.assets.table] = kind.formulate(model, self)
         self.slacks = self._add_slacks(weights)
+        self.extra_load_mw: Terms = np.zeros_like(case.load_mw)
+        if weights.extra_load is not None:
+            self.extra_load_mw = self.model.variables(
+                "extra_load_mw", self.extra_load_mw, MARGIN_MW
+            )
         self._balance_and_reserves()
         self._stability()
         self.model.minimise(self.objective(weights))
@@ -56,6 +62,8 @@ class System(Draft):
             (weights.cost, (term for part in parts for term in part.cost)),
             (weights.starts, [(1, self.commitment.starts)]),
             (weights.instructions, [(1, self.commitment.instructions)]),
+            (weights.borrowed, [(1, mwh) for mwh in self.borrowed_mwh]),
+            (weights.extra_load, [(1, self.extra_load_mw)]),
             (weights.tie_breaks, (term for part in parts for term in part.tie_breaks())),
             (weights.imbalance, [(1, slacks.short_mw), (1, slacks.over_mw)]),
             (weights.lack_of_reserve, [(1, slacks.up_reserve_mw), (1, slacks.down_reserve_mw)]),
@@ -89,6 +97,10 @@ class System(Draft):
         minimum_mw = self.total("down_reserve_mw") - (
             slacks.down_reserve_mw + slacks.over_mw.sum(0)
         )
+        if (extra_mw := self.extra_load_mw).dtype == object:
+            supply_mw = supply_mw - extra_mw
+            capacity_mw = capacity_mw - (1 + case.reserve.up_share) * extra_mw.sum(0)
+            minimum_mw = minimum_mw - (1 - case.reserve.down_share) * extra_mw.sum(0)
         model.equal("eq2_balance", supply_mw, case.demand_mw)
         if len(case.flexible) and (slacks.short_mw.dtype == object or "allowance" in self.parts):
             gone_mw = self.total("lowered_mw") + slacks.short_mw
@@ -108,7 +120,8 @@ class System(Draft):
             online_mw = self.total("online_mw") + self.slacks.up_reserve_mw
             model.at_least("min_online", online_mw, rules.min_online_mw)
         if rules.max_share is not None:
-            model.at_most("max_share", self.total("tradable_mw"), self.case.most_wind_and_pv_mw)
+            taken_mw = self.total("tradable_mw") - rules.max_share * self.extra_load_mw.sum(0)
+            model.at_most("max_share", taken_mw, self.case.most_wind_and_pv_mw)
 
     def _add_slacks(self, weights: Weights) -> Slacks:
         def slack(name: str, rows: int, weight: object, most_mw: Floats | float = np.inf) -> Terms:

@@ -10,6 +10,7 @@ from tieline.schemas.results import (
     MONTH,
     MONTHLY,
     POWER_BALANCE,
+    PRICE_SCHEMAS,
     RESULT_SCHEMAS,
     SOLVES,
     YEAR,
@@ -24,7 +25,7 @@ _SCENARIO = {"scenario": text("`baseline` or `market`")}
 _PROVINCE = {"province": text("The province")}
 PROVINCE_COLUMNS = {
     "spot_bought_mwh": number("MWh", "Spot bought, as received"),
-    **{name: SOLVES.columns[name] for name in ("status", "seconds")},
+    **{name: SOLVES.columns[name] for name in ("status", "seconds", "cost_gap_pct")},
 }
 
 PROVINCES = table(
@@ -83,6 +84,7 @@ _SIGNED = number(
 
 GROUP_SCHEMAS: dict[str, pa.DataFrameSchema] = {
     **RESULT_SCHEMAS,
+    **PRICE_SCHEMAS,
     **MARKET_SCHEMAS,
     "exchange": EXCHANGE.update_column("spot_mw", checks=_SIGNED.checks),
     "balance": BALANCE.update_column("spot_export_mw", checks=_SIGNED.checks),

@@ -15,6 +15,9 @@ def _profile(name: str, each: str, value: pa.Column) -> pa.DataFrameSchema:
 
 
 LOAD = _profile("load", N_("region"), number("Demand", "MW"))
+LOAD_FORECAST = _profile(
+    "load_forecast", N_("region"), number("Day-ahead forecast of the load", "MW")
+)
 AVAILABILITY = _profile(
     "availability", N_("plant"), number("Available power over capacity", "share", high=1)
 )
@@ -64,4 +67,4 @@ ASSET_PROFILES = {
     "spot_limit": AssetProfile(SPOT_LIMIT, ("ties",), inf),
 }
 
-PROFILES = (LOAD, *(each.schema for each in ASSET_PROFILES.values()))
+PROFILES = (LOAD, LOAD_FORECAST, *(each.schema for each in ASSET_PROFILES.values()))

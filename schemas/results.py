@@ -28,7 +28,16 @@ LINK_KINDS = ("line", "tie", "section", "corridor")
 # The items of the energy balance that are no plants. Those of demand are negative.
 INFLOWS = ("contract_import", "spot_import", "unserved")
 DEMANDS = ("load", "contract_export", "spot_export", "pumping", "excess")
-CAUSES = ("congestion", "ramping", "commitment", "stability", "must_run", "oversupply")
+CAUSES = (
+    "congestion",
+    "ramping",
+    "economic",
+    "forecast",
+    "commitment",
+    "stability",
+    "must_run",
+    "oversupply",
+)
 STATUSES = ("within_gap", "above_gap", "cleared", "cached")
 
 
@@ -89,8 +98,8 @@ STEP = {
 GAP = {
     "gap_pp": number(
         "points",
-        "Optimality gap: 100 × (waste − bound) ÷ available wind and PV. Null for `market`, and "
-        "where waste is above its bound with no wind or PV available",
+        "Optimality gap: 100 × (waste − bound) ÷ available wind and PV. Null for `market`, under "
+        "the rolling method, and where waste is above its bound with no wind or PV available",
         null=True,
     )
 }
@@ -185,6 +194,22 @@ _CURTAILMENT = {
     "utilisation_pct": number("%", "100 − `curtailment_pct` (利用率)", null=True),
 }
 
+
+def _rolling(unit: str, description: str) -> pa.Column:
+    return number(unit, f"Rolling: {description}", signed=True, null=True)
+
+
+_OF_THE_ROLLING_METHOD = {
+    "noise_mwh": _rolling("MWh", "a change in curtailment below this may be due to the solver"),
+    "mean_price": _rolling("per MWh", "the price, weighted by load"),
+    "wind_capture_price": _rolling("per MWh", "`wind_revenue` ÷ wind output"),
+    "pv_capture_price": _rolling("per MWh", "`pv_revenue` ÷ PV output"),
+    "floor_hours": _rolling("h", "hours in which any region is `at_floor`"),
+    "load_payment": _rolling("currency", "Σ load × its region's price"),
+    "wind_revenue": _rolling("currency", "Σ wind output × its region's price"),
+    "pv_revenue": _rolling("currency", "the same for PV"),
+}
+
 _TOTALS = {
     "hours": number("h", "Hours of the period that the study covers"),
     **_CURTAILMENT,
@@ -214,13 +239,16 @@ _TOTALS = {
     "reserve_shortfall_mwh": number("MWh", "What the two reserves lack, in MW × hours"),
     "shortfall_hours": number("h", "Hours with any of these three"),
     "shortfall_gap_mwh": number(
-        "MWh", "The part of the three that is not proven unavoidable. Null for `market`", null=True
+        "MWh", "The part of the three that is not proven unavoidable. Null with no bound", null=True
     ),
     "waste_mwh": number("MWh", "The objective: curtailment and the other, weighted terms"),
     "waste_bound_mwh": number(
-        "MWh", "Lower bound: no feasible schedule wastes less. Null for `market`", null=True
+        "MWh",
+        "Lower bound: no feasible schedule wastes less. Null for `market` and when rolling",
+        null=True,
     ),
     **GAP,
+    **_OF_THE_ROLLING_METHOD,
 }
 
 MONTHLY = table(
@@ -294,6 +322,7 @@ SOLVES = table(
             "The setting or column that is proven to cause the first shortfall, in its month",
             null=True,
         ),
+        "cost_gap_pct": _rolling("%", "how far the commitments' costs are above their bounds"),
     },
 )
 
@@ -389,6 +418,49 @@ RESULT_SCHEMAS: dict[str, pa.DataFrameSchema] = {
         ENERGY_BALANCE,
     )
 }
+
+
+PRICES = table(
+    "prices",
+    "Each region's price in each step, under the rolling method.",
+    ["scenario", "region", "time"],
+    {
+        **SCENARIO,
+        **STEP,
+        "region": text("The region"),
+        "price": number("per MWh", "The cost of one more MWh of load, in real time", signed=True),
+        "day_ahead_price": number("per MWh", "The same under the forecast", signed=True),
+        "at_floor": pa.Column(
+            pl.Boolean, description="Whether `price` is at the floor; with no floor, 0 or less"
+        ),
+    },
+)
+
+REVENUE = table(
+    "revenue",
+    "What each plant earns in each month, under the rolling method.",
+    ["scenario", "year", "month", "name"],
+    {
+        **SCENARIO,
+        **YEAR,
+        **MONTH,
+        "name": text("The plant or cluster"),
+        "kind": text("Its kind", PLANT_KINDS),
+        "region": text("Its region"),
+        "energy_mwh": number("MWh", "Output, less pumping and raised load", signed=True),
+        "revenue": number("currency", "Σ output × its region's `price`; pumping pays", signed=True),
+        "cost": number("currency", "Its part of `thermal_cost`; 0 for the other kinds"),
+        "capture_price": number(
+            "per MWh",
+            "`revenue` ÷ `energy_mwh`. Null with no output, and for storage and flexible load",
+            signed=True,
+            null=True,
+        ),
+        "curtailed_mwh": number("MWh", "Available and not taken", null=True),
+    },
+)
+
+PRICE_SCHEMAS = {"prices": PRICES, "revenue": REVENUE}
 
 
 def validate_results(

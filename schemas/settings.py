@@ -68,6 +68,21 @@ class HorizonSettings(Section):
         return text
 
 
+class OperationSettings(Section):
+    method: Literal["annual", "rolling"] = Field(
+        default="annual",
+        description=N_(
+            "`annual` finds the least waste; `rolling` operates day by day at least cost"
+        ),
+    )
+    look_ahead_h: float = Field(
+        default=24, ge=0, le=8784, description=N_("Rolling: hours past the day's end that it sees")
+    )
+    waste_cost: float = Field(
+        default=0, ge=0, le=1_000_000, description=N_("Rolling: cost of each MWh of waste")
+    )
+
+
 class Reserve(Section):
     up_share: float = Field(
         default=0, ge=0, le=1, description=N_("Up reserve, as a share of system load")
@@ -143,7 +158,10 @@ class Solver(Section):
     gap_pp: float = Field(
         default=0.5,
         ge=0,
-        description=N_("Target optimality gap, in percentage points of the available wind and PV"),
+        description=N_(
+            "Target optimality gap, in points of the available wind and PV; under the"
+            " rolling method, in % of a commitment's cost"
+        ),
     )
     time_limit_s: float = Field(
         default=60, gt=0, description=N_("Seconds of work for each month and scenario")
@@ -160,13 +178,15 @@ class Report(Section):
 
 
 class MarketRules(Section):
-    """The spot market between the provinces of a group."""
+    """Limits on prices, and the spot market between the provinces of a group."""
 
     price_floor: Price | None = Field(
-        default=None, description=N_("In a group, the lowest offer or bid")
+        default=None,
+        description=N_("Lowest price under the rolling method, and offer or bid in a group"),
     )
     price_cap: Price | None = Field(
-        default=None, description=N_("In a group, the highest offer or bid")
+        default=None,
+        description=N_("Highest price under the rolling method, and offer or bid in a group"),
     )
     default_bid: Price | None = Field(
         default=None,
@@ -191,6 +211,9 @@ class TimeLabels(Section):
     inflow: Label | None = Field(default=None, description=N_("The same for the inflow"))
     contract: Label | None = Field(default=None, description=N_("The same for the contracts"))
     forecast: Label | None = Field(default=None, description=N_("The same for the forecast"))
+    load_forecast: Label | None = Field(
+        default=None, description=N_("The same for the load forecast")
+    )
     capacity: Label | None = Field(default=None, description=N_("The same for the hourly limits"))
     reverse_capacity: Label | None = Field(default=None, description=N_("The same, the other way"))
     spot_limit: Label | None = Field(
@@ -254,6 +277,7 @@ class Settings(Section):
         description=N_("Makes a group: the folders of its provinces"),
     )
     horizon: HorizonSettings = HorizonSettings()
+    operation: OperationSettings = OperationSettings()
     reserve: Reserve = Reserve()
     stability: Stability = Stability()
     commitment: CommitmentSettings = CommitmentSettings()

@@ -11,7 +11,7 @@ from tieline.schemas.compare import COMPARE_SCHEMAS
 from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.language import language_of
 from tieline.schemas.market_results import MARKET_SCHEMAS
-from tieline.schemas.results import RESULT_SCHEMAS, RUN, validate_results
+from tieline.schemas.results import PRICE_SCHEMAS, RESULT_SCHEMAS, RUN, validate_results
 from tieline.schemas.studies import STUDY_SCHEMAS
 from tieline.tasks.inputs.clean import clean_case
 from tieline.tasks.outputs import artifacts
@@ -26,7 +26,7 @@ from tieline.tasks.outputs.workbook import render_workbook
 from tieline.tasks.preflight import Ready
 from tieline.tasks.stage import FLOW_RUN_ID, stage
 
-SCHEMAS = RESULT_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAST, "run": RUN}
+SCHEMAS = RESULT_SCHEMAS | PRICE_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAST, "run": RUN}
 
 
 @stage("{title} · publish")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Future
+from dataclasses import replace
 from typing import NamedTuple
 
 from tieline.model import methods
@@ -43,9 +44,11 @@ def solve(inputs: Inputs, scenarios: Sequence[Scenario]) -> Work[Solved]:
         if group:
             clearing = yield from clear_group(case, group, baselines)
         elif market and market.spot:
-            clearing = yield from clear_spot(case, market.spot, baselines[0])
+            expected = solved[0][BASELINE.name].expected
+            clearing = yield from clear_spot(case, market.spot, baselines[0], expected)
     for solutions, traded in zip(solved, clearing.solutions if clearing else (), strict=False):
-        solutions[MARKET.name] = traded
+        # A province's prices come first, and the trade between provinces does not change them.
+        solutions[MARKET.name] = replace(traded, prices=solutions[BASELINE.name].prices)
     return Solved(list(zip(cases.values(), solved, strict=True)), clearing)
 
 

@@ -31,7 +31,11 @@ DEFAULTS |= {"availability": 1}
 
 def horizon(steps, start="2021-01-31 18:00", minutes=60, zone="Asia/Shanghai"):
     first = datetime.fromisoformat(start).replace(tzinfo=ZoneInfo(zone)).timestamp()
-    utc = (int(first) + 60 * minutes * np.arange(steps)).astype("datetime64[s]").astype("M8[us]")
+    utc = (
+        (int(first) + round(60 * minutes) * np.arange(steps))
+        .astype("datetime64[s]")
+        .astype("M8[us]")
+    )
     local = pl.Series(utc).dt.convert_time_zone(zone).dt.replace_time_zone(None)
     return Horizon(utc, local.to_numpy(), zone, minutes / 60)
 

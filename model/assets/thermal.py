@@ -136,7 +136,8 @@ class ThermalModel(AssetModel[Thermal]):
     def _beyond_tiers_mw(self, operation: Operation) -> Floats:
         """Return the same for a known operation."""
         side, tier_mw = self.assets.tier_side.T[:, :, None], self.assets.tier_mw.T[:, :, None]
-        return np.maximum(side * (operation.power_mw - tier_mw * operation.units_online), 0)
+        units = np.asarray(operation.units_online)
+        return np.asarray(np.maximum(side * (operation.power_mw - tier_mw * units), 0))
 
     def _costs(self, output_mw: Terms, s: Commitment, tiers_mw: Terms) -> list[Weighted]:
         per_mwh, per_h, per_start = self.assets.costs[:, :, None]

@@ -4,7 +4,16 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from tieline.model.audit import balances, plants, proportion, records, shortfall, system, totals
+from tieline.model.audit import (
+    balances,
+    plants,
+    prices,
+    proportion,
+    records,
+    shortfall,
+    system,
+    totals,
+)
 from tieline.model.audit.findings import AuditFindings
 from tieline.model.audit.results import read_scenarios
 from tieline.model.case import Case
@@ -20,6 +29,7 @@ CHECKS = (
     records.dispatch,
     records.exchange,
     records.balance,
+    prices.check,
     totals.causes,
     totals.regions,
     balances.energy,
@@ -49,6 +59,7 @@ def audit(
             check(case, scenario)
         totals.summaries(case, scenario, terms)
     balances.power(case, scenarios[0], balances.up_reserve_mw(case.reserve, case.load_mw))
-    if {BASELINE.name, SPOT.name} <= set(tables["annual"]["scenario"]):
+    # The rolling method minimises cost, one day at a time, so spot may come to waste more.
+    if not case.rolling and {BASELINE.name, SPOT.name} <= set(tables["annual"]["scenario"]):
         totals.spot_is_no_worse(tables["annual"], findings)
     findings.raise_if_any()

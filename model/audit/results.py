@@ -27,6 +27,7 @@ class ScenarioResult:
     balance: StepTable
     tables: Mapping[str, pl.DataFrame]
     findings: AuditFindings
+    prices: StepTable | None = None  # under the rolling method
 
     @property
     def is_cleared(self) -> bool:
@@ -71,7 +72,11 @@ def read_scenarios(
         "exchange": Layout(scenarios, "name", links, case.horizon),
         "balance": Layout(scenarios, "region", case.regions, case.horizon),
     }
+    if case.rolling:
+        layouts["prices"] = layouts["balance"]
     parts = [layout.split(title, tables[title], findings) for title, layout in layouts.items()]
     findings.raise_if_any()
-    for name, dispatch, exchange, balance in zip(scenarios, *parts, strict=True):
-        yield ScenarioResult(name, case.horizon, dispatch, exchange, balance, tables, findings)
+    for name, dispatch, exchange, balance, *prices in zip(scenarios, *parts, strict=True):
+        yield ScenarioResult(
+            name, case.horizon, dispatch, exchange, balance, tables, findings, *prices
+        )

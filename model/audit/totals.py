@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Floats
-from tieline.model.audit import costs, shortfall
+from tieline.model.audit import costs, prices, shortfall
 from tieline.model.audit.findings import ABSOLUTE, RELATIVE, AuditFindings
 from tieline.model.audit.plants import instructions_given
 from tieline.model.audit.records import available_mw
@@ -104,6 +104,7 @@ def _monthly_sums(
     sums |= {name: by_region.sum(0) for name, by_region in _curtailment_mwh(case, result).items()}
     sums |= {name: mwh(mw[None]) for name, mw in shortfall.totals(result).items()}
     sums |= costs.monthly_sums(case, result)
+    sums |= prices.monthly_sums(case, result)
     sums["consumed_mwh"] = sums["available_mwh"] - sums["curtailed_mwh"]
     for kind in kinds:
         for name, power_mw in kind.totals.items():
@@ -146,6 +147,17 @@ def _summary(
     _check_sums(result, title, SYSTEM, rows, periods, sums)
     stated, when = partial(_stated, rows), partial(_label_at, periods)
     rule = result.findings.rule(result.name, f"Table {title}", SYSTEM, when, "")
+    for column, money, mwh in (
+        ("mean_price", "load_payment", stated("load_mwh")),
+        (
+            "wind_capture_price",
+            "wind_revenue",
+            stated("wind_available_mwh") - stated("wind_curtailed_mwh"),
+        ),
+        ("pv_capture_price", "pv_revenue", stated("pv_available_mwh") - stated("pv_curtailed_mwh")),
+    ):
+        mean = stated(money) / np.where(mwh > 10 * ABSOLUTE, mwh, np.nan)
+        rule.equal((column, stated(column)), ("the mean", mean))
     waste, bound = stated("waste_mwh"), stated("waste_bound_mwh")
     is_closed = np.abs(waste - bound) <= 10 * ABSOLUTE + RELATIVE * waste
     gap_pp = _percent(waste - bound, stated("available_mwh"))
@@ -154,7 +166,7 @@ def _summary(
 
     rule = result.findings.rule(result.name, "Proven bound", SYSTEM, when, "MWh")
     unproven = "shortfall_gap_mwh", stated("shortfall_gap_mwh")
-    if result.is_cleared:
+    if result.is_cleared or result.prices:  # neither is a search for the least waste
         rule.equal(("the bound", bound), ("a clearing's", np.nan))
         rule.equal(unproven, ("a clearing's", np.nan))
     else:

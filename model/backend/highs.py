@@ -53,9 +53,13 @@ class HighsModel(Highs):
     def integer_value(self, terms: Terms) -> Ints:
         return np.rint(self.value(terms)).astype(np.int64)
 
+    def costs(self, parts: Sequence[Weighted]) -> tuple[Floats, float]:
+        """Return an objective's cost for each column, and its constant."""
+        return self.matrix.dense(total(parts))
+
     def minimise_next(self, parts: Sequence[Weighted], gap: float) -> Outcome:
         """Solve the MILP for another objective, and hold later solves to the value that it has."""
-        cost, _ = self.matrix.dense(total(parts))
+        cost, _ = self.costs(parts)
         self.set_costs(cost)
         if len(self.x):
             self.start_from(np.arange(len(self.x)), self.x)

@@ -1,7 +1,7 @@
 """A program in HiGHS, to be solved, changed and solved again."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from enum import Enum, auto
 from typing import Any
 
@@ -26,6 +26,7 @@ NO_SUB_MIPS = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "
 _STATUS = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _DEVEX = 1
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _NO_PRICE = 1e-7  # a dual value that is smaller than this is 0
 _MOST_NODES = 2**31 - 1
 _ITERATIONS_PER_NODE = 20
@@ -69,18 +70,43 @@ class Highs:
             )
         return self.x
 
+    def solve_in_order(self, costs: Sequence[Floats]) -> Floats | None:
+        """Minimise each cost of an LP among the optima of those before it, from the last solution.
+
+        Return the columns' reduced costs for the last of them, or None if there is no solution.
+        """
+        with ExitStack() as undo:
+            undo.callback(self._options, simplex_strategy=_DUAL_SIMPLEX)
+            for place, cost in enumerate(costs):
+                if place:
+                    self._keep_optimal(undo)
+                self.set_costs(cost)
+                if self.solve_relaxed(simplex_strategy=_PRIMAL_SIMPLEX) is not Outcome.SOLVED:
+                    return None
+            return np.array(self._highs.getSolution().col_dual)
+
+    def _keep_optimal(self, undo: ExitStack) -> None:
+        """Every optimal solution has the columns and rows that have a price at the same bounds."""
+        best = self._highs.getSolution()
+        columns, rows = (
+            np.flatnonzero(np.abs(d) > _NO_PRICE) for d in (best.col_dual, best.row_dual)
+        )
+        if len(columns):
+            undo.callback(
+                self.set_bounds, columns, *self._highs.getCols(len(columns), columns)[3:5]
+            )
+            self.set_bounds(columns, self.x[columns], self.x[columns])
+        if len(rows):
+            undo.callback(self.set_row_bounds, rows, *self._highs.getRows(len(rows), rows)[2:4])
+            self.set_row_bounds(rows, *np.array([best.row_value] * 2)[:, rows])
+
     def least_squares(self, weight: Floats) -> Floats:
         """Return, of all optimal solutions of the LP just solved, that with the least Σ weight·x².
 
         If HiGHS does not find it, the solution at hand is returned, which is optimal too.
         """
-        best, every = self._highs.getSolution(), np.arange(len(weight), dtype=np.int32)
-        # Every optimal solution has the columns and rows that have a price at the same bounds.
-        columns, rows = (
-            np.flatnonzero(np.abs(d) > _NO_PRICE) for d in (best.col_dual, best.row_dual)
-        )
-        self.set_bounds(columns, self.x[columns], self.x[columns])
-        self.set_row_bounds(rows, *np.array([best.row_value] * 2)[:, rows])
+        every = np.arange(len(weight), dtype=np.int32)
+        self._keep_optimal(ExitStack())
         self.set_costs(np.zeros(len(weight)))
         shape = len(weight), len(weight), highspy.HessianFormat.kTriangular
         _check(self._highs.passHessian(*shape, every, every, weight), _("take the squares"))

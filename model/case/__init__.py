@@ -20,6 +20,7 @@ from tieline.model.case.plants import (
     SolarThermal,
     Storage,
 )
+from tieline.model.case.rolling import Rolling
 from tieline.model.case.thermal import Thermal
 from tieline.model.horizon import Horizon
 from tieline.model.scenario import Scenario
@@ -62,6 +63,7 @@ class Case:
     shortfall: Shortfall
     currency: str
     stability: Stability
+    rolling: Rolling | None = None  # None under the annual method
 
     thermal, hydro, storage = _Kind(Thermal), _Kind(Reservoirs), _Kind(Storage)
     renewables, fixed = _Kind(Renewables), _Kind(FixedOutput)
@@ -84,7 +86,19 @@ class Case:
             horizon=self.horizon.window(steps),
             load_mw=self.load_mw[:, steps],
             assets={table: kind.window(steps) for table, kind in self.assets.items()},
+            rolling=self.rolling and self.rolling.window(steps),
         )
+
+    def as_forecast(self, known_steps: int = 0) -> Self:
+        """Return the case with its forecasts in place of the real series, after so many steps."""
+
+        def seen(real_mw: Floats, forecast_mw: Floats | None) -> Floats:
+            is_known = np.arange(len(self.horizon)) < known_steps
+            return real_mw if forecast_mw is None else np.where(is_known, real_mw, forecast_mw)
+
+        forecast, plants = self.rolling or Rolling(), self.renewables
+        plants = replace(plants, available_mw=seen(plants.available_mw, forecast.available_mw))
+        return replace(self.with_assets(plants), load_mw=seen(self.load_mw, forecast.load_mw))
 
     def in_scenario(self, scenario: Scenario) -> Self:
         """Return the system as a scenario sees it."""

@@ -90,6 +90,14 @@ class Thermal(Clusters):
         costs = [self.cost_per_mwh, self.no_load_cost_per_h, self.start_cost]
         return bool(self.tier_side.any()) or not np.isnan(costs).all()
 
+    @property
+    def full_load_costs(self) -> Floats:
+        """The mean cost of a MWh from a unit at its highest output, with its no-load cost."""
+        unit_mw = self.unit_max_mw.max(1, keepdims=True)
+        beyond_mw = np.maximum(self.tier_side * (unit_mw - self.tier_mw), 0)
+        per_h = self.costs[1] + (self.tier_per_mwh * beyond_mw).sum(1)
+        return np.asarray(self.costs[0] + per_h / np.maximum(unit_mw[:, 0], 1))
+
     def marginal_costs(self, side: int) -> Floats:
         """Return the cost of a unit's first MWh, with a `side` of -1, or of its last, with 1."""
         extra = (self.tier_per_mwh * (self.tier_side == side)).sum(1)

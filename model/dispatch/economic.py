@@ -1,6 +1,6 @@
 """The economic dispatch of a known thermal commitment: one LP, with a few values rounded."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -91,7 +91,7 @@ def redispatch(case: Case, schedule: Schedule, available_mw: Floats) -> Schedule
 class _OtherWeather(Case):
     """A case that holds the reserve for which its commitment was made."""
 
-    held_need_mw: Floats
+    held_need_mw: Floats = field(kw_only=True)
 
     @property
     def capacity_need_mw(self) -> Floats:
@@ -104,12 +104,12 @@ def _solve_and_round(system: System, highs: HighsModel, perturbation: float) -> 
         outcome = highs.solve_relaxed(dual_simplex_cost_perturbation_multiplier=perturbation)
         if outcome is not Outcome.SOLVED:
             return False
-        if not _round(system, highs, everything=rounds_left == 1):
+        if not round_integers(system, highs, everything=rounds_left == 1):
             return True
     return False
 
 
-def _round(system: System, highs: HighsModel, *, everything: bool) -> bool:
+def round_integers(system: System, highs: HighsModel, *, everything: bool) -> bool:
     """Fix the integers that make no sense as fractions. Return True if there were any."""
     integers = [each for part in system.parts.values() for each in part.integers]
     rounded = [(each.variables, *each.rounded(highs.value)) for each in integers]

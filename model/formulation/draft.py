@@ -53,6 +53,7 @@ class Draft:
         self.model = Model(omitted, lazy=bounds.settled).over(rows=case.regions)
         self.commitment = add_commitment(self.model, case, bounds, boundary.before)
         self.parts: dict[str, Contribution] = {}  # by table
+        self.borrowed_mwh: list[Terms] = []  # for each ledger that has `Levels`
 
     def total(self, term: str) -> Terms:
         """Return the sum of one field of `Contribution` over the kinds that have assets."""
@@ -65,7 +66,7 @@ class Draft:
         Return the level in MWh before each period and after the last, and the spill in each.
         """
         model, hours = model.over(steps=ledger.starts), self.case.horizon.step_hours
-        level = model.variables(f"{ledger.name}_mwh", ledger.lowest_mwh, ledger.highest_mwh)
+        level = self._add_levels(model, ledger)
         spill = np.zeros_like(ledger.lowest_mwh[:, 1:])
         if ledger.spill_cost < np.inf:
             spill = model.variables(f"{ledger.name}_spill_mwh", spill, np.inf)
@@ -75,3 +76,15 @@ class Draft:
         )
         model.equal(ledger.name, drawn_mwh + level[:, 1:] - level[:, :-1] + spill, inflow_mwh)
         return level, spill
+
+    def _add_levels(self, model: Model, ledger: Ledger) -> Terms:
+        name, lowest, highest = ledger.name, ledger.lowest_mwh.copy(), ledger.highest_mwh.copy()
+        if (ends := self.boundary.levels.get(name)) is None:
+            return model.variables(f"{name}_mwh", lowest, highest)
+        lowest[:, 0] = highest[:, 0] = ends.first_mwh
+        lowest[:, -1], highest[:, -1] = ends.lowest_mwh, ends.highest_mwh
+        level = model.variables(f"{name}_mwh", lowest, highest)
+        borrowed = model.variables(f"{name}_borrowed_mwh", 0, ends.planned_mwh - ends.lowest_mwh)
+        model.at_least(f"{name}_as_planned", level[:, -1] + borrowed, ends.planned_mwh)
+        self.borrowed_mwh.append(borrowed)
+        return level

@@ -28,7 +28,10 @@ def qualified(province: str, case: Case) -> Case:
 
 
 def joined_case(cases: Sequence[Case]) -> Case:
-    """Return the group's case, from the provinces' cases with their qualified names."""
+    """Return the group's case, from the provinces' cases with their qualified names.
+
+    The forecasts stay with the provinces, which alone use them.
+    """
     firsts = np.cumsum([0, *(len(case.regions) for case in cases)])
 
     def assets(table: str) -> Assets:
@@ -42,6 +45,7 @@ def joined_case(cases: Sequence[Case]) -> Case:
         regions=tuple(region for case in cases for region in case.regions),
         load_mw=np.vstack([case.load_mw for case in cases]),
         assets={table: assets(table) for table in cases[0].assets},
+        rolling=cases[0].rolling and replace(cases[0].rolling, load_mw=None, available_mw=None),
     )
 
 

@@ -42,9 +42,14 @@ class ClearedMonth:
     redispatched: bool  # False if the baseline's commitment had no dispatch under the forecast
 
 
-def clear_spot(case: Case, spot: Spot, baseline: Schedule) -> Work[Clearing]:
-    """Clear each month as a job of its own."""
-    cleared = (yield from _clear_within_ramps(case, spot, baseline)).items()
+def clear_spot(
+    case: Case, spot: Spot, baseline: Schedule, expected: Schedule | None = None
+) -> Work[Clearing]:
+    """Clear each month as a job of its own.
+
+    `expected` is the baseline under the forecast, if its method has worked that out.
+    """
+    cleared = (yield from _clear_within_ramps(case, spot, baseline, expected)).items()
     schedule = Schedule.join([done.value.schedule for _, done in cleared])
     solves = [MonthSolve(month, nan, done.seconds, done.cached) for month, done in cleared]
     return Clearing(
@@ -65,7 +70,7 @@ def clear_spot(case: Case, spot: Spot, baseline: Schedule) -> Work[Clearing]:
 
 
 def _clear_within_ramps(
-    case: Case, spot: Spot, baseline: Schedule
+    case: Case, spot: Spot, baseline: Schedule, expected: Schedule | None
 ) -> Work[dict[Month, Done[ClearedMonth]]]:
     """Where a tie cannot follow what was cleared, limit it to what it can, and clear again."""
     horizon, ties, months = case.horizon, case.ties, case.horizon.months()
@@ -74,7 +79,8 @@ def _clear_within_ramps(
     def job(month: Month) -> Job[ClearedMonth]:
         steps = month.steps
         arguments = case.window(steps), spot.window(horizon, steps), baseline.window(steps)
-        return Job("clear", MARKET.name, str(month), clear_month, (*arguments, limit_mw[:, steps]))
+        more = limit_mw[:, steps], expected and expected.window(steps)
+        return Job("clear", MARKET.name, str(month), clear_month, (*arguments, *more))
 
     cleared: dict[Month, Done[ClearedMonth]] = {}
     while months:
@@ -88,7 +94,9 @@ def _clear_within_ramps(
     return cleared
 
 
-def clear_month(case: Case, spot: Spot, baseline: Schedule, limit_mw: Floats) -> ClearedMonth:
+def clear_month(
+    case: Case, spot: Spot, baseline: Schedule, limit_mw: Floats, planned: Schedule | None = None
+) -> ClearedMonth:
     """Sell the surplus of a baseline schedule. Only the sellers, lines and ties change.
 
     `limit_mw` is the most spot that each tie can carry, shaped (tie, step).
@@ -96,7 +104,9 @@ def clear_month(case: Case, spot: Spot, baseline: Schedule, limit_mw: Floats) ->
     actual = expected = Books(case, spot, case.renewables.available_mw, baseline, limit_mw)
     redispatched = True
     if spot.forecast_mw is not None:
-        schedule, redispatched = expected_schedule(case, spot.forecast_mw, baseline)
+        schedule, redispatched = (
+            (planned, True) if planned else expected_schedule(case, spot.forecast_mw, baseline)
+        )
         expected = Books(case, spot, spot.forecast_mw, schedule, limit_mw)
 
     record = TradeRecord(case, spot)

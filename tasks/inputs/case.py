@@ -11,7 +11,6 @@ from tieline.model.case.group import Group
 from tieline.model.case.market import Market
 from tieline.model.horizon import Horizon
 from tieline.model.scenario import MARKET, OF_A_GROUP, OPTIMISED, Scenario
-from tieline.schemas.language import _
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
 from tieline.tasks.inputs.changes import Change
@@ -25,6 +24,7 @@ from tieline.tasks.inputs.plan import after_the_plan
 from tieline.tasks.inputs.plausibility import check_plausibility
 from tieline.tasks.inputs.profiles.like import without_like
 from tieline.tasks.inputs.profiles.reader import read_profiles
+from tieline.tasks.inputs.rolling import check_method, under_its_method
 from tieline.tasks.inputs.settings import FIELDS, FILE, read_settings
 from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.tables.assets import place_in_regions, read_fleet
@@ -73,8 +73,6 @@ def read_single_case(
     findings = Findings()
     changes, hashes = after_the_plan(path, changes, findings)
     settings, digest = read_settings(path, changes, findings)
-    if settings.market.model_fields_set:
-        findings.warn(FILE, _("[market] is not used: it belongs in the case.toml of a group"))
     folder = CaseFolder(path, settings, findings, {FILE: digest} | hashes)
     if weather:
         folder = WeatherFolder(
@@ -95,6 +93,7 @@ def _read_folder(changes: list[Change], load_factor: Floats | None, folder: Case
         fleet = place_in_regions(fleet, profiles.regions, findings)
     market_files = read_market_files(folder, fleet)
     measured_series = read_measured(folder, fleet, profiles)
+    check_method(settings, fleet, profiles, findings)
     folder.report_unread()
     if not (filed := profiles.horizon):
         findings.raise_problems()
@@ -105,6 +104,7 @@ def _read_folder(changes: list[Change], load_factor: Floats | None, folder: Case
     parts, absent = parts.in_months(settings.horizon.months).in_service(findings)
     fleet, profiles, market_files = parts.fleet, parts.profiles, parts.market or market_files
     case = assemble(settings, fleet, profiles, parts.horizon)
+    case = under_its_method(case, settings, profiles)
     case, market = assemble_market(folder, market_files, case, fleet, profiles)
     measured_series = [each for each in measured_series if each.name not in absent]
     measured = measurements(calendar.measured(measured_series, case.horizon), case)

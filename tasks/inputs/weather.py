@@ -8,11 +8,13 @@ from pathlib import Path
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.language import _
-from tieline.schemas.profiles import AVAILABILITY, FORECAST
+from tieline.schemas.profiles import AVAILABILITY, FORECAST, LOAD, LOAD_FORECAST
 from tieline.schemas.sources import SourceSettings
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.findings import Source, quoted
 from tieline.tasks.inputs.folder import WEATHER, CaseFolder, entries, is_table, weather_parts
+
+_REAL = {FORECAST.name: AVAILABILITY.name, LOAD_FORECAST.name: LOAD.name}
 
 
 @dataclass(frozen=True)
@@ -93,8 +95,8 @@ class WeatherFolder(CaseFolder):
                     yield index, _of_any_year(declared.model_copy(update={"file": file}))
 
     def _is_replaced(self, table: str) -> bool:
-        """Whether the weather has this profile. Its availability replaces the forecast too."""
-        if table == FORECAST.name and self._is_replaced(str(AVAILABILITY.name)):
+        """Whether the weather has this profile. A real series replaces its forecast too."""
+        if table in _REAL and self._is_replaced(str(_REAL[table])):
             return True
         is_profile = table.startswith("profiles/")
         return is_profile and (any(self._of_the_weather(table)) or bool(self._usual_files(table)))

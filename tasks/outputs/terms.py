@@ -20,6 +20,14 @@ CAUSES = {
     "ramping": CauseWording(
         N_("Ramping"), N_("the ramp limits of thermal units and ties"), PEAK_REGULATION
     ),
+    "economic": CauseWording(
+        N_("Economic"),
+        N_("curtailing costs less than turning down or stopping a unit"),
+        PEAK_REGULATION,
+    ),
+    "forecast": CauseWording(
+        N_("Forecast"), N_("units that were committed for a forecast that missed"), PEAK_REGULATION
+    ),
     "commitment": CauseWording(
         N_("Commitment"), N_("the minimum output of thermal units kept online"), PEAK_REGULATION
     ),

@@ -62,6 +62,8 @@ def _totals(group: Group, result: ScenarioResult) -> None:
     )
     monthly = result.tables["monthly"].filter(scenario=result.name).sort("year", "month")
     rule = result.monthly_rule("Table monthly", ["the group"])
-    for column in (name for name in monthly.columns if name.endswith("_mwh")):
+    for column in (
+        name for name in monthly.columns if name.endswith("_mwh") and name != "noise_mwh"
+    ):
         total = monthly[column].to_numpy()
         rule.equal((column, total), ("the provinces' sum", stated(column).sum(0)))

@@ -42,7 +42,7 @@ def solve(case: Case, scenarios: Sequence[Scenario]) -> Work[dict[str, Solution]
         ):
             raise InfeasibleError(str(error)) from None
     names = (scenario.name for scenario in scenarios)
-    return {n: order.restore(solved.get(n) or _again(solved[BASELINE.name])) for n in names}
+    return {n: order.restore(solved.get(n) or solved[BASELINE.name].again()) for n in names}
 
 
 def _solve(case: Case, scenarios: Sequence[Scenario]) -> Work[dict[str, Solution]]:
@@ -52,11 +52,6 @@ def _solve(case: Case, scenarios: Sequence[Scenario]) -> Work[dict[str, Solution
         if restored := (yield from like.restore(merged)):
             return restored
     return (yield from solve_in_stages(case, scenarios))
-
-
-def _again(solution: Solution) -> Solution:
-    """The solution of one scenario as that of another, which took no time of its own."""
-    return replace(solution, months=tuple(replace(month, seconds=0) for month in solution.months))
 
 
 def _solve_with_shortfall(

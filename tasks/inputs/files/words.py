@@ -85,7 +85,7 @@ def without_quantity(header: str) -> str:
 
 def names_other_quantity(header: str, profile: str) -> bool:
     """Whether a header names a price or the weather, or a forecast outside that profile."""
-    is_forecast = profile != "forecast" and _FORECAST.search(fold(header))
+    is_forecast = not profile.endswith("forecast") and _FORECAST.search(fold(header))
     return bool(is_forecast or _OTHER_QUANTITY.search(fold(header)))
 
 

@@ -20,6 +20,7 @@ from tieline.tasks.inputs.group.keys import is_the_groups, route
 from tieline.tasks.inputs.group.provinces import ProvinceFolders
 from tieline.tasks.inputs.market.assemble import offer_prices
 from tieline.tasks.inputs.plan import after_the_plan
+from tieline.tasks.inputs.rolling import within_prices
 from tieline.tasks.inputs.settings import FILE, read_settings
 from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.weather import Weather, WeatherFolder, weather_names
@@ -47,7 +48,10 @@ def read_group(path: Path, changes: Sequence[Change], weather: Weather | None) -
 
 
 def _joined(provinces: Mapping[str, Inputs], changes: list[Change], folder: CaseFolder) -> Inputs:
-    cases = [qualified(name, inputs.case) for name, inputs in provinces.items()]
+    market = folder.settings.market
+    cases = [
+        qualified(name, within_prices(inputs.case, market)) for name, inputs in provinces.items()
+    ]
     case, first = joined_case(cases), next(iter(provinces.values()))
     corridors, tables, series = read_corridors(folder, changes, case, first, list(provinces))
     settings, fleet = _settings(folder.settings, provinces), joining.fleet(provinces, tables)
@@ -80,7 +84,9 @@ def _joined(provinces: Mapping[str, Inputs], changes: list[Change], folder: Case
 
 
 def _settings(settings: Settings, provinces: Mapping[str, Inputs]) -> Settings:
-    """Return the group's settings, with its provinces' currency and their largest `gap_pp`."""
+    """Return the group's settings, with its provinces' currency, method and largest `gap_pp`."""
     own = [inputs.settings for inputs in provinces.values()]
     solver = settings.solver.model_copy(update={"gap_pp": max(each.solver.gap_pp for each in own)})
-    return settings.model_copy(update={"currency": own[0].currency, "solver": solver})
+    operation = settings.operation.model_copy(update={"method": own[0].operation.method})
+    shared = {"currency": own[0].currency, "solver": solver, "operation": operation}
+    return settings.model_copy(update=shared)

@@ -143,6 +143,9 @@ class ProvinceFolders:
                 currency=own.currency, whose=whose, other_currency=currency
             )
             yield Problem(file, cause)
+        if (method := own.operation.method) != first.settings.operation.method:
+            text = _("its method is {method}, and that of {other} is not; a group has one method")
+            yield Problem(file, text.format(method=method, other=first_name))
         thermal = inputs.fleet["thermal"]
         unpriced = thermal.frame.filter(pl.col("cost_per_mwh").is_null())
         if len(unpriced) and group.market.default_bid is None:

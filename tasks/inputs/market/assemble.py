@@ -37,7 +37,7 @@ def assemble_market(
 ) -> tuple[Case, Market | None]:
     """Return the case with all contracts on its ties, and its market if it has one."""
     findings = folder.findings
-    if profiles.series["forecast"] and not files.bids.found:
+    if profiles.series["forecast"] and not (files.bids.found or case.rolling):
         findings.warn("profiles/forecast", _("not used, as there is no bids.csv"))
     if not any(table.found for table in files):
         return case, None
@@ -66,7 +66,7 @@ def assemble_market(
                 files.bids.file,
                 _("{name} has bids but is closed to spot").format(name=case.ties.names[tie]),
             )
-        spot = Spot(bids, offer_prices(case, fleet), _forecast_mw(case, profiles))
+        spot = Spot(bids, offer_prices(case, fleet), forecast_mw(case, profiles))
     market = Market(folder.settings.currency, tariffs, (*agreed, *cleared), spot)
     return with_contracts(case, cleared), market
 
@@ -138,7 +138,8 @@ def offer_prices(case: Case, fleet: Fleet) -> Floats:
     return np.where(np.isnan(stated) & case.renewables.is_wind_or_pv, 0, stated)
 
 
-def _forecast_mw(case: Case, profiles: Profiles) -> Floats | None:
+def forecast_mw(case: Case, profiles: Profiles) -> Floats | None:
+    """Return the renewables' forecast power, or None if there is no forecast."""
     if not profiles.series["forecast"]:
         return None
     return profiles.array("forecast", list(case.renewables.names)) * case.renewables.capacity_mw

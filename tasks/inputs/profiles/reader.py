@@ -10,7 +10,14 @@ from tieline.model.arrays import Floats, Ints
 from tieline.model.horizon import Horizon
 from tieline.schemas.errors import Problem
 from tieline.schemas.language import _
-from tieline.schemas.profiles import ASSET_PROFILES, AVAILABILITY, FORECAST, LOAD, AssetProfile
+from tieline.schemas.profiles import (
+    ASSET_PROFILES,
+    AVAILABILITY,
+    FORECAST,
+    LOAD,
+    LOAD_FORECAST,
+    AssetProfile,
+)
 from tieline.tasks.inputs import limits, names
 from tieline.tasks.inputs.findings import Findings, quoted
 from tieline.tasks.inputs.folder import CaseFolder
@@ -55,7 +62,7 @@ def read_profiles(folder: CaseFolder, fleet: Fleet, rescaled: Collection[str] = 
     }
     regions, others = [each.name for each in load], list(unchecked.values())
     horizon = folder.horizon or _horizon(load, others, folder.findings)
-    read = {"load": load} | {
+    read = {"load": load, "load_forecast": _read_load_forecast(folder, regions, horizon)} | {
         name: check_values(series, ASSET_PROFILES[name].schema, horizon)
         for name, series in unchecked.items()
     }
@@ -97,6 +104,16 @@ def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
                 )
             )
     return load
+
+
+def _read_load_forecast(
+    folder: CaseFolder, regions: list[str], horizon: Horizon | None
+) -> list[Series]:
+    series = read_series(folder, LOAD_FORECAST, regions)
+    if not series or not regions:
+        return []
+    own = owned(series, LOAD_FORECAST, regions, "profiles/load", folder.findings, optional=False)
+    return check_values(own, LOAD_FORECAST, horizon)
 
 
 def _enforce_size(steps: int, load: list[Series], fleet: Fleet) -> None:

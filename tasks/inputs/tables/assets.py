@@ -31,7 +31,8 @@ def read_fleet(folder: CaseFolder, changes: Sequence[Change]) -> Fleet:
     fleet = replace(fleet, tiers=read_tiers(folder, fleet))
     if not fleet["renewables"].found:
         findings.refuse(Problem("renewables.csv", _("a case must have this file")))
-    if fleet["thermal"].names and folder.settings.commitment.instructions_per_month is None:
+    is_limited = fleet["thermal"].names and folder.settings.operation.method == "annual"
+    if is_limited and folder.settings.commitment.instructions_per_month is None:
         findings.refuse(
             Problem(
                 "case.toml",

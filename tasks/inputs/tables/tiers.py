@@ -29,7 +29,9 @@ def read_tiers(folder: CaseFolder, fleet: Fleet) -> Table:
     problems = unknown_names(table, "name", thermal.names, place, _("thermal clusters"))
     for column in ("below_mw", "above_mw"):
         rows = table.frame.select("line", "name", mw=column).join(_ranges(fleet), on="name")
-        for line, name, mw, low, high in rows.filter(~pl.col("mw").is_between("low", "high")).rows():
+        for line, name, mw, low, high in rows.filter(
+            ~pl.col("mw").is_between("low", "high")
+        ).rows():
             cause = _("{mw} MW is outside the range of one unit of {name}, {low} to {high} MW")
             figures = {"mw": figure(mw), "low": figure(low), "high": figure(high)}
             problems.append(table.problem(line, column, cause.format(name=name, **figures)))

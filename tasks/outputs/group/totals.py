@@ -37,7 +37,9 @@ def totals(
         .agg(cs.ends_with("_mw").sum())
         .sort("scenario", "time")
     )
-    short = shortfall.with_columns(**_CALENDAR)
+    counted = {"shortfall_hours": shortfall}
+    if "prices" in provinces[0]:
+        counted["floor_hours"] = stacked("prices").filter("at_floor").unique(["scenario", "time"])
     months, years = (
         _with_trade(group, stacked(table), trades, keys, step_hours)
         for table, keys in (("monthly", MONTH), ("annual", YEAR))
@@ -45,16 +47,17 @@ def totals(
     rows = months.join(
         stacked("solves").drop("gap_pp"), [*MONTH, "province"], maintain_order="left"
     )
-    monthly = _summed(months, MONTH, short, step_hours)
+    monthly = _summed(months, MONTH, counted, step_hours)
     solves = rows.group_by(MONTH).agg(
         pl.col("status").cast(WORST_LAST).max().cast(pl.String),
         pl.sum("seconds"),
         pl.col("shortfall_cause").drop_nulls().first(),
+        pl.max("cost_gap_pct"),
     )
     return {
         "provinces": rows.sort("scenario", maintain_order=True),
         "monthly": monthly,
-        "annual": _summed(years, YEAR, short, step_hours),
+        "annual": _summed(years, YEAR, counted, step_hours),
         "solves": monthly.join(solves, MONTH, maintain_order="left"),
         "shortfall": shortfall,
         "energy_balance": total_energy(stacked("energy_balance"), *MONTH),
@@ -101,13 +104,14 @@ def _with_trade(
 
 
 def _summed(
-    rows: pl.DataFrame, keys: list[str], short: pl.DataFrame, step_hours: float
+    rows: pl.DataFrame, keys: list[str], counted: Tables, step_hours: float
 ) -> pl.DataFrame:
-    """Return the sums of the provinces. An hour counts once, however many are short in it."""
-    steps = short.group_by(keys).len()
-    return total(
-        rows.join(steps, keys, "left", maintain_order="left"),
-        *keys,
-        hours=pl.first("hours"),
-        shortfall_hours=pl.first("len").fill_null(0) * float(step_hours),
-    )
+    """Return the sums of the provinces. An hour counts once, however many have it.
+
+    `counted` has the steps that each such column of hours counts.
+    """
+    for column, steps in counted.items():
+        counts = steps.with_columns(**_CALENDAR).group_by(keys).len(column)
+        rows = rows.drop(column).join(counts, keys, "left", maintain_order="left")
+    hours = {column: pl.first(column).fill_null(0) * float(step_hours) for column in counted}
+    return total(rows, *keys, hours=pl.first("hours"), **hours)

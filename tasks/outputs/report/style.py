@@ -39,6 +39,8 @@ _MEANINGS = {
     "capacity": (N_("Capacity"), "#4a5d8f"),
     "congestion": (N_("Congestion"), "#3b1c3f"),
     "ramping": (N_("Ramping"), "#d4589b"),
+    "economic": (N_("Economic"), "#5b8c85"),
+    "forecast": (N_("Forecast"), "#8fa3d9"),
     "commitment": (N_("Commitment"), "#ef8672"),
     "stability": (N_("Stability"), "#c9a227"),
     "must_run": (N_("Must-run"), "#932a32"),

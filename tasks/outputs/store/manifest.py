@@ -24,6 +24,7 @@ def describe(
     return made(inputs.settings.name, inputs.settings.model_dump(mode="json")) | {
         "label": label or None,
         "flow_run_id": flow_run_id,
+        "method": inputs.settings.operation.method,
         **({"provinces": of_provinces} if provinces else {}),
         "overrides": {key: value for key, value in overrides.items() if key != "language"},
         "inputs": dict(inputs.hashes),

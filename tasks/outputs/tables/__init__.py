@@ -9,6 +9,7 @@ from tieline.model.schedule import Solution
 from tieline.tasks.outputs.tables.balances import energy_balance, power_balance
 from tieline.tasks.outputs.tables.by_month import annual, causes, monthly, regions, solves
 from tieline.tasks.outputs.tables.by_step import assets, balance, dispatch, exchange, shortfall
+from tieline.tasks.outputs.tables.prices import price_tables
 
 Tables = dict[str, pl.DataFrame]
 
@@ -37,6 +38,7 @@ def _tables(case: Case, scenario: str, solution: Solution) -> dict[str, pl.DataF
         "energy_balance": energy_balance(case, schedule),
         "shortfall": shortfall(case, schedule),
         "solves": solves(months, solution, case.solver.gap_pp),
+        **price_tables(case, solution),
     }
     label = pl.lit(scenario).alias("scenario")
     return {name: table.select(label, pl.all()) for name, table in tables.items()}

@@ -14,6 +14,7 @@ from tieline.model.scenario import SPOT
 from tieline.model.schedule import Schedule, Solution
 from tieline.schemas.results import ANNUAL, MONTHLY, REGIONS
 from tieline.tasks.outputs.tables.by_step import denoised, shortfall_mw
+from tieline.tasks.outputs.tables.prices import price_totals
 from tieline.tasks.outputs.tables.totals import (
     GAP_MWH,
     WASTE_NOISE_MWH,
@@ -21,6 +22,8 @@ from tieline.tasks.outputs.tables.totals import (
     with_curtailment_rates,
     with_rates,
 )
+
+_EXACT_PCT = 1e-3  # a gap in cost that is only the solver's rounding
 
 
 def monthly(case: Case, solution: Solution) -> pl.DataFrame:
@@ -45,6 +48,8 @@ def monthly(case: Case, solution: Solution) -> pl.DataFrame:
         shortfall_gap_mwh=pl.Series(
             [solve.shortfall_gap_mwh for solve in solution.months], dtype=pl.Float64
         ).fill_nan(None),
+        noise_mwh=pl.Series([solve.noise_mwh for solve in solution.months]).fill_nan(None),
+        **price_totals(case, solution),
     )
     return with_rates(totals).select(list(MONTHLY.columns)[1:])
 
@@ -69,12 +74,17 @@ def regions(case: Case, schedule: Schedule) -> pl.DataFrame:
 
 
 def solves(months: pl.DataFrame, solution: Solution, target_pp: float) -> pl.DataFrame:
+    cost_gap = pl.Series("cost_gap_pct", [solve.cost_gap_pct for solve in solution.months])
+    cost_gap = cost_gap.fill_nan(None)
+    is_within = (pl.col("available_mwh") * target_pp / 100 >= GAP_MWH - WASTE_NOISE_MWH).fill_null(
+        cost_gap <= target_pp + _EXACT_PCT
+    )
     status = (
         pl.when(pl.Series([solve.cached for solve in solution.months]))
         .then(pl.lit("cached"))
-        .when(pl.col("waste_bound_mwh").is_null())
+        .when(is_within.is_null())
         .then(pl.lit("cleared"))
-        .when(pl.col("available_mwh") * target_pp / 100 >= GAP_MWH - WASTE_NOISE_MWH)
+        .when(is_within)
         .then(pl.lit("within_gap"))
         .otherwise(pl.lit("above_gap"))
     )
@@ -85,6 +95,7 @@ def solves(months: pl.DataFrame, solution: Solution, target_pp: float) -> pl.Dat
         status.alias("status"),
         seconds,
         "gap_pp",
+        cost_gap,
         shortfall_cause=pl.Series(
             [solve.shortfall_cause for solve in solution.months], dtype=pl.String
         ),

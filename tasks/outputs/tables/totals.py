@@ -8,11 +8,12 @@ from tieline.schemas.results import ANNUAL
 ADDITIVE = [
     name
     for name in ANNUAL.columns
-    if name not in ("scenario", "year") and not name.endswith(("_pct", "_pp"))
+    if name not in ("scenario", "year") and not name.endswith(("_pct", "_pp", "_price"))
 ]
 GAP_MWH = pl.col("waste_mwh") - pl.col("waste_bound_mwh")
 # Two sums of the same waste can differ by this much, from the solver's rounding alone.
 WASTE_NOISE_MWH = 1e-3 + 1e-6 * pl.col("waste_mwh")
+_LEAST_PRICED_MWH = 1e-3
 
 
 def total(rows: pl.DataFrame, *by: str, **instead: pl.Expr) -> pl.DataFrame:
@@ -21,6 +22,9 @@ def total(rows: pl.DataFrame, *by: str, **instead: pl.Expr) -> pl.DataFrame:
     A column with no figure in a group stays null. `instead` aggregates a column in another way.
     """
     sums = {name: pl.when(pl.col(name).count() > 0).then(stable_sum(name)) for name in ADDITIVE}
+    # The noise of months, or of provinces, is independent, so its squares add up.
+    squares = (noise_mwh := pl.col("noise_mwh")).sort() ** 2
+    sums["noise_mwh"] = pl.when(noise_mwh.count() > 0).then(squares.sum().sqrt())
     return with_rates(rows.group_by(by, maintain_order=True).agg(**sums | instead))
 
 
@@ -47,7 +51,7 @@ def with_curtailment_rates(totals: pl.DataFrame) -> pl.DataFrame:
 
 
 def with_rates(totals: pl.DataFrame) -> pl.DataFrame:
-    """Return rows of totals with the rates and the gap that follow from them."""
+    """Return rows of totals with the rates, the prices and the gap that follow from them."""
     waste, bound = pl.col("waste_mwh"), pl.col("waste_bound_mwh")
     # A bound further above the waste than rounding explains is left for the audit to refuse.
     rounded_up = (bound - waste).is_between(0, WASTE_NOISE_MWH)
@@ -60,5 +64,17 @@ def with_rates(totals: pl.DataFrame) -> pl.DataFrame:
             gap_pp=percent(GAP_MWH, pl.col("available_mwh")).fill_null(
                 pl.when(GAP_MWH <= WASTE_NOISE_MWH).then(0.0)
             ),
+            mean_price=_per_mwh("load_payment", pl.col("load_mwh")),
+            **{
+                f"{kind}_capture_price": _per_mwh(
+                    f"{kind}_revenue",
+                    pl.col(f"{kind}_available_mwh") - pl.col(f"{kind}_curtailed_mwh"),
+                )
+                for kind in ("wind", "pv")
+            },
         )
     )
+
+
+def _per_mwh(money: str, energy_mwh: pl.Expr) -> pl.Expr:
+    return pl.when(energy_mwh > _LEAST_PRICED_MWH).then(pl.col(money) / energy_mwh)

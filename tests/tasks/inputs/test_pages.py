@@ -22,7 +22,8 @@ def default_setting(field):
 
 LIMITS = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
 REFERENCES = {
-    schema.name: input_reference(schema) for schema in (*ASSET_TABLES, TIERS, SECTION_LINES, PERIODS)
+    schema.name: input_reference(schema)
+    for schema in (*ASSET_TABLES, TIERS, SECTION_LINES, PERIODS)
 } | {
     "settings": markdown(
         ["Setting", "Default", "Meaning"],

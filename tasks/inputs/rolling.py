@@ -1,0 +1,64 @@
+"""What the rolling method takes from a case's files, and what it requires of them."""
+
+from dataclasses import replace
+from math import inf
+
+import polars as pl
+
+from tieline.model.case import Case
+from tieline.model.case.rolling import Rolling
+from tieline.schemas.language import _
+from tieline.schemas.settings import MarketRules, Settings, Shortfall
+from tieline.tasks.inputs.findings import Findings, abridged
+from tieline.tasks.inputs.market.assemble import forecast_mw
+from tieline.tasks.inputs.profiles.reader import Profiles
+from tieline.tasks.inputs.settings import FILE
+from tieline.tasks.inputs.tables.fleet import Fleet
+
+
+def check_method(settings: Settings, fleet: Fleet, profiles: Profiles, findings: Findings) -> None:
+    """Refuse a cluster with no cost under the rolling method. Say what the annual one ignores."""
+    if settings.operation.method == "annual":
+        if profiles.series["load_forecast"]:
+            findings.note("profiles/load_forecast", _("not used by the annual method"))
+        if unused := sorted(settings.operation.model_fields_set - {"method"}):
+            text = _("{settings} under [operation] has no effect on the annual method")
+            findings.warn(FILE, text.format(settings=", ".join(unused)))
+        return
+    thermal = fleet["thermal"]
+    text = _("{name} has no cost_per_mwh, which the rolling method needs for every cluster")
+    blank = thermal.frame.filter(pl.col("cost_per_mwh").is_null())
+    problems = [
+        thermal.problem(line, "cost_per_mwh", text.format(name=name))
+        for line, name in blank.select("line", "name").rows()
+        if (line, "cost_per_mwh") not in thermal.unreadable
+    ]
+    findings.refuse(*abridged(problems))
+
+
+def under_its_method(case: Case, settings: Settings, profiles: Profiles) -> Case:
+    """The rolling method has no limit on instructions, and always allows shortfall."""
+    operation, market = settings.operation, settings.market
+    if operation.method == "annual":
+        return case
+    has_load_forecast = bool(profiles.series["load_forecast"])
+    rolling = Rolling(
+        operation.look_ahead_h,
+        operation.waste_cost,
+        market.price_floor,
+        market.price_cap,
+        profiles.array("load_forecast", profiles.regions) if has_load_forecast else None,
+        forecast_mw(case, profiles),
+    )
+    allowed = Shortfall(allow=True)
+    return replace(case, instructions_per_month=inf, shortfall=allowed, rolling=rolling)
+
+
+def within_prices(case: Case, group: MarketRules) -> Case:
+    """Return a province's case with the group's floor and cap, unless it has one of its own."""
+    own = case.rolling
+    if own is None or own.price_floor is not None or own.price_cap is not None:
+        return case
+    return replace(
+        case, rolling=replace(own, price_floor=group.price_floor, price_cap=group.price_cap)
+    )
