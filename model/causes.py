@@ -103,7 +103,7 @@ def _cheaper_to_keep_mw(case: Case, schedule: Schedule) -> Floats:
     extra = np.einsum("cjk,ck->cj", below_mw[:, None] >= below_mw[..., None], fleet.tier_per_mwh)
     is_dearer = extra > fleet.costs[0][:, None] + case.rolling.waste_cost
     kept_mw = np.minimum((below_mw * is_dearer).max(1, keepdims=True) * units, schedule.thermal_mw)
-    return np.maximum(kept_mw - fleet.unit_min_mw * units, 0)
+    return np.asarray(np.maximum(kept_mw - fleet.unit_min_mw * units, 0))
 
 
 def _spare_minimum_mw(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
@@ -112,7 +112,7 @@ def _spare_minimum_mw(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     A unit is spare if the up reserve and the stability rule can do without it. Both arrays are
     shaped (cluster, step).
     """
-    fleet, units, none = case.thermal, schedule.thermal_units, 0.0 * schedule.thermal_units
+    fleet, units, none = case.thermal, schedule.thermal_units, np.zeros_like(schedule.thermal_mw)
     if not case.rolling:
         return none, none
     capacity_mw = (fleet.unit_max_mw * units).sum(0) + case.hydro.capacity_mw.sum(0)

@@ -167,10 +167,11 @@ def _summary(
     rule = result.findings.rule(result.name, "Proven bound", SYSTEM, when, "MWh")
     unproven = "shortfall_gap_mwh", stated("shortfall_gap_mwh")
     if result.is_cleared or result.prices:  # neither is a search for the least waste
-        rule.equal(("the bound", bound), ("a clearing's", np.nan))
-        rule.equal(unproven, ("a clearing's", np.nan))
+        rule.equal(("the bound", bound), ("that of no search", np.nan))
+        rule.equal(unproven, ("that of no search", np.nan))
     else:
         short = sum(stated(f"{name}_mwh") for name in ("unserved", "excess", "reserve_shortfall"))
+        rule.equal(("noise_mwh", stated("noise_mwh")), ("the annual method's", np.nan))
         rule.at_most(unproven, ("the shortfall", short))
         rule.at_most(("the bound", bound), ("the waste", waste))
 

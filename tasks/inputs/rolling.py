@@ -18,7 +18,13 @@ from tieline.tasks.inputs.tables.fleet import Fleet
 
 def check_method(settings: Settings, fleet: Fleet, profiles: Profiles, findings: Findings) -> None:
     """Refuse a cluster with no cost under the rolling method. Say what the annual one ignores."""
+    if settings.market.default_bid is not None:
+        findings.warn(FILE, _("default_bid is not used: it belongs in the case.toml of a group"))
     if settings.operation.method == "annual":
+        if settings.market.model_fields_set - {"default_bid"}:
+            findings.note(
+                FILE, _("[market] is not used by the annual method outside a group's own case.toml")
+            )
         if profiles.series["load_forecast"]:
             findings.note("profiles/load_forecast", _("not used by the annual method"))
         if unused := sorted(settings.operation.model_fields_set - {"method"}):

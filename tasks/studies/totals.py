@@ -8,7 +8,7 @@ import pandera.polars as pa
 import polars as pl
 
 from tieline.schemas.results import ANNUAL, validate_results
-from tieline.tasks.outputs.tables.totals import GAP_MWH, percent, total
+from tieline.tasks.outputs.tables.totals import DOUBT_MWH, percent, total
 from tieline.tasks.studies.variant import Unsolved
 
 Row = dict[str, Any]
@@ -43,10 +43,10 @@ def totals(annual: pl.DataFrame) -> dict[str, Row]:
     """Return one variant's figures for the whole horizon, by scenario.
 
     They have the names of `annual`, and `gap_mwh`. A market clearing has no bound of its own, and
-    gets the gap of the baseline that it is cleared on.
+    gets the gap of the baseline that it is cleared on. The rolling method's gap is its noise.
     """
-    baseline_gap_mwh = GAP_MWH.filter(pl.col("scenario") == "baseline").first()
-    gap_mwh = GAP_MWH.fill_null(baseline_gap_mwh).clip(lower_bound=0)
+    baseline_gap_mwh = DOUBT_MWH.filter(pl.col("scenario") == "baseline").first()
+    gap_mwh = DOUBT_MWH.fill_null(baseline_gap_mwh).clip(lower_bound=0)
     whole = total(annual, "scenario").with_columns(
         gap_mwh=gap_mwh, gap_pp=percent(gap_mwh, pl.col("available_mwh"))
     )

@@ -4,15 +4,17 @@ import pytest
 from tests.handmade import results, two_months
 from tests.pages import assert_has, result_reference
 from tieline.schemas.errors import AuditError
-from tieline.schemas.results import RESULT_SCHEMAS, RUN, validate_results
+from tieline.schemas.results import PRICE_SCHEMAS, RESULT_SCHEMAS, RUN, validate_results
 
 TABLES = results(*two_months())
 
 
-@pytest.mark.parametrize("name", RESULT_SCHEMAS)
+@pytest.mark.parametrize("name", RESULT_SCHEMAS | PRICE_SCHEMAS)
 def test_the_page_lists_the_schemas_columns(name):
     like = RESULT_SCHEMAS["annual"] if name == "monthly" else None
-    assert_has("reference/results.md", result_reference(RESULT_SCHEMAS[name], like))
+    assert_has(
+        "reference/results.md", result_reference((RESULT_SCHEMAS | PRICE_SCHEMAS)[name], like)
+    )
 
 
 def test_the_page_lists_the_columns_of_run():

@@ -104,7 +104,7 @@ def _operate_day(case: Case, boundary: Boundary, steps: int, deadline: Deadline)
         Prices(price[:, day], day_ahead[:, day]),
         committed.cost,
         committed.bound,
-        committed.rounding_mwh,
+        committed.rounding_mwh * steps / len(case.horizon),
     )
 
 

@@ -74,8 +74,7 @@ def regions(case: Case, schedule: Schedule) -> pl.DataFrame:
 
 
 def solves(months: pl.DataFrame, solution: Solution, target_pp: float) -> pl.DataFrame:
-    cost_gap = pl.Series("cost_gap_pct", [solve.cost_gap_pct for solve in solution.months])
-    cost_gap = cost_gap.fill_nan(None)
+    cost_gap = pl.Series([solve.cost_gap_pct for solve in solution.months]).fill_nan(None)
     is_within = (pl.col("available_mwh") * target_pp / 100 >= GAP_MWH - WASTE_NOISE_MWH).fill_null(
         cost_gap <= target_pp + _EXACT_PCT
     )
@@ -95,10 +94,10 @@ def solves(months: pl.DataFrame, solution: Solution, target_pp: float) -> pl.Dat
         status.alias("status"),
         seconds,
         "gap_pp",
-        cost_gap,
         shortfall_cause=pl.Series(
             [solve.shortfall_cause for solve in solution.months], dtype=pl.String
         ),
+        cost_gap_pct=cost_gap,
     )
 
 

@@ -11,6 +11,8 @@ ADDITIVE = [
     if name not in ("scenario", "year") and not name.endswith(("_pct", "_pp", "_price"))
 ]
 GAP_MWH = pl.col("waste_mwh") - pl.col("waste_bound_mwh")
+# How much of a difference may be due to the solver: the gap, or the rolling method's noise.
+DOUBT_MWH = GAP_MWH.fill_null(pl.col("noise_mwh"))
 # Two sums of the same waste can differ by this much, from the solver's rounding alone.
 WASTE_NOISE_MWH = 1e-3 + 1e-6 * pl.col("waste_mwh")
 _LEAST_PRICED_MWH = 1e-3

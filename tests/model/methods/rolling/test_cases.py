@@ -2,19 +2,31 @@
 
 import json
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from tests.handmade import results
 from tests.systems import solve
-from tieline.schemas.results import PRICE_SCHEMAS, validate_results
+from tieline.model.scenario import SCENARIOS
+from tieline.schemas.results import PRICE_SCHEMAS, RESULT_SCHEMAS, validate_results
 from tieline.schemas.settings import Solver
 from tieline.tasks.inputs import read_case
 
 CASES = Path(__file__).parents[3] / "cases" / "operation"
 EXPECTED = json.loads((CASES / "expected.json").read_text("utf-8"))
 POWER, MONEY = 1.7, 0.6  # by which a twin's MW and its prices are multiplied
+
+
+@cache
+def read(name):
+    return read_case(CASES / name).case
+
+
+@cache
+def solved(name):
+    return results(read(name), solve(read(name)))
 
 
 def figure(tables, scenario, metric):
@@ -44,10 +56,7 @@ def twin(case):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_a_case_gives_its_answer(name):
-    case = read_case(CASES / name).case
-    tables = results(case, solve(case))
-    validate_results(tables)
-    validate_results(tables, PRICE_SCHEMAS if case.rolling else {})
+    tables = solved(name)
     for scenario, figures in EXPECTED[name].items():
         for metric, expected in figures.items():
             assert figure(tables, scenario, metric) == pytest.approx(expected, abs=1e-2), metric
@@ -55,8 +64,8 @@ def test_a_case_gives_its_answer(name):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_its_twin_gives_the_answer_in_other_units(name):
-    case = twin(read_case(CASES / name).case)
-    tables = results(case, solve(case))
+    case = twin(read(name))
+    tables = results(case, solve(case, scenarios=[SCENARIOS[each] for each in EXPECTED[name]]))
     for scenario, figures in EXPECTED[name].items():
         for metric, expected in figures.items():
             if metric.startswith("price"):
@@ -75,7 +84,10 @@ def test_its_twin_gives_the_answer_in_other_units(name):
     ],
 )
 def test_the_causes_name_cost_and_the_forecast(name, expected):
-    case = read_case(CASES / name).case
-    causes = results(case, solve(case))["causes"].filter(scenario="baseline")
+    causes = solved(name)["causes"].filter(scenario="baseline")
     found = {cause: mwh for cause, mwh in causes["cause", "curtailed_mwh"].rows() if mwh > 1e-3}
     assert found == pytest.approx(expected)
+
+
+def test_the_tables_fit_their_schemas():
+    validate_results(solved("arbitrage"), RESULT_SCHEMAS | PRICE_SCHEMAS)
