@@ -113,7 +113,7 @@ TIERS = table(
     [
         rule(
             pl.col("below_mw").is_null() != pl.col("above_mw").is_null(),
-            "a row must have either below_mw or above_mw",
+            N_("a row must have either below_mw or above_mw"),
         )
     ],
 )

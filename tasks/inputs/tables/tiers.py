@@ -1,5 +1,7 @@
 """Reading the tiers of thermal cost."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 
@@ -25,8 +27,8 @@ def read_tiers(folder: CaseFolder, fleet: Fleet) -> Table:
     if table.failed or thermal.failed:
         return table
     table = respelled(table, "name", thermal.names, folder.findings)
-    place = _("in {file}").format(file=thermal.file)
-    problems = unknown_names(table, "name", thermal.names, place, _("thermal clusters"))
+    unknown = partial(_("{name} is not in {file}; {hint}").format, file=thermal.file)
+    problems = unknown_names(table, "name", thermal.names, unknown, _("thermal clusters"))
     for column in ("below_mw", "above_mw"):
         rows = table.frame.select("line", "name", mw=column).join(_ranges(fleet), on="name")
         for line, name, mw, low, high in rows.filter(

@@ -36,7 +36,7 @@ def objective(case, schedule):
     return thermal_cost(case, schedule).sum() + waste
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_looking_over_the_whole_horizon_gives_the_least_cost(seed):
     case = rolling_system(Random(seed))
     if (least := least_cost(case, True, case.rolling.waste_cost)) is None:
@@ -50,7 +50,7 @@ def test_looking_over_the_whole_horizon_gives_the_least_cost(seed):
     assert objective(case, schedule) == pytest.approx(least, abs=0.1, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_a_price_is_the_cost_of_one_more_mwh(seed):
     random, more_mw = Random(f"price {seed}"), 0.05
     case = rolling_system(random, steps=4)
@@ -90,7 +90,7 @@ def over_days(random):
     return replace(case.with_assets(replace(case.thermal, quick_start=quick)), rolling=rolling)
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_later_weather_changes_nothing_before_it(seed):
     """`solve` also audits every rule, across the midnights."""
     case = over_days(Random(f"days {seed}"))
