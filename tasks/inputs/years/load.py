@@ -31,9 +31,18 @@ def region_of(key: str) -> str:
 def with_load(
     profiles: Profiles, changes: Sequence[Change], findings: Findings, factor: Floats | None = None
 ) -> Profiles:
-    """Return the profiles with the load changed. `factor` then multiplies each step, in a group."""
+    """Return the profiles with the load and its forecast changed.
+
+    `factor` then multiplies each step, in a group.
+    """
     assert profiles.horizon, "a case without a horizon has been refused"
     load, by_region = dict(profiles.series["load"]), dict[str, list[Change]]()
+    forecast = dict(profiles.series.get("load_forecast", {}))
+
+    def scale(regions: Sequence[str], by_step: Floats) -> None:
+        for series in (load, forecast):
+            series.update({name: series[name] * by_step for name in regions if name in series})
+
     for change in changes:
         typed = region_of(change.key)
         if (region := names.lookup(typed, load) if typed else "") is None:
@@ -48,16 +57,16 @@ def with_load(
     reached = {}
     for region, own in by_region.items():
         by_step = load_factor(total(region), own, profiles.horizon, findings)
-        load |= {name: load[name] * by_step for name in ([region] if region else load)}
+        scale([region] if region else list(load), by_step)
         reached[region] = total(region)
     if factor is not None:
-        load = {name: mw * factor for name, mw in load.items()}
+        scale(list(load), factor)
     for region, own in by_region.items():
         if not own[-1].is_relative and not np.allclose(total(region), reached[region]):
             findings.warn(
                 own[-1].label, _("it no longer holds, as a later key changes this load too")
             )
-    return replace(profiles, series=profiles.series | {"load": load})
+    return replace(profiles, series=profiles.series | {"load": load, "load_forecast": forecast})
 
 
 def load_factor(

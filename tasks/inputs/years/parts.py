@@ -85,7 +85,9 @@ class Parts(NamedTuple):
         """Return the parts without the assets that are never in service, and their names."""
         absent = out_of_service(self.fleet, self.horizon, findings)
         series = {
-            profile: {name: own[name] for name in own if profile == "load" or name not in absent}
+            profile: {
+                name: own[name] for name in own if profile.startswith("load") or name not in absent
+            }
             for profile, own in self.profiles.series.items()
         }
         fleet, profiles = fleet_without(self.fleet, absent), replace(self.profiles, series=series)

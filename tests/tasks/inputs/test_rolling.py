@@ -57,3 +57,9 @@ def test_the_forecasts_are_read_and_no_instructions_are_needed(tmp_path):
 def test_a_study_may_raise_a_minimum_above_a_tier():
     fleet = read_case(TURN_DOWN, {"coal.unit_min_mw": "260"}).case.thermal
     assert fleet.tier_mw.tolist() == [[240, 300]]
+
+
+def test_the_forecast_grows_with_the_load(tmp_path):
+    folder = with_files(tmp_path, {"profiles/load_forecast.csv": profile("home", 400)})
+    case = read_case(folder, {"load.energy_mwh": "x1.5"}).case
+    assert case.as_forecast(known_steps=2).load_mw.tolist() == [[750, 750, 600, 600]]
