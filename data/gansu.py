@@ -26,6 +26,8 @@ HEATING_MINIMUM = 0.6
 FORCED_OUTAGE_RATE, REPAIR_DAYS = 0.02, 4  # assumed
 # Assumed, in CNY and in tonnes of standard coal.
 COAL_PRICE_PER_T, CO2_T_PER_T, START_COST_PER_MW = 700, 2.7, 800
+# Assumed, for units of 600 MW or more: a share of the rating, and the extra for each MWh beyond it.
+TURN_DOWN, TOP_OUTPUT = (0.5, 300), (0.8, 40)
 
 SETTINGS = """\
 format = 1
@@ -39,6 +41,11 @@ down_share = 0.02
 
 [commitment]
 instructions_per_month = 8
+
+# Assumed, like the costs and tiers.csv. Only the rolling method uses these limits.
+[market]
+price_floor = 40
+price_cap = 650
 """
 
 
@@ -144,6 +151,7 @@ def _assets(coal_minimum: float) -> dict[str, pl.DataFrame]:
     ]
     return {
         "thermal": pl.DataFrame([_cluster(coal, coal_minimum) for coal in FLEET]),
+        "tiers": table("name below_mw above_mw extra_per_mwh", _tiers(coal_minimum)),
         "hydro": table(
             "name region units unit_max_mw", [("reservoirs", "east", 10, RESERVOIR_MW // 10)]
         ),
@@ -179,6 +187,16 @@ def _cluster(coal: Coal, coal_minimum: float) -> dict[str, object]:
         "forced_outage_rate": FORCED_OUTAGE_RATE,
         "repair_days": REPAIR_DAYS,
     }
+
+
+def _tiers(coal_minimum: float) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    for coal in (coal for coal in FLEET if coal.unit_mw >= 600):
+        for side, (share, extra) in enumerate((TURN_DOWN, TOP_OUTPUT)):
+            if share > coal.minimum_share(coal_minimum):
+                mw = round(share * coal.unit_mw)
+                rows.append((coal.name, *((None, mw) if side else (mw, None)), extra))
+    return rows
 
 
 def _heating_seasons(year: int, coal_minimum: float) -> dict[str, pl.DataFrame]:

@@ -7,12 +7,13 @@ import polars as pl
 
 from tieline.schemas.errors import WARNING
 from tieline.schemas.language import N_, _, translated
+from tieline.tasks.outputs import prices
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_digits, metric_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.group import figures as group
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.tables.totals import GAP_MWH, total
+from tieline.tasks.outputs.tables.totals import DOUBT_MWH, DOUBT_PP, total
 from tieline.tasks.outputs.terms import CAUSES, scenario_name
 
 About = Mapping[str, Any]  # the entries of a manifest
@@ -84,6 +85,8 @@ def findings(tables: Tables, about: About) -> list[str]:
         *group.findings(tables),
         *_against_measured(tables),
         *_largest_cause(tables),
+        *prices.findings(tables, about["settings"].get("currency", "CNY")),
+        *rolling_method(tables),
         *_optimality_gap(tables, about),
         *unproven_saving(tables),
         *_months_above_gap(tables, about),
@@ -163,13 +166,29 @@ def _optimality_gap(tables: Tables, about: About) -> Iterator[str]:
 
 
 def unproven_saving(tables: Tables) -> Iterator[str]:
-    """Yield a sentence if spot saves something, but no more than the two optimality gaps."""
+    """Yield a sentence if spot saves something, but no more than the two gaps or their noise."""
     both = total(
         tables["annual"].filter(pl.col("scenario").is_in(["baseline", "spot"])), "scenario"
     )
     saved_mwh = pl.first("curtailed_mwh") - pl.last("curtailed_mwh")
-    if both.select(saved_mwh.is_between(1e-3, GAP_MWH.sum())).item():
-        yield _("The optimality gap cannot tell the saving with spot from none.")
+    if both.select(saved_mwh.is_between(1e-3, DOUBT_MWH.sum())).item():
+        yield (
+            _("The saving with spot is within the noise.")
+            if "prices" in tables
+            else _("The optimality gap cannot tell the saving with spot from none.")
+        )
+
+
+def rolling_method(tables: Tables) -> Iterator[str]:
+    """Yield sentences on the method and its noise, in place of the optimality gap."""
+    if "prices" not in tables:
+        return
+    yield _("Units were committed day by day at least cost, so no least curtailment is claimed.")
+    if noise_pp := total(tables["annual"], "scenario").select(DOUBT_PP.max()).item():
+        text = _(
+            "A difference in curtailment of under {points:.2g} points between runs may be noise."
+        )
+        yield text.format(points=2 * noise_pp)
 
 
 def _months_above_gap(tables: Tables, about: About) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tieline.schemas.language import N_, _, translated
-from tieline.tasks.outputs import balances, breakdowns, summary
+from tieline.tasks.outputs import balances, breakdowns, prices, summary
 from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.figures import Figures
 from tieline.tasks.outputs.group import figures as group
@@ -15,6 +15,7 @@ from tieline.tasks.outputs.terms import described
 
 # The result tables that are given whole, and their sheets.
 LISTS = {
+    "revenue": N_("Revenue"),
     "settlement": N_("Settlement"),
     "contracts": N_("Contracts"),
     "shortfall": N_("Shortfall"),
@@ -43,6 +44,15 @@ def render_workbook(tables: Tables, about: Mapping[str, Any], step_hours: float)
         _("Energy balance"): energy,
         _("Settings"): settings(about),
     }
+    if "prices" in tables:
+        currency = about["settings"]["currency"]
+        sheets[_("Provincial prices")] = [
+            prices.by_month(tables, currency),
+            prices.by_region(tables, currency, step_hours),
+            prices.duration(tables, currency),
+        ]
+        sheets[_("Price by hour")] = [prices.by_hour(tables, currency)]
+        sheets[_("Earnings")] = prices.by_plant(tables, currency)
     if "provinces" in tables:
         sheets[_("Trade")] = [group.who_sold_to_whom(tables, step_hours), group.unsold(tables)]
         sheets[_("Corridors")] = [group.corridors(tables)]

@@ -54,7 +54,7 @@ def rule_measures(inputs: Inputs, unchanged: Variant) -> list[Measure]:
             if credit < 1
         },
         "more instructions": {INSTRUCTIONS: MORE_INSTRUCTIONS}
-        if {("thermal", "units"), ("settings", INSTRUCTIONS)} <= used
+        if {("thermal", "units"), ("settings", INSTRUCTIONS)} <= used and not inputs.case.rolling
         else {},
     }
     return [

@@ -25,6 +25,7 @@ from tieline.tasks.outputs.report import (
     group,
     inputs,
     market,
+    prices,
     ties,
     utilisation,
 )
@@ -54,6 +55,7 @@ def render_report(case: Case, tables: Tables, about: Mapping[str, Any]) -> str:
             backcast=backcast.section(tables),
             curtailment=curtailment.section(case.horizon, tables, series),
             balances=balances.section(tables, series.system["baseline"], case.horizon.step_hours),
+            prices=prices.section(tables, case.currency, case.horizon.step_hours),
             day=day.section(case.horizon, series),
             ties=ties.section(series),
             market=market.section(tables, case.horizon.step_hours),

@@ -6,7 +6,13 @@ from tieline.tasks.outputs.alerts import alerts
 from tieline.tasks.outputs.energy import energy_unit, metric_digits, metric_unit
 from tieline.tasks.outputs.report.series import StepSeries
 from tieline.tasks.outputs.report.style import Json
-from tieline.tasks.outputs.summary import IS_GIVEN, IS_MAIN, metric_label, unproven_saving
+from tieline.tasks.outputs.summary import (
+    IS_GIVEN,
+    IS_MAIN,
+    metric_label,
+    rolling_method,
+    unproven_saving,
+)
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import total
 
@@ -30,6 +36,7 @@ def section(tables: Tables, series: StepSeries) -> Json:
     totals = total(tables["annual"], "scenario")
     return {
         "alerts": alerts(tables),
+        "method": list(rolling_method(tables)),
         "doubts": list(unproven_saving(tables)),
         "totals": totals.rows_by_key("scenario", named=True, unique=True),
         "years": {

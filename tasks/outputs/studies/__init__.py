@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
 from tieline.schemas.language import _, translated
 from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.report import render
@@ -11,6 +13,7 @@ from tieline.tasks.outputs.sheets import Sheet, workbook
 from tieline.tasks.outputs.studies import compare, ensemble, measures, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.outputs.tables.totals import DOUBT_PP
 from tieline.tasks.outputs.terms import described
 from tieline.tasks.outputs.workbook import settings
 
@@ -26,6 +29,7 @@ _PRESENTERS = {
 def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     """Return a study's answer. `about` is what its manifest says of it."""
     presentation = _PRESENTERS[about["study"]](tables, about)
+    presentation = replace(presentation, remarks=[*presentation.remarks, *_noise(tables, about)])
     if "provinces" not in about:
         return presentation
     whose = (
@@ -36,6 +40,26 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     return replace(
         presentation, answer=[*presentation.answer, whose.format(name=about["province"])]
     )
+
+
+def _noise(tables: Tables, about: Mapping[str, Any]) -> list[str]:
+    """Return what stands for the gap, if the rolling method has solved any of the variants."""
+    is_rolling = about.get("method") == "rolling"
+    noises = [
+        table.select(
+            DOUBT_PP.filter(pl.col("noise_mwh").is_not_null()) if "noise_mwh" in table else "gap_pp"
+        ).to_series()
+        for table in tables.values()
+        if "noise_mwh" in table or (is_rolling and "gap_pp" in table)
+    ]
+    noise_pp = max((each for column in noises for each in column.drop_nulls()), default=None)
+    if noise_pp is None:
+        return []
+    text = _(
+        "The rolling method has no optimality gap, so the gap here is its noise: a difference in"
+        " curtailment of up to {points:.2g} points between two variants may be due to the solver."
+    )
+    return [text.format(points=2 * noise_pp)]
 
 
 def render_study(presentation: Presentation, about: Mapping[str, Any]) -> str:

@@ -62,7 +62,9 @@ def _moves(figures: pl.DataFrame) -> list[Json]:
         side: 100 - 100 * of(side, "curtailed_mwh").sum() / of(side, "available_mwh").sum()
         for side in ("old", "new")
     }
-    gap_pp = pl.max_horizontal(of("old", "gap_pp").max(), of("new", "gap_pp").max())
+    gaps = [of(side, "gap_pp").max() for side in rates]
+    noises = [100 * of(side, "noise_mwh").max() / of(side, "available_mwh").max() for side in rates]
+    gap_pp = pl.max_horizontal(*gaps, *noises)
     moves = figures.group_by("scenario", maintain_order=True).agg(**rates, gap_pp=gap_pp)
     return moves.drop_nans(list(rates)).to_dicts()
 

@@ -17,7 +17,7 @@ from tieline.tasks.outputs.studies.presentation import (
 )
 from tieline.tasks.outputs.summary import NOISE
 from tieline.tasks.outputs.tables import Tables
-from tieline.tasks.outputs.tables.totals import total
+from tieline.tasks.outputs.tables.totals import DOUBT_PP, total
 from tieline.tasks.outputs.terms import scenario_name, status_name
 
 
@@ -68,7 +68,9 @@ def _figures(title: str, table: pl.DataFrame, labels: list[str]) -> Figures:
         if variant["status"][0] == "solved":
             rates = dict(variant.select("scenario", "curtailment_pct").rows())
             row += [number(rates.get(scenario)) for scenario in scenarios]
-            rows.append([*row, number(max(variant["gap_pp"].drop_nulls(), default=None))])
+            rows.append(
+                [*row, number(variant.select(pl.coalesce("gap_pp", DOUBT_PP).max()).item())]
+            )
         else:
             rows.append([*row, status_name(variant["status"][0]), *[NOTHING] * len(scenarios)])
     header = [*labels, *map(scenario_name, scenarios), _("largest gap")]

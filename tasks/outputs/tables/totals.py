@@ -40,6 +40,9 @@ def percent(part: pl.Expr, whole: pl.Expr) -> pl.Expr:
     return pl.when(whole > 0).then(100 * part / whole)
 
 
+DOUBT_PP = percent(DOUBT_MWH, pl.col("available_mwh"))
+
+
 def with_curtailment_rates(totals: pl.DataFrame) -> pl.DataFrame:
     """Return rows of energies with the rates of curtailment and of utilisation."""
     rates = {
