@@ -24,6 +24,7 @@ from tieline.model.methods.rolling.problem import Problem
 from tieline.model.schedule import Prices, Schedule
 from tieline.model.state import Boundary, State
 from tieline.model.tolerances import MARGIN_MW
+from tieline.schemas.language import _
 
 _ROUNDS = 4
 
@@ -35,6 +36,7 @@ class Operated:
     schedule: Schedule
     expected: Schedule
     prices: Prices
+    state: State  # at their end
     cost: float  # of the commitments, each with its look-ahead
     bound: float
     noise_mwh: float
@@ -42,6 +44,10 @@ class Operated:
     @property
     def cost_gap_pct(self) -> float:
         return float(100 * (1 - self.bound / self.cost)) if self.cost > 0 else 0.0
+
+    @property
+    def summary(self) -> str:
+        return _("gap in cost {gap:.2f}%").format(gap=self.cost_gap_pct)
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
@@ -52,14 +58,15 @@ class Operated:
                 np.hstack([part.prices.real_time for part in parts]),
                 np.hstack([part.prices.day_ahead for part in parts]),
             ),
+            parts[-1].state,
             sum(part.cost for part in parts),
             sum(part.bound for part in parts),
             float(np.linalg.norm([part.noise_mwh for part in parts])),
         )
 
 
-def operate_month(case: Case, state: State | None) -> tuple[Operated, State]:
-    """Operate the case's first month. Return that, and the state at its end."""
+def operate_month(case: Case, state: State | None) -> Operated:
+    """Operate the case's first month, from the state in which it begins."""
     month = case.window(case.horizon.months()[0].steps)
     days = [slice(*each) for each in pairwise([*month.horizon.day_starts, len(month.horizon)])]
     plan = MonthPlan(case, is_needed=farthest_step(case, days[0].stop) < len(month.horizon))
@@ -69,12 +76,11 @@ def operate_month(case: Case, state: State | None) -> tuple[Operated, State]:
         boundary = Boundary(state, levels=plan.levels(day.start + len(window.horizon)))
         parts.append(_operate_day(window, boundary, day.stop - day.start, deadline))
         plan.move_on(day, parts[-1].schedule)
-        state = State.after(case.window(day), parts[-1].schedule, state)
-    assert state
+        state = parts[-1].state
     whole = Operated.join(parts)
     schedule = with_own_shortfall(month, whole.schedule)
     expected = share_in_proportion(month.as_forecast(), whole.expected)
-    return replace(whole, schedule=schedule, expected=expected), state
+    return replace(whole, schedule=schedule, expected=expected)
 
 
 @without_garbage_collection()
@@ -102,6 +108,7 @@ def _operate_day(case: Case, boundary: Boundary, steps: int, deadline: Deadline)
         schedule.window(day),
         expected.window(day),
         Prices(price[:, day], day_ahead[:, day]),
+        State.after(case.window(day), schedule.window(day), boundary.before),
         committed.cost,
         committed.bound,
         committed.rounding_mwh * steps / len(case.horizon),

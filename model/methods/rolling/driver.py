@@ -34,7 +34,7 @@ def _operate(case: Case, scenario: Scenario) -> Work[Solution]:
         arguments = case.window(slice(month.start, stop)), state
         job = Job("solve", scenario.name, str(month), operate_month, arguments)
         [done] = yield from results_of([job])
-        part, state = done.value
+        part, state = done.value, done.value.state
         parts.append(part)
         solve = MonthSolve(month, np.nan, done.seconds, done.cached)
         solves.append(replace(solve, cost_gap_pct=part.cost_gap_pct, noise_mwh=part.noise_mwh))
