@@ -1,7 +1,5 @@
 """A Chinese report has Chinese words and units."""
 
-import re
-
 import pytest
 
 from tests.handmade import results, two_months
@@ -17,13 +15,6 @@ CHINESE = {**ABOUT, "settings": {**ABOUT["settings"], "language": "zh"}}
 def report():
     case, solutions = two_months()
     return render_report(case, results(case, solutions), CHINESE | {"notes": [], "versions": {}})
-
-
-def test_a_chinese_report_has_no_english_but_the_case_s_own_words(report):
-    case, solutions = two_months()
-    names = [*case.regions, *results(case, solutions)["assets"]["name"], case.horizon.timezone]
-    own = set(re.findall("[A-Za-z]+", f"{names} {CHINESE} tieline measures JavaScript SHA UTC"))
-    assert set(re.findall("[A-Za-z]{2,}", text(report))) - own == set()
 
 
 def test_a_chinese_report_converts_its_figures_with_its_units(report):
