@@ -27,8 +27,8 @@ EXEMPT = {
     "tasks/inputs/timestamps/dates.py": "january",  # These are looked for in files.
     "tasks/inputs/timestamps/reading.py": r"slot \(",
     "tasks/inputs/files/words.py": "",
-    "tasks/studies/standard.py": "",  # the standard measures' names in the result tables
-    "tasks/outputs/studies/measures.py": "^'(lower|less|higher|more) ",
+    "tasks/inputs/tables/headers.py": "^'(capacity|generate) ",
+    "tasks/outputs/studies/measures.py": "^'(lower|less|higher|more) ",  # names in a result table
 }
 
 

@@ -16,6 +16,7 @@ from rich.cells import cell_len
 
 from tieline.schemas.language import _
 from tieline.schemas.text import showable
+from tieline.tasks.outputs.codes import cell_text
 from tieline.tasks.outputs.figures import Figures, Number
 from tieline.tasks.outputs.headers import header
 
@@ -49,14 +50,14 @@ def _write_list(sheet: Worksheet, table: pl.DataFrame) -> None:
     """Write a table with one row of headers, ready to be filtered or to feed a pivot table."""
     # The labels are in the run's language, and these are not. A spreadsheet has no time zones.
     table = table.drop("run_id", "case", "message", "changes", "time", strict=False)
-    for column, name in enumerate(table.columns, 1):
+    for column, name in enumerate(names := table.columns, 1):
         cell = write_cell(sheet, 1, column, header(name))
         cell.font, cell.alignment = bold(11), _aligned("left")
         sheet.column_dimensions[get_column_letter(column)].width = 20
     for row, values in enumerate(table.head(MOST_LISTED).iter_rows(), 2):
         for column, value in enumerate(values, 1):
             if isinstance(value, str):
-                write_cell(sheet, row, column, value)
+                write_cell(sheet, row, column, cell_text(names[column - 1], value))
             elif isinstance(value, float):
                 sheet.cell(row, column, round(value, 9)).number_format = "#,##0.00#"
             else:

@@ -8,6 +8,7 @@ import polars as pl
 from tieline.schemas.errors import WARNING
 from tieline.schemas.language import N_, _, translated
 from tieline.tasks.outputs import prices
+from tieline.tasks.outputs.codes import cell_text
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_digits, metric_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.group import figures as group
@@ -238,7 +239,11 @@ def months(run: Published) -> Figures:
     )
     figures = ("curtailment_pct", "gap_pp", "seconds")
     rows = [
-        [scenario_name(row["scenario"]), f"{row['year']}-{row['month']:02d}", row["status"]]
+        [
+            scenario_name(row["scenario"]),
+            f"{row['year']}-{row['month']:02d}",
+            cell_text("status", row["status"]),
+        ]
         + [number(row[name]) for name in figures]
         for row in table.iter_rows(named=True)
     ]

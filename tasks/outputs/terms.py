@@ -41,6 +41,26 @@ CAUSES = {
         PEAK_REGULATION,
     ),
 }
+MARKETS = {
+    "priority_plan": N_("Priority plan"),
+    "delivery": N_("Delivery"),
+    "direct": N_("Direct"),
+    "generation_rights": N_("Generation rights"),
+    "day_ahead": N_("Day-ahead"),
+    "intraday": N_("Intraday"),
+}
+STATUSES = {
+    "solved": N_("solved"),
+    "infeasible": N_("infeasible"),
+    "out_of_time": N_("out of time"),
+    "found": N_("found"),
+    "met_throughout": N_("met throughout"),
+    "missed_throughout": N_("missed throughout"),
+    "within_gap": N_("within the gap"),
+    "above_gap": N_("above the gap"),
+    "cached": N_("cached"),
+    "cleared": N_("cleared"),
+}
 
 
 def causes_in(causes: pl.DataFrame) -> dict[str, CauseWording]:
@@ -73,11 +93,4 @@ def scenario_name(scenario: str) -> str:
 
 def status_name(status: str) -> str:
     """Return the words for the status of a variant of a study."""
-    return {
-        "solved": _("solved"),
-        "infeasible": _("infeasible"),
-        "out_of_time": _("out of time"),
-        "found": _("found"),
-        "met_throughout": _("met throughout"),
-        "missed_throughout": _("missed throughout"),
-    }[status]
+    return _(STATUSES[status])

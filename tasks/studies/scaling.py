@@ -10,7 +10,7 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.model.studies.trial import Surrogate
 from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.language import _
+from tieline.schemas.language import _, joined
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.factors import times
 from tieline.tasks.inputs.names import fold
@@ -55,7 +55,7 @@ class Scaling:
     def variant(self, factor: float, scenarios: tuple[str, ...] = ()) -> Variant:
         """Return the variant in which every key is multiplied by a factor."""
         value = times("x1", factor)
-        label = " ".join([*scenarios, value])
+        label = joined(" ", [*map(_, scenarios), value])
         return Variant(label, dict.fromkeys(self.keys, value), scenarios, origin="--scale")
 
     def change_mw(self, factor: float | None) -> float | None:

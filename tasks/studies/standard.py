@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from tieline.schemas.language import _, stored
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.factors import times
 from tieline.tasks.outputs.tables import Tables
@@ -40,25 +41,27 @@ def rule_measures(inputs: Inputs, unchanged: Variant) -> list[Measure]:
     fields = numbers(inputs)
     used = set(fields.filter(pl.col("highest") > 0).select("table", "field").rows())
     reserves = sorted(
-        key for _, key in used if key.startswith("reserve.") and key.endswith(("_mw", "_share"))
+        key
+        for _table, key in used
+        if key.startswith("reserve.") and key.endswith(("_mw", "_share"))
     )
     credits = fields.filter(pl.col("name").is_in(list(wind_and_pv(inputs))), field="credit")
     changes = {
-        "lower minimum": {"thermal.unit_min_mw": LOWER_MINIMUM}
+        _("lower minimum"): {"thermal.unit_min_mw": LOWER_MINIMUM}
         if ("thermal", "unit_min_mw") in used
         else {},
-        "less reserve": dict.fromkeys(reserves, LESS_RESERVE),
-        "higher credit": {
+        _("less reserve"): dict.fromkeys(reserves, LESS_RESERVE),
+        _("higher credit"): {
             f"{name}.credit": times(min(credit + HIGHER_CREDIT, 1), 1)
             for name, credit in credits.select("name", "value").rows()
             if credit < 1
         },
-        "more instructions": {INSTRUCTIONS: MORE_INSTRUCTIONS}
+        _("more instructions"): {INSTRUCTIONS: MORE_INSTRUCTIONS}
         if {("thermal", "units"), ("settings", INSTRUCTIONS)} <= used and not inputs.case.rolling
         else {},
     }
     return [
-        Measure(replace(unchanged, label=name, overrides=overrides))
+        Measure(replace(unchanged, label=stored(name), overrides=overrides))
         for name, overrides in changes.items()
         if overrides
     ]
@@ -85,7 +88,7 @@ def _battery(tables: Tables) -> Iterator[Variant]:
             name += "_2"
         energy_mwh = BATTERY_HOURS * power_mw
         battery = Battery(name, region, power_mw, power_mw, energy_mwh, BATTERY_EFFICIENCY)
-        yield Variant(f"battery: {region}", battery=battery)
+        yield Variant(stored(_("battery: {place}").format(place=region)), battery=battery)
 
 
 def _more_room(inputs: Inputs, tables: Tables) -> Iterator[Variant]:
@@ -107,7 +110,8 @@ def _more_room(inputs: Inputs, tables: Tables) -> Iterator[Variant]:
     )
     for name, kind in full.rows():
         # The baseline has only the contract on a tie, whatever its capacity.
-        variant = Variant(f"more room: {name}", scenarios=traded if kind == "tie" else ())
+        label = stored(_("more room: {place}").format(place=name))
+        variant = Variant(label, scenarios=traded if kind == "tie" else ())
         keys = [f"{name}.{field}" for field in limits.filter(name=name)["field"]]
         if name in hourly and kind != "corridor":  # `--set` does not reach an hourly limit
             yield replace(variant, limit_factors={name: MORE_ROOM})

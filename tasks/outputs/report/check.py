@@ -9,7 +9,7 @@ from tieline.model.arrays import Floats
 from tieline.model.horizon import Horizon
 from tieline.schemas.columns import unit_of
 from tieline.schemas.errors import WARNING
-from tieline.schemas.language import _
+from tieline.schemas.language import LANGUAGE, _
 from tieline.schemas.profiles import PROFILES
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.summary import summarise
@@ -44,13 +44,20 @@ def _series(inputs: Inputs, summary: Json) -> Iterator[Json]:
 
 
 def _by_day(values: Floats, horizon: Horizon, unit: str) -> Json:
-    days, x = horizon.local.astype("datetime64[D]"), axis("", type="date")
+    days, x = horizon.local.astype("datetime64[D]"), axis("", type="date", **_date_formats())
     if len(np.unique(days)) > MOST_DAYS_BY_STEP:
         return chart(
             _("By day: mean and range"), _mean_and_range(days.astype(str), values), x, axis(unit)
         )
     times = horizon.local.astype("datetime64[m]").astype(str).tolist()
     return chart(_("By day: every step"), [_line(_("Value"), times, values)], x, axis(unit))
+
+
+def _date_formats() -> Json:
+    """Plotly's own format names the months in English."""
+    if LANGUAGE.get() == "en":
+        return {}
+    return {"tickformat": _("%b %-d") + "<br>%H:%M", "hoverformat": "%Y-%m-%d %H:%M"}
 
 
 def _by_hour(values: Floats, horizon: Horizon, unit: str) -> Json:

@@ -17,15 +17,8 @@ from tieline.tasks.outputs.report.style import (
     numbers,
     trace,
 )
+from tieline.tasks.outputs.terms import MARKETS
 
-MARKETS = {
-    "priority_plan": N_("Priority plan"),
-    "delivery": N_("Delivery"),
-    "direct": N_("Direct"),
-    "generation_rights": N_("Generation rights"),
-    "day_ahead": N_("Day-ahead"),
-    "intraday": N_("Intraday"),
-}
 ROLES = (N_("seller"), N_("line"), N_("buyer"))
 MOST_PARTIES = 40  # in each market
 MOST_PRICED_TIES = 6

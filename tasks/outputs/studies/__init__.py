@@ -8,6 +8,7 @@ import polars as pl
 
 from tieline.schemas.language import _, translated
 from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.codes import sheet_title
 from tieline.tasks.outputs.report import render
 from tieline.tasks.outputs.sheets import Sheet, workbook
 from tieline.tasks.outputs.studies import compare, ensemble, measures, seek, sweep
@@ -76,4 +77,4 @@ def render_study_workbook(shown: Presentation, tables: Tables, about: Mapping[st
         _("Settings"): settings(about),
         _("Notes"): list(map(translated, about["notes"])),
     }
-    return workbook(sheets | dict(tables))
+    return workbook(sheets | {sheet_title(name): table for name, table in tables.items()})

@@ -1,0 +1,63 @@
+"""The words for the codes in the result tables, where a sheet shows a whole table.
+
+The codes are English, so an English sheet has them as they are.
+"""
+
+from tieline.schemas.language import LANGUAGE, N_, _, recalled, translated
+from tieline.tasks.outputs.headers import header
+from tieline.tasks.outputs.terms import CAUSES, MARKETS, STATUSES
+
+_KINDS = {
+    "wind": N_("Wind"),
+    "pv": N_("PV"),
+    "run_of_river": N_("Run-of-river"),
+    "thermal": N_("Thermal"),
+    "hydro": N_("Reservoir hydro"),
+    "storage": N_("Storage"),
+    "fixed": N_("Fixed output"),
+    "csp": N_("Solar thermal"),
+    "flexible": N_("Flexible load"),
+    "line": N_("Line"),
+    "section": N_("Section"),
+    "tie": N_("Tie"),
+    "corridor": N_("Corridor"),
+}
+
+# By the name of a column.
+WORDS = {
+    "scenario": {each: each for each in (N_("baseline"), N_("spot"), N_("market"))},
+    "role": {each: each for each in (N_("seller"), N_("line"), N_("buyer"))},
+    "kind": _KINDS,
+    "cause": {cause: term.name for cause, term in CAUSES.items()},
+    "status": STATUSES,
+    **dict.fromkeys(("market", "mode", "session"), MARKETS),
+}
+
+# The tables of the studies.
+TITLES = {
+    "sweep": N_("All variants"),
+    "seek": N_("The factors"),
+    "seek_trials": N_("The trials"),
+    "ensemble": N_("The members"),
+    "ensemble_summary": N_("The spread over the members"),
+    "measures": N_("All measures"),
+    "compare": N_("All figures"),
+    "changes": N_("All changes"),
+    "steps": N_("The steps"),
+}
+
+
+def cell_text(column: str, code: str) -> str:
+    """Return what a sheet shows for a text in a result table."""
+    if LANGUAGE.get() == "en":
+        return code
+    if column == "metric":
+        return header(code)
+    if column == "measure":
+        return translated(recalled(code))
+    return _(WORDS[column][code]) if code in WORDS.get(column, ()) else code
+
+
+def sheet_title(table: str) -> str:
+    """Return the title of the sheet that lists a study's table."""
+    return _(TITLES[table]) if LANGUAGE.get() != "en" and table in TITLES else table
