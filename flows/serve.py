@@ -55,17 +55,11 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         )
         deployment_id = cast(UUID, deployment.apply())
         with run_lines.announced(deployment_id, out, settings.timezone, announce):
-            announce(
-                _('{name} runs at "{cron}" ({timezone}) until Ctrl-C.').format(
-                    name=settings.name, cron=cron, timezone=settings.timezone
-                )
-            )
+            text = _('{name} runs at "{cron}" ({timezone}) until Ctrl-C.')
+            announce(text.format(name=settings.name, cron=cron, timezone=settings.timezone))
             announce(_("Next runs:  {times}").format(times=times))
-            announce(
-                _("Results:    {out}").format(
-                    out=out / "latest" if options.command == "run" else out
-                )
-            )
+            text = _("Results:    {out}")
+            announce(text.format(out=out / "latest" if options.command == "run" else out))
             if name != wanted:
                 announce(_about_name(flow.name, wanted, name, out))
             announce(about_server)

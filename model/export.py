@@ -27,11 +27,8 @@ def write_milp(case: Case, file: str) -> tuple[int, int]:
     model = System(case, Weights(waste=1)).model
     if model.contradicted:
         broken = ", ".join(sorted(model.contradicted))
-        raise InfeasibleError(
-            _("No feasible schedule: whatever is chosen, the data break {broken}.").format(
-                broken=broken
-            )
-        )
+        text = _("No feasible schedule: whatever is chosen, the data break {broken}.")
+        raise InfeasibleError(text.format(broken=broken))
     times = [
         re.sub("[- ]", "_", case.horizon.label(t)).replace(":", "")
         for t in range(len(case.horizon))

@@ -102,9 +102,8 @@ class Options:
         if self.workers is not None and self.workers < 1:
             yield Problem("--workers", _("must be at least 1"))
         if self.language not in (None, "", "en", "zh"):
-            yield Problem(
-                "--language", _("{language!r} is neither en nor zh").format(language=self.language)
-            )
+            text = _("{language!r} is neither en nor zh").format(language=self.language)
+            yield Problem("--language", text)
         if self.keep is not None and self.keep < 1:
             yield Problem("--keep", _("must be at least 1"))
         if self.label and (len(self.label) > LONGEST_LABEL or re.search(UNSHOWN, self.label)):

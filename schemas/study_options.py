@@ -68,14 +68,12 @@ class TargetOptions(ScenarioOptions):
             yield Problem("--curtailment", _("says the same as --utilisation; give one of them"))
         for flag, percent in given.items():
             if percent is not None and not 0 <= percent <= 100:
-                yield Problem(
-                    flag, _("{percent:g} is not a percentage from 0 to 100").format(percent=percent)
-                )
+                cause = _("{percent:g} is not a percentage from 0 to 100").format(percent=percent)
+                yield Problem(flag, cause)
         if self.utilisation is not None and 0 < self.utilisation <= 1:
             meant = f"{100 * self.utilisation:g}"
-            yield Problem(
-                "--utilisation", _("is in percent: for {meant}%, write {meant}").format(meant=meant)
-            )
+            cause = _("is in percent: for {meant}%, write {meant}").format(meant=meant)
+            yield Problem("--utilisation", cause)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,9 +99,8 @@ class SeekOptions(TargetOptions):
         if self.target_pct is None:
             yield Problem("--utilisation", _("give a target, as in --utilisation 95"))
         if len(self.between) != 2 or not 0 <= self.between[0] < self.between[1] <= HIGHEST_FACTOR:
-            cause = _("give two factors from 0 to {most:,}, the lower first, as in 0.5,4").format(
-                most=HIGHEST_FACTOR
-            )
+            text = _("give two factors from 0 to {most:,}, the lower first, as in 0.5,4")
+            cause = text.format(most=HIGHEST_FACTOR)
             yield Problem("--between", cause)
 
 

@@ -42,18 +42,7 @@ def _chosen(option: str, given: str | None, choices: Mapping[str, T]) -> T:
     if given is not None and (name := names.lookup(given, list(choices))):
         return choices[name]
     listed = list(choices) if len(choices) <= 12 else [next(iter(choices)), "…", [*choices][-1]]
-    cause = (
-        _("it is needed")
-        if given is None
-        else _("{given} cannot be exported").format(given=quoted(given))
-    )
-    raise InputError(
-        [
-            Problem(
-                option,
-                _("{cause}; the choices are {listed}").format(
-                    cause=cause, listed=", ".join(listed)
-                ),
-            )
-        ]
-    )
+    text = _("{given} cannot be exported")
+    cause = _("it is needed") if given is None else text.format(given=quoted(given))
+    text = _("{cause}; the choices are {listed}").format(cause=cause, listed=", ".join(listed))
+    raise InputError([Problem(option, text)])

@@ -56,8 +56,5 @@ def _province(name: str, case: Case, scenarios: Sequence[Scenario]) -> Work[dict
     try:
         return (yield from labelled(name, methods.solve(case, scenarios)))
     except (InfeasibleError, OutOfTimeError) as error:
-        raise type(error)(
-            _("In the province {name}: {error}").format(name=name, error=error)
-            if name
-            else str(error)
-        ) from None
+        text = _("In the province {name}: {error}")
+        raise type(error)(text.format(name=name, error=error) if name else str(error)) from None

@@ -32,9 +32,8 @@ class ConfiguredServer:
 
     @property
     def announcement(self) -> str:
-        return _("{title} gets this run's log and main figures. It is set in {source}.").format(
-            title=self.title, source=self.source
-        )
+        text = _("{title} gets this run's log and main figures. It is set in {source}.")
+        return text.format(title=self.title, source=self.source)
 
     @property
     def how_to_leave(self) -> str:
@@ -52,9 +51,8 @@ def configured_server() -> ConfiguredServer | None:
 def _source(url: str) -> tuple[str, str]:
     """Return where the address is set, and how to unset it. Prefect reads these places in order."""
     if any(name.upper() == VARIABLE and value == url for name, value in os.environ.items()):
-        return _("the environment variable {variable}").format(variable=VARIABLE), _(
-            "unset {variable}"
-        ).format(variable=VARIABLE)
+        text = _("the environment variable {variable}").format(variable=VARIABLE)
+        return text, _("unset {variable}").format(variable=VARIABLE)
     found = {
         ".env": url in _text(".env"),
         "prefect.toml": url == _setting("prefect.toml", "api", "url"),

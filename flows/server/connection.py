@@ -38,27 +38,23 @@ def connected() -> Iterator[None]:
         with using(api_url):
             if server:
                 notify(server.announcement)
-                _check_reachable(
-                    _("{title} does not answer").format(title=server.title), server.how_to_leave
-                )
+                text = _("{title} does not answer").format(title=server.title)
+                _check_reachable(text, server.how_to_leave)
             yield
     except httpx.HTTPError as error:
         if server:
-            failure = _("{title} stopped recording the run ({reason}).").format(
-                title=server.title, reason=_reason(error)
-            )
+            text = _("{title} stopped recording the run ({reason}).")
+            failure = text.format(title=server.title, reason=_reason(error))
         else:
             home = get_current_settings().home
-            failure = _("Prefect could not record the run in {home} ({reason}).").format(
-                home=home, reason=_reason(error)
-            )
+            text = _("Prefect could not record the run in {home} ({reason}).")
+            failure = text.format(home=home, reason=_reason(error))
             failure += embedded_server().diagnosis()
-        raise TielineError(
-            _(
-                "{failure} Whatever was published is whole, and the next run will reuse the solved"
-                " months."
-            ).format(failure=failure)
-        ) from error
+        text = _(
+            "{failure} Whatever was published is whole, and the next run will reuse the solved"
+            " months."
+        ).format(failure=failure)
+        raise TielineError(text) from error
 
 
 def _reason(error: Exception) -> str:
@@ -102,8 +98,5 @@ def _check_reachable(failure: str, remedy: str) -> None:
     with get_client(sync_client=True) as client:
         error = client.api_healthcheck()
     if error:
-        raise TielineError(
-            _("{failure} ({reason}). Start it, or {remedy}.").format(
-                failure=failure, reason=_reason(error), remedy=remedy
-            )
-        )
+        text = _("{failure} ({reason}). Start it, or {remedy}.")
+        raise TielineError(text.format(failure=failure, reason=_reason(error), remedy=remedy))

@@ -16,9 +16,8 @@ def next_times(cron: str, timezone: str, count: int = 3) -> list[datetime]:
     """Return the next run times, as Prefect's scheduler finds them, or raise an `InputError`."""
     # Prefect takes a sixth field for seconds, which other programs put first.
     if len(cron.split()) > FIELDS:
-        raise _error(
-            cron, _("{cron} has more than the five fields: minute, hour, day, month, weekday")
-        )
+        cause = _("{cron} has more than the five fields: minute, hour, day, month, weekday")
+        raise _error(cron, cause)
     try:
         schedule = CronSchedule(cron=cron, timezone=timezone)
     except ValidationError:

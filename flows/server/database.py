@@ -55,12 +55,11 @@ def _own_url(home: Path, foreign: str | None = None, file: Path | None = None) -
         with read_only(source) if source else nullcontext() as runs:
             create(own, runs)
         if foreign:
-            notify(
-                _(
-                    "The database {foreign} belongs to another version of Prefect, and is left as"
-                    " it is. Runs are recorded in {own}, and `tieline serve` shows them."
-                ).format(foreign=foreign, own=own)
-            )
+            text = _(
+                "The database {foreign} belongs to another version of Prefect, and is left as it"
+                " is. Runs are recorded in {own}, and `tieline serve` shows them."
+            ).format(foreign=foreign, own=own)
+            notify(text)
     return f"sqlite+aiosqlite:///{own}"
 
 

@@ -52,11 +52,8 @@ class EmbeddedServer:
         try:
             self._socket = socket.create_server((HOST, port))
         except OSError as error:
-            raise TielineError(
-                _("Cannot listen on port {port}: {reason}.").format(
-                    port=port, reason=os_reason(error)
-                )
-            ) from None
+            text = _("Cannot listen on port {port}: {reason}.")
+            raise TielineError(text.format(port=port, reason=os_reason(error))) from None
         self.address = f"http://{HOST}:{self._socket.getsockname()[1]}"
         self.api_url = f"{self.address}/api"
         self._record_only = record_only
@@ -66,12 +63,11 @@ class EmbeddedServer:
             with FileLock(home / "tieline.lock"):  # or two first runs both create the database
                 self._start()
         except Exception as error:
-            raise TielineError(
-                _(
-                    "Prefect's server could not start in {home}: {reason}. Check that folder and"
-                    " its disk, or set PREFECT_HOME to another."
-                ).format(home=home, reason=getattr(error, "orig", error))
-            ) from error
+            text = _(
+                "Prefect's server could not start in {home}: {reason}. Check that folder and its"
+                " disk, or set PREFECT_HOME to another."
+            ).format(home=home, reason=getattr(error, "orig", error))
+            raise TielineError(text) from error
         atexit.register(self.stop)
 
     def stop(self) -> None:

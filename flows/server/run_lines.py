@@ -77,9 +77,8 @@ def line(run: FlowRun, out: Path, timezone: str) -> str:
     cause = re.sub(PREFECT_PREAMBLE, "", " ".join((run.state.message or "").split()))
     outcome = _results(run.id, out) if run.state.is_completed() else cause
     state = STATES.get(str(run.state.name), run.state.name)
-    took = _("{state} after {seconds:.0f} s.").format(
-        state=state, seconds=run.total_run_time.total_seconds()
-    )
+    text = _("{state} after {seconds:.0f} s.")
+    took = text.format(state=state, seconds=run.total_run_time.total_seconds())
     return joined(" ", filter(None, [f"{when:%Y-%m-%d %H:%M} ", took, outcome]))
 
 
@@ -88,9 +87,8 @@ def _results(flow_run_id: UUID, out: Path) -> str:
     for manifest in reversed(manifests[-RECENT:]):
         with suppress(OSError, ValueError, KeyError):  # a later run may be removing it
             if json.loads(manifest.read_bytes())["flow_run_id"] == str(flow_run_id):
-                return _curtailment(manifest.parent) + _("Results: {path}").format(
-                    path=manifest.parent
-                )
+                text = _("Results: {path}").format(path=manifest.parent)
+                return _curtailment(manifest.parent) + text
     return ""
 
 
@@ -103,9 +101,6 @@ def _curtailment(folder: Path) -> str:
         year = f" {row['year']}" if table["year"].n_unique() > 1 else ""
         rate = scenario_name(row["scenario"]) + f"{year} {row['curtailment_pct'] or 0:.2f}%"
         hours = row["shortfall_hours"]
-        rates.append(
-            _("{rate} with a shortfall in {hours:g} h").format(rate=rate, hours=hours)
-            if hours
-            else rate
-        )
+        text = _("{rate} with a shortfall in {hours:g} h")
+        rates.append(text.format(rate=rate, hours=hours) if hours else rate)
     return _("Curtailed: {rates}. ").format(rates=_(", ").join(rates))

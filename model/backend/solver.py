@@ -64,10 +64,8 @@ class Highs:
     def solve_surely(self, **options: Any) -> Floats:
         """Return the solution of an LP that is known to have one, or raise a `SolverError`."""
         if (outcome := self.solve_relaxed(**options)) is not Outcome.SOLVED:
-            _check(
-                highspy.HighsStatus.kError,
-                _("solve a feasible model ({name})").format(name=outcome.name.lower()),
-            )
+            text = _("solve a feasible model ({name})").format(name=outcome.name.lower())
+            _check(highspy.HighsStatus.kError, text)
         return self.x
 
     def solve_in_order(self, costs: Sequence[Floats]) -> Floats | None:
@@ -147,9 +145,8 @@ class Highs:
         return np.array(self._highs.getSolution().row_dual)
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        _check(
-            self._highs.changeColsBounds(len(columns), columns, lower, upper), _("change bounds")
-        )
+        text = _("change bounds")
+        _check(self._highs.changeColsBounds(len(columns), columns, lower, upper), text)
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), _("change rows"))
@@ -190,10 +187,8 @@ class Highs:
 
     def _options(self, **options: float | str) -> None:
         for name, value in options.items():
-            _check(
-                self._highs.setOptionValue(name, value),
-                _("set {name} to {value}").format(name=name, value=value),
-            )
+            text = _("set {name} to {value}").format(name=name, value=value)
+            _check(self._highs.setOptionValue(name, value), text)
 
     def _iteration_s(self, *, integer: bool) -> float:
         """The work of one simplex iteration. In a MILP, it also pays for cuts and propagation."""
@@ -211,10 +206,8 @@ class Highs:
             self._options(threads=0)
             outcome = highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
-        _check(
-            outcome,
-            _("solve the model ({status})").format(status=highs.modelStatusToString(status)),
-        )
+        text = _("solve the model ({status})").format(status=highs.modelStatusToString(status))
+        _check(outcome, text)
         self.deadline.spend(
             (0.01 if integer else 0)
             + len(self.program.values) * (2e-7 + 1e-6 * max(info.ipm_iteration_count, 0))
@@ -235,8 +228,5 @@ class Highs:
 
 def _check(status: highspy.HighsStatus, action: str) -> None:
     if status == highspy.HighsStatus.kError:
-        raise SolverError(
-            _("The solver HiGHS failed to {action}. This says nothing about the case.").format(
-                action=action
-            )
-        )
+        text = _("The solver HiGHS failed to {action}. This says nothing about the case.")
+        raise SolverError(text.format(action=action))

@@ -37,13 +37,8 @@ class Cache:
         folder = configured_folder()
         limit = os.environ.get("TIELINE_CACHE_MB") or str(DEFAULT_LIMIT_MB)
         if not re.fullmatch(r"\d+(\.\d*)?", limit):
-            raise InputError(
-                [
-                    Problem(
-                        "TIELINE_CACHE_MB", _("{limit!r} is not a number of MB").format(limit=limit)
-                    )
-                ]
-            )
+            cause = _("{limit!r} is not a number of MB").format(limit=limit)
+            raise InputError([Problem("TIELINE_CACHE_MB", cause)])
         try:
             _make_private(folder)
         except OSError as error:

@@ -37,18 +37,11 @@ class ClusterWorkers:
             # A client of our own, which leaves alone any that the calling program has.
             self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except ValueError as error:
-            raise InputError(
-                [
-                    Problem(
-                        "--scheduler",
-                        _("{address!r}: {error}").format(address=address, error=error),
-                    )
-                ]
-            ) from None
+            cause = _("{address!r}: {error}").format(address=address, error=error)
+            raise InputError([Problem("--scheduler", cause)]) from None
         except OSError:
-            raise TielineError(
-                _("The Dask scheduler at {address} does not answer.").format(address=address)
-            ) from None
+            text = _("The Dask scheduler at {address} does not answer.").format(address=address)
+            raise TielineError(text) from None
 
     def run(self, job: Job[T]) -> Done[T]:
         from distributed import KilledWorker
@@ -56,9 +49,8 @@ class ClusterWorkers:
         while self._client.status == "connecting":  # after a break, for up to CONNECT_SECONDS
             time.sleep(0.1)
         if self._client.status != "running":
-            raise WorkerLostError(
-                _("The connection to {address} is lost.").format(address=self._address)
-            )
+            text = _("The connection to {address} is lost.").format(address=self._address)
+            raise WorkerLostError(text)
         try:
             future = self._client.submit(_run_remotely, job, self._code, pure=False)
             while True:
@@ -68,29 +60,24 @@ class ClusterWorkers:
                 except TimeoutError:
                     self._check_staffed()
         except (CancelledError, KilledWorker, OSError) as error:
-            raise WorkerLostError(
-                _("The cluster at {address} lost it: {error}").format(
-                    address=self._address, error=error
-                )
-            ) from None
+            text = _("The cluster at {address} lost it: {error}")
+            raise WorkerLostError(text.format(address=self._address, error=error)) from None
 
     def close(self) -> None:
         self._client.close()
 
     def _check_staffed(self) -> None:
         if not self._client.nthreads():
-            raise TielineError(
-                _("The Dask scheduler at {address} has no workers.").format(address=self._address)
-            )
+            text = _("The Dask scheduler at {address} has no workers.")
+            raise TielineError(text.format(address=self._address))
 
 
 def _run_remotely(job: Job[T], code: str) -> Done[T]:
     if code != _code_at_first_job():
-        raise TielineError(
-            _(
-                "A worker of the cluster has other versions of tieline, its solver or Python than"
-                " this machine. Install the same on both."
-            )
+        text = _(
+            "A worker of the cluster has other versions of tieline, its solver or Python than this"
+            " machine. Install the same on both."
         )
+        raise TielineError(text)
     with _one_at_a_time:
         return job.run()

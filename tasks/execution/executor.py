@@ -104,8 +104,5 @@ class Executor:
                 if self._is_closed:
                     raise CancelledError from None
                 cause = str(error)
-        raise WorkerLostError(
-            _("{name} was tried {tries} times. {cause}").format(
-                name=job.name, tries=TRIES, cause=cause
-            )
-        )
+        text = _("{name} was tried {tries} times. {cause}")
+        raise WorkerLostError(text.format(name=job.name, tries=TRIES, cause=cause))

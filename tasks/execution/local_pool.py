@@ -106,12 +106,11 @@ def _ask(process: subprocess.Popen[bytes], request: bytes) -> Done[T] | Exceptio
             _end(process)
             if watchdog.has_fired:
                 raise WorkerLostError(_("Its solver process hung, and was ended.")) from None
-            raise WorkerLostError(
-                _(
-                    "Its solver process ended with status {returncode}. If memory ran out, try"
-                    " fewer --workers."
-                ).format(returncode=process.returncode)
-            ) from None
+            text = _(
+                "Its solver process ended with status {returncode}. If memory ran out, try fewer"
+                " --workers."
+            ).format(returncode=process.returncode)
+            raise WorkerLostError(text) from None
     return outcome
 
 

@@ -46,11 +46,8 @@ def _follow(job: Submitted) -> State[Any]:
     finally:
         del job.done  # Prefect keeps a task's parameters, which must not keep the job's result
     if done.summary:
-        how = (
-            _("From the cache.")
-            if done.cached
-            else _("Took {seconds:.1f} s.").format(seconds=done.seconds)
-        )
+        text = _("Took {seconds:.1f} s.")
+        how = _("From the cache.") if done.cached else text.format(seconds=done.seconds)
         summary = done.summary if done.summary.endswith(".") else done.summary + _(".")
         line = _("{job}: {summary} {how}").format(job=job.name, summary=summary, how=how)
         get_run_logger().info("%s", for_user(line))

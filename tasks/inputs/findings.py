@@ -144,9 +144,8 @@ class Source:
             for line, cause in zip(lines[:MOST_ALIKE], causes, strict=False)
         ]
         if rest := lines[MOST_ALIKE:]:
-            cause = _("and {count:,} more like these, the last on line {line}").format(
-                count=len(rest), line=max(rest)
-            )
+            text = _("and {count:,} more like these, the last on line {line}")
+            cause = text.format(count=len(rest), line=max(rest))
             shown.append(Problem(self.file, cause, int(rest[0]), column))
         return shown
 
@@ -195,11 +194,8 @@ def quoted(text: object) -> str:
 def listed(items: Iterable[object], most: int = 12) -> str:
     shown = [str(item) for item in items]
     first = _(", ").join(shown[:most])
-    return (
-        _("{first} and {count:,} more").format(first=first, count=len(shown) - most)
-        if len(shown) > most
-        else first
-    )
+    text = _("{first} and {count:,} more")
+    return text.format(first=first, count=len(shown) - most) if len(shown) > most else first
 
 
 def also_of(cause: str, others: Sequence[str]) -> str:
@@ -207,9 +203,8 @@ def also_of(cause: str, others: Sequence[str]) -> str:
     if not others:
         return cause
     stop = "" if cause.endswith(("?", ".")) else _(".")
-    return _("{cause}{stop} The same is so of {others}").format(
-        cause=cause, stop=stop, others=listed(others, 4)
-    )
+    text = _("{cause}{stop} The same is so of {others}")
+    return text.format(cause=cause, stop=stop, others=listed(others, 4))
 
 
 def abridged(problems: list[Problem]) -> list[Problem]:
@@ -217,7 +212,5 @@ def abridged(problems: list[Problem]) -> list[Problem]:
     if len(problems) <= MOST_ALIKE:
         return problems
     rest = problems[MOST_ALIKE:]
-    return [
-        *problems[:MOST_ALIKE],
-        replace(rest[0], cause=_("and {count:,} more like these").format(count=len(rest))),
-    ]
+    text = _("and {count:,} more like these").format(count=len(rest))
+    return [*problems[:MOST_ALIKE], replace(rest[0], cause=text)]

@@ -93,14 +93,8 @@ class CaseFolder:
         found = [self._relative(entry) for entry in matches]
         self._found.update(found)
         if len(matches) > 1:
-            raise InputError(
-                [
-                    Problem(
-                        found[0],
-                        _("{files} are one table; keep one").format(files=_(" and ").join(found)),
-                    )
-                ]
-            )
+            cause = _("{files} are one table; keep one").format(files=_(" and ").join(found))
+            raise InputError([Problem(found[0], cause)])
         return self._series_files(matches[0]) if matches and matches[0].is_dir() else found
 
     def grid(self, source: Source) -> Grid:
@@ -140,18 +134,16 @@ class CaseFolder:
             if guess
             else _("the {kind}s are {known}").format(kind=kind, known=", ".join(known))
         )
-        cause = _("in source {index}, {name} is not a {kind}; {hint}").format(
-            index=index + 1, name=quoted(name), kind=kind, hint=hint
-        )
+        text = _("in source {index}, {name} is not a {kind}; {hint}")
+        cause = text.format(index=index + 1, name=quoted(name), kind=kind, hint=hint)
         self.findings.refuse(Problem("case.toml", cause))
 
     def _files_of(self, declared: SourceSettings, index: int) -> list[str]:
         if not declared.file:
             if files := self.find(declared.target):
                 return files
-            cause = _("source {index} names no file, and there is no {target}.csv").format(
-                index=index + 1, target=declared.target
-            )
+            text = _("source {index} names no file, and there is no {target}.csv")
+            cause = text.format(index=index + 1, target=declared.target)
             raise InputError([Problem("case.toml", cause)])
         path = self.path / declared.file.replace("\\", "/")
         self._found.update(self._relative(each) for each in (path, path.parent))
@@ -164,15 +156,10 @@ class CaseFolder:
         is_table |= entry.is_dir() and entry.parent != self.path
         if is_table and (near := names.nearest(stem, absent, 0.85)):
             meant = names.nearest(file, self._absent, 0.8) or absent[near]
-            self.findings.refuse(
-                Problem(
-                    file,
-                    _(
-                        "it would not be read. Is it {meant}.csv? Rename or move it ({endings} are"
-                        " read)"
-                    ).format(meant=meant, endings=listed(ENDINGS)),
-                )
-            )
+            cause = _(
+                "it would not be read. Is it {meant}.csv? Rename or move it ({endings} are read)"
+            ).format(meant=meant, endings=listed(ENDINGS))
+            self.findings.refuse(Problem(file, cause))
         elif (is_table and entry.suffix.lower() != ".txt") or stem.lower().startswith((*absent,)):
             self.findings.warn(file, _("not read: no table has this name"))
 
@@ -187,9 +174,8 @@ class CaseFolder:
             if entry.suffix.lower() in ENDINGS and entry.stem.lower() != "readme":
                 files.append(self._relative(entry))
             elif entry.suffix.lower() in _OTHER_TABLE_ENDINGS or entry.is_dir():
-                cause = _("it cannot be read; a series is a file ending in {endings}").format(
-                    endings=listed(ENDINGS)
-                )
+                text = _("it cannot be read; a series is a file ending in {endings}")
+                cause = text.format(endings=listed(ENDINGS))
                 raise InputError([Problem(self._relative(entry), cause)])
         if not files:
             raise InputError([Problem(self._relative(folder), _("the folder holds no series"))])
@@ -219,9 +205,8 @@ def read_bytes(path: Path, file: str, limit: limits.Limit) -> bytes:
             raise InputError([Problem(file, _("it is not an ordinary file"))])
         return path.read_bytes()
     except OSError as error:
-        raise InputError(
-            [Problem(file, _("it cannot be read: {reason}").format(reason=os_reason(error)))]
-        ) from None
+        cause = _("it cannot be read: {reason}").format(reason=os_reason(error))
+        raise InputError([Problem(file, cause)]) from None
 
 
 def entries(folder: Path) -> list[Path]:
@@ -229,6 +214,5 @@ def entries(folder: Path) -> list[Path]:
     try:
         return sorted(each for each in folder.iterdir() if not each.name.startswith((".", "~$")))
     except OSError as error:
-        raise InputError(
-            [Problem(str(folder), _("it cannot be read: {reason}").format(reason=os_reason(error)))]
-        ) from None
+        cause = _("it cannot be read: {reason}").format(reason=os_reason(error))
+        raise InputError([Problem(str(folder), cause)]) from None

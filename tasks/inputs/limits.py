@@ -13,9 +13,8 @@ class Limit:
 
     def enforce(self, count: int, file: str) -> None:
         if count > self.most:
-            cause = _("{count:,} is past the limit of {most:,} {things}").format(
-                count=count, most=self.most, things=self.of
-            )
+            text = _("{count:,} is past the limit of {most:,} {things}")
+            cause = text.format(count=count, most=self.most, things=self.of)
             raise InputError([Problem(file, cause)])
 
 

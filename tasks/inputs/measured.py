@@ -77,9 +77,8 @@ def measurements(series: list[Series], case: Case) -> tuple[Measurement, ...]:
     for each in series:
         if each.name not in owners and each.name not in words.TOTAL:
             hint = names.hint(each.name, owners, _("names"))
-            each.refuse(
-                _("there is no such region, nor such a wind or PV plant; {hint}").format(hint=hint)
-            )
+            cause = _("there is no such region, nor such a wind or PV plant; {hint}")
+            each.refuse(cause.format(hint=hint))
             continue
         kind, own = owners.get(each.name, owners[TOTAL])
         if each.name in KINDS and (own != (plants.kind == each.name)).any():
@@ -135,19 +134,17 @@ def _by_step(series: Series, horizon: Horizon) -> Floats:
     is_covered = mean(np.isfinite(series.values).astype(float)) == 1
     if not is_covered.any():
         span = series.span(begin, end)
-        raise series.source.error(
-            _("it has no value within the study, {span}").format(span=span), column=series.name
-        )
+        cause = _("it has no value within the study, {span}").format(span=span)
+        raise series.source.error(cause, column=series.name)
     for edge in edges[[0, -1]]:
         inside = np.flatnonzero((own <= edge) & (edge < own + own_step))
         same_row = np.isin(series.timeline.rows, series.timeline.rows[inside])
         if (own[same_row] < edge).any():
-            series.source.warn(
-                _(
-                    "the row that holds {time} is partly outside the study; its mean is taken for"
-                    " the part inside"
-                ).format(time=series.time(edge))
-            )
+            text = _(
+                "the row that holds {time} is partly outside the study; its mean is taken for the"
+                " part inside"
+            ).format(time=series.time(edge))
+            series.source.warn(text)
     return np.where(is_covered, np.maximum(mean(np.nan_to_num(series.values)), 0), np.nan)
 
 

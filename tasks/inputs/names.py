@@ -47,7 +47,6 @@ def hint(name: str, known: Collection[str], noun: str) -> str:
         return _("there are no {noun}").format(noun=noun)
     guess = nearest(name, known)
     if guess:
-        return _("the {noun} are {known}. Did you mean {guess}?").format(
-            noun=noun, known=listed(known), guess=guess
-        )
+        text = _("the {noun} are {known}. Did you mean {guess}?")
+        return text.format(noun=noun, known=listed(known), guess=guess)
     return _("the {noun} are {known}").format(noun=noun, known=listed(known))

@@ -108,9 +108,8 @@ def _columns(sheet: Sheet) -> tuple[Column, Column | None, dict[int, Column]]:
             int(year[1]) if year else "key" if header in _KEY else "unit" * (header in words.UNIT)
         )
         if name in found:
-            raise source.error(
-                _("{name} is given twice").format(name=name), sheet.header_line, header
-            )
+            text = _("{name} is given twice").format(name=name)
+            raise source.error(text, sheet.header_line, header)
         if name:
             found[name] = column
         elif header not in words.NOTE and header not in words.INDEX:

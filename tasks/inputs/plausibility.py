@@ -49,13 +49,11 @@ def _odd_availability(shares: Floats, kind: str, horizon: Horizon) -> Iterator[s
     if kind == "wind":
         yield from _stuck(shares, kind, horizon)
     if days >= 1 and shares.max() <= 0.02:
-        yield _("it never exceeds {most:.2g} of the capacity; is the unit right?").format(
-            most=shares.max()
-        )
+        text = _("it never exceeds {most:.2g} of the capacity; is the unit right?")
+        yield text.format(most=shares.max())
     if days >= 28 and shares.mean() > HIGHEST_MEAN.get(kind, 1):
-        yield _("its mean of {mean:.2f} is very high for {kind}").format(
-            mean=shares.mean(), kind=kind
-        )
+        text = _("its mean of {mean:.2f} is very high for {kind}")
+        yield text.format(mean=shares.mean(), kind=kind)
 
 
 def _sun_out_of_hours(shares: Floats, horizon: Horizon) -> Iterator[str]:
@@ -66,15 +64,13 @@ def _sun_out_of_hours(shares: Floats, horizon: Horizon) -> Iterator[str]:
     question = _("are its times in another zone? A source in case.toml can give its timezone")
     if len(at_night):
         first = horizon.label(int(at_night[0]))
-        yield _("PV at night in {count:,} step{s}, first at {first}; {question}").format(
-            count=len(at_night), first=first, question=question
-        )
+        text = _("PV at night in {count:,} step{s}, first at {first}; {question}")
+        yield text.format(count=len(at_night), first=first, question=question)
     elif shares.any() and len(horizon) * horizon.step_hours >= 48:
         noon = np.average(hour + horizon.step_hours / 2, weights=shares)
         if not SOLAR_NOON_HOURS[0] <= noon <= SOLAR_NOON_HOURS[1]:
-            yield _("its output centres on {time}; {question}").format(
-                time=f"{int(noon):02d}:{int(noon % 1 * 60):02d}", question=question
-            )
+            text = _("its output centres on {time}; {question}")
+            yield text.format(time=f"{int(noon):02d}:{int(noon % 1 * 60):02d}", question=question)
 
 
 def _stuck(values: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
@@ -85,9 +81,8 @@ def _stuck(values: Floats, kind: str, horizon: Horizon) -> Iterator[str]:
     run = int(hours.argmax())
     if hours[run] >= STUCK_HOURS[kind]:
         start = horizon.label(int(edges[run]))
-        yield _("it sticks at {held} for {hours:g} hours from {start}").format(
-            held=figure(held[run]), hours=hours[run], start=start
-        )
+        text = _("it sticks at {held} for {hours:g} hours from {start}")
+        yield text.format(held=figure(held[run]), hours=hours[run], start=start)
 
 
 def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
@@ -112,18 +107,16 @@ def _odd_scale(case: Case) -> Iterator[str]:
             " {advice}"
         ).format(demand=demand, installed=installed, advice=advice)
     elif load * 10 < installed:
-        yield _(
-            "it peaks at {load:,.0f} MW, against {installed:,.0f} MW of plant; {advice}"
-        ).format(load=load, installed=installed, advice=advice)
+        text = _("it peaks at {load:,.0f} MW, against {installed:,.0f} MW of plant; {advice}")
+        yield text.format(load=load, installed=installed, advice=advice)
 
 
 def _slow_ramps(thermal: Thermal) -> Iterator[str]:
     slowest = np.minimum(thermal.ramp_up_mw_per_h, thermal.ramp_down_mw_per_h)
     for row in np.flatnonzero((slowest > 0) & (slowest < SLOW_RAMP * thermal.unit_max_mw.max(1))):
         name, mw = thermal.names[row], figure(slowest[row])
-        yield _("{name} ramps by only {mw} MW an hour; is that figure per minute?").format(
-            name=name, mw=mw
-        )
+        text = _("{name} ramps by only {mw} MW an hour; is that figure per minute?")
+        yield text.format(name=name, mw=mw)
 
 
 def _low_minimums(thermal: Thermal) -> Iterator[str]:
@@ -139,14 +132,12 @@ def _missing_figures(thermal: Thermal) -> Iterator[str]:
         blank = np.isnan(getattr(thermal, column))
         if blank.any() and not blank.all():
             names = listed(np.compress(blank, thermal.names).tolist())
-            yield _("{column} is blank for {names}, and counts as 0 there").format(
-                column=column, names=names
-            )
+            text = _("{column} is blank for {names}, and counts as 0 there")
+            yield text.format(column=column, names=names)
 
 
 def _empty_regions(case: Case) -> Iterator[str]:
     used = [region for kind in case.assets.values() for region in kind.regions.values()]
     for index in np.setdiff1d(np.arange(len(case.regions)), np.concatenate(used)):
-        yield _("{region} is read as a region, but it has no plant, line or tie").format(
-            region=case.regions[index]
-        )
+        text = _("{region} is read as a region, but it has no plant, line or tie")
+        yield text.format(region=case.regions[index])

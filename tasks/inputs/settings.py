@@ -97,12 +97,10 @@ def setting_hint(key: str) -> str:
     if guess := names.nearest(key, FIELDS, 0.85) or by_last_part.get(last_part or ""):
         section, _dot, name = guess.rpartition(".")
         if section:
-            return _("did you mean {guess}? It is {name} under [{section}]").format(
-                guess=guess, name=name, section=section
-            )
-        return _("did you mean {guess}? It is {name} above the first [section]").format(
-            guess=guess, name=name
-        )
+            text = _("did you mean {guess}? It is {name} under [{section}]")
+            return text.format(guess=guess, name=name, section=section)
+        text = _("did you mean {guess}? It is {name} above the first [section]")
+        return text.format(guess=guess, name=name)
     return _("the settings are {fields}").format(fields=", ".join(FIELDS))
 
 
@@ -110,21 +108,11 @@ def _locate(folder: Path) -> Path:
     for path in folder.glob("[cC][aA][sS][eE].[tT][oO][mM][lL]"):
         return path
     near = sorted(path.name for path in folder.glob("case*"))
-    advice = (
-        _("is it {near}?").format(near=near[0])
-        if near
-        else _("`tieline init DIR` writes a case to start from")
-    )
-    raise InputError(
-        [
-            Problem(
-                FILE,
-                _("there is no such file in {folder}; {advice}").format(
-                    folder=folder, advice=advice
-                ),
-            )
-        ]
-    )
+    advice = _("`tieline init DIR` writes a case to start from")
+    if near:
+        advice = _("is it {near}?").format(near=near[0])
+    cause = _("there is no such file in {folder}; {advice}").format(folder=folder, advice=advice)
+    raise InputError([Problem(FILE, cause)])
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -199,9 +187,8 @@ def _nest(values: Mapping[str, Any]) -> dict[str, Any]:
 def _cause(key: str, failure: ErrorDetails) -> str:
     if failure["type"] == "missing":
         example = {"format": "1", "name": '"my-study"', "timezone": '"Asia/Shanghai"'}[key]
-        return _(
-            "{key} is required, above the first [section]. For example: {key} = {example}"
-        ).format(key=key, example=example)
+        text = _("{key} is required, above the first [section]. For example: {key} = {example}")
+        return text.format(key=key, example=example)
     value = failure["input"]
     own = failure.get("ctx", {}).get("error")  # of a validator of ours
     reason = str(own) if own else pydantic_reason(failure["msg"])

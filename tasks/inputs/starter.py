@@ -29,9 +29,8 @@ def write_new_case(folder: Path, files: Mapping[str, bytes]) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if held := sorted(path.name for path in folder.iterdir() if not path.name.startswith(".")):
-            cause = _("it already holds {held}; name a folder that is new or empty").format(
-                held=held[0]
-            )
+            text = _("it already holds {held}; name a folder that is new or empty")
+            cause = text.format(held=held[0])
             raise InputError([Problem(str(folder), cause)])
         for file, content in files.items():
             path = folder / file
@@ -44,10 +43,5 @@ def write_new_case(folder: Path, files: Mapping[str, bytes]) -> None:
     except OSError as error:
         for path in reversed(written):
             path.rmdir() if path.is_dir() else path.unlink()
-        raise InputError(
-            [
-                Problem(
-                    str(folder), _("it cannot be written: {reason}").format(reason=os_reason(error))
-                )
-            ]
-        ) from None
+        cause = _("it cannot be written: {reason}").format(reason=os_reason(error))
+        raise InputError([Problem(str(folder), cause)]) from None

@@ -26,11 +26,9 @@ class Weather:
 def weather_names(case: Path) -> list[str]:
     """Return the names of a case's weathers, in order. There may be none."""
     found = entries(case / WEATHER) if (case / WEATHER).is_dir() else []
+    cause = _("it would not be read; put it in {weather}/NAME/")
     problems = [
-        Problem(
-            f"{WEATHER}/{entry.name}",
-            _("it would not be read; put it in {weather}/NAME/").format(weather=WEATHER),
-        )
+        Problem(f"{WEATHER}/{entry.name}", cause.format(weather=WEATHER))
         for entry in found
         if entry.is_file() and is_table(entry)
     ]
@@ -60,9 +58,8 @@ class WeatherFolder(CaseFolder):
             return sources
         own = [each for _, each in super()._declarations(table)]
         for source in sources if any(each.unit or each.scale for each in own) else ():
-            source.warn(
-                _("the unit or scale that is declared for the case's own file is not applied")
-            )
+            text = _("the unit or scale that is declared for the case's own file is not applied")
+            source.warn(text)
         return [replace(each, declared=_of_any_year(each.declared)) for each in sources]
 
     def report_unread(self) -> None:
@@ -73,9 +70,8 @@ class WeatherFolder(CaseFolder):
             if is_series and self._relative(entry) not in self._found:
                 known = [table.partition("/")[2] for table in self._asked if "/" in table]
                 hint = names.hint(entry.stem, known, _("profiles"))
-                self.findings.refuse(
-                    Problem(self._relative(entry), _("it is no profile; {hint}").format(hint=hint))
-                )
+                cause = _("it is no profile; {hint}").format(hint=hint)
+                self.findings.refuse(Problem(self._relative(entry), cause))
         if not any(map(is_table, held)) and not any(map(self._is_replaced, self._asked)):
             self.findings.refuse(Problem(f"{WEATHER}/{self.weather}", _("it holds no profile")))
 

@@ -48,9 +48,8 @@ def plan(options: EnsembleOptions, reader: CaseReader) -> list[Member]:
         for name in weathers_of(reader.folder, reader.first.settings.provinces or ())
     ]
     if (count := max(len(weathers), 1) * max(options.draws, 1)) > MOST_MEMBERS:
-        cause = _("the ensemble has {count:,} members, and the limit is {most:,}").format(
-            count=count, most=MOST_MEMBERS
-        )
+        text = _("the ensemble has {count:,} members, and the limit is {most:,}")
+        cause = text.format(count=count, most=MOST_MEMBERS)
         raise InputError([Problem("--draws", cause)])
     for weather in weathers:
         reader.check(weather)
@@ -72,13 +71,11 @@ def _member(weather: Variant, draw: int, seed: int) -> Member:
 def _warnings(options: EnsembleOptions, reader: CaseReader, has_weathers: bool) -> list[str]:
     can_fail = numbers(reader.first).filter(field="forced_outage_rate")["value"].sum() > 0
     if options.draws and not can_fail:
-        return [
-            WARNING + _("--draws: no thermal cluster has a forced_outage_rate, so all are alike")
-        ]
+        text = _("--draws: no thermal cluster has a forced_outage_rate, so all are alike")
+        return [WARNING + text]
     if not options.draws and not has_weathers:
-        return [
-            WARNING + _("the ensemble has one member: add folders to weather/, or give --draws")
-        ]
+        text = _("the ensemble has one member: add folders to weather/, or give --draws")
+        return [WARNING + text]
     return []
 
 

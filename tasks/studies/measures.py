@@ -58,17 +58,11 @@ def plan(options: MeasuresOptions, reader: CaseReader) -> Plan:
         return Plan(unchanged, None)
     groups = table.frame.partition_by("measure", maintain_order=True)
     if not 1 <= len(groups) <= MOST_MEASURES:
-        raise InputError(
-            [
-                Problem(
-                    table.file,
-                    _(
-                        "it has {count} measures, and may have 1 to {most}. Without it, a"
-                        " standard list is tried"
-                    ).format(count=len(groups), most=MOST_MEASURES),
-                )
-            ]
-        )
+        cause = _(
+            "it has {count} measures, and may have 1 to {most}. Without it, a standard list is"
+            " tried"
+        ).format(count=len(groups), most=MOST_MEASURES)
+        raise InputError([Problem(table.file, cause)])
     measures = [_measure(rows, table, unchanged, reader, findings) for rows in groups]
     findings.raise_problems()
     reader.notes += findings.notes
@@ -102,20 +96,13 @@ def _measure(
     except InputError as error:
         for problem in error.problems:
             line = lines.get(problem.file.removeprefix(f"{variant.origin} "))
-            cause = (
-                problem.cause
-                if line
-                else _("with {name}, {problem}").format(name=quoted(name), problem=str(problem))
-            )
+            text = _("with {name}, {problem}")
+            cause = problem.cause if line else text.format(name=quoted(name), problem=str(problem))
             findings.refuse(Problem(table.file, cause, line or rows["line"][0]))
     costs = rows["annual_cost"].drop_nulls()
     if len(costs) > 1 and costs.n_unique() == 1 and costs[0]:
-        findings.warn(
-            table.file,
-            _("{name} has one cost on {count} rows; all count").format(
-                name=quoted(name), count=len(costs)
-            ),
-        )
+        text = _("{name} has one cost on {count} rows; all count")
+        findings.warn(table.file, text.format(name=quoted(name), count=len(costs)))
     return Measure(variant, float(costs.sum()) if len(costs) else None)
 
 

@@ -106,23 +106,14 @@ class Scaling:
         changed = both.filter(pl.col("highest") != pl.col("highest_right"))
         if changed.is_empty():
             cause = _("no factor changes anything: these keys are blank, 0 or not numbers")
-            raise InputError(
-                [Problem("--scale", cause if self.keys else _("the case has no wind or PV"))]
-            )
+            text = _("the case has no wind or PV")
+            raise InputError([Problem("--scale", cause if self.keys else text)])
         twice = changed.filter(
             (pl.col("highest_right") / pl.col("highest") / factor - 1).abs() > 1e-9
         )
         for name, field in twice.select("name", "field").head(1).rows():
-            raise InputError(
-                [
-                    Problem(
-                        "--scale",
-                        _("two keys would each multiply {field} of {name}").format(
-                            field=field, name=name
-                        ),
-                    )
-                ]
-            )
+            text = _("two keys would each multiply {field} of {name}")
+            raise InputError([Problem("--scale", text.format(field=field, name=name))])
         return changed
 
 
@@ -143,10 +134,8 @@ def _capacity_keys(kinds: Mapping[str, str], province: str, assets: Sequence[str
 def _at_factor(problem: Problem, factor: float) -> Problem:
     cause = _("at a factor of {factor:g}, {cause}").format(factor=factor, cause=problem.cause)
     is_of_an_option = problem.file.startswith("--")
-    return replace(
-        problem,
-        cause=cause if is_of_an_option else _("{cause}; narrow --between").format(cause=cause),
-    )
+    text = _("{cause}; narrow --between")
+    return replace(problem, cause=cause if is_of_an_option else text.format(cause=cause))
 
 
 def _total_mw(in_mw: pl.DataFrame, fields: pl.DataFrame) -> float:

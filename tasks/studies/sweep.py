@@ -38,11 +38,8 @@ def grid(vary: Mapping[str, Sequence[str]], overrides: Mapping[str, str]) -> lis
     if not vary:
         causes.append(_("give at least one KEY=V1,V2,…"))
     elif count > MOST_VARIANTS:
-        causes.append(
-            _("the grid has {count} variants, and the limit is {most}").format(
-                count=count, most=MOST_VARIANTS
-            )
-        )
+        text = _("the grid has {count} variants, and the limit is {most}")
+        causes.append(text.format(count=count, most=MOST_VARIANTS))
     if causes:
         raise InputError(Problem("--vary", cause) for cause in causes)
     rows = (dict(zip(vary, row, strict=True)) for row in product(*vary.values()))

@@ -98,12 +98,11 @@ class CaseReader:
         inputs = read_case(self.folder, changes, variant.weather)
         for file, digest in inputs.hashes.items():
             if self.hashes.setdefault(file, digest) != digest:
-                raise TielineError(
-                    _(
-                        "{file} was changed while the study ran, so its variants cannot be"
-                        " compared. Run the study again."
-                    ).format(file=file)
-                )
+                text = _(
+                    "{file} was changed while the study ran, so its variants cannot be compared."
+                    " Run the study again."
+                ).format(file=file)
+                raise TielineError(text)
         for name, factor in variant.limit_factors.items():
             inputs = with_limits_scaled(inputs, name, factor)
         if variant.battery:
@@ -115,24 +114,16 @@ class CaseReader:
         known = self.first.group.names if self.first.group else []
         self.province = name and names.lookup(name, known)
         if name is not None and not self.province:
-            hint = (
-                names.hint(name, known, _("provinces")) if known else _("the case is not a group")
-            )
-            raise InputError(
-                [
-                    Problem(
-                        "--province",
-                        _("{name} is not a province; {hint}").format(name=quoted(name), hint=hint),
-                    )
-                ]
-            )
+            text = _("the case is not a group")
+            hint = names.hint(name, known, _("provinces")) if known else text
+            cause = _("{name} is not a province; {hint}").format(name=quoted(name), hint=hint)
+            raise InputError([Problem("--province", cause)])
 
     def scenarios(self, chosen: Texts) -> tuple[str, ...]:
         """Return the scenarios of `--scenario` in the case's order, or else its first two."""
         known, given = tuple(each.name for each in self.first.scenarios), as_texts(chosen)
         if unknown := [name for name in given if name not in known]:
-            cause = _("the case has no scenario {unknown}; it has {known}").format(
-                unknown=quoted(unknown[0]), known=", ".join(known)
-            )
+            text = _("the case has no scenario {unknown}; it has {known}")
+            cause = text.format(unknown=quoted(unknown[0]), known=", ".join(known))
             raise InputError([Problem("--scenario", cause)])
         return tuple(name for name in known if name in given) or known[:2]

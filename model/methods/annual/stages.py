@@ -111,12 +111,11 @@ def _failure(incumbent: Incumbent, span: Span, result: SubproblemResult) -> Exce
     if result.impossible and span == incumbent.horizon:
         deadline = Deadline.start(_SECONDS_TO_EXPLAIN)
         return NoScheduleError(diagnose(incumbent.case, slice(*span), deadline))
-    return OutOfTimeError(
-        _(
-            "Ran out of time on {period} with no schedule yet. This does not show that there is"
-            " none. Raise solver.time_limit_s, now {time_limit_s:g}."
-        ).format(period=incumbent.period(span), time_limit_s=incumbent.case.solver.time_limit_s)
-    )
+    text = _(
+        "Ran out of time on {period} with no schedule yet. This does not show that there is none."
+        " Raise solver.time_limit_s, now {time_limit_s:g}."
+    ).format(period=incumbent.period(span), time_limit_s=incumbent.case.solver.time_limit_s)
+    return OutOfTimeError(text)
 
 
 def _explain_dead_end(case: Case, violation: Violation) -> Explanation:

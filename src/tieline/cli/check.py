@@ -127,11 +127,8 @@ def _periods(summary: dict[str, Any]) -> str:
         for each in periods[:MOST_PERIODS]
     ]
     if len(periods) > MOST_PERIODS:
-        lines.append(
-            _("and {count:,} more, which --json and --html list").format(
-                count=len(periods) - MOST_PERIODS
-            )
-        )
+        text = _("and {count:,} more, which --json and --html list")
+        lines.append(text.format(count=len(periods) - MOST_PERIODS))
     return "\n  ".join([_("Periods"), *lines]) if lines else ""
 
 

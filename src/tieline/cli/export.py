@@ -37,10 +37,5 @@ def export(
     folder, overrides = case_folder(case), changes(set_, language)
     with addressing_user_of(folder, overrides):
         columns, rows = export_month(read_case(folder, overrides), out, month, scenario, province)
-        print(
-            for_user(
-                _("Wrote {columns:,} variables and {rows:,} constraints to {out}").format(
-                    columns=columns, rows=rows, out=out
-                )
-            )
-        )
+        text = _("Wrote {columns:,} variables and {rows:,} constraints to {out}")
+        print(for_user(text.format(columns=columns, rows=rows, out=out)))

@@ -28,28 +28,19 @@ def init(
     from tieline.tasks.outputs.store.names import why_not_allowed
 
     if example and group:
-        raise InputError(
-            [
-                Problem(
-                    "--group",
-                    _(
-                        "it cannot go with --example. For Gansu in a group, run: python -m"
-                        " tieline.data.gansu DIR --group"
-                    ),
-                )
-            ]
+        text = _(
+            "it cannot go with --example. For Gansu in a group, run: python -m tieline.data.gansu"
+            " DIR --group"
         )
+        raise InputError([Problem("--group", text)])
     if cause := why_not_allowed(folder):
         raise InputError([Problem(str(folder), cause)])
     name = folder.resolve().name.strip()[:200] or "my-study"
     starter = STARTER_GROUP if group else STARTER
     write_new_case(folder, files_of(EXAMPLE) if example else starter_files(name, starter))
     typed = _as_typed(str(folder))
-    print(
-        for_user(
-            _("Wrote a case to {folder}. Start with its case.toml, and then:").format(folder=folder)
-        )
-    )
+    text = _("Wrote a case to {folder}. Start with its case.toml, and then:").format(folder=folder)
+    print(for_user(text))
     for command in ("check", "run"):
         print("  tieline", command, typed)
 

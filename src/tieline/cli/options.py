@@ -61,9 +61,8 @@ def _factors(text: str) -> list[float]:
     try:
         return [float(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(
-            [Problem("--between", _("{text!r} is not two numbers, as in 0.5,4").format(text=text))]
-        ) from None
+        cause = _("{text!r} is not two numbers, as in 0.5,4").format(text=text)
+        raise InputError([Problem("--between", cause)]) from None
 
 
 # The options that are typed in another form than the model's: that form, and how it is read.
@@ -87,11 +86,8 @@ def typer_parameter(parameter: Parameter, option: Option, *, hidden: bool = Fals
     if parameter.name == "case":
         about = typer.Argument(metavar=option.metavar, help=option.help)
     else:
-        help_ = (
-            _("{help} Repeatable.").format(help=option.help)
-            if form == list[str] | None
-            else option.help
-        )
+        text = _("{help} Repeatable.")
+        help_ = text.format(help=option.help) if form == list[str] | None else option.help
         name = flag(parameter.name, option)
         about = typer.Option(name, metavar=option.metavar, help=help_, hidden=hidden)
     if isinstance(parameter.default, tuple):

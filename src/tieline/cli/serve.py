@@ -69,22 +69,11 @@ def serve(
 
 def _options(study: str, typed: dict[str, Any]) -> Options:
     if study not in STUDIES:
-        raise InputError(
-            [
-                Problem(
-                    "--study",
-                    _("{study!r} is not one of {studies}").format(
-                        study=study, studies=", ".join(STUDIES)
-                    ),
-                )
-            ]
-        )
+        text = _("{study!r} is not one of {studies}")
+        raise InputError([Problem("--study", text.format(study=study, studies=", ".join(STUDIES)))])
     taken = {parameter.name: parameter for parameter, _ in declared(STUDIES[study])}
-    causes = {
-        name: _("{study} has no such option").format(study=study)
-        for name in typed
-        if name not in taken
-    }
+    text = _("{study} has no such option")
+    causes = {name: text.format(study=study) for name in typed if name not in taken}
     for name, parameter in taken.items():
         if parameter.default is parameter.empty and name not in typed:
             causes[name] = _("{study} needs this option").format(study=study)

@@ -16,9 +16,8 @@ def read_grid(content: bytes, source: Source) -> Grid:
 
         return read_workbook(content, source)
     if source.declared.sheet is not None:
-        raise source.error(
-            _("{title} names a sheet, but the file is not a workbook").format(title=source.title)
-        )
+        cause = _("{title} names a sheet, but the file is not a workbook")
+        raise source.error(cause.format(title=source.title))
     if content.startswith(b"PAR1"):
         from tieline.tasks.inputs.files.parquet import read_parquet
 

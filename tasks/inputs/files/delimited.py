@@ -106,9 +106,8 @@ def _split_quoted(text: str, separator: str, source: Source) -> tuple[pl.DataFra
             rows.append(row)
             lines.append(reader.line_num + 1)
     except csv.Error:
-        raise source.error(
-            _("{unclosed}, or a cell is too long").format(unclosed=unclosed), lines[-1]
-        ) from None
+        cause = _("{unclosed}, or a cell is too long").format(unclosed=unclosed)
+        raise source.error(cause, lines[-1]) from None
     if rows[-1]:  # The blank line that was added ended up inside a cell.
         raise source.error(unclosed, lines[-2])
     return from_rows(rows, source.file), np.array(lines[:-1])

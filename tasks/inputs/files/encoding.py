@@ -27,10 +27,8 @@ def decode(content: bytes, source: Source) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
-        raise source.error(
-            _("it is not valid {encoding}; {advice}").format(encoding=encoding, advice=_ADVICE),
-            line,
-        ) from None
+        cause = _("it is not valid {encoding}; {advice}").format(encoding=encoding, advice=_ADVICE)
+        raise source.error(cause, line) from None
     if encoding != "utf-8":
         word = re.search(r"\w*[^\0-\x7f\ufeff]\w*", text[:100_000])
         title = _TITLES.get(encoding, encoding.upper())
@@ -70,17 +68,15 @@ def _code_page(content: bytes, source: Source) -> str:
     """Return GB18030, which includes GBK, or Windows-1252. Numbers are the same in both."""
     valid = [name for name in _TITLES if _decodes(content, name)]
     if not valid:
-        raise source.error(
-            _("it is not UTF-8, UTF-16, GB18030 or Windows-1252; {advice}").format(advice=_ADVICE)
-        )
+        cause = _("it is not UTF-8, UTF-16, GB18030 or Windows-1252; {advice}")
+        raise source.error(cause.format(advice=_ADVICE))
     sample = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 200))
     # No western word has four accents in a row, as any two hanzi would seem to be.
     has_runs = re.search(rb"[\x81-\xfe]{4}", sample)
     encoding = valid[0] if has_runs else _tidiest(sample, valid)
     if _has_many_rare_hanzi(sample) if encoding == "gb18030" else has_runs:
-        source.warn(
-            _("its encoding is uncertain. If names look wrong, {advice}").format(advice=_ADVICE)
-        )
+        text = _("its encoding is uncertain. If names look wrong, {advice}").format(advice=_ADVICE)
+        source.warn(text)
     return encoding
 
 

@@ -30,14 +30,10 @@ def refuse_uncomputed(
         from openpyxl.utils import get_column_letter  # It is slow to import, and a CSV has no need.
 
         (line, at), count = places[0], len(places)
-        raise source.error(
-            _(
-                "the formula was never computed, so it has no result ({count:,} in all)."
-                " {recalculate}"
-            ).format(count=count, recalculate=RECALCULATE),
-            line,
-            get_column_letter(at),
-        )
+        cause = _(
+            "the formula was never computed, so it has no result ({count:,} in all). {recalculate}"
+        ).format(count=count, recalculate=RECALCULATE)
+        raise source.error(cause, line, get_column_letter(at))
 
 
 def _unread(columns: Sequence[Column], source: Source) -> set[int]:

@@ -25,9 +25,8 @@ def header_at(
     """Return the header's row in `cells`, or -1 if it is declared that there is none."""
     if (row := source.declared.header_row) is not None:
         if row and row not in lines:
-            raise source.error(
-                _("it is blank, and {title} has the header there").format(title=source.title), row
-            )
+            cause = _("it is blank, and {title} has the header there").format(title=source.title)
+            raise source.error(cause, row)
         return int(np.searchsorted(lines, row, "right")) - 1
     top = cells.head(_TOP_ROWS).rows()
     at = _row_with_declared_headers(top, source)
@@ -39,12 +38,8 @@ def header_at(
         return at
     if at is not None:
         source.offer(header_row=int(lines[at]) if at >= 0 else 0)
-    raise source.error(
-        _("no header was found; it should have {wanted}. The file begins {text}").format(
-            wanted=wanted, text=quoted(joined(top[0]))
-        ),
-        lines[0],
-    )
+    cause = _("no header was found; it should have {wanted}. The file begins {text}")
+    raise source.error(cause.format(wanted=wanted, text=quoted(joined(top[0]))), lines[0])
 
 
 def _row_with_declared_headers(top: Sequence[Row], source: Source) -> int | None:

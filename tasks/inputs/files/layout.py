@@ -114,11 +114,8 @@ def _remarks(skipped: pl.DataFrame, lines: Ints, source: Source) -> list[str]:
             f"{line} {quoted(joined(row))}" for line, row in zip(lines, rows[:4], strict=False)
         )
         first = listed(shown)
-        which = (
-            _("{first} and {count:,} more").format(first=first, count=len(lines) - 4)
-            if len(lines) > 4
-            else first
-        )
+        text = _("{first} and {count:,} more")
+        which = text.format(first=first, count=len(lines) - 4) if len(lines) > 4 else first
         source.note(_("skipped, as not part of the table: line {which}").format(which=which))
     return [joined(row) for row in rows if _is_remark(row)]
 
@@ -189,18 +186,13 @@ def _without_margin(
             columns.append(column)
         elif not header and headers[index - 1] and (header is None or has_figures):
             line = lines[filled.is_not_null().to_numpy()][0]
-            raise source.error(
-                _(
-                    "{text} stands under no header. Is a header missing, or does a cell hold a"
-                    " separator?"
-                ).format(text=quoted(texts[0])),
-                line,
-            )
+            cause = _(
+                "{text} stands under no header. Is a header missing, or does a cell hold a"
+                " separator?"
+            ).format(text=quoted(texts[0]))
+            raise source.error(cause, line)
         else:
-            source.note(
-                _("skipped column {index}, as notes: {header}").format(
-                    index=index + 1, header=quoted(header or texts[0])
-                )
-            )
+            text = _("skipped column {index}, as notes: {header}")
+            source.note(text.format(index=index + 1, header=quoted(header or texts[0])))
             beside += [header or "", *texts]
     return columns, beside

@@ -38,13 +38,11 @@ def decimal_mark(columns: Sequence[tuple[pl.Series, Ints]], sheet: Sheet) -> str
         return "."
     elif (mark := sheet.source.options.decimal or sheet.grid.decimal or "") == "":
         line = np.concatenate([lines for _, lines in columns])[doubtful[0]]
-        raise sheet.source.error(
-            _(
-                '{cell} may hold a decimal mark or a thousands separator; set input.decimal to "."'
-                ' or ","'
-            ).format(cell=quoted(cells[doubtful[0]])),
-            line,
-        )
+        cause = _(
+            '{cell} may hold a decimal mark or a thousands separator; set input.decimal to "." or'
+            ' ","'
+        ).format(cell=quoted(cells[doubtful[0]]))
+        raise sheet.source.error(cause, line)
     if mark == ",":
         sheet.source.note(_("numbers have decimal commas"))
     if digits.str.contains("[,' ]" if mark == "." else "[.' ]").any():

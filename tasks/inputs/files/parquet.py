@@ -36,9 +36,8 @@ def read_parquet(content: bytes, source: Source) -> Grid:
         pl.exceptions.PolarsError,
         pl.exceptions.PanicException,
     ) as error:
-        raise source.error(
-            _("it cannot be opened as Parquet ({error})").format(error=quoted(error))
-        ) from None
+        cause = _("it cannot be opened as Parquet ({error})").format(error=quoted(error))
+        raise source.error(cause) from None
     int96 = [at + 1 for at, column in enumerate(layout.schema) if column.physical_type == "INT96"]
     if int96 and b"ARROW:schema" in (layout.metadata or {}):  # Arrow does not convert them.
         int96, declared = [], source.declared

@@ -40,12 +40,11 @@ def find_column(reference: str | int, columns: Sequence[Column], source: Source)
     )
     if len(found) > 1:
         numbers = listed(each.number for each in found)
-        raise source.error(
-            _(
-                "the columns {numbers} all have the header {reference}; in {title}, give the number"
-                " of one"
-            ).format(numbers=numbers, reference=quoted(reference), title=source.title)
-        )
+        cause = _(
+            "the columns {numbers} all have the header {reference}; in {title}, give the number of"
+            " one"
+        ).format(numbers=numbers, reference=quoted(reference), title=source.title)
+        raise source.error(cause)
     return found[0] if found else None
 
 
@@ -55,11 +54,8 @@ def column_of(reference: str | int, columns: Sequence[Column], source: Source) -
         return column
     if isinstance(reference, int):
         last = max((each.number for each in columns), default=0)
-        raise source.error(
-            _("{title} names column {reference}; the last one is {last}").format(
-                title=source.title, reference=reference, last=last
-            )
-        )
+        cause = _("{title} names column {reference}; the last one is {last}")
+        raise source.error(cause.format(title=source.title, reference=reference, last=last))
     raise absent(reference, [each.header for each in columns], _("column"), source)
 
 
@@ -68,14 +64,10 @@ def absent(wanted: object, present: Sequence[str], noun: str, source: Source) ->
     guess = names.nearest(str(wanted), present)
     others = listed(map(quoted, filter(None, present)), 100)
     has = _("it has {others}").format(others=others) if others else _("it has no such names")
-    cause = _("{title} names the {noun} {wanted}, which is not in the file; {has}").format(
-        title=source.title, noun=noun, wanted=quoted(wanted), has=has
-    )
-    return source.error(
-        _("{cause}. Did you mean {guess}?").format(cause=cause, guess=quoted(guess))
-        if guess
-        else cause
-    )
+    text = _("{title} names the {noun} {wanted}, which is not in the file; {has}")
+    cause = text.format(title=source.title, noun=noun, wanted=quoted(wanted), has=has)
+    text = _("{cause}. Did you mean {guess}?")
+    return source.error(text.format(cause=cause, guess=quoted(guess)) if guess else cause)
 
 
 def as_text(value: Cell) -> str:
@@ -115,9 +107,8 @@ def chosen_rows(columns: Sequence[Column], source: Source) -> pl.Series:
             )
         chosen &= cells.is_in([text for text, key in keys.items() if key in accepted])
     if not chosen.any():
-        raise source.error(
-            _("no row meets all the conditions of `where` in {title}").format(title=source.title)
-        )
+        cause = _("no row meets all the conditions of `where` in {title}")
+        raise source.error(cause.format(title=source.title))
     source.note(
         _("{title} takes {chosen:,} of its {count:,} rows").format(
             title=source.title, chosen=chosen.sum(), count=len(chosen)

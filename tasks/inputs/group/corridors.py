@@ -138,20 +138,12 @@ def _ends(
                 homes.append(region.partition(".")[0])
             else:
                 hint = names.hint(written, regions, _("regions"))
-                cause = _("{written} is not a region, written as province.region; {hint}").format(
-                    written=quoted(written), hint=hint
-                )
+                text = _("{written} is not a region, written as province.region; {hint}")
+                cause = text.format(written=quoted(written), hint=hint)
                 findings.refuse(table.problem(line, column, cause))
         if len(homes) == 2 and homes[0] == homes[1]:
-            findings.refuse(
-                table.problem(
-                    line,
-                    "to",
-                    _(
-                        "both ends are in {home}; a link within a province belongs in its lines.csv"
-                    ).format(home=homes[0]),
-                )
-            )
+            text = _("both ends are in {home}; a link within a province belongs in its lines.csv")
+            findings.refuse(table.problem(line, "to", text.format(home=homes[0])))
         if names.lookup(corridor["name"] or "", provinces):
             cause = _("{name} is the name of a province").format(name=quoted(corridor["name"]))
             findings.refuse(table.problem(line, "name", cause))

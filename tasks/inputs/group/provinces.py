@@ -83,9 +83,8 @@ class ProvinceFolders:
                 provinces[name] = read_single_case(folder, overrides, own, factor)
             except InputError as error:
                 self._findings.refuse(*(_placed(name, changes, each) for each in error.problems))
-                errors.append(
-                    (_("# This is for {name}/{file}.\n").format(name=name, file=FILE), error)
-                )
+                text = _("# This is for {name}/{file}.\n").format(name=name, file=FILE)
+                errors.append((text, error))
             _enforce_size(list(provinces.values()))
         for name, inputs in provinces.items():
             self._findings.refuse(*self._misfits(name, inputs, *next(iter(provinces.items()))))
@@ -100,9 +99,8 @@ class ProvinceFolders:
         if not (self._path / name).is_dir():
             known = [entry.name for entry in entries(self._path) if (entry / FILE).exists()]
             hint = names.hint(name, known, _("folders with a case"))
-            cause = _("the province {name} has no folder; {hint}").format(
-                name=quoted(name), hint=hint
-            )
+            text = _("the province {name} has no folder; {hint}")
+            cause = text.format(name=quoted(name), hint=hint)
             self._findings.refuse(Problem(FILE, cause))
             return
         try:
@@ -111,9 +109,8 @@ class ProvinceFolders:
             self._findings.refuse(*(_placed(name, (), each) for each in error.problems))
             return
         if self._own[name].provinces is not None:
-            self._findings.refuse(
-                Problem(f"{name}/{FILE}", _("a province cannot be a group itself"))
-            )
+            cause = _("a province cannot be a group itself")
+            self._findings.refuse(Problem(f"{name}/{FILE}", cause))
 
     def _misfits(
         self, name: str, inputs: Inputs, first_name: str, first: Inputs
@@ -195,6 +192,5 @@ def _placed(province: str, changes: Sequence[Change], problem: Problem) -> Probl
 
 def _span(horizon: Horizon) -> str:
     minutes = round(60 * horizon.step_hours)
-    return _("{count:,} steps of {minutes} minutes from {time}").format(
-        count=len(horizon), minutes=minutes, time=horizon.label(0)
-    )
+    text = _("{count:,} steps of {minutes} minutes from {time}")
+    return text.format(count=len(horizon), minutes=minutes, time=horizon.label(0))

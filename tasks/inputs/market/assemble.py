@@ -62,10 +62,8 @@ def assemble_market(
     if files.bids.found:
         bids = tuple(_bid(row, case, tariffs) for row in files.bids.rows)
         for tie in sorted({bid.tie for bid in bids if not case.ties.spot[bid.tie]}):
-            findings.warn(
-                files.bids.file,
-                _("{name} has bids but is closed to spot").format(name=case.ties.names[tie]),
-            )
+            text = _("{name} has bids but is closed to spot").format(name=case.ties.names[tie])
+            findings.warn(files.bids.file, text)
         spot = Spot(bids, offer_prices(case, fleet), forecast_mw(case, profiles))
     market = Market(folder.settings.currency, tariffs, (*agreed, *cleared), spot)
     return with_contracts(case, cleared), market

@@ -24,13 +24,11 @@ def _outcome(product: Product, cleared: list[Contract], currency: str) -> str:
     made = [contract for contract in cleared if contract.name == product.name]
     method = METHODS[product.method]
     if not made:
-        return _("nothing traded in the {method} of {name}").format(
-            method=method, name=product.name
-        )
+        text = _("nothing traded in the {method} of {name}")
+        return text.format(method=method, name=product.name)
     energy = sum(contract.energy_mwh for contract in made)
-    return _(
-        "the {method} of {name} cleared {energy:,.0f} MWh at {price:,.2f} {currency}/MWh"
-    ).format(
+    text = _("the {method} of {name} cleared {energy:,.0f} MWh at {price:,.2f} {currency}/MWh")
+    return text.format(
         method=method, name=product.name, energy=energy, price=made[0].price, currency=currency
     )
 
@@ -58,13 +56,11 @@ def note_hours_within_a_step(table: Table, case: Case, findings: Findings) -> No
         and any((end - offset) % step_minutes for end in minutes(row["hours"]) or ())
     ]
     if lines:
-        findings.note(
-            table.file,
-            _(
-                "the hours on line {lines} begin or end within a step; a step counts if it begins"
-                " within them"
-            ).format(lines=listed(lines)),
-        )
+        text = _(
+            "the hours on line {lines} begin or end within a step; a step counts if it begins"
+            " within them"
+        ).format(lines=listed(lines))
+        findings.note(table.file, text)
 
 
 def note_what_is_beyond_the_horizon(table: Table, case: Case, findings: Findings) -> None:
@@ -76,15 +72,11 @@ def note_what_is_beyond_the_horizon(table: Table, case: Case, findings: Findings
         elif "energy_mwh" in row and period.share_within(case.horizon) < 1:
             partly.append(row["line"])
     if outside:
-        findings.warn(
-            table.file,
-            _("left out line {outside}: no step is in its period").format(outside=listed(outside)),
-        )
+        text = _("left out line {outside}: no step is in its period")
+        findings.warn(table.file, text.format(outside=listed(outside)))
     if partly:
-        findings.note(
-            table.file,
-            _(
-                "the period on line {partly} runs beyond the horizon; only the energy of the days"
-                " within it is scheduled"
-            ).format(partly=listed(partly)),
-        )
+        text = _(
+            "the period on line {partly} runs beyond the horizon; only the energy of the days"
+            " within it is scheduled"
+        ).format(partly=listed(partly))
+        findings.note(table.file, text)

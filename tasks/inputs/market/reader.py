@@ -106,9 +106,8 @@ def _parties(table: Table, kinds: Mapping[str, str]) -> Iterator[Problem]:
                 yield table.problem(row["line"], column, cause)
             if side == "buy" and not may_buy(mode, kinds.get(party)):
                 buyer = MODES[mode].buyer if mode else _("a party")
-                cause = _("{party} is in this province; the buyer is {buyer} in the other").format(
-                    party=quoted(party), buyer=buyer
-                )
+                text = _("{party} is in this province; the buyer is {buyer} in the other")
+                cause = text.format(party=quoted(party), buyer=buyer)
                 yield table.problem(row["line"], column, cause)
 
 
@@ -118,9 +117,8 @@ def _why_not_seller(party: str, mode: str, kinds: Mapping[str, str]) -> str | No
         hint = names.hint(party, allowed, _("{mode} sellers").format(mode=mode))
         return _("there is no plant {party}; {hint}").format(party=quoted(party), hint=hint)
     if not may_sell(mode, kinds[party]):
-        return _("{party} may not sell in mode {mode}, where the seller is {seller}").format(
-            party=party, mode=mode, seller=MODES[mode].seller
-        )
+        text = _("{party} may not sell in mode {mode}, where the seller is {seller}")
+        return text.format(party=party, mode=mode, seller=MODES[mode].seller)
     return None
 
 
@@ -129,16 +127,14 @@ def _products(orders: Table) -> Iterator[Problem]:
         first, *others = product.rows(named=True)
         mode, method = first["mode"], first["method"]
         if mode in MODES and method in ("auction", "listing") and method not in MODES[mode].methods:
-            cause = _("mode {mode} has no {method}: its price comes from {price}").format(
-                mode=mode, method=METHODS[method], price=MODES[mode].price
-            )
+            text = _("mode {mode} has no {method}: its price comes from {price}")
+            cause = text.format(mode=mode, method=METHODS[method], price=MODES[mode].price)
             yield orders.problem(first["line"], "method", cause)
         for row in others:
             yield from _differences(orders, first, row)
             if method == "listing" and row["side"] == first["side"]:
-                cause = _("line {line} posts this listing; later rows take the other side").format(
-                    line=first["line"]
-                )
+                text = _("line {line} posts this listing; later rows take the other side")
+                cause = text.format(line=first["line"])
                 yield orders.problem(row["line"], "side", cause)
         for row in [first] if method == "listing" else [first, *others]:
             if row["price"] is None and (row["line"], "price") not in orders.unreadable:
@@ -151,7 +147,6 @@ def _differences(orders: Table, first: Row, row: Row) -> Iterator[Problem]:
         pair = [minutes(r[column]) if column == "hours" else r[column] for r in (first, row)]
         if None not in pair and pair[0] != pair[1]:
             here, there = (quoted(figure(each[column] or "")) for each in (row, first))
-            cause = _("{here} differs from {there} on line {line}, for the same product").format(
-                here=here, there=there, line=first["line"]
-            )
+            text = _("{here} differs from {there} on line {line}, for the same product")
+            cause = text.format(here=here, there=there, line=first["line"])
             yield orders.problem(row["line"], column, cause)

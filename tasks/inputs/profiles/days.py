@@ -44,9 +44,8 @@ def unfold_days(
             raise source.error(cause, sheet.header_line, each.header)
     if extras:
         skipped = listed(quoted(each.header) for each in extras)
-        source.note(
-            _("skipped the columns {skipped}, as they are not times of day").format(skipped=skipped)
-        )
+        text = _("skipped the columns {skipped}, as they are not times of day")
+        source.note(text.format(skipped=skipped))
     source.note(_("each row is a day of {count} steps").format(count=len(slots)))
     headers, units = zip(*(split_unit(column.header) for column in slots), strict=True)
     if len(set(units)) > 1:

@@ -28,11 +28,10 @@ def fill_gaps(series: Series, step: int, first: int, stop: int) -> Floats:
     present = ~np.isnan(series.values)
     position = (series.timeline.start - series.timeline.start[0]) // step
     for gap in allowed_gaps(series, step, first, stop):
-        series.source.note(
-            _("{name}: filled {count:,} step{s} from {time} with a straight line").format(
-                name=series.name, count=gap.steps, time=series.time(gap.start)
-            )
+        text = _("{name}: filled {count:,} step{s} from {time} with a straight line").format(
+            name=series.name, count=gap.steps, time=series.time(gap.start)
         )
+        series.source.note(text)
     return np.interp(np.arange(first, stop), position[present], series.values[present])
 
 
@@ -66,27 +65,21 @@ def _problems(series: Series, gaps: list[Gap]) -> list[Problem]:
         row = int(np.searchsorted(series.timeline.start, gap.start))
         time = series.time(gap.start)
         if series.timeline.start[row] != gap.start:
-            cause = _("{count:,} missing step{s} from {time}").format(
-                count=gap.steps, time=time
-            ) + _advice(gap)
+            text = _("{count:,} missing step{s} from {time}").format(count=gap.steps, time=time)
+            cause = text + _advice(gap)
             problems.append(Problem(file, cause, int(lines[row])))
         elif row not in refused_as_text:
             cell = series.cells[row]
-            cause = (
-                _("{cell} is not a number").format(cell=quoted(cell))
-                if cell
-                else _("the cell is blank")
-            )
-            cause = _("{cause}: {count:,} step{s} without a value from {time}").format(
-                cause=cause, count=gap.steps, time=time
-            ) + _advice(gap)
+            text = _("{cell} is not a number")
+            cause = text.format(cell=quoted(cell)) if cell else _("the cell is blank")
+            text = _("{cause}: {count:,} step{s} without a value from {time}")
+            cause = text.format(cause=cause, count=gap.steps, time=time) + _advice(gap)
             problems.append(Problem(file, cause, int(lines[row]), series.name))
     if rest := gaps[MOST_ALIKE:]:
         row = int(np.searchsorted(series.timeline.start, rest[0].start))
         longest = max(gap.minutes for gap in rest)
-        cause = _("and {count:,} more gap{s}, the longest of {longest:,} minutes").format(
-            count=len(rest), longest=longest
-        )
+        text = _("and {count:,} more gap{s}, the longest of {longest:,} minutes")
+        cause = text.format(count=len(rest), longest=longest)
         column = problems[-1].column if problems else None
         problems.append(Problem(file, cause, int(lines[row]), column))
     return problems
@@ -95,6 +88,5 @@ def _problems(series: Series, gaps: list[Gap]) -> list[Problem]:
 def _advice(gap: Gap) -> str:
     if not gap.is_inside or gap.minutes > LONGEST_FILL_MINUTES:
         return ""
-    return _("; {setting} = {minutes} in case.toml would fill the gap").format(
-        setting=SETTING, minutes=gap.minutes
-    )
+    text = _("; {setting} = {minutes} in case.toml would fill the gap")
+    return text.format(setting=SETTING, minutes=gap.minutes)

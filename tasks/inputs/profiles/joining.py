@@ -28,16 +28,14 @@ def _join(parts: list[Series]) -> Series:
         # The files of one folder often each end with the first time of the next.
         may_overlap = earlier.source.index == later.source.index and not same_file
         if later.source.index is None or (other.start[0] < one.end and not may_overlap):
-            apart = _("two series have this name, here and in {file}").format(
-                file=earlier.source.file
-            )
+            text = _("two series have this name, here and in {file}")
+            apart = text.format(file=earlier.source.file)
             later.refuse(_("two series have this name") if same_file else apart)
             return parts[0]
         is_out_of_step = one.step != other.step or (other.start[0] - one.end) % (one.step or 1)
         if is_out_of_step or (earlier.unit, earlier.rate) != (later.unit, later.rate):
-            cause = _("it goes on from {file}, but in other steps or another unit").format(
-                file=earlier.source.file
-            )
+            text = _("it goes on from {file}, but in other steps or another unit")
+            cause = text.format(file=earlier.source.file)
             later.refuse(cause)
             return parts[0]
     first = parts[0]

@@ -50,9 +50,8 @@ def _only_power(series: list[Column], source: Source) -> Column | None:
     is_listed = any(names.lookup(split_unit(each.header)[0], source.known) for each in series)
     if len(powers) != 1 or not have_units or is_listed or not file_owner(source, source.known):
         return None
-    source.note(
-        _("skipped, as they are not power: {names}").format(names=listed(map(quoted, others)))
-    )
+    text = _("skipped, as they are not power: {names}").format(names=listed(map(quoted, others)))
+    source.note(text)
     return powers[0]
 
 
@@ -63,19 +62,13 @@ def _named_by_file(column: Column, source: Source) -> Column:
     in_folder = names.fold(path.parent.name) == profile
     if in_folder and by_header and by_file and by_header != by_file:
         source.offer(_("Check which series this is."), columns={by_file: column.reference})
-        raise source.error(
-            _("the file is named for {by_file}, and its column for {by_header}").format(
-                by_file=by_file, by_header=by_header
-            )
-        )
+        cause = _("the file is named for {by_file}, and its column for {by_header}")
+        raise source.error(cause.format(by_file=by_file, by_header=by_header))
     if (in_folder or by_file) and not by_header:
         name = path.stem
         if words.names_other_quantity(header, profile):
-            source.warn(
-                _("its one column, {header}, is read as the {profile}").format(
-                    header=quoted(column.header), profile=profile
-                )
-            )
+            text = _("its one column, {header}, is read as the {profile}")
+            source.warn(text.format(header=quoted(column.header), profile=profile))
     elif not header and len(known) == 1:
         name = next(iter(known))
         source.note(_("its one series is taken for {name}").format(name=name))
@@ -114,21 +107,13 @@ def name_and_unit(column: Column, sheet: Sheet, base: str) -> tuple[str, Unit]:
         else:
             source.offer(_("Check the unit."), unit=usable[0] if usable else base)
         header = quoted(f"{name} (MW)")
-        raise source.error(
-            _(
-                "its unit is given as {stated}; name one in the header, as in {header}, or declare"
-                " it"
-            ).format(stated=listed(sorted(quoted(each.name) for each in stated)), header=header),
-            sheet.header_line,
-            name,
-        )
+        cause = _(
+            "its unit is given as {stated}; name one in the header, as in {header}, or declare it"
+        ).format(stated=listed(sorted(quoted(each.name) for each in stated)), header=header)
+        raise source.error(cause, sheet.header_line, name)
     if not stated and words.names_energy(" ".join((column.header, *column.spellings))):
-        source.doubt(
-            _("{name} is read in {base}. If it is the energy of each step").format(
-                name=name, base=base
-            ),
-            unit="MWh",
-        )
+        text = _("{name} is read in {base}. If it is the energy of each step")
+        source.doubt(text.format(name=name, base=base), unit="MWh")
     if (unit.base, unit.exponent) != (base, 0):
         source.note(_("{name} is in {unit}").format(name=name, unit=unit.name))
     return name, replace(unit, base=base) if unit.base == "share" else unit

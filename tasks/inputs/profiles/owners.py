@@ -50,19 +50,14 @@ def owned(
     unmet = set(owners).difference(each.name for each in kept)
     if strangers and (unmet or optional):
         hint = names.hint(strangers[0].name, owners, _("names in {file}").format(file=file))
-        _refuse(
-            strangers,
-            _("there is no such {owner}; {hint}").format(owner=schema.description, hint=hint),
-        )
+        cause = _("there is no such {owner}; {hint}").format(owner=schema.description, hint=hint)
+        _refuse(strangers, cause)
         _offer_columns(series, owners, optional=optional)
     else:
         for group in _by_source(strangers):
             skipped = listed(quoted(each.name) for each in group)
-            group[0].source.note(
-                _("skipped, as no {description} has the name: {skipped}").format(
-                    description=schema.description, skipped=skipped
-                )
-            )
+            text = _("skipped, as no {description} has the name: {skipped}")
+            group[0].source.note(text.format(description=schema.description, skipped=skipped))
     if unmet and not optional and not strangers:
         findings.refuse(_lacking(kept, schema, sorted(unmet), file))
     return [each for each in kept if each.name in owners]
@@ -75,16 +70,11 @@ def _lacking(
     wanted = listed(assets, 40)
     files = {each.source.file for each in series}
     if not files:
-        return Problem(
-            f"{schema.name}.csv",
-            _("there is no such file, and it is needed for {wanted} of {file}").format(
-                wanted=wanted, file=file
-            ),
-        )
+        cause = _("there is no such file, and it is needed for {wanted} of {file}")
+        return Problem(f"{schema.name}.csv", cause.format(wanted=wanted, file=file))
     place = files.pop() if len(files) == 1 else str(schema.name)
-    return Problem(
-        place, _("it has no series for {wanted} of {file}").format(wanted=wanted, file=file)
-    )
+    cause = _("it has no series for {wanted} of {file}").format(wanted=wanted, file=file)
+    return Problem(place, cause)
 
 
 def without_totals(series: list[Series], known: Sequence[str]) -> list[Series]:

@@ -97,12 +97,8 @@ def _read_load(folder: CaseFolder, fleet: Fleet) -> list[Series]:
     load = check_values(load, LOAD, folder.horizon)
     for each in load:
         if not names.is_plain(each.name):
-            folder.findings.refuse(
-                Problem(
-                    each.source.file,
-                    _("{name} cannot name a region").format(name=quoted(each.name)),
-                )
-            )
+            cause = _("{name} cannot name a region").format(name=quoted(each.name))
+            folder.findings.refuse(Problem(each.source.file, cause))
     return load
 
 

@@ -23,11 +23,8 @@ def without_repeats(series: Series) -> Series:
         merged, seconds = series.take(firsts), timeline.lines[firsts + (counts > 1)] * (counts > 1)
         return replace(merged, timeline=replace(merged.timeline, second_lines=seconds))
     taken = {"first": _("first"), "last": _("last"), "mean": _("mean")}[rule]
-    series.source.note(
-        _("took the {taken} of the rows for {count:,} repeated time{s}").format(
-            taken=taken, count=(counts > 1).sum()
-        )
-    )
+    text = _("took the {taken} of the rows for {count:,} repeated time{s}")
+    series.source.note(text.format(taken=taken, count=(counts > 1).sum()))
     place = np.arange(len(has_value)) * (-1 if rule == "last" else 1)
     merged = series.take(np.lexsort((place, ~has_value, timeline.start))[firsts])
     if rule != "mean":
@@ -50,10 +47,9 @@ def refuse_repeats(series: Series, begin: int, end: int) -> None:
         return
     rows = rows[np.sort(np.unique(timeline.rows[rows], return_index=True)[1])]  # one for a month
     lines, seconds = timeline.lines, timeline.second_lines
+    text = _("{time} is repeated, on lines {line} and {other}")
     causes = (
-        _("{time} is repeated, on lines {line} and {other}").format(
-            time=series.time(timeline.start[row]), line=lines[row], other=seconds[row]
-        )
+        text.format(time=series.time(timeline.start[row]), line=lines[row], other=seconds[row])
         for row in rows
     )
     source.offer(_('Check which row holds. This may also be "last" or "mean".'), repeats="first")

@@ -101,9 +101,8 @@ def read_series(
             return series
         others = _read_files(folder, usual, schema, known)
         for each in (each for each in others or () if each.name in given):
-            each.source.warn(
-                _("skipped {name}, which a source in case.toml gives").format(name=each.name)
-            )
+            text = _("skipped {name}, which a source in case.toml gives").format(name=each.name)
+            each.source.warn(text)
         return None if others is None else series + [s for s in others if s.name not in given]
     return None
 
@@ -160,13 +159,10 @@ def _check_scale(series: list[Series]) -> None:
         own = [each.name for each in series if each.source.index == source.index]
         for name in source.declared.scale if isinstance(source.declared.scale, dict) else ():
             if name not in own:
-                raise source.error(
-                    _("{title} scales {name}, which it does not read; {hint}").format(
-                        title=source.title,
-                        name=quoted(name),
-                        hint=names.hint(name, own, _("series")),
-                    )
+                cause = _("{title} scales {name}, which it does not read; {hint}").format(
+                    title=source.title, name=quoted(name), hint=names.hint(name, own, _("series"))
                 )
+                raise source.error(cause)
 
 
 def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
@@ -191,9 +187,8 @@ def _refuse_split_thousands(column: Column, sheet: Sheet) -> None:
     is_split = joined.str.contains(r"^[1-9]\d?,\d{3}(\.\d+)?$")
     is_split &= has_zero | (before.fill_null(later) & later.fill_null(before))
     if (row := is_split.index_of(True)) is not None:
-        cause = _("{text} is in two cells; remove its comma, or put it in quotes").format(
-            text=joined[row]
-        )
+        text = _("{text} is in two cells; remove its comma, or put it in quotes")
+        cause = text.format(text=joined[row])
         raise sheet.source.error(cause, sheet.lines[row], column.header)
 
 

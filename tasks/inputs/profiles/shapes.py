@@ -47,11 +47,8 @@ def find_blocks(sheet: Sheet) -> list[SeriesBlock]:
     texts = [each for each in texts if each is not name]
     _refuse_mixed_rows(labels, name, texts, sheet)
     if texts and not is_wide:
-        source.note(
-            _("skipped, as text: {texts}").format(
-                texts=listed(quoted(each.header) for each in texts)
-            )
-        )
+        text = _("skipped, as text: {texts}")
+        source.note(text.format(texts=listed(quoted(each.header) for each in texts)))
     rows = np.repeat(np.arange(len(sheet.lines)), len(slots) or 1)
     if slots:
         labels, unfolded = unfold_days(labels.take(rows), slots, values, sheet)
@@ -105,11 +102,8 @@ def _without_extras(columns: list[Column], sheet: Sheet) -> list[Column]:
         if is_series or not (extra := _kind_of_extra(column)):
             kept.append(column)
         else:
-            sheet.source.note(
-                _("skipped the column {header}, as {extra}").format(
-                    header=quoted(column.header), extra=extra
-                )
-            )
+            text = _("skipped the column {header}, as {extra}")
+            sheet.source.note(text.format(header=quoted(column.header), extra=extra))
     return kept
 
 
@@ -185,9 +179,8 @@ def _refuse_mixed_rows(
         likeliest = max(kinds, key=lambda kind: series_score("", kind, sheet.source.profile))
         where = {**(sheet.source.declared.where or {}), str(column.reference): likeliest}
         sheet.source.offer(_("Check that these are the rows to read."), where=where)
-        cause = _("its times are repeated, with a row for each of {names}").format(
-            names=listed(map(quoted, kinds))
-        )
+        text = _("its times are repeated, with a row for each of {names}")
+        cause = text.format(names=listed(map(quoted, kinds)))
         raise sheet.source.error(cause, sheet.header_line, column.header)
 
 
@@ -200,9 +193,8 @@ def _split_by_name(
         source.offer(names_in=name.reference)
         source.offer(_("Check that these are the numbers to read."), values_in=likeliest.reference)
         headers = listed(quoted(column.header) for column in values)
-        cause = _(
-            "with the series named in each row there is one column of values, not {headers}"
-        ).format(headers=headers)
+        text = _("with the series named in each row there is one column of values, not {headers}")
+        cause = text.format(headers=headers)
         raise source.error(cause, sheet.header_line)
     if (blank := name.cells.index_of(None)) is not None:
         raise source.error(_("the name is blank"), labels.lines[blank], name.header)

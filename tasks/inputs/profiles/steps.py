@@ -43,12 +43,11 @@ def settle_labels(series: Series, spans: Collection[tuple[int, int]]) -> Series:
     if len(fitting) != 1:
         span = series.span(timeline.start[0], timeline.start[-1])
         series.source.offer(_('Or "start".'), labels="end")
-        raise series.source.error(
-            _(
-                "the times run from {span}, so each may name the end of its step, not its start;"
-                ' set {labels_setting} to "end" or "start"'
-            ).format(span=span, labels_setting=series.source.labels_setting)
-        )
+        cause = _(
+            "the times run from {span}, so each may name the end of its step, not its start; set"
+            ' {labels_setting} to "end" or "start"'
+        ).format(span=span, labels_setting=series.source.labels_setting)
+        raise series.source.error(cause)
     text = _("each time is the end of its step, as only that fits the other profiles")
     if fitting[0] is as_ends and timeline.step == HOUR:  # A zone can explain an hour as well.
         series.source.doubt(_("{text}. To confirm it").format(text=text), labels="end")
@@ -69,9 +68,8 @@ def find_horizon(load: list[Series]) -> Horizon:
         refuse_repeats(finest, finest.timeline.start[0], finest.timeline.end + 1)
         raise source.error(_("one row cannot show how long a step is; at least two are needed"))
     if not SHORTEST_STEP <= step <= LONGEST_STEP:
-        raise source.error(
-            _("the step is {step} minutes; it must be from 5 to 60").format(step=step // MINUTE)
-        )
+        cause = _("the step is {step} minutes; it must be from 5 to 60").format(step=step // MINUTE)
+        raise source.error(cause)
     first = min(int(series.timeline.start[0]) for series in load)
     stop = max(series.timeline.end for series in load)
     if (stop - first) // step > 2 * len(finest.values):
@@ -135,16 +133,13 @@ def _check_in_line(series: Series, begin: int, step: int) -> None:
             late = (origin - begin) % min(timeline.step, HOUR)
             zone = series.source.declared.timezone or series.source.zone
             start = _wall_time(origin - late, parse_zone(zone) or 0)
-            comment = (
-                "" if timeline.zoned else _('If these times are in UTC, add timezone = "UTC".')
-            )
+            text = _('If these times are in UTC, add timezone = "UTC".')
+            comment = "" if timeline.zoned else text
             series.source.offer(comment, start=start, step_minutes=timeline.step // MINUTE)
-        raise series.source.error(
-            _(
-                "its steps start at {time}, out of line with the load's, which start at"
-                " {other_time}"
-            ).format(time=series.time(origin), other_time=series.time(begin))
-        )
+        cause = _(
+            "its steps start at {time}, out of line with the load's, which start at {other_time}"
+        ).format(time=series.time(origin), other_time=series.time(begin))
+        raise series.source.error(cause)
 
 
 def _wall_time(utc: int, zone: str | int) -> dt.datetime:
@@ -163,12 +158,10 @@ def _check_span(series: Series, own_step: int, begin: int, end: int) -> None:
         if not advice:
             with suppress(InputError):
                 lay_on_study(series, begin, end, series.source.zone)
-                series.source.offer(
-                    _("This lays it on the study by month, day and time."), any_year=True
-                )
-        raise series.source.error(
-            _("it covers {own}, but the load covers {loads}").format(own=own, loads=loads) + advice
-        )
+                text = _("This lays it on the study by month, day and time.")
+                series.source.offer(text, any_year=True)
+        cause = _("it covers {own}, but the load covers {loads}").format(own=own, loads=loads)
+        raise series.source.error(cause + advice)
     # A few steps over suggest that the load has lost rows, or that one of the two is shifted.
     report = series.source.warn if (stop - first) - (end - begin) < DAY else series.source.note
     report(_("it covers {own}; only the load's span is used, {loads}").format(own=own, loads=loads))
@@ -181,9 +174,8 @@ def _shift_advice(series: Series, shift: int, step: int) -> str:
         return ""
     if shift == step:
         series.source.offer(labels="end")
-        return _('. If its times are the ends of steps, set {labels_setting} to "end"').format(
-            labels_setting=series.source.labels_setting
-        )
+        text = _('. If its times are the ends of steps, set {labels_setting} to "end"')
+        return text.format(labels_setting=series.source.labels_setting)
     if shift == -step:
         return _(
             '. If the load has the ends of steps for times, set input.time_labels.load to "end"'

@@ -62,9 +62,8 @@ def _without_faults_outside(series: Series, schema: pa.DataFrameSchema, horizon:
     )
     if not is_bad.any():
         return series
-    series.source.note(
-        _("{name}: left out the bad values that lie outside the study").format(name=series.name)
-    )
+    text = _("{name}: left out the bad values that lie outside the study").format(name=series.name)
+    series.source.note(text)
     cells = series.cells.set(pl.Series(is_bad), None)
     return replace(series, cells=cells, values=np.where(is_bad, np.nan, series.values))
 
@@ -78,13 +77,11 @@ def _doubt_shares(series: Series, group: list[Series]) -> None:
         and not (source.declared.unit or source.declared.scale)
     ):
         own = [each.name for each in group if each.source.key == source.key]
-        source.doubt(
-            _(
-                "it is read in MW, and is about 1 at most. If it has shares of a peak, with each"
-                " peak in place of the 1"
-            ),
-            scale=dict.fromkeys(own, 1.0),
+        text = _(
+            "it is read in MW, and is about 1 at most. If it has shares of a peak, with each peak"
+            " in place of the 1"
         )
+        source.doubt(text, scale=dict.fromkeys(own, 1.0))
 
 
 def _clipped(series: Series, low: float, high: float) -> Series:
@@ -102,16 +99,12 @@ def _brought_in(series: Series, values: Floats, inside: Floats) -> Floats:
         return values
     if series.source.declared.clip:
         count, most = int((excess > 0).sum()), excess.max()
-        series.source.note(
-            _(
-                "{name}: {count:,} value{s} brought to the edge of the range, by up to {most:.6g}"
-            ).format(name=series.name, count=count, most=most)
-        )
+        text = _("{name}: {count:,} value{s} brought to the edge of the range, by up to {most:.6g}")
+        series.source.note(text.format(name=series.name, count=count, most=most))
         return inside
     if excess.max() <= _CLIPPABLE * np.nanmax(np.abs(inside)):
-        series.source.offer(
-            _("This brings the values that are out of range to its edge."), clip=True
-        )
+        text = _("This brings the values that are out of range to its edge.")
+        series.source.offer(text, clip=True)
     return values
 
 
@@ -127,19 +120,14 @@ def _refuse_unscaled(group: list[Series]) -> None:
     if not series.source.declared.unit:
         series.source.offer(_('Or "%".') if highest <= 100 else "", unit="MW")
     if highest <= 100:
-        advice = _("if so, write the header as {power}, or {percent} if they are percent").format(
-            power=power, percent=percent
-        )
+        text = _("if so, write the header as {power}, or {percent} if they are percent")
+        advice = text.format(power=power, percent=percent)
     else:
         advice = _("if so, write the header as {power}").format(power=power)
-    series.refuse(
-        also_of(
-            _(
-                "the values reach {highest} and look like MW, not shares from 0 to 1; {advice}"
-            ).format(highest=figure(highest), advice=advice),
-            [each.name for each in group[1:]],
-        )
-    )
+    cause = _(
+        "the values reach {highest} and look like MW, not shares from 0 to 1; {advice}"
+    ).format(highest=figure(highest), advice=advice)
+    series.refuse(also_of(cause, [each.name for each in group[1:]]))
 
 
 def _validate(series: list[Series], schema: pa.DataFrameSchema) -> None:
@@ -186,9 +174,8 @@ def within_capacity(
     if capacity.override:
         cause += f" ({capacity.override.label})"
     if len(over) > 1:
-        cause = _("{cause}, and it is past the capacity in {count:,} later step{s}").format(
-            cause=cause, count=len(over) - 1
-        )
+        text = _("{cause}, and it is past the capacity in {count:,} later step{s}")
+        cause = text.format(cause=cause, count=len(over) - 1)
     series.refuse(cause, None if series.source.declared.any_year else max(int(row), 0))
     return power_mw
 
@@ -203,13 +190,11 @@ def as_share(series: Series, power_mw: Floats, capacity: Capacity) -> Floats:
         source.offer(unit="share")
         if written > 1:
             scale = float(10.0 ** -np.ceil(np.log10(written)))
-            source.offer(
-                _("Check this: it is 1 over the capacity that the file is for."), scale=scale
-            )
-        series.refuse(
-            _(
-                "it never exceeds {peak_mw} MW, of a capacity of {most}; is it a share, or the"
-                " output of a smaller plant?"
-            ).format(peak_mw=figure(peak_mw), most=figure(capacity.mw.max()))
-        )
+            text = _("Check this: it is 1 over the capacity that the file is for.")
+            source.offer(text, scale=scale)
+        cause = _(
+            "it never exceeds {peak_mw} MW, of a capacity of {most}; is it a share, or the output"
+            " of a smaller plant?"
+        ).format(peak_mw=figure(peak_mw), most=figure(capacity.mw.max()))
+        series.refuse(cause)
     return np.minimum(shares, 1)

@@ -28,11 +28,8 @@ def lay_on_study(series: Series, begin: int, end: int, zone: str) -> Series:
     if not (found[0] and found[-1]):
         own = series.span(*timeline.span)
         lacking = zones.local_text(start[found.argmin()], zone)
-        raise series.source.error(
-            _("it covers {own}, and so has nothing for {lacking} in any year").format(
-                own=own, lacking=lacking
-            )
-        )
+        cause = _("it covers {own}, and so has nothing for {lacking} in any year")
+        raise series.source.error(cause.format(own=own, lacking=lacking))
     rows = rows[found]
     if not timeline.yearless:
         years = np.unique(_days(timeline.start[rows], series.source.zone).astype("datetime64[Y]"))

@@ -48,12 +48,8 @@ def _bad_values(keys: dict[str, Any]) -> Iterator[Fault]:
         for key in (str(each["loc"][0]) for each in error.errors()):
             if key in KEYS:
                 meaning = KEYS[key].description
-                yield (
-                    key,
-                    _("{key} cannot be {value}. Its meaning: {meaning}").format(
-                        key=key, value=quoted(keys[key]), meaning=meaning
-                    ),
-                )
+                text = _("{key} cannot be {value}. Its meaning: {meaning}")
+                yield (key, text.format(key=key, value=quoted(keys[key]), meaning=meaning))
             else:
                 guess = names.nearest(key, KEYS)
                 hint = (
@@ -77,26 +73,14 @@ def _contradictions(declared: SourceSettings) -> Iterator[Fault]:
     if declared.start and not 1900 <= declared.start.year < 3000:
         yield "start", _("start cannot be in the year {year}").format(year=declared.start.year)
     if declared.unit is not None and not parse_unit(declared.unit):
-        yield (
-            "unit",
-            _("{unit} is not a unit, such as MW, 万kW, MWh, % or share").format(
-                unit=quoted(declared.unit)
-            ),
-        )
+        text = _("{unit} is not a unit, such as MW, 万kW, MWh, % or share")
+        yield ("unit", text.format(unit=quoted(declared.unit)))
     if declared.timezone is not None and parse_zone(declared.timezone) is None:
-        yield (
-            "timezone",
-            _("{timezone} is not a zone, as Europe/Berlin or UTC+8").format(
-                timezone=quoted(declared.timezone)
-            ),
-        )
+        text = _("{timezone} is not a zone, as Europe/Berlin or UTC+8")
+        yield ("timezone", text.format(timezone=quoted(declared.timezone)))
     if declared.file and not names.is_plain(declared.file):
-        yield (
-            "file",
-            _("{file} is not a path; write / between its folders").format(
-                file=quoted(declared.file)
-            ),
-        )
+        text = _("{file} is not a path; write / between its folders")
+        yield ("file", text.format(file=quoted(declared.file)))
 
 
 def _line_of(index: int, key: str, text: str) -> int | None:

@@ -119,17 +119,13 @@ def _text(drafts: dict[int, Offer], folder: CaseFolder) -> str:
             continue
         lines = [*_headers(draft.source.file, draft.source.headers)]
         if index < len(folder.settings.source):
-            lines.append(
-                _("# This takes the place of source {index} in case.toml: delete that one.").format(
-                    index=index + 1
-                )
-            )
+            text = _("# This takes the place of source {index} in case.toml: delete that one.")
+            lines.append(text.format(index=index + 1))
         parts.append(joined("\n", [*lines, as_toml(draft.source.declared, draft.comments)]))
     return joined("\n\n", parts)
 
 
 def _headers(file: str, headers: list[str]) -> Iterable[str]:
     if any(headers):
-        yield _("# The headers of {file}: {names}").format(
-            file=quoted(file), names=listed(map(quoted, headers), MOST_HEADERS)
-        )
+        text = _("# The headers of {file}: {names}")
+        yield text.format(file=quoted(file), names=listed(map(quoted, headers), MOST_HEADERS))

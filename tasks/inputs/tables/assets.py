@@ -33,15 +33,11 @@ def read_fleet(folder: CaseFolder, changes: Sequence[Change]) -> Fleet:
         findings.refuse(Problem("renewables.csv", _("a case must have this file")))
     is_limited = fleet["thermal"].names and folder.settings.operation.method == "annual"
     if is_limited and folder.settings.commitment.instructions_per_month is None:
-        findings.refuse(
-            Problem(
-                "case.toml",
-                _(
-                    "instructions_per_month under [commitment] is required with thermal units: the"
-                    " results hinge on it"
-                ),
-            )
+        cause = _(
+            "instructions_per_month under [commitment] is required with thermal units: the results"
+            " hinge on it"
         )
+        findings.refuse(Problem("case.toml", cause))
     return fleet
 
 
@@ -69,30 +65,20 @@ def place_in_regions(fleet: Fleet, regions: Sequence[str], findings: Findings) -
     for kind, table in fleet.tables.items():
         for column in (name for name in REGION_COLUMNS if name in table.frame.columns):
             tables[kind] = placed = respelled(tables[kind], column, regions, findings)
-            strays = unknown_names(
-                placed,
-                column,
-                regions,
-                _("{name} is not a region of the load; {hint}").format,
-                _("regions"),
-            )
+            text = _("{name} is not a region of the load; {hint}")
+            strays = unknown_names(placed, column, regions, text.format, _("regions"))
             findings.refuse(*abridged(strays))
     lines = tables["lines"]
     for row in lines.frame.filter(from_region=pl.col("to_region")).rows(named=True):
-        cause = _("from_region and to_region are both {to_region}").format(
-            to_region=row["to_region"]
-        )
+        text = _("from_region and to_region are both {to_region}")
+        cause = text.format(to_region=row["to_region"])
         findings.refuse(lines.problem(row["line"], "to_region", cause))
     return replace(fleet, tables=tables)
 
 
 def _check_names(fleet: Fleet, findings: Findings) -> None:
-    findings.refuse(
-        *repeated_names(
-            ((table, "name") for table in fleet),
-            _("{name} is already the name of an asset, in {place}"),
-        )
-    )
+    text = _("{name} is already the name of an asset, in {place}")
+    findings.refuse(*repeated_names(((table, "name") for table in fleet), text))
     for table in fleet:
         for line, name in table.frame.select("line", "name").drop_nulls().rows():
             if not names.is_plain(name):
@@ -104,18 +90,15 @@ def _check_period_fields(fleet: Fleet, findings: Findings) -> None:
     periods, problems = fleet.periods, []
     fields_of = {name: table.schema.columns for table in fleet for name in table.names}
     if not any(table.failed for table in fleet):
-        problems = unknown_names(
-            periods, "name", fields_of, _("{name} is not an asset; {hint}").format, _("assets")
-        )
+        text = _("{name} is not an asset; {hint}")
+        problems = unknown_names(periods, "name", fields_of, text.format, _("assets"))
     for line, name, field in periods.frame.select("line", "name", "field").rows():
         if name in fields_of and field in PERIOD_FIELDS and field not in fields_of[name]:
             own = [each for each in PERIOD_FIELDS if each in fields_of[name]]
-            cause = _("{name} has no {field}; a period can set its {own}").format(
-                name=name, field=field, own=listed(own)
-            )
-            cause = (
-                cause if own else _("{name} has no field that a period can set").format(name=name)
-            )
+            text = _("{name} has no {field}; a period can set its {own}")
+            cause = text.format(name=name, field=field, own=listed(own))
+            text = _("{name} has no field that a period can set")
+            cause = cause if own else text.format(name=name)
             problems.append(periods.problem(line, "field", cause))
     findings.refuse(*abridged(problems))
 

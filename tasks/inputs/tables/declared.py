@@ -29,11 +29,10 @@ def field_named(typed: str, schema: pa.DataFrameSchema, source: Source) -> str:
     if name := names.lookup(typed, schema.columns):
         return name
     hint = names.hint(typed, schema.columns, _("columns"))
-    raise source.error(
-        _("{title} names {typed}, which {name} lacks; {hint}").format(
-            title=source.title, typed=quoted(typed), name=schema.name, hint=hint
-        )
+    cause = _("{title} names {typed}, which {name} lacks; {hint}").format(
+        title=source.title, typed=quoted(typed), name=schema.name, hint=hint
     )
+    raise source.error(cause)
 
 
 def declared_columns(sheet: Sheet, schema: pa.DataFrameSchema) -> dict[str, Column]:
@@ -100,11 +99,8 @@ def adjusted(values: pl.Series, name: str, schema: pa.DataFrameSchema, source: S
         values = scaled(values, name, source)
     clipped = values.clip(*range_of(column)) if declared.clip else values
     if count := int((clipped != values).sum()):
-        source.note(
-            _("{name}: {count:,} value{s} brought to the edge of the range").format(
-                name=name, count=count
-            )
-        )
+        text = _("{name}: {count:,} value{s} brought to the edge of the range")
+        source.note(text.format(name=name, count=count))
     return clipped
 
 
@@ -128,7 +124,6 @@ def offer_columns(sheet: Sheet, schema: pa.DataFrameSchema, matched: dict[str, C
         missing.remove("units")
         source.offer(_("Each row is one unit."), values={**values, "units": 1})
     if missing:
-        comment = _("Add {missing} here, or to `values` if every row has the same.").format(
-            missing=", ".join(missing)
-        )
+        text = _("Add {missing} here, or to `values` if every row has the same.")
+        comment = text.format(missing=", ".join(missing))
         source.offer(comment, columns=columns)

@@ -98,9 +98,8 @@ def match_headers(
         unit = _money_unit(name, unit, sheet, schema)
         matches[name] = HeaderMatch(match.column, unit)
         if name in constants:
-            cause = _("{title} gives {name} under values too; keep one").format(
-                title=source.title, name=name
-            )
+            text = _("{title} gives {name} under values too; keep one")
+            cause = text.format(title=source.title, name=name)
             problems.append(_problem(sheet, match.column.header, cause))
         elif fault := _unit_fault(name, unit, sheet, schema):
             problems.append(_problem(sheet, matches.pop(name).column.header, fault))
@@ -120,9 +119,8 @@ def _by_meaning(
         if not name or (name in matches and _is_duration(column.header)):
             strangers.append(column)
         elif name in matches:
-            problems.append(
-                _problem(sheet, column.header, _("{name} is given twice").format(name=name))
-            )
+            cause = _("{name} is given twice").format(name=name)
+            problems.append(_problem(sheet, column.header, cause))
         else:
             matches[name] = HeaderMatch(column, unit)
     if (
@@ -196,41 +194,26 @@ def _judge_stranger(column: Column, sheet: Sheet, absent: list[str]) -> list[Pro
     header = column.header
     if header in words.INDEX or header in words.NOTE:
         what = _("an index") if header in words.INDEX else _("notes")
-        sheet.source.note(
-            _("skipped the column {header}, as {extra}").format(header=quoted(header), extra=what)
-        )
+        text = _("skipped the column {header}, as {extra}")
+        sheet.source.note(text.format(header=quoted(header), extra=what))
         return []
     if header in words.UNIT and (unit := parse_unit(str(column.cells.first()))):
         sheet.source.offer(_("Check that every row is in this unit."), unit=unit.name)
-        return [
-            _problem(
-                sheet,
-                header,
-                _(
-                    "a unit cannot be given in a column; name it in each header, as in capacity"
-                    " ({name})"
-                ).format(name=unit.name),
-            )
-        ]
+        cause = _(
+            "a unit cannot be given in a column; name it in each header, as in capacity ({name})"
+        ).format(name=unit.name)
+        return [_problem(sheet, header, cause)]
     if meant := names.nearest(header, set(absent) - {"like"}, 0.72) or _sharing_a_word(
         header, absent
     ):
         absent.remove(meant)
-        return [
-            _problem(
-                sheet,
-                header,
-                _(
-                    "there is no such column; did you mean {meant}? If it is only a note, begin its"
-                    ' header with "note"'
-                ).format(meant=meant),
-            )
-        ]
-    sheet.source.warn(
-        _("skipped the column {header}, which this table does not have").format(
-            header=quoted(header)
-        )
-    )
+        cause = _(
+            "there is no such column; did you mean {meant}? If it is only a note, begin its header"
+            ' with "note"'
+        ).format(meant=meant)
+        return [_problem(sheet, header, cause)]
+    text = _("skipped the column {header}, which this table does not have")
+    sheet.source.warn(text.format(header=quoted(header)))
     return []
 
 

@@ -60,10 +60,8 @@ def _resolve(change: Change, fleet: Fleet) -> tuple[str, dict[str, list[str]]]:
     known = list(dict.fromkeys(name for each in fields.values() for name in each))
     field = names.lookup(typed, known)
     if not field:
-        cause, hint = (
-            _("{target} has no field {field}; {hint}"),
-            names.hint(typed, known, _("fields")),
-        )
+        cause = _("{target} has no field {field}; {hint}")
+        hint = names.hint(typed, known, _("fields"))
         raise change.error(cause.format(target=target, field=quoted(typed), hint=hint))
     return field, {kind: assets for kind, assets in chosen.items() if field in fields[kind]}
 
@@ -100,18 +98,16 @@ def _unknown_target(key: str, fleet: Fleet) -> str:
             " load.REGION.energy_mwh and load.REGION.peak_mw"
         )
     if kind in fleet.tables:
-        hint = names.hint(
-            pattern, fleet[kind].names, _("assets in {file}").format(file=fleet[kind].file)
-        )
+        text = _("assets in {file}").format(file=fleet[kind].file)
+        hint = names.hint(pattern, fleet[kind].names, text)
         return _("no asset matches {target}; {hint}").format(target=quoted(target), hint=hint)
     if not target and any(key in table.schema.columns for table in fleet):
         return _("say whose {key} it is: NAME.{key}, TABLE.{key} or *.{key}").format(key=key)
     assets = [name for table in fleet for name in table.names]
     if not target or names.nearest(kind, _SECTIONS, 0.75):
         return _("there is no such setting; {hint}").format(hint=setting_hint(key))
-    return _("no asset or table matches {target}; {hint}").format(
-        target=quoted(target), hint=names.hint(target, assets, _("assets"))
-    )
+    text = _("no asset or table matches {target}; {hint}")
+    return text.format(target=quoted(target), hint=names.hint(target, assets, _("assets")))
 
 
 def _override(
@@ -186,9 +182,8 @@ def _override_periods(
         )
         findings.warn(change.label, text.format(**place))
         return periods
-    findings.note(
-        change.label, _("changed the values in {file} (line {lines}) too").format(**place)
-    )
+    text = _("changed the values in {file} (line {lines}) too").format(**place)
+    findings.note(change.label, text)
     factor, amount = change.linear(unit_of(fleet[kind].schema.columns[field]))
     new = (pl.col("value") * factor + amount).clip(0).round_sig_figs(12)
     frame = periods.frame.with_columns(value=pl.when(affected).then(new).otherwise("value"))

@@ -16,12 +16,10 @@ def check_periods(fleet: Fleet, horizon: Horizon, findings: Findings) -> None:
     first, last = horizon.local[[0, -1]].astype("datetime64[D]").tolist()
     outside = periods.filter((pl.col("end") < first) | (pl.col("start") > last))
     if not outside.is_empty():
-        findings.warn(
-            fleet.periods.file,
-            _("line {line} lies outside the horizon, {first} to {last}, and has no effect").format(
-                line=listed(outside["line"]), first=first, last=last
-            ),
-        )
+        text = _(
+            "line {line} lies outside the horizon, {first} to {last}, and has no effect"
+        ).format(line=listed(outside["line"]), first=first, last=last)
+        findings.warn(fleet.periods.file, text)
     if periods.is_empty():
         return
     for kind in (kind for kind in ("thermal", "hydro") if kind in fleet.tables):
@@ -53,13 +51,10 @@ def _crossings(fleet: Fleet, kind: str, low: str, high: str, horizon: Horizon) -
         )
         if low == "must_run_units":
             cause += _("; a period of its own can lower must_run_units for those days")
-        by_override = table.problem(
-            asset["line"],
-            None,
-            _("{cause} ({file}, line {line})").format(
-                cause=cause, file=fleet.periods.file, line=lines[0]
-            ),
+        text = _("{cause} ({file}, line {line})").format(
+            cause=cause, file=fleet.periods.file, line=lines[0]
         )
+        by_override = table.problem(asset["line"], None, text)
         by_period = fleet.periods.problem(lines[0], "value", cause)
         problems.append(by_override if by_override.file != table.file else by_period)
     return problems

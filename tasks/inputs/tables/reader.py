@@ -133,11 +133,8 @@ def _parse_file(table: Table, source: Source, folder: CaseFolder) -> Table:
     schema, table = table.schema, replace(table, file=source.file)
     for name in source.declared.scale if isinstance(source.declared.scale, dict) else ():
         if name not in _numeric(schema.columns, schema):
-            raise source.error(
-                _("{title} scales {name}, which is no column of numbers").format(
-                    title=source.title, name=quoted(name)
-                )
-            )
+            cause = _("{title} scales {name}, which is no column of numbers")
+            raise source.error(cause.format(title=source.title, name=quoted(name)))
     wanted = _("the columns {names}").format(
         names=listed((name for name, each in schema.columns.items() if each.required))
     )
@@ -150,11 +147,8 @@ def _parse_file(table: Table, source: Source, folder: CaseFolder) -> Table:
     source.findings.refuse(*problems)
     if sheet.short_lines:
         lines = listed(sheet.short_lines)
-        source.warn(
-            _(
-                "fewer cells than the header on line {lines}; the last columns are left blank"
-            ).format(lines=lines)
-        )
+        text = _("fewer cells than the header on line {lines}; the last columns are left blank")
+        source.warn(text.format(lines=lines))
     values = _convert(matches, sheet, schema)
     _doubt_total_row(values, sheet)
     units = {
@@ -180,12 +174,11 @@ def _doubt_total_row(values: dict[str, pl.Series], sheet: Sheet) -> None:
     for name in values.keys() & {"unit_max_mw", "capacity_mw", "generate_mw"}:
         sizes = values[name].fill_null(0).to_numpy()
         if np.count_nonzero(sizes[:-1]) > 2 and np.isclose(sizes[:-1].sum(), sizes[-1], 1e-4):
-            sheet.source.warn(
-                _(
-                    "on line {line}, {name} is the sum of the other rows. If that row is a total,"
-                    ' begin it with "total"'
-                ).format(line=sheet.lines[-1], name=name)
-            )
+            text = _(
+                "on line {line}, {name} is the sum of the other rows. If that row is a total, begin"
+                ' it with "total"'
+            ).format(line=sheet.lines[-1], name=name)
+            sheet.source.warn(text)
 
 
 def _is_valid(table: Table, matches: dict[str, HeaderMatch], row: dict[Column, Column]) -> bool:
@@ -212,11 +205,8 @@ def _numeric(columns: Iterable[str], schema: pa.DataFrameSchema) -> list[str]:
 def _unread(cell: str, column: pa.Column) -> str:
     default = default_of(column)
     cause = _("{cell} is not {expected}").format(cell=quoted(cell), expected=expected(column))
-    return (
-        _("{cause}; a blank means {meaning}").format(cause=cause, meaning=default.meaning)
-        if default
-        else cause
-    )
+    text = _("{cause}; a blank means {meaning}")
+    return text.format(cause=cause, meaning=default.meaning) if default else cause
 
 
 def _convert(
@@ -256,9 +246,8 @@ def _with_shares_of_rating(
     fields = [each for each in RATINGS[name] if each in values]
     if not is_share.any() or not fields:
         return values[name]
-    source.note(
-        _("{name} is given as a share of {fields}").format(name=name, fields=" × ".join(fields))
-    )
+    text = _("{name} is given as a share of {fields}").format(name=name, fields=" × ".join(fields))
+    source.note(text)
     unit = match.unit if in_header and match.unit else Unit("", "share")
     shares = read_numbers(
         cells,

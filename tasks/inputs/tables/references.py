@@ -22,9 +22,8 @@ def respelled(
     written = set(table.frame.filter(True, *where)[column].drop_nulls()).difference(known)
     meant = {name: match for name in sorted(written) if (match := names.lookup(name, known))}
     for name, match in meant.items():
-        findings.note(
-            table.file, _("{name} is taken for {match}").format(name=quoted(name), match=match)
-        )
+        text = _("{name} is taken for {match}").format(name=quoted(name), match=match)
+        findings.note(table.file, text)
     cells = pl.when(True, *where).then(pl.col(column).replace(meant)).otherwise(column)
     return replace(table, frame=table.frame.with_columns(cells)) if meant else table
 

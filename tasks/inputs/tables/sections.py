@@ -30,24 +30,16 @@ def read_section_lines(folder: CaseFolder, sections: Table, lines: Table) -> Tab
         cause = partial(_("{name} is not in {file}; {hint}").format, file=known.file)
         problems += unknown_names(table, column, known.names, cause, noun)
     repeated = table.frame.drop_nulls().filter(~pl.struct("section", _LINE).is_first_distinct())
+    text = _("{line} is already a line of {section}")
     problems += [
-        table.problem(
-            row,
-            "line",
-            _("{line} is already a line of {section}").format(line=line, section=section),
-        )
+        table.problem(row, "line", text.format(line=line, section=section))
         for row, section, line in repeated.select("line", "section", _LINE).rows()
     ]
     if not problems:
         empty = sections.frame.filter(~pl.col("name").is_in(table.frame["section"].to_list()))
+        text = _("{name} has no line; list its lines in {file}")
         problems = [
-            sections.problem(
-                row,
-                "name",
-                _("{name} has no line; list its lines in {file}").format(
-                    name=name, file=table.file
-                ),
-            )
+            sections.problem(row, "name", text.format(name=name, file=table.file))
             for row, name in empty.select("line", "name").rows()
         ]
     findings.refuse(*abridged(problems))

@@ -47,9 +47,8 @@ def check_thousands(
                 raise sheet.source.error(cause, line, left.header)
             if is_doubtful and is_valid(_rejoined(sheet.columns, left, row)):
                 if is_likely:
-                    raise sheet.source.error(
-                        _("{text}. {advice}").format(text=text, advice=advice), line, left.header
-                    )
+                    cause = _("{text}. {advice}").format(text=text, advice=advice)
+                    raise sheet.source.error(cause, line, left.header)
                 sheet.source.warn(
                     _("on line {line}, {text}. {advice}").format(
                         line=line, text=text, advice=advice

@@ -56,19 +56,16 @@ def read_dates(cells: pl.Series, lines: Sequence[int], sheet: Sheet, *, daily: b
     days = readings[orders[0]]
     for other in orders[1:]:
         if text := next((text for text in texts if readings[other][text] != days[text]), None):
-            raise source.error(
-                _(
-                    '{text} may be {day} or {other_day}; set input.date_order to "{order}" or'
-                    ' "{other}"'
-                ).format(
-                    text=quoted(text),
-                    day=days[text],
-                    other_day=readings[other][text],
-                    order=orders[0],
-                    other=other,
-                ),
-                lines[cells.index_of(text) or 0],
+            cause = _(
+                '{text} may be {day} or {other_day}; set input.date_order to "{order}" or "{other}"'
+            ).format(
+                text=quoted(text),
+                day=days[text],
+                other_day=readings[other][text],
+                order=orders[0],
+                other=other,
             )
+            raise source.error(cause, lines[cells.index_of(text) or 0])
     if any(reading != days for reading in readings.values()):
         source.note(_("dates are read as {order}").format(order=_ORDERS[orders[0]]))
     elif texts and re.fullmatch(r"\d{5}(\.0*)?", texts[0]):

@@ -39,11 +39,8 @@ def choose(
         raise _refusal(utc, int(skipped.argmax()), labels, cells, source)
     if skipped.any():
         lines = listed(np.unique(labels.lines[skipped]))
-        source.note(
-            _("left out the fillers for the hour that daylight saving skips: line {lines}").format(
-                lines=lines
-            )
-        )
+        text = _("left out the fillers for the hour that daylight saving skips: line {lines}")
+        source.note(text.format(lines=lines))
     return utc
 
 
@@ -53,9 +50,8 @@ def with_second_hours(start: Ints, rows: Ints, labels: Labels, source: Source) -
     lacking = (zones.to_local(later, zone) == zones.to_local(start, zone)) & ~np.isin(later, start)
     if lacking.any():
         lines = listed(np.unique(labels.lines[rows[lacking]]))
-        source.note(
-            _("used twice, for the hour that comes twice: line {lines}").format(lines=lines)
-        )
+        text = _("used twice, for the hour that comes twice: line {lines}").format(lines=lines)
+        source.note(text)
     start, rows = np.append(start, later[lacking]), np.append(rows, rows[lacking])
     order = np.argsort(start, kind="stable")
     return start[order], rows[order]
@@ -71,13 +67,10 @@ def _refusal(
     known = np.isfinite(utc)
     has_hour_twice = len(np.unique(utc[known])) > len(np.unique(wall[known]))
     if labels.zone or has_hour_twice or _are_fillers(~known, cells):
-        other = _(
-            'If it keeps standard time all year, write timezone = "{standard}" instead.'
-        ).format(standard=standard)
-        source.offer(
-            _("The file seems to follow the local clock. {other}").format(other=other),
-            filler_rows=True,
-        )
+        text = _('If it keeps standard time all year, write timezone = "{standard}" instead.')
+        other = text.format(standard=standard)
+        text = _("The file seems to follow the local clock. {other}").format(other=other)
+        source.offer(text, filler_rows=True)
     else:
         other = _("If it follows the local clock, write filler_rows = true instead.")
         check = _(
@@ -85,13 +78,11 @@ def _refusal(
         )
         source.offer(check + " " + other, timezone=standard)
     time = written(zones.skipped_time(int(wall[row]), zone))
-    return source.error(
-        _(
-            "{time} does not exist in {zone}, where daylight saving skips it. Is this row a filler,"
-            " or does the file keep standard time all year?"
-        ).format(time=time, zone=zone),
-        labels.lines[row],
-    )
+    cause = _(
+        "{time} does not exist in {zone}, where daylight saving skips it. Is this row a filler, or"
+        " does the file keep standard time all year?"
+    ).format(time=time, zone=zone)
+    return source.error(cause, labels.lines[row])
 
 
 def _are_fillers(rows: Flags, cells: Sequence[pl.Series]) -> bool:

@@ -53,9 +53,8 @@ def formatted(times: Sequence[Column], sheet: Sheet) -> tuple[Labels, list[Colum
     """Read times by `time_format`. Return the labels, and the columns that the format covers."""
     source, pattern = sheet.source, str(sheet.source.declared.time_format)
     if not times:
-        raise source.error(
-            _("no column was found for time_format; name it in {title}").format(title=source.title)
-        )
+        cause = _("no column was found for time_format; name it in {title}")
+        raise source.error(cause.format(title=source.title))
     spans = [
         times[first:stop] for first in range(len(times)) for stop in range(len(times), first, -1)
     ]
@@ -66,9 +65,8 @@ def formatted(times: Sequence[Column], sheet: Sheet) -> tuple[Labels, list[Colum
     if not _HAS_YEAR.search(pattern):
         if not source.declared.any_year:
             source.offer(any_year=True)
-            raise source.error(
-                _("the time_format {pattern} has no year").format(pattern=quoted(pattern))
-            )
+            cause = _("the time_format {pattern} has no year").format(pattern=quoted(pattern))
+            raise source.error(cause)
         fits_common = all(_parse(text, pattern, COMMON_YEAR) for text in texts)
         year = COMMON_YEAR if fits_common else LEAP_YEAR
     read = {text: parts for text in texts if (parts := _parse(text, pattern, year))}
@@ -92,9 +90,8 @@ def consecutive_labels(sheet: Sheet) -> Labels:
         line = lines[breaks[0]] + 1
         if len(sheet.columns) == 1:  # Then a blank line is a step without a value.
             raise source.error(_("it has no number, and the later rows would move up"), line)
-        source.warn(
-            _("line {line} is not counted as a step, so the later rows move up").format(line=line)
-        )
+        text = _("line {line} is not counted as a step, so the later rows move up")
+        source.warn(text.format(line=line))
     return Labels(np.zeros_like(lines), np.zeros_like(lines), np.full(len(lines), np.nan), lines)
 
 

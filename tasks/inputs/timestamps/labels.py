@@ -168,9 +168,8 @@ def _split(cells: pl.Series) -> pl.DataFrame:
 
 def _with_serial_fraction(days: Labels, column: Column, source: Source) -> Labels:
     serials = column.cells.str.replace(",", ".").cast(pl.Float64, strict=False)
-    refuse_unread(
-        serials.is_null(), column, days.lines, source, _("a serial number like the first")
-    )
+    text = _("a serial number like the first")
+    refuse_unread(serials.is_null(), column, days.lines, source, text)
     fractions, position = np.unique(serials.to_numpy() % 1, return_inverse=True)
     seconds = np.array([clocks.to_whole_minute(each * DAY) for each in fractions])[position]
     day, clock = np.divmod(days.day + seconds, DAY)

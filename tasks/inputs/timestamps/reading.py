@@ -46,17 +46,11 @@ def take_labels(
         labels, timed = with_clock(labels, clock[0], source), True
         used, spare = used + clock[1], [column for column in spare if column not in clock[1]]
     if len(used) > 1:
-        source.note(
-            _("the time is read from {used}").format(
-                used=listed(quoted(each.header) for each in used)
-            )
-        )
+        text = _("the time is read from {used}")
+        source.note(text.format(used=listed(quoted(each.header) for each in used)))
     if spare:
-        source.note(
-            _("skipped, as saying the time again: {spare}").format(
-                spare=listed(quoted(c.header) for c in spare)
-            )
-        )
+        text = _("skipped, as saying the time again: {spare}")
+        source.note(text.format(spare=listed(quoted(c.header) for c in spare)))
     if zone_column and not source.declared.timezone:
         labels = stated.with_zone_column(labels, zone_column, sheet, zone)
     texts = [column.header for column in used] + stated.said_of(used[0], times, sheet.remarks)
@@ -90,18 +84,13 @@ def _refuse_maybe_utc(column: Column, sheet: Sheet) -> None:
     """Refuse Parquet's INT96 times. Spark and Hive write them in UTC, and others in local time."""
     source = sheet.source
     if column.number in sheet.grid.maybe_utc and source.zone != "UTC":
-        source.offer(
-            _('If the times are local, write "{zone}" instead.').format(zone=source.zone),
-            timezone="UTC",
+        text = _('If the times are local, write "{zone}" instead.').format(zone=source.zone)
+        source.offer(text, timezone="UTC")
+        cause = _(
+            "its times are of the type INT96, which does not say whether they are in UTC. Those"
+            " from Spark and Hive are. Give the file's timezone in a source"
         )
-        raise source.error(
-            _(
-                "its times are of the type INT96, which does not say whether they are in UTC. Those"
-                " from Spark and Hive are. Give the file's timezone in a source"
-            ),
-            sheet.header_line,
-            column.header,
-        )
+        raise source.error(cause, sheet.header_line, column.header)
 
 
 def _doubt_other_times(used: Column, spare: list[Column], sheet: Sheet) -> None:
@@ -110,10 +99,7 @@ def _doubt_other_times(used: Column, spare: list[Column], sheet: Sheet) -> None:
         is_stamp = has_date(other.first) and has_clock(other) and has_clock(used)
         digits = {re.sub(r"\D", "", cell or "") for cell in used.cells.head(2)}
         if is_stamp and not names_end(other) and re.sub(r"\D", "", other.first) not in digits:
-            sheet.source.doubt(
-                _(
-                    "the time is read from {header}, and {other_header} differs. To read that"
-                    " instead"
-                ).format(header=quoted(used.header), other_header=quoted(other.header)),
-                time=other.reference,
-            )
+            text = _(
+                "the time is read from {header}, and {other_header} differs. To read that instead"
+            ).format(header=quoted(used.header), other_header=quoted(other.header))
+            sheet.source.doubt(text, time=other.reference)

@@ -16,9 +16,8 @@ def read_slots(numbers: Floats, day: Ints, header: str, source: Source) -> tuple
     distinct, position = np.unique(numbers, return_inverse=True)
     if (distinct % 1).any():
         length = DAY if distinct[-1] <= 1 else HOUR
-        source.note(
-            _("times are fractions of a day") if length == DAY else _("times are decimal hours")
-        )
+        forms = {DAY: _("times are fractions of a day"), HOUR: _("times are decimal hours")}
+        source.note(forms[length])
         return np.array([to_whole_minute(each * length) for each in distinct])[position], False
     whole = numbers.astype(np.int64)
     if header in words.HOUR and distinct[-1] < 24:
@@ -26,23 +25,19 @@ def read_slots(numbers: Floats, day: Ints, header: str, source: Source) -> tuple
     if count := _slots_in_a_day(whole, day):
         first = min(int(distinct[0]), 1)
         last, minutes = first + count - 1, DAY // count // MINUTE
-        source.note(
-            _(
-                "slots {first} to {last} are steps of {minutes} minutes; slot {first} starts at"
-                " 00:00"
-            ).format(first=first, last=last, minutes=minutes)
-        )
+        text = _(
+            "slots {first} to {last} are steps of {minutes} minutes; slot {first} starts at 00:00"
+        ).format(first=first, last=last, minutes=minutes)
+        source.note(text)
         return (whole - first) * (DAY // count), True
     if distinct[-1] >= 2300 and (distinct % 100 < 60).all():
         source.note(_("times are hours and minutes without a colon"))
         return whole // 100 * HOUR + whole % 100 * MINUTE, False
-    raise source.error(
-        _(
-            "the numbers {first:g} to {last:g} are not a day's slots, such as 1 to 96;"
-            " write times of day instead"
-        ).format(first=distinct[0], last=distinct[-1]),
-        column=header or None,
-    )
+    cause = _(
+        "the numbers {first:g} to {last:g} are not a day's slots, such as 1 to 96; write times of"
+        " day instead"
+    ).format(first=distinct[0], last=distinct[-1])
+    raise source.error(cause, column=header or None)
 
 
 def _slots_in_a_day(slots: Ints, day: Ints) -> int | None:

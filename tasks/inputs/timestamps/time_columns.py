@@ -121,9 +121,8 @@ def date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]
         if has_date((written := from_unix_time(column)).first):
             return written, [column]
     column = times[0] if times else sheet.columns[0]
-    cause = _("no column holds dates: {first} is not one such as 2020-03-14 00:15").format(
-        first=quoted(column.first)
-    )
+    text = _("no column holds dates: {first} is not one such as 2020-03-14 00:15")
+    cause = text.format(first=quoted(column.first))
     error = sheet.source.error(cause, sheet.lines[0], column.header or None)
     if month and day:
         sheet.source.offer(any_year=True)

@@ -66,11 +66,8 @@ def build_timeline(labels: Labels, cells: Sequence[pl.Series], source: Source) -
         start, rows = daylight_saving.with_second_hours(start, rows, labels, source)
     lines = labels.lines[rows]
     if zoned and _zones_of(labels) != source.zone:
-        source.note(
-            _("times are in {own}, and are shown in {zone}").format(
-                own=_zones_of(labels), zone=source.zone
-            )
-        )
+        text = _("times are in {own}, and are shown in {zone}")
+        source.note(text.format(own=_zones_of(labels), zone=source.zone))
     times, which = np.unique(start, return_inverse=True)
     if (ends := _calendar_ends(times, source)) is not None:
         return replace(_by_hour(start, ends[which], rows, lines), yearless=labels.yearless)
@@ -90,13 +87,11 @@ def _may_be_ends(start: Ints, step: int, written: Ints, source: Source) -> bool:
     if 0 < step == first and last == 0:
         return bool(written[0])
     if 0 < step == written[0] and written[1] == 0:
-        source.doubt(
-            _(
-                "its times run from just after midnight to midnight, and are read as starts of"
-                " steps. If they are ends"
-            ),
-            labels="end",
+        text = _(
+            "its times run from just after midnight to midnight, and are read as starts of steps."
+            " If they are ends"
         )
+        source.doubt(text, labels="end")
     return False
 
 
@@ -175,13 +170,11 @@ def _end_named(labels: Labels, source: Source) -> str | None:
     if len(closing) and not declared:
         if named == "start" or (not named and (labels.clock == 0).any()):
             source.offer(_('Or "start".'), labels="end")
-            raise source.error(
-                _(
-                    "24:00 ends a step, but other times or the header start one; remove the row, or"
-                    ' set {labels_setting} to "start" or "end"'
-                ).format(labels_setting=source.labels_setting),
-                labels.lines[closing[0]],
-            )
+            cause = _(
+                "24:00 ends a step, but other times or the header start one; remove the row, or set"
+                ' {labels_setting} to "start" or "end"'
+            ).format(labels_setting=source.labels_setting)
+            raise source.error(cause, labels.lines[closing[0]])
         named = "end"
     if named == "end":
         source.note(_("each time is the end of its step"))
@@ -226,17 +219,15 @@ def _refuse_uneven(start: Ints, step: int, lines: Ints, source: Source) -> None:
     if not step:
         return
     if step % MINUTE or step > DAY:
-        cause = _("the step is {step:g} minutes; it must be whole minutes, up to a day").format(
-            step=step / MINUTE
-        )
+        text = _("the step is {step:g} minutes; it must be whole minutes, up to a day")
+        cause = text.format(step=step / MINUTE)
         raise source.error(cause, lines[1])
     phases, counts = np.unique(start % step, return_counts=True)
     if len(phases) > 1:
         rows = np.flatnonzero(start % step != phases[counts.argmax()])
+        text = _("{time} is out of step with the other rows, which are {step} minutes apart")
         causes = (
-            _("{time} is out of step with the other rows, which are {step} minutes apart").format(
-                time=zones.local_text(start[row], source.zone), step=step // MINUTE
-            )
+            text.format(time=zones.local_text(start[row], source.zone), step=step // MINUTE)
             for row in rows
         )
         raise InputError(source.problems(lines[rows].tolist(), causes))

@@ -74,13 +74,11 @@ def _is_second(wall: Ints, repeated: np.ndarray, labels: Labels, source: Source)
     # A few rows out of order, as repeats are, leave no doubt unless this hour is among them.
     is_only_twice = np.unique(wall[rows], return_counts=True)[1].max() <= 2
     if min(back, forth) > is_only_twice * max(back, forth) / 20:
-        raise source.error(
-            _(
-                "{written} comes twice as daylight saving ends, and the rows are in no order; sort"
-                " the rows by time, or write each time with its offset"
-            ).format(written=written(wall[rows[0]])),
-            labels.lines[rows[0]],
-        )
+        cause = _(
+            "{written} comes twice as daylight saving ends, and the rows are in no order; sort the"
+            " rows by time, or write each time with its offset"
+        ).format(written=written(wall[rows[0]]))
+        raise source.error(cause, labels.lines[rows[0]])
     in_time_order = rows[::-1] if back > forth else rows
     is_second = repeated.copy()
     is_second[in_time_order[np.unique(wall[in_time_order], return_index=True)[1]]] = False

@@ -63,9 +63,8 @@ def with_load(
         scale(list(load), factor)
     for region, own in by_region.items():
         if not own[-1].is_relative and not np.allclose(total(region), reached[region]):
-            findings.warn(
-                own[-1].label, _("it no longer holds, as a later key changes this load too")
-            )
+            text = _("it no longer holds, as a later key changes this load too")
+            findings.warn(own[-1].label, text)
     return replace(profiles, series=profiles.series | {"load": load, "load_forecast": forecast})
 
 

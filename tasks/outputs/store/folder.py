@@ -60,22 +60,14 @@ def results_folder(out: str | None, case_name: str) -> Path:
     for part in ("runs", "latest", "sweeps", WORK):
         nearest = next(filter(os.path.lexists, (folder / part, *(folder / part).parents)), None)
         if nearest is None:
-            raise InputError(
-                [Problem("--out", _("{anchor} cannot be found").format(anchor=folder.anchor))]
-            )
+            text = _("{anchor} cannot be found").format(anchor=folder.anchor)
+            raise InputError([Problem("--out", text)])
         if not nearest.is_dir() or (nearest == folder / "latest" and nearest.is_symlink()):
-            raise InputError(
-                [
-                    Problem(
-                        "--out",
-                        _("{nearest} is in the way: it is not a folder").format(nearest=nearest),
-                    )
-                ]
-            )
+            text = _("{nearest} is in the way: it is not a folder").format(nearest=nearest)
+            raise InputError([Problem("--out", text)])
         if not os.access(nearest, os.W_OK | os.X_OK):
-            raise InputError(
-                [Problem("--out", _("{nearest} cannot be written").format(nearest=nearest))]
-            )
+            text = _("{nearest} cannot be written").format(nearest=nearest)
+            raise InputError([Problem("--out", text)])
     return folder
 
 
@@ -122,12 +114,11 @@ def _file_away(draft: Draft) -> Path:
 
 def _report_held(held: Sequence[Path], whole: Path) -> None:
     for file in held:
-        warn(
-            _(
-                "{file} is held open by another program, and is still that of an earlier run. The"
-                " whole of this run is in {whole}."
-            ).format(file=file, whole=whole)
-        )
+        text = _(
+            "{file} is held open by another program, and is still that of an earlier run. The whole"
+            " of this run is in {whole}."
+        ).format(file=file, whole=whole)
+        warn(text)
 
 
 def keep_newest(published: Path, count: int) -> None:
@@ -142,11 +133,8 @@ def keep_newest(published: Path, count: int) -> None:
             with disk.unless_held():
                 run.rename(out / WORK / f"old-{new_id()}")  # so that no reader sees half a run
                 continue
-            warn(
-                _("{run} is held open by another program. A later run will remove it.").format(
-                    run=run
-                )
-            )
+            text = _("{run} is held open by another program. A later run will remove it.")
+            warn(text.format(run=run))
 
 
 def _runs_like(published: Path) -> list[Path]:
@@ -187,12 +175,11 @@ def _alone_in(out: Path) -> Iterator[None]:
                 _tidy(out)
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
-        raise TielineError(
-            _(
-                "The results could not be written to {out}: {reason}{place}. Earlier results are"
-                " intact, and the next run will reuse the solved months."
-            ).format(out=out, reason=os_reason(error), place=place)
-        ) from None
+        text = _(
+            "The results could not be written to {out}: {reason}{place}. Earlier results are"
+            " intact, and the next run will reuse the solved months."
+        ).format(out=out, reason=os_reason(error), place=place)
+        raise TielineError(text) from None
 
 
 def _tidy(out: Path) -> None:

@@ -25,13 +25,11 @@ def why_not_allowed(folder: Path) -> str | None:
     if sys.platform == "win32":
         for part in folder.parts[bool(folder.anchor) :]:
             if DEVICE.match(part):
-                return _("Windows keeps the name {part} for a device. Choose another").format(
-                    part=part
-                )
+                text = _("Windows keeps the name {part} for a device. Choose another")
+                return text.format(part=part)
             if found := re.search(f"[{NOT_ON_WINDOWS}]", part):
-                return _("Windows does not allow {found!r} in the name of a folder").format(
-                    found=found[0]
-                )
+                text = _("Windows does not allow {found!r} in the name of a folder")
+                return text.format(found=found[0])
     return None
 
 

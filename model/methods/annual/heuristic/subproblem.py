@@ -74,9 +74,8 @@ def describe(case: Case, schedule: Schedule | None, bound_mwh: float) -> str:
     unused_mw = (plants.available_mw - schedule.renewable_mw)[plants.is_wind_or_pv]
     gap_mwh = max(waste_mwh(case, schedule).sum() - bound_mwh, 0)
     curtailed = points * unused_mw.sum() * case.horizon.step_hours
-    return _("{curtailed:.2f}% curtailed, {points:.2f} points above its share of the bound").format(
-        curtailed=curtailed, points=points * gap_mwh
-    )
+    text = _("{curtailed:.2f}% curtailed, {points:.2f} points above its share of the bound")
+    return text.format(curtailed=curtailed, points=points * gap_mwh)
 
 
 class _Search:

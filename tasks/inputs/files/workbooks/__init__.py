@@ -24,9 +24,8 @@ def read_workbook(content: bytes, source: Source) -> Grid:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # The libraries let through whatever a damaged file leads to.
-        cause = _("it cannot be opened as a workbook ({error}); save it as plain .xlsx").format(
-            error=quoted(error)
-        )
+        text = _("it cannot be opened as a workbook ({error}); save it as plain .xlsx")
+        cause = text.format(error=quoted(error))
         raise source.error(cause) from None
     memory.require_to_read(sum(map(len, rows)), source.file)
     uncomputed = [

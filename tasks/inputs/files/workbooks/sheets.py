@@ -42,15 +42,11 @@ def choose_sheet(
     if not named and len(tables) > 1:
         likeliest = names.nearest(PurePosixPath(source.declared.target).name, tables) or tables[0]
         source.offer(_("Check that this is the sheet."), sheet=likeliest)
-        raise source.error(
-            _("the sheets {names} all hold tables").format(names=listed(map(quoted, tables)))
-        )
+        cause = _("the sheets {names} all hold tables").format(names=listed(map(quoted, tables)))
+        raise source.error(cause)
     if len(titles) > 1:
-        source.note(
-            _("read the sheet {named}, of {count}").format(
-                named=quoted(named or tables[0]), count=len(titles)
-            )
-        )
+        text = _("read the sheet {named}, of {count}")
+        source.note(text.format(named=quoted(named or tables[0]), count=len(titles)))
     return named or tables[0]
 
 

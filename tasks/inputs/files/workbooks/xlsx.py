@@ -112,14 +112,8 @@ def _mark_uncomputed(
         else:
             believed += bool(saved)
     if believed and asks_to_compute:
-        source.warn(
-            _("the saved results of its formulas may be out of date. {recalculate}").format(
-                recalculate=RECALCULATE
-            )
-        )
+        text = _("the saved results of its formulas may be out of date. {recalculate}")
+        source.warn(text.format(recalculate=RECALCULATE))
     elif believed and not computed:
-        source.warn(
-            _("each of its formulas gives 0, as if it was never computed. {recalculate}").format(
-                recalculate=RECALCULATE
-            )
-        )
+        text = _("each of its formulas gives 0, as if it was never computed. {recalculate}")
+        source.warn(text.format(recalculate=RECALCULATE))

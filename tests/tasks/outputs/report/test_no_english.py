@@ -13,7 +13,9 @@ from tieline.schemas.errors import TielineError
 
 CASES = Path(__file__).parents[3] / "cases"
 # Keys, paths, options, commands and hashes are to be typed or looked up, and so stay as they are.
-KEPT = re.compile(r"`[^`]*`|（[a-z_.]+）|tieline \w+|\[\w+\]|\w+ = |--?[a-z-]+|\w*[\d_./=\\][\w./=\\-]*", re.ASCII)
+KEPT = re.compile(
+    r"`[^`]*`|（[a-z_.]+）|tieline \w+|\[\w+\]|\w+ = |--?[a-z-]+|\w*[\d_./=\\][\w./=\\-]*", re.ASCII
+)
 NAMES = """MW MWh CO UTC CNY SHA JavaScript Prefect Excel Parquet
 tieline highspy pyomo numpy scipy polars pyarrow prefect python
 en zh true false unlimited output headroom timezone"""  # These can be typed in case.toml.
