@@ -26,8 +26,8 @@ _MEANINGS = {
     "(所在|所属|接入)?(区域|地区|分区)": "region",
     "(电源|项目)?类型": "kind",
     "(机组)?台数": "units",
-    "(装机|额定)?容量|(装机|建设)规模": "capacity energy generate",
-    "额定功率|装机功率": "generate capacity unit_max",
+    "(装机|额定)?容量|(装机|建设)规模": "capacity,energy,generate",
+    "额定功率|装机功率": "generate,capacity,unit_max",
     "(额定)?(放电|发电)功率": "generate",
     "(额定)?(充电|抽水)功率": "pump",
     "(储能|额定)(容量|能量|电量)": "energy",
@@ -162,7 +162,7 @@ def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit 
 def _english(stem: str) -> list[str]:
     """Return what a header without its unit may mean. A line break may part two characters."""
     matching = (each for each in _MEANINGS if re.fullmatch(each, stem.replace(" ", ""), re.I))
-    return [name for each in matching for name in _MEANINGS[each].split()] or [stem]
+    return [name for each in matching for name in _MEANINGS[each].split(",")] or [stem]
 
 
 def _is_duration(header: str) -> bool:

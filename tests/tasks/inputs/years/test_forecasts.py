@@ -120,11 +120,11 @@ def test_check_names_the_cell_of_a_bad_plan(tmp_path, row, message):
 
 
 def test_a_group_with_its_own_plan_and_a_provinces(tmp_path):
-    corridors = "a,west.main,middle.main,200,0,0,0,\nb,middle.main,east.main,200,0,0,0,2031"
+    corridors = "dc,west.main,middle.main,200,0,0,0,\nb,middle.main,east.main,200,0,0,0,2031"
     files = {
         "corridors.csv": CORRIDORS.replace("\n", ",in_service\n") + corridors,
-        "profiles/contract.csv": {"a": [10, 30], "b": [5, 5]},
-        "plan.csv": "key,2030\nwest.load.peak_mw,x2\nload.east.main.peak_mw,x3\na.contract_mwh,80",
+        "profiles/contract.csv": {"dc": [10, 30], "b": [5, 5]},
+        "plan.csv": "key,2030\nwest.load.peak_mw,x2\nload.east.main.peak_mw,x3\ndc.contract_mwh,80",
         "middle/plan.csv": "key,2028\nload.energy_mwh,x0.5",
     }
     before = read_case(write_group(group := tmp_path / "group", files))
