@@ -38,3 +38,9 @@ deployments:
     entrypoint: tieline.flows.measures:measures
     parameters: { case: null, out: null }
     work_pool: *pool
+
+  - name: plan
+    description: Studies each year of a plan, with its balances and its headroom at a target.
+    entrypoint: tieline.flows.plan:plan
+    parameters: { case: null, out: null, utilisation: 90 }
+    work_pool: *pool

@@ -15,7 +15,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import cases, group, hard
+from benchmarks import cases, group, hard, plan
 from benchmarks import studies as many
 from benchmarks.measure import Row, Study, measure, study
 from benchmarks.month import LIMIT_S
@@ -88,6 +88,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "gaps": gaps,
     "public": hard.rows,
     "studies": studies,
+    "plan": plan.rows,
     "groups": group.rows,
     "hundred": partial(studies, (many.HUNDRED,)),
 }

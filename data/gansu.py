@@ -10,12 +10,13 @@ import numpy as np
 import polars as pl
 import typer
 
-from tieline.data import receiver, trading
+from tieline.data import projects, receiver, trading
 from tieline.data.frames import profile, table
 from tieline.data.series import Year
 from tieline.model.arrays import Floats
 
 SEED = 1
+PLANNED_FROM = 2020  # Only a case of this one year has the projects and the plan.
 COAL_MINIMUM = 0.52  # The one calibrated figure: it brings the baseline near the paper's 11.6%.
 
 WIND_MW, PV_MW, RESERVOIR_MW, RIVER_MW = 14_170, 9_840, 2_950, 6_950
@@ -114,8 +115,12 @@ def write_case(
     tables |= _assets(coal_minimum)
     if market:
         tables |= trading.market_files(range(year, year + years), tables)
+    has_plan = market and years == 1 and year == PLANNED_FROM
+    if has_plan:
+        tables |= projects.with_projects(tables, year)
 
     caveat = "The hourly series are synthetic" + ", and the market is illustrative" * market
+    caveat += ". All projects and plans after 2020 are assumed" * has_plan
     home = folder / "gansu" if group else folder
     settings = {home: SETTINGS.format(year=year, caveat=caveat)}
     if group:

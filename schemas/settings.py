@@ -21,6 +21,7 @@ from tieline.schemas.sources import SourceSettings
 
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
+YEARS = range(1950, 2200)
 YEAR, MONTHS = "horizon.year", "horizon.months"
 Price = Annotated[float, Field(ge=-1_000_000_000, le=1_000_000_000)]
 
@@ -53,7 +54,10 @@ def months_in(text: str) -> set[int]:
 
 class HorizonSettings(Section):
     year: int | None = Field(
-        default=None, ge=1950, le=2199, description=N_("The year to lay the case on, as `--year`")
+        default=None,
+        ge=YEARS[0],
+        le=YEARS[-1],
+        description=N_("The year to lay the case on, as `--year`"),
     )
     months: str | None = Field(
         default=None,

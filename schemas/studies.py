@@ -38,7 +38,7 @@ _SAVING = {
     "saved_gap_mwh": number("MWh", "The optimality gaps of the two schedules together", null=True),
     "within_gap": _flag("Whether they cannot tell the saving from none"),
 }
-_OUTCOME = {
+OUTCOME = {
     "status": text("Whether it has a schedule", ("solved", "infeasible", "out_of_time")),
     "message": text("Why it has none", null=True),
 }
@@ -92,7 +92,7 @@ SEEK_TRIALS = table(
         "trial": integer("Its place in the scenario's search, from 1"),
         "factor": number("", "The factor"),
         **_CHANGE,
-        **_OUTCOME,
+        **OUTCOME,
         "meets_target": _flag("Whether it meets the target"),
         **_RATE,
         **_ENERGY,
@@ -148,7 +148,7 @@ MEASURES = table(
         "measure": text("The measure"),
         **SCENARIO,
         "changes": text("What it changes"),
-        **_OUTCOME,
+        **OUTCOME,
         **_RATE,
         "unchanged_curtailment_pct": number("%", "The rate without the measure", null=True),
         **_SAVING,

@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar
 from tieline.schemas.errors import Problem
 from tieline.schemas.language import N_, _
 from tieline.schemas.options import Option, Options, Texts, Value, as_text
+from tieline.schemas.settings import YEARS
 
 HIGHEST_FACTOR = 1_000_000
 
@@ -123,6 +124,28 @@ class MeasuresOptions(ScenarioOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class PlanOptions(TargetOptions):
+    command: ClassVar[str] = "plan"
+
+    years: Annotated[
+        Sequence[int] | None,
+        Option(N_("The years to study. Default: those of plan.csv."), "YEAR,YEAR,..."),
+    ] = None
+
+    @property
+    def chosen_years(self) -> list[int]:
+        """The years that the options name, in order."""
+        return sorted(set(self.years or filter(None, [self.year])))
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if self.years and self.year:
+            yield Problem("--year", _("give either this or --years"))
+        for year in (each for each in self.years or () if each not in YEARS):
+            yield Problem("--years", _("{year} is not a year such as 2030").format(year=year))
+
+
+@dataclass(frozen=True, kw_only=True)
 class CompareOptions(Options):
     """The options of `compare`. It reads two runs and no case, and so is not among the studies."""
 
@@ -135,5 +158,5 @@ class CompareOptions(Options):
 
 STUDIES: dict[str, type[Options]] = {
     model.command: model
-    for model in (Options, SweepOptions, SeekOptions, EnsembleOptions, MeasuresOptions)
+    for model in (Options, SweepOptions, SeekOptions, EnsembleOptions, MeasuresOptions, PlanOptions)
 }

@@ -11,6 +11,7 @@ from tieline.schemas.compare import COMPARE_SCHEMAS
 from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.language import language_of
 from tieline.schemas.market_results import MARKET_SCHEMAS
+from tieline.schemas.plan import PLAN_SCHEMAS
 from tieline.schemas.results import PRICE_SCHEMAS, RESULT_SCHEMAS, RUN, validate_results
 from tieline.schemas.studies import STUDY_SCHEMAS
 from tieline.tasks.inputs.clean import clean_case
@@ -61,7 +62,7 @@ def publish_study(title: str, ready: Ready, tables: Tables, own: Mapping[str, An
 
 def publish_answer(out: Path, tables: Tables, about: Mapping[str, Any]) -> Published:
     """Check a study's tables against their schemas, and write them with its page and workbook."""
-    _validate(tables, STUDY_SCHEMAS | COMPARE_SCHEMAS)
+    _validate(tables, STUDY_SCHEMAS | PLAN_SCHEMAS | COMPARE_SCHEMAS)
     study = about["study"]
     with language_of(about):
         presentation = present(tables, about)

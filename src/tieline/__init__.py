@@ -18,6 +18,7 @@ from tieline.schemas.study_options import (
     CompareOptions,
     EnsembleOptions,
     MeasuresOptions,
+    PlanOptions,
     SeekOptions,
     SweepOptions,
 )
@@ -32,6 +33,7 @@ __all__ = [
     "compare",
     "ensemble",
     "measures",
+    "plan",
     "run",
     "seek",
     "sweep",
@@ -62,6 +64,7 @@ run = _function(Options, "run", "Study a case with and without the spot market")
 sweep = _function(SweepOptions, "sweep", "Study a case under a grid of what-ifs")
 seek = _function(SeekOptions, "seek", "Find the factor at which a target is just met")
 ensemble = _function(EnsembleOptions, "ensemble", "Study many weather years and forced outages")
+plan = _function(PlanOptions, "plan", "Study each year of a plan")
 measures = _function(MeasuresOptions, "measures", "Rank remedies by what they save, and by cost")
 
 

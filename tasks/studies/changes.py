@@ -1,5 +1,6 @@
 """What the studies need of a case beyond `--set`: its numbers by name, a battery, and outages."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import reduce
 
@@ -32,7 +33,7 @@ def numbers(inputs: Inputs) -> pl.DataFrame:
 
     The columns are `table`, `name`, `field`, `value`, and `highest`, which counts the periods too.
     A setting's table is "settings", its name is empty or its province's, and its field is its key.
-    A blank has no row.
+    The energy of the load and of each contract is in the table "profiles". A blank has no row.
     """
     parts = [
         table.frame.select("name", (cs.numeric() | cs.boolean()).exclude("line").cast(pl.Float64))
@@ -49,6 +50,10 @@ def numbers(inputs: Inputs) -> pl.DataFrame:
         for key in FIELDS
         if isinstance(value := reduce(getattr, key.split("."), settings), int | float)
     ]
+    rows += [
+        {"table": "profiles", "name": name, "field": field, "value": float(mwh)}
+        for name, field, mwh in _energies(inputs)
+    ]
     periods = inputs.fleet.periods.frame.group_by("name", "field").agg(highest=pl.max("value"))
     return (
         pl.concat([pl.DataFrame(rows), *parts], how="diagonal_relaxed")
@@ -56,6 +61,16 @@ def numbers(inputs: Inputs) -> pl.DataFrame:
         .with_columns(highest=pl.max_horizontal("value", "highest"))
         .drop_nulls("highest")
     )
+
+
+def _energies(inputs: Inputs) -> Iterator[tuple[str, str, float]]:
+    """Yield the name, the field and the energy of the load and of each contract."""
+    hours, ties = inputs.case.horizon.step_hours, inputs.case.ties
+    yield "load", "energy_mwh", inputs.case.load_mw.sum() * hours
+    flows = dict(zip(ties.names, ties.contract_mw, strict=True))
+    if corridors := inputs.group and inputs.group.corridors:
+        flows |= zip(corridors.names, corridors.contract_mw, strict=True)
+    yield from ((name, "contract_mwh", mw.sum() * hours) for name, mw in flows.items())
 
 
 def wind_and_pv(inputs: Inputs) -> dict[str, str]:

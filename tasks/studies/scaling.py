@@ -109,7 +109,8 @@ class Scaling:
             text = _("the case has no wind or PV")
             raise InputError([Problem("--scale", cause if self.keys else text)])
         twice = changed.filter(
-            (pl.col("highest_right") / pl.col("highest") / factor - 1).abs() > 1e-9
+            pl.col("table") != "profiles",  # One region's load moves the system's by less.
+            (pl.col("highest_right") / pl.col("highest") / factor - 1).abs() > 1e-9,
         )
         for name, field in twice.select("name", "field").head(1).rows():
             text = _("two keys would each multiply {field} of {name}")

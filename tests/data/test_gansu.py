@@ -21,13 +21,18 @@ def read(name, folder=EXAMPLE):
     return pl.read_csv(folder / f"{name}.csv", try_parse_dates=True)
 
 
+def in_2020(name, folder=EXAMPLE):
+    table = read(name, folder)
+    return table.filter(pl.col("in_service").is_null()) if "in_service" in table else table
+
+
 def total_mw(name, folder=EXAMPLE):
     profile = read(f"profiles/{name}", folder)
     return profile.select("time", mw=pl.sum_horizontal(pl.exclude("time")))
 
 
 def available_mw(kind, folder=EXAMPLE):
-    plants = read("renewables", folder).filter(kind=kind).select("name", "capacity_mw")
+    plants = in_2020("renewables", folder).filter(kind=kind).select("name", "capacity_mw")
     power = pl.sum_horizontal(pl.col(name) * capacity for name, capacity in plants.rows())
     return read("profiles/availability", folder).select("time", mw=power)
 
@@ -51,9 +56,9 @@ def test_the_script_makes_the_bundled_files(tmp_path):
 
 def test_capacities_are_the_papers():
     rating = (pl.col("units") * pl.col("unit_max_mw")).sum()
-    assert read("thermal").select(rating).item() == 20_860
+    assert in_2020("thermal").select(rating).item() == 20_860
     assert read("hydro").select(rating).item() == 2_950
-    capacities = read("renewables").group_by("kind").agg(pl.sum("capacity_mw"))
+    capacities = in_2020("renewables").group_by("kind").agg(pl.sum("capacity_mw"))
     assert dict(capacities.rows()) == {"wind": 14_170, "pv": 9_840, "run_of_river": 6_950}
     assert read("ties").filter(name="qishao_dc")["capacity_mw"].item() == 5_500
 
@@ -108,6 +113,16 @@ def test_another_seed_draws_other_weather_and_every_year_keeps_the_totals(tmp_pa
     assert by(YEAR, total_mw("load", tmp_path)) == pytest.approx([112.6e6] * 2, rel=1e-6)
     assert np.corrcoef(wind["mw"][:8784], available_mw("wind")["mw"])[0, 1] < 0.3
     assert read("periods", tmp_path)["end"].dt.year().unique().sort().to_list() == [2020, 2021]
+
+
+def test_2030_has_its_plan_its_heating_seasons_and_all_its_contracts():
+    inputs = read_case(EXAMPLE, {"horizon.year": "2030"})
+    case = inputs.case
+    assert (case.load_mw.sum(), case.load_mw.sum(0).max()) == pytest.approx((210e6, 31_500))
+    assert case.ties.contract_mw.sum(1) == pytest.approx([27e6, 18e6 * 365 / 366, 32e6])
+    assert case.renewables.capacity_mw[case.renewables.is_wind_or_pv, 0].sum() == 74_010
+    assert case.thermal.must_run_units[:, [0, 4000, -1]].sum(0).tolist() == [12, 4, 12]
+    assert not [note for note in inputs.notes if note.startswith("warning")]
 
 
 def test_the_script_overwrites_nothing(tmp_path):

@@ -17,7 +17,7 @@ from tieline.cli.export import export
 from tieline.cli.init import init
 from tieline.cli.language import Command, Group
 from tieline.cli.serve import serve
-from tieline.cli.study import ensemble, measures, run, seek, sweep
+from tieline.cli.study import ensemble, measures, plan, run, seek, sweep
 from tieline.schemas.errors import TielineError
 from tieline.schemas.language import N_
 from tieline.schemas.text import showable
@@ -32,6 +32,7 @@ COMMANDS: dict[Callable[..., None], str] = {
     seek: N_("Find how much can be connected at a target utilisation."),
     ensemble: N_("Study a case under many weather years and forced outages."),
     measures: N_("Rank remedies by the energy that they save, and by cost."),
+    plan: N_("Study each year of a plan: its utilisation, its balances and its headroom."),
     compare: N_("Show what differs between two runs, in their results and in their inputs."),
     serve: N_("Run a study on a schedule, with the Prefect UI."),
     export: N_("Write a month's full MILP as a file that any solver can read."),

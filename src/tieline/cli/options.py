@@ -65,10 +65,19 @@ def _factors(text: str) -> list[float]:
         raise InputError([Problem("--between", cause)]) from None
 
 
+def _years(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.replace("，", ",").split(",")]
+    except ValueError:
+        cause = _("{text!r} is not a list of years, as in 2025,2030").format(text=text)
+        raise InputError([Problem("--years", cause)]) from None
+
+
 # The options that are typed in another form than the model's: that form, and how it is read.
 TYPED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
     "overrides": (list[str] | None, lambda texts: pairs("--set", texts)),
     "vary": (list[str] | None, lambda texts: listed_pairs("--vary", texts)),
+    "years": (str | None, _years),
     "between": (str | None, _factors),
 }
 FORMS = {Folder: str | None, Texts: list[str] | None}

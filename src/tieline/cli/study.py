@@ -7,6 +7,7 @@ from tieline.schemas.options import Options
 from tieline.schemas.study_options import (
     EnsembleOptions,
     MeasuresOptions,
+    PlanOptions,
     SeekOptions,
     SweepOptions,
 )
@@ -44,6 +45,11 @@ def ensemble(options: EnsembleOptions) -> None:
 @command(MeasuresOptions)
 def measures(options: MeasuresOptions) -> None:
 
+    _answer(options)
+
+
+@command(PlanOptions)
+def plan(options: PlanOptions) -> None:
     _answer(options)
 
 

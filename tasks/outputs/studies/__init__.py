@@ -11,7 +11,7 @@ from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.codes import sheet_title
 from tieline.tasks.outputs.report import render
 from tieline.tasks.outputs.sheets import Sheet, workbook
-from tieline.tasks.outputs.studies import compare, ensemble, measures, seek, sweep
+from tieline.tasks.outputs.studies import compare, ensemble, measures, plan, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import DOUBT_PP
@@ -23,6 +23,7 @@ _PRESENTERS = {
     "seek": seek.present,
     "ensemble": ensemble.present,
     "measures": measures.present,
+    "plan": plan.present,
     "compare": compare.present,
 }
 
@@ -73,6 +74,7 @@ def render_study_workbook(shown: Presentation, tables: Tables, about: Mapping[st
     top = [about["case"], described(about), *summary.heading(about)]
     sheets: dict[str, Sheet] = {
         _("The answer"): [*top, shown.question, *shown.answer, *shown.tables, *shown.remarks],
+        **shown.sections,
         _("Details"): shown.details,
         _("Settings"): settings(about),
         _("Notes"): list(map(translated, about["notes"])),

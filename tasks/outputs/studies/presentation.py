@@ -22,6 +22,8 @@ class Presentation:
     tables: list[Figures]
     remarks: list[str]  # what the reader should know beside the answer
     details: list[Figures] = field(default_factory=list)  # only on the page
+    # Long tables by their heading. Each heading is a part of the page, and a sheet of the workbook.
+    sections: dict[str, list[Figures]] = field(default_factory=dict)
 
 
 def under(scenario: str) -> str:

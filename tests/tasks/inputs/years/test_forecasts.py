@@ -6,8 +6,10 @@ import pytest
 from tests.forms import CLEAN, assert_refused, error_of, noted, text, workbook
 from tests.groups import CORRIDORS, write_group
 from tests.years import CONTRACTS, GROWTH, assert_kept_whole, base_year, growth, in_year
+from tieline.schemas.study_options import SeekOptions
 from tieline.tasks.check import read_everything
 from tieline.tasks.inputs import read_case
+from tieline.tasks.preflight import validate
 
 IN_2030 = [500, 750, 750, 1000]
 
@@ -25,6 +27,11 @@ IN_2030 = [500, 750, 750, 1000]
 )
 def test_the_load(changes, load_mw):
     assert read_case(GROWTH, changes).case.load_mw[0] == pytest.approx(load_mw)
+
+
+def test_seek_can_scale_the_load():
+    options = SeekOptions(GROWTH, utilisation=90, scale=["load.energy_mwh"])
+    assert validate(options).plan[0].scaling.change_mw(2) is None
 
 
 def test_the_regions_keep_their_shares_in_each_step():
