@@ -44,3 +44,9 @@ deployments:
     entrypoint: tieline.flows.plan:plan
     parameters: { case: null, out: null, utilisation: 90 }
     work_pool: *pool
+
+  - name: calibration
+    description: Fits a case to its measured curtailment. Give it a case that has some.
+    entrypoint: tieline.flows.calibrate:calibrate
+    parameters: { case: null, out: null }
+    work_pool: *pool

@@ -22,6 +22,7 @@ from tieline.schemas.sources import SourceSettings
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
 YEARS = range(1950, 2200)
+FIT = "calibration.fit"
 YEAR, MONTHS = "horizon.year", "horizon.months"
 Price = Annotated[float, Field(ge=-1_000_000_000, le=1_000_000_000)]
 
@@ -138,6 +139,12 @@ class CommitmentSettings(Section):
     def limit(self) -> float:
         count = self.instructions_per_month
         return math.inf if count == "unlimited" else count or 0
+
+
+class CalibrationSettings(Section):
+    fit: int | Literal["none"] = Field(
+        default=0, description="The fit of `calibration.csv` to apply, or `none`"
+    )
 
 
 class Objective(Section):
@@ -285,6 +292,7 @@ class Settings(Section):
     reserve: Reserve = Reserve()
     stability: Stability = Stability()
     commitment: CommitmentSettings = CommitmentSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
     objective: Objective = Objective()
     shortfall: Shortfall = Shortfall()
     solver: Solver = Solver()

@@ -25,7 +25,7 @@ MEASURES_FILE = columns.table(
 )
 
 
-def _flag(description: str) -> pa.Column:
+def flag(description: str) -> pa.Column:
     return pa.Column(pl.Boolean, nullable=True, description=description)
 
 
@@ -36,17 +36,17 @@ _ENERGY = {
 _SAVING = {
     "saved_mwh": number("MWh", "How much less is curtailed", signed=True, null=True),
     "saved_gap_mwh": number("MWh", "The optimality gaps of the two schedules together", null=True),
-    "within_gap": _flag("Whether they cannot tell the saving from none"),
+    "within_gap": flag("Whether they cannot tell the saving from none"),
 }
 OUTCOME = {
     "status": text("Whether it has a schedule", ("solved", "infeasible", "out_of_time")),
     "message": text("Why it has none", null=True),
 }
-_RATE = {
+RATE = {
     "curtailment_pct": number("%", "Wind and PV curtailed, over the whole horizon", null=True),
     "gap_pp": number("points", "Its optimality gap; for `market`, the baseline's", null=True),
 }
-_SHORTFALL = {"shortfall_hours": number("h", "Hours with a shortfall, if allowed", null=True)}
+SHORTFALL = {"shortfall_hours": number("h", "Hours with a shortfall, if allowed", null=True)}
 _CHANGE = {
     "change_mw": number(
         "MW", "What the factor adds. Null unless a key is in MW", signed=True, null=True
@@ -67,7 +67,7 @@ SEEK = table(
             "curtails more. Null if none does",
             null=True,
         ),
-        **_RATE,
+        **RATE,
         "factor_low": number("", "The lower end of the range that the gap leaves open", null=True),
         "factor_high": number("", "Its upper end", null=True),
         **_CHANGE,
@@ -93,10 +93,10 @@ SEEK_TRIALS = table(
         "factor": number("", "The factor"),
         **_CHANGE,
         **OUTCOME,
-        "meets_target": _flag("Whether it meets the target"),
-        **_RATE,
+        "meets_target": flag("Whether it meets the target"),
+        **RATE,
         **_ENERGY,
-        **_SHORTFALL,
+        **SHORTFALL,
     },
 )
 
@@ -107,16 +107,20 @@ ENSEMBLE_MEMBERS = table(
     {
         "weather": text("Its folder in `weather/`, or `case` for the case's own"),
         "draw": integer("Its draw of outages, from 1; 0 without outages"),
+        "fit": integer("Its fit. Only a calibrated case has this column, as a part of the key"),
         **SCENARIO,
-        **_RATE,
+        **RATE,
         **_ENERGY,
         **_SAVING,
         "unserved_mwh": number("MWh", "Load that is not served"),
-        **_SHORTFALL,
-        "meets_target": _flag("Whether it meets the target. Null without one"),
-        "may_meet_target": _flag("Whether it does, or misses by less than its gap"),
+        **SHORTFALL,
+        "meets_target": flag("Whether it meets the target. Null without one"),
+        "may_meet_target": flag("Whether it does, or misses by less than its gap"),
     },
 )
+
+ENSEMBLE_MEMBERS.columns["fit"].required = False
+ENSEMBLE_MEMBERS.unique = ["weather", "draw", "fit", "scenario"]
 
 STATISTICS = {
     "mean": "The mean",
@@ -149,14 +153,14 @@ MEASURES = table(
         **SCENARIO,
         "changes": text("What it changes"),
         **OUTCOME,
-        **_RATE,
+        **RATE,
         "unchanged_curtailment_pct": number("%", "The rate without the measure", null=True),
         **_SAVING,
         "thermal_cost_change": number(
             "currency", "The change in `thermal_cost`", signed=True, null=True
         ),
         "co2_change_t": number("t", "The change in `co2_t`", signed=True, null=True),
-        **_SHORTFALL,
+        **SHORTFALL,
         "annual_cost": number("currency", "As `measures.csv` gives it", null=True),
         "cost_per_mwh_saved": number(
             "per MWh",

@@ -11,6 +11,7 @@ from tieline.schemas.options import Option, Options, Texts, Value, as_text
 from tieline.schemas.settings import YEARS
 
 HIGHEST_FACTOR = 1_000_000
+MOST_KEYS = 6  # that `calibrate` fits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +147,50 @@ class PlanOptions(TargetOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class CalibrateOptions(Options):
+    command: ClassVar[str] = "calibrate"
+
+    fit: Annotated[
+        Mapping[str, Sequence[Value]] | None,
+        Option(
+            N_("A key of --set and its two ends: wind.credit=0,1. Default: the standard list."),
+            "KEY=LOW,HIGH",
+        ),
+    ] = None
+    hold_back: Annotated[
+        Texts, Option(N_("A year or a month that is predicted, and not fitted: 2024-04."), "PERIOD")
+    ] = None
+    scenario: Annotated[
+        str, Option(N_("The scenario that the measurements belong to."), "NAME")
+    ] = "baseline"
+
+    @property
+    def ends(self) -> dict[str, list[str]]:
+        """The ends of each key, as they would be typed."""
+        fit = (self.fit or {}).items()
+        return {key.strip(): _typed(ends) for key, ends in fit}
+
+    @property
+    def periods(self) -> list[str]:
+        """The years and months that are held back."""
+        return _typed(self.hold_back or ())
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if len(self.ends) > MOST_KEYS:
+            cause = _("there are {count} keys, and the limit is {most}")
+            yield Problem("--fit", cause.format(count=len(self.ends), most=MOST_KEYS))
+        if not self.scenario:
+            yield Problem("--scenario", _("name one scenario"))
+
+
+def _typed(values: Sequence[Value] | Value) -> list[str]:
+    """Return one value or several as texts. A comma parts them too."""
+    several = [values] if isinstance(values, str | int | float) else values
+    return [part.strip() for value in several for part in as_text(value).split(",")]
+
+
+@dataclass(frozen=True, kw_only=True)
 class CompareOptions(Options):
     """The options of `compare`. It reads two runs and no case, and so is not among the studies."""
 
@@ -158,5 +203,13 @@ class CompareOptions(Options):
 
 STUDIES: dict[str, type[Options]] = {
     model.command: model
-    for model in (Options, SweepOptions, SeekOptions, EnsembleOptions, MeasuresOptions, PlanOptions)
+    for model in (
+        Options,
+        SweepOptions,
+        SeekOptions,
+        EnsembleOptions,
+        MeasuresOptions,
+        PlanOptions,
+        CalibrateOptions,
+    )
 }

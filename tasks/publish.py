@@ -7,6 +7,7 @@ from typing import Any
 import pandera.polars as pa
 
 from tieline.schemas.backcast import BACKCAST
+from tieline.schemas.calibration import CALIBRATION_SCHEMAS
 from tieline.schemas.compare import COMPARE_SCHEMAS
 from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.language import language_of
@@ -51,24 +52,33 @@ def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> P
 
 
 @stage("{title} · publish")
-def publish_study(title: str, ready: Ready, tables: Tables, own: Mapping[str, Any]) -> Published:
+def publish_study(
+    title: str,
+    ready: Ready,
+    tables: Tables,
+    own: Mapping[str, Any],
+    files: Mapping[str, bytes] | None = None,
+) -> Published:
     """Write the tables of a study of many variants. `own` goes into the manifest."""
     study, reader = ready.options.command, ready.reader
     changes, label = ready.options.changes, ready.options.label
     about = describe(ready.inputs, changes, reader.notes, FLOW_RUN_ID.get(), label)
     about |= {"inputs": reader.hashes, "study": study, "province": reader.province, **own}
-    return publish_answer(ready.out, tables, about)
+    return publish_answer(ready.out, tables, about, files)
 
 
-def publish_answer(out: Path, tables: Tables, about: Mapping[str, Any]) -> Published:
+def publish_answer(
+    out: Path, tables: Tables, about: Mapping[str, Any], files: Mapping[str, bytes] | None = None
+) -> Published:
     """Check a study's tables against their schemas, and write them with its page and workbook."""
-    _validate(tables, STUDY_SCHEMAS | PLAN_SCHEMAS | COMPARE_SCHEMAS)
+    _validate(tables, STUDY_SCHEMAS | PLAN_SCHEMAS | CALIBRATION_SCHEMAS | COMPARE_SCHEMAS)
     study = about["study"]
     with language_of(about):
         presentation = present(tables, about)
         pages: dict[str, str | bytes] = {
             f"{study}.html": render_study(presentation, about),
             f"{study}.xlsx": render_study_workbook(presentation, tables, about),
+            **(files or {}),
         }
         published = write(new_study(out), tables, pages, about)
         if FLOW_RUN_ID.get():

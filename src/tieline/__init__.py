@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, ParamSpec
 from tieline.schemas.errors import InfeasibleError, InputError, TielineError
 from tieline.schemas.options import Folder, Options
 from tieline.schemas.study_options import (
+    CalibrateOptions,
     CompareOptions,
     EnsembleOptions,
     MeasuresOptions,
@@ -30,6 +31,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "TielineError",
+    "calibrate",
     "compare",
     "ensemble",
     "measures",
@@ -66,6 +68,7 @@ seek = _function(SeekOptions, "seek", "Find the factor at which a target is just
 ensemble = _function(EnsembleOptions, "ensemble", "Study many weather years and forced outages")
 plan = _function(PlanOptions, "plan", "Study each year of a plan")
 measures = _function(MeasuresOptions, "measures", "Rank remedies by what they save, and by cost")
+calibrate = _function(CalibrateOptions, "calibrate", "Fit a case to its measured curtailment")
 
 
 def compare(

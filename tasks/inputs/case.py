@@ -1,7 +1,7 @@
 """Reading the folder of a single case, or of one province of a group."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from tieline.model.horizon import Horizon
 from tieline.model.scenario import MARKET, OF_A_GROUP, OPTIMISED, Scenario
 from tieline.schemas.settings import Settings
 from tieline.tasks.inputs.assemble import assemble
+from tieline.tasks.inputs.calibration import read_fit
 from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings
 from tieline.tasks.inputs.folder import CaseFolder
@@ -51,6 +52,7 @@ class Inputs:
     measured: tuple[Measurement, ...] = ()  # the curtailment that was really measured
     market_files: tuple[Table, ...] = ()  # the tables that `market` was made from
     provinces: Mapping[str, "Inputs"] = field(default_factory=dict)  # of a group, as each was read
+    fits: tuple[int, ...] = ()  # those of `calibration.csv`, if one of them was applied
 
     @property
     def scenarios(self) -> tuple[Scenario, ...]:
@@ -71,7 +73,9 @@ def read_single_case(
     `load_factor` multiplies the load of each step of the year, after the changes.
     """
     findings = Findings()
+    fit = read_fit(path, changes, findings)
     changes, hashes = after_the_plan(path, changes, findings)
+    changes, hashes = [*fit.changes, *changes], fit.hashes | hashes
     settings, digest = read_settings(path, changes, findings)
     folder = CaseFolder(path, settings, findings, {FILE: digest} | hashes)
     if weather:
@@ -79,7 +83,8 @@ def read_single_case(
             path, settings, findings, folder.hashes, weather.horizon, weather=weather.name
         )
     changes = [each for each in changes if each.key not in FIELDS]
-    return read_or_offer(folder, partial(_read_folder, changes, load_factor))
+    inputs = read_or_offer(folder, partial(_read_folder, changes, load_factor))
+    return replace(inputs, fits=fit.numbers)
 
 
 def _read_folder(changes: list[Change], load_factor: Floats | None, folder: CaseFolder) -> Inputs:

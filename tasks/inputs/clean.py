@@ -59,7 +59,7 @@ def clean_case(inputs: Inputs) -> CleanCase:
     settings = {
         key: value
         for key, value in given_settings(inputs.settings)
-        if not key.startswith(("input.", "horizon."))
+        if not key.startswith(("input.", "horizon.", "calibration."))
     }
     tables = dict(_tables([*inputs.fleet.every_table, *inputs.market_files]))
     measured = {each.name: each.curtailed_mw for each in inputs.measured}

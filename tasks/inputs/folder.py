@@ -20,6 +20,7 @@ from tieline.tasks.inputs.findings import Findings, Source, listed, quoted
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _OTHER_TABLE_ENDINGS = (".xlsb", ".et", ".numbers", ".json", ".gz", ".zip", ".pq")
 WEATHER, MEASURES, PLAN = "weather", "measures", "plan"  # only some studies read these
+_READ_APART = (MEASURES, PLAN, "calibration")  # and not with the case's tables
 
 
 @dataclass
@@ -112,12 +113,12 @@ class CaseFolder:
     def report_unread(self) -> None:
         """Report each file that looks like a table and was not read. Call it after all reading."""
         for index, declared in enumerate(self.settings.source):
-            if declared.target not in (*self._asked, MEASURES, PLAN):
+            if declared.target not in (*self._asked, *_READ_APART):
                 self._refuse_target(declared, index)
         for parent in [self.path, *self._folders("profiles"), *self._folders("profile")]:
             for entry in entries(parent):
-                is_a_studys = parent == self.path and names.fold(entry.stem) in (MEASURES, PLAN)
-                if self._relative(entry) not in self._found and not is_a_studys:
+                is_apart = parent == self.path and names.fold(entry.stem) in _READ_APART
+                if self._relative(entry) not in self._found and not is_apart:
                     self._report(entry)
 
     def _refuse_target(self, declared: SourceSettings, index: int) -> None:

@@ -28,7 +28,7 @@ _YEAR = re.compile(r"((?:19|2[01])\d\d)(?:\.0|\s*年)?")
 _NUMBER = r"\d[\d.,' ]*\d"
 _CHINESE = {"全社会用电量": "load.energy_mwh", "用电量": "load.energy_mwh"}
 _CHINESE |= {"全社会最大负荷": "load.peak_mw", "最大负荷": "load.peak_mw"}
-_NOT_PLANNED = ("horizon.", "input.", "provinces", "timezone", "format")
+FIXED_KEYS = ("horizon.", "input.", "calibration.", "provinces", "timezone", "format")
 
 
 def read_plan(folder: CaseFolder) -> Plan:
@@ -138,7 +138,7 @@ def _plain_numbers(columns: Sequence[Column], sheet: Sheet) -> list[pl.Series]:
 def _fault(key: str, first_line: int, line: int) -> str | None:
     if not key:
         return _("the cell is blank, and a value is required")
-    if key.startswith(_NOT_PLANNED):
+    if key.startswith(FIXED_KEYS):
         return _("a plan cannot change {key}").format(key=quoted(key))
     if first_line != line:
         return _("{key} is already on line {line}").format(key=quoted(key), line=first_line)

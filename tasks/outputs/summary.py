@@ -73,6 +73,17 @@ def what_if(about: About) -> list[str]:
     return [text.format(changes=changes)] * bool(changes)
 
 
+def calibration(about: About) -> str:
+    """Return the sentence that says whether the case is calibrated."""
+    if not about.get("calibrated"):
+        return _(
+            "This case is not calibrated on measured curtailment, so the real rates may differ by "
+            "several points."
+        )
+    text = _("This case is calibrated, with fit {fit} of calibration.csv.")
+    return text.format(fit=about["settings"]["calibration"]["fit"])
+
+
 def heading(about: About) -> list[str]:
     """Return what tells a run from others of its case: its label, and what was changed."""
     label = about.get("label")
@@ -85,6 +96,7 @@ def findings(tables: Tables, about: About) -> list[str]:
         *utilisation(tables, about),
         *group.findings(tables),
         *_against_measured(tables),
+        calibration(about),
         *_largest_cause(tables),
         *prices.findings(tables, about["settings"].get("currency", "CNY")),
         *rolling_method(tables),

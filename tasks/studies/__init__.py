@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from tieline.tasks.studies import ensemble, measures, plan, seek, sweep
+from tieline.tasks.studies import calibrate, ensemble, measures, plan, seek, sweep
 from tieline.tasks.studies.variant import CaseReader, Variant
 
 # By command. Each reads and checks all that its study will need, before anything is solved.
@@ -14,4 +14,5 @@ PLANNERS: dict[str, Callable[[Any, CaseReader], object]] = {
     "ensemble": ensemble.plan,
     "measures": measures.plan,
     "plan": plan.plan,
+    "calibrate": calibrate.plan,
 }

@@ -1,4 +1,4 @@
-"""`ensemble`: a member for each weather and draw of outages, and the spread of their results."""
+"""`ensemble`: a member for each fit, weather and draw of outages, and their spread."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ import polars as pl
 from tieline.model.studies.search import NOISE_PP
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.language import _
+from tieline.schemas.settings import FIT
 from tieline.schemas.studies import ENSEMBLE_MEMBERS, ENSEMBLE_SUMMARY
 from tieline.schemas.study_options import EnsembleOptions
 from tieline.tasks.inputs.group.provinces import weathers_of
@@ -33,6 +34,13 @@ class Member:
     weather: str
     draw: int  # 0 without outages
     variant: Variant
+    fit: int | None = None  # of `calibration.csv`
+
+    @property
+    def head(self) -> Row:
+        """The cells that name it. Only a calibrated case has `fit`."""
+        fit = {} if self.fit is None else {"fit": self.fit}
+        return {"weather": self.weather, "draw": self.draw} | fit
 
 
 def plan(options: EnsembleOptions, reader: CaseReader) -> list[Member]:
@@ -47,18 +55,30 @@ def plan(options: EnsembleOptions, reader: CaseReader) -> list[Member]:
         Variant(name, weather=Weather(name, horizon))
         for name in weathers_of(reader.folder, reader.first.settings.provinces or ())
     ]
-    if (count := max(len(weathers), 1) * max(options.draws, 1)) > MOST_MEMBERS:
+    fits = () if FIT in reader.overrides else reader.first.fits
+    if (count := max(len(weathers), 1) * max(options.draws, 1) * max(len(fits), 1)) > MOST_MEMBERS:
         text = _("the ensemble has {count:,} members, and the limit is {most:,}")
         cause = text.format(count=count, most=MOST_MEMBERS)
         raise InputError([Problem("--draws", cause)])
     for weather in weathers:
         reader.check(weather)
-    reader.notes += _warnings(options, reader, bool(weathers))
-    return [
+    for fit in fits:
+        reader.read(Variant(overrides={FIT: str(fit)}))
+    reader.notes += _warnings(options, reader, bool(weathers or fits[1:]))
+    members = [
         _member(replace(weather, scenarios=scenarios), draw, options.seed)
         for weather in weathers or [Variant(OWN_WEATHER)]
         for draw in range(1, options.draws + 1) or [0]
     ]
+    return [_with_fit(member, fit) for member in members for fit in fits] or members
+
+
+def _with_fit(member: Member, fit: int) -> Member:
+    """The fits of one weather and draw share their outages."""
+    label = _("{label}, fit {fit}").format(label=member.variant.label, fit=fit)
+    return replace(
+        member, variant=replace(member.variant, label=label, overrides={FIT: str(fit)}), fit=fit
+    )
 
 
 def _member(weather: Variant, draw: int, seed: int) -> Member:
@@ -68,12 +88,12 @@ def _member(weather: Variant, draw: int, seed: int) -> Member:
     return Member(weather.label, draw, replace(weather, label=label, outage_seed=f"{seed} {label}"))
 
 
-def _warnings(options: EnsembleOptions, reader: CaseReader, has_weathers: bool) -> list[str]:
+def _warnings(options: EnsembleOptions, reader: CaseReader, has_several: bool) -> list[str]:
     can_fail = numbers(reader.first).filter(field="forced_outage_rate")["value"].sum() > 0
     if options.draws and not can_fail:
         text = _("--draws: no thermal cluster has a forced_outage_rate, so all are alike")
         return [WARNING + text]
-    if not options.draws and not has_weathers:
+    if not options.draws and not has_several:
         text = _("the ensemble has one member: add folders to weather/, or give --draws")
         return [WARNING + text]
     return []
@@ -88,7 +108,7 @@ def ensemble_tables(
     """
     require_a_schedule([member.variant for member in members], outcomes)
     scenarios = members[0].variant.scenarios
-    heads = [{"weather": member.weather, "draw": member.draw} for member in members]
+    heads = [member.head for member in members]
     figures = [
         head | row
         for head, annual in zip(heads, outcomes, strict=True)
@@ -105,7 +125,7 @@ def ensemble_tables(
     is_asked_for = pl.col("scenario").is_in(scenarios).fill_null(True)
     return {
         "ensemble": stacked(heads, outcomes).filter(is_asked_for),
-        "ensemble_members": as_table(figures, ENSEMBLE_MEMBERS),
+        "ensemble_members": as_table(figures, ENSEMBLE_MEMBERS).drop({"fit"} - heads[0].keys()),
         "ensemble_summary": _summary([*figures, *misses]),
     }
 

@@ -29,9 +29,10 @@ def tables_of(folder, changes=None):
     return audited_tables("test", inputs, solved, inputs.scenarios)
 
 
+@pytest.mark.parametrize("method", ["annual", "rolling"])
 @pytest.mark.parametrize("name", EXPECTED)
-def test_each_rule_curtails_what_arithmetic_says_and_is_named_as_the_cause(name):
-    tables = tables_of(CASES / name)
+def test_each_rule_curtails_what_arithmetic_says_and_is_named_as_the_cause(name, method):
+    tables = tables_of(CASES / name, {"operation.method": method, "coal.cost_per_mwh": "300"})
     for scenario, figures in EXPECTED[name].items():
         causes = tables["causes"].filter(pl.col("curtailed_mwh") > 0, scenario=scenario)
         assert causes.select("cause", "curtailed_mwh").rows() == [

@@ -17,7 +17,7 @@ from tieline.cli.export import export
 from tieline.cli.init import init
 from tieline.cli.language import Command, Group
 from tieline.cli.serve import serve
-from tieline.cli.study import ensemble, measures, plan, run, seek, sweep
+from tieline.cli.study import calibrate, ensemble, measures, plan, run, seek, sweep
 from tieline.schemas.errors import TielineError
 from tieline.schemas.language import N_
 from tieline.schemas.text import showable
@@ -33,6 +33,7 @@ COMMANDS: dict[Callable[..., None], str] = {
     ensemble: N_("Study a case under many weather years and forced outages."),
     measures: N_("Rank remedies by the energy that they save, and by cost."),
     plan: N_("Study each year of a plan: its utilisation, its balances and its headroom."),
+    calibrate: N_("Fit a case to its measured curtailment, and find the range of fits."),
     compare: N_("Show what differs between two runs, in their results and in their inputs."),
     serve: N_("Run a study on a schedule, with the Prefect UI."),
     export: N_("Write a month's full MILP as a file that any solver can read."),

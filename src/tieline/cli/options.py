@@ -78,6 +78,7 @@ TYPED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
     "overrides": (list[str] | None, lambda texts: pairs("--set", texts)),
     "vary": (list[str] | None, lambda texts: listed_pairs("--vary", texts)),
     "years": (str | None, _years),
+    "fit": (list[str] | None, lambda texts: listed_pairs("--fit", texts)),
     "between": (str | None, _factors),
 }
 FORMS = {Folder: str | None, Texts: list[str] | None}

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tieline.cli.options import command
 from tieline.schemas.options import Options
 from tieline.schemas.study_options import (
+    CalibrateOptions,
     EnsembleOptions,
     MeasuresOptions,
     PlanOptions,
@@ -50,6 +51,11 @@ def measures(options: MeasuresOptions) -> None:
 
 @command(PlanOptions)
 def plan(options: PlanOptions) -> None:
+    _answer(options)
+
+
+@command(CalibrateOptions)
+def calibrate(options: CalibrateOptions) -> None:
     _answer(options)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from tieline.model.case.group import Group, Province
 from tieline.model.group.provinces import joined_case, qualified
 from tieline.schemas.settings import MONTHS, YEAR, Settings
+from tieline.tasks.inputs.calibration import read_fit
 from tieline.tasks.inputs.case import Inputs
 from tieline.tasks.inputs.changes import Change
 from tieline.tasks.inputs.findings import Findings
@@ -30,7 +31,9 @@ from tieline.tasks.inputs.years.load import is_of_load, region_of
 def read_group(path: Path, changes: Sequence[Change], weather: Weather | None) -> Inputs:
     """Read and validate a group, or raise an `InputError` with its provinces' problems too."""
     findings = Findings()
+    fit = read_fit(path, changes, findings)
     changes, hashes = after_the_plan(path, changes, findings)
+    changes, hashes = [*fit.changes, *changes], fit.hashes | hashes
     own = [each for each in changes if is_the_groups(each.key) or each.key in (YEAR, MONTHS)]
     of_load = [each for each in changes if is_of_load(each.key) and not region_of(each.key)]
     others = [each for each in changes if each not in own + of_load]
@@ -44,7 +47,9 @@ def read_group(path: Path, changes: Sequence[Change], weather: Weather | None) -
     folder = CaseFolder(path, settings, findings, {FILE: digest} | hashes)
     if weather and weather.name in weather_names(path):
         folder = WeatherFolder(path, settings, findings, folder.hashes, weather=weather.name)
-    return read_or_offer(folder, partial(_joined, provinces, of_corridors))
+    inputs = read_or_offer(folder, partial(_joined, provinces, of_corridors))
+    fits = [set(each) for each in (fit.numbers, *(p.fits for p in provinces.values())) if each]
+    return replace(inputs, fits=tuple(sorted(set.intersection(*fits))) if fits else ())
 
 
 def _joined(provinces: Mapping[str, Inputs], changes: list[Change], folder: CaseFolder) -> Inputs:

@@ -92,6 +92,7 @@ def _templates(language: str) -> Environment:
     pages.filters["power"] = lambda mw: figure(mw / unit.size, 0 if unit.size == 1 else 1)
     pages.globals |= {"language": language, "palette": palette(), "power": unit}
     pages.globals |= {"with_unit": with_unit, "what_if": summary.what_if}
+    pages.globals |= {"calibration": summary.calibration}
     pages.globals["workbook_name"] = summary.workbook_name
     pages.globals["_"] = lambda english: Markup(_(english))
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}

@@ -27,6 +27,7 @@ def describe(
         "method": inputs.settings.operation.method,
         **({"provinces": of_provinces} if provinces else {}),
         "overrides": {key: value for key, value in overrides.items() if key != "language"},
+        "calibrated": bool(inputs.fits),
         "inputs": dict(inputs.hashes),
         "notes": list(notes),
     }

@@ -11,7 +11,7 @@ from tieline.tasks.outputs import summary
 from tieline.tasks.outputs.codes import sheet_title
 from tieline.tasks.outputs.report import render
 from tieline.tasks.outputs.sheets import Sheet, workbook
-from tieline.tasks.outputs.studies import compare, ensemble, measures, plan, seek, sweep
+from tieline.tasks.outputs.studies import calibrate, compare, ensemble, measures, plan, seek, sweep
 from tieline.tasks.outputs.studies.presentation import Presentation
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import DOUBT_PP
@@ -24,6 +24,7 @@ _PRESENTERS = {
     "ensemble": ensemble.present,
     "measures": measures.present,
     "plan": plan.present,
+    "calibrate": calibrate.present,
     "compare": compare.present,
 }
 
@@ -31,8 +32,11 @@ _PRESENTERS = {
 def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     """Return a study's answer. `about` is what its manifest says of it."""
     presentation = _PRESENTERS[about["study"]](tables, about)
-    presentation = replace(presentation, remarks=[*presentation.remarks, *_noise(tables, about)])
-    if "provinces" not in about:
+    remarks = [*presentation.remarks, *_noise(tables, about)]
+    if about.get("calibrated") and about["study"] != "ensemble":  # which takes every fit
+        remarks.append(summary.calibration(about))
+    presentation = replace(presentation, remarks=remarks)
+    if about["study"] == "calibrate" or "provinces" not in about:
         return presentation
     whose = (
         _("The figures are those of the province {name}, within its group.")

@@ -24,35 +24,48 @@ from tieline.tasks.outputs.terms import scenario_name
 
 FEW_MEMBERS = 10  # below this, P10 and P90 are little more than the extremes
 MOST_ROWS = 400
-LABEL = (
-    pl.when(pl.col("draw") > 0).then(pl.format("{}, {}", "weather", "draw")).otherwise("weather")
-).alias("member")
 
 
 def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     """Return the answer, from the tables `ensemble`, `ensemble_members` and `ensemble_summary`."""
-    summary, members = tables["ensemble_summary"], tables["ensemble_members"].with_columns(LABEL)
+    label = _label(tables["ensemble"])
+    summary, members = tables["ensemble_summary"], tables["ensemble_members"].with_columns(label)
     question = _("The ensemble. Weathers: {weathers}. Draws of outages for each: {draws}")
     unsolved = _(
         "There is no schedule for {count} of {total} members. The curtailment and the savings are "
         "those of the others."
     )
     everyone, target_pct = tables["ensemble"], about["target_pct"]
-    count = everyone.n_unique(["weather", "draw"])
+    count = everyone.select(label).n_unique()
     return Presentation(
         question.format(weathers=everyone["weather"].n_unique(), draws=about["draws"]),
         [
-            *left_out(everyone, LABEL, unsolved),
+            *left_out(everyone, label, unsolved),
             *_spreads(summary),
+            *_fits(everyone),
             *_chance(summary, target_pct, count > members["member"].n_unique()),
             *_shortfall(members, count),
         ],
         members["scenario"].unique(maintain_order=True).to_list(),
         list(_charts(members, count, target_pct)),
         [_figures(summary)],
-        [*_remarks(summary, members), *without_schedule(everyone, LABEL)],
+        [*_remarks(summary, members), *without_schedule(everyone, label)],
         [_members(members)],
     )
+
+
+def _label(members: pl.DataFrame) -> pl.Expr:
+    """Return each member's name."""
+    parts = [pl.col("weather"), pl.when(pl.col("draw") > 0).then("draw")]
+    if "fit" in members.columns:
+        parts.append(pl.format(str(_("fit {}")), "fit"))
+    return pl.concat_str(parts, separator=", ", ignore_nulls=True).alias("member")
+
+
+def _fits(members: pl.DataFrame) -> Iterator[str]:
+    if "fit" in members.columns:
+        text = _("The spread includes that of the {count} fits in calibration.csv.")
+        yield text.format(count=members["fit"].n_unique())
 
 
 def _metric(summary: pl.DataFrame, metric: str) -> list[Json]:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from tieline.model.arrays import Floats
+from tieline.model.case import Case
 from tieline.model.horizon import Horizon
 from tieline.schemas.backcast import BACKCAST
 from tieline.tasks.inputs.measured import Measurement
@@ -24,19 +26,34 @@ def backcast(
     """Return the table, from the table `dispatch`. A month with no measurement has no row."""
     scenarios = dispatch.select("scenario", "name", "time", "available_mw", "curtailed_mw")
     parts = [
-        _months(horizon, each, rows).with_columns(scenario=pl.lit(rows["scenario"][0]))
+        _months(horizon, each, *_power_mw(horizon, each, rows)).with_columns(
+            scenario=pl.lit(rows["scenario"][0])
+        )
         for rows in scenarios.partition_by("scenario")
         for each in measured
     ]
     return pl.concat(parts).with_columns(**ERRORS).select(*BACKCAST.columns)
 
 
-def _months(horizon: Horizon, measured: Measurement, dispatch: pl.DataFrame) -> pl.DataFrame:
-    plants = dispatch.filter(pl.col("name").is_in(measured.plants)).sort("name", "time")
-    available_mw, modelled_mw = (
-        plants[column].to_numpy().reshape(-1, len(horizon)).sum(0)
-        for column in ("available_mw", "curtailed_mw")
+def measured_months(case: Case, measured: Sequence[Measurement]) -> pl.DataFrame:
+    """Return the table's rows for one scenario, before anything is modelled."""
+    plants, none = case.renewables, np.zeros(len(case.horizon))
+    return pl.concat(
+        _months(case.horizon, each, np.isin(plants.names, each.plants) @ plants.available_mw, none)
+        for each in measured
     )
+
+
+def _power_mw(horizon: Horizon, measured: Measurement, dispatch: pl.DataFrame) -> list[Floats]:
+    """Return what a series' plants have available in each step, and what they curtail."""
+    plants = dispatch.filter(pl.col("name").is_in(measured.plants)).sort("name", "time")
+    columns = plants.select("available_mw", "curtailed_mw")
+    return [column.to_numpy().reshape(-1, len(horizon)).sum(0) for column in columns]
+
+
+def _months(
+    horizon: Horizon, measured: Measurement, available_mw: Floats, modelled_mw: Floats
+) -> pl.DataFrame:
     hours = np.isfinite(measured.curtailed_mw) * horizon.step_hours
     by_step = {
         "hours": hours,
