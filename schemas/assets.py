@@ -19,29 +19,31 @@ from tieline.schemas.columns import (
 )
 from tieline.schemas.language import N_
 
-_NAME = text("Unique across all tables")
-_REGION = text("A column of the load profile")
+_NAME = text(N_("Unique across all tables"))
+_REGION = text(N_("A column of the load profile"))
 _NO_LIMIT = Default(N_("no limit"))
 _NOT_GIVEN = Default(N_("not given"))
 _MONTH_END_LEVEL = number(
-    "Level at each month end and at the horizon's two ends", "share", 0.5, high=1
+    N_("Level at each month end and at the horizon's two ends"), "share", 0.5, high=1
 )
 _REVERSE_CAPACITY = number(
-    "Highest flow the other way", "MW", Default(N_("`capacity_mw`, in a period too"))
+    N_("Highest flow the other way"), "MW", Default(N_("`capacity_mw`, in a period too"))
 )
 
 # These are shared with the tables of the market and of a group.
-LOSS_RATE = number("Part of the energy sent that is lost; below 1", "share", 0, high=1)
+LOSS_RATE = number(N_("Part of the energy sent that is lost; below 1"), "share", 0, high=1)
 SOME_ARRIVES = rule(pl.col("loss_rate") != 1, N_("loss_rate must be below 1"))
-DAYS = {"start": day("First day"), "end": day("Last day, included")}
+DAYS = {"start": day(N_("First day")), "end": day(N_("Last day, included"))}
 DAYS_IN_ORDER = rule(pl.col("start") <= pl.col("end"), N_("end {end} is before start {start}"))
 
 _LIKE = text(
-    "A plant whose availability and forecast it shares", Default(N_("it has its own series"))
+    N_("A plant whose availability and forecast it shares"), Default(N_("it has its own series"))
 )
 _SERVICE = {
-    "in_service": day("First day with the asset. A year alone is 1 January", Default(N_("always"))),
-    "retired": day("First day without it", Default(N_("never"))),
+    "in_service": day(
+        N_("First day with the asset. A year alone is 1 January"), Default(N_("always"))
+    ),
+    "retired": day(N_("First day without it"), Default(N_("never"))),
 }
 _IN_ORDER = rule(
     pl.col("in_service") < pl.col("retired"),
@@ -60,11 +62,11 @@ def asset_table(
 _CLUSTER = {
     "name": _NAME,
     "region": _REGION,
-    "units": integer("Number of like units"),
-    "unit_max_mw": number("Highest output of one unit", "MW"),
-    "unit_min_mw": number("Lowest output of one unit that is online", "MW", 0),
+    "units": integer(N_("Number of like units")),
+    "unit_max_mw": number(N_("Highest output of one unit"), "MW"),
+    "unit_min_mw": number(N_("Lowest output of one unit that is online"), "MW", 0),
 }
-_MUST_RUN = {"must_run_units": integer("Units that are always online", 0)}
+_MUST_RUN = {"must_run_units": integer(N_("Units that are always online"), 0)}
 CLUSTER_LIMITS = (("unit_min_mw", "unit_max_mw"), ("must_run_units", "units"))
 
 # The fields that may be given as a share of a rating, with the fields whose product that is.
@@ -81,22 +83,24 @@ THERMAL = asset_table(
     "Clusters of like thermal units",
     {
         **_CLUSTER,
-        "ramp_up_mw_per_h": number("Fastest rise of one unit", "MW/h", _NO_LIMIT),
-        "ramp_down_mw_per_h": number("Fastest fall of one unit", "MW/h", _NO_LIMIT),
-        "min_up_h": number("Shortest time online after a start", "h", 0),
-        "min_down_h": number("Shortest time offline after a stop", "h", 0),
+        "ramp_up_mw_per_h": number(N_("Fastest rise of one unit"), "MW/h", _NO_LIMIT),
+        "ramp_down_mw_per_h": number(N_("Fastest fall of one unit"), "MW/h", _NO_LIMIT),
+        "min_up_h": number(N_("Shortest time online after a start"), "h", 0),
+        "min_down_h": number(N_("Shortest time offline after a stop"), "h", 0),
         **_MUST_RUN,
         "forced_outage_rate": number(
-            "Part of the time that a unit is out, in `ensemble --draws`", "share", 0, high=1
+            N_("Part of the time that a unit is out, in `ensemble --draws`"), "share", 0, high=1
         ),
-        "repair_days": number("Mean length of such an outage; at least a whole day", "d", 1),
-        "cost_per_mwh": number("Cost of each MWh of output", "per MWh", _NOT_GIVEN),
+        "repair_days": number(N_("Mean length of such an outage; at least a whole day"), "d", 1),
+        "cost_per_mwh": number(N_("Cost of each MWh of output"), "per MWh", _NOT_GIVEN),
         "no_load_cost_per_h": number(
-            "Cost of one unit for each hour online", "currency", _NOT_GIVEN
+            N_("Cost of one unit for each hour online"), "currency", _NOT_GIVEN
         ),
-        "start_cost": number("Cost of starting one unit", "currency", _NOT_GIVEN),
-        "co2_t_per_mwh": number("Tonnes of CO₂ for each MWh of output", "", _NOT_GIVEN),
-        "quick_start": flag("Whether the rolling method may start and stop it within a day", False),
+        "start_cost": number(N_("Cost of starting one unit"), "currency", _NOT_GIVEN),
+        "co2_t_per_mwh": number(N_("Tonnes of CO₂ for each MWh of output"), "", _NOT_GIVEN),
+        "quick_start": flag(
+            N_("Whether the rolling method may start and stop it within a day"), False
+        ),
     },
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
 )
@@ -105,10 +109,14 @@ TIERS = table(
     "tiers",
     "Extra costs of thermal units at low and at high output",
     {
-        "name": text("A name in `thermal.csv`"),
-        "below_mw": number("Output of one unit below which the extra is paid", "MW", _NOT_GIVEN),
-        "above_mw": number("Output of one unit above which the extra is paid", "MW", _NOT_GIVEN),
-        "extra_per_mwh": number("Cost of each MWh by which a unit is beyond that", "per MWh"),
+        "name": text(N_("A name in `thermal.csv`")),
+        "below_mw": number(
+            N_("Output of one unit below which the extra is paid"), "MW", _NOT_GIVEN
+        ),
+        "above_mw": number(
+            N_("Output of one unit above which the extra is paid"), "MW", _NOT_GIVEN
+        ),
+        "extra_per_mwh": number(N_("Cost of each MWh by which a unit is beyond that"), "per MWh"),
     },
     [
         rule(
@@ -124,7 +132,7 @@ HYDRO = asset_table(
     {
         **_CLUSTER,
         **_MUST_RUN,
-        "ramp_mw_per_h": number("Fastest change of the whole output", "MW/h", _NO_LIMIT),
+        "ramp_mw_per_h": number(N_("Fastest change of the whole output"), "MW/h", _NO_LIMIT),
     },
     [at_most(low, high) for low, high in CLUSTER_LIMITS],
 )
@@ -135,10 +143,12 @@ STORAGE = asset_table(
     {
         "name": _NAME,
         "region": _REGION,
-        "generate_mw": number("Highest output", "MW"),
-        "pump_mw": number("Highest intake", "MW"),
-        "energy_mwh": number("Energy held when full", "MWh"),
-        "round_trip_efficiency": number("Energy out for each unit in; above 0", "share", high=1),
+        "generate_mw": number(N_("Highest output"), "MW"),
+        "pump_mw": number(N_("Highest intake"), "MW"),
+        "energy_mwh": number(N_("Energy held when full"), "MWh"),
+        "round_trip_efficiency": number(
+            N_("Energy out for each unit in; above 0"), "share", high=1
+        ),
         "month_end_level": _MONTH_END_LEVEL,
     },
     [rule(pl.col("round_trip_efficiency") != 0, N_("round_trip_efficiency must be above 0"))],
@@ -150,10 +160,10 @@ RENEWABLES = asset_table(
     {
         "name": _NAME,
         "region": _REGION,
-        "kind": choice("What drives the plant", ["wind", "pv", "run_of_river"]),
-        "capacity_mw": number("Installed capacity", "MW"),
+        "kind": choice(N_("What drives the plant"), ["wind", "pv", "run_of_river"]),
+        "capacity_mw": number(N_("Installed capacity"), "MW"),
         "credit": number(
-            "Part of the available power that counts as up reserve",
+            N_("Part of the available power that counts as up reserve"),
             "share",
             Default(
                 N_("1 for run-of-river, else 0"),
@@ -162,7 +172,7 @@ RENEWABLES = asset_table(
             high=1,
         ),
         "offer_price": number(
-            "Price at which the plant offers its surplus in the market",
+            N_("Price at which the plant offers its surplus in the market"),
             "per MWh",
             Default(N_("0 for wind and PV; run-of-river makes no offer")),
             low=None,
@@ -177,7 +187,7 @@ FIXED = asset_table(
     {
         "name": _NAME,
         "region": _REGION,
-        "capacity_mw": number("Installed capacity", "MW"),
+        "capacity_mw": number(N_("Installed capacity"), "MW"),
         "like": _LIKE,
     },
 )
@@ -188,8 +198,8 @@ CSP = asset_table(
     {
         "name": _NAME,
         "region": _REGION,
-        "capacity_mw": number("Highest output", "MW"),
-        "energy_mwh": number("Energy held when the heat store is full", "MWh"),
+        "capacity_mw": number(N_("Highest output"), "MW"),
+        "energy_mwh": number(N_("Energy held when the heat store is full"), "MWh"),
         "month_end_level": _MONTH_END_LEVEL,
     },
 )
@@ -200,9 +210,9 @@ FLEXIBLE = asset_table(
     {
         "name": _NAME,
         "region": _REGION,
-        "up_mw": number("Most by which the load can be raised", "MW"),
-        "down_mw": number("Most by which the load can be lowered", "MW"),
-        "energy_mwh_per_day": number("Most energy that is moved in a day", "MWh"),
+        "up_mw": number(N_("Most by which the load can be raised"), "MW"),
+        "down_mw": number(N_("Most by which the load can be lowered"), "MW"),
+        "energy_mwh_per_day": number(N_("Most energy that is moved in a day"), "MWh"),
     },
 )
 
@@ -211,9 +221,9 @@ LINES = asset_table(
     "Lines between the regions",
     {
         "name": _NAME,
-        "from_region": text("Region that positive flow leaves"),
-        "to_region": text("Region that positive flow enters"),
-        "capacity_mw": number("Highest flow from `from_region`", "MW"),
+        "from_region": text(N_("Region that positive flow leaves")),
+        "to_region": text(N_("Region that positive flow enters")),
+        "capacity_mw": number(N_("Highest flow from `from_region`"), "MW"),
         "reverse_capacity_mw": _REVERSE_CAPACITY,
     },
 )
@@ -224,12 +234,12 @@ TIES = asset_table(
     {
         "name": _NAME,
         "region": _REGION,
-        "capacity_mw": number("Highest flow", "MW"),
-        "spot": flag("Whether the tie is open to spot export", True),
-        "fee_per_mwh": number("Market fee on the energy that arrives", "per MWh", 0),
+        "capacity_mw": number(N_("Highest flow"), "MW"),
+        "spot": flag(N_("Whether the tie is open to spot export"), True),
+        "fee_per_mwh": number(N_("Market fee on the energy that arrives"), "per MWh", 0),
         "loss_rate": LOSS_RATE,
         "ramp_mw_per_h": number(
-            "Fastest change of the flow, unless the contract changes faster", "MW/h", _NO_LIMIT
+            N_("Fastest change of the flow, unless the contract changes faster"), "MW/h", _NO_LIMIT
         ),
     },
     [SOME_ARRIVES],
@@ -240,7 +250,7 @@ SECTIONS = asset_table(
     "Limits on several lines together (断面)",
     {
         "name": _NAME,
-        "capacity_mw": number("Highest sum of weight × flow over its lines", "MW"),
+        "capacity_mw": number(N_("Highest sum of weight × flow over its lines"), "MW"),
         "reverse_capacity_mw": _REVERSE_CAPACITY,
     },
 )
@@ -249,9 +259,9 @@ SECTION_LINES = table(
     "section_lines",
     "The lines of each section",
     {
-        "section": text("A name in `sections.csv`"),
-        "line": text("A name in `lines.csv`"),
-        "weight": number("−1 counts a line that is drawn the other way", "", 1, low=None),
+        "section": text(N_("A name in `sections.csv`")),
+        "line": text(N_("A name in `lines.csv`")),
+        "weight": number(N_("−1 counts a line that is drawn the other way"), "", 1, low=None),
     },
 )
 
@@ -276,10 +286,10 @@ PERIODS = table(
     "periods",
     "Days on which a field of an asset has another value",
     {
-        "name": text("The asset"),
+        "name": text(N_("The asset")),
         **DAYS,
-        "field": choice("The field that changes", PERIOD_FIELDS),
-        "value": number("Its value on those days", "the field's"),
+        "field": choice(N_("The field that changes"), PERIOD_FIELDS),
+        "value": number(N_("Its value on those days"), "the field's"),
     },
     [
         DAYS_IN_ORDER,

@@ -1,6 +1,7 @@
 """Writes a copy of a bundled case, for the user to edit."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -15,6 +16,15 @@ def starter_files(name: str, case: Path = STARTER) -> dict[str, bytes]:
     files = files_of(case)
     quoted = json.dumps(name, ensure_ascii=False).encode(errors="replace")
     return files | {"case.toml": files["case.toml"].replace(b'"starter"', quoted, 1)}
+
+
+def in_language(files: Mapping[str, bytes], language: str) -> dict[str, bytes]:
+    """Return a bundled case's files with this language set, unless it is the default."""
+    toml, setting = files["case.toml"], f'language = "{language}"'.encode()
+    if language != "en":
+        toml, found = re.subn(b"# " + setting, setting + b"  ", toml, count=1)
+        toml = toml if found else setting + b"\n" + toml
+    return {**files, "case.toml": toml}
 
 
 def files_of(case: Path) -> dict[str, bytes]:

@@ -3,10 +3,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from tieline.cli.init import init
-from tieline.data import EXAMPLE
+from tieline.data import EXAMPLE, STARTER
 from tieline.schemas.errors import InputError
+from tieline.tasks.execution.cache_key import digest
 from tieline.tasks.inputs import read_case
 from tieline.tasks.inputs.settings import FIELDS
 from tieline.tasks.inputs.starter import files_of
@@ -27,6 +29,33 @@ def test_every_setting_is_explained_and_can_be_put_in_force(tmp_path):
     assert all(FIELDS[key].description in lines for key in own)
     toml.write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", lines).replace('= "end"', '= "start"'))
     assert read_case(tmp_path).settings.input.date_order == "dmy"
+
+
+@pytest.mark.parametrize("language", ["en", "zh"])
+def test_the_workbook_is_the_same_case_and_plan_with_a_note_on_each_column(tmp_path, language):
+    init(tmp_path, xlsx=True, language=language)
+    assert {file.name for file in tmp_path.iterdir()} == {"case.toml", "tables.xlsx", "profiles"}
+    inputs = read_case(tmp_path)
+    assert (inputs.settings.language, inputs.notes) == (language, ())
+    in_2030 = (read_case(case, {"horizon.year": 2030}).case for case in (tmp_path, STARTER))
+    assert len(set(map(digest, in_2030))) == 1
+    for cell in (cell for sheet in load_workbook(tmp_path / "tables.xlsx") for cell in sheet[1]):
+        assert bool(re.search("[a-z]+ [a-z]+ [a-z]+|[A-Z][a-z]{2}", cell.comment.text)) == (
+            language == "en"
+        )
+        assert cell.value.isdigit() or cell.value.isascii() == (language == "en")
+
+
+def test_the_unit_of_a_chinese_header_can_be_changed_but_not_left_out(tmp_path):
+    init(tmp_path, xlsx=True, language="zh")
+    book = load_workbook(file := tmp_path / "tables.xlsx")
+    book["可调节负荷"]["C1"] = "上调能力（万千瓦）"
+    book.save(file)
+    assert read_case(tmp_path).case.flexible.up_mw[0, 0] == 400
+    book["可调节负荷"]["C1"] = "上调能力"
+    book.save(file)
+    with pytest.raises(InputError, match="up_mw"):
+        read_case(tmp_path)
 
 
 def test_it_copies_the_example(tmp_path):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 
 import pandera.polars as pa
@@ -17,7 +18,7 @@ from tieline.tasks.inputs.files.margins import Row, is_number
 from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.files.units import UNKNOWN, Unit, parse_unit, split_unit, stated_units
 from tieline.tasks.inputs.findings import listed, quoted
-from tieline.tasks.inputs.tables import declared
+from tieline.tasks.inputs.tables import declared, titles
 
 _DURATION = "(储能|储热|放电)(时长|小时数)|duration(_h)?"
 # What each Chinese header may mean, the likeliest first. A field's unit is left out.
@@ -162,7 +163,15 @@ def _meaning(header: str, schema: pa.DataFrameSchema) -> tuple[str | None, Unit 
 def _english(stem: str) -> list[str]:
     """Return what a header without its unit may mean. A line break may part two characters."""
     matching = (each for each in _MEANINGS if re.fullmatch(each, stem.replace(" ", ""), re.I))
-    return [name for each in matching for name in _MEANINGS[each].split(",")] or [stem]
+    meant = [name for each in matching for name in _MEANINGS[each].split(",")]
+    return meant or [_titled().get(names.fold(stem.replace(" ", "")), stem)]
+
+
+@cache
+def _titled() -> dict[str, str]:
+    """Return the field of each Chinese title, both without a unit that could be another."""
+    parts = ((name, *split_unit(title)) for name, title in titles.COLUMNS.items())
+    return {names.fold(stem): _without_unit(name) if unit else name for name, stem, unit in parts}
 
 
 def _is_duration(header: str) -> bool:

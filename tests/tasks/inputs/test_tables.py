@@ -139,6 +139,7 @@ SAVED_AS = {
 def test_every_file_of_a_case_saved_again(tmp_path, form):
     files = {file: content.decode() for file, content in starter_files("all").items()} | MARKET
     files["profiles/forecast.csv"] = files["profiles/availability.csv"]
+    del files["plan.csv"]  # which only --year reads
     ending, save = SAVED_AS[form]
     saved = {
         file.replace(".csv", ending): save(list(csv.reader(lines.splitlines())))
