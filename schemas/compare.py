@@ -40,7 +40,9 @@ STEPS = table(
         "table": text("As in `changes`. Those that must change together are joined by ` + `"),
         "curtailment_pct": number("%", "Over the whole horizon, after this step", null=True),
         "change_pp": number("points", "Its change in this step", signed=True, null=True),
-        "gap_pp": number("points", "The larger optimality gap, before or after", null=True),
+        "gap_pp": number(
+            "points", "The larger optimality gap or noise, before or after", null=True
+        ),
     },
 )
 

@@ -20,6 +20,7 @@ MAIN = (
     *("wind_curtailment_pct", "pv_curtailment_pct", "available_mwh", "curtailed_mwh"),
     *("utilisation_pct", "load_mwh", "thermal_mwh", "thermal_cost", "unserved_mwh", "gap_pp"),
 )
+MONEY = ("cost", "payment", "revenue")  # the endings of figures in the currency
 FEW_CHANGES, MOST_CHANGES = 20, 1000  # that the terminal shows, and that the page does
 LEAST_SHOWN_PP = 0.005
 OBSTACLES = {
@@ -66,6 +67,7 @@ def _moves(figures: pl.DataFrame) -> list[Json]:
     noises = [100 * of(side, "noise_mwh").max() / of(side, "available_mwh").max() for side in rates]
     gap_pp = pl.max_horizontal(*gaps, *noises)
     moves = figures.group_by("scenario", maintain_order=True).agg(**rates, gap_pp=gap_pp)
+    moves = moves.with_columns(pl.col("gap_pp").fill_null(pl.first("gap_pp")))  # for the market
     return moves.drop_nans(list(rates)).to_dicts()
 
 
@@ -188,12 +190,13 @@ def _figures(title: str, figures: pl.DataFrame, about: About) -> Iterator[Figure
     energy = energy_unit(figures.filter(metric="available_mwh").select("old", "new").to_numpy())
     currencies = (currency_name(about[side]["currency"]) for side in ("old", "new"))
     money = DisplayUnit(" / ".join(filter(None, dict.fromkeys(currencies))), 1)
+    units = {"mwh": energy} | dict.fromkeys(MONEY, money)
     for year in figures.partition_by("old_year", "year"):
         scenarios = year["scenario"].unique(maintain_order=True).to_list()
         rows = []
         for (metric,), own in year.partition_by("metric", as_dict=True).items():
-            unit, size = {"mwh": energy, "cost": money}.get(metric.rpartition("_")[2], ("", 1))
-            digits = 0 if metric.endswith("_cost") else metric_digits(metric)
+            unit, size = units.get(metric.rpartition("_")[2], ("", 1))
+            digits = 0 if metric.endswith(MONEY) else metric_digits(metric)
             found = own.select("scenario", "old", "new", "change").rows_by_key(
                 "scenario", unique=True
             )

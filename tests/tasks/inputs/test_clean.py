@@ -45,7 +45,9 @@ def stored(inputs, folder):
         (CASES / "market-hour", {}),
         (SMALL / "quarter-hour", {}),
         (CASES / "rules/hourly-limit", {}),
-        (CASES / "rules/csp", {}),
+        (STARTER, {"horizon.year": "2030", "operation.method": "rolling"}),
+        (STARTER_GROUP, {"operation.method": "rolling", "market.price_floor": "-5"}),
+        (CASES / "operation/turn-down", {"stability.min_online_mw": "100"}),
     ],
     ids=lambda each: getattr(each, "name", ""),
 )

@@ -99,7 +99,8 @@ def test_a_smaller_tie_waits_for_its_smaller_contract(case, tmp_path):
 
 
 def annual(curtailed_mwh, year=2020):
-    row = {"scenario": "baseline", "year": year, "available_mwh": 200.0, "gap_pp": 0.0}
+    row = {"scenario": "baseline", "year": year, "available_mwh": 200.0, "noise_mwh": 1.0}
+    row |= {"waste_mwh": 0.0, "waste_bound_mwh": None}
     return pl.DataFrame([row | {"curtailed_mwh": float(curtailed_mwh)}])
 
 
@@ -107,6 +108,7 @@ def test_a_step_with_no_schedule_is_joined_with_the_next():
     outcomes = [annual(20), Unsolved("infeasible", ""), annual(50), annual(40)]
     steps = steps_table(["thermal", "ties", "load"], outcomes)
     assert steps.select("table", "change_pp").rows() == [("thermal + ties", 15), ("load", -5)]
+    assert set(steps["gap_pp"]) == {0.5}, "the noise stands in for a gap"
 
 
 def test_years_are_paired_in_order_only_if_none_is_shared():
