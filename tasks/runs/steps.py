@@ -16,7 +16,7 @@ from tieline.schemas.group import CORRIDORS
 from tieline.tasks.inputs import Inputs, read_case
 from tieline.tasks.inputs.clean import CleanCase
 from tieline.tasks.inputs.starter import write_new_case
-from tieline.tasks.outputs.tables.totals import DOUBT_MWH, percent
+from tieline.tasks.outputs.tables.totals import DOUBT_PP, percent
 from tieline.tasks.runs.changes import SETTINGS, changes
 from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant
 
@@ -145,7 +145,7 @@ def _rates(annual: pl.DataFrame) -> dict[str, tuple[float | None, float | None]]
     The rolling method has its noise for a gap, and the market the gap of the baseline.
     """
     rate = percent(pl.sum("curtailed_mwh"), pl.sum("available_mwh"))
-    gap = percent(DOUBT_MWH, pl.col("available_mwh")).max().alias("gap")
+    gap = DOUBT_PP.max().alias("gap")
     totals = annual.group_by("scenario", maintain_order=True).agg(rate, gap)
     totals = totals.with_columns(pl.col("gap").fill_null(pl.first("gap")))
     return {scenario: (rate, gap) for scenario, rate, gap in totals.rows()}

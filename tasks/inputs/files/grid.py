@@ -42,7 +42,5 @@ def spread(rows: pl.Series, file: str) -> pl.DataFrame:
 def from_rows(rows: Sequence[Sequence[str]], file: str) -> pl.DataFrame:
     width = max(map(len, rows), default=1)
     enforce_size(len(rows), width, file)
-    return pl.DataFrame(
-        pl.Series(str(index), [row[index] if index < len(row) else None for row in rows], pl.String)
-        for index in range(width)
-    )
+    cells = {str(at): [row[at] if at < len(row) else None for row in rows] for at in range(width)}
+    return pl.DataFrame(cells, dict.fromkeys(cells, pl.String))

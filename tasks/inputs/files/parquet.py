@@ -25,8 +25,10 @@ def read_parquet(content: bytes, source: Source) -> Grid:
         texts = frame.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64))
         limits.INFLATED_BYTES.enforce(int(texts.to_numpy().sum()), source.file)  # with repeats
         cells = pl.DataFrame(
-            pl.concat([pl.Series([column.name]), _text(column, source)]).alias(str(index))
-            for index, column in enumerate(frame)
+            {
+                str(index): pl.concat([pl.Series([column.name]), _text(column, source)])
+                for index, column in enumerate(frame)
+            }
         )
     except MemoryError:
         raise
