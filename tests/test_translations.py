@@ -23,7 +23,6 @@ EXEMPT = {
     "flows/server/deployments.py": "Served on",
     "flows/server/app.py": "its own pages",  # It answers a program.
     "model/methods/annual/like_units.py": "like it",  # a name within the solver
-    "model/audit/*": "^(?!'The result failed)",
     "tasks/inputs/timestamps/dates.py": "january",  # These are looked for in files.
     "tasks/inputs/timestamps/reading.py": r"slot \(",
     "tasks/inputs/files/words.py": "",
