@@ -6,6 +6,7 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.case import Case
+from tieline.schemas.language import _
 from tieline.schemas.results import DEMANDS, PLANT_KINDS
 from tieline.schemas.settings import Reserve
 
@@ -43,17 +44,17 @@ def power(case: Case, result: ScenarioResult, reserve_mw: Floats) -> None:
         case.horizon.utc.astype(np.int64), rows["time"].dt.epoch("us").fill_null(0)
     )
     steps = np.clip(steps, case.horizon.month_starts, [month.stop - 1 for month in months])
-    rule = result.monthly_rule("Table power_balance", SYSTEM, "MW")
+    rule = result.monthly_rule(_("Table power_balance"), SYSTEM, "MW")
     for name, mw in (needed | counted | {"surplus_mw": surplus_mw}).items():
-        rule.equal((name, rows[name].to_numpy()), ("its step's figure", mw[steps]))
+        rule.equal((name, rows[name].to_numpy()), (_("its step's figure"), mw[steps]))
     least_mw = [surplus_mw[month.steps].min() for month in months]
-    rule.equal(("surplus_mw", rows["surplus_mw"].to_numpy()), ("the month's least", least_mw))
+    rule.equal(("surplus_mw", rows["surplus_mw"].to_numpy()), (_("the month's least"), least_mw))
 
 
 def energy(case: Case, result: ScenarioResult) -> None:
     """The items are the sums of `balance`, and so a month sums to zero."""
     table = result.tables["energy_balance"].filter(scenario=result.name)
-    rule = result.monthly_rule("Table energy_balance", SYSTEM)
+    rule = result.monthly_rule(_("Table energy_balance"), SYSTEM)
 
     def stated(column: str, *items: str) -> Floats:
         rows = (
@@ -71,12 +72,14 @@ def energy(case: Case, result: ScenarioResult) -> None:
     }
     for term in (*PLANT_KINDS, "unserved", "load", "contract_export", "spot_export", "excess"):
         mwh = energy_mwh(result.balance(f"{term}_mw")) * (-1 if term in DEMANDS else 1)
-        rule.equal((term, stated("energy_mwh", term, opposite.get(term, term))), ("the sum", mwh))
+        rule.equal(
+            (term, stated("energy_mwh", term, opposite.get(term, term))), (_("the sum"), mwh)
+        )
     pumped_mwh = energy_mwh(np.minimum(result.power_mw(case.storage.names), 0))
-    rule.equal(("pumping", stated("energy_mwh", "pumping")), ("the sum", pumped_mwh))
+    rule.equal((_("pumping"), stated("energy_mwh", "pumping")), (_("the sum"), pumped_mwh))
     rule.equal(
         ("curtailed_mwh", stated("curtailed_mwh", "wind", "pv")),
-        ("the sum", energy_mwh(result.balance("curtailed_mw"))),
+        (_("the sum"), energy_mwh(result.balance("curtailed_mw"))),
     )
     steps = np.ones((1, len(case.horizon)))
     for kind in case.plants:
@@ -84,10 +87,10 @@ def energy(case: Case, result: ScenarioResult) -> None:
             rating_mw = steps * kind.rating_mw[np.isin(kind.labels, label)]
             rule.equal(
                 (
-                    f"{label} at its full-load hours",
+                    _("{label} at its full-load hours").format(label=label),
                     stated("full_load_hours", label) * energy_mwh(rating_mw) / energy_mwh(steps),
                 ),
-                ("its energy", stated("energy_mwh", label)),
+                (_("its energy"), stated("energy_mwh", label)),
             )
 
 

@@ -31,7 +31,8 @@ class AuditFindings:
         tolerance: ArrayLike = ABSOLUTE,
     ) -> "Rule":
         """A rule about arrays with a row for each name, and columns that `when` labels."""
-        return Rule(self, f"{rule}, in {scenario}", names, when, unit, tolerance)
+        heading = _("{rule}, in {scenario}").format(rule=rule, scenario=_(scenario))
+        return Rule(self, heading, names, when, unit, tolerance)
 
     def raise_if_any(self) -> None:
         if self.breaches:
@@ -53,20 +54,23 @@ class Rule:
     tolerance: ArrayLike
 
     def at_most(self, value: Figure, limit: Figure) -> None:
-        self._report(np.less_equal(value[1], limit[1] + self._slack(limit)), value, "above", limit)
+        holds = np.less_equal(value[1], limit[1] + self._slack(limit))
+        self._report(holds, value, limit, _("{what} is {value}, above {other} of {limit}"))
 
     def at_least(self, value: Figure, limit: Figure) -> None:
-        self._report(np.less_equal(limit[1] - self._slack(limit), value[1]), value, "below", limit)
+        holds = np.less_equal(limit[1] - self._slack(limit), value[1])
+        self._report(holds, value, limit, _("{what} is {value}, below {other} of {limit}"))
 
     def equal(self, value: Figure, expected: Figure) -> None:
         """Here a missing value passes where a missing value is expected."""
         close = np.abs(np.subtract(value[1], expected[1])) <= self._slack(expected)
-        self._report(close | (np.isnan(value[1]) & np.isnan(expected[1])), value, "not", expected)
+        holds = close | (np.isnan(value[1]) & np.isnan(expected[1]))
+        self._report(holds, value, expected, _("{what} is {value}, not {other} of {limit}"))
 
     def _slack(self, limit: Figure) -> np.ndarray:
         return np.asarray(np.add(self.tolerance, RELATIVE * np.abs(limit[1])))
 
-    def _report(self, holds: np.ndarray, value: Figure, relation: str, limit: Figure) -> None:
+    def _report(self, holds: np.ndarray, value: Figure, limit: Figure, sentence: str) -> None:
         if holds.all():
             return
         broken = ~np.atleast_2d(holds)
@@ -76,11 +80,14 @@ class Rule:
         def amount(figure: Figure) -> str:
             number = np.broadcast_to(figure[1], broken.shape)[row, column]
             digits = f"{number:,.4f}".rstrip("0").removesuffix(".")
-            return "missing" if np.isnan(number) else f"{digits} {self.unit}".rstrip()
+            return _("missing") if np.isnan(number) else f"{digits} {self.unit}".rstrip()
 
-        others = int(broken.sum()) - 1
-        self.findings.breaches.append(
-            f"{self.heading}: {self.names[row]} at {self.when(column)}: "
-            f"{value[0]} is {amount(value)}, {relation} {limit[0]} of {amount(limit)}"
-            + (f" (and {others:,} more)" if others else "")
+        fault = sentence.format(
+            what=value[0], value=amount(value), other=limit[0], limit=amount(limit)
         )
+        breach = _("{heading}: {name} at {time}: {fault}").format(
+            heading=self.heading, name=self.names[row], time=self.when(column), fault=fault
+        )
+        if others := int(broken.sum()) - 1:
+            breach = _("{breach} (and {count:,} more)").format(breach=breach, count=others)
+        self.findings.breaches.append(breach)

@@ -13,6 +13,7 @@ from tieline.model.audit.findings import ABSOLUTE, AuditFindings
 from tieline.model.audit.results import ScenarioResult, read_scenarios
 from tieline.model.case import Case
 from tieline.model.case.market import Market, Spot
+from tieline.schemas.language import _
 
 VOLUME, LOWEST_PRICE, HIGHEST_PRICE = pl.sum("volume_mw"), pl.min("price"), pl.max("price")
 
@@ -39,25 +40,26 @@ def _only_surplus_is_sold(
     plants = market.dispatch.names
     sold_mw = by_step(market, market.tables["trades"].filter(role="seller"), "party", plants)
     expected_mw = baseline.power_mw(plants) + sold_mw
-    market.rule("Output rises by what is sold", plants).equal(
-        ("output", market.power_mw(plants)), ("the baseline's output plus sales", expected_mw)
+    market.rule(_("Output rises by what is sold"), plants).equal(
+        (_("output"), market.power_mw(plants)), (_("the baseline's output plus sales"), expected_mw)
     )
-    market.rule("The baseline's commitment is kept", plants, "units").equal(
-        ("the number online", market.online(plants)), ("the baseline's", baseline.online(plants))
+    market.rule(_("The baseline's commitment is kept"), plants, "units").equal(
+        (_("the number online"), market.online(plants)),
+        (_("the baseline's"), baseline.online(plants)),
     )
     takes_part = np.isin(plants, np.compress(~np.isnan(spot.offer_price), case.renewables.names))
     offered_mw = np.where(takes_part[:, None], baseline.dispatch("curtailed_mw"), 0)
-    within = market.rule("Trade within offer", plants)
-    within.at_most(("what it sold", sold_mw), ("its offer", offered_mw))
-    within.at_least(("what it sold", sold_mw), ("the floor", 0))
+    within = market.rule(_("Trade within offer"), plants)
+    within.at_most((_("what it sold"), sold_mw), (_("its offer"), offered_mw))
+    within.at_least((_("what it sold"), sold_mw), (_("the floor"), 0))
 
 
 def _offer_prices(case: Case, spot: Spot, market: ScenarioResult) -> None:
     plants, sales = case.renewables.names, market.tables["trades"].filter(role="seller")
     asked = np.nan_to_num(spot.offer_price)[:, None]
     lowest = by_step(market, sales.filter(pl.col("volume_mw") > 0), "party", plants, LOWEST_PRICE)
-    market.rule("No sale below its offer", plants, "per MWh").at_least(
-        ("the price", np.where(np.isnan(lowest), asked, lowest)), ("its offer", asked)
+    market.rule(_("No sale below its offer"), plants, "per MWh").at_least(
+        (_("the price"), np.where(np.isnan(lowest), asked, lowest)), (_("its offer"), asked)
     )
 
 
@@ -74,11 +76,14 @@ def _bids(case: Case, spot: Spot, market: ScenarioResult) -> None:
             steps = np.flatnonzero(bid.period.steps(case.horizon))
             willing = steps[price[row[bid.buyer], steps] <= bid.price + ABSOLUTE]
             wanted_mw[row[bid.buyer], willing] += bid.quantity_mw
-        within = market.rule("Trade within bid", [f"{buyer} on {name}" for buyer in buyers])
+        within = market.rule(
+            _("Trade within bid"),
+            [_("{buyer} on {name}").format(buyer=buyer, name=name) for buyer in buyers],
+        )
         for held in (bought.filter(session="day_ahead"), bought):
-            held_mw = ("what it bought", by_step(market, held, "party", buyers))
-            within.at_most(held_mw, ("its bids at that price", wanted_mw))
-            within.at_least(held_mw, ("the floor", 0))
+            held_mw = (_("what it bought"), by_step(market, held, "party", buyers))
+            within.at_most(held_mw, (_("its bids at that price"), wanted_mw))
+            within.at_least(held_mw, (_("the floor"), 0))
 
 
 def _volumes(case: Case, spot: Spot, market: ScenarioResult) -> None:
@@ -87,16 +92,19 @@ def _volumes(case: Case, spot: Spot, market: ScenarioResult) -> None:
         cleared_mw = by_step(market, clearing.filter(session=session), "tie", ties)
         for role in ("seller", "buyer"):
             traded_mw = by_step(market, trades.filter(session=session, role=role), "tie", ties)
-            market.rule(f"Trades add up to the {session} clearing", ties).equal(
-                (f"the {role}s' volume", traded_mw), ("the cleared volume", cleared_mw)
+            text = _("Trades add up to the {session} clearing").format(session=session)
+            market.rule(text, ties).equal(
+                (_("the {role}s' volume").format(role=role), traded_mw),
+                (_("the cleared volume"), cleared_mw),
             )
         if session == "day_ahead":
-            market.rule("Trade within tie", ties).at_most(
-                ("the day-ahead volume", cleared_mw), ("the room left", case.ties.spot_limit_mw)
+            market.rule(_("Trade within tie"), ties).at_most(
+                (_("the day-ahead volume"), cleared_mw),
+                (_("the room left"), case.ties.spot_limit_mw),
             )
-    market.rule("Spot flow is what cleared", ties).equal(
-        ("spot flow", market.exchange("spot_mw", ties)),
-        ("the cleared volume", by_step(market, clearing, "tie", ties)),
+    market.rule(_("Spot flow is what cleared"), ties).equal(
+        (_("spot flow"), market.exchange("spot_mw", ties)),
+        (_("the cleared volume"), by_step(market, clearing, "tie", ties)),
     )
 
 
@@ -104,9 +112,9 @@ def _prices(case: Case, spot: Spot, market: ScenarioResult) -> None:
     """A tie has one price in a step, whoever trades and in either session."""
     ties, trades = case.ties.names, market.tables["trades"]
     both = pl.concat(t.select("time", "tie", "price") for t in (trades, market.tables["clearing"]))
-    market.rule("One price for each tie and step", ties, "per MWh").equal(
-        ("the highest price", by_step(market, both, "tie", ties, HIGHEST_PRICE)),
-        ("the lowest price", by_step(market, both, "tie", ties, LOWEST_PRICE)),
+    market.rule(_("One price for each tie and step"), ties, "per MWh").equal(
+        (_("the highest price"), by_step(market, both, "tie", ties, HIGHEST_PRICE)),
+        (_("the lowest price"), by_step(market, both, "tie", ties, LOWEST_PRICE)),
     )
 
 
@@ -120,9 +128,9 @@ def contracts_are_delivered(market: Market, baseline: ScenarioResult) -> None:
             contract.flow_mw(horizon) * horizon.step_hours
         )
     listed_mwh = by_month(baseline, baseline.tables["contracts"], "name", names, "energy_mwh")
-    baseline.monthly_rule("Contracts are delivered", names).equal(
-        ("its energy", listed_mwh),
-        ("the agreed energy", np.reshape(list(agreed_mwh.values()), listed_mwh.shape)),
+    baseline.monthly_rule(_("Contracts are delivered"), names).equal(
+        (_("its energy"), listed_mwh),
+        (_("the agreed energy"), np.reshape(list(agreed_mwh.values()), listed_mwh.shape)),
     )
 
 
@@ -134,16 +142,16 @@ def money_follows(baseline: ScenarioResult, due: pl.DataFrame, currency: str) ->
         by_month(baseline, settlement.filter(side), "market", markets, "amount")
         for side in (pl.col("amount") > 0, pl.col("amount") < 0)
     )
-    baseline.monthly_rule("Money adds up to zero", markets, currency).equal(
-        ("what is received", received), ("the payment", -paid)
+    baseline.monthly_rule(_("Money adds up to zero"), markets, currency).equal(
+        (_("what is received"), received), (_("the payment"), -paid)
     )
     account = pl.format("{} ({} in {})", "party", "role", "market").alias("account")
     stated = settlement.with_columns(account)
     due = due.with_columns(account)
     accounts = sorted({*stated["account"], *due["account"]})
-    baseline.monthly_rule("Settlement follows the trades", accounts, currency).equal(
-        ("its amount", by_month(baseline, stated, "account", accounts, "amount")),
-        ("the due", by_month(baseline, due, "account", accounts, "amount")),
+    baseline.monthly_rule(_("Settlement follows the trades"), accounts, currency).equal(
+        (_("its amount"), by_month(baseline, stated, "account", accounts, "amount")),
+        (_("the due"), by_month(baseline, due, "account", accounts, "amount")),
     )
 
 

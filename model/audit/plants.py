@@ -10,12 +10,13 @@ from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case
 from tieline.model.case.assets import Clusters
+from tieline.schemas.language import _
 
 
 def thermal(case: Case, result: ScenarioResult) -> PlantTerms:
     for check in (ramps, minimum_times, instructions):
         check(case, result)
-    return PlantTerms(*clusters(case.thermal, result, "Thermal", " [5]"))
+    return PlantTerms(*clusters(case.thermal, result, _("Thermal"), " [5]"))
 
 
 def clusters(
@@ -23,16 +24,17 @@ def clusters(
 ) -> tuple[Floats, Floats]:
     """Check the units online and their output. Returns their total capacity and minimum."""
     online = result.online(group.names)
-    number = ("the number online", online)
-    rule = result.rule(f"{kind} units online", group.names, unit="")
-    rule.equal(number, ("a whole number", online.round()))
+    number = (_("the number online"), online)
+    rule = result.rule(_("{kind} units online").format(kind=kind), group.names, unit="")
+    rule.equal(number, (_("a whole number"), online.round()))
     rule.at_least(number, ("must_run_units", group.must_run_units))
-    rule.at_most(number, ("its units", group.units))
+    rule.at_most(number, (_("its units"), group.units))
 
-    output = ("output", result.power_mw(group.names))
-    rule = result.rule(f"{kind} output{equation}", group.names)
-    rule.at_least(output, ("the minimum", group.unit_min_mw * online))
-    rule.at_most(output, ("the maximum", group.unit_max_mw * online))
+    output = (_("output"), result.power_mw(group.names))
+    text = _("{kind} output{equation}").format(kind=kind, equation=equation)
+    rule = result.rule(text, group.names)
+    rule.at_least(output, (_("the minimum"), group.unit_min_mw * online))
+    rule.at_most(output, (_("the maximum"), group.unit_max_mw * online))
     return (group.unit_max_mw * online).sum(0), (group.unit_min_mw * online).sum(0)
 
 
@@ -59,10 +61,11 @@ def ramps(case: Case, result: ScenarioResult) -> None:
         fleet.unit_min_mw != _before(fleet.unit_min_mw)
     )
     up_mw[rerated] = down_mw[rerated] = np.inf
-    result.rule("Ramp up [6]", fleet.names).at_most(("the rise", rise_mw), ("the limit", up_mw))
-    result.rule("Ramp down [7]", fleet.names).at_most(
-        ("the fall", -rise_mw), ("the limit", down_mw)
+    result.rule(_("Ramp up [6]"), fleet.names).at_most(
+        (_("the rise"), rise_mw), (_("the limit"), up_mw)
     )
+    text = _("Ramp down [7]")
+    result.rule(text, fleet.names).at_most((_("the fall"), -rise_mw), (_("the limit"), down_mw))
 
 
 def minimum_times(case: Case, result: ScenarioResult) -> None:
@@ -89,13 +92,13 @@ def minimum_times(case: Case, result: ScenarioResult) -> None:
         count: Floats = so_far[:, 1:] - np.take_along_axis(so_far, first, axis=1)
         return count
 
-    result.rule("Minimum up time", fleet.names, unit="").at_most(
-        ("the number started within min_up_h", recent(starts, fleet.min_up_h)),
-        ("the number online", online + highest(fleet.min_up_h) - fleet.units),
+    result.rule(_("Minimum up time"), fleet.names, unit="").at_most(
+        (_("the number started within min_up_h"), recent(starts, fleet.min_up_h)),
+        (_("the number online"), online + highest(fleet.min_up_h) - fleet.units),
     )
-    result.rule("Minimum down time", fleet.names, unit="").at_most(
-        ("the number stopped within min_down_h", recent(stops, fleet.min_down_h)),
-        ("the number offline", highest(fleet.min_down_h) - online),
+    result.rule(_("Minimum down time"), fleet.names, unit="").at_most(
+        (_("the number stopped within min_down_h"), recent(stops, fleet.min_down_h)),
+        (_("the number offline"), highest(fleet.min_down_h) - online),
     )
 
 
@@ -103,46 +106,46 @@ def instructions(case: Case, result: ScenarioResult) -> None:
     if case.instructions_per_month == np.inf:
         return
     given = instructions_given(case, result)
-    result.rule("No start and stop in one step [11]", SYSTEM, unit="").at_most(
-        ("the number of instructions", given), ("the limit", 1)
+    result.rule(_("No start and stop in one step [11]"), SYSTEM, unit="").at_most(
+        (_("the number of instructions"), given), (_("the limit"), 1)
     )
-    result.monthly_rule("Instructions in a month [12]", SYSTEM, unit="").at_most(
-        ("their number", result.by_month(given)), ("the limit", case.instructions_per_month)
+    result.monthly_rule(_("Instructions in a month [12]"), SYSTEM, unit="").at_most(
+        (_("their number"), result.by_month(given)), (_("the limit"), case.instructions_per_month)
     )
 
 
 def reservoirs(case: Case, result: ScenarioResult) -> PlantTerms:
     hydro, hours = case.hydro, case.horizon.step_hours
-    result.monthly_rule("Reservoir water", hydro.names).at_most(
-        ("energy", result.by_month(result.power_mw(hydro.names)) * hours),
-        ("the inflow", result.by_month(hydro.inflow_mw) * hours),
+    result.monthly_rule(_("Reservoir water"), hydro.names).at_most(
+        (_("energy"), result.by_month(result.power_mw(hydro.names)) * hours),
+        (_("the inflow"), result.by_month(hydro.inflow_mw) * hours),
     )
     rise_mw = np.diff(result.power_mw(hydro.names), prepend=result.power_mw(hydro.names)[:, :1])
     lowest, highest = hydro.unit_min_mw * hydro.must_run_units, hydro.unit_max_mw * hydro.units
     forced_mw = np.maximum(lowest - _before(highest), _before(lowest) - highest)
-    result.rule("Reservoir ramp", hydro.names).at_most(
-        ("the change", np.abs(rise_mw)),
-        ("the limit", np.maximum(hydro.ramp_mw_per_h[:, None] * hours, forced_mw)),
+    result.rule(_("Reservoir ramp"), hydro.names).at_most(
+        (_("the change"), np.abs(rise_mw)),
+        (_("the limit"), np.maximum(hydro.ramp_mw_per_h[:, None] * hours, forced_mw)),
     )
     spilled_mw = (hydro.inflow_mw - result.power_mw(hydro.names)).sum(0)
-    reserves = clusters(hydro, result, "Hydro", "")
+    reserves = clusters(hydro, result, _("Hydro"), "")
     return PlantTerms(*reserves, case.objective.water * spilled_mw, {"spilled_mwh": spilled_mw})
 
 
 def fixed_output(case: Case, result: ScenarioResult) -> PlantTerms:
     plants = case.fixed
     power_mw = result.power_mw(plants.names)
-    result.rule("Fixed output", plants.names).equal(
-        ("output", power_mw), ("its plan", plants.capacity_mw * plants.availability)
+    result.rule(_("Fixed output"), plants.names).equal(
+        (_("output"), power_mw), (_("its plan"), plants.capacity_mw * plants.availability)
     )
     return PlantTerms(power_mw.sum(0), power_mw.sum(0), 0, {"fixed_mwh": power_mw.sum(0)})
 
 
 def renewables(case: Case, result: ScenarioResult) -> PlantTerms:
-    output = ("output", result.power_mw(case.renewables.names))
-    rule = result.rule("Renewable output [8, 9]", case.renewables.names)
-    rule.at_least(output, ("the floor", 0))
-    rule.at_most(output, ("the available power", case.renewables.available_mw))
+    output = (_("output"), result.power_mw(case.renewables.names))
+    rule = result.rule(_("Renewable output [8, 9]"), case.renewables.names)
+    rule.at_least(output, (_("the floor"), 0))
+    rule.at_most(output, (_("the available power"), case.renewables.available_mw))
     plants = case.renewables
     unused_mw, river = plants.available_mw - output[1], plants.kind == "run_of_river"
     waste_mw = ~river @ unused_mw + case.objective.water * (river @ unused_mw)

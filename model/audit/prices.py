@@ -7,6 +7,7 @@ from tieline.model.arrays import Floats
 from tieline.model.audit.findings import ABSOLUTE
 from tieline.model.audit.results import ScenarioResult
 from tieline.model.case import Case
+from tieline.schemas.language import _
 
 
 def check(case: Case, result: ScenarioResult) -> None:
@@ -14,17 +15,17 @@ def check(case: Case, result: ScenarioResult) -> None:
         return
     assert result.prices
     floor, cap, fleet = case.rolling.price_floor, case.rolling.price_cap, case.thermal
-    floor, rule = -np.inf if floor is None else floor, result.rule("Price", case.regions, "")
+    floor, rule = -np.inf if floor is None else floor, result.rule(_("Price"), case.regions, "")
     for column in ("price", "day_ahead_price"):
         price = (column, result.prices(column))
-        rule.at_least(price, ("the floor", floor))
-        rule.at_most(price, ("the cap", np.inf if cap is None else cap))
+        rule.at_least(price, (_("the floor"), floor))
+        rule.at_most(price, (_("the cap"), np.inf if cap is None else cap))
     highest = fleet.cost_per_mwh + (fleet.tier_per_mwh * (fleet.tier_side > 0)).sum(1)
     scarcity = max(highest.max(initial=0), floor) if cap is None else cap
     is_short = result.balance("unserved_mw") > 100 * ABSOLUTE
     rule.equal(
-        ("the price of unserved load", np.where(is_short, result.prices("price"), scarcity)),
-        ("the highest price", scarcity),
+        (_("the price of unserved load"), np.where(is_short, result.prices("price"), scarcity)),
+        (_("the highest price"), scarcity),
     )
     _revenue(case, result, result.prices("price"))
 
@@ -59,20 +60,20 @@ def _revenue(case: Case, result: ScenarioResult, price: Floats) -> None:
 
     energy_mwh = result.dispatch("energy_mwh")
     region = np.concatenate([kind.region for kind in case.plants])
-    rule = result.monthly_rule("Table revenue", names, "")
+    rule = result.monthly_rule(_("Table revenue"), names, "")
     for column, by_step in {
         "energy_mwh": energy_mwh,
         "revenue": energy_mwh * price[region],
         "curtailed_mwh": result.dispatch("curtailed_mw") * case.horizon.step_hours,
     }.items():
-        rule.equal((column, stated(column)), ("the sum", result.by_month(by_step)))
+        rule.equal((column, stated(column)), (_("the sum"), result.by_month(by_step)))
     value = np.where(np.isnan(stated("capture_price")), np.nan, stated("revenue"))
     rule.equal(
         ("capture_price × energy", stated("capture_price") * stated("energy_mwh")),
-        ("the revenue", value),
+        (_("the revenue"), value),
     )
     monthly = result.tables["monthly"].filter(scenario=result.name).sort("year", "month")
-    result.monthly_rule("Table revenue", ["all plants"], "").equal(
-        ("cost", stated("cost").sum(0)),
+    result.monthly_rule(_("Table revenue"), [_("all plants")], "").equal(
+        (_("cost"), stated("cost").sum(0)),
         ("thermal_cost", monthly["thermal_cost"].fill_null(0).to_numpy()),
     )

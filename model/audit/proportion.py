@@ -7,6 +7,7 @@ from tieline.model.audit import shortfall
 from tieline.model.audit.results import ScenarioResult
 from tieline.model.case import Case
 from tieline.schemas.errors import SolverError
+from tieline.schemas.language import _
 
 ROOM_MW = 0.01  # a line or a section with less room than this is full
 _TRANSFERS_AT_ONCE = 2000
@@ -21,17 +22,17 @@ def check(case: Case, result: ScenarioResult) -> None:
     available_mw, power_mw = plants.available_mw[rows], result.power_mw(names)
     offered_mw, taken_mw = total(region, available_mw), total(region, power_mw)
     share = np.divide(taken_mw, offered_mw, out=np.zeros_like(taken_mw), where=offered_mw > 0)
-    result.rule("Proportional curtailment", names).equal(
-        ("output", power_mw), ("its share", available_mw * share[region])
+    result.rule(_("Proportional curtailment"), names).equal(
+        (_("output"), power_mw), (_("its share"), available_mw * share[region])
     )
     imports_mw = total(case.ties.region, (-case.ties.contract_mw).clip(0))
     firm_mw = imports_mw + sum(
         result.balance(f"{kind}_mw") for kind in ("thermal", "hydro", "fixed")
     )
     for title, amount_mw, base_mw, sign in (
-        ("curtailment", offered_mw - taken_mw, offered_mw, 1),
+        (_("curtailment"), offered_mw - taken_mw, offered_mw, 1),
         (
-            "unserved load",
+            _("unserved load"),
             result.balance("unserved_mw"),
             shortfall.demand_left_mw(case, result),
             -1,
@@ -41,10 +42,10 @@ def check(case: Case, result: ScenarioResult) -> None:
         rate = np.nan_to_num((amount_mw - ROOM_MW) / np.maximum(base_mw, ROOM_MW)).clip(0, 1)
         least_mw = rate[:, None] * base_mw - ROOM_MW  # (from, to, step), were they equal
         relieves = _can_transfer(case, result, least_mw > amount_mw, sign)
-        result.rule(f"Proportional {title} between regions", case.regions).at_least(
-            (title, amount_mw),
-            ("the share of a region that it could relieve", (least_mw * relieves).max(0)),
-        )
+        text = _("the share of a region that it could relieve")
+        result.rule(
+            _("Proportional {title} between regions").format(title=title), case.regions
+        ).at_least((title, amount_mw), (text, (least_mw * relieves).max(0)))
 
 
 def _can_transfer(case: Case, result: ScenarioResult, asked: Flags, sign: int) -> Flags:
@@ -102,5 +103,6 @@ def _have_flows(case: Case, weight: Floats, transfers: Ints) -> Flags:
         bounds=[(None, None)] * flows + [(0, 1)] * count,
     )
     if not solved.success:
-        raise SolverError(f"The audit's test of a section failed: {solved.message}")
+        text = _("The audit's test of a section failed: {message}").format(message=solved.message)
+        raise SolverError(text)
     return np.asarray(solved.x[flows:] > 0.5)

@@ -6,21 +6,22 @@ from tieline.model.arrays import Floats
 from tieline.model.audit.results import ScenarioResult
 from tieline.model.audit.system import balance_terms
 from tieline.model.case import Case
+from tieline.schemas.language import _
 
 
 def dispatch(case: Case, result: ScenarioResult) -> None:
     table, plants = result.dispatch, case.renewables
-    result.rule("Table dispatch", table.names, "MWh").equal(
+    result.rule(_("Table dispatch"), table.names, "MWh").equal(
         ("energy_mwh", table("energy_mwh")),
         ("power × time", table("power_mw") * case.horizon.step_hours),
     )
-    rule = result.rule("Table dispatch", plants.names)
+    rule = result.rule(_("Table dispatch"), plants.names)
     rule.equal(
-        ("available_mw", table("available_mw", plants.names)), ("the input", plants.available_mw)
+        ("available_mw", table("available_mw", plants.names)), (_("the input"), plants.available_mw)
     )
     rule.equal(
         ("curtailed_mw", table("curtailed_mw", plants.names)),
-        ("the unused power", plants.available_mw - result.power_mw(plants.names)),
+        (_("the unused power"), plants.available_mw - result.power_mw(plants.names)),
     )
 
 
@@ -33,17 +34,17 @@ def exchange(case: Case, result: ScenarioResult) -> None:
         (case.ties, "capacity_mw"),
         (case.ties, "contract_mw"),
     ):
-        result.rule("Table exchange", links.names).equal(
-            (column, result.exchange(column, links.names)), ("the input", getattr(links, column))
+        result.rule(_("Table exchange"), links.names).equal(
+            (column, result.exchange(column, links.names)), (_("the input"), getattr(links, column))
         )
 
 
 def balance(case: Case, result: ScenarioResult) -> None:
     terms = balance_terms(case, result)
     terms["curtailed"] = available_mw(case, "wind", "pv") - terms["wind"] - terms["pv"]
-    rule = result.rule("Table balance", case.regions)
+    rule = result.rule(_("Table balance"), case.regions)
     for name, expected_mw in terms.items():
-        rule.equal((f"{name}_mw", result.balance(f"{name}_mw")), ("the sum", expected_mw))
+        rule.equal((f"{name}_mw", result.balance(f"{name}_mw")), (_("the sum"), expected_mw))
 
 
 def available_mw(case: Case, *kinds: str) -> Floats:

@@ -12,8 +12,9 @@ from tieline.model.audit.step_table import Layout, StepTable
 from tieline.model.case import Case
 from tieline.model.horizon import Horizon
 from tieline.model.scenario import BASELINE, SCENARIOS, Scenario
+from tieline.schemas.language import N_
 
-SYSTEM = ("the system",)
+SYSTEM = (N_("the system"),)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import numpy as np
 from tieline.model.arrays import Floats
 from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.case import Case
+from tieline.schemas.language import _
 
 AMOUNTS = ("unserved_mw", "excess_mw", "up_reserve_mw", "down_reserve_mw")
 
@@ -20,19 +21,21 @@ def amounts_mw(result: ScenarioResult) -> Floats:
 
 def check(case: Case, result: ScenarioResult) -> None:
     stated_mw = amounts_mw(result)
-    rule = result.rule("Shortfall", AMOUNTS)
-    rule.at_least(("the amount", stated_mw), ("the floor", 0))
+    rule = result.rule(_("Shortfall"), AMOUNTS)
+    rule.at_least((_("the amount"), stated_mw), (_("the floor"), 0))
     if not case.shortfall.allow:
-        rule.at_most(("the amount", stated_mw), ("the limit without shortfall.allow", 0))
+        rule.at_most((_("the amount"), stated_mw), (_("the limit without shortfall.allow"), 0))
     for column, total_mw in zip(AMOUNTS[:2], stated_mw, strict=False):
         by_region_mw = result.balance(column)
-        result.rule("Shortfall", case.regions).at_least((column, by_region_mw), ("the floor", 0))
-        result.rule("Table shortfall", SYSTEM).equal(
-            (column, total_mw), ("the regions' sum", by_region_mw.sum(0))
+        result.rule(_("Shortfall"), case.regions).at_least(
+            (column, by_region_mw), (_("the floor"), 0)
         )
-    result.rule("Shortfall", case.regions).at_most(
+        result.rule(_("Table shortfall"), SYSTEM).equal(
+            (column, total_mw), (_("the regions' sum"), by_region_mw.sum(0))
+        )
+    result.rule(_("Shortfall"), case.regions).at_most(
         ("unserved_mw", result.balance("unserved_mw")),
-        ("the load and contracts", demand_left_mw(case, result)),
+        (_("the load and contracts"), demand_left_mw(case, result)),
     )
 
 

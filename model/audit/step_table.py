@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tieline.model.arrays import Floats
 from tieline.model.audit.findings import AuditFindings
 from tieline.model.horizon import Horizon
+from tieline.schemas.language import _
 
 ROWS_AT_ONCE = 100_000  # keeps the audit's own memory small beside the tables'
 
@@ -52,13 +53,15 @@ class Layout:
             if cells.has_nulls():
                 stray = part.filter(cells.is_null()).select("scenario", self.key, "time").row(0)
                 row = ", ".join(map(str, stray))
-                findings.breaches.append(f"Rows of {title}: {row} is not in the case")
+                text = _("Rows of {title}: {row} is not in the case").format(title=title, row=row)
+                findings.breaches.append(text)
                 return []
             np.put(rows, cells.to_numpy(), part["row"].to_numpy())
             np.add.at(counts.reshape(-1), cells.to_numpy(), np.int32(1))
         for scenario, count in zip(self.scenarios, counts, strict=True):
-            rule = findings.rule(scenario, f"Rows of {title}", self.names, self.horizon.label, "")
-            rule.equal(("the number of rows", count), ("the required number", 1))
+            text = _("Rows of {title}").format(title=title)
+            rule = findings.rule(scenario, text, self.names, self.horizon.label, "")
+            rule.equal((_("the number of rows"), count), (_("the required number"), 1))
         return [StepTable(table, self.names, scenario_rows) for scenario_rows in rows]
 
     def _cell(self) -> pl.Expr:

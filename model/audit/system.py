@@ -10,6 +10,7 @@ from tieline.model.audit import shortfall
 from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.case import Case
 from tieline.model.scenario import SCENARIOS
+from tieline.schemas.language import _
 from tieline.schemas.results import PLANT_KINDS
 
 DEMAND = ("load", "contract_export", "spot_export", "excess")
@@ -49,8 +50,8 @@ def balance_terms(case: Case, result: ScenarioResult) -> dict[str, Floats]:
 def balance(case: Case, result: ScenarioResult) -> None:
     terms = balance_terms(case, result)
     result.rule("Balance [2]", case.regions).equal(
-        ("supply", sum(mw for name, mw in terms.items() if name not in DEMAND)),
-        ("load and export", sum(terms[name] for name in DEMAND)),
+        (_("supply"), sum(mw for name, mw in terms.items() if name not in DEMAND)),
+        (_("load and export"), sum(terms[name] for name in DEMAND)),
     )
 
 
@@ -62,32 +63,32 @@ def reserve(case: Case, result: ScenarioResult, kinds: Sequence[PlantTerms]) -> 
     lowest_mw = sum(kind.down_reserve_mw for kind in kinds) - excess_mw
     need_mw = demand_mw + margins.up_mw + margins.up_share * load_mw
     room_mw = demand_mw - margins.down_mw - margins.down_share * load_mw
-    result.rule("Up reserve [3]", SYSTEM).at_least(
-        ("credible capacity", highest_mw + up_short_mw), ("demand plus reserve", need_mw)
+    result.rule(_("Up reserve [3]"), SYSTEM).at_least(
+        (_("credible capacity"), highest_mw + up_short_mw), (_("demand plus reserve"), need_mw)
     )
-    result.rule("Down reserve [4]", SYSTEM).at_most(
-        ("minimum output", lowest_mw - down_short_mw), ("demand less reserve", room_mw)
+    result.rule(_("Down reserve [4]"), SYSTEM).at_most(
+        (_("minimum output"), lowest_mw - down_short_mw), (_("demand less reserve"), room_mw)
     )
     online_mw = sum(
         (kind.unit_max_mw * result.online(kind.names)).sum(0) for kind in (case.thermal, case.hydro)
     )
-    result.rule("Minimum online", SYSTEM).at_least(
-        ("the capacity online", online_mw + up_short_mw),
+    result.rule(_("Minimum online"), SYSTEM).at_least(
+        (_("the capacity online"), online_mw + up_short_mw),
         ("stability.min_online_mw", case.stability.min_online_mw),
     )
     up_lack_mw = np.maximum(need_mw - highest_mw, case.stability.min_online_mw - online_mw)
-    result.rule("Shortfall", shortfall.AMOUNTS[2:]).at_most(
-        ("the amount", [up_short_mw, down_short_mw]),
-        ("what the schedule lacks", np.maximum([up_lack_mw, lowest_mw - room_mw], 0)),
+    result.rule(_("Shortfall"), shortfall.AMOUNTS[2:]).at_most(
+        (_("the amount"), [up_short_mw, down_short_mw]),
+        (_("what the schedule lacks"), np.maximum([up_lack_mw, lowest_mw - room_mw], 0)),
     )
 
 
 def maximum_share(case: Case, result: ScenarioResult) -> None:
     if (share := case.stability.max_share) is not None:
         demand_mw = case.load_mw.sum(0) + case.ties.contract_mw.sum(0)
-        result.rule("Maximum share", SYSTEM).at_most(
-            ("the wind and PV output", _wind_and_pv_mw(case, result)),
-            ("its share of load and contracts", share * np.maximum(demand_mw, 0)),
+        result.rule(_("Maximum share"), SYSTEM).at_most(
+            (_("the wind and PV output"), _wind_and_pv_mw(case, result)),
+            (_("its share of load and contracts"), share * np.maximum(demand_mw, 0)),
         )
 
 
@@ -98,47 +99,50 @@ def _wind_and_pv_mw(case: Case, result: ScenarioResult) -> Floats:
 
 
 def lines(case: Case, result: ScenarioResult) -> None:
-    rule = result.rule("Line capacity [10]", case.lines.names)
-    flow = ("flow", result.exchange("flow_mw", case.lines.names))
-    rule.at_most(flow, ("its capacity", case.lines.capacity_mw))
-    rule.at_least(flow, ("its reverse capacity", -case.lines.reverse_capacity_mw))
+    rule = result.rule(_("Line capacity [10]"), case.lines.names)
+    flow = (_("flow"), result.exchange("flow_mw", case.lines.names))
+    rule.at_most(flow, (_("its capacity"), case.lines.capacity_mw))
+    rule.at_least(flow, (_("its reverse capacity"), -case.lines.reverse_capacity_mw))
 
 
 def sections(case: Case, result: ScenarioResult) -> None:
-    flow = ("flow", case.sections.weight @ result.exchange("flow_mw", case.lines.names))
-    rule = result.rule("Section capacity", case.sections.names)
-    rule.at_most(flow, ("its capacity", case.sections.capacity_mw))
-    rule.at_least(flow, ("its reverse capacity", -case.sections.reverse_capacity_mw))
-    result.rule("Table exchange", case.sections.names).equal(
-        ("flow_mw", result.exchange("flow_mw", case.sections.names)), ("its lines' sum", flow[1])
+    flow = (_("flow"), case.sections.weight @ result.exchange("flow_mw", case.lines.names))
+    rule = result.rule(_("Section capacity"), case.sections.names)
+    rule.at_most(flow, (_("its capacity"), case.sections.capacity_mw))
+    rule.at_least(flow, (_("its reverse capacity"), -case.sections.reverse_capacity_mw))
+    result.rule(_("Table exchange"), case.sections.names).equal(
+        ("flow_mw", result.exchange("flow_mw", case.sections.names)), (_("its lines' sum"), flow[1])
     )
 
 
 def ties(case: Case, result: ScenarioResult) -> None:
     names, contract_mw = case.ties.names, case.ties.contract_mw
     spot_mw = result.exchange("spot_mw", names)
-    result.rule("Tie flow [13]", names).equal(
-        ("flow", result.exchange("flow_mw", names)), ("contract plus spot", contract_mw + spot_mw)
+    result.rule(_("Tie flow [13]"), names).equal(
+        (_("flow"), result.exchange("flow_mw", names)),
+        (_("contract plus spot"), contract_mw + spot_mw),
     )
-    rule = result.rule("Spot capacity [13]", names)
-    rule.at_least(("spot", spot_mw), ("the floor", 0))
-    rule.at_most(("spot", spot_mw), ("the spare capacity", case.ties.capacity_mw - contract_mw))
-    rule.at_most(("spot", spot_mw), ("what buyers take", case.ties.wanted_mw))
+    rule = result.rule(_("Spot capacity [13]"), names)
+    rule.at_least((_("spot"), spot_mw), (_("the floor"), 0))
+    text = _("the spare capacity")
+    rule.at_most((_("spot"), spot_mw), (text, case.ties.capacity_mw - contract_mw))
+    rule.at_most((_("spot"), spot_mw), (_("what buyers take"), case.ties.wanted_mw))
 
     def change(mw: Floats) -> Floats:
         return np.abs(np.diff(mw, prepend=mw[:, :1]))
 
     ramp_mw = case.ties.ramp_mw_per_h[:, None] * case.horizon.step_hours
-    result.rule("Tie ramp", names).at_most(
-        ("the change", change(contract_mw + spot_mw)),
-        ("the limit", np.maximum(ramp_mw, change(contract_mw))),
+    result.rule(_("Tie ramp"), names).at_most(
+        (_("the change"), change(contract_mw + spot_mw)),
+        (_("the limit"), np.maximum(ramp_mw, change(contract_mw))),
     )
 
     closed = ~case.ties.spot[:, None] | (not SCENARIOS[result.name].spot_is_open)
-    result.rule("Tie closed to spot", names).at_most(("spot", spot_mw * closed), ("the limit", 0))
+    text = _("Tie closed to spot")
+    result.rule(text, names).at_most((_("spot"), spot_mw * closed), (_("the limit"), 0))
 
     if result.is_cleared:  # its own audit knows which rivers sell too
         return
-    result.rule("Spot is renewable", SYSTEM).at_most(
-        ("spot", spot_mw.sum(0)), ("the wind and PV output", _wind_and_pv_mw(case, result))
+    result.rule(_("Spot is renewable"), SYSTEM).at_most(
+        (_("spot"), spot_mw.sum(0)), (_("the wind and PV output"), _wind_and_pv_mw(case, result))
     )

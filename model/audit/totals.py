@@ -14,6 +14,7 @@ from tieline.model.audit.records import available_mw
 from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.audit.system import PlantTerms
 from tieline.model.case import Case
+from tieline.schemas.language import _
 
 TOTAL_MWH = 100 * ABSOLUTE
 
@@ -29,9 +30,9 @@ def summaries(case: Case, result: ScenarioResult, kinds: Sequence[PlantTerms]) -
     monthly = _rows(result, "monthly", months)
     _summary(result, "monthly", monthly, months, by_month)
     _summary(result, "annual", _rows(result, "annual", years), years, by_year)
-    result.monthly_rule("Table solves", SYSTEM, "points").equal(
+    result.monthly_rule(_("Table solves"), SYSTEM, "points").equal(
         ("gap_pp", _rows(result, "solves", months)["gap_pp"].to_numpy()),
-        ("the month's gap", monthly["gap_pp"].to_numpy()),
+        (_("the month's gap"), monthly["gap_pp"].to_numpy()),
     )
 
 
@@ -45,9 +46,9 @@ def causes(case: Case, result: ScenarioResult) -> None:
         total_mwh[cell] += mwh
         least_mwh[cell] = min(least_mwh[cell], mwh)
     curtailed_mwh = result.by_month(result.balance("curtailed_mw")) * case.horizon.step_hours
-    rule = result.monthly_rule("Table causes", case.regions)
-    rule.at_least(("a cause", least_mwh), ("the floor", 0))
-    rule.equal(("their sum", total_mwh), ("the curtailment", curtailed_mwh))
+    rule = result.monthly_rule(_("Table causes"), case.regions)
+    rule.at_least((_("a cause"), least_mwh), (_("the floor"), 0))
+    rule.equal((_("their sum"), total_mwh), (_("the curtailment"), curtailed_mwh))
 
 
 def spot_is_no_worse(annual: pl.DataFrame, findings: AuditFindings) -> None:
@@ -59,13 +60,11 @@ def spot_is_no_worse(annual: pl.DataFrame, findings: AuditFindings) -> None:
     for columns in (("unserved_mwh", "excess_mwh"), ("reserve_shortfall_mwh",)):
         if mwh("spot", *columns) < mwh("baseline", *columns) - TOTAL_MWH:
             return
-    years = " to ".join(dict.fromkeys(map(str, annual["year"].sort()[[0, -1]])))
-    rule = findings.rule(
-        "spot", "No worse than baseline", SYSTEM, lambda _: years, "MWh", TOTAL_MWH
-    )
-    rule.at_most(
-        ("waste", mwh("spot", "waste_mwh")), ("the baseline's", mwh("baseline", "waste_mwh"))
-    )
+    years = _(" to ").join(dict.fromkeys(map(str, annual["year"].sort()[[0, -1]])))
+    text = _("No worse than baseline")
+    rule = findings.rule("spot", text, SYSTEM, lambda _: years, "MWh", TOTAL_MWH)
+    text = _("the baseline's")
+    rule.at_most((_("waste"), mwh("spot", "waste_mwh")), (text, mwh("baseline", "waste_mwh")))
 
 
 def regions(case: Case, result: ScenarioResult) -> None:
@@ -73,7 +72,8 @@ def regions(case: Case, result: ScenarioResult) -> None:
     months = [(month.year, month.month) for month in case.horizon.months()]
     sums = _curtailment_mwh(case, result)
     for index, region in enumerate(case.regions):
-        own = _in_order(result, f"regions for {region}", rows.filter(region=region), months)
+        text = _("regions for {region}").format(region=region)
+        own = _in_order(result, text, rows.filter(region=region), months)
         own_sums = {name: mwh[index] for name, mwh in sums.items()}
         _check_sums(result, "regions", (region,), own, months, own_sums)
 
@@ -126,15 +126,19 @@ def _check_sums(
 ) -> None:
     """The rows hold these sums, and the rates that follow from them."""
     stated, when = partial(_stated, rows), partial(_label_at, periods)
-    rule = result.findings.rule(result.name, f"Table {title}", names, when, "", TOTAL_MWH)
+    text = _("Table {title}").format(title=title)
+    rule = result.findings.rule(result.name, text, names, when, "", TOTAL_MWH)
     for column, expected in sums.items():
-        rule.equal((column, stated(column)), ("the sum", expected))
+        rule.equal((column, stated(column)), (_("the sum"), expected))
 
-    rule = result.findings.rule(result.name, f"Table {title}", names, when, "")
+    text = _("Table {title}").format(title=title)
+    rule = result.findings.rule(result.name, text, names, when, "")
     for kind in ("wind_", "pv_", ""):
         rate = _percent(stated(f"{kind}curtailed_mwh"), stated(f"{kind}available_mwh"))
-        rule.equal((f"{kind}curtailment_pct", stated(f"{kind}curtailment_pct")), ("the rate", rate))
-    rule.equal(("utilisation_pct", stated("utilisation_pct")), ("the rate", 100 - rate))
+        rule.equal(
+            (f"{kind}curtailment_pct", stated(f"{kind}curtailment_pct")), (_("the rate"), rate)
+        )
+    rule.equal(("utilisation_pct", stated("utilisation_pct")), (_("the rate"), 100 - rate))
 
 
 def _summary(
@@ -146,7 +150,8 @@ def _summary(
 ) -> None:
     _check_sums(result, title, SYSTEM, rows, periods, sums)
     stated, when = partial(_stated, rows), partial(_label_at, periods)
-    rule = result.findings.rule(result.name, f"Table {title}", SYSTEM, when, "")
+    text = _("Table {title}").format(title=title)
+    rule = result.findings.rule(result.name, text, SYSTEM, when, "")
     for column, money, mwh in (
         ("mean_price", "load_payment", stated("load_mwh")),
         (
@@ -157,23 +162,23 @@ def _summary(
         ("pv_capture_price", "pv_revenue", stated("pv_available_mwh") - stated("pv_curtailed_mwh")),
     ):
         mean = stated(money) / np.where(mwh > 10 * ABSOLUTE, mwh, np.nan)
-        rule.equal((column, stated(column)), ("the mean", mean))
+        rule.equal((column, stated(column)), (_("the mean"), mean))
     waste, bound = stated("waste_mwh"), stated("waste_bound_mwh")
     is_closed = np.abs(waste - bound) <= 10 * ABSOLUTE + RELATIVE * waste
     gap_pp = _percent(waste - bound, stated("available_mwh"))
     gap_pp[np.isnan(gap_pp) & is_closed] = 0
-    rule.equal(("gap_pp", stated("gap_pp")), ("the gap", gap_pp))
+    rule.equal(("gap_pp", stated("gap_pp")), (_("the gap"), gap_pp))
 
-    rule = result.findings.rule(result.name, "Proven bound", SYSTEM, when, "MWh")
+    rule = result.findings.rule(result.name, _("Proven bound"), SYSTEM, when, "MWh")
     unproven = "shortfall_gap_mwh", stated("shortfall_gap_mwh")
     if result.is_cleared or result.prices:  # neither is a search for the least waste
-        rule.equal(("the bound", bound), ("that of no search", np.nan))
-        rule.equal(unproven, ("that of no search", np.nan))
+        rule.equal((_("the bound"), bound), (_("that of no search"), np.nan))
+        rule.equal(unproven, (_("that of no search"), np.nan))
     else:
         short = sum(stated(f"{name}_mwh") for name in ("unserved", "excess", "reserve_shortfall"))
-        rule.equal(("noise_mwh", stated("noise_mwh")), ("the annual method's", np.nan))
-        rule.at_most(unproven, ("the shortfall", short))
-        rule.at_most(("the bound", bound), ("the waste", waste))
+        rule.equal(("noise_mwh", stated("noise_mwh")), (_("the annual method's"), np.nan))
+        rule.at_most(unproven, (_("the shortfall"), short))
+        rule.at_most((_("the bound"), bound), (_("the waste"), waste))
 
 
 def _rows(result: ScenarioResult, title: str, periods: Sequence[Period]) -> pl.DataFrame:
@@ -188,10 +193,14 @@ def _in_order(
     rows = rows.sort(key)
     if (found := rows.select(key).rows()) != periods:
         odd = next(p for p in (*periods, *found) if found.count(p) != periods.count(p))
-        result.findings.breaches.append(
-            f"Rows of {title}, in {result.name}: {_label(odd)} has {found.count(odd)} rows, "
-            f"not {periods.count(odd)}"
+        text = _("Rows of {title}, in {name}: {time} has {count} rows, not {other_count}").format(
+            title=title,
+            name=result.name,
+            time=_label(odd),
+            count=found.count(odd),
+            other_count=periods.count(odd),
         )
+        result.findings.breaches.append(text)
         result.findings.raise_if_any()
     return rows
 

@@ -14,6 +14,7 @@ from tieline.model.audit.results import ScenarioResult, read_scenarios
 from tieline.model.case import Case
 from tieline.model.case.group import Group
 from tieline.model.scenario import OF_A_GROUP
+from tieline.schemas.language import _
 
 
 def audit_group(case: Case, group: Group, tables: Mapping[str, pl.DataFrame]) -> None:
@@ -53,17 +54,17 @@ def _totals(group: Group, result: ScenarioResult) -> None:
     def summed(column: str) -> np.ndarray:
         return result.by_month(member @ result.balance(column)) * hours
 
-    rule = result.monthly_rule("Table provinces", names)
+    rule = result.monthly_rule(_("Table provinces"), names)
     for term in ("load", "thermal", "curtailed", "contract_export"):
-        rule.equal((f"{term}_mwh", stated(f"{term}_mwh")), ("the sum", summed(f"{term}_mw")))
+        rule.equal((f"{term}_mwh", stated(f"{term}_mwh")), (_("the sum"), summed(f"{term}_mw")))
     rule.equal(
-        ("spot sold less spot bought", stated("spot_export_mwh") - stated("spot_bought_mwh")),
-        ("the net spot export", summed("spot_export_mw")),
+        (_("spot sold less spot bought"), stated("spot_export_mwh") - stated("spot_bought_mwh")),
+        (_("the net spot export"), summed("spot_export_mw")),
     )
     monthly = result.tables["monthly"].filter(scenario=result.name).sort("year", "month")
-    rule = result.monthly_rule("Table monthly", ["the group"])
+    rule = result.monthly_rule(_("Table monthly"), [_("the group")])
     for column in (
         name for name in monthly.columns if name.endswith("_mwh") and name != "noise_mwh"
     ):
         total = monthly[column].to_numpy()
-        rule.equal((column, total), ("the provinces' sum", stated(column).sum(0)))
+        rule.equal((column, total), (_("the provinces' sum"), stated(column).sum(0)))

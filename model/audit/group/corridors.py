@@ -9,6 +9,7 @@ from tieline.model.audit.market import by_step
 from tieline.model.audit.results import ScenarioResult
 from tieline.model.case import Case
 from tieline.model.case.group import Group
+from tieline.schemas.language import _
 
 
 def flows(case: Case, group: Group, result: ScenarioResult, routes: Routes) -> None:
@@ -19,19 +20,21 @@ def flows(case: Case, group: Group, result: ScenarioResult, routes: Routes) -> N
     forward_mw, reverse_mw = (
         by_step(result, legs.filter(is_reverse=way), "corridor", names) for way in (False, True)
     )
-    flow = ("flow", result.exchange("flow_mw", names))
-    rule = result.rule("Corridor flow", names)
-    rule.equal(("spot", result.exchange("spot_mw", names)), ("the trades", forward_mw - reverse_mw))
-    rule.equal(flow, ("contract plus spot", corridors.contract_mw + forward_mw - reverse_mw))
-    rule = result.rule("Corridor capacity", names)
-    rule.at_most(flow, ("its capacity", corridors.capacity_mw))
-    rule.at_least(flow, ("its reverse capacity", -corridors.reverse_capacity_mw))
-    rule.at_most(
-        ("spot", np.maximum(forward_mw, reverse_mw)), ("its limit", corridors.spot_limit_mw)
+    flow = (_("flow"), result.exchange("flow_mw", names))
+    rule = result.rule(_("Corridor flow"), names)
+    rule.equal(
+        (_("spot"), result.exchange("spot_mw", names)), (_("the trades"), forward_mw - reverse_mw)
     )
-    result.rule("A province's own ties carry contracts", case.ties.names).equal(
-        ("flow", result.exchange("flow_mw", case.ties.names)),
-        ("the contract", case.ties.contract_mw),
+    rule.equal(flow, (_("contract plus spot"), corridors.contract_mw + forward_mw - reverse_mw))
+    rule = result.rule(_("Corridor capacity"), names)
+    rule.at_most(flow, (_("its capacity"), corridors.capacity_mw))
+    rule.at_least(flow, (_("its reverse capacity"), -corridors.reverse_capacity_mw))
+    rule.at_most(
+        (_("spot"), np.maximum(forward_mw, reverse_mw)), (_("its limit"), corridors.spot_limit_mw)
+    )
+    result.rule(_("A province's own ties carry contracts"), case.ties.names).equal(
+        (_("flow"), result.exchange("flow_mw", case.ties.names)),
+        (_("the contract"), case.ties.contract_mw),
     )
 
     def export_mw(forward_mw: Floats, reverse_mw: Floats) -> Floats:
@@ -41,9 +44,10 @@ def flows(case: Case, group: Group, result: ScenarioResult, routes: Routes) -> N
 
     agreed_mw = export_mw(corridors.contract_mw.clip(0), (-corridors.contract_mw).clip(0))
     agreed_mw += case.by_region(case.ties.region, case.ties.contract_mw)
-    rule = result.rule("What arrives is what was sent less the loss", case.regions)
-    rule.equal(("contract export", result.balance("contract_export_mw")), ("the sum", agreed_mw))
+    rule = result.rule(_("What arrives is what was sent less the loss"), case.regions)
+    text = _("contract export")
+    rule.equal((text, result.balance("contract_export_mw")), (_("the sum"), agreed_mw))
     rule.equal(
-        ("spot export", result.balance("spot_export_mw")),
-        ("the sum", export_mw(forward_mw, reverse_mw)),
+        (_("spot export"), result.balance("spot_export_mw")),
+        (_("the sum"), export_mw(forward_mw, reverse_mw)),
     )

@@ -8,6 +8,7 @@ import polars as pl
 from tieline.model.audit.findings import AuditFindings
 from tieline.model.case.group import Group
 from tieline.schemas.group import PATH_JOINT, REVERSE
+from tieline.schemas.language import _
 
 
 class Routes(NamedTuple):
@@ -25,7 +26,8 @@ def read_routes(group: Group, names: Sequence[str], findings: AuditFindings) -> 
         for leg in name.split(PATH_JOINT):
             corridor, is_reverse = leg.removesuffix(REVERSE), leg.endswith(REVERSE)
             if corridor not in corridors.names:
-                findings.breaches.append(f"Paths, in market: {name} is not made of corridors")
+                text = _("Paths, in market: {name} is not made of corridors").format(name=name)
+                findings.breaches.append(text)
                 findings.raise_if_any()
             row = corridors.names.index(corridor)
             ends = group.province_of[
@@ -37,7 +39,8 @@ def read_routes(group: Group, names: Sequence[str], findings: AuditFindings) -> 
             legs.append((name, corridor, is_reverse, share, fee))
             share, fees = arrives, fees + fee
         if places[1:-1:2] != places[2::2] or places[0] == places[-1]:
-            findings.breaches.append(f"Paths, in market: {name} does not join two provinces")
+            text = _("Paths, in market: {name} does not join two provinces").format(name=name)
+            findings.breaches.append(text)
         origin, destination = (group.provinces[places[end]].name for end in (0, -1))
         paths.append((name, origin, destination, share, fees))
     leg_columns = {"tie": str, "corridor": str, "is_reverse": bool, "enters": float, "fee": float}

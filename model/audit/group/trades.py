@@ -11,6 +11,7 @@ from tieline.model.audit.results import ScenarioResult
 from tieline.model.case import Case
 from tieline.model.case.group import Group
 from tieline.schemas.group import UNSERVED
+from tieline.schemas.language import _
 
 VOLUME, PRICE, IS_SELLER = pl.col("volume_mw"), pl.col("price"), pl.col("role") == "seller"
 
@@ -30,11 +31,11 @@ def volumes(market: ScenarioResult, routes: Routes) -> None:
         )
         .join(market.tables["clearing"], on=["time", "tie"], how="full", coalesce=True)
     )
-    rule = _row_rule(market, "Trades add up to the clearing", rows, "tie")
+    rule = _row_rule(market, _("Trades add up to the clearing"), rows, "tie")
     for side in ("sold", "bought"):
         rule.equal(
-            (f"what is {side}", rows[side].to_numpy()),
-            ("the cleared volume", rows["volume_mw"].to_numpy()),
+            (_("what is {side}").format(side=side), rows[side].to_numpy()),
+            (_("the cleared volume"), rows["volume_mw"].to_numpy()),
         )
 
 
@@ -47,28 +48,29 @@ def outputs(
     received = received.with_columns(VOLUME * pl.col("arrives"))
     sold_mw = by_step(market, trades.filter(IS_SELLER), "party", plants)
     bought_mw = by_step(market, received, "party", plants)
-    market.rule("Output changes by what is traded", plants).equal(
-        ("output", market.power_mw(plants)),
-        ("the baseline's and the trades", baseline.power_mw(plants) + sold_mw - bought_mw),
+    market.rule(_("Output changes by what is traded"), plants).equal(
+        (_("output"), market.power_mw(plants)),
+        (_("the baseline's and the trades"), baseline.power_mw(plants) + sold_mw - bought_mw),
     )
-    market.rule("The baseline's commitment is kept", plants, "units").equal(
-        ("the number online", market.online(plants)), ("the baseline's", baseline.online(plants))
+    market.rule(_("The baseline's commitment is kept"), plants, "units").equal(
+        (_("the number online"), market.online(plants)),
+        (_("the baseline's"), baseline.online(plants)),
     )
     served_mw = by_step(market, received, "party", [name + UNSERVED for name in case.regions])
-    market.rule("Unserved load falls by what it buys", case.regions).equal(
-        ("unserved load", market.balance("unserved_mw")),
-        ("the baseline's less purchases", baseline.balance("unserved_mw") - served_mw),
+    market.rule(_("Unserved load falls by what it buys"), case.regions).equal(
+        (_("unserved load"), market.balance("unserved_mw")),
+        (_("the baseline's less purchases"), baseline.balance("unserved_mw") - served_mw),
     )
     sellers = np.compress(~np.isnan(group.offer_price), case.renewables.names).tolist()
     home = np.equal.outer(group.names, [s.split(".")[0] for s in sellers])
     left_mwh = market.by_month(home @ market.dispatch("curtailed_mw", sellers))
     provinces = group.names
-    market.monthly_rule("Table unsold", provinces).equal(
+    market.monthly_rule(_("Table unsold"), provinces).equal(
         (
-            "their sum",
+            _("their sum"),
             by_month(market, market.tables["unsold"], "province", provinces, "unsold_mwh"),
         ),
-        ("the surplus left", left_mwh * case.horizon.step_hours),
+        (_("the surplus left"), left_mwh * case.horizon.step_hours),
     )
 
 
@@ -91,12 +93,12 @@ def prices(case: Case, group: Group, market: ScenarioResult, routes: Routes) -> 
         limit=limit(case.renewables.names, group.offer_price)
     )
     purchases = trades.remove(IS_SELLER).with_columns(limit=bid * pl.col("arrives") - pl.col("fee"))
-    _row_rule(market, "No sale below its offer", sales, "party", "per MWh").at_least(
-        ("the price", sales["price"].to_numpy()), ("its offer", sales["limit"].to_numpy())
+    _row_rule(market, _("No sale below its offer"), sales, "party", "per MWh").at_least(
+        (_("the price"), sales["price"].to_numpy()), (_("its offer"), sales["limit"].to_numpy())
     )
-    _row_rule(market, "No purchase above its bid", purchases, "party", "per MWh").at_most(
-        ("the price", purchases["price"].to_numpy()),
-        ("its converted bid", purchases["limit"].to_numpy()),
+    _row_rule(market, _("No purchase above its bid"), purchases, "party", "per MWh").at_most(
+        (_("the price"), purchases["price"].to_numpy()),
+        (_("its converted bid"), purchases["limit"].to_numpy()),
     )
     highest_offer = pl.col("limit").filter(IS_SELLER).max()
     lowest_bid = pl.col("limit").filter(~IS_SELLER).min()
@@ -106,9 +108,10 @@ def prices(case: Case, group: Group, market: ScenarioResult, routes: Routes) -> 
         .agg(low=PRICE.min(), high=PRICE.max(), margin=lowest_bid - highest_offer)
         .filter(pl.col("margin") > ABSOLUTE)  # Otherwise one price would leave somebody at a loss.
     )
-    _row_rule(market, "One price for each province and step", steps, "province", "per MWh").equal(
-        ("the highest price", steps["high"].to_numpy()),
-        ("the lowest price", steps["low"].to_numpy()),
+    text = _("One price for each province and step")
+    _row_rule(market, text, steps, "province", "per MWh").equal(
+        (_("the highest price"), steps["high"].to_numpy()),
+        (_("the lowest price"), steps["low"].to_numpy()),
     )
 
 
@@ -146,4 +149,4 @@ def _row_rule(
     def when(row: int) -> str:
         return f"{rows['time'][row]:%Y-%m-%d %H:%M}, {rows[key][row]}"
 
-    return market.findings.rule(market.name, title, ["the trade"], when, unit)
+    return market.findings.rule(market.name, title, [_("the trade")], when, unit)
