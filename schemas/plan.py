@@ -18,10 +18,10 @@ from tieline.schemas.studies import OUTCOME, SEEK, SEEK_TRIALS
 
 _YEAR = {"year": integer("The year of the plan")}
 FLEET = {
-    "wind_mw": "Wind in service in the last step",
-    "pv_mw": "PV, likewise",
-    "thermal_mw": "Thermal units, likewise",
-    "storage_mw": "Storage at its rated power, likewise",
+    "wind_mw": number("MW", "Wind in service in the last step"),
+    "pv_mw": number("MW", "PV, likewise"),
+    "thermal_mw": number("MW", "Thermal units, likewise"),
+    "storage_mw": number("MW", "Storage at its rated power, likewise"),
 }
 # Each column of the headroom, with the column of `seek` that it comes from.
 HEADROOM = {
@@ -52,7 +52,7 @@ PLAN = table(
             if n not in ("year", "scenario")
         },
         "peak_load_mw": number("MW", "The highest system load"),
-        **{name: number("MW", about) for name, about in FLEET.items()},
+        **FLEET,
         "headroom_status": text("The `status` of `seek`. Null without a target", null=True),
         "headroom_mw": number(
             "MW",

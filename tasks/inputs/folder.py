@@ -42,6 +42,14 @@ class CaseFolder:
         settings = self.settings.model_copy(update={"source": tuple(declared)})
         return replace(self, settings=settings, findings=Findings(), _found=set(), _absent=[])
 
+    def sources(self, table: str) -> list[Source]:
+        """Return the declared files of a table, or else its usual one."""
+        declared = self.declared(table)
+        usual = self.undeclared(table, declared)
+        for source in usual if declared else ():
+            source.warn(_("not read, as case.toml declares other files; give it a [[source]] too"))
+        return declared or usual
+
     def declared(self, table: str) -> list[Source]:
         """Return a source for each file that `case.toml` declares for a table or profile."""
         self._asked[table] = None

@@ -33,8 +33,7 @@ FIXED_KEYS = ("horizon.", "input.", "calibration.", "provinces", "timezone", "fo
 
 def read_plan(folder: CaseFolder) -> Plan:
     """Return the plan, which is empty if there is no such file. Raise an `InputError`."""
-    sources = folder.declared(PLAN)
-    plans = [_read(folder, source) for source in [*folder.undeclared(PLAN, sources), *sources]]
+    plans = [_read(folder, source) for source in folder.sources(PLAN)]
     folder.findings.raise_problems()
     years = sorted({year for plan in plans for year in plan})
     return {year: [each for plan in plans for each in changes_in(plan, year)] for year in years}

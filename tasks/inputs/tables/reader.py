@@ -85,11 +85,7 @@ def parse_table(folder: CaseFolder, schema: pa.DataFrameSchema) -> Table:
     dtypes = {name: dtype_of(column) for name, column in schema.columns.items()}
     table = Table(schema, f"{schema.name}.csv", pl.DataFrame(schema=dtypes | {"line": pl.Int64()}))
     with folder.findings.collecting():
-        sources = folder.declared(str(schema.name))
-        usual = folder.undeclared(str(schema.name), sources)
-        for source in usual if sources else ():
-            source.warn(_("not read, as case.toml declares other files; give it a [[source]] too"))
-        sources = sources or usual
+        sources = folder.sources(str(schema.name))
         if not sources:
             return table
         table = replace(table, file=sources[0].file, found=True)
@@ -246,8 +242,9 @@ def _with_shares_of_rating(
     fields = [each for each in RATINGS[name] if each in values]
     if not is_share.any() or not fields:
         return values[name]
-    text = _("{name} is given as a share of {fields}").format(name=name, fields=" × ".join(fields))
-    source.note(text)
+    text = _("{name} is given as a share of {fields}")
+    text = _("{name} is given in hours of {fields}") if name == "energy_mwh" else text
+    source.note(text.format(name=name, fields=" × ".join(fields)))
     unit = match.unit if in_header and match.unit else Unit("", "share")
     shares = read_numbers(
         cells,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.forms import CLEAN, assert_refused, error_of, noted, text, workbook
+from tests.forms import CLEAN, assert_refused, declare, error_of, noted, text, workbook
 from tests.groups import CORRIDORS, write_group
 from tests.years import CONTRACTS, GROWTH, assert_kept_whole, base_year, growth, in_year
 from tieline.schemas.study_options import SeekOptions
@@ -91,6 +91,13 @@ def test_a_plan_in_another_form(tmp_path, file):
     case = growth(tmp_path, {file: PLANS[file]})
     assert in_year(case, 2027).case.load_mw[0] == pytest.approx([500, 625, 625, 750])
     assert in_year(case, 2030).case.load_mw[0] == pytest.approx(IN_2030)
+
+
+def test_a_declared_plan_takes_the_place_of_the_usual_one(tmp_path):
+    case = growth(tmp_path, {"other.csv": "key,2030\nload.peak_mw,x2"})
+    inputs = in_year(declare(case, '[[source]]\ntable = "plan"\nfile = "other.csv"'), 2030)
+    assert inputs.case.load_mw.tolist() == [[800, 1000, 1000, 1200]]
+    assert noted(inputs, "warning: plan.csv: not read")
 
 
 def test_each_cell_acts_on_the_base_case_and_before_set(tmp_path):
