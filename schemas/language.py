@@ -9,7 +9,7 @@ pages and summaries are made within `speaking`, where `_` translates at once.
 """
 
 import pkgutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -75,6 +75,11 @@ def joined(separator: str, texts: Iterable[str]) -> str:
     """Return `separator.join(texts)`, in such a way that each of them can still be translated."""
     parts = [part for text in texts for part in (separator, text)][1:]
     return _message(None, {str(place): part for place, part in enumerate(parts)})
+
+
+def listing(names: Sequence[str]) -> str:
+    """Return names with commas between them. Chinese has a comma of its own for that."""
+    return joined("", [*(_("{name}, ").format(name=name) for name in names[:-1]), *names[-1:]])
 
 
 def edited(text: str, edit: Callable[[str], str]) -> str:

@@ -143,7 +143,7 @@ class CommitmentSettings(Section):
 
 class CalibrationSettings(Section):
     fit: int | Literal["none"] = Field(
-        default=0, description="The fit of `calibration.csv` to apply, or `none`"
+        default=0, description=N_("The fit of `calibration.csv` to apply, or `none`")
     )
 
 

@@ -16,6 +16,8 @@ EXEMPT = {
     "schemas/*results.py": "",  # These describe the result tables, for the reference.
     "schemas/studies.py": "",
     "schemas/backcast.py": "",
+    "schemas/plan.py": "",
+    "schemas/calibration.py": "",
     "schemas/errors.py": "bad_alloc",  # These are what libraries say.
     "schemas/library_messages.py": "should",
     "flows/server/logs.py": "Finished in state",

@@ -12,7 +12,7 @@ from tieline.model.formulation.flexibility import Cause
 from tieline.model.infeasibility.stability import MIN_ONLINE
 from tieline.model.tolerances import FEASIBILITY_MW
 from tieline.schemas.errors import InfeasibleError
-from tieline.schemas.language import N_, _, joined
+from tieline.schemas.language import N_, _, joined, listing
 
 SHORT, OVER = N_("{amount} short"), N_("{amount} over")
 
@@ -114,7 +114,7 @@ class Violation:
         names = [name for name, inside in zip(case.regions, self.regions, strict=True) if inside]
         time, zone = case.horizon.label(self.step), case.horizon.timezone
         where = _("In region{s} {names}, first at {time} ({zone})").format(
-            count=len(names), names=_(", ").join(sorted(names)), time=time, zone=zone
+            count=len(names), names=listing(sorted(names)), time=time, zone=zone
         )
         if self.mw > 0:
             amount = direction.format(amount=f"{_figure(self.mw)} MW")

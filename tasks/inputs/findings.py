@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
 from tieline.schemas.errors import WARNING, InputError, Problem
-from tieline.schemas.language import Message, _
+from tieline.schemas.language import Message, _, listing
 from tieline.schemas.settings import Input
 from tieline.schemas.sources import SourceSettings
 from tieline.schemas.text import showable
@@ -193,7 +193,7 @@ def quoted(text: object) -> str:
 
 def listed(items: Iterable[object], most: int = 12) -> str:
     shown = [str(item) for item in items]
-    first = _(", ").join(shown[:most])
+    first = listing(shown[:most])
     text = _("{first} and {count:,} more")
     return text.format(first=first, count=len(shown) - most) if len(shown) > most else first
 

@@ -2,13 +2,19 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 from tieline.data import STARTER
 from tieline.schemas.errors import InputError, Problem
-from tieline.schemas.language import _
+from tieline.schemas.language import _, speaking
 from tieline.schemas.library_messages import os_reason
+
+# In `case.toml`: a comment after a setting, which may itself be commented out, or on its own line.
+COMMENT = re.compile(
+    r"^((?:# )?\w+ = .*?# |#   [\w/]+\.csv +|# (?!\w+ = |\[| ))(\S.*)$", re.MULTILINE
+)
 
 
 def starter_files(name: str, case: Path = STARTER) -> dict[str, bytes]:
@@ -19,12 +25,22 @@ def starter_files(name: str, case: Path = STARTER) -> dict[str, bytes]:
 
 
 def in_language(files: Mapping[str, bytes], language: str) -> dict[str, bytes]:
-    """Return a bundled case's files with this language set, unless it is the default."""
-    toml, setting = files["case.toml"], f'language = "{language}"'.encode()
+    """Return a bundled case's files with this language set, and its comments in that language."""
+    toml, setting = files["case.toml"].decode(), f'language = "{language}"'
     if language != "en":
-        toml, found = re.subn(b"# " + setting, setting + b"  ", toml, count=1)
-        toml = toml if found else setting + b"\n" + toml
-    return {**files, "case.toml": toml}
+        with speaking(language):
+            toml = COMMENT.sub(lambda found: found[1] + _(found[2]), toml)
+        toml, is_set = re.subn(f"# {setting}", f"{setting}  ", toml, count=1)
+        toml = toml if is_set else f"{setting}\n{toml}"
+    return {**files, "case.toml": toml.encode()}
+
+
+def comments(
+    file: BinaryIO, *_keys: object, **_options: object
+) -> Iterator[tuple[int, str, str, list[str]]]:
+    """Yield the comments of a bundled `case.toml`, as Babel wants the texts of a file."""
+    for found in COMMENT.finditer(file.read().decode()):
+        yield 0, "_", found[2], []
 
 
 def files_of(case: Path) -> dict[str, bytes]:

@@ -68,23 +68,25 @@ def causes_in(causes: pl.DataFrame) -> dict[str, CauseWording]:
     return {cause: term for cause, term in CAUSES.items() if cause in causes["cause"]}
 
 
-# Those of the bundled cases. They may be a page's only warning that its data are not real.
+# The sentences that describe the bundled cases. They may be a page's only warning of unreal data.
 DESCRIPTIONS = (
     N_("Made-up figures"),
-    N_("Gansu at the totals of Zhou et al. (2022). The hourly series are synthetic."),
-    N_(
-        "Gansu at the totals of Zhou et al. (2022). The hourly series are synthetic, and the market"
-        " is illustrative."
-    ),
-    N_("Gansu and an assumed receiving province. The hourly series are synthetic."),
-    N_("A receiving province of about Hunan's size. Every figure is assumed."),
+    N_("Gansu at the totals of Zhou et al. (2022)."),
+    N_("Gansu and an assumed receiving province."),
+    N_("A receiving province of about Hunan's size."),
+    N_("The hourly series are synthetic, and the market is illustrative."),
+    N_("The hourly series are synthetic."),
+    N_("All projects and plans after 2020 are assumed."),
+    N_("Every figure is assumed."),
 )
 
 
 def described(about: Mapping[str, Any]) -> str:
-    """Return the description in a manifest, translated if it is still that of a bundled case."""
+    """Return the description in a manifest, with the bundled cases' sentences translated."""
     description: str = about["settings"].get("description") or ""
-    return _(description) if description in DESCRIPTIONS else description
+    for sentence in DESCRIPTIONS:
+        description = description.replace(sentence, _(sentence))
+    return description.replace("。 ", "。")
 
 
 def scenario_name(scenario: str) -> str:

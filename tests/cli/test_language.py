@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import sys
 import tomllib
 from types import SimpleNamespace
@@ -14,7 +15,8 @@ from tests.studies import SMALL
 from tieline.cli import COMMANDS
 from tieline.cli.language import system_language
 from tieline.data import EXAMPLE, STARTER
-from tieline.tasks.outputs.terms import DESCRIPTIONS
+from tieline.schemas.language import speaking
+from tieline.tasks.outputs.terms import described
 
 BAD_SETTING = "case.toml 第 5 行：reserve.up_share 不能取 2：应小于或等于 1"
 
@@ -138,4 +140,20 @@ def test_a_note_is_stored_in_english_and_shown_in_chinese(run_study, tmp_path):
 
 @pytest.mark.parametrize("folder", [EXAMPLE, STARTER])
 def test_a_bundled_case_s_description_has_a_translation(folder):
-    assert tomllib.loads((folder / "case.toml").read_text("utf-8"))["description"] in DESCRIPTIONS
+    settings = tomllib.loads((folder / "case.toml").read_text("utf-8"))
+    with speaking("zh"):
+        assert set(re.findall("[A-Za-z]+", described({"settings": settings}))) <= {"Zhou"}
+
+
+@pytest.mark.parametrize("option", ["", "--group", "--example"])
+def test_a_new_case_in_chinese_has_chinese_comments_and_the_same_settings(
+    tieline, tmp_path, option
+):
+    texts = {}
+    for language in ("en", "zh"):
+        assert tieline("init", f"{language}/a", "--language", language, *option.split())[0] == 0
+        texts[language] = (tmp_path / language / "a" / "case.toml").read_text("utf-8")
+    assert english_in(texts["zh"]) == []
+    assert tomllib.loads(texts["zh"]) == tomllib.loads(texts["en"]) | {"language": "zh"}
+    unused = [re.findall(r"^# (?!language)\w+ = \S+", text, re.M) for text in texts.values()]
+    assert unused[0] == unused[1]

@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+import tomllib
 from pathlib import Path
 from string import Formatter
 from typing import get_args
@@ -22,8 +23,9 @@ LANGUAGES = set(get_args(Settings.model_fields["language"].annotation)) - {"en"}
 
 
 def marked_texts():
-    methods = [("**.py", "python"), ("**.html", "jinja2")]
-    options = {"**.html": {"silent": "false"}}
+    mappings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["babel"]["mappings"]
+    methods = [(each["pattern"], each["method"]) for each in mappings]
+    options = {each["pattern"]: each for each in mappings}
     return {
         found[2] for each in FOLDERS for found in extract_from_dir(ROOT / each, methods, options)
     }

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 
 from tieline.cli.options import Language, Months, Set, Year, changes
 from tieline.schemas.errors import WARNING, InputError
-from tieline.schemas.language import N_, _, speaking, translated
+from tieline.schemas.language import N_, _, listing, speaking, translated
 from tieline.schemas.text import showable
 
 if TYPE_CHECKING:
@@ -76,9 +76,9 @@ def _print_json(content: dict[str, Any]) -> None:
 def _outline(summary: dict[str, Any]) -> str:
     first, last = (summary[key][:16].replace("T", " ") for key in ("start", "last_step"))
     counts = [f"{kind} {len(names)}" for kind, names in summary["assets"].items() if names]
-    comma = _(", ")
+
     rows = {
-        _("Group"): comma.join(summary.get("provinces", ())),
+        _("Group"): listing(summary.get("provinces", ())),
         _("Horizon"): _(
             "{steps:,} steps of {step_minutes} minutes; the first starts at {first} and the last at"
             " {last}"
@@ -86,8 +86,8 @@ def _outline(summary: dict[str, Any]) -> str:
             steps=summary["steps"], step_minutes=summary["step_minutes"], first=first, last=last
         ),
         _("Zone"): summary["timezone"],
-        _("Regions"): comma.join(summary["regions"]),
-        _("Assets"): comma.join(counts) or _("none"),
+        _("Regions"): listing(summary["regions"]),
+        _("Assets"): listing(counts) or _("none"),
     }
     lines = (_padded(label, 9) + text for label, text in rows.items() if text)
     return "\n".join([_("{name} is valid.").format(name=summary["name"]), "", *lines])
