@@ -56,6 +56,7 @@ LABELS = {
     "down_reserve": N_("Down reserve short"),
     "reserve_shortfall": N_("Reserve short"),
     "shortfall_hours": N_("Hours with a shortfall"),
+    "shortfall_gap": N_("Gap in the shortfall"),
     "waste": N_("Waste"),
     "waste_bound": N_("Lower bound on waste"),
     "gap": N_("Optimality gap"),

@@ -35,6 +35,7 @@ def present(tables: Tables, about: About) -> Presentation:
     changes, steps = (tables.get(name, pl.DataFrame()) for name in ("changes", "steps"))
     is_given = (pl.col("old").fill_null(0) != 0) | (pl.col("new").fill_null(0) != 0)
     main = figures.filter(pl.col("metric").is_in(MAIN), is_given.any().over("metric"))
+    known = figures.filter(pl.coalesce("old", "new").is_not_null().any().over("metric"))
     is_few = len(changes) <= FEW_CHANGES
     listed = [_changes(changes)] if len(changes) else []
     return Presentation(
@@ -49,7 +50,7 @@ def present(tables: Tables, about: About) -> Presentation:
             *_figures(_("The main figures"), main, about),
         ],
         list(_remarks(moves, steps)),
-        [*listed * (not is_few), *_figures(_("All figures"), figures, about)],
+        [*listed * (not is_few), *_figures(_("All figures"), known, about)],
     )
 
 
@@ -157,7 +158,7 @@ def _runs(about: About) -> Figures:
         ]
         for side, run in ((_("Old run"), about["old"]), (_("New run"), about["new"]))
     ]
-    return Figures(_("The runs"), ["", _("Case"), _("Label"), _("What-if"), "run_id"], rows, 5)
+    return Figures(_("The runs"), ["", _("Case"), _("Label"), _("What-if"), _("Run")], rows, 5)
 
 
 def _changes(changes: pl.DataFrame) -> Figures:

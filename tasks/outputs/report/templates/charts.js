@@ -52,6 +52,10 @@ function layOut(onPaper) {
   const charts = [...document.querySelectorAll(".js-plotly-plot")].filter((chart) => !chart.closest("[hidden]"));
   const sizes = charts.map((chart) => ({ width: chart.clientWidth, height: chart.clientHeight }));
   charts.forEach((chart, index) => {
+    if (chart.data[0]?.type === "sankey") { // It would still be moving to its new size when printed.
+      chart.firstChild.style.zoom = onPaper ? sizes[index].width / chart.querySelector("svg").width.baseVal.value : "";
+      return;
+    }
     const fixed = chart.closest(".tall") ? { height: chart.layout.height } : {};
     const size = onPaper ? sizes[index] : { width: null, height: null, autosize: true };
     const text = { "font.size": onPaper ? 10 : 12, "margin.l": onPaper ? 50 : LOOK.margin.l };

@@ -67,6 +67,7 @@ def test_a_province_is_picked_and_a_long_name_wraps_on_paper(open_page, tmp_path
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert LONG in page.inner_text("#where")
     assert page.evaluate(RIGHT_EDGE) <= A4_PIXELS
+    assert page.evaluate(RIGHT_EDGE.replace(".main-svg, table", ".node-rect")) <= A4_PIXELS
 
 
 def test_a_group_with_no_corridors_has_a_report(tmp_path):
