@@ -60,6 +60,18 @@ def _month(work: str, tool: str) -> tuple[Row, bool]:
     return row, row.seconds >= LIMIT_S
 
 
+def days() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        cases.gansu(Path(folder))
+        runs = [measure("benchmarks.days", tool, folder) for tool in ("tieline", "pypsa")]
+    ours, theirs = (json.loads(run.output.splitlines()[-1]) for run in runs)
+    times, more_pct = theirs["seconds"] / ours["seconds"], 100 * (ours["cost"] / theirs["cost"] - 1)
+    yield Row("Three days, rolling, tieline", ours["seconds"], runs[0].peak_gb, None)
+    remark = f"{times:.0f} times as long; tieline costs {more_pct:+.2f}%"
+    figures, met = (theirs["seconds"], runs[1].peak_gb, None), times >= 20 and more_pct <= 0.5
+    yield Row("The same, PyPSA", *figures, "20 times as long, 0.5%", met, remark)
+
+
 def size() -> Iterator[Row]:
     for work, write_case, most in (
         ("Twelve times the size", cases.twelve_times, 15),
@@ -84,6 +96,7 @@ def studies(works: tuple[many.Work, ...] = many.WORK) -> Iterator[Row]:
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "year": year,
     "month": month,
+    "days": days,
     "size": size,
     "gaps": gaps,
     "public": hard.rows,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from benchmarks.validation import backcast, gansu, gansu_page
+from benchmarks.validation import backcast, gansu, gansu_page, methods
 from benchmarks.validation.page import PAGE, rewrite
 
 HELP = "The folder of kyushu-inputs.csv and kyushu-outcomes.csv. Without it, Kyushu's part is kept."
@@ -27,6 +27,7 @@ def main(
         print(f"{len(outcomes)}/{len(gansu.VARIANTS)} {variant}: {outcomes[variant]}", flush=True)
     rewrite(PAGE, gansu_page.parts(outcomes))
     gansu_page.draw(outcomes, PAGE.with_suffix(".svg"))
+    rewrite(PAGE, methods.parts([methods.solve(way) for way in methods.WAYS]))
 
 
 if __name__ == "__main__":

@@ -38,14 +38,17 @@ def open_bounds(case: Case, boundary: Boundary, day_steps: int) -> CommitmentBou
 
 
 def commit(problem: Problem, deadline: Deadline) -> Committed:
-    """Return a commitment, and leave the problem's units fixed to it."""
+    """Return a commitment, and leave the problem's units fixed to it.
+
+    The full MILP is for a gap of 0, and for a small problem in which rounding adds shortfall.
+    """
     highs = problem.highs
     if not problem.solve_summed():
         raise problem.failure(Outcome.INFEASIBLE)
     relaxed, is_exact = highs.x, problem.case.solver.gap_pp == 0
-    _, bound, relaxed_mwh = problem.values(relaxed)
+    least, bound, relaxed_mwh = problem.values(relaxed)
     x = None if is_exact else _rounded(problem, relaxed, deadline)
-    if x is None or _is_worth_the_milp(problem, x, relaxed):
+    if x is None or (_is_small(problem) and problem.values(x)[0] > least + MARGIN_MW):
         x, bound = problem.solve_integer(deadline, x)
     highs.x = x
     units, (_, cost, waste_mwh) = (
@@ -61,7 +64,8 @@ def _rounded(problem: Problem, relaxed: Floats, deadline: Deadline) -> Floats | 
     """Return a solution whose units are near the LP's, or None if none is found.
 
     The clusters that have whole numbers in the LP keep them, and the others stay within one unit
-    of its floor and ceiling. That MILP is small. If it adds shortfall, all clusters get that room.
+    of its floor and ceiling. That MILP is quick. If it adds shortfall, or if the problem is small,
+    all clusters get that room.
     """
     program, is_unit = problem.highs.program, _unit_columns(problem)
     columns = problem.highs.columns(problem.system.commitment.units)
@@ -73,7 +77,8 @@ def _rounded(problem: Problem, relaxed: Floats, deadline: Deadline) -> Floats | 
     closed = np.isin(np.arange(len(relaxed)), problem.highs.columns(problem.system.extra_load_mw))
     # HiGHS is much quicker with no shortfall allowed than with a high cost on it.
     attempts = [closed | (problem.aims[0] > 0)] * bool(least <= ROUNDING) + [closed]
-    for at_zero, movable in product(attempts, [columns[has_fractions], columns]):
+    movables = [columns] if _is_small(problem) else [columns[has_fractions], columns]
+    for at_zero, movable in product(attempts, movables):
         room = np.isin(np.arange(len(relaxed)), movable)
         lower = np.where(is_unit, np.maximum(floor - room, program.lower), program.lower)
         upper = np.where(is_unit, np.minimum(ceiling + room, program.upper), program.upper)
@@ -88,11 +93,8 @@ def _rounded(problem: Problem, relaxed: Floats, deadline: Deadline) -> Floats | 
     return min(found, key=problem.summed.dot, default=None)
 
 
-def _is_worth_the_milp(problem: Problem, x: Floats, relaxed: Floats) -> bool:
-    """Return whether a solution may be improved on, in a problem so small that this is quick."""
-    shortfall, cost, _ = problem.values(x) - problem.values(relaxed)
-    is_small = _unit_columns(problem).sum() <= _FEW_UNITS
-    return bool(is_small and (shortfall > MARGIN_MW or cost > problem.allowed_gap(relaxed)))
+def _is_small(problem: Problem) -> bool:
+    return bool(_unit_columns(problem).sum() <= _FEW_UNITS)
 
 
 def _unit_columns(problem: Problem) -> Flags:

@@ -58,8 +58,9 @@ def _duration_curves(steps: pl.DataFrame, unit: str) -> Json:
             x=numbers(shares),
             y=numbers(np.percentile(own["price"], 100 - shares)),
             mode="lines",
+            line={"dash": "dash" if place else "solid"},  # the curves often coincide
         )
-        for own in steps.partition_by("scenario")
+        for place, own in enumerate(steps.partition_by("scenario"))
     ]
     x = axis(with_unit(_("Share of the time"), "%"), range=[0, 100])
     return chart("", curves, x, axis(with_unit(_("Price"), unit), hoverformat=",.1f"))
