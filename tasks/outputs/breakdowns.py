@@ -159,7 +159,7 @@ def settings(about: Mapping[str, Any]) -> Figures:
     """Return each setting that has a value, but for the description, which heads a page."""
     own = {**about["settings"], "description": None}
     if provinces := about.get("provinces"):  # Each plans with its own settings.
-        plans = ("reserve", "commitment", "objective", "shortfall", "solver")
+        plans = ("reserve", "stability", "commitment", "objective", "shortfall", "solver")
         own = {key: own[key] for key in own if key not in (*plans, "provinces")}
         own |= {name: {key: provinces[name][key] for key in plans} for name in provinces}
     rows = [[_setting_label(key), value] for key, value in _flat(own)]

@@ -36,12 +36,12 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     unsolved = _("There is no schedule for {count} of {total} trials.")
     return Presentation(
         question.format(scenario=scenario_name(about["scenario"]), keys=_(", ").join(keys["key"])),
-        [*_errors(totals.filter(pl.col("series").is_in(shown))), *_warnings(keys, trials)],
+        [*_errors(totals.filter(pl.col("series").is_in(shown))), *_warnings(keys, errors, trials)],
         ["measured", "before", "best_fit", "plausible", *["held_back"] * errors["held_back"].any()],
         [_by_month(errors.filter(series=series)) for series in shown],
         [_keys(keys), _totals(totals)],
         [
-            *_remarks(keys, errors, about),
+            *_remarks(keys, about),
             *left_out(trials, LABEL, unsolved),
             *without_schedule(trials.head(1), pl.lit(_("the unchanged case"))),
         ],
@@ -76,7 +76,10 @@ def _errors(totals: pl.DataFrame) -> Iterator[str]:
         ).format(**figures)
 
 
-def _warnings(keys: pl.DataFrame, trials: pl.DataFrame) -> Iterator[str]:
+def _warnings(keys: pl.DataFrame, errors: pl.DataFrame, trials: pl.DataFrame) -> Iterator[str]:
+    if errors.remove("held_back").n_unique(["year", "month"]) < FEW_MONTHS:
+        text = _("With fewer than {count} months fitted, the range is rough.")
+        yield text.format(count=FEW_MONTHS)
     best = trials.filter("is_best").row(0, named=True)
     if abs(best["bias_pp"]) >= LEAST_BIAS_PP:
         text = _("No trial matched the measured total: the best is off by {bias:+.1f} points.")
@@ -88,13 +91,10 @@ def _warnings(keys: pl.DataFrame, trials: pl.DataFrame) -> Iterator[str]:
         yield _("The best fit has a shortfall in {hours:g} hours.").format(hours=hours)
 
 
-def _remarks(keys: pl.DataFrame, errors: pl.DataFrame, about: Mapping[str, Any]) -> Iterator[str]:
+def _remarks(keys: pl.DataFrame, about: Mapping[str, Any]) -> Iterator[str]:
     if unknown := keys.remove("determined")["key"].to_list():
         text = _("Not determined by the measurements: {keys}. Other values fit as well.")
         yield text.format(keys=_(", ").join(unknown))
-    if errors.remove("held_back").n_unique(["year", "month"]) < FEW_MONTHS:
-        text = _("With fewer than {count} months fitted, the range is rough.")
-        yield text.format(count=FEW_MONTHS)
     yield _(
         "To use the fit, copy calibration.csv into the case's folder. `tieline ensemble` then "
         "gives any answer with its range."

@@ -126,7 +126,7 @@ def plan(options: CalibrateOptions, reader: CaseReader) -> Calibration:
         raise InputError([Problem(ORIGIN, cause)])
     for key in keys[count:]:
         text = _("{key} is left out, as there are too few measurements").format(key=key.name)
-        reader.notes.append(WARNING + f"{MEASURED}: " + text)
+        reader.notes.append(WARNING + _("{file}: {text}").format(file=MEASURED, text=text))
     return Calibration([checked(key, reader) for key in keys[:count]], cells, scenario)
 
 

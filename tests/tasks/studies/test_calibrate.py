@@ -102,7 +102,7 @@ def test_bad_options_are_refused(case, options, cause):
 
 def test_a_case_with_no_measurements_is_refused():
     with pytest.raises(tieline.InputError, match="no measurements to fit"):
-        validate(CalibrateOptions(CASES / "minimum-online"))
+        validate(CalibrateOptions(CASES / "maximum-share"))
 
 
 def test_a_count_is_fitted_in_whole_numbers(case):

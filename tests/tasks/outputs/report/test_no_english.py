@@ -18,6 +18,7 @@ KEPT = re.compile(
 )
 NAMES = """MW MWh CO UTC CNY SHA JavaScript Prefect Excel Parquet
 tieline highspy pyomo numpy scipy polars pyarrow prefect python
+annual rolling none
 en zh true false unlimited output headroom timezone"""  # These can be typed in case.toml.
 # What a page shows, or would show on a click or under the pointer.
 SHOWN = """() => {
@@ -40,6 +41,7 @@ COMMANDS = {
     "ensemble": (CASES / "four-hours", ["ensemble . --draws 1"]),
     "measures": (CASES / "small/surplus", ["measures ."]),
     "sweep": (CASES / "four-hours", ["sweep . --vary reserve.up_mw=0,9000"]),
+    "calibrate": (CASES / "calibration/minimum-online", ["calibrate ."]),
     "compare": (
         CASES / "small/surplus",
         ["run . --out a", "run . --out b --set wind.capacity_mw=x2", "compare a b --explain"],
