@@ -29,6 +29,7 @@ from tieline.tasks.preflight import Ready
 from tieline.tasks.stage import FLOW_RUN_ID, stage
 
 SCHEMAS = RESULT_SCHEMAS | PRICE_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAST, "run": RUN}
+ANSWER_SCHEMAS = STUDY_SCHEMAS | PLAN_SCHEMAS | CALIBRATION_SCHEMAS | COMPARE_SCHEMAS
 
 
 @stage("{title} · publish")
@@ -71,7 +72,7 @@ def publish_answer(
     out: Path, tables: Tables, about: Mapping[str, Any], files: Mapping[str, bytes] | None = None
 ) -> Published:
     """Check a study's tables against their schemas, and write them with its page and workbook."""
-    _validate(tables, STUDY_SCHEMAS | PLAN_SCHEMAS | CALIBRATION_SCHEMAS | COMPARE_SCHEMAS)
+    _validate(tables, ANSWER_SCHEMAS)
     study = about["study"]
     with language_of(about):
         presentation = present(tables, about)

@@ -42,7 +42,7 @@ class Change:
     def label(self) -> str:
         """What a note calls it."""
         key = self.typed or self.key
-        return _FLAGS[key] if self.origin == SET and key in _FLAGS else f"{self.origin} {key}"
+        return _FLAGS[key] if self.origin == SET and key in _FLAGS else self.origin + " " + key
 
     @property
     def is_relative(self) -> bool:

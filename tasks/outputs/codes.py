@@ -4,19 +4,11 @@ The codes are English, so an English sheet has them as they are.
 """
 
 from tieline.schemas.language import LANGUAGE, N_, _, recalled, translated
+from tieline.tasks.outputs.balances import ITEMS
 from tieline.tasks.outputs.headers import header
 from tieline.tasks.outputs.terms import CAUSES, MARKETS, STATUSES
 
-_KINDS = {
-    "wind": N_("Wind"),
-    "pv": N_("PV"),
-    "run_of_river": N_("Run-of-river"),
-    "thermal": N_("Thermal"),
-    "hydro": N_("Reservoir hydro"),
-    "storage": N_("Storage"),
-    "fixed": N_("Fixed output"),
-    "csp": N_("Solar thermal"),
-    "flexible": N_("Flexible load"),
+_LINKS = {
     "line": N_("Line"),
     "section": N_("Section"),
     "tie": N_("Tie"),
@@ -27,9 +19,10 @@ _KINDS = {
 WORDS = {
     "scenario": {each: each for each in (N_("baseline"), N_("spot"), N_("market"))},
     "role": {each: each for each in (N_("seller"), N_("line"), N_("buyer"))},
-    "kind": _KINDS,
+    "kind": ITEMS | _LINKS,
     "cause": {cause: term.name for cause, term in CAUSES.items()},
-    "status": STATUSES,
+    "item": ITEMS,
+    **dict.fromkeys(("status", "headroom_status"), STATUSES),
     **dict.fromkeys(("market", "mode", "session"), MARKETS),
 }
 
@@ -46,6 +39,11 @@ TITLES = {
     "calibrate_errors": N_("Errors by month"),
     "calibrate_totals": N_("Modelled against measured"),
     "calibrate_trials": N_("The trials"),
+    "plan": N_("All years"),
+    "plan_power_balance": N_("Power balance"),
+    "plan_energy_balance": N_("Energy balance"),
+    "plan_seek": N_("The factors"),
+    "plan_seek_trials": N_("The trials"),
     "compare": N_("All figures"),
     "changes": N_("All changes"),
     "steps": N_("The steps"),

@@ -26,6 +26,8 @@ LINE_POINTS, MOST_POINTS = 15, 409  # the height of a line, and the most that Ex
 FEWEST_COLUMNS = 6  # that a text is written across
 LONGEST_TITLE = 31
 MOST_LISTED = 50_000  # rows of a frame
+# The labels are in the run's language, and these are not. A spreadsheet has no time zones.
+NOT_LISTED = {"run_id", "case", "message", "changes", "time"}
 
 Sheet = Sequence[Figures | str | None] | pl.DataFrame  # tables and texts in order, or a list
 
@@ -48,8 +50,7 @@ def workbook(sheets: Mapping[str, Sheet]) -> bytes:
 
 def _write_list(sheet: Worksheet, table: pl.DataFrame) -> None:
     """Write a table with one row of headers, ready to be filtered or to feed a pivot table."""
-    # The labels are in the run's language, and these are not. A spreadsheet has no time zones.
-    table = table.drop("run_id", "case", "message", "changes", "time", strict=False)
+    table = table.drop(NOT_LISTED, strict=False)
     for column, name in enumerate(names := table.columns, 1):
         cell = write_cell(sheet, 1, column, header(name))
         cell.font, cell.alignment = bold(11), _aligned("left")

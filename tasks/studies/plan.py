@@ -40,11 +40,8 @@ class Year:
 
     def dated(self, variant: Variant) -> Variant:
         """Return a variant of the case as one of this year."""
-        label, overrides = (
-            f"{self.year} {variant.label}",
-            {YEAR: str(self.year), **variant.overrides},
-        )
-        return replace(variant, label=label.strip(), overrides=overrides)
+        label = f"{self.year} " + variant.label if variant.label else str(self.year)
+        return replace(variant, label=label, overrides={YEAR: str(self.year), **variant.overrides})
 
     def summarise(self, inputs: Inputs, tables: Tables) -> Tables:
         """Return what is kept of the year's audited tables, and begin its searches with them."""

@@ -1,5 +1,6 @@
 """With `--language zh`, no command prints or publishes an English word of its own."""
 
+import pickle
 import re
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 from tieline.cli import app
 from tieline.data import STARTER
 from tieline.schemas.errors import TielineError
+from tieline.tasks import preflight
 
 CASES = Path(__file__).parents[3] / "cases"
 # Keys, paths, options, commands and hashes are to be typed or looked up, and so stay as they are.
@@ -33,7 +35,7 @@ SHOWN = """() => {
 
 COMMANDS = {
     "check": (STARTER, ["check . --html read.html"]),
-    "assets": (CASES / "small/everything", ["run ."]),
+    "rolling": (CASES / "operation/full-line", ["run ."]),
     "market": (CASES / "market-hour", ["run ."]),
     "group": (CASES / "three-provinces", ["run ."]),
     "shortfall": (CASES / "rules/shortfall", ["run .", "run . --set shortfall.allow=false"]),
@@ -42,11 +44,25 @@ COMMANDS = {
     "measures": (CASES / "small/surplus", ["measures ."]),
     "sweep": (CASES / "four-hours", ["sweep . --vary reserve.up_mw=0,9000"]),
     "calibrate": (CASES / "calibration/minimum-online", ["calibrate ."]),
+    "plan": (CASES / "plan/growth", ["plan . --years 2030 --utilisation 90"]),
     "compare": (
         CASES / "small/surplus",
         ["run . --out a", "run . --out b --set wind.capacity_mw=x2", "compare a b --explain"],
     ),
 }
+
+
+class InThisProcess:
+    """Workers that need no time to start."""
+
+    def __init__(self, count):
+        self.count = count
+
+    def run(self, job):
+        return pickle.loads(pickle.dumps(job.run()))
+
+    def close(self):
+        pass
 
 
 def words(text):
@@ -62,7 +78,9 @@ def cells(file):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_all_that_a_user_reads_is_chinese(name, open_page, tmp_path, monkeypatch, capsys):
     case, commands = COMMANDS[name]
+    monkeypatch.setattr(preflight, "LocalWorkers", InThisProcess)
     monkeypatch.chdir(folder := shutil.copytree(case, tmp_path / "case"))
+
     tables = list(folder.rglob("*.csv"))
     own = words(NAMES + " ".join([*map(str, tables), *(file.read_text() for file in tables)]))
     own |= words(" ".join(re.findall('name = ".*"', (folder / "case.toml").read_text())))
