@@ -25,7 +25,7 @@ def check_method(settings: Settings, fleet: Fleet, profiles: Profiles, findings:
             findings.note(
                 FILE, _("[market] is not used by the annual method outside a group's own case.toml")
             )
-        if profiles.series["load_forecast"]:
+        if profiles.series.get("load_forecast"):  # There are no series if the load is faulty.
             findings.note("profiles/load_forecast", _("not used by the annual method"))
         if unused := sorted(settings.operation.model_fields_set - {"method"}):
             text = _("{settings} under [operation] has no effect on the annual method")
