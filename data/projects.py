@@ -25,13 +25,14 @@ RENEWABLES = (
 )
 # name, region, MW each way, MWh, efficiency, the first day
 STORAGE = (
-    ("hexi_battery", "hexi", 3000, 6000, 0.85, "2024"),
+    ("hexi_battery", "hexi", 3000, 12000, 0.85, "2024"),
     ("east_pumped", "east", 2400, 14400, 0.75, "2029"),
 )
 PLAN = (
     ("load.energy_mwh", "TWh", "160", "180", "210"),
     ("load.peak_mw", "GW", "24", "27", "31.5"),
     ("thermal.unit_min_mw", None, "x0.8", "x0.7", "x0.65"),
+    ("east_new_1000.units", None, None, None, "add 2"),
     ("corridor.capacity_mw", "MW", "add 4000", "add 7000", None),
     (f"{TIE}.contract_mwh", "TWh", None, "26", "32"),
     ("qishao_dc.contract_mwh", "TWh", "24", "27", None),

@@ -34,7 +34,7 @@ def test_the_workbook_and_the_measures_fit_the_example(tmp_path, guide):
     in_2030 = checked.inputs.case
     assert in_2030.load_mw.sum(0).max() == pytest.approx(32_500)
     assert in_2030.renewables.capacity_mw[-2:, 0].tolist() == [2000, 1500]
-    assert in_2030.storage.energy_mwh[:, 0].tolist() == [6000, 14_400, 4000]
+    assert in_2030.storage.energy_mwh[:, 0].tolist() == [12_000, 14_400, 4000]
     assert in_2030.lines.capacity_mw.max() == 5600 + 7000
 
 

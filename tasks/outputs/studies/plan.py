@@ -93,6 +93,8 @@ def _shortfalls(solved: pl.DataFrame, power: pl.DataFrame) -> Iterator[str]:
         text = _(
             "In {year} there is a shortfall in {hours:,g} hours, and {unserved} goes unserved."
         )
+        if row["unserved_mwh"] <= balances.NOISE:
+            text = _("In {year} there is a shortfall in {hours:,g} hours, but all load is served.")
         unserved = energy(row["unserved_mwh"])
         yield text.format(year=row["year"], hours=row["shortfall_hours"], unserved=unserved)
     if len(years := power.filter(pl.col("surplus_mw") < 0)["year"].unique().sort()):

@@ -73,7 +73,7 @@ psutil.Process().rlimit(psutil.RLIMIT_AS, [psutil.Process().memory_info().vms + 
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.usefixtures("shared_server")
+@pytest.mark.slow
 def test_memory_that_runs_out_all_the_same(tmp_path):
     code = "import pyarrow.parquet\npyarrow.parquet.write_table = lambda *a, **k: bytearray(2**60)"
     done = run_after(code, tmp_path)
