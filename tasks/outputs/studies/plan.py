@@ -1,6 +1,7 @@
 """What `plan` says: each year's utilisation and headroom, and its two balances."""
 
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any
 
 import polars as pl
@@ -84,7 +85,9 @@ def _years(tables: Tables, about: Mapping[str, Any]) -> Iterator[str]:
             found = tables["plan_seek"].filter(year=year).to_dicts()
             results = [Result(row, trials.filter(scenario=row["scenario"])) for row in found]
             sentences += answer(results, about)
-        yield " ".join(sentences)
+        yield reduce(lambda a, b: _("{sentence} {next}").format(sentence=a, next=b), sentences)
+    if (days := tables["plan"].select(pl.max("hours") / 24).item()) < 365:
+        yield _("These figures are for only {days:.3g} days of each year.").format(days=days)
 
 
 def _shortfalls(solved: pl.DataFrame, power: pl.DataFrame) -> Iterator[str]:
@@ -109,6 +112,8 @@ def _remarks(tables: Tables) -> Iterator[str]:
             "Headroom is found by multiplying all of a year's wind and PV by one factor. It is on "
             "top of that year's projects, and the years' figures do not add up."
         )
+        if (tables["plan_seek"]["status"] != "found").any():
+            yield _("To look further, use seek with --year and a wider --between.")
         at_answer = tables["plan_seek_trials"].join(
             tables["plan_seek"], ["year", "scenario", "factor"]
         )
@@ -184,6 +189,7 @@ def _charts(scenarios: list[pl.DataFrame], target_pct: float | None) -> Iterator
     years = axis("", type="category")
     rate = axis(_("Wind and PV curtailed (% of available)"), hoverformat=".2f", rangemode="tozero")
     target = {} if target_pct is None else target_line("y", target_pct)
+    rate |= {"autorangeoptions": {"include": 1.1 * (target_pct or 0)}}  # for the target's label
     yield chart(
         _("Curtailment in each year"), bars(pl.col("curtailment_pct")), years, rate, **target
     )

@@ -55,7 +55,18 @@ def test_the_limit_of_a_control_group_above_this_one(tmp_path, monkeypatch, line
 
 def run_after(code, out):
     program = f"{code}\nfrom tieline.cli import main\nmain()"
-    command = [sys.executable, "-c", program, "run", CLEAN, "--out", out, "--workers", "1"]
+    command = [
+        sys.executable,
+        "-c",
+        program,
+        "run",
+        CLEAN,
+        "--out",
+        out,
+        "--workers",
+        "1",
+        "--no-record",
+    ]
     return subprocess.run(command, capture_output=True, text=True, errors="replace")
 
 
