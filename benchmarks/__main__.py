@@ -102,6 +102,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "public": hard.rows,
     "studies": studies,
     "plan": plan.rows,
+    "mix": plan.mix,
     "groups": group.rows,
     "hundred": partial(studies, (many.HUNDRED,)),
 }

@@ -35,6 +35,7 @@ def timed(work: Work) -> Study:
     with tempfile.TemporaryDirectory() as folder:
         case, out = Path(folder, "case"), Path(folder, "out")
         write_case(case, weathers=work.weathers)
+        (case / "measures.csv").unlink()  # for the standard list
         command, *options = work.command.split()
         run = measure("tieline", command, case, *options, "--out", out, "--workers", "2")
         gap_pp = pl.read_parquet(out / f"{command}.parquet")["gap_pp"].max()

@@ -120,7 +120,7 @@ def write_case(
         tables |= projects.with_projects(tables, year)
 
     caveat = "The hourly series are synthetic" + ", and the market is illustrative" * market
-    caveat += ". All projects and plans after 2020 are assumed" * has_plan
+    caveat += ". All projects and plans after 2020 are assumed. So are the measures" * has_plan
     home = folder / "gansu" if group else folder
     settings = {home: SETTINGS.format(year=year, caveat=caveat)}
     if group:

@@ -1,4 +1,4 @@
-"""The example's projects and its plan to 2030. Every figure here is assumed.
+"""The example's projects, its plan to 2030 and its measures. Every figure here is assumed.
 
 No project is in service in 2020, so none of this changes that year.
 """
@@ -36,6 +36,19 @@ PLAN = (
     ("corridor.capacity_mw", "MW", "add 4000", "add 7000", None),
     (f"{TIE}.contract_mwh", "TWh", None, "26", "32"),
     ("qishao_dc.contract_mwh", "TWh", "24", "27", None),
+)
+# For `measures --year 2030`. The costs are in CNY a year.
+MEASURES = (
+    ("deeper coal turn-down", "thermal.unit_min_mw", "x0.8", 500_000_000),
+    ("more batteries in Hexi", "hexi_battery.generate_mw", "add 4000", 1_900_000_000),
+    ("more batteries in Hexi", "hexi_battery.pump_mw", "add 4000", None),
+    ("more batteries in Hexi", "hexi_battery.energy_mwh", "add 16000", None),
+    ("more pumped storage", "east_pumped.generate_mw", "x2", 1_250_000_000),
+    ("more pumped storage", "east_pumped.pump_mw", "x2", None),
+    ("more pumped storage", "east_pumped.energy_mwh", "x2", None),
+    ("larger corridor", "corridor.capacity_mw", "add 3000", 400_000_000),
+    ("larger DC tie", "qishao_dc.capacity_mw", "add 2500", 800_000_000),
+    ("more starts and stops", "commitment.instructions_per_month", "x2", 150_000_000),
 )
 
 
@@ -76,5 +89,6 @@ def with_projects(tables: dict[str, pl.DataFrame], year: int) -> dict[str, pl.Da
         "contracts": extended(
             "contracts", table("name mode tie seller buyer start end energy_mwh price", [deal])
         ),
+        "measures": table("measure key value annual_cost", MEASURES),
         "plan": table("key unit 2025 2027 2030", PLAN),
     }

@@ -21,6 +21,7 @@ MEASURES_FILE = columns.table(
             "currency",
             columns.Default("no cost is given"),
         ),
+        "whole": columns.flag("Whether a mix must take it entirely or not at all", False),
     },
 )
 
@@ -73,6 +74,7 @@ SEEK = table(
         **_CHANGE,
         "change_low_mw": number("MW", "What `factor_low` adds", signed=True, null=True),
         "change_high_mw": number("MW", "What `factor_high` adds", signed=True, null=True),
+        "present_mw": number("MW", "What the keys come to at a factor of 1", null=True),
         "marginal_curtailment_pct": number(
             "%",
             "Of the next MWh of wind and PV to be made available, the part that is curtailed. "
@@ -171,7 +173,60 @@ MEASURES = table(
     },
 )
 
+_MIX = {
+    "total_cost": number(
+        "currency",
+        "The mix's annual costs, plus the change in thermal cost over a year",
+        signed=True,
+        null=True,
+    ),
+    **RATE,
+    **SHORTFALL,
+}
+
+MIX = table(
+    "mix",
+    "The cheapest mix that was found to meet the target. Its figures are from a solve of it.",
+    ["scenario", "measure"],
+    {
+        **SCENARIO,
+        "measure": text("The measure"),
+        "target_pct": number("%", "The target, as a curtailment rate"),
+        "status": text(
+            "The outcome. If the target is out of reach, the mix is the one that came nearest",
+            ("found", "met_already", "out_of_reach"),
+        ),
+        "share": number("", "The part of the measure that is taken, from 0 to 1"),
+        "annual_cost": number("currency", "That part of its annual cost", null=True),
+        "cost_without": number(
+            "currency",
+            "An estimate of `total_cost` for the best mix without it. Null if it is not chosen, or "
+            "if no such mix was found",
+            signed=True,
+            null=True,
+        ),
+        "whole": flag("Whether it can only be taken entirely"),
+        **_MIX,
+        "changes": text("All that the mix changes, as keys and values of `--set`"),
+    },
+)
+
+MIX_TRIALS = table(
+    "mix_trials",
+    "Every mix that was solved, from the unchanged case and each measure alone.",
+    ["scenario", "trial", "measure"],
+    {
+        **SCENARIO,
+        "trial": integer("Its place in the scenario's search, from 1"),
+        "measure": text("A measure that has a cost"),
+        "share": MIX.columns["share"],
+        **OUTCOME,
+        "meets_target": flag("Whether it meets the target"),
+        **_MIX,
+    },
+)
+
 STUDY_SCHEMAS = {
     str(each.name): each
-    for each in (SEEK, SEEK_TRIALS, ENSEMBLE_MEMBERS, ENSEMBLE_SUMMARY, MEASURES)
+    for each in (SEEK, SEEK_TRIALS, ENSEMBLE_MEMBERS, ENSEMBLE_SUMMARY, MEASURES, MIX, MIX_TRIALS)
 }

@@ -120,8 +120,13 @@ class EnsembleOptions(TargetOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MeasuresOptions(ScenarioOptions):
+class MeasuresOptions(TargetOptions):
     command: ClassVar[str] = "measures"
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if self.province is not None and self.target_pct is None:
+            yield Problem("--province", _("give a target, as in --utilisation 95"))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,6 +65,14 @@ def publish_study(
     changes, label = ready.options.changes, ready.options.label
     about = describe(ready.inputs, changes, reader.notes, FLOW_RUN_ID.get(), label)
     about |= {"inputs": reader.hashes, "study": study, "province": reader.province, **own}
+    if getattr(ready.options, "utilisation", None) is not None:
+        about["asked_in"] = "utilisation"
+    horizon = ready.inputs.case.horizon
+    about["horizon"] = {
+        "first": horizon.label(0),
+        "last": horizon.label(-1),
+        "hours": len(horizon) * horizon.step_hours,
+    }
     return publish_answer(ready.out, tables, about, files)
 
 

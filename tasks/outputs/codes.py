@@ -44,6 +44,8 @@ TITLES = {
     "plan_energy_balance": N_("Energy balance"),
     "plan_seek": N_("The factors"),
     "plan_seek_trials": N_("The trials"),
+    "mix": N_("The cheapest mix"),
+    "mix_trials": N_("The trials"),
     "compare": N_("All figures"),
     "changes": N_("All changes"),
     "steps": N_("The steps"),

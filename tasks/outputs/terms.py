@@ -54,6 +54,8 @@ STATUSES = {
     "infeasible": N_("infeasible"),
     "out_of_time": N_("out of time"),
     "found": N_("found"),
+    "met_already": N_("met already"),
+    "out_of_reach": N_("out of reach"),
     "met_throughout": N_("met throughout"),
     "missed_throughout": N_("missed throughout"),
     "within_gap": N_("within the gap"),
@@ -77,6 +79,7 @@ DESCRIPTIONS = (
     N_("The hourly series are synthetic, and the market is illustrative."),
     N_("The hourly series are synthetic."),
     N_("All projects and plans after 2020 are assumed."),
+    N_("So are the measures."),
     N_("Every figure is assumed."),
 )
 

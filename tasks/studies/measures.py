@@ -16,16 +16,18 @@ from tieline.tasks.inputs.names import is_plain
 from tieline.tasks.inputs.sources.drafts import read_or_offer
 from tieline.tasks.inputs.tables.reader import Table, read_table
 from tieline.tasks.outputs.tables import Tables
+from tieline.tasks.studies.shares import Effect
 from tieline.tasks.studies.totals import NOISE_MWH, Row, as_table, outcome_cells, saving, totals
 from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant, require_a_schedule
 
-MOST_MEASURES = 100
+MOST_MEASURES, MOST_IN_A_MIX = 100, 20
 
 
 @dataclass(frozen=True)
 class Measure:
     variant: Variant  # its label is the measure's name
     annual_cost: float | None = None
+    effect: Effect | None = None  # None for a standard measure, which is never part of a mix
 
     @property
     def changes(self) -> str:
@@ -50,10 +52,13 @@ class Plan:
 def plan(options: MeasuresOptions, reader: CaseReader) -> Plan:
     """Read measures.csv, and check that the case can be read with each measure."""
     inputs = reader.check(Variant())
+    reader.choose_province(options.province)
     unchanged = Variant(scenarios=reader.scenarios(options.scenarios))
     findings = Findings()
     folder = CaseFolder(reader.folder, inputs.settings, findings)
     table = read_or_offer(folder, _read)
+    if options.target_pct is not None:
+        _require_costs(table)
     if not table.found:
         return Plan(unchanged, None)
     groups = table.frame.partition_by("measure", maintain_order=True)
@@ -76,6 +81,17 @@ def _read(folder: CaseFolder) -> Table:
     return table
 
 
+def _require_costs(table: Table) -> None:
+    """Refuse a target unless the cheapest mix can be sought."""
+    count = table.frame.drop_nulls("annual_cost")["measure"].n_unique() if table.found else 0
+    if not 1 <= count <= MOST_IN_A_MIX:
+        cause = _(
+            "the cheapest mix for a target needs 1 to {most} measures with an annual_cost, and"
+            " there are {count}"
+        )
+        raise InputError([Problem(table.file, cause.format(most=MOST_IN_A_MIX, count=count))])
+
+
 def _measure(
     rows: pl.DataFrame, table: Table, unchanged: Variant, reader: CaseReader, findings: Findings
 ) -> Measure:
@@ -91,8 +107,10 @@ def _measure(
     variant = replace(
         unchanged, label=name, overrides=overrides, origin=_("{file}, key").format(file=table.file)
     )
+    effect = None
     try:
-        reader.check(variant)
+        effect = Effect.of(overrides, reader.first, reader.check(variant))
+        effect.whole |= rows["whole"].any()
     except InputError as error:
         for problem in error.problems:
             line = lines.get(problem.file.removeprefix(f"{variant.origin} "))
@@ -103,7 +121,7 @@ def _measure(
     if len(costs) > 1 and costs.n_unique() == 1 and costs[0]:
         text = _("{name} has one cost on {count} rows; all count")
         findings.warn(table.file, text.format(name=quoted(name), count=len(costs)))
-    return Measure(variant, float(costs.sum()) if len(costs) else None)
+    return Measure(variant, float(costs.sum()) if len(costs) else None, effect)
 
 
 def measures_tables(
@@ -142,7 +160,7 @@ def _row(
         return before | row | _savings(before, before) | {"saved_gap_mwh": 0.0}
     row = after | row | _savings(before, after)
     if measure.annual_cost is not None and row["saved_mwh"] > NOISE_MWH:
-        cost = measure.annual_cost * _years(outcome.filter(scenario=scenario))
+        cost = measure.annual_cost * years(outcome.filter(scenario=scenario))
         row["cost_per_mwh_saved"] = cost / row["saved_mwh"]
     return row
 
@@ -155,7 +173,7 @@ def _savings(before: Row, after: Row) -> Row:
     return saving(before, after) | changes
 
 
-def _years(annual: pl.DataFrame) -> float:
+def years(annual: pl.DataFrame) -> float:
     """Return the length of the horizon, each part as a share of its own calendar year."""
     parts = annual.select("year", "hours").rows()
     return float(sum(hours / 24 / (365 + calendar.isleap(year)) for year, hours in parts))

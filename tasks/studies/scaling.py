@@ -4,10 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
 import polars as pl
 
-from tieline.model.arrays import Floats
 from tieline.model.studies.trial import Surrogate
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.language import _, joined
@@ -16,6 +14,7 @@ from tieline.tasks.inputs.factors import times
 from tieline.tasks.inputs.names import fold
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.studies.changes import numbers, wind_and_pv
+from tieline.tasks.studies.surplus import IS_WIND_OR_PV, by_step, surplus_mw
 from tieline.tasks.studies.variant import CaseReader, Variant
 
 # The case is also read at this share of the range. The factor there is far from round, so a key
@@ -67,32 +66,16 @@ class Scaling:
     def surrogate(
         self, factor: float, scenario: str, inputs: Inputs, tables: Tables
     ) -> Surrogate | None:
-        """Return a solved trial's surrogate, if the factor adds wind or PV.
-
-        A step's room for more wind and PV is the thermal output above its minimum. In `spot`, the
-        spare capacity of the open ties is room too.
-        """
+        """Return a solved trial's surrogate, if the factor adds wind or PV."""
         if not self.plants or not factor:
             return None
-        fields = numbers(inputs)
-        minimum = fields.filter(table="thermal", field="unit_min_mw").select("name", "value")
-        open_ties = fields.filter(field="spot", value=1)["name"]
-        dispatch = tables["dispatch"].filter(scenario=scenario).join(minimum, "name", how="left")
-        is_wind_or_pv = pl.col("kind").is_in(["wind", "pv"])
-        above_minimum = pl.col("power_mw") - pl.col("units_online") * pl.col("value")
-        available_mw = _by_step(dispatch, pl.col("available_mw").filter(is_wind_or_pv))
-        scaled_mw = _by_step(
-            dispatch, pl.col("available_mw").filter(pl.col("name").is_in(self.plants))
+        dispatch, available = tables["dispatch"].filter(scenario=scenario), pl.col("available_mw")
+        return Surrogate(
+            factor,
+            by_step(dispatch, available.filter(IS_WIND_OR_PV)),
+            by_step(dispatch, available.filter(pl.col("name").is_in(self.plants))),
+            surplus_mw(scenario, inputs, tables),
         )
-        curtailed_mw = _by_step(dispatch, pl.col("curtailed_mw").filter(is_wind_or_pv))
-        room_mw = _by_step(dispatch, above_minimum.clip(lower_bound=0))
-        ties = tables["exchange"].filter(
-            pl.col("name").is_in(open_ties.to_list()), scenario=scenario
-        )
-        if len(ties) and scenario == "spot":
-            room_mw = room_mw + _by_step(ties, pl.col("capacity_mw") - pl.col("flow_mw"))
-        surplus_mw = np.where(curtailed_mw > 1e-3, curtailed_mw, -room_mw)
-        return Surrogate(factor, available_mw, scaled_mw, surplus_mw)
 
     def _read(self, factor: float, read: Callable[[Variant], Inputs]) -> Inputs:
         try:
@@ -144,7 +127,3 @@ def _total_mw(in_mw: pl.DataFrame, fields: pl.DataFrame) -> float:
     units = fields.filter(field="units").select("name", units="highest")
     assets = in_mw.group_by("name").agg(pl.max("highest")).join(units, "name", how="left")
     return float(assets.select((pl.col("highest") * pl.col("units").fill_null(1)).sum()).item())
-
-
-def _by_step(table: pl.DataFrame, power_mw: pl.Expr) -> Floats:
-    return table.group_by("time").agg(mw=power_mw.sum()).sort("time")["mw"].to_numpy()

@@ -66,6 +66,7 @@ class ScenarioSearch:
         found = answer(self.search)
         head = {"scenario": self.scenario, "target_pct": self.search.target_pct}
         changes = {
+            "present_mw": self.scaling.total_mw,
             "change_mw": self.scaling.change_mw(found.factor),
             "change_low_mw": self.scaling.change_mw(found.factor_low),
             "change_high_mw": self.scaling.change_mw(found.factor_high),

@@ -9,7 +9,7 @@ from tieline.schemas.errors import InfeasibleError, InputError, Problem, Tieline
 from tieline.schemas.language import N_, _, joined, stored
 from tieline.schemas.options import Texts, as_texts
 from tieline.tasks.inputs import Inputs, names, read_case
-from tieline.tasks.inputs.changes import SET, as_changes
+from tieline.tasks.inputs.changes import SET, Change, as_changes
 from tieline.tasks.inputs.findings import quoted
 from tieline.tasks.inputs.weather import Weather
 from tieline.tasks.studies.changes import (
@@ -33,6 +33,7 @@ class Variant:
     # For lines, ties and sections by name: multiplies all their limits, the hourly ones too.
     limit_factors: Mapping[str, float] = field(default_factory=dict)
     origin: str = SET  # where the user gave the overrides, which a message puts before a key
+    changes: Sequence[Change] = ()  # act after the overrides, and may repeat a key
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Unsolved:
     @classmethod
     def from_error(cls, error: TielineError) -> Self:
         return cls(
-            "infeasible" if isinstance(error, InfeasibleError) else "out_of_time",
+            "infeasible" if isinstance(error, InfeasibleError | InputError) else "out_of_time",
             stored(str(error)),
         )
 
@@ -95,7 +96,7 @@ class CaseReader:
     def read(self, variant: Variant) -> Inputs:
         """Read a variant. Fail if a file is no longer as it was for an earlier variant."""
         changes = [*as_changes(self.overrides), *as_changes(variant.overrides, variant.origin)]
-        inputs = read_case(self.folder, changes, variant.weather)
+        inputs = read_case(self.folder, [*changes, *variant.changes], variant.weather)
         for file, digest in inputs.hashes.items():
             if self.hashes.setdefault(file, digest) != digest:
                 text = _(

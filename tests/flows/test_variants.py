@@ -44,6 +44,9 @@ def test_ensemble(tmp_path):
     assert baseline.select("weather", "draw").rows() == [("calm", 0), ("usual", 0), ("windy", 0)]
     chances = tables["ensemble_summary"].filter(metric="meets_target")["mean"]
     assert chances.to_list() == approx([1 / 3, 1])
+    page = (tmp_path / "ensemble.html").read_text("utf-8")
+    assert "The median utilisation is 90.0%" in page
+    assert "This rests on 4 hours: 2024-04-10." in page
     assert "weather/calm/availability.csv" in manifest(tmp_path)["inputs"]
 
 

@@ -41,6 +41,7 @@ _MEANINGS = {
     "(计划|预计)?(退役|关停)(日期|时间|年份|年月|年)": "retired",
     "参[照考](电站|场站|曲线)": "like",
     "措施": "measure",
+    "不可分(割)?|整体实施": "whole",
     "年费用|年成本": "annual_cost",
 }
 _COMMON_WORDS = {"mw", "mwh", "per", "h", "up", "down", "unit", "units", "end", "rate", "capacity"}

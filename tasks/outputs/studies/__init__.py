@@ -35,7 +35,8 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     remarks = [*presentation.remarks, *_noise(tables, about)]
     if about.get("calibrated") and about["study"] != "ensemble":  # which takes every fit
         remarks.append(summary.calibration(about))
-    presentation = replace(presentation, remarks=remarks)
+    answer = [*presentation.answer, *_dates(about)]
+    presentation = replace(presentation, answer=answer, remarks=remarks)
     if about["study"] == "calibrate" or "provinces" not in about:
         return presentation
     whose = (
@@ -46,6 +47,17 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     return replace(
         presentation, answer=[*presentation.answer, whose.format(name=about["province"])]
     )
+
+
+def _dates(about: Mapping[str, Any]) -> list[str]:
+    """Return a sentence on the time that the figures rest on. A plan names its own years."""
+    if about["study"] == "plan" or not (horizon := about.get("horizon")):
+        return []
+    first, last, hours = horizon["first"][:10], horizon["last"][:10], horizon["hours"]
+    days = _(" to ").join(dict.fromkeys([first, last]))
+    if hours < 48:
+        return [_("This rests on {hours:g} hours: {days}.").format(hours=hours, days=days)]
+    return [_("This rests on {count:,.0f} days: {days}.").format(count=hours / 24, days=days)]
 
 
 def _noise(tables: Tables, about: Mapping[str, Any]) -> list[str]:

@@ -15,10 +15,10 @@ from tieline.tasks.outputs.studies.presentation import (
     energy,
     left_out,
     percent,
-    target_line,
     under,
     without_schedule,
 )
+from tieline.tasks.outputs.studies.rate import Rate
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.terms import scenario_name
 
@@ -28,7 +28,7 @@ MOST_ROWS = 400
 
 def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     """Return the answer, from the tables `ensemble`, `ensemble_members` and `ensemble_summary`."""
-    label = _label(tables["ensemble"])
+    label, rate = _label(tables["ensemble"]), Rate.asked(about)
     summary, members = tables["ensemble_summary"], tables["ensemble_members"].with_columns(label)
     question = _("The ensemble. Weathers: {weathers}. Draws of outages for each: {draws}")
     unsolved = _(
@@ -41,16 +41,16 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
         question.format(weathers=everyone["weather"].n_unique(), draws=about["draws"]),
         [
             *left_out(everyone, label, unsolved),
-            *_spreads(summary),
+            *_spreads(summary, rate),
             *_fits(everyone),
             *_chance(summary, target_pct, count > members["member"].n_unique()),
             *_shortfall(members, count),
         ],
         members["scenario"].unique(maintain_order=True).to_list(),
-        list(_charts(members, count, target_pct)),
-        [_figures(summary)],
+        list(_charts(members, count, target_pct, rate)),
+        [_figures(summary, rate)],
         [*_remarks(summary, members), *without_schedule(everyone, label)],
-        [_members(members)],
+        [_members(members, rate)],
     )
 
 
@@ -72,15 +72,19 @@ def _metric(summary: pl.DataFrame, metric: str) -> list[Json]:
     return summary.filter(metric=metric).to_dicts()
 
 
-def _spreads(summary: pl.DataFrame) -> Iterator[str]:
+def _spreads(summary: pl.DataFrame, rate: Rate) -> Iterator[str]:
     spread = _("{p50} (P10 to P90: {p10} to {p90})")
     points = ("p10", "p50", "p90")
     rates = [
         (row["scenario"], spread.format(**{name: percent(row[name]) for name in points}))
-        for row in _metric(summary, "curtailment_pct")
+        for row in _metric(summary, rate.column)
     ]
     if rates:
-        yield _("The median curtailment is {rates}.").format(rates=by_scenario(rates))
+        yield (
+            _("The median utilisation is {rates}.")
+            if rate.is_utilisation
+            else _("The median curtailment is {rates}.")
+        ).format(rates=by_scenario(rates))
     savings = [
         (row["scenario"], spread.format(**{name: energy(row[name]) for name in points}))
         for row in _metric(summary, "saved_mwh")
@@ -156,10 +160,10 @@ def _remarks(summary: pl.DataFrame, members: pl.DataFrame) -> Iterator[str]:
         yield text.format(count=FEW_MEMBERS)
 
 
-def _figures(summary: pl.DataFrame) -> Figures:
+def _figures(summary: pl.DataFrame, rate: Rate) -> Figures:
     unit = energy_unit(summary.filter(metric="curtailed_mwh")["max"])
     labels = {
-        "curtailment_pct": (_("curtailed (%)"), 1.0),
+        rate.column: (rate.header, 1.0),
         "saved_mwh": (with_unit(_("saved"), unit.name), unit.size),
         "unserved_mwh": (_("unserved (MWh)"), 1),
         "shortfall_hours": (_("shortfall (hours)"), 1),
@@ -170,15 +174,15 @@ def _figures(summary: pl.DataFrame) -> Figures:
         [label, scenario_name(row["scenario"]), *(number(row[each], size) for each in statistics)]
         for metric, (label, size) in labels.items()
         for row in _metric(summary, metric)
-        if row["min"] or row["max"] or metric in ("curtailment_pct", "gap_pp")
+        if row["min"] or row["max"] or metric in (rate.column, "gap_pp")
     ]
     header = ["", _("scenario"), _("least"), "P10", _("median"), "P90", _("most"), _("mean")]
     return Figures(_("The spread over the members with a schedule"), header, rows, labels=2)
 
 
-def _members(members: pl.DataFrame) -> Figures:
+def _members(members: pl.DataFrame, rate: Rate) -> Figures:
     unit = energy_unit(members["curtailed_mwh"])
-    header = [_("member"), _("scenario"), _("curtailed (%)"), _("gap (points)")]
+    header = [_("member"), _("scenario"), rate.header, _("gap (points)")]
     header += [
         with_unit(_("saved"), unit.name),
         _("unserved (MWh)"),
@@ -188,7 +192,7 @@ def _members(members: pl.DataFrame) -> Figures:
         [
             row["member"],
             scenario_name(row["scenario"]),
-            number(row["curtailment_pct"]),
+            rate.cell(row),
             number(row["gap_pp"]),
             number(row["saved_mwh"], unit.size),
             number(row["unserved_mwh"], digits=0),
@@ -200,15 +204,15 @@ def _members(members: pl.DataFrame) -> Figures:
     return Figures(title, header, rows, labels=2)
 
 
-def _charts(members: pl.DataFrame, count: int, target_pct: float | None) -> Iterator[Json]:
+def _charts(
+    members: pl.DataFrame, count: int, target_pct: float | None, rate: Rate
+) -> Iterator[Json]:
     share = axis(_("Members at or below (%)"), range=[0, 105], hoverformat=".0f")
     layout = {"hovermode": "closest", "height": 340}
-    rate = axis(_("Wind and PV curtailed (% of available)"), rangemode="tozero", hoverformat=".2f")
-    target = {} if target_pct is None else target_line("x", target_pct)
-    traces = _distributions(members, "curtailment_pct", 1, count)
-    yield chart(
-        _("Curtailment, with a point for each member"), traces, rate, share, **layout | target
-    )
+    target = {} if target_pct is None else rate.target_line("x", target_pct)
+    rates = members.with_columns(rate=rate.of(members["curtailment_pct"]))
+    traces = _distributions(rates, "rate", 1, count)
+    yield chart(_("Each point is a member"), traces, rate.axis, share, **layout | target)
     traded = members.filter(pl.col("scenario") != "baseline").drop_nulls("saved_mwh")
     if len(traded):
         unit = energy_unit(traded["saved_mwh"])

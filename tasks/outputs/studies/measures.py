@@ -9,6 +9,7 @@ from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import DisplayUnit, currency_name, energy_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
+from tieline.tasks.outputs.studies.mix import with_mix
 from tieline.tasks.outputs.studies.presentation import (
     Presentation,
     energy,
@@ -18,6 +19,7 @@ from tieline.tasks.outputs.studies.presentation import (
     under,
     without_schedule,
 )
+from tieline.tasks.outputs.studies.rate import Rate
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.terms import status_name
 
@@ -36,23 +38,26 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
         rows.sort("saved_mwh", descending=True, nulls_last=True, maintain_order=True)
         for rows in table.partition_by("scenario")
     ]
-    unit = energy_unit(table["saved_mwh"].drop_nulls())
+    unit, rate = energy_unit(table["saved_mwh"].drop_nulls()), Rate.asked(about)
     if about["unsolved"]:
         text = _("The unchanged case has no schedule, so no saving can be given: {message}")
         answer = [text.format(message=about["unsolved"])]
     else:
-        answer = [sentence for rows in ranked for sentence in _largest(rows)]
+        answer = [sentence for rows in ranked for sentence in _largest(rows, rate)]
         answer += [sentence for rows in ranked for sentence in _cheapest(rows, currency)]
     unsolved = _("There is no schedule for {count} of {total} measures, which are not ranked.")
     answer += left_out(table, pl.col("measure"), unsolved)
-    return Presentation(
+    alone = Presentation(
         _("The standard measures") if about["standard"] else _("The case's measures"),
         answer or [_("No standard measure applies.")],
         [rows["scenario"][0] for rows in ranked],
         list(_charts(ranked, unit, currency)),
-        [*(_figures(rows, unit, currency) for rows in ranked), _changes(table)],
+        [*(_figures(rows, unit, currency, rate) for rows in ranked), _changes(table)],
         [*_remarks(ranked), *without_schedule(table, pl.col("measure"))],
     )
+    if "mix" not in tables:
+        return alone
+    return with_mix(alone, tables, about["settings"]["currency"], rate)
 
 
 def _standard_name(measure: str) -> str:
@@ -69,22 +74,29 @@ def _standard_name(measure: str) -> str:
     return names[kind].format(place=place)
 
 
-def _largest(rows: pl.DataFrame) -> Iterator[str]:
+def _largest(rows: pl.DataFrame, rate: Rate) -> Iterator[str]:
     """Yield sentences on the largest saving. `rows` are one scenario's, the largest first."""
     scenario, proven = under(rows["scenario"][0]), rows.filter(SAVES)
     if proven.is_empty():
         yield _("No measure is shown to save anything {scenario}.").format(scenario=scenario)
         return
     best = proven.row(0, named=True)
-    claim = _(
-        '"{measure}" saves most {scenario}: {saved}, which takes curtailment from {before} '
-        "to {after}."
+    claim = (
+        _(
+            '"{measure}" saves most {scenario}: {saved}, which takes utilisation from {before} '
+            "to {after}."
+        )
+        if rate.is_utilisation
+        else _(
+            '"{measure}" saves most {scenario}: {saved}, which takes curtailment from {before} '
+            "to {after}."
+        )
     ).format(
         measure=best["measure"],
         scenario=scenario,
         saved=energy(best["saved_mwh"]),
-        before=percent(best["unchanged_curtailment_pct"]),
-        after=percent(best["curtailment_pct"]),
+        before=percent(rate.of(best["unchanged_curtailment_pct"] or 0)),
+        after=percent(rate.of(best["curtailment_pct"] or 0)),
     )
     # With the same cost for all, the measure that saves most is the cheapest.
     yield _qualified(
@@ -169,9 +181,10 @@ def _remarks(ranked: list[pl.DataFrame]) -> Iterator[str]:
     yield _("Each measure is tried alone, so their savings do not add up.")
 
 
-def _figures(rows: pl.DataFrame, unit: DisplayUnit, currency: str) -> Figures:
+def _figures(rows: pl.DataFrame, unit: DisplayUnit, currency: str, rate: Rate) -> Figures:
+    rows = rows.with_columns(rate=rate.of(rows["curtailment_pct"]))
     columns = {
-        "curtailment_pct": (_("curtailed (%)"), 1.0, "", 2),
+        "rate": (rate.header, 1.0, "", 2),
         "saved_mwh": (with_unit(_("saved"), unit.name), unit.size, "", 2),
         "saved_gap_mwh": (with_unit(_("gap"), unit.name), unit.size, "", 2),
         "cost_per_mwh_saved": (_("{currency} per MWh").format(currency=currency), 1, "", 2),

@@ -17,10 +17,10 @@ from tieline.tasks.outputs.studies.presentation import (
     energy,
     left_out,
     percent,
-    target_line,
     under,
     without_schedule,
 )
+from tieline.tasks.outputs.studies.rate import Rate
 from tieline.tasks.outputs.studies.seek_answer import Result, answer
 from tieline.tasks.outputs.summary import NOISE
 from tieline.tasks.outputs.tables import Tables
@@ -61,7 +61,7 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
         _("The plan for {years}").format(years=_(", ").join(map(str, about["years"]))),
         [*_years(tables, about), *_shortfalls(solved, power), *left_out(table, YEAR, unsolved)],
         [rows["scenario"][0] for rows in scenarios],
-        list(_charts(scenarios, about["target_pct"])),
+        list(_charts(scenarios, about["target_pct"], Rate.asked(about))),
         [_fleet(scenarios[0]), *map(_scenario, scenarios)],
         [*_remarks(tables), *without_schedule(table, YEAR)],
         sections={
@@ -174,7 +174,7 @@ def _scenario(rows: pl.DataFrame) -> Figures:
     return Figures(title, _header(rows), cells)
 
 
-def _charts(scenarios: list[pl.DataFrame], target_pct: float | None) -> Iterator[Json]:
+def _charts(scenarios: list[pl.DataFrame], target_pct: float | None, rate: Rate) -> Iterator[Json]:
     def bars(value: pl.Expr) -> list[Json]:
         return [
             trace(
@@ -187,12 +187,11 @@ def _charts(scenarios: list[pl.DataFrame], target_pct: float | None) -> Iterator
         ]
 
     years = axis("", type="category")
-    rate = axis(_("Wind and PV curtailed (% of available)"), hoverformat=".2f", rangemode="tozero")
-    target = {} if target_pct is None else target_line("y", target_pct)
-    rate |= {"autorangeoptions": {"include": 1.1 * (target_pct or 0)}}  # for the target's label
-    yield chart(
-        _("Curtailment in each year"), bars(pl.col("curtailment_pct")), years, rate, **target
-    )
+    target = {} if target_pct is None else rate.target_line("y", target_pct)
+    title = _("Utilisation in each year") if rate.is_utilisation else _("Curtailment in each year")
+    for_the_label = 1.1 * rate.of(target_pct or 0)
+    y = rate.axis | {"rangemode": "tozero", "autorangeoptions": {"include": for_the_label}}
+    yield chart(title, bars(pl.col(rate.column)), years, y, **target)
     if any(rows["headroom_mw"].count() for rows in scenarios):
         room = axis(with_unit(_("Headroom"), power_unit().name), zeroline=True, tickformat=",~g")
         title = _("Wind and PV that can be added at the target")

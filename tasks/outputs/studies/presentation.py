@@ -8,7 +8,7 @@ import polars as pl
 from tieline.schemas.language import _, recalled
 from tieline.tasks.outputs.energy import energy_unit
 from tieline.tasks.outputs.figures import Figures
-from tieline.tasks.outputs.report.style import COLOURS, Json, figure
+from tieline.tasks.outputs.report.style import Json, figure
 
 MOST_REASONS = 10
 
@@ -50,26 +50,6 @@ def rounded(value: float) -> str:
 def energy(mwh: float) -> str:
     unit = energy_unit([mwh])
     return f"{rounded(mwh / unit.size)} {unit.name}"
-
-
-def target_line(axis: str, target_pct: float) -> Json:
-    """Return the layout that draws the target across a chart whose `axis` is the rate."""
-    other = "y" if axis == "x" else "x"
-    line = {f"{axis}0": target_pct, f"{axis}1": target_pct, f"{other}0": 0, f"{other}1": 1}
-    text = _("Target: {rate:g}% curtailed").format(rate=target_pct)
-    label = {
-        "text": text,
-        "textposition": "middle",
-        "yanchor": "bottom",
-        "textangle": 0,
-        "font": {"size": 12},
-    }
-    if axis == "x":
-        label |= {"textangle": -90}
-    style = {"dash": "dash", "width": 1.5, "color": COLOURS["target"]}
-    return {
-        "shapes": [{"type": "line", f"{other}ref": "paper", **line, "line": style, "label": label}]
-    }
 
 
 def left_out(table: pl.DataFrame, label: pl.Expr, sentence: str) -> Iterator[str]:

@@ -11,7 +11,7 @@ from tieline.model.studies.trial import Trial
 from tieline.schemas.language import _
 from tieline.tasks.outputs.energy import power_unit
 from tieline.tasks.outputs.report.style import Json, figure
-from tieline.tasks.outputs.studies.presentation import by_scenario, percent, under
+from tieline.tasks.outputs.studies.presentation import by_scenario, percent, rounded, under
 
 NARROW = 0.02  # A range within this share of its figure is given as one number.
 
@@ -148,6 +148,22 @@ def _met(result: Result, connects: bool) -> tuple[str, str]:
     else:
         text = _("Utilisation just reaches {target} {scenario} at a factor of {figures}.")
     return text, factor
+
+
+def capacities(results: list[Result]) -> Iterator[str]:
+    """Yield a sentence on the capacity that is scaled: as it is now, and at each answer."""
+    unit, rows = power_unit(), [each.row for each in results if each.row["change_mw"] is not None]
+
+    def capacity(row: Json) -> str:
+        changes = (row[f"change{end}_mw"] for end in ("", "_low", "_high"))
+        values = [(row["present_mw"] + mw) / unit.size for mw in changes]
+        return f"{known(values[0], values[1], values[2])} {unit.name}"
+
+    if rows:
+        new = by_scenario((row["scenario"], capacity(row)) for row in rows)
+        text = _("That takes the capacity from {present} to {new}.")
+        present = f"{rounded(rows[0]['present_mw'] / unit.size)} {unit.name}"
+        yield text.format(present=present, new=new)
 
 
 def marginal(results: list[Result]) -> Iterator[str]:

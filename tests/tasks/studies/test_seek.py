@@ -52,6 +52,7 @@ def test_a_province_that_already_has_too_much():
     """(400 f − room) ÷ 1000 f = 5%."""
     baseline, spot, text = seek(FOUR_HOURS, utilisation=95)
     assert (baseline["factor"], spot["factor"]) == approx((6 / 7, 8 / 7), rel=0.005)
+    assert "from 400 MW to 343 MW without spot, 457 MW with spot" in text
     assert "has 57 MW too much, but can connect 57 MW more with spot" in text
 
 

@@ -44,7 +44,7 @@ def test_seek_draws_its_trials_and_the_target_in_chinese(solved, open_page):
     rows = [
         {"scenario": scenario, "status": "solved", "trial": 1, "factor": factor, "gap_pp": 0}
         | {"change_mw": 400 * factor - 400, "curtailment_pct": rate, "target_pct": 20}
-        | {"factor_low": factor, "factor_high": factor, "meets_target": True}
+        | {"factor_low": factor, "factor_high": factor, "meets_target": True, "present_mw": 400}
         | dict.fromkeys(("change_low_mw", "change_high_mw"), 400 * factor - 400)
         for scenario, factor, rate in [
             ("baseline", 1, 10),
