@@ -60,7 +60,8 @@ class Assets:
     @property
     def rating_mw(self) -> Floats:
         """The capacity that the `assets` table reports, shaped (asset, step) or (asset, 1)."""
-        return np.column_stack([vars(self)["capacity_mw"]])
+        capacity_mw: Floats = vars(self)["capacity_mw"]
+        return capacity_mw if capacity_mw.ndim == 2 else capacity_mw[:, None]
 
     @property
     def has_ramps(self) -> bool:

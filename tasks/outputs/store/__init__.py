@@ -11,6 +11,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tieline.schemas.results import in_parts
 from tieline.tasks.outputs.store.folder import Draft
 from tieline.tasks.outputs.store.ownership import MANIFEST, sha256
 
@@ -47,7 +48,7 @@ def write(
             for name, table in tables.items()
         }
         for name, table in labelled.items():
-            pq.write_table(_plain(table), draft.folder / f"{name}.parquet", compression="snappy")
+            _write_table(table, draft.folder / f"{name}.parquet")
         for name, page in pages.items():
             (draft.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (draft.folder / name).write_bytes(page.encode() if isinstance(page, str) else page)
@@ -57,6 +58,15 @@ def write(
         text = json.dumps(manifest, indent=2, ensure_ascii=False)
         (draft.folder / MANIFEST).write_text(text + "\n", "utf-8", "backslashreplace")
     return Published(draft.place, labelled, manifest)
+
+
+def _write_table(table: pl.DataFrame, path: Path) -> None:
+    # Figures seldom repeat, and trying a dictionary on them doubles the time.
+    repeating = [name for name, dtype in table.schema.items() if not dtype.is_float()]
+    schema = _plain(table.clear()).schema
+    with pq.ParquetWriter(path, schema, compression="snappy", use_dictionary=repeating) as file:
+        for part in in_parts(table):
+            file.write_table(_plain(part))
 
 
 def _plain(table: pl.DataFrame) -> pa.Table:

@@ -15,28 +15,27 @@ from tieline.model.horizon import Horizon
 from tieline.model.network import Network
 from tieline.model.schedule import Schedule
 from tieline.model.tolerances import FEASIBILITY_MW, FLOAT_ERROR, NEGLIGIBLE_MW
-from tieline.schemas.results import ASSETS, BALANCE, DISPATCH, EXCHANGE, PLANT_KINDS, SHORTFALL
+from tieline.schemas.results import ASSETS, BALANCE, EXCHANGE, PLANT_KINDS, SHORTFALL
 
 Column = Terms | Sequence[str]
 
 
 def denoised(values: Terms) -> Terms:
-    """Return the values without the solver's rounding around zero."""
-    return np.where((values > -NEGLIGIBLE_MW) & (values < FLOAT_ERROR), 0, values)
-
-
-def dispatch(case: Case, schedule: Schedule) -> pl.DataFrame:
-    def rows(kind: Plants) -> pl.DataFrame:
-        operation = schedule[kind.table]
-        columns = vars(operation) | {"energy_mwh": operation.power_mw * case.horizon.step_hours}
-        return _rows(case, kind, schedule, region=_region_names(case, kind.region), **columns)
-
-    return _stack(DISPATCH, *map(rows, case.plants))
+    """Return the values without the solver's rounding around zero. With none, it makes no copy."""
+    is_zero = (values > -NEGLIGIBLE_MW) & (values < FLOAT_ERROR)
+    is_noise = is_zero & (np.signbit(values) | (values > 0))
+    return np.where(is_noise, 0, values) if is_noise.any() else values
 
 
 def exchange(case: Case, schedule: Schedule) -> pl.DataFrame:
     network = (kind for kind in case.assets.values() if not isinstance(kind, Plants))
-    return _stack(EXCHANGE, *(_rows(case, kind, schedule) for kind in network))
+    parts = (
+        rows_by_step(
+            case.horizon, name=kind.names, kind=kind.labels, **columns_of(case, kind, schedule)
+        )
+        for kind in network
+    )
+    return _stack(EXCHANGE, *parts)
 
 
 def balance(case: Case, schedule: Schedule) -> pl.DataFrame:
@@ -90,16 +89,11 @@ def assets(case: Case) -> pl.DataFrame:
     return _stack(ASSETS, *map(rows, case.assets.values()))
 
 
-def _rows(case: Case, kind: Assets, schedule: Schedule, **columns: Column | None) -> pl.DataFrame:
-    """A kind's rows in a table by step: these columns, and those that the kind adds."""
+def columns_of(case: Case, kind: Assets, schedule: Schedule) -> dict[str, Terms]:
+    """Return the columns that a kind adds to its table by step."""
     model = models(case)[kind.table]
-    columns |= model.results(model.operation_in(schedule)).columns
-    given = {
-        name: denoised(values) if isinstance(values, np.ndarray) else values
-        for name, values in columns.items()
-        if values is not None
-    }
-    return rows_by_step(case.horizon, name=kind.names, kind=kind.labels, **given)
+    columns = model.results(model.operation_in(schedule)).columns
+    return {name: denoised(values) for name, values in columns.items()}
 
 
 def times(horizon: Horizon) -> pl.DataFrame:

@@ -85,15 +85,9 @@ def lower_cost(case: Case, boundary: Boundary, schedule: Schedule) -> Schedule:
 
 
 def _build_s(case: Case) -> float:
-    """Return about the work of writing the full model.
-
-    Plants of one kind in one region count once where the model has no variable for each of them.
-    """
+    """Return about the work of writing the full model."""
     in_service = int(case.thermal.units.any(axis=1).sum())
-    pooled = case.renewables, case.fixed
-    others = sum(len({*zip(kind.region, kind.labels, strict=True)}) for kind in pooled)
-    tables = case.assets.keys() - {kind.table for kind in (case.thermal, *pooled)}
-    others += sum(len(case.assets[table]) for table in tables)
+    others = sum(len(kind) for kind in case.assets.values() if kind is not case.thermal)
     return BUILD_S * len(case.horizon) * (8 * in_service + 4 * (others + len(case.regions)))
 
 
