@@ -3,7 +3,7 @@
 Publishing puts `run_id` and `case` in front of every table.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandera.polars as pa
 import polars as pl
@@ -39,7 +39,6 @@ CAUSES = (
     "oversupply",
 )
 STATUSES = ("within_gap", "above_gap", "cleared", "cached")
-ROWS_AT_ONCE = 500_000
 
 
 def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
@@ -464,12 +463,6 @@ REVENUE = table(
 PRICE_SCHEMAS = {"prices": PRICES, "revenue": REVENUE}
 
 
-def in_parts(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """Yield a table in parts, and at least one, so that work on a long one takes little memory."""
-    for start in range(0, max(len(rows), 1), ROWS_AT_ONCE):
-        yield rows.slice(start, ROWS_AT_ONCE)
-
-
 def validate_results(
     tables: Mapping[str, pl.DataFrame],
     schemas: Mapping[str, pa.DataFrameSchema] = RESULT_SCHEMAS,
@@ -478,8 +471,7 @@ def validate_results(
     faults = []
     for name, schema in schemas.items():
         try:
-            for part in [tables[name]] if schema.unique else in_parts(tables[name]):
-                schema.validate(part, lazy=True)
+            schema.validate(tables[name], lazy=True)
         except SchemaErrors as errors:
             cases = errors.failure_cases.unique(["column", "check"], maintain_order=True)
             faults += [

@@ -84,7 +84,7 @@ def energy(case: Case, result: ScenarioResult) -> None:
     steps = np.ones((1, len(case.horizon)))
     for kind in case.plants:
         for label in set(kind.labels):
-            rating_mw = steps * kind.rating_mw[np.isin(kind.labels, label)]
+            rating_mw = steps * (np.isin(kind.labels, label) @ kind.rating_mw)
             rule.equal(
                 (
                     _("{label} at its full-load hours").format(label=label),

@@ -142,15 +142,18 @@ def fixed_output(case: Case, result: ScenarioResult) -> PlantTerms:
 
 
 def renewables(case: Case, result: ScenarioResult) -> PlantTerms:
-    output = (_("output"), result.power_mw(case.renewables.names))
-    rule = result.rule(_("Renewable output [8, 9]"), case.renewables.names)
-    rule.at_least(output, (_("the floor"), 0))
-    rule.at_most(output, (_("the available power"), case.renewables.available_mw))
-    plants = case.renewables
-    unused_mw, river = plants.available_mw - output[1], plants.kind == "run_of_river"
-    waste_mw = ~river @ unused_mw + case.objective.water * (river @ unused_mw)
-    credit_mw = plants.credit @ plants.available_mw
-    return PlantTerms(credit_mw, 0, waste_mw, {"spilled_mwh": river @ unused_mw})
+    curtailed_mw, spilled_mw = np.zeros((2, len(case.horizon)))
+    for plants in result.in_parts(case.renewables):
+        output = (_("output"), result.power_mw(plants.names))
+        rule = result.rule(_("Renewable output [8, 9]"), plants.names)
+        rule.at_least(output, (_("the floor"), 0))
+        rule.at_most(output, (_("the available power"), plants.available_mw))
+        unused_mw, river = plants.available_mw - output[1], plants.kind == "run_of_river"
+        curtailed_mw += ~river @ unused_mw
+        spilled_mw += river @ unused_mw
+    waste_mw = curtailed_mw + case.objective.water * spilled_mw
+    credit_mw = case.renewables.credit @ case.renewables.available_mw
+    return PlantTerms(credit_mw, 0, waste_mw, {"spilled_mwh": spilled_mw})
 
 
 def starts_and_stops(case: Case, result: ScenarioResult) -> tuple[Floats, Floats]:

@@ -7,6 +7,7 @@ from tieline.model.arrays import Floats
 from tieline.model.audit.findings import ABSOLUTE
 from tieline.model.audit.results import ScenarioResult
 from tieline.model.case import Case
+from tieline.model.case.assets import Plants
 from tieline.schemas.language import _
 
 
@@ -58,15 +59,16 @@ def _revenue(case: Case, result: ScenarioResult, price: Floats) -> None:
     def stated(column: str) -> Floats:
         return rows[column].to_numpy().reshape(len(names), len(months))
 
-    energy_mwh = result.dispatch("energy_mwh")
-    region = np.concatenate([kind.region for kind in case.plants])
+    def sums(plants: Plants) -> Floats:
+        energy_mwh = result.dispatch("energy_mwh", plants.names)
+        curtailed_mwh = result.dispatch("curtailed_mw", plants.names) * case.horizon.step_hours
+        by_step = [energy_mwh, energy_mwh * price[plants.region], curtailed_mwh]
+        return result.by_month(np.array(by_step))
+
+    parts = [sums(part) for kind in case.plants for part in result.in_parts(kind)]
     rule = result.monthly_rule(_("Table revenue"), names, "")
-    for column, by_step in {
-        "energy_mwh": energy_mwh,
-        "revenue": energy_mwh * price[region],
-        "curtailed_mwh": result.dispatch("curtailed_mw") * case.horizon.step_hours,
-    }.items():
-        rule.equal((column, stated(column)), (_("the sum"), result.by_month(by_step)))
+    for index, column in enumerate(("energy_mwh", "revenue", "curtailed_mwh")):
+        rule.equal((column, stated(column)), (_("the sum"), np.hstack(parts)[index]))
     value = np.where(np.isnan(stated("capture_price")), np.nan, stated("revenue"))
     rule.equal(
         ("capture_price × energy", stated("capture_price") * stated("energy_mwh")),

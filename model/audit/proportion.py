@@ -4,6 +4,7 @@ import numpy as np
 
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.audit import shortfall
+from tieline.model.audit.records import available_mw
 from tieline.model.audit.results import ScenarioResult
 from tieline.model.case import Case
 from tieline.schemas.errors import SolverError
@@ -16,16 +17,15 @@ _TRANSFERS_AT_ONCE = 2000
 def check(case: Case, result: ScenarioResult) -> None:
     if result.is_cleared:  # there, they follow price
         return
-    plants, total = case.renewables, case.by_region
-    rows = np.flatnonzero(np.isin(plants.kind, ("wind", "pv")))
-    names, region = [plants.names[row] for row in rows], plants.region[rows]
-    available_mw, power_mw = plants.available_mw[rows], result.power_mw(names)
-    offered_mw, taken_mw = total(region, available_mw), total(region, power_mw)
+    offered_mw = available_mw(case, "wind", "pv")
+    taken_mw = result.output_mw(case, case.renewables, "wind", "pv")
     share = np.divide(taken_mw, offered_mw, out=np.zeros_like(taken_mw), where=offered_mw > 0)
-    result.rule(_("Proportional curtailment"), names).equal(
-        (_("output"), power_mw), (_("its share"), available_mw * share[region])
-    )
-    imports_mw = total(case.ties.region, (-case.ties.contract_mw).clip(0))
+    for plants in result.in_parts(case.renewables, "wind", "pv"):
+        result.rule(_("Proportional curtailment"), plants.names).equal(
+            (_("output"), result.power_mw(plants.names)),
+            (_("its share"), plants.available_mw * share[plants.region]),
+        )
+    imports_mw = case.by_region(case.ties.region, (-case.ties.contract_mw).clip(0))
     firm_mw = imports_mw + sum(
         result.balance(f"{kind}_mw") for kind in ("thermal", "hydro", "fixed")
     )

@@ -6,23 +6,25 @@ from tieline.model.arrays import Floats
 from tieline.model.audit.results import ScenarioResult
 from tieline.model.audit.system import balance_terms
 from tieline.model.case import Case
+from tieline.model.case.plants import Renewables
 from tieline.schemas.language import _
 
 
 def dispatch(case: Case, result: ScenarioResult) -> None:
-    table, plants = result.dispatch, case.renewables
-    result.rule(_("Table dispatch"), table.names, "MWh").equal(
-        ("energy_mwh", table("energy_mwh")),
-        ("power × time", table("power_mw") * case.horizon.step_hours),
-    )
-    rule = result.rule(_("Table dispatch"), plants.names)
-    rule.equal(
-        ("available_mw", table("available_mw", plants.names)), (_("the input"), plants.available_mw)
-    )
-    rule.equal(
-        ("curtailed_mw", table("curtailed_mw", plants.names)),
-        (_("the unused power"), plants.available_mw - result.power_mw(plants.names)),
-    )
+    table = result.dispatch
+    for plants in (part for kind in case.plants for part in result.in_parts(kind)):
+        names, power_mw = plants.names, result.power_mw(plants.names)
+        result.rule(_("Table dispatch"), names, "MWh").equal(
+            ("energy_mwh", table("energy_mwh", names)),
+            ("power × time", power_mw * case.horizon.step_hours),
+        )
+        if isinstance(plants, Renewables):
+            rule, input_mw = result.rule(_("Table dispatch"), names), plants.available_mw
+            rule.equal(("available_mw", table("available_mw", names)), (_("the input"), input_mw))
+            rule.equal(
+                ("curtailed_mw", table("curtailed_mw", names)),
+                (_("the unused power"), input_mw - power_mw),
+            )
 
 
 def exchange(case: Case, result: ScenarioResult) -> None:
@@ -49,5 +51,6 @@ def balance(case: Case, result: ScenarioResult) -> None:
 
 def available_mw(case: Case, *kinds: str) -> Floats:
     """What the renewables of these kinds could give in each region."""
-    rows = np.isin(case.renewables.kind, kinds)
-    return case.by_region(case.renewables.region[rows], case.renewables.available_mw[rows])
+    plants = case.renewables
+    in_region = np.equal.outer(range(len(case.regions)), plants.region)
+    return np.asarray((in_region & np.isin(plants.kind, kinds)) @ plants.available_mw)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -10,11 +11,15 @@ from tieline.model.arrays import Floats
 from tieline.model.audit.findings import ABSOLUTE, AuditFindings, Rule
 from tieline.model.audit.step_table import Layout, StepTable
 from tieline.model.case import Case
+from tieline.model.case.assets import Plants
 from tieline.model.horizon import Horizon
 from tieline.model.scenario import BASELINE, SCENARIOS, Scenario
 from tieline.schemas.language import N_
 
 SYSTEM = (N_("the system"),)
+CELLS_AT_ONCE = 500_000
+
+P = TypeVar("P", bound=Plants)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,17 @@ class ScenarioResult:
     def by_month(self, values: Floats) -> Floats:
         """Add up the columns of each month."""
         return np.stack([values[..., month.steps].sum(-1) for month in self.horizon.months()], -1)
+
+    def in_parts(self, kind: P, *labels: str) -> Iterator[P]:
+        """Yield a kind's plants, or those with these labels, a few at a time to spare memory."""
+        rows = np.flatnonzero(np.isin(kind.labels, labels or kind.labels))
+        for part in np.array_split(rows, 1 + len(rows) * len(self.horizon) // CELLS_AT_ONCE):
+            yield kind.select(part)
+
+    def output_mw(self, case: Case, kind: Plants, *labels: str) -> Floats:
+        """Return the output of a kind's plants with these labels, shaped (region, step)."""
+        parts = self.in_parts(kind, *labels)
+        return np.asarray(sum(case.by_region(p.region, self.power_mw(p.names)) for p in parts))
 
     def power_mw(self, names: Sequence[str]) -> Floats:
         return self.dispatch("power_mw", names)

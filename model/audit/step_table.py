@@ -12,7 +12,7 @@ from tieline.model.audit.findings import AuditFindings
 from tieline.model.horizon import Horizon
 from tieline.schemas.language import _
 
-ROWS_AT_ONCE = 100_000  # keeps the audit's own memory small beside the tables'
+ROWS_AT_ONCE = 500_000  # keeps the audit's own memory small beside the tables'
 
 
 @dataclass(frozen=True)
@@ -47,18 +47,21 @@ class Layout:
     def split(self, title: str, table: pl.DataFrame, findings: AuditFindings) -> list[StepTable]:
         """Split a table by scenario. Report a cell without exactly one row, or a stray row."""
         rows = np.zeros((len(self.scenarios), len(self.names), len(self.horizon)), np.int32)
-        counts = np.zeros_like(rows)
-        for part in table.with_row_index("row").iter_slices(ROWS_AT_ONCE):
-            cells = part.select(self._cell()).to_series()
+        counts, cell = np.zeros_like(rows), self._cell()
+        for first in range(0, len(table), ROWS_AT_ONCE):
+            part = table.select("scenario", self.key, "time").slice(first, ROWS_AT_ONCE)
+            cells = part.select(cell).to_series()
             if cells.has_nulls():
-                stray = part.filter(cells.is_null()).select("scenario", self.key, "time").row(0)
+                stray = part.filter(cells.is_null()).row(0)
                 row = ", ".join(map(str, stray))
                 text = _("Rows of {title}: {row} is not in the case").format(title=title, row=row)
                 findings.breaches.append(text)
                 return []
-            np.put(rows, cells.to_numpy(), part["row"].to_numpy())
+            np.put(rows, cells.to_numpy(), np.arange(first, first + len(part), dtype=np.int32))
             np.add.at(counts.reshape(-1), cells.to_numpy(), np.int32(1))
         for scenario, count in zip(self.scenarios, counts, strict=True):
+            if (count == 1).all():  # the usual case, which needs none of a rule's arrays
+                continue
             text = _("Rows of {title}").format(title=title)
             rule = findings.rule(scenario, text, self.names, self.horizon.label, "")
             rule.equal((_("the number of rows"), count), (_("the required number"), 1))

@@ -31,10 +31,7 @@ def balance_terms(case: Case, result: ScenarioResult) -> dict[str, Floats]:
     lines, ties, total = case.lines, case.ties, case.by_region
     supply_mw = {label: np.zeros_like(case.load_mw) for label in PLANT_KINDS}
     for kind in case.plants:
-        power_mw = result.power_mw(kind.names)
-        for label in set(kind.labels):
-            rows = np.isin(kind.labels, label)
-            supply_mw[label] = total(kind.region[rows], power_mw[rows])
+        supply_mw |= {label: result.output_mw(case, kind, label) for label in set(kind.labels)}
     line_mw = result.exchange("flow_mw", lines.names)
     return {
         **supply_mw,
@@ -93,9 +90,7 @@ def maximum_share(case: Case, result: ScenarioResult) -> None:
 
 
 def _wind_and_pv_mw(case: Case, result: ScenarioResult) -> Floats:
-    plants = zip(case.renewables.names, case.renewables.kind, strict=True)
-    names = [name for name, kind in plants if kind in ("wind", "pv")]
-    return np.asarray(result.power_mw(names).sum(0))
+    return np.asarray(result.output_mw(case, case.renewables, "wind", "pv").sum(0))
 
 
 def lines(case: Case, result: ScenarioResult) -> None:

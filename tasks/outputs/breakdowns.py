@@ -60,15 +60,16 @@ def by_plant(tables: Tables, step_hours: float) -> Figures:
 
 def _plants(tables: Tables, step_hours: float) -> pl.DataFrame:
     in_baseline = pl.col("curtailed_mwh").first().over("name")
+    plants = tables["assets"].lazy().filter(pl.col("kind").is_in(list(KINDS)))
     return (
         tables["dispatch"]
         .lazy()
-        .filter(pl.col("kind").is_in(list(KINDS)))
-        .group_by("scenario", "name", "region", "kind", maintain_order=True)
+        .group_by("scenario", "name", maintain_order=True)
         .agg(
             available_mwh=pl.sum("available_mw") * step_hours,
             curtailed_mwh=pl.sum("curtailed_mw") * step_hours,
         )
+        .join(plants.select("name", "region", "kind"), "name", maintain_order="left")
         .sort(in_baseline, descending=True, maintain_order=True)
         .collect()
     )
@@ -79,16 +80,20 @@ def _curtailment(title: str, plants: pl.DataFrame, labels: Mapping[str, str]) ->
     scenarios = plants["scenario"].unique(maintain_order=True).to_list()
     unit = energy_unit(float(plants.filter(scenario="baseline")["available_mwh"].sum()))
 
-    def cells(part: pl.DataFrame) -> Iterator[str]:
-        available_mwh = float(part.filter(scenario="baseline")["available_mwh"].sum())
+    def cells(available_mwh: float, *curtailed_mwh: float) -> Iterator[str]:
         yield number(available_mwh, unit.size)
-        for scenario in scenarios:
-            mwh = float(part.filter(scenario=scenario)["curtailed_mwh"].sum())
+        for mwh in curtailed_mwh:
             yield from (number(mwh, unit.size), number(_percent(mwh, available_mwh)))
 
+    sums = [
+        pl.col(column).filter(pl.col("scenario") == scenario).sum().alias(f"{column} {scenario}")
+        for column, among in {"available_mwh": ["baseline"], "curtailed_mwh": scenarios}.items()
+        for scenario in among
+    ]
     named = plants.with_columns(pl.col("kind").replace({k: _(name) for k, name in KINDS.items()}))
-    rows = [[*part.select(*labels).row(0), *cells(part)] for part in named.partition_by(*labels)]
-    rows.append([_("Total"), *[""] * (len(labels) - 1), *cells(plants)])
+    groups = named.group_by(*labels, maintain_order=True).agg(sums)
+    rows = [[*row[: len(labels)], *cells(*row[len(labels) :])] for row in groups.rows()]
+    rows.append([_("Total"), *[""] * (len(labels) - 1), *cells(*plants.select(sums).row(0))])
     header = [*labels.values(), with_unit(_("Available"), unit.name)]
     header += [with_unit(_("Energy curtailed"), unit.name), _("Rate (%)")] * len(scenarios)
     return Figures(title, header, rows, len(labels), _groups(len(labels) + 1, scenarios, 2), 1)

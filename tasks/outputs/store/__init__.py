@@ -1,5 +1,6 @@
 """Writes a run: its Parquet tables, its report and its manifest."""
 
+import errno
 import json
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
@@ -8,10 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-import pyarrow as pa
-import pyarrow.parquet as pq
 
-from tieline.schemas.results import in_parts
 from tieline.tasks.outputs.store.folder import Draft
 from tieline.tasks.outputs.store.ownership import MANIFEST, sha256
 
@@ -61,14 +59,9 @@ def write(
 
 
 def _write_table(table: pl.DataFrame, path: Path) -> None:
-    # Figures seldom repeat, and trying a dictionary on them doubles the time.
-    repeating = [name for name, dtype in table.schema.items() if not dtype.is_float()]
-    schema = _plain(table.clear()).schema
-    with pq.ParquetWriter(path, schema, compression="snappy", use_dictionary=repeating) as file:
-        for part in in_parts(table):
-            file.write_table(_plain(part))
-
-
-def _plain(table: pl.DataFrame) -> pa.Table:
-    """Return the table in Arrow's oldest types, which every BI tool reads."""
-    return table.to_arrow(compat_level=pl.CompatLevel.oldest())
+    """Polars writes a part at a time, and in Arrow's oldest types, which every BI tool reads."""
+    try:
+        with path.open("wb") as file:
+            table.write_parquet(file, compression="snappy")
+    except pl.exceptions.ComputeError as error:  # as it calls a full disk
+        raise OSError(errno.EIO, str(error), str(path)) from None

@@ -1,6 +1,6 @@
 """The table `backcast`: each month's modelled curtailment beside the measured."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -24,12 +24,14 @@ def backcast(
     horizon: Horizon, measured: Sequence[Measurement], dispatch: pl.DataFrame
 ) -> pl.DataFrame:
     """Return the table, from the table `dispatch`. A month with no measurement has no row."""
-    scenarios = dispatch.select("scenario", "name", "time", "available_mw", "curtailed_mw")
+    scenarios: dict[str, dict[str, pl.DataFrame]] = {}
+    for rows in dispatch.iter_slices(len(horizon)):  # A plant's rows stand together, by time.
+        scenarios.setdefault(rows["scenario"][0], {})[rows["name"][0]] = rows
     parts = [
-        _months(horizon, each, *_power_mw(horizon, each, rows)).with_columns(
-            scenario=pl.lit(rows["scenario"][0])
+        _months(horizon, each, *_power_mw(horizon, each, plants)).with_columns(
+            scenario=pl.lit(scenario)
         )
-        for rows in scenarios.partition_by("scenario")
+        for scenario, plants in scenarios.items()
         for each in measured
     ]
     return pl.concat(parts).with_columns(**ERRORS).select(*BACKCAST.columns)
@@ -44,11 +46,15 @@ def measured_months(case: Case, measured: Sequence[Measurement]) -> pl.DataFrame
     )
 
 
-def _power_mw(horizon: Horizon, measured: Measurement, dispatch: pl.DataFrame) -> list[Floats]:
+def _power_mw(
+    horizon: Horizon, measured: Measurement, plants: Mapping[str, pl.DataFrame]
+) -> list[Floats]:
     """Return what a series' plants have available in each step, and what they curtail."""
-    plants = dispatch.filter(pl.col("name").is_in(measured.plants)).sort("name", "time")
-    columns = plants.select("available_mw", "curtailed_mw")
-    return [column.to_numpy().reshape(-1, len(horizon)).sum(0) for column in columns]
+    names, none = sorted(measured.plants), np.zeros(len(horizon))
+    return [
+        sum((plants[name][column].to_numpy() for name in names), none)
+        for column in ("available_mw", "curtailed_mw")
+    ]
 
 
 def _months(

@@ -3,13 +3,12 @@
 It fits in memory because it copies little. Each plant of each scenario is a chunk of the table.
 The chunks share their times, their labels and their nulls, and their figures are views of the
 case's and the schedules' arrays. Polars copies the whole table if one column is chunked in another
-way, so filter it or work on `in_parts` before adding a column.
+way, so filter it or sum it before adding a column.
 """
 
 from collections.abc import Iterator, Mapping
 from functools import cache
 
-import numpy as np
 import polars as pl
 
 from tieline.model.case import Case
@@ -22,11 +21,10 @@ from tieline.tasks.outputs.tables.by_step import columns_of, denoised, times
 def dispatch(case: Case, schedules: Mapping[str, Schedule]) -> pl.DataFrame:
     """Return the rows of all scenarios, from the schedule of each."""
     steps = times(case.horizon).to_dict()
-    first = pl.Series(np.zeros(len(case.horizon), np.uint32))
 
     @cache
     def repeated(value: str | None, dtype: pl.DataType) -> pl.Series:
-        return pl.Series([value], dtype=dtype).gather(first)
+        return pl.Series([value], dtype=dtype).new_from_index(0, len(case.horizon)).rechunk()
 
     def chunks(scenario: str, kind: Plants) -> Iterator[pl.DataFrame]:
         schedule = schedules[scenario]

@@ -47,7 +47,7 @@ def repetitive_parquet():
 
 
 def far_corner():
-    content = workbook(["time"], edit=lambda sheet: sheet.cell(50_000, 1_000, "x"))
+    content = workbook(["time"], edit=lambda sheet: sheet.cell(80_000, 1_000, "x"))
     return {"profiles/load.xlsx": content}
 
 
@@ -62,7 +62,7 @@ def regions(count):
         (limits.STEPS, lambda: long_load(limits.STEPS.most + 1)),
         (limits.REGIONS, lambda: regions(201)),
         (limits.ASSETS, lambda: ties(2_001)),
-        (limits.ASSET_STEPS, lambda: ties(1_900) | long_load(16_000)),
+        (limits.ASSET_STEPS, lambda: ties(1_900) | long_load(40_000)),
         (limits.INFLATED_BYTES, inflating_workbook),
         (limits.INFLATED_BYTES, repetitive_parquet),
         (limits.SETTINGS_BYTES, lambda: {"case.toml": "#" * (2**20 + 1)}),

@@ -86,7 +86,7 @@ psutil.Process().rlimit(psutil.RLIMIT_AS, [psutil.Process().memory_info().vms + 
 
 @pytest.mark.slow
 def test_memory_that_runs_out_all_the_same(tmp_path):
-    code = "import pyarrow.parquet\npyarrow.parquet.write_table = lambda *a, **k: bytearray(2**60)"
+    code = "import polars\npolars.DataFrame.write_parquet = lambda *a, **k: bytearray(2**60)"
     done = run_after(code, tmp_path)
     assert done.returncode == 1
     assert done.stderr.splitlines()[-1].startswith("Memory ran out.")
