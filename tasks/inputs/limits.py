@@ -30,7 +30,10 @@ CORRIDORS = Limit(1_000, N_("corridors in a group"))
 SOURCES = Limit(2_500, N_("sources in case.toml"))
 
 FILE_BYTES = Limit(2**30, N_("bytes in a file"))
-INFLATED_BYTES = Limit(256 * 2**20, N_("bytes in a workbook or Parquet file once inflated"))
+INFLATED_BYTES = Limit(
+    256 * 2**20, N_("bytes in a workbook, or of text in a Parquet file, once inflated")
+)
+PARQUET_BYTES = Limit(2**30, N_("bytes in a Parquet file once inflated"))
 SETTINGS_BYTES = Limit(2**20, N_("bytes in case.toml"))
 ROWS = Limit(5_000_000, N_("rows in a file"))
 COLUMNS = Limit(2_500, N_("columns in a file"))

@@ -20,7 +20,7 @@ def read_parquet(content: bytes, source: Source) -> Grid:
         enforce_size(layout.num_rows, layout.num_columns, source.file)
         memory.require_to_read(layout.num_rows * layout.num_columns, source.file)
         groups = map(layout.row_group, range(layout.num_row_groups))
-        limits.INFLATED_BYTES.enforce(sum(group.total_byte_size for group in groups), source.file)
+        limits.PARQUET_BYTES.enforce(sum(group.total_byte_size for group in groups), source.file)
         frame = pl.read_parquet(content)
         texts = frame.select(pl.col(pl.String).str.len_bytes().cast(pl.Int64))
         limits.INFLATED_BYTES.enforce(int(texts.to_numpy().sum()), source.file)  # with repeats

@@ -267,6 +267,14 @@ def test_a_broken_rule_is_named(tables, expected):
     assert any(line.startswith(expected) for line in found), found
 
 
+@pytest.mark.parametrize("name", CASE.renewables.names)
+def test_every_plant_is_checked_when_they_are_taken_one_at_a_time(monkeypatch, name):
+    monkeypatch.setattr("tieline.model.audit.results.CELLS_AT_ONCE", len(CASE.horizon))
+    audit(CASE, GOOD)
+    expected = f"Renewable output [8, 9], in spot: {name} {AT_6} output is 999 MW, above"
+    assert any(line.startswith(expected) for line in breaches(power(name, 999, 6)))
+
+
 FIGURES = [
     (table, column)
     for table in ("dispatch", "exchange", "balance", "monthly", "annual")
