@@ -15,11 +15,10 @@ from tieline.model.case import Case
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.language import _
 
-# The growth of the main process, measured on a year of 10 to 1,000 plants and on groups.
+# The growth of the main process, measured on a year of 10 to 1,500 plants and on groups.
 BYTES_TO_START = 300e6  # Prefect and its server
-BYTES_PER_ASSET_STEP = 350  # the schedules, the result tables and their audit
-BYTES_PER_PLANT_STEP = 300  # more for a wind, PV or run-of-river plant
-BYTES_PER_SELLER_STEP = 600  # and more again in a group, for its offers and trades
+BYTES_PER_ASSET_STEP = 64  # the schedules, the result tables and their audit
+BYTES_PER_SELLER_STEP = 600  # more for a renewable plant in a group, for its offers and trades
 BYTES_PER_CELL = 50  # of a file, while it is read
 # `ulimit` also counts the addresses that threads and Polars reserve and do not use.
 ADDRESSES_TO_START, ADDRESSES_PER_BYTE, ADDRESSES_PER_CELL = 550e6, 0.2, 180
@@ -44,9 +43,8 @@ def require_to_read(cells: int, file: str) -> None:
 
 def lack_to_run(case: Case, is_group: bool) -> str | None:
     """Return a message if a case that has been read cannot be solved and published."""
-    per_plant = BYTES_PER_PLANT_STEP + BYTES_PER_SELLER_STEP * is_group
-    plant_steps = len(case.renewables) * len(case.horizon)
-    tables = BYTES_PER_ASSET_STEP * asset_steps(case) + per_plant * plant_steps
+    seller_steps = len(case.renewables) * len(case.horizon) * is_group
+    tables = BYTES_PER_ASSET_STEP * asset_steps(case) + BYTES_PER_SELLER_STEP * seller_steps
     return _lack(BYTES_TO_START + tables, ADDRESSES_TO_START + ADDRESSES_PER_BYTE * tables)
 
 
