@@ -28,6 +28,7 @@ EXEMPT = {
     "tasks/inputs/timestamps/dates.py": "january",  # These are looked for in files.
     "tasks/inputs/timestamps/reading.py": r"slot \(",
     "tasks/inputs/files/words.py": "",
+    "tasks/studies/shares.py": "^f'add ",  # a value of --set
     "tasks/inputs/tables/headers.py": "^'(capacity|generate) ",
     "tasks/outputs/studies/measures.py": "^'(lower|less|higher|more) ",  # names in a result table
 }

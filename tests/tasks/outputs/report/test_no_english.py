@@ -42,6 +42,7 @@ COMMANDS = {
     "seek": (CASES / "four-hours", ["seek . --utilisation 90"]),
     "ensemble": (CASES / "four-hours", ["ensemble . --draws 1"]),
     "measures": (CASES / "small/surplus", ["measures ."]),
+    "mix": (CASES / "four-hours", ["measures . --utilisation 90"]),
     "sweep": (CASES / "four-hours", ["sweep . --vary reserve.up_mw=0,9000"]),
     "calibrate": (CASES / "calibration/minimum-online", ["calibrate ."]),
     "plan": (CASES / "plan/growth", ["plan . --years 2030 --utilisation 90"]),
