@@ -45,7 +45,7 @@ class AreaProgram:
             area = _area(month, regions, solution)
             states = States.of(area, _INTERVALS)
             costs = DynamicProgram(StepCosts(area, solution.multipliers), states).step_costs()
-            table = np.minimum([cost for _, cost in costs], _INFEASIBLE_MWH)
+            table = np.minimum(np.vstack([batch for _, batch in costs]), _INFEASIBLE_MWH)
             self._sums.append(np.vstack([np.zeros(len(states)), table.cumsum(0)]))
             self._capacity_mw.append(states.in_system.capacity_mw.max(0))
             self._free |= states.drifts.keys()

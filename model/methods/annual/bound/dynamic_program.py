@@ -13,13 +13,13 @@ import numpy as np
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.case import Case
 from tieline.model.methods.annual.bound.states.grid import States
+from tieline.model.methods.annual.bound.states.transitions import GRAIN_MWH, STAYED, Sources
 from tieline.model.methods.annual.bound.step_cost import StepCosts
 
 MOST_INSTRUCTIONS = 124  # beyond four a day, a plan uses no more and a bound assumes no limit
 
-_COSTS_AT_ONCE = 30_000
-_VALUES_AT_ONCE = 25_000_000
-_GRAIN_MWH = 2.0**-20  # its multiples add up exactly, so ties break alike whatever came before
+_COSTS_AT_ONCE = 100_000
+_VALUES_AT_ONCE = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,14 @@ class Path(NamedTuple):
     cost_mwh: float  # without the constant; inf if no trajectory gets through
 
 
+class _Batch(NamedTuple):
+    """What a trajectory is traced back through."""
+
+    first_step: int
+    sources: Sources
+    before_drift: Floats | None  # the values before the first step, if that has a free change
+
+
 class DynamicProgram:
     """A month at given multipliers. It begins at `first_step` of the states' horizon."""
 
@@ -65,18 +73,22 @@ class DynamicProgram:
     def arrivals(self, starts: Sequence[Start]) -> dict[Start, Floats]:
         """Return for each start the least cost of ending the month in each state."""
         values = {start: start.value for start in starts}
-        for step, cost in self.step_costs():
-            values = {s: self._next(value, cost, s, step) for s, value in values.items()}
+        for first, costs in self.step_costs():
+            for start, value in values.items():
+                self._advance(start, value, first, costs)
         return {start: value[-1] for start, value in values.items()}
 
     def dead_end(self, start: Start) -> tuple[int, Flags]:
         """Return the first step that no trajectory gets through, and the states that reach it."""
         value = start.value
-        for step, cost in self.step_costs():
-            reached = self._next(value, np.zeros_like(cost), start, step)
-            if (value := reached + cost).min() == np.inf:
+        for step, cost in (
+            row for first, costs in self.step_costs() for row in enumerate(costs, first)
+        ):
+            self._advance(start, value, step, np.zeros((1, len(cost))))
+            reached = value[-1] < np.inf
+            if (value := value + cost).min() == np.inf:
                 break
-        return step, reached[-1] < np.inf
+        return step, reached
 
     def trajectory(self, start: Start, last: int | None = None) -> Path:
         """Return the cheapest trajectory that ends in `last`, or anywhere.
@@ -87,69 +99,60 @@ class DynamicProgram:
         parts = list(pairwise([*range(0, self._steps, steps_at_once), self._steps]))
         entered = [start.value]
         for part in parts[:-1]:
-            entered.append(self._through(start, entered[-1], *part)[0][-1])
+            entered.append(entered[-1].copy())
+            self._through(start, entered[-1], *part)
         path, directions = np.zeros((2, self._steps), dtype=np.int64)
         for (first, stop), value in zip(parts[::-1], entered[::-1], strict=True):
-            values, costs = self._through(start, value, first, stop)
+            batches = self._through(start, value, first, stop)
             if stop == self._steps:
-                state = int(values[-1][-1].argmin()) if last is None else last
-                k = int(values[-1][:, state].argmin())
-                cost_mwh = float(values[-1][k, state])
-            for step in reversed(range(first, stop)):
-                path[step], before, after = state, values[step - first], values[step - first + 1]
-                cost = costs[step - first][state]
-                if start.unlimited:
-                    state = (
-                        state
-                        if after[k, state] >= before[k, state] + cost
-                        else int(before[k].argmin())
-                    )
-                elif self._first + step in self._states.drifts:
-                    source = self._states.drift_source(self._first + step, before[k], state)
-                    if after[k, state] >= before[k, source] + cost:
-                        state = source
-                        continue
-                    k, state = k - 1, int(before[k - 1].argmin())
-                elif after[k, state] < before[k, state] + cost:
-                    k, state = k - 1, self._states.transitions.source(before[k - 1], state)
-                directions[step] = np.sign(path[step] - state)
+                state = int(value[-1].argmin()) if last is None else last
+                k = int(value[:, state].argmin())
+                cost_mwh = float(value[k, state])
+            for begin, sources, before_drift in reversed(batches):
+                for step in reversed(range(begin, begin + len(sources))):
+                    path[step] = state
+                    if (source := sources.item(step - begin, k, state)) != STAYED:
+                        directions[step] = np.sign(state - source)
+                        k, state = k - (not start.unlimited), source
+                    elif step == begin and before_drift is not None:
+                        state = self._states.drift_source(
+                            self._first + step, before_drift[k], state
+                        )
         return Path(path, directions, state, cost_mwh)
 
-    def _through(
-        self, start: Start, value: Floats, first: int, stop: int
-    ) -> tuple[list[Floats], list[Floats]]:
-        """The values before the first step and after each, and each step's costs."""
-        values, costs = [value], []
-        for step, cost in self.step_costs(first, stop):
-            if start.fixed is not None and start.fixed[step] >= 0:
-                cost = np.where(np.arange(len(cost)) == start.fixed[step], 0, np.inf)
-            values.append(self._next(values[-1], cost, start, step))
-            costs.append(cost)
-        return values, costs
+    def _through(self, start: Start, value: Floats, first: int, stop: int) -> list[_Batch]:
+        """Take `value` through some steps, in which a trajectory follows any fixed states."""
+        batches = []
+        for begin, costs in self.step_costs(first, stop):
+            if start.fixed is not None:
+                fixed = start.fixed[begin : begin + len(costs), None]
+                costs[fixed.ravel() >= 0] = np.inf
+                costs[fixed == np.arange(len(self._states))] = 0
+            batches.append(self._advance(start, value, begin, costs))
+        return batches
 
-    def _next(self, value: Floats, cost: Floats, start: Start, step: int) -> Floats:
-        if start.unlimited:
-            return np.asarray(value.min(1, keepdims=True) + cost)
-        if self._first + step in self._states.drifts:
+    def _advance(self, start: Start, value: Floats, step: int, costs: Floats) -> _Batch:
+        """Change `value` in place. Only the first of the steps may have a free start or stop."""
+        sources, before = np.empty((len(costs), *value.shape), np.int16), None
+        if drifts := self._first + step in self._states.drifts and not start.unlimited:
             # With a free start or stop, one instruction may move any two regions in opposite ways.
-            after, instructed = self._states.drift(self._first + step, value), value[:-1].min(1)
-            np.minimum(after[1:], instructed[:, None], out=after[1:])
-        else:
-            instructed = self._states.transitions.least_before(value[:-1])
-            after = np.empty_like(value)
-            after[0] = value[0]
-            np.minimum(value[1:], instructed, out=after[1:])
-        after += cost
-        return after
+            before, drifted = value.copy(), self._states.drift(self._first + step, value)
+            instructed = np.append(np.inf, value[:-1].min(1))[:, None]
+            best = np.append(STAYED, value[:-1].argmin(1))[:, None]
+            sources[0] = np.where(instructed < drifted, best, STAYED)
+            value[:] = np.minimum(instructed, drifted) + costs[0]
+        self._states.transitions.advance(
+            value, costs[drifts:], sources[drifts:], free=start.unlimited
+        )
+        return _Batch(step, sources, before)
 
     def step_costs(self, first: int = 0, stop: int | None = None) -> Iterator[tuple[int, Floats]]:
-        """Yield each step with its cost in each state, worked out in batches that share a fleet."""
+        """Yield batches of steps that share a fleet: the first, and the costs by step and state."""
         stop = self._steps if stop is None else stop
         at_once = max(_COSTS_AT_ONCE // len(self._states), 4)
         changes = [int(step) for step in self._fleet_changes if first < step < stop]
         for since, until in pairwise([first, *changes, stop]):
             committed = self._states.every(self._first + since)
             for begin in range(since, until, at_once):
-                steps = slice(begin, min(begin + at_once, until))
-                table = self._costs.of(committed, steps).reshape(-1, len(self._states))
-                yield from enumerate(np.floor(table / _GRAIN_MWH) * _GRAIN_MWH, begin)
+                table = self._costs.of(committed, slice(begin, min(begin + at_once, until)))
+                yield begin, np.floor(table / GRAIN_MWH) * GRAIN_MWH

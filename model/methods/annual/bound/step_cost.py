@@ -14,10 +14,12 @@ from functools import reduce
 
 import numpy as np
 
-from tieline.model.arrays import Floats, Ints
+from tieline.model.arrays import Floats
+from tieline.model.methods.annual.bound.capacity_intervals import OUT_OF_REACH_MW
 from tieline.model.methods.annual.bound.cut_sets import SYSTEM
 from tieline.model.methods.annual.bound.relaxation import Relaxation
-from tieline.model.methods.annual.bound.states.grid import Committed, Online
+from tieline.model.methods.annual.bound.states.grid import Committed
+from tieline.model.methods.annual.bound.states.piecewise import Greatest, Piece
 from tieline.model.tolerances import FEASIBILITY_MW, ROUNDING
 
 _ALL_STEPS = slice(None)
@@ -56,17 +58,12 @@ class StepCosts:
         self._orders = [_Costs(relaxation, costs), *_with_reserve_price(relaxation, costs)]
 
     def of(self, committed: Committed, steps: slice = _ALL_STEPS) -> Floats:
-        """Return the cost in MWh of each step and state; inf where the step is infeasible."""
-        at = np.arange(len(self.relaxation.case.horizon))[steps]
-        cost = _greatest(*(order.cost(committed, at) for order in self._orders))
-        missed_mw = self._orders[0].missed_mw(committed, at)
-        np.add(
-            cost,
-            self.relaxation.penalty * np.maximum(missed_mw, FEASIBILITY_MW),
-            out=cost,
-            where=missed_mw > FEASIBILITY_MW,
-        )
-        return cost * self.relaxation.case.horizon.step_hours
+        """Return the cost in MWh, shaped (step, state); inf where the step is infeasible."""
+        cost = reduce(np.maximum, (order.cost(committed, steps) for order in self._orders))
+        missed_mw = self._orders[0].missed_mw(committed, steps)
+        penalty = self.relaxation.penalty * np.maximum(missed_mw, FEASIBILITY_MW)
+        np.add(cost, penalty, out=cost, where=missed_mw > FEASIBILITY_MW)
+        return np.asarray(cost * self.relaxation.case.horizon.step_hours)
 
     def total_mwh(self, committed: Committed) -> float:
         """Return the Lagrangian of a trajectory, which has one state for each step."""
@@ -75,9 +72,9 @@ class StepCosts:
     def used_mw(self, committed: Committed) -> Floats:
         """Return how much of each block a trajectory uses, shaped (block, step)."""
         plain, *others = self._orders
-        used_mw, at = plain.used_mw(committed), np.arange(len(self.relaxation.case.horizon))
+        used_mw = plain.used_mw(committed)
         for priced in others:
-            higher = (priced.cost(committed, at) > plain.cost(committed, at) + ROUNDING).ravel()
+            higher = (priced.cost(committed) > plain.cost(committed) + ROUNDING).ravel()
             both_parts_mw = priced.used_mw(committed).reshape(2, *used_mw.shape).sum(0)
             used_mw = np.where(higher, both_parts_mw, used_mw)
         return used_mw
@@ -99,44 +96,43 @@ class _Costs:
         self._untracked_deficit_mw = np.maximum((self._deficit - month.capacity_mw).max(1), 0)
         self._held = self._held_for_reserve()
 
-    def cost(self, committed: Committed, at: Ints) -> Floats:
-        """Return the cost per hour in the steps `at`, shaped (step, tracked, system interval)."""
-        cost = np.zeros((len(at), *committed.shape)) + _wide(self._paying[at])
+    def cost(self, committed: Committed, steps: slice = _ALL_STEPS) -> Floats:
+        """Return the cost per hour, shaped (step, state)."""
+        month, order, online = self._month, self._order, committed.online
+        need_mw, paying = month.need_mw[committed.cut_sets, steps], self._paying[steps, None]
+        cost = paying + np.zeros(online.capacity_mw.shape[2])
         if self._reserve_price is not None:
-            short_mw = _wide(self._month.reserve_need_mw[at]) - committed.system.capacity_mw
-            cost += _wide(self._reserve_price[at]) * short_mw
-        worst = committed.worst(self._month.need_mw[:, at])
-        for prices, amounts, shift in (
-            (self._order.surplus_price, self._surplus_mw, 0),
-            (self._order.deficit_price, self._deficit_mw, 1),
-        ):
-            row, j = np.nonzero(prices[:, at].T)
-            some = amounts(j + shift, at[row], worst.at(row)).ravel() > 0
-            row, j = row[some], j[some]
-            terms = amounts(j + shift, at[row], committed.at(row)) * _wide(prices[j, at[row]])
-            # A step's terms lie side by side: add the first of each step, then the second, ...
-            place = np.arange(len(row)) - np.searchsorted(row, row)
-            for n in range(place.max(initial=-1) + 1):
-                cost[row[place == n]] += terms[place == n]
+            short_mw = month.reserve_need_mw[steps, None] - online.capacity_mw[SYSTEM]
+            cost += self._reserve_price[steps, None] * short_mw
+        self._surplus_mw(committed, np.s_[:-1], steps).add_to(
+            cost, order.surplus_price[:, steps], need_mw
+        )
+        self._deficit_mw(committed, np.s_[1:], steps).add_to(
+            cost, order.deficit_price[:, steps], need_mw
+        )
         return cost
 
-    def missed_mw(self, committed: Committed, at: Ints) -> Floats:
+    def missed_mw(self, committed: Committed, steps: slice) -> Floats:
         """Return the MW by which the balance or a reserve must be missed, shaped like `cost`."""
-        month, system, every = self._month, committed.system, len(self._order.costs)
-        held_mw = self._held_mw(every, at, committed)
-        return _greatest(
-            _wide(month.need_mw[SYSTEM, at]) - system.capacity_mw,
-            system.minimum_mw + held_mw - _wide(month.reserve_room_mw[at]),
-            self._surplus_mw(every, at, committed),
-            self._deficit_mw(0, at, committed),
+        month, every = self._month, np.s_[-1:]
+        room_mw = month.reserve_room_mw[steps]
+        missed = Greatest(
+            committed.online,
+            [
+                *self._surplus_mw(committed, every, steps).pieces,
+                *self._deficit_mw(committed, np.s_[:1], steps).pieces,
+                Piece(month.need_mw[SYSTEM, None, steps], capacity=1),
+                *(Piece(mw - room_mw, 0, r, 1) for mw, r in self._held_mw(every, steps)),
+            ],
         )
+        missed_mw = np.zeros((len(room_mw), committed.online.capacity_mw.shape[2]))
+        missed.add_to(missed_mw, np.ones((1, len(room_mw))), OUT_OF_REACH_MW)
+        return missed_mw
 
     def used_mw(self, committed: Committed) -> Floats:
         """Return the MW that one state in each step uses of each block, shaped (block, step)."""
-        shape = self._untracked_surplus_mw.shape
-        j, at = np.indices(shape).reshape(2, -1)
         surplus_mw, deficit_mw = (
-            np.diff(amounts(j, at, committed.at(at)).reshape(shape), axis=0)
+            np.diff(amounts(committed, np.s_[:], _ALL_STEPS).along(), axis=0)
             for amounts in (self._surplus_mw, self._deficit_mw)
         )
         size_mw = np.take_along_axis(self._month.block_mw[:, SYSTEM], self._order.rank, axis=0)
@@ -162,29 +158,30 @@ class _Costs:
             limits.append((ratio * month.reserve_need_mw + held_mw, ratio))
         return limits
 
-    def _held_mw(self, j: Ints | int, at: Ints, committed: Committed) -> Floats | float:
-        """How much of the cheapest j blocks must stay unused for the up reserve."""
-        capacity_mw = committed.system.capacity_mw
-        limits = (_wide(base[j, at]) - _wide(ratio[at]) * capacity_mw for base, ratio in self._held)
-        return _greatest(0.0, *limits)
+    def _held_mw(self, j: slice, steps: slice) -> list[tuple[Floats, Floats | float]]:
+        """The same limits for some j and steps, after the limit of 0."""
+        none = np.zeros_like(self._untracked_surplus_mw[j, steps])
+        return [(none, 0), *((mw[j, steps], ratio[steps]) for mw, ratio in self._held)]
 
-    def _surplus_mw(self, j: Ints | int, at: Ints, committed: Committed) -> Floats:
+    def _surplus_mw(self, committed: Committed, j: slice, steps: slice) -> Greatest:
         """The surplus of the worst cut-set, once the cheapest j blocks are used."""
-        system_mw = _wide(self._surplus[j, SYSTEM, at]) + committed.system.minimum_mw
-        return _greatest(
-            _wide(self._untracked_surplus_mw[j, at]),
-            system_mw + self._held_mw(j, at, committed),
-            *(_wide(self._surplus[j, c, at]) + on.minimum_mw for c, on in committed.parts.items()),
-        )
+        system_mw, *parts_mw = (self._surplus[j, cut, steps] for cut in committed.cut_sets)
+        pieces = [
+            Piece(self._untracked_surplus_mw[j, steps]),
+            *(Piece(system_mw + mw, 0, ratio, 1) for mw, ratio in self._held_mw(j, steps)),
+            *(Piece(mw, part, minimum=1) for part, mw in enumerate(parts_mw, 1)),
+        ]
+        return Greatest(committed.online, pieces)
 
-    def _deficit_mw(self, j: Ints | int, at: Ints, committed: Committed) -> Floats:
+    def _deficit_mw(self, committed: Committed, j: slice, steps: slice) -> Greatest:
         """The deficit of the worst cut-set, once the cheapest j blocks are used."""
-        online: dict[int, Online] = {SYSTEM: committed.system, **committed.parts}
-        return _greatest(
-            _wide(self._untracked_deficit_mw[j, at]),
-            self._held_mw(j, at, committed),
-            *(_wide(self._deficit[j, cut, at]) - on.capacity_mw for cut, on in online.items()),
-        )
+        cut_sets = enumerate(committed.cut_sets)
+        pieces = [
+            Piece(self._untracked_deficit_mw[j, steps]),
+            *(Piece(mw, 0, ratio) for mw, ratio in self._held_mw(j, steps)[1:]),
+            *(Piece(self._deficit[j, cut, steps], part, capacity=1) for part, cut in cut_sets),
+        ]
+        return Greatest(committed.online, pieces)
 
 
 def _with_reserve_price(month: Relaxation, costs: Floats) -> list[_Costs]:
@@ -216,12 +213,3 @@ def _with_reserve_price(month: Relaxation, costs: Floats) -> list[_Costs]:
 def _ratios(month: Relaxation) -> Floats:
     """The MW that each block holds for each MW of up reserve; 0 if it holds none."""
     return np.asarray(month.held_mw / np.where(month.reserve_mw > 0, month.reserve_mw, np.inf))
-
-
-def _wide(values: Floats) -> Floats:
-    """Return values by step with two more axes, so that they broadcast over the states."""
-    return values[:, None, None]
-
-
-def _greatest(*amounts: Floats | float) -> Floats:
-    return np.asarray(reduce(np.maximum, amounts))

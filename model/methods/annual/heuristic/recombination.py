@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tieline.model.arrays import Floats
+from tieline.model.arrays import Floats, Ints
+from tieline.model.compiled import Compiled
 from tieline.model.methods.annual.bound.dynamic_program import Path, Start
 from tieline.model.methods.annual.bound.linear import LinearSolution
 from tieline.model.methods.annual.bound.relaxation import Relaxation
@@ -46,20 +47,33 @@ def recombined(
     # Row k + 1 is the least cost with at most k instructions, so that row 0 is out of reach.
     value = np.tile(cost[:, 0], (start.instructions + 2, 1))
     value[0] = value[1, directions[:, 0] != 0] = np.inf
-    sources = []
-    for step in range(1, states.shape[1]):
-        offers = np.where(change[:, :, step], value[:-1, :, None], value[1:, :, None])
-        offers += joining[:, :, step]
-        sources.append(offers.argmin(1))
-        value[1:] = offers.min(1) + cost[:, step]
+    sources = np.zeros((states.shape[1], start.instructions + 1, len(pool)), np.int64)
+    by_step = (np.moveaxis(each, -1, 0).copy() for each in (cost, joining, change))
+    _advance.for_cells(sources.size * len(pool))(value, sources, *by_step)
 
     k, followed = start.instructions, [int(value[-1].argmin())]
-    for step, source in reversed(list(enumerate(sources, 1))):
-        followed.append(int(source[max(k, 0), followed[-1]]))
+    for step in reversed(range(1, len(sources))):
+        followed.append(sources.item(step, max(k, 0), followed[-1]))
         k -= change[followed[-1], followed[-2], step] != 0
     to, steps = np.array(followed[::-1]), np.arange(states.shape[1])
     made = change[np.append(to[0], to[:-1]), to, steps]
     return Path(states[to, steps], made, pool[to[0]].path.entry, float(value[-1].min()))
+
+
+@Compiled
+def _advance(value: Floats, sources: Ints, cost: Floats, joining: Floats, change: Ints) -> None:
+    """Take `value` from the first step to the last. The other arrays have the step first."""
+    for step in range(1, len(cost)):
+        before = value.copy()
+        for k in range(1, len(value)):
+            for to in range(value.shape[1]):
+                least, best = np.inf, 0
+                for source in range(value.shape[1]):
+                    left = k if change[step, source, to] == 0 else k - 1
+                    offer = before[left, source] + joining[step, source, to]
+                    if offer < least:
+                        least, best = offer, source
+                value[k, to], sources[step, k - 1, to] = least + cost[step, to], best
 
 
 def _levels_mwh(month: Relaxation, solution: LinearSolution) -> Floats:

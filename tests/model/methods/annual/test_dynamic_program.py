@@ -64,9 +64,10 @@ def test_each_offer_is_the_value_of_its_source_and_no_real_move_is_cheaper(seed)
         (np.append(-np.inf, tops), np.append(tops, np.inf)) for tops in (zone_mw, whole_mw)
     )
     transitions = Transitions(low - zone_high[:, None], high - zone_low[:, None])
-    value = random.uniform(0, 1, (1, 50))
-    [offers] = transitions.least_before(value)
-    assert list(offers) == [value[0, transitions.source(value[0], state)] for state in range(50)]
+    value = random.permutation(50)[None] * 1.0
+    after, sources = np.vstack([value, value + np.inf]), np.zeros((1, 2, 50), np.int16)
+    transitions.advance(after, np.zeros((1, 50)), sources, free=False)
+    assert list(offers := after[1]) == list(value[0, sources[0, 1]])
 
     def state(zone, rest):
         return 10 * np.searchsorted(zone_mw, zone) + np.searchsorted(whole_mw, zone + rest)

@@ -1,6 +1,5 @@
 """The states of the dynamic program: the capacity committed in the system, and in one cut-set."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -42,30 +41,16 @@ class Committed:
     parts: dict[int, Online]  # by cut-set: the tracked one and the rest, if one is tracked
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        """That of the states, without the axis of the steps."""
+    def cut_sets(self) -> list[int]:
+        return [SYSTEM, *self.parts]
+
+    @cached_property
+    def online(self) -> Online:
+        """All of them in arrays that are shaped (cut-set, step, state). There may be one step."""
         every = (self.system, *self.parts.values())
-        return np.broadcast_shapes(*(online.capacity_mw.shape for online in every))[1:]
-
-    def at(self, rows: Ints) -> "Committed":
-        """Return a trajectory's states in some steps. States that hold in every step stay."""
-        if len(self.system.capacity_mw) == 1:
-            return self
-        return self._each(lambda _, one: Online(one.capacity_mw[rows], one.minimum_mw[rows]))
-
-    def worst(self, need_mw: Floats) -> "Committed":
-        """Return for each step a state that is no better than any that covers the need."""
-
-        def of(cut: int, online: Online) -> Online:
-            capacity_mw = np.maximum(online.capacity_mw.min((1, 2)), need_mw[cut])
-            minimum_mw = np.broadcast_to(online.minimum_mw.max((1, 2)), capacity_mw.shape)
-            return Online(capacity_mw[:, None, None], minimum_mw[:, None, None])
-
-        return self._each(of)
-
-    def _each(self, change: Callable[[int, Online], Online]) -> "Committed":
-        parts = {cut: change(cut, online) for cut, online in self.parts.items()}
-        return Committed(change(SYSTEM, self.system), parts)
+        mw = np.array(np.broadcast_arrays(*(mw for on in every for mw in vars(on).values())))
+        mw = mw.reshape(len(every), 2, mw.shape[1], -1)
+        return Online(mw[:, 0].copy(), mw[:, 1].copy())
 
 
 @dataclass(frozen=True)
