@@ -87,7 +87,7 @@ def _scheduled_month(month: Case, boundary: Boundary) -> tuple[Schedule, Floats]
     ways = Selections(month, CommitmentPlan.blank(month), boundary, deadline, penalty=PENALTY)
     selection, found = ways.searched(0) or ways.planned(), dict[bytes, tuple[Schedule, Floats]]()
     while selection is not None and len(found) < _REPAIRS:
-        *_, units = None, *selection.commitments(boundary.before, deadline)
+        units = selection.commitment(boundary.before, deadline)
         if units is None or units.tobytes() in found:
             break
         if (solved := elastic_dispatch(month, units, boundary, deadline)) is None:

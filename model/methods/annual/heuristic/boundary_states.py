@@ -24,7 +24,7 @@ from tieline.model.methods.annual.heuristic.commitment_plan import CommitmentPla
 from tieline.model.schedule import Schedule
 from tieline.model.state import FREE, Boundary, State, memory_steps
 
-_INSTRUCTIONS_IN_VIEW = 2  # on each side of a month end
+_INSTRUCTIONS_IN_VIEW = 3  # on each side of a month end
 _EFFORT = 1 / 6  # of the time limit
 _DISPATCH_HOURS = (12, 96, 744)
 
@@ -75,8 +75,8 @@ def _month_end(
     if ways.suits_search:
         order.insert(0, partial(ways.searched, 0))
     posed = (way() for way in order)
-    for units in (u for each in posed if each for u in each.commitments(boundary.before, deadline)):
-        if last := _last_step(near, units, step - start):
+    for units in (each.commitment(boundary.before, deadline) for each in posed if each):
+        if units is not None and (last := _last_step(near, units, step - start)):
             past = [] if boundary.before is None else [boundary.before.units]
             return State.at(case, step, np.hstack([*past, units[:, : step - start]]), last)
     return None

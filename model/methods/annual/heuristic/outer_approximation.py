@@ -94,11 +94,16 @@ class OuterApproximation:
         self._terms, self._highs, self._units, self._waste = terms, highs, units, waste
         self._given = [(np.zeros(waste.shape), np.zeros(units.shape))]
 
+    def estimates(self, candidates: Floats | Ints) -> Floats:
+        """Return the highest cut at each of the units, shaped (period, candidate, cluster)."""
+        bases, slopes = (np.array(each) for each in zip(*self._given, strict=True))
+        return np.asarray((candidates @ slopes.T + bases.T[:, None]).max(2))
+
     def add_cuts(self, units: Floats | Ints, tolerance: float) -> bool:
         """Add a cut for each period whose waste is underestimated. Return True if any was added."""
         wastes, slopes = zip(*(term.at(units) for term in self._terms), strict=True)
         waste, slope = np.sum(wastes, axis=0), np.sum(slopes, axis=0)
-        estimate = np.max([base + (rise * units).sum(0) for base, rise in self._given], axis=0)
+        estimate = self.estimates(units.T[:, None])[:, 0]
         low, base = estimate < waste - tolerance, waste - (slope * units).sum(0)
         self._given.append((base * low, slope * low))
         above_slope = self._waste[low] + (-slope[:, low] * self._units[:, low]).sum(0)

@@ -116,23 +116,18 @@ class _Search:
                 yield fallback()
 
     def select(self, selection: Selection) -> None:
-        """Dispatch a selection's commitments. If none is feasible, tighten it and select again."""
-        case, boundary, tried = self.case, self.problem.boundary, None
+        """Dispatch a selection's commitment. If that fails, tighten it and select again."""
+        case, boundary, failed = self.case, self.problem.boundary, None
         for _round in range(_REPAIRS):
-            failed = None
-            for units in selection.commitments(boundary.before, self.deadline):
-                if tried is not None and np.array_equal(units, tried):
-                    return
-                schedule = dispatch(case, units, boundary, self.deadline)
-                self.offer(schedule)
-                if self.is_close:
-                    return
-                failed = units if schedule is None else None
-            if failed is None or self.best is not None:
+            units = selection.commitment(boundary.before, self.deadline)
+            if units is None or (failed is not None and np.array_equal(units, failed)):
                 return
-            if not (elastic := elastic_dispatch(case, tried := failed, boundary, self.deadline)):
+            self.offer(dispatch(case, units, boundary, self.deadline))
+            if self.best is not None:
                 return
-            selection = selection.tightened(failed, elastic[1])
+            if not (elastic := elastic_dispatch(case, failed := units, boundary, self.deadline)):
+                return
+            selection = selection.tightened(units, elastic[1])
 
     def settle(self) -> None:
         """Do what is left when the heuristics have not come close.

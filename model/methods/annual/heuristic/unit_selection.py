@@ -20,15 +20,17 @@ from tieline.model.methods.annual.heuristic.outer_approximation import (
     RunningCost,
     SurplusCost,
 )
+from tieline.model.methods.annual.heuristic.unit_exchange import UnitExchange
 from tieline.model.state import State
 from tieline.model.tolerances import FEASIBILITY_MW, ROUNDING
 
 _GAP = 2e-4  # of available wind and PV
 _CUT_ROUNDS = 30
-_FEW_PERIODS = 24  # with more, the first answer is too rough to be worth a dispatch
+_EXCHANGES, _EXCHANGE_S = 12, 3e-4  # the most rounds, and the work of one for each period
 _MISSED_COST = 30  # for each MW and step by which a requirement is missed, if it cannot be met
-_ROUGH = 15  # times that gap, for an answer that is polished afterwards
-_NODES_IF_NONE = 200
+_ROUGH, _CLOSE = 15, 10  # times that gap: for the first rounding, and for a final answer
+
+_NODES = 200
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,12 @@ class Selection:
     need_mw: Floats  # the capacity that each cut-set must have online
     room_mw: Floats  # the minimum output that each cut-set can place
 
-    def commitments(self, before: State | None, deadline: Deadline) -> Iterator[Ints]:
-        """Yield ever better commitments, shaped (cluster, step).
+    def commitment(self, before: State | None, deadline: Deadline) -> Ints | None:
+        """Return the units online, shaped (cluster, step), or None if none are found.
 
         They keep the instructions and the minimum times, and meet the requirements if they can.
         """
-        return _UnitMilp(self, before, deadline).solutions()
+        return _UnitMilp(self, before, deadline).best()
 
     def tightened(self, units: Ints, missed_mw: Floats) -> Self:
         """Return the problem that asks for more where the dispatch of these units failed.
@@ -93,6 +95,9 @@ class _UnitMilp:
         self._room_mw = np.minimum.reduceat(problem.room_mw, first, axis=1)
         self._gap = _GAP * case.wind_and_pv_mw.sum()
         self._gap_per_period = self._gap / len(first)
+        # A requirement that the LP meets is worth more than any waste, however little it lacks.
+        self._can_be_met = np.ones(len(first), dtype=bool)
+        self._needless_cost = case.wind_and_pv_mw.sum() + case.load_mw.sum()
 
         commitment = add_commitment(model, case, problem.bounds, before)
         self._units = commitment.units[:, first]
@@ -104,22 +109,27 @@ class _UnitMilp:
         waste = model.variables("waste", np.zeros(len(first)), np.inf)
         linear = (running.per_unit, self._units), (running.per_start, commitment.starts[:, first])
         model.minimise([(1, waste), *linear, (_MISSED_COST * self._lengths, self._missed)])
+        self._exchange = UnitExchange(case, problem.bounds, before)
         self._highs = HighsModel(model, deadline)
         self._cuts = OuterApproximation(self._terms, self._highs, self._units, waste)
 
-    def solutions(self) -> Iterator[Ints]:
-        self._highs.fix(self._missed, np.zeros(self._missed.shape))
-        if (found := self._rounded(nodes=1)) is None:
-            self._highs.release(self._missed)
-            found = self._rounded(_NODES_IF_NONE)
-        if found is None:
-            return
-        fractions, rough = found
-        if few := len(self._lengths) <= _FEW_PERIODS:
-            yield np.repeat(rough, self._lengths, axis=1)
-        polished = self._polished(rough, self._costs(fractions))
-        if not few or self._costs(polished).sum() < self._costs(rough).sum() - self._gap:
-            yield np.repeat(polished, self._lengths, axis=1)
+    def best(self) -> Ints | None:
+        """Round the LP's solution and exchange units. If that costs much, branch and bound."""
+        highs, units, found = self._highs, self._units, []
+        if (fractions := self._relaxed()) is None:
+            return None
+        self._can_be_met = self._missed_mw(fractions.T[:, None])[:, 0] <= FEASIBILITY_MW
+        most = np.ceil(fractions - ROUNDING) + (fractions > 0)
+        highs.limit(units, np.floor(fractions + ROUNDING), most)
+        rough = self._integers(_ROUGH * self._gap, 1, NO_SUB_MIPS)
+        highs.release(units)
+        if rough is not None:
+            found.append(self._exchanged(rough, fractions))
+            highs.warm_start((units, found[0]))
+        is_close = found and self._cost(found[0]) <= self._cost(fractions) + _CLOSE * self._gap
+        if not is_close and (searched := self._integers(self._gap, _NODES, {})) is not None:
+            found.append(self._exchanged(searched, fractions))
+        return np.repeat(min(found, key=self._cost), self._lengths, axis=1) if found else None
 
     def _require(self, model: Model, fewest: Ints, most: Ints) -> Terms:
         """Add the requirements that can bind. Returns the MW by which each period misses them."""
@@ -136,50 +146,80 @@ class _UnitMilp:
             model.at_most(f"room_{cut}", placed_mw, self._room_mw[cut, at])
         return missed_mw
 
-    def _rounded(self, nodes: int) -> tuple[Floats, Ints] | None:
-        """Return the best fractions of units, and integers near them."""
-        highs, units = self._highs, self._units
+    def _relaxed(self) -> Floats | None:
+        """Return the best fractions of units, and leave cuts around them."""
         for _ in range(_CUT_ROUNDS):
-            if highs.solve_relaxed() is not Outcome.SOLVED:
+            if self._highs.solve_relaxed() is not Outcome.SOLVED:
                 return None
-            fractions = highs.value(units)
+            fractions = self._highs.value(self._units)
             if not self._cuts.add_cuts(fractions, self._gap_per_period):
                 break
         for nudge in _nudges(self._thermal):
             self._cuts.add_cuts(fractions + nudge[:, None], self._gap_per_period)
-        outcome = Outcome.UNKNOWN
-        if len(self._lengths) > _FEW_PERIODS and nodes == 1:
-            most = np.ceil(fractions - ROUNDING) + (fractions > 0)
-            highs.limit(units, np.floor(fractions + ROUNDING), most)
-            outcome = highs.solve_integer(_ROUGH * self._gap, 1, **QUICK_MIP, **NO_SUB_MIPS)
-            highs.release(units)
+        return fractions
+
+    def _integers(self, gap: float, nodes_if_none: int, options: dict[str, bool]) -> Ints | None:
+        """Solve the MILP's root with the requirements that can be met. If that fails, with none."""
+        highs, missed = self._highs, self._missed[:, self._can_be_met]
+        highs.fix(missed, np.zeros(missed.shape))
+        outcome = highs.solve_integer(gap, 1, **QUICK_MIP, **options)
+        highs.release(missed)
         if outcome is not Outcome.SOLVED:
-            outcome = highs.solve_integer(self._gap, nodes, **QUICK_MIP)
-        return (fractions, highs.integer_value(units)) if outcome is Outcome.SOLVED else None
+            outcome = highs.solve_integer(gap, nodes_if_none, **QUICK_MIP, **options)
+        return highs.integer_value(self._units) if outcome is Outcome.SOLVED else None
 
-    def _polished(self, chosen: Ints, least: Floats) -> Ints:
-        """Choose again around each period where rounding has cost much, the worst first."""
-        highs, units, tolerance = self._highs, self._units, 2 * self._gap_per_period
-        untried = np.ones(len(least), dtype=bool)
-        while (excess := (self._costs(chosen) - least) * untried).max() > tolerance:
-            untried[worst := int(excess.argmax())] = False
-            self._cuts.add_cuts(chosen, self._gap_per_period)
-            highs.fix(units, chosen)
-            highs.release(units[:, max(worst - 1, 0) : worst + 2])
-            highs.warm_start((units, chosen))
-            if highs.solve_integer(tolerance, 1, **QUICK_MIP) is Outcome.SOLVED:
-                chosen = min(chosen, highs.integer_value(units), key=lambda u: self._costs(u).sum())
-        return chosen
+    def _exchanged(self, units: Ints, fractions: Floats) -> Ints:
+        """Exchange units for as long as that gains enough, and keeps the MILP's constraints."""
 
-    def _costs(self, units: Floats | Ints) -> Floats:
-        """Each period's objective, with no approximation."""
+        def estimates(near: Ints) -> Floats:
+            return self._cuts.estimates(near) + self._linear_costs(near)
+
+        cost = self._cost(units)
+        self._cuts.add_cuts(units, self._gap_per_period / 10)
+        for round_ in range(_EXCHANGES):
+            centre = units if round_ else np.rint(fractions).astype(np.int64)
+            proposed = self._exchange.proposal(units, centre, estimates, self._running.per_start)
+            self._highs.deadline.spend(_EXCHANGE_S * len(self._lengths))
+            was_wrong = self._cuts.add_cuts(proposed, self._gap_per_period / 10)
+            gain = cost - self._cost(proposed)
+            if gain > 0 and self._is_feasible(proposed):
+                units, cost = proposed, cost - gain
+                if gain > self._gap / 10:
+                    continue
+            if round_ and not was_wrong:
+                break
+        return units
+
+    def _is_feasible(self, units: Ints) -> bool:
+        self._highs.fix(self._units, units)
+        outcome = self._highs.solve_integer(np.inf, 1, **QUICK_MIP, **NO_SUB_MIPS)
+        is_kept = (
+            outcome is Outcome.SOLVED and (self._highs.integer_value(self._units) == units).all()
+        )
+        self._highs.release(self._units)
+        return bool(is_kept)
+
+    def _cost(self, units: Floats | Ints) -> float:
+        """The objective, with no approximation."""
         started = np.maximum(np.diff(units, prepend=units[:, :1]), 0)
-        linear = self._running.per_unit * units + self._running.per_start * started
-        lack_mw = self._need_mw - self._members @ (self._unit_max * units)
-        excess_mw = self._members @ (self._unit_min * units) - self._room_mw
-        missed_mw = np.maximum([lack_mw, excess_mw], 0).max(1).sum(0)
-        convex = sum(term.at(units)[0] for term in self._terms)
-        return np.asarray(convex + linear.sum(0) + _MISSED_COST * self._lengths * missed_mw)
+        convex = sum(term.at(units)[0].sum() for term in self._terms)
+        linear = self._linear_costs(units.T[:, None]).sum()
+        return float(convex + linear + (self._running.per_start * started).sum())
+
+    def _linear_costs(self, near: Floats | Ints) -> Floats:
+        """Those of units online and of missed requirements. See `UnitExchange` for the shapes."""
+        online = (near @ self._running.per_unit.T[..., None])[..., 0]
+        missed_mw = self._missed_mw(near)
+        needless = (missed_mw > FEASIBILITY_MW) & self._can_be_met[:, None]
+        missed = _MISSED_COST * self._lengths[:, None] * missed_mw + self._needless_cost * needless
+        return np.asarray(online + missed)
+
+    def _missed_mw(self, near: Floats | Ints) -> Floats:
+        capacity_mw, minimum_mw = (
+            near @ (mw.T[..., None] * self._members.T) for mw in (self._unit_max, self._unit_min)
+        )
+        lack_mw = (self._need_mw.T[:, None] - capacity_mw).max(2, initial=0)
+        return np.asarray(lack_mw + (minimum_mw - self._room_mw.T[:, None]).max(2, initial=0))
 
 
 def _nudges(thermal: Thermal) -> Iterator[Floats]:
