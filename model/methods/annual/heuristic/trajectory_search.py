@@ -26,7 +26,7 @@ from tieline.model.tolerances import MARGIN_MW
 _PATIENCE = 1 / 90  # of the time limit
 _STEPS_PER_ROUND = 4  # a short span has few rounds
 _RECOMBINE_S = 2e-5  # the work of one step
-_STATES = 96
+_STATES = 384
 _FIRST_REGIONS = (0, 0.1, 0.3, 1)  # each a share of a block's size
 _REGIONS = (0.04, 0.12, 0.35)
 _ASCENT_PER_ROUND, _ASCENT_ROUNDS = 3, 24
