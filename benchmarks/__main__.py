@@ -15,7 +15,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import cases, group, hard, plan
+from benchmarks import cases, group, hard, plan, release
 from benchmarks import studies as many
 from benchmarks.measure import Row, Study, measure, study
 from benchmarks.month import LIMIT_S
@@ -100,6 +100,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "size": size,
     "gaps": gaps,
     "public": hard.rows,
+    "release": release.rows,
     "studies": studies,
     "plan": plan.rows,
     "mix": plan.mix,

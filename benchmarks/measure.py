@@ -12,7 +12,7 @@ from typing import NamedTuple
 import polars as pl
 import psutil
 
-_SAMPLE_SECONDS = 0.2
+_SAMPLE_SECONDS = 0.1
 
 
 class Measured(NamedTuple):
@@ -39,10 +39,15 @@ class Row(NamedTuple):
     remark: str = ""
 
 
-def measure(*module_and_arguments: str | Path) -> Measured:
-    """Each command gets a new Prefect database and an empty cache, as on a first run."""
+def measure(*module_and_arguments: str | Path, checkout: Path | None = None) -> Measured:
+    """Each command gets a new Prefect database and an empty cache, as on a first run.
+
+    With a `checkout`, the command is that version's.
+    """
     command = [sys.executable, "-m", *map(str, module_and_arguments)]
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT_", "TIELINE_"))}
+    if checkout:
+        inherited["PYTHONPATH"] = str(checkout / "src")
     with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+") as log:
         start, peak_bytes = time.perf_counter(), 0
         process = psutil.Popen(

@@ -33,12 +33,12 @@ def _launch(options: Options, listener: ProgressListener | None) -> Published:
             _fail_where_watched(options)
         raise
     with closing(ready.executor):
-        if not options.record:
-            with handed_over(ready):
-                return take(_module_of(options).steps, options, flow_run_id=None)
-        ready.listener.doing(_("Starting"))
+        if options.record:
+            ready.listener.doing(_("Starting"))
         with handed_over(_with_head_start(ready)):
-            return _call_quietly(options)
+            if options.record:
+                return _call_quietly(options)
+            return take(_module_of(options).steps, options, flow_run_id=None)
 
 
 def flow_of(options: Options) -> "Flow[..., Published]":
@@ -53,7 +53,7 @@ def _module_of(options: Options) -> ModuleType:
 
 
 def _with_head_start(ready: Ready) -> Ready:
-    """`run` solves while Prefect's server is starting, which takes seconds."""
+    """`run` solves while the later stages are imported and Prefect's server starts."""
     if ready.options.command != "run":
         return ready
     with without_garbage_collection():

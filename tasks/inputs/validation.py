@@ -17,6 +17,8 @@ class Failure:
 
 
 def find_failures(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> list[Failure]:
+    if frame.is_empty():  # most tables of a case are, and Pandera takes its time even so
+        return []
     try:
         schema.validate(frame, lazy=True)
     except SchemaErrors as errors:

@@ -34,11 +34,12 @@ def compare(
     _record: Annotated[bool, typer.Option("--record/--no-record", hidden=True)] = False,
 ) -> None:
     from tieline.cli import terminal
+    from tieline.cli.progress import progress
     from tieline.flows.compare import compare
 
     options = CompareOptions(
         old=old, new=new, explain=explain, out=out, workers=workers, language=language
     )
-    with terminal.progress() as listener:
+    with progress() as listener:
         published = compare(options, listener)
     terminal.print_study(published)

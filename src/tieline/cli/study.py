@@ -20,9 +20,10 @@ if TYPE_CHECKING:
 @command(Options)
 def run(options: Options) -> None:
 
+    published = _launch(options)
     from tieline.cli import terminal
 
-    terminal.print_run(_launch(options))
+    terminal.print_run(published)
 
 
 @command(SweepOptions)
@@ -60,15 +61,16 @@ def calibrate(options: CalibrateOptions) -> None:
 
 
 def _answer(options: Options) -> None:
+    published = _launch(options)
     from tieline.cli import terminal
 
-    terminal.print_study(_launch(options))
+    terminal.print_study(published)
 
 
 def _launch(options: Options) -> "Published":
-    from tieline.cli import terminal
+    from tieline.cli.progress import progress
     from tieline.flows.launch import launch
     from tieline.tasks.preflight import addressing_user
 
-    with addressing_user(options), terminal.progress() as listener:
+    with addressing_user(options), progress() as listener:
         return launch(options, listener)
