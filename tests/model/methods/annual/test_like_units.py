@@ -98,14 +98,14 @@ def test_the_unit_that_has_run_longest_stops_first():
 
 @pytest.mark.usefixtures("as_if_large")
 def test_a_unit_cannot_use_the_ramp_of_another():
-    """Both units must run in the second step. A cluster could then make 100 MW.
+    """One unit falls from 90 to 80 MW as the other starts. A cluster could then fall by 20 MW.
 
-    The first unit can only fall from 90 to 80 MW, so the two make 130, and 30 MW is curtailed.
+    But the second unit is at its minimum, so the two fall by 10, and 10 MW is curtailed.
     """
     ramps = {"ramp_up_mw_per_h": 10, "ramp_down_mw_per_h": 10}
-    case = town([90, 140], [0, 40], must_run_units=[0, 1], **ramps)
+    case = town([90, 140, 120], [0, 10, 10], must_run_units=[0, 1, 1], **ramps)
     as_cluster = LikeUnits(case).case
     assert waste(as_cluster, solve(as_cluster)["baseline"]) == pytest.approx(0)
     solution = solve(case)["baseline"]
     assert waste(case, solution) == pytest.approx(least_waste_mwh(case, spot=False))
-    assert waste(case, solution) == pytest.approx(30)
+    assert waste(case, solution) == pytest.approx(10)
