@@ -100,7 +100,7 @@ class _Costs:
         """Return the cost per hour, shaped (step, state)."""
         month, order, online = self._month, self._order, committed.online
         need_mw, paying = month.need_mw[committed.cut_sets, steps], self._paying[steps, None]
-        cost = paying + np.zeros(online.capacity_mw.shape[2])
+        cost: Floats = paying + np.zeros(online.capacity_mw.shape[2])
         if self._reserve_price is not None:
             short_mw = month.reserve_need_mw[steps, None] - online.capacity_mw[SYSTEM]
             cost += self._reserve_price[steps, None] * short_mw

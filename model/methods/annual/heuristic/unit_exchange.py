@@ -39,6 +39,7 @@ class UnitExchange:
         opens = first - windows[:, :, None] + 1
         self._since = np.searchsorted(first, opens)
         self._room = np.array([fleet.highest_units(each)[:, first - steps] for each in windows])
+        self._room = self._room.copy()  # in the order of rows, which the compiled loop is made for
         self._room[0] -= thermal.units[:, first]
         if before is not None:
             past = np.array(before.fleet.chosen_changes(before.units))
@@ -68,10 +69,8 @@ class UnitExchange:
             np.vstack([np.zeros(cost.shape[1]), cost]),
             np.zeros(near.shape[:2], np.int64),
         )
-        limits = allowed, free, self._since, self._room
-        _chain.for_cells(near.size * near.shape[1] // 20)(
-            value, source, near, per_start.copy(), *(each.copy() for each in limits)
-        )
+        link = _chain.for_cells(near.size * near.shape[1] // 20)
+        link(value, source, near, per_start.copy(), allowed.copy(), free, self._since, self._room)
         chain = [int(value[-1].argmin())]
         for period in range(len(cost), 1, -1):
             chain.append(source[period, chain[-1]])
