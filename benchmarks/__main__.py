@@ -83,6 +83,16 @@ def size() -> Iterator[Row]:
         yield Row(work, *large, f"{most} times, 4 GB, gap 1", met, f"{times:.1f} times the year")
 
 
+def plants() -> Iterator[Row]:
+    hours, usual = studied(cases.plant_by_plant), gansu_year()
+    times = hours.seconds / usual.seconds
+    met = times <= 3 and hours.peak_gb <= 3 and abs(hours.gap_pp - usual.gap_pp) < 1e-6
+    remark = f"{times:.1f} times the year"
+    yield Row("1,500 plants, in hours", *hours, "3 times, 3 GB, the same gap", met, remark)
+    quarters = studied(partial(cases.plant_by_plant, quarter_hours=True))
+    yield Row("1,500 plants, in quarter hours", *quarters, "8 GB", quarters.peak_gb <= 8)
+
+
 def gaps() -> Iterator[Row]:
     for work, write_case in cases.HARD.items():
         one = studied(write_case)
@@ -98,6 +108,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "month": month,
     "days": days,
     "size": size,
+    "plants": plants,
     "gaps": gaps,
     "public": hard.rows,
     "release": release.rows,

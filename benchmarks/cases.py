@@ -77,6 +77,31 @@ def twelve_times(folder: Path) -> None:
     _write(folder, tables)
 
 
+def plant_by_plant(folder: Path, quarter_hours: bool = False, pairs: int = 750) -> None:
+    """The example's wind and PV as 1,500 plants. The two of a pair differ in every step.
+
+    What one has more the other has less, so the answer in hours is the example's.
+    """
+    gansu(folder)
+    tables, random = _read(folder), np.random.default_rng(1)
+    if quarter_hours:
+        tables |= {n: _quarter_hourly([t]) for n, t in tables.items() if n.startswith("profiles/")}
+    plants, shares = tables["renewables"], tables["profiles/availability"]
+    split = plants.filter(pl.col("kind") != "run_of_river").rows(named=True)
+    rows, columns = plants.filter(kind="run_of_river").rows(named=True), {}
+    for plant, own in zip(split, np.array_split(range(pairs), len(split)), strict=True):
+        share, capacity_mw = shares[plant["name"]].to_numpy(), plant["capacity_mw"] / len(own) / 2
+        for pair in own:
+            more = (np.minimum(share, 1 - share) * random.uniform(0, 0.5, len(share))).round(4)
+            for name, values in {f"plant_{pair}a": more, f"plant_{pair}b": -more}.items():
+                rows.append(plant | {"name": name, "capacity_mw": capacity_mw})
+                columns[name] = (share + values).round(4)
+    tables["renewables"] = pl.DataFrame(rows)
+    others = shares.drop(plant["name"] for plant in split)
+    tables["profiles/availability"] = others.hstack(pl.DataFrame(columns))
+    _write(folder, tables)
+
+
 def _prefixed(tables: Tables, prefix: str) -> Tables:
     return {
         name: table.select("time", pl.exclude("time").name.prefix(prefix))
