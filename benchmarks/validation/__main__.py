@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from benchmarks.validation import backcast, gansu, gansu_page, methods
+from benchmarks.validation import backcast, gansu, gansu_page, ireland, methods
 from benchmarks.validation.page import PAGE, rewrite
 
-HELP = "The folder of kyushu-inputs.csv and kyushu-outcomes.csv. Without it, Kyushu's part is kept."
+HELP = "The folder of ireland/ and of Kyushu's two files. Without it, their parts are kept."
 
 
 def main(
@@ -18,6 +18,7 @@ def main(
 ) -> None:
     """Solve and audit what the cache lacks, on one core, and rewrite the page."""
     if measured:
+        rewrite(PAGE, ireland.parts(*ireland.solve(measured / "ireland")))
         hours, what_ifs = backcast.solve(measured)
         backcast.draw(hours, PAGE.with_name("backcast.svg"))
         rewrite(PAGE, backcast.parts(hours, what_ifs))

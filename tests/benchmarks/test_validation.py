@@ -10,7 +10,7 @@ import pytest
 import typer
 
 from benchmarks import kyushu
-from benchmarks.validation import backcast, gansu, gansu_page, runs
+from benchmarks.validation import backcast, gansu, gansu_page, ireland, runs
 from benchmarks.validation.gansu import Result, Variant
 from benchmarks.validation.page import PAGE, rewrite
 from tests.handmade import results, two_months
@@ -112,3 +112,26 @@ def test_kyushus_errors(made_up):
     assert "| The same | 45.00 | 1.00 |" in parts["what_ifs"]
     backcast.draw(hours, made_up / "chart.svg")
     assert "Month of 2019 (calibrated)" in words_in(made_up / "chart.svg")
+
+
+def test_irelands_errors():
+    """Three days of April are fitted, and three of May held back. Each has one windy hour."""
+    time = [datetime(2025, 4, 28) + timedelta(hours=hour) for hour in range(144)]
+    wind_mw = (pl.col("time").dt.hour() == 12) * (4000 + pl.col("time").dt.day() % 3 * 1000)
+    hours = pl.DataFrame({"time": time}).with_columns(
+        available=wind_mw,
+        surplus=wind_mw - 3000,
+        measured=(wind_mw - 2500).clip(0),
+        modelled=(wind_mw - 3000).clip(0),
+        held_back=pl.col("time").dt.month() == 5,
+    )
+    rates = {"measured_pct": 50.0, "before_pct": 5.0, "low_pct": 30.0, "high_pct": 60.0}
+    key = {"key": "wind.credit", "is_factor": False, "determined": False}
+    tables = {
+        "calibrate_totals": pl.DataFrame({"held_back": [False, True], **rates}),
+        "calibrate": pl.DataFrame(key | {"before": 0.0, "value": 0.5, "low": 0.1, "high": 0.9}),
+    }
+    parts = ireland.parts(tables, hours)
+    assert "back** | 50.00 | 40.00 | -10.00 | 10.00 | 1.00 | 30.0 to 60.0 |" in parts["ireland"]
+    assert "| Rule of thumb |  | 50.00 | +0.00 |" in parts["ireland"]
+    assert "`wind.credit` | 0.00 | 0.50 | 0.10 to 0.90 | no |" in parts["fits"]
