@@ -19,6 +19,7 @@ from tieline.model.studies.gaussian_process import GaussianProcess
 from tieline.model.studies.minimise import cheapest
 
 FEWEST_TRIALS, TRIALS_FOR_EACH = 25, 4  # The limit is the larger of these.
+EARLY_TRIALS = 4  # If none of these meets the target, all measures are tried together.
 LAST_TRIALS = 2  # are kept for the answer, after the trials that leave a measure out
 TOLERANCE = 0.003  # A mix is tried only if it may save this share of the cost.
 BOLD, CAREFUL, SAFE = -2, 0.1, 1  # the standard deviations that are added to the lack of room
@@ -99,6 +100,8 @@ class MixSearch:
             np.flatnonzero(best.shares).tolist() if best else [], key=self._left_out.count
         )
         unchecked = [each for each in chosen if each not in self._left_out]
+        if not best and len(self.trials) > len(self.costs) + EARLY_TRIALS:
+            yield self._all_but(None), None
         if LAST_TRIALS < left <= LAST_TRIALS + len(unchecked):
             yield from self._promising(unchecked, CAREFUL)
         if best and left in (1, LAST_TRIALS + len(unchecked) + 1):

@@ -112,3 +112,12 @@ def test_a_target_that_is_met_or_out_of_reach():
     search = searched(linear(181), [1, 1])
     assert search.best() is None
     assert [1, 1] in [trial.shares.tolist() for trial in search.trials]
+
+
+def test_all_measures_are_tried_together_before_the_target_is_given_up():
+    """Every estimate is too hopeful: only the six measures together meet the target."""
+
+    def solve(shares):
+        return Mix(shares, shares.min() == 1, 0 if shares.min() == 1 else 100 * 0.5 ** shares.sum())
+
+    assert searched(solve, [1, 2, 3, 4, 5, 6]).best().shares.tolist() == [1] * 6
