@@ -18,10 +18,10 @@ from pydantic import (
 
 from tieline.schemas.language import N_, _
 from tieline.schemas.sources import SourceSettings
+from tieline.schemas.years import YEARS
 
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
-YEARS = range(1950, 2200)
 FIT = "calibration.fit"
 YEAR, MONTHS = "horizon.year", "horizon.months"
 Price = Annotated[float, Field(ge=-1_000_000_000, le=1_000_000_000)]

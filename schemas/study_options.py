@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar
 from tieline.schemas.errors import Problem
 from tieline.schemas.language import N_, _
 from tieline.schemas.options import Option, Options, Texts, Value, as_text
-from tieline.schemas.settings import YEARS
+from tieline.schemas.years import YEARS
 
 HIGHEST_FACTOR = 1_000_000
 MOST_KEYS = 6  # that `calibrate` fits
