@@ -67,7 +67,7 @@ class InThisProcess:
 
 
 def words(text):
-    return set(re.findall("[A-Za-z]{2,}", text))
+    return set(re.findall("[a-z]{2,}", text.lower()))
 
 
 def cells(file):
