@@ -1,4 +1,4 @@
-"""The example's year under both methods, and what its forecast costs."""
+"""The example's April under both methods, and what its forecast costs."""
 
 from dataclasses import replace
 
@@ -13,8 +13,8 @@ WAYS = ("Annual", "Rolling, weather known", "Rolling, on the forecast")
 # A column of `annual`, with its label, the size of its unit, and its decimals.
 FIGURES = {
     "curtailment_pct": ("Curtailed, %", 1, 2),
-    "spilled_mwh": ("Water spilled, TWh", 1e6, 2),
-    "thermal_cost": ("Thermal cost, billion CNY", 1e9, 2),
+    "spilled_mwh": ("Water spilled, GWh", 1e3, 0),
+    "thermal_cost": ("Thermal cost, million CNY", 1e6, 0),
     "starts": ("Units started", 1, 0),
     "unserved_mwh": ("Unserved load, MWh", 1, 0),
     "shortfall_hours": ("Hours with any shortfall", 1, 0),
@@ -27,24 +27,25 @@ FIGURES = {
 
 def solve(way: str) -> pl.DataFrame:
     """Return the table `annual`: the baseline's row, and then spot's."""
-    case = read_case(EXAMPLE, {"operation.method": way.split(",")[0].lower()}).case
+    changes = {"operation.method": way.split(",")[0].lower(), "horizon.months": "4"}
+    case = read_case(EXAMPLE, changes).case
     if way == WAYS[1]:
         case = replace(case, rolling=replace(case.rolling, available_mw=None))
     return run(case, ("baseline", "spot"))["annual"]
 
 
-def parts(years: list[pl.DataFrame]) -> dict[str, str]:
+def parts(results: list[pl.DataFrame]) -> dict[str, str]:
     def cell(value: float | None, size: float, digits: int) -> str:
         return "" if value is None else f"{value / size:,.{digits}f}"
 
     rows = [
-        [label, *(cell(year[column][0], *unit) for year in years)]
+        [label, *(cell(result[column][0], *unit) for result in results)]
         for column, (label, *unit) in FIGURES.items()
     ]
     with_spot = {
-        "Curtailed with spot, %": [year["curtailment_pct"][1] for year in years],
-        "Saved by spot, TWh": [-year["curtailed_mwh"].diff()[1] / 1e6 for year in years],
+        "Curtailed with spot, %": [result["curtailment_pct"][1] for result in results],
+        "Saved by spot, GWh": [-result["curtailed_mwh"].diff()[1] / 1e3 for result in results],
     }
     rows += [[label, *(cell(each, 1, 2) for each in own)] for label, own in with_spot.items()]
-    noises = (cell(year["noise_mwh"].max(), 1e6, 2) for year in years)
-    return {"methods": table(["", *WAYS], [*rows, ["Noise, TWh", *noises]])}
+    noises = (cell(result["noise_mwh"].max(), 1e3, 2) for result in results)
+    return {"methods": table(["", *WAYS], [*rows, ["Noise, GWh", *noises]])}
