@@ -47,7 +47,7 @@ def commit(problem: Problem, deadline: Deadline) -> Committed:
         raise problem.failure(Outcome.INFEASIBLE)
     relaxed, is_exact = highs.x, problem.case.solver.gap_pp == 0
     least, bound, relaxed_mwh = problem.values(relaxed)
-    x = None if is_exact else _rounded(problem, relaxed, deadline)
+    x = None if is_exact else _rounded(problem, relaxed)
     if x is None or (_is_small(problem) and problem.values(x)[0] > least + MARGIN_MW):
         x, bound = problem.solve_integer(deadline, x)
     highs.x = x
@@ -60,7 +60,7 @@ def commit(problem: Problem, deadline: Deadline) -> Committed:
     return Committed(units, cost, bound, 0 if is_exact else waste_mwh - relaxed_mwh)
 
 
-def _rounded(problem: Problem, relaxed: Floats, deadline: Deadline) -> Floats | None:
+def _rounded(problem: Problem, relaxed: Floats) -> Floats | None:
     """Return a solution whose units are near the LP's, or None if none is found.
 
     The clusters that have whole numbers in the LP keep them, and the others stay within one unit
@@ -84,7 +84,7 @@ def _rounded(problem: Problem, relaxed: Floats, deadline: Deadline) -> Floats | 
         upper = np.where(is_unit, np.minimum(ceiling + room, program.upper), program.upper)
         upper[at_zero] = 0
         near = replace(program, cost=problem.summed, lower=lower, upper=upper, integer=is_unit)
-        highs = Highs(near, deadline)
+        highs = Highs(near, Deadline())  # limited by nodes, so a busy machine changes nothing
         gap = problem.allowed_gap(relaxed) / 2
         if highs.solve_integer(gap, _NODES, **QUICK_MIP) is Outcome.SOLVED:
             found.append(highs.x)
