@@ -19,7 +19,7 @@ def blocks(page, language):
 def commands(page, beginning):
     """The words of each shell command that begins so."""
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    return [shlex.split(line) for line in lines if line.startswith(beginning)]
+    return [shlex.split(line, comments=True) for line in lines if line.startswith(beginning)]
 
 
 def runnable(page, beginning, port=(0, 0)):
