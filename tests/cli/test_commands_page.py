@@ -60,13 +60,14 @@ def test_the_options_are_those_of_the_commands():
         (command, option.split()[0])
         for option, commands, *_ in pages.rows(PAGE, "Option")
         for command in commands.replace("studies", ", ".join(STUDIES)).split(", ")
+        if command in (*STUDIES, "serve")
     }
     commands = typer.main.get_command(app).commands
     assert listed == {
         (name, option)
         for name in (*STUDIES, "serve")
         for parameter in commands[name].params
-        for option in parameter.opts
+        for option in parameter.secondary_opts or parameter.opts
         if option.startswith("--") and not parameter.hidden
     }
 
