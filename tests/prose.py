@@ -46,7 +46,7 @@ def unmarked(tree, in_schemas=False):
 
 
 # What a user typed or must type: in quotes, in backticks, or a command.
-AS_TYPED = re.compile(r'"[^"\n]*"|`[^`\n]*`|(python -m )?tieline[ .][ -~]*')
+AS_TYPED = re.compile(r'"[^"\n]*"|`[^`\n]*`|(python -m )?tieline[ .][ -~]*|--set [!-~]+')
 SMALL_WORDS = "a|an|and|are|as|at|be|by|for|from|has|in|is|it|its|no|not|of|on|or|than|the|to|with"
 ENGLISH = re.compile(
     rf"\b({SMALL_WORDS}) [a-z]{{2,}}|[a-z]{{2,}} ({SMALL_WORDS})\b", re.ASCII | re.I

@@ -42,7 +42,7 @@ def test_what_follows_a_name_in_arabic_stays_on_its_right():
 
 
 def test_a_workbook_keeps_a_name_that_looks_like_a_code_and_a_long_one():
-    content = workbook({"a": [Figures("t", ["name"], [["farm_x0041_"], ["x" * 40_000]])]}, [])
+    content = workbook({"a": [Figures("t", ["name"], [["farm_x0041_"], ["x" * 40_000]])]})
     with zipfile.ZipFile(io.BytesIO(content)) as book:
         assert any(b"farm_x005F_x0041_" in book.read(name) for name in book.namelist())
     rows = openpyxl.load_workbook(io.BytesIO(content)).active.row_dimensions.values()

@@ -36,7 +36,7 @@ assert solve(two_months()[0])
 
 @pytest.mark.slow
 def test_other_code_may_have_started_highs_with_more_threads():
-    root = Path(__file__).parents[3]
+    root = Path(__file__).parents[2]
     subprocess.run([sys.executable, "-c", AFTER_TWO_THREADS], cwd=root, check=True)
 
 
