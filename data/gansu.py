@@ -42,7 +42,8 @@ down_share = 0.02
 
 [commitment]
 instructions_per_month = 8
-
+"""
+PRICE_LIMITS = """
 # Assumed, like the costs and tiers.csv. Only the rolling method uses these limits.
 [market]
 price_floor = 40
@@ -122,7 +123,7 @@ def write_case(
     caveat = "The hourly series are synthetic" + ", and the market is illustrative" * market
     caveat += ". All projects and plans after 2020 are assumed. So are the measures" * has_plan
     home = folder / "gansu" if group else folder
-    settings = {home: SETTINGS.format(year=year, caveat=caveat)}
+    settings = {home: SETTINGS.format(year=year, caveat=caveat) + PRICE_LIMITS * (not group)}
     if group:
         tables = receiver.group_files(tables, range(year, year + years), seed)
         settings[folder] = receiver.GROUP_SETTINGS.format(year=year)

@@ -76,13 +76,13 @@ def test_a_worker_does_without_the_heavy_libraries():
 
 
 @pytest.mark.slow
-def test_a_run_starts_without_scipy_or_alembic():
+def test_a_run_starts_without_scipy_or_numba():
     """Together they would add more than a second to every start."""
     modules = "tieline.cli.terminal, tieline.flows.launch, tieline.flows.study"
     script = f"import sys, {modules}, tieline.flows.server.embedded; print(*sys.modules)"
     imported = set(finished(sys.executable, "-c", script).stdout.split())
     assert "prefect" in imported
-    assert not imported & {"scipy", "alembic"}
+    assert not imported & {"scipy", "numba"}
 
 
 @pytest.mark.parametrize(
