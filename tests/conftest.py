@@ -3,8 +3,10 @@
 import atexit
 import gc
 import os
+import pickle
 import shutil
 import tempfile
+import threading
 from pathlib import Path
 
 import polars as pl
@@ -15,6 +17,7 @@ import tests.startup.sitecustomize  # noqa: F401
 import tieline
 import tieline.flows  # turns Prefect's telemetry off
 from tests.studies import write_case
+from tieline.tasks import preflight
 
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "TIELINE_"))]:
     del os.environ[name]
@@ -65,6 +68,32 @@ def cache_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.getbasetemp() / "caches" / os.urandom(6).hex()
     monkeypatch.setenv("TIELINE_CACHE_DIR", str(folder))
     return folder
+
+
+class InThisProcess:
+    """Workers that need not start. Jobs and results are still copied, as between processes."""
+
+    count, _lock = 1, threading.Lock()
+
+    def run(self, job):
+        with self._lock:
+            return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(job)).run()))
+
+    def close(self):
+        pass
+
+
+@pytest.fixture(scope="session", autouse=True)
+def unrecorded_runs_solve_in_this_process():
+    """A worker takes longer to start than most cases do to solve. Recorded runs have real ones."""
+    start = preflight._start_workers
+
+    def workers(options, inputs):
+        return start(options, inputs) if options.record or options.scheduler else InThisProcess()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(preflight, "_start_workers", workers)
+        yield
 
 
 @pytest.fixture(scope="session")

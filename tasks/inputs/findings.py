@@ -164,7 +164,7 @@ def _one_for_each_fault(problems: list[Problem]) -> list[Problem]:
     """Return the problems, with a fault that many columns or files share given only once."""
     faults: dict[tuple[str, str], list[Problem]] = {}
     for each in problems:
-        path = PurePosixPath(each.file)
+        path = PurePosixPath(str.__str__(each.file))  # pathlib takes no `Message`
         cause = re.sub(r'"[^"]*"|[-+]?\d[\d.,]*|s\b', "", each.cause)
         faults.setdefault((str(path.parent if path.parts[2:] else path), cause), []).append(each)
     kept = []

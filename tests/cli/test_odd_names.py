@@ -49,7 +49,7 @@ def test_a_workbook_keeps_a_name_that_looks_like_a_code_and_a_long_one():
     assert max(row.height for row in rows) <= 409
 
 
-@pytest.mark.usefixtures("api_url")
+@pytest.mark.slow
 def test_in_every_name_of_a_group(tieline, tmp_path):
     case, odd = write_group(tmp_path / "case"), "\u202e\uffff\u2067"
     (case / "west").rename(case / f"west{odd}")
@@ -74,7 +74,7 @@ def test_in_every_name_of_a_group(tieline, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only there can a file's name be any bytes")
-@pytest.mark.usefixtures("api_url")
+@pytest.mark.slow
 def test_files_whose_names_are_in_another_encoding(tieline, tmp_path):
     name = os.fsdecode("负荷".encode("gbk"))
     case = write(tmp_path / "case", {f"{name}.csv": "a,b"})

@@ -33,7 +33,7 @@ def test_seek_holds_one_province_to_the_target(tmp_path):
         tmp_path / "group", {"east/profiles/availability.csv": {"wind": [0.1] * 2}}
     )
     options = {"curtailment": 20, "province": "west", "scenarios": "market", "workers": 1}
-    found = tieline.seek(folder, tmp_path, **options)["seek"]
+    found = tieline.seek(folder, tmp_path, record=False, **options)["seek"]
     assert found["factor"].item() == approx(250 / 300, rel=0.005)
     assert "of the province west" in (tmp_path / "seek.html").read_text("utf-8")
 

@@ -61,11 +61,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_figures(
 
 def test_the_three_studies_give_their_answers_on_the_cluster(dask, tmp_path):
     options = {"out": tmp_path, "scheduler": dask[0].scheduler.address, "scenarios": "baseline"}
-    seek = tieline.seek(FOUR_HOURS, between=(0.5, 4), curtailment=20, **options)["seek"]
+    seek = tieline.seek(FOUR_HOURS, between=(0.5, 4), curtailment=20, record=False, **options)[
+        "seek"
+    ]
     assert seek["factor"].to_list() == pytest.approx([1.2])
-    members = tieline.ensemble(FOUR_HOURS, **options)["ensemble"]
+    members = tieline.ensemble(FOUR_HOURS, record=False, **options)["ensemble"]
     assert members["curtailed_mwh"].to_list() == pytest.approx([0, 100, 400])
-    measures = tieline.measures(FOUR_HOURS, **options)["measures"]
+    measures = tieline.measures(FOUR_HOURS, record=False, **options)["measures"]
     assert measures["saved_mwh"].to_list() == pytest.approx([40, 0, 40])
 
 
