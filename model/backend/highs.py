@@ -9,7 +9,7 @@ from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.lazy import LazyConstraints
 from tieline.model.backend.matrix import Matrix
 from tieline.model.backend.solver import Highs, Outcome
-from tieline.model.formulation.algebra import Model, Weighted, total
+from tieline.model.formulation.algebra import Model, Weighted
 from tieline.model.tolerances import ROUNDING
 
 BUILD_S = 2.5e-5  # the work of writing and compiling one row or column
@@ -29,7 +29,7 @@ class HighsModel(Highs):
 
     def columns(self, terms: Terms) -> Ints:
         """Return each variable's column, and -1 for a number."""
-        return np.array(self.matrix.columns(terms.ravel().tolist()), np.int64).reshape(terms.shape)
+        return self.matrix.columns(terms)
 
     def steps_of_columns(self, steps: int, others: list[Terms]) -> Ints:
         """Return each column's step, or -1 if it has none. `others` are also shaped (any, step)."""
@@ -55,7 +55,7 @@ class HighsModel(Highs):
 
     def costs(self, parts: Sequence[Weighted]) -> tuple[Floats, float]:
         """Return an objective's cost for each column, and its constant."""
-        return self.matrix.dense(total(parts))
+        return self.matrix.dense(parts)
 
     def minimise_next(self, parts: Sequence[Weighted], gap: float) -> Outcome:
         """Solve the MILP for another objective, and hold later solves to the value that it has."""

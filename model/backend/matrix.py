@@ -5,12 +5,12 @@ rows here are sums and multiples of sums, which can be read off directly.
 """
 
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, count, repeat
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Var, minimize
+from pyomo.core import Constraint, Var
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
     LinearExpression,
@@ -21,44 +21,53 @@ from pyomo.core.expr import (
 )
 from pyomo.core.expr.numvalue import NumericConstant
 
-from tieline.model.arrays import Floats, Ints
+from tieline.model.arrays import Floats, Ints, Terms
 from tieline.model.backend.program import LinearProgram
-from tieline.model.formulation.algebra import Model
+from tieline.model.formulation.algebra import Model, Weighted
 
 _SUMS = (LinearExpression, SumExpression)
 
 
 class Matrix:
     def __init__(self, model: Model) -> None:
-        self.variables = list(model.pyomo.component_data_objects(Var))
+        blocks = [each.members for each in model.components]
+        variables = [block for block in blocks if isinstance(block, Var)]
+        self.variables = [each for block in variables for each in block.values()]
         self.constraints: list[Any] = []  # the first that each row stands for
-        self._column = {id(variable): index for index, variable in enumerate(self.variables)}
-        if model.pyomo.objective.sense != minimize or any(each.fixed for each in self.variables):
-            raise NotImplementedError("The objective must be minimised, and no variable fixed.")
-        cost, offset = self.dense(model.pyomo.objective.expr)
+        self._column = dict(zip(map(id, self.variables), count()))
+        if any(each.fixed for each in self.variables):
+            raise NotImplementedError("No variable may be fixed.")
+        cost, offset = self.dense(model.objective)
+        is_integer = [len(block) > 0 and block[0].is_integer() for block in variables]
         self.program = LinearProgram(
             cost,
-            np.array([variable.lower for variable in self.variables], float),
-            np.array([variable.upper for variable in self.variables], float),
-            np.array([variable.is_integer() for variable in self.variables], bool),
-            *self._rows(model.pyomo.component_data_objects(Constraint, active=True)),
+            np.array([variable._lb for variable in self.variables], float),
+            np.array([variable._ub for variable in self.variables], float),
+            np.repeat(np.array(is_integer, bool), np.fromiter(map(len, variables), np.int64)),
+            *self._rows(row for b in blocks if isinstance(b, Constraint) for row in b.values()),
             offset,
         )
 
-    def columns(self, terms: list[Any]) -> list[int]:
-        """Return each variable's column, and -1 for a number."""
-        return [self._column.get(id(term), -1) for term in terms]
+    def columns(self, terms: Terms) -> Ints:
+        """Return each variable's column, and -1 for anything else."""
+        found = map(self._column.get, map(id, terms.ravel().tolist()), repeat(-1))
+        return np.fromiter(found, np.int64, terms.size).reshape(terms.shape)
 
     def row(self, expression: Any) -> tuple[dict[int, float], float]:
         """Return an expression's coefficient in each column, and its constant."""
         row: dict[int, float] = {}
         return row, self._add_to(row, expression, 1.0)
 
-    def dense(self, expression: Any) -> tuple[Floats, float]:
-        """Return the same, with a coefficient for every column."""
-        row, constant = self.row(expression)
-        coefficients = np.zeros(len(self.variables))
-        coefficients[list(row)] = list(row.values())
+    def dense(self, parts: Iterable[Weighted]) -> tuple[Floats, float]:
+        """Return the same for a weighted sum, with a coefficient for every column."""
+        coefficients, constant, row = np.zeros(len(self.variables)), 0.0, dict[int, float]()
+        for part in parts:
+            weights, terms = np.broadcast_arrays(*map(np.asarray, part))
+            is_variable = (columns := self.columns(terms)) >= 0
+            np.add.at(coefficients, columns[is_variable], weights[is_variable])
+            others = terms[~is_variable].tolist(), weights[~is_variable].tolist()
+            constant += sum(self._add_to(row, *each) for each in zip(*others, strict=True))
+        coefficients[list(row)] += list(row.values())
         return coefficients, constant
 
     def _add_to(self, row: dict[int, float], expression: Any, factor: float) -> float:

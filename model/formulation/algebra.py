@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyomo.core import ConcreteModel, Constraint, Integers, Objective, Reals, Var, quicksum
+from pyomo.core import ConcreteModel, Constraint, Integers, Reals, Var, quicksum
 from pyomo.core.base.var import VarData
 
 from tieline.model.arrays import Flags, Ints, Terms
@@ -48,6 +48,7 @@ class Model:
 
     A row between two numbers is checked at once, and a row between a variable and a number
     becomes a bound. So the same equations give a lean LP when the commitment is known.
+    Bounds are written to Pyomo's own slots, as its checks of them would take a tenth of a solve.
     """
 
     def __init__(self, omitted: Collection[str] = (), *, lazy: bool = False) -> None:
@@ -55,6 +56,7 @@ class Model:
         self._is_lazy, self._axes = lazy, Axes()
         self.lazy: list[Differences] = []  # for the solver to add where they are violated
         self.pyomo = ConcreteModel()
+        self.objective: list[Weighted] = []  # kept as arrays, since it has nearly every variable
         self.contradicted: set[str] = set()  # constraints that the data alone break
         self.named: dict[str, Terms] = {}  # the variables, in the shapes in which they were made
         self.components: list[Component] = []
@@ -77,7 +79,7 @@ class Model:
         for each, low, high in zip(
             variables, lower[free].tolist(), upper[free].tolist(), strict=True
         ):
-            each.lower, each.upper = low, high
+            each._lb, each._ub = low, high
         terms[free] = variables
         self.named[name] = terms
         return terms
@@ -89,9 +91,9 @@ class Model:
                 if small > large + ROUNDING:
                     self.contradicted.add(name)
             elif isinstance(small, VarData) and isinstance(large, _NUMBERS):
-                small.upper = min(small.upper, large)
+                small._ub = min(small._ub, large)
             elif isinstance(large, VarData) and isinstance(small, _NUMBERS):
-                large.lower = max(large.lower, small)
+                large._lb = max(large._lb, small)
             else:
                 rows[cell] = small <= large
         self._add_rows(name, rows, left, right)
@@ -116,7 +118,7 @@ class Model:
         self._add_rows(name, rows, left, right)
 
     def minimise(self, parts: Iterable[Weighted]) -> None:
-        self.pyomo.objective = Objective(expr=total(parts))
+        self.objective[:] = parts
 
     def _add_rows(self, name: str, rows: dict[int, Any], *sides: ArrayLike) -> None:
         listed, shape = list(rows.values()), np.broadcast(*map(_terms, sides)).shape

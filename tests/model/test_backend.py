@@ -50,15 +50,13 @@ def test_a_model_or_an_option_that_highs_refuses_is_an_error():
         Highs(lp.build(), Deadline())
 
 
-@pytest.mark.parametrize("change", ["fix", "maximise", "square"])
+@pytest.mark.parametrize("change", ["fix", "square"])
 def test_the_compiler_refuses_what_it_cannot_express(change):
     model = Model()
     [x] = model.variables("x", [0], [1])
     model.minimise([(1, x * x if change == "square" else x)])
     if change == "fix":
         x.fix(1)
-    if change == "maximise":
-        model.pyomo.objective.sense = -1
     with pytest.raises(NotImplementedError):
         HighsModel(model, Deadline())
 

@@ -115,7 +115,7 @@ def trial_seconds(month: Relaxation, states: States) -> float:
     rows = Start.for_plan(month.case, np.zeros(0)).instructions + 6 * len(month.block_mw)
     rows *= 1 if states.tracked == SYSTEM else 3
     cut_sets = len(month.block_mw) * len(month.spare_mw)
-    return len(month.case.horizon) * (1e-5 + 1e-9 * len(states) * rows + 5e-8 * cut_sets)
+    return len(month.case.horizon) * (1e-5 + 3e-9 * len(states) * rows + 5e-8 * cut_sets)
 
 
 def ascend(

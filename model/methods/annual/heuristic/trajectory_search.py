@@ -26,7 +26,7 @@ from tieline.model.tolerances import MARGIN_MW
 _PATIENCE = 1 / 90  # of the time limit
 _STEPS_PER_ROUND = 4  # a short span has few rounds
 _RECOMBINE_S = 2e-5  # the work of one step
-_STATES = 384
+_STATES, _STATE_SHARE = (96, 384), 0.015  # the fewest and the most; their step, of mean wind and PV
 _FIRST_REGIONS = (0, 0.1, 0.3, 1)  # each a share of a block's size
 _REGIONS = (0.04, 0.12, 0.35)
 _ASCENT_PER_ROUND, _ASCENT_ROUNDS = 3, 24
@@ -57,7 +57,9 @@ class _Search:
         deadline: Deadline,
     ) -> None:
         self._month, self._multipliers, self._deadline = month, multipliers, deadline
-        self._states = States.of(month, _STATES, real=True)
+        step_mw = max(_STATE_SHARE * month.case.wind_and_pv_mw.sum(0).mean(), MARGIN_MW)
+        count = np.clip(month.case.thermal.capacity_mw.sum(0).max() / step_mw, *_STATES)
+        self._states = States.of(month, int(count), real=True)
         self._start = self._between(boundary)
         self._lp = LinearRelaxation(month, deadline)
 

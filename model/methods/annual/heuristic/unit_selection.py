@@ -30,7 +30,7 @@ _EXCHANGES, _EXCHANGE_S = 12, 3e-4  # the most rounds, and the work of one for e
 _MISSED_COST = 30  # for each MW and step by which a requirement is missed, if it cannot be met
 _ROUGH, _CLOSE = 15, 10  # times that gap: for the first rounding, and for a final answer
 
-_NODES = 200
+_NODES, _FEW_PERIODS = 200, 24
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,10 @@ class _UnitMilp:
         if rough is not None:
             found.append(self._exchanged(rough, fractions))
             highs.warm_start((units, found[0]))
-        is_close = found and self._cost(found[0]) <= self._cost(fractions) + _CLOSE * self._gap
+        # With many periods, only a missed requirement is worth the time of branch and bound.
+        few = len(self._lengths) <= _FEW_PERIODS
+        allowed = _CLOSE * self._gap if few else self._needless_cost / 2
+        is_close = found and self._cost(found[0]) <= self._cost(fractions) + allowed
         if not is_close and (searched := self._integers(self._gap, _NODES, {})) is not None:
             found.append(self._exchanged(searched, fractions))
         return np.repeat(min(found, key=self._cost), self._lengths, axis=1) if found else None
