@@ -47,8 +47,9 @@ def rows(works: tuple[Work, ...] = WORK) -> Iterator[Row]:
         release = Path(scratch, "release")
         subprocess.run(["git", "clone", "--quiet", ROOT, release], check=True)
         subprocess.run(["git", "-C", release, "checkout", "--quiet", RELEASE], check=True)
-        for checkout in (release, ROOT):  # so that both have compiled what they compile once
-            _study(SHARED_CASES / "hard" / "padded-two-stores", "run", "", checkout)
+        # Both compile their code first, which a user waits for only once.
+        _study(SHARED_CASES / "four-hours", "run", "", release)
+        _study(SHARED_CASES / "hard" / "kyushu", "run", "--months 3", ROOT)
         for number, work in enumerate(works):
             case = _written(work, Path(scratch, str(number)), release)
             old = _study(case, work.command, "", release)
