@@ -1,7 +1,7 @@
 """Measure tieline against its targets: `python -m benchmarks [PART ...]`.
 
 Everything runs in turn, so leave the machine alone. With no part named, all but `hundred` run, in
-about an hour.
+a few hours.
 """
 
 import json

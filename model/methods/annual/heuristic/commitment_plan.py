@@ -37,15 +37,16 @@ class CommitmentPlan:
     """The planned instructions of a span of time. Each array has a column for each step."""
 
     directions: Ints  # 1 for a start instruction, and -1 for a stop instruction
-    multipliers: Floats  # (account, step)
-    coupled: Flags  # storage or scarce water decides how much thermal capacity is needed
+    multipliers: Floats  # (account, step): the value of stored energy and of water
+    coupled: Flags  # storage, scarce water or congestion decides how much capacity is needed
     congested: Flags  # lines are often full, so it matters in which region the units are
 
     @classmethod
     def along(cls, month: Relaxation, trajectory: Trajectory, dual: MonthDual) -> Self:
-        """Return a month's plan, with the instructions of its cheapest trajectory.
+        """Return a month's plan, with the times at which the lower bound changes the capacity.
 
-        If the bound by areas is the higher one, the instructions of that bound are taken instead.
+        Where lines are often full, a second bound treats each area apart. If that is the higher
+        one, its times are taken instead.
         """
         multipliers, steps = trajectory.multipliers, len(trajectory.states)
         headroom_mw = month.spare_mw[SYSTEM] + trajectory.committed.system.capacity_mw.ravel()
@@ -128,7 +129,7 @@ class Selections:
 
     @property
     def has_only_outages(self) -> bool:
-        """True if outages force starts or stops, and no storage or water couples the steps.
+        """True if outages force starts or stops, and nothing couples the steps.
 
         The slower selections then gain nothing over `planned`.
         """
@@ -191,8 +192,8 @@ class Selections:
     ) -> Selection:
         """Return the selection that requires of thermal plant what an LP's solution leaves to it.
 
-        Storage is used as in the solution. So is each region's water with `everywhere`; without it,
-        only the system's total of water is.
+        Storage is taken to run as in the solution, and so is the system's total of hydro output.
+        With `everywhere`, each region's hydro output is too.
         """
         month = self._month
         fixed = month.near(solution.used_mw, 0, month.is_stored)
