@@ -47,15 +47,7 @@ def dispatch(
         highs.fix(variables, values)
     if not _solve_and_round(system, highs, _PERTURBATION / greatest_tie_break(case)):
         return None
-    schedule = system.read(highs.value)
-    # Hydro units are rounded up. Where spot lets output be above demand, that can break [4].
-    if (
-        like is None
-        and len(case.hydro)
-        and lack_of_reserve_mw(case, schedule)[1].max() > FEASIBILITY_MW
-    ):
-        return dispatch(case, units, boundary, deadline, schedule)
-    schedule = share_in_proportion(case, schedule)
+    schedule = share_in_proportion(case, system.read(highs.value))
     return schedule.with_power(thermal=load_equally(case, schedule, boundary))
 
 

@@ -39,7 +39,6 @@ class UnitExchange:
         opens = first - windows[:, :, None] + 1
         self._since = np.searchsorted(first, opens)
         self._room = np.array([fleet.highest_units(each)[:, first - steps] for each in windows])
-        self._room = self._room.copy()  # in the order of rows, which the compiled loop is made for
         self._room[0] -= thermal.units[:, first]
         if before is not None:
             past = np.array(before.fleet.chosen_changes(before.units))
