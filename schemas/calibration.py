@@ -6,7 +6,7 @@
 import pandera.polars as pa
 
 from tieline.schemas import columns
-from tieline.schemas.results import MONTH, YEAR, integer, number, table, text
+from tieline.schemas.results.columns import MONTH, YEAR, integer, number, table, text
 from tieline.schemas.studies import OUTCOME, RATE, SHORTFALL, flag
 
 CALIBRATION_FILE = columns.table(

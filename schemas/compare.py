@@ -1,6 +1,6 @@
 """The result tables of `compare`. `docs/reference/compare.md` is kept equal to these."""
 
-from tieline.schemas.results import SCENARIO, integer, number, table, text
+from tieline.schemas.results.columns import SCENARIO, integer, number, table, text
 
 COMPARE = table(
     "compare",

@@ -4,16 +4,9 @@ from copy import copy
 
 import pandera.polars as pa
 
-from tieline.schemas.results import (
-    ANNUAL,
-    ENERGY_BALANCE,
-    POWER_BALANCE,
-    SCENARIO,
-    integer,
-    number,
-    table,
-    text,
-)
+from tieline.schemas.results.balances import ENERGY_BALANCE, POWER_BALANCE
+from tieline.schemas.results.columns import SCENARIO, integer, number, table, text
+from tieline.schemas.results.totals import ANNUAL
 from tieline.schemas.studies import OUTCOME, SEEK, SEEK_TRIALS
 
 _YEAR = {"year": integer("The year of the plan")}

@@ -7,7 +7,7 @@ import pandera.polars as pa
 import polars as pl
 
 from tieline.schemas import columns
-from tieline.schemas.results import SCENARIO, integer, number, table, text
+from tieline.schemas.results.columns import SCENARIO, integer, number, table, text
 
 MEASURES_FILE = columns.table(
     "measures",

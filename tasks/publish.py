@@ -6,14 +6,15 @@ from typing import Any
 
 import pandera.polars as pa
 
-from tieline.schemas.backcast import BACKCAST
 from tieline.schemas.calibration import CALIBRATION_SCHEMAS
 from tieline.schemas.compare import COMPARE_SCHEMAS
-from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.language import language_of
-from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.plan import PLAN_SCHEMAS
-from tieline.schemas.results import PRICE_SCHEMAS, RESULT_SCHEMAS, RUN, validate_results
+from tieline.schemas.results import RESULT_SCHEMAS, RUN, validate_results
+from tieline.schemas.results.backcast import BACKCAST
+from tieline.schemas.results.group import GROUP_SCHEMAS
+from tieline.schemas.results.market import MARKET_SCHEMAS
+from tieline.schemas.results.prices import PRICE_SCHEMAS
 from tieline.schemas.studies import STUDY_SCHEMAS
 from tieline.tasks.inputs.clean import clean_case
 from tieline.tasks.outputs import artifacts

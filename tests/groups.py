@@ -14,8 +14,8 @@ import numpy as np
 from tests.pipeline import stitched
 from tieline.model.scenario import OF_A_GROUP
 from tieline.model.scheduler import run_here
-from tieline.schemas.group_results import GROUP_SCHEMAS
 from tieline.schemas.results import validate_results
+from tieline.schemas.results.group import GROUP_SCHEMAS
 from tieline.tasks.audit import audit
 from tieline.tasks.inputs import Inputs, read_case
 from tieline.tasks.stitch import Stitched

@@ -11,8 +11,8 @@ from textwrap import dedent
 import numpy as np
 
 from tests.pipeline import stitched
-from tieline.schemas.market_results import MARKET_SCHEMAS
 from tieline.schemas.results import validate_results
+from tieline.schemas.results.market import MARKET_SCHEMAS
 from tieline.tasks.inputs import read_case
 
 MARKET_HOUR = Path(__file__).parent / "cases" / "market-hour"

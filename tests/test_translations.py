@@ -13,9 +13,8 @@ FOLDERS = ("flows", "model", "schemas", "tasks", "src/tieline/cli")
 # Texts that look like prose, and stay English: a pattern of files, and one of their texts.
 EXEMPT = {
     "*": r"^'(per MWh|the field's)'$|^\"the field's\"$",  # the names of units in a schema
-    "schemas/*results.py": "",  # These describe the result tables, for the reference.
+    "schemas/results/*.py": "",  # These describe the result tables, for the reference.
     "schemas/studies.py": "",
-    "schemas/backcast.py": "",
     "schemas/plan.py": "",
     "schemas/calibration.py": "",
     "schemas/errors.py": "bad_alloc",  # These are what libraries say.

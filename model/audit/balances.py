@@ -7,7 +7,7 @@ from tieline.model.arrays import Floats
 from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.case import Case
 from tieline.schemas.language import _
-from tieline.schemas.results import DEMANDS, PLANT_KINDS
+from tieline.schemas.results.kinds import DEMANDS, PLANT_KINDS
 from tieline.schemas.settings import Reserve
 
 

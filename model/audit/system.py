@@ -11,7 +11,7 @@ from tieline.model.audit.results import SYSTEM, ScenarioResult
 from tieline.model.case import Case
 from tieline.model.scenario import SCENARIOS
 from tieline.schemas.language import _
-from tieline.schemas.results import PLANT_KINDS
+from tieline.schemas.results.kinds import PLANT_KINDS
 
 DEMAND = ("load", "contract_export", "spot_export", "excess")
 

@@ -12,7 +12,7 @@ from tieline.model.case.market import Contract, Period
 from tieline.model.market.matching import Order, auction, auction_price, listing
 from tieline.model.tolerances import FLOAT_ERROR, ROUNDING
 from tieline.schemas.language import N_
-from tieline.schemas.results import PLANT_KINDS
+from tieline.schemas.results.kinds import PLANT_KINDS
 
 GRID = "grid"  # The province's grid company, selling from no plant in particular.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from tieline.schemas.language import N_, _
-from tieline.schemas.results import DEMANDS
+from tieline.schemas.results.kinds import DEMANDS
 from tieline.tasks.outputs.energy import balance_energy_unit, power_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.tables import Tables

@@ -7,7 +7,8 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
-from tieline.schemas.results import ANNUAL, validate_results
+from tieline.schemas.results import validate_results
+from tieline.schemas.results.totals import ANNUAL
 from tieline.tasks.outputs.tables.totals import DOUBT_MWH, percent, total
 from tieline.tasks.studies.variant import Unsolved
 

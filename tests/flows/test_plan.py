@@ -14,7 +14,7 @@ from tests.variants import FOUR_HOURS, refusal
 from tests.years import GROWTH, growth, in_year
 from tieline.data import STARTER
 from tieline.schemas.plan import PLAN
-from tieline.schemas.results import ANNUAL
+from tieline.schemas.results.totals import ANNUAL
 from tieline.schemas.study_options import PlanOptions
 
 QUICK = {"workers": 1, "record": False}

@@ -3,7 +3,8 @@
 import pytest
 
 from tests.pages import assert_has, input_reference, result_reference
-from tieline.schemas import group, group_results
+from tieline.schemas import group
+from tieline.schemas.results import group as group_results
 
 REFERENCES = [
     input_reference(group.CORRIDORS),

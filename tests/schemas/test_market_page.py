@@ -6,7 +6,7 @@ import pytest
 
 from tests.pages import DOCS, assert_has, input_reference, result_reference
 from tieline.schemas.market import MARKET_TABLES
-from tieline.schemas.market_results import MARKET_SCHEMAS
+from tieline.schemas.results.market import MARKET_SCHEMAS
 
 PAGE = (DOCS / "reference/market.md").read_text("utf-8")
 

@@ -4,7 +4,8 @@ import pytest
 from tests.handmade import results, two_months
 from tests.pages import assert_has, result_reference
 from tieline.schemas.errors import AuditError
-from tieline.schemas.results import PRICE_SCHEMAS, RESULT_SCHEMAS, RUN, validate_results
+from tieline.schemas.results import RESULT_SCHEMAS, RUN, validate_results
+from tieline.schemas.results.prices import PRICE_SCHEMAS
 
 TABLES = results(*two_months())
 

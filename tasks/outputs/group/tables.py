@@ -12,7 +12,7 @@ from tieline.model.group.clearing.book import mean_price
 from tieline.model.group.provinces import planning_cases
 from tieline.model.group.spot import GroupClearing
 from tieline.model.market import settlement
-from tieline.schemas.group_results import GROUP_SCHEMAS, REASONS
+from tieline.schemas.results.group import GROUP_SCHEMAS, REASONS
 from tieline.tasks.outputs.group import corridors, totals
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.balances import power_balance

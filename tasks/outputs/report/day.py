@@ -8,7 +8,7 @@ import polars as pl
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.horizon import Horizon
 from tieline.schemas.language import _
-from tieline.schemas.results import PLANT_KINDS
+from tieline.schemas.results.kinds import PLANT_KINDS
 from tieline.tasks.outputs.energy import energy_unit, power_unit
 from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.report.series import StepSeries

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from tieline.schemas.language import N_, _
-from tieline.schemas.market_results import SESSIONS
+from tieline.schemas.results.market import SESSIONS
 from tieline.tasks.outputs.energy import currency_name, energy_unit, money_unit
 from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.report.style import (

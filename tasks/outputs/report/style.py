@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from tieline.schemas.language import N_, _
-from tieline.schemas.results import PLANT_KINDS
+from tieline.schemas.results.kinds import PLANT_KINDS
 
 Json = dict[str, Any]
 

@@ -8,7 +8,7 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.model.case import Case
 from tieline.model.horizon import Horizon
-from tieline.schemas.backcast import BACKCAST
+from tieline.schemas.results.backcast import BACKCAST
 from tieline.tasks.inputs.measured import Measurement
 from tieline.tasks.outputs.tables.totals import percent
 

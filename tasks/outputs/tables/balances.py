@@ -8,7 +8,8 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.model.case import Case
 from tieline.model.schedule import Schedule
-from tieline.schemas.results import DEMANDS, ENERGY_BALANCE, INFLOWS, PLANT_KINDS, POWER_BALANCE
+from tieline.schemas.results.balances import ENERGY_BALANCE, POWER_BALANCE
+from tieline.schemas.results.kinds import DEMANDS, INFLOWS, PLANT_KINDS
 from tieline.tasks.outputs.tables.by_step import denoised, shortfall_mw, times
 
 NEEDED = ("load_mw", "contract_export_mw", "reserve_mw")

@@ -12,7 +12,7 @@ from tieline.model.formulation.commitment import Commitment
 from tieline.model.objective import waste_mwh
 from tieline.model.scenario import SPOT
 from tieline.model.schedule import Schedule, Solution
-from tieline.schemas.results import ANNUAL, MONTHLY, REGIONS
+from tieline.schemas.results.totals import ANNUAL, MONTHLY, REGIONS
 from tieline.tasks.outputs.tables.by_step import denoised, shortfall_mw
 from tieline.tasks.outputs.tables.prices import price_totals
 from tieline.tasks.outputs.tables.totals import (

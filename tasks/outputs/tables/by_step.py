@@ -15,7 +15,9 @@ from tieline.model.horizon import Horizon
 from tieline.model.network import Network
 from tieline.model.schedule import Schedule
 from tieline.model.tolerances import FEASIBILITY_MW, FLOAT_ERROR, NEGLIGIBLE_MW
-from tieline.schemas.results import ASSETS, BALANCE, EXCHANGE, PLANT_KINDS, SHORTFALL
+from tieline.schemas.results import ASSETS
+from tieline.schemas.results.by_step import BALANCE, EXCHANGE, SHORTFALL
+from tieline.schemas.results.kinds import PLANT_KINDS
 
 Column = Terms | Sequence[str]
 

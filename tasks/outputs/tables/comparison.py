@@ -7,7 +7,7 @@ import polars as pl
 
 from tieline.model.case import Case
 from tieline.schemas.language import N_
-from tieline.schemas.results import COMPARISON
+from tieline.schemas.results.totals import COMPARISON
 from tieline.tasks.outputs.tables.by_step import times
 from tieline.tasks.outputs.tables.totals import percent
 

@@ -14,7 +14,7 @@ import polars as pl
 from tieline.model.case import Case
 from tieline.model.case.assets import Plants
 from tieline.model.schedule import Schedule
-from tieline.schemas.results import DISPATCH
+from tieline.schemas.results.by_step import DISPATCH
 from tieline.tasks.outputs.tables.by_step import columns_of, denoised, times
 
 

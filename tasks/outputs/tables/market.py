@@ -7,7 +7,7 @@ from tieline.model.case.market import Market
 from tieline.model.market import settlement
 from tieline.model.market.trade_record import NO_TRADES
 from tieline.model.schedule import Schedule
-from tieline.schemas.market_results import MARKET_SCHEMAS
+from tieline.schemas.results.market import MARKET_SCHEMAS
 from tieline.tasks.outputs.tables.by_step import times
 
 

@@ -9,7 +9,7 @@ from tieline.model.case import Case
 from tieline.model.case.assets import Plants
 from tieline.model.schedule import Prices, Schedule, Solution
 from tieline.model.tolerances import NEGLIGIBLE_MW, ROUNDING
-from tieline.schemas.results import REVENUE
+from tieline.schemas.results.prices import REVENUE
 from tieline.tasks.outputs.tables.by_step import denoised, rows_by_step
 
 # Of a row of `revenue`, or of a sum of such rows. A plant that only shifts energy has none.

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tieline.schemas.results import ANNUAL
+from tieline.schemas.results.totals import ANNUAL
 
 # The columns that add up over months, years and provinces.
 ADDITIVE = [

@@ -19,7 +19,8 @@ from tieline.model.methods.annual.bound.cut_sets import CutSets
 from tieline.model.methods.annual.bound.horizon import solve_horizon
 from tieline.model.methods.annual.bound.relaxation import Relaxation
 from tieline.schemas.assets import ASSET_TABLES
-from tieline.schemas.results import BALANCE, number
+from tieline.schemas.results.by_step import BALANCE
+from tieline.schemas.results.columns import number
 
 NOISE_MWH = 1e-3
 

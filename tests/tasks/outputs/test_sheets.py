@@ -10,7 +10,7 @@ import pytest
 import tieline
 from tests.tasks.outputs.test_workbook import row
 from tests.variants import FOUR_HOURS
-from tieline.schemas.results import ANNUAL
+from tieline.schemas.results.totals import ANNUAL
 from tieline.tasks.outputs import sheets
 from tieline.tasks.outputs.headers import header
 

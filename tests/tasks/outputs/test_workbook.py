@@ -10,7 +10,7 @@ import pytest
 from tests.handmade import results, two_months
 from tests.tasks.outputs.report.test_report import ABOUT
 from tieline.schemas.language import language_of
-from tieline.schemas.results import CAUSES
+from tieline.schemas.results.kinds import CAUSES
 from tieline.tasks.outputs import breakdowns, summary, terms
 from tieline.tasks.outputs.workbook import render_workbook
 

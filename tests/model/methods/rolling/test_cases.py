@@ -10,7 +10,8 @@ import pytest
 from tests.handmade import results
 from tests.systems import solve
 from tieline.model.scenario import SCENARIOS
-from tieline.schemas.results import PRICE_SCHEMAS, RESULT_SCHEMAS, validate_results
+from tieline.schemas.results import RESULT_SCHEMAS, validate_results
+from tieline.schemas.results.prices import PRICE_SCHEMAS
 from tieline.schemas.settings import Solver
 from tieline.tasks.inputs import read_case
 

@@ -12,7 +12,7 @@ from tests.forms import assert_refused, write_bare
 from tests.handmade import results, two_months
 from tests.tasks.outputs.report.test_report import ABOUT, by_name, figures, text
 from tieline.data import STARTER_GROUP
-from tieline.schemas.backcast import BACKCAST
+from tieline.schemas.results.backcast import BACKCAST
 from tieline.tasks.inputs import read_case
 from tieline.tasks.inputs.measured import Measurement
 from tieline.tasks.outputs.report import render_report

@@ -1,6 +1,6 @@
 """The result table of a case that has `profiles/measured_curtailment.csv`."""
 
-from tieline.schemas.results import MONTH, SCENARIO, YEAR, number, table, text
+from tieline.schemas.results.columns import MONTH, SCENARIO, YEAR, number, table, text
 
 BACKCAST = table(
     "backcast",

@@ -3,7 +3,7 @@
 import pandera.polars as pa
 
 from tieline.schemas.market import MODES
-from tieline.schemas.results import MONTH, STEP, YEAR, number, table, text
+from tieline.schemas.results.columns import MONTH, STEP, YEAR, number, table, text
 
 SESSIONS = ("day_ahead", "intraday")
 

@@ -2,22 +2,13 @@
 
 import pandera.polars as pa
 
-from tieline.schemas.market_results import CLEARING, MARKET_SCHEMAS, TRADES
-from tieline.schemas.results import (
-    BALANCE,
-    ENERGY_BALANCE,
-    EXCHANGE,
-    MONTH,
-    MONTHLY,
-    POWER_BALANCE,
-    PRICE_SCHEMAS,
-    RESULT_SCHEMAS,
-    SOLVES,
-    YEAR,
-    number,
-    table,
-    text,
-)
+from tieline.schemas.results import RESULT_SCHEMAS
+from tieline.schemas.results.balances import ENERGY_BALANCE, POWER_BALANCE
+from tieline.schemas.results.by_step import BALANCE, EXCHANGE
+from tieline.schemas.results.columns import MONTH, YEAR, number, table, text
+from tieline.schemas.results.market import CLEARING, MARKET_SCHEMAS, TRADES
+from tieline.schemas.results.prices import PRICE_SCHEMAS
+from tieline.schemas.results.totals import MONTHLY, SOLVES
 
 REASONS = ("path_full", "price", "no_buyer", "stability")
 
