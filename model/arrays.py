@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-Terms = NDArray[Any]  # numbers, Pyomo variables and linear expressions of them
+Terms = NDArray[Any]  # numbers, variables and linear expressions: see `formulation/algebra.py`
 
 
 def summed_by(group: Ints, values: Terms, groups: int) -> Terms:

@@ -6,14 +6,15 @@ A name is that of the equation or the variable, with its asset and its local tim
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import compress
 
 import numpy as np
 
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.highs import HighsModel
 from tieline.model.case import Case
-from tieline.model.formulation.algebra import Component
+from tieline.model.formulation.algebra import Bounded
 from tieline.model.objective import Weights
 from tieline.model.system import System
 from tieline.schemas.errors import InfeasibleError
@@ -25,37 +26,36 @@ _LONGEST_LABEL = 32  # so that a name, even escaped, has fewer than the 255 byte
 def write_milp(case: Case, file: str) -> tuple[int, int]:
     """Write the least-waste MILP with free ends. Return the number of its columns and rows."""
     model = System(case, Weights(waste=1)).model
-    if model.contradicted:
-        broken = ", ".join(sorted(model.contradicted))
+    highs = HighsModel(model, Deadline())
+    if highs.matrix.contradicted:
+        broken = ", ".join(sorted(highs.matrix.contradicted))
         text = _("No feasible schedule: whatever is chosen, the data break {broken}.")
         raise InfeasibleError(text.format(broken=broken))
     times = [
         re.sub("[- ]", "_", case.horizon.label(t)).replace(":", "")
         for t in range(len(case.horizon))
     ]
-    name_of = {
-        id(member): name
-        for component in model.components
-        for member, name in zip(component.members.values(), _names(component, times), strict=True)
-    }
-    highs = HighsModel(model, Deadline())
     columns, rows = (
-        _distinct([name_of[id(member)] for member in members])
-        for members in (highs.matrix.variables, highs.matrix.constraints)
+        _distinct(list(compress(_names(arrays, times), kept)))
+        for arrays, kept in [
+            (model.columns, highs.matrix.has_column),
+            (model.rows, highs.matrix.has_row),
+        ]
     )
     highs.write(file, columns, rows)
     return len(columns), len(rows)
 
 
-def _names(component: Component, times: list[str]) -> Iterator[str]:
-    """Yield the name of each member. The last axis is time, and the one before it the assets."""
-    (rows, steps, mask), shape, cells = (
-        component.axes,
-        component.shape,
-        np.array(component.cells, int),
-    )
+def _names(arrays: Mapping[str, Bounded], times: list[str]) -> Iterator[str]:
+    for name, array in arrays.items():
+        yield from (f"{name}({cell})" for cell in _cells(array, times))
+
+
+def _cells(array: Bounded, times: list[str]) -> Iterator[str]:
+    """Yield the label of each cell. The last axis is time, and the one before it the assets."""
+    (rows, steps, mask), shape, cells = array.axes, array.terms.shape, np.arange(array.terms.size)
     if mask is not None:
-        shape, cells = mask.shape, np.flatnonzero(mask)[cells]
+        shape, cells = mask.shape, np.flatnonzero(mask)
     if steps is not None:
         times = [times[step] for step in steps]
     assets = [_escaped(name) for name in rows]
@@ -66,7 +66,7 @@ def _names(component: Component, times: list[str]) -> Iterator[str]:
         axes[-2] = assets
     for cell in zip(*np.unravel_index(cells, shape), strict=True):
         labels = (axis[index] for axis, index in zip(axes, cell, strict=True))
-        yield f"{component.members.name}({','.join(filter(None, labels))})"
+        yield ",".join(filter(None, labels))
 
 
 def _escaped(name: str) -> str:

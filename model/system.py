@@ -1,6 +1,7 @@
 """The whole system: balance [2], reserves [3, 4], stability and the objective [1]."""
 
 from collections.abc import Collection, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from tieline.model.arrays import Floats, Terms
 from tieline.model.assets import models
 from tieline.model.case import Case
 from tieline.model.case.assets import Plants
-from tieline.model.formulation.algebra import Weighted
+from tieline.model.formulation.algebra import Model, Weighted, total
 from tieline.model.formulation.commitment import CommitmentBounds
 from tieline.model.formulation.draft import Draft, Values
 from tieline.model.objective import Weights
@@ -37,21 +38,32 @@ class System(Draft):
         boundary: Boundary = FREE,
         bounds: CommitmentBounds | None = None,
         omitted: Collection[str] = (),
+        most_waste_mwh: float | None = None,
+        model: Model | None = None,
     ) -> None:
         """Without `bounds`, the commitment is free, and the model is the full MILP."""
-        super().__init__(case, bounds or CommitmentBounds.full(case, boundary), boundary, omitted)
+        bounds = bounds or CommitmentBounds.full(case, boundary)
+        again = partial(System, case, weights, boundary, bounds, omitted, most_waste_mwh)
+        super().__init__(
+            model or Model(again, omitted, lazy=bounds.settled), case, bounds, boundary
+        )
         # The network comes last, so that a tie can ask what the plants offer.
         for kind in sorted(models(case).values(), key=lambda k: not isinstance(k.assets, Plants)):
-            model = self.model.over(rows=kind.assets.names)
-            self.parts[kind.assets.table] = kind.formulate(model, self)
+            own = self.model.over(rows=kind.assets.names)
+            self.parts[kind.assets.table] = kind.formulate(own, self)
         self.slacks = self._add_slacks(weights)
         self.extra_load_mw: Terms = np.zeros_like(case.load_mw)
         if weights.extra_load is not None:
             self.extra_load_mw = self.model.variables(
                 "extra_load_mw", self.extra_load_mw, MARGIN_MW
             )
-        self._balance_and_reserves()
+        self._balance_and_reserves(weights)
         self._stability()
+        parts = self.parts.values() if weights.tie_breaks else ()
+        self._tie_breaks = [term for part in parts for term in part.tie_breaks()]
+        if most_waste_mwh is not None:
+            waste_mwh = total(self.objective(Weights(waste=1)))
+            self.model.at_most("no_more_waste", waste_mwh, most_waste_mwh)
         self.model.minimise(self.objective(weights))
 
     def objective(self, weights: Weights) -> list[Weighted]:
@@ -64,7 +76,7 @@ class System(Draft):
             (weights.instructions, [(1, self.commitment.instructions)]),
             (weights.borrowed, [(1, mwh) for mwh in self.borrowed_mwh]),
             (weights.extra_load, [(1, self.extra_load_mw)]),
-            (weights.tie_breaks, (term for part in parts for term in part.tie_breaks())),
+            (weights.tie_breaks, self._tie_breaks),
             (weights.imbalance, [(1, slacks.short_mw), (1, slacks.over_mw)]),
             (weights.lack_of_reserve, [(1, slacks.up_reserve_mw), (1, slacks.down_reserve_mw)]),
         ]
@@ -84,7 +96,7 @@ class System(Draft):
         parts = self.parts.items()
         return [(each.variables, each.of(schedule[t])) for t, p in parts for each in p.integers]
 
-    def _balance_and_reserves(self) -> None:
+    def _balance_and_reserves(self, weights: Weights) -> None:
         """Spot can be interrupted, so it is in neither reserve.
 
         [2]  generation + net line inflow − spot export = load + contract export
@@ -97,12 +109,13 @@ class System(Draft):
         minimum_mw = self.total("down_reserve_mw") - (
             slacks.down_reserve_mw + slacks.over_mw.sum(0)
         )
-        if (extra_mw := self.extra_load_mw).dtype == object:
+        if weights.extra_load is not None:
+            extra_mw = self.extra_load_mw
             supply_mw = supply_mw - extra_mw
             capacity_mw = capacity_mw - (1 + case.reserve.up_share) * extra_mw.sum(0)
             minimum_mw = minimum_mw - (1 - case.reserve.down_share) * extra_mw.sum(0)
         model.equal("eq2_balance", supply_mw, case.demand_mw)
-        if len(case.flexible) and (slacks.short_mw.dtype == object or "allowance" in self.parts):
+        if len(case.flexible) and (weights.imbalance is not None or "allowance" in self.parts):
             gone_mw = self.total("lowered_mw") + slacks.short_mw
             model.at_most("unserved_within_demand", gone_mw, case.sheddable_mw)
         model = model.over(rows=())

@@ -1,4 +1,4 @@
-"""A Pyomo model that is compiled once and handed to HiGHS."""
+"""A model in HiGHS, which takes and gives the model's own variables."""
 
 from collections.abc import Sequence
 
@@ -18,18 +18,18 @@ _Numbers = Floats | Ints | Flags
 
 
 class HighsModel(Highs):
-    """Takes and gives the model's own variables, in arrays of any shape."""
+    """Variables may come in arrays of any shape, and may be mixed with numbers."""
 
     def __init__(self, model: Model, deadline: Deadline) -> None:
-        self.matrix, self._contradicted = Matrix(model), model.contradicted
-        program, self._arrays = self.matrix.program, model.named.values()
+        self.matrix, self._arrays = Matrix(model), [each.terms for each in model.columns.values()]
+        program = self.matrix.program
         deadline.spend(BUILD_S * (len(program.cost) + len(program.row_lower)))
         super().__init__(program, deadline)
-        self._lazy = LazyConstraints(model.lazy, self.columns)
+        self._lazy = LazyConstraints(model.lazy, self.matrix)
 
     def columns(self, terms: Terms) -> Ints:
         """Return each variable's column, and -1 for a number."""
-        return self.matrix.columns(terms)
+        return self.matrix.split(terms)[0]
 
     def steps_of_columns(self, steps: int, others: list[Terms]) -> Ints:
         """Return each column's step, or -1 if it has none. `others` are also shaped (any, step)."""
@@ -46,8 +46,8 @@ class HighsModel(Highs):
 
     def value(self, terms: Terms) -> Floats:
         """Return the solution's values of variables. Numbers stand for themselves."""
-        columns = self.columns(terms)
-        values = np.where(columns >= 0, np.append(self.x, 0)[columns], terms).astype(float)
+        columns, numbers = self.matrix.split(terms)
+        values = np.append(self.x, 0)[columns] + numbers
         return np.where(np.abs(values) < ROUNDING, 0.0, values)
 
     def integer_value(self, terms: Terms) -> Ints:
@@ -64,14 +64,13 @@ class HighsModel(Highs):
         if len(self.x):
             self.start_from(np.arange(len(self.x)), self.x)
         if (outcome := self.solve_integer(gap)) is Outcome.SOLVED:
-            row = {int(column): cost[column] for column in np.flatnonzero(cost)}
-            self.add_row(row, -np.inf, float(cost @ self.x) + gap / 10)
+            self.add_rows(np.arange(len(cost))[None], cost, np.array([cost @ self.x + gap / 10]))
         return outcome
 
-    def add_at_least(self, terms: Terms, lower: Floats) -> None:
-        for term, low in zip(terms, lower, strict=True):
-            row, constant = self.matrix.row(term)
-            self.add_row(row, low - constant)
+    def add_at_most(self, coefficients: Floats, terms: Terms, upper: Floats) -> None:
+        """Add `Σ coefficients × terms ≤ upper` for each row of the two arrays."""
+        columns, numbers = self.matrix.split(terms)
+        self.add_rows(columns, coefficients, upper - (coefficients * numbers).sum(1))
 
     def fix(self, terms: Terms, values: _Numbers) -> None:
         columns, fixed = self._pairs(terms, values)
@@ -100,10 +99,10 @@ class HighsModel(Highs):
         return columns[columns >= 0], values.ravel()[first][columns >= 0].astype(float)
 
     def _run(self, *, integer: bool) -> Outcome:
-        if self._contradicted:
+        if self.matrix.contradicted:
             return Outcome.INFEASIBLE
         while (outcome := super()._run(integer=integer)) is Outcome.SOLVED:
             if (rows := self._lazy.to_add(self.x)) is None:
                 break
-            self.add_differences(*rows)
+            self.add_rows(*rows)
         return outcome

@@ -1,10 +1,11 @@
 """Lazy constraints: rows that seldom bind, and are left out until a solution violates them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from tieline.model.arrays import Floats, Ints, Terms
+from tieline.model.arrays import Floats, Ints
+from tieline.model.backend.matrix import Matrix
 from tieline.model.formulation.algebra import Differences
 
 _VIOLATED_MW = 1e-7  # HiGHS's own tolerance
@@ -15,18 +16,16 @@ _ROUNDS = 8  # after so many, they do bind often, and the rest are added at once
 class LazyConstraints:
     """Each is `x[one] − x[other] ≤ limit`, where column -1 stands for no variable."""
 
-    def __init__(self, parts: Sequence[Differences], columns_of: Callable[[Terms], Ints]) -> None:
-        one, other, limit = np.hstack([np.zeros((3, 0), object), *map(np.array, parts)])
-        sides = np.array([one, other])
-        self._columns = columns_of(sides)
-        numbers = np.where(self._columns < 0, sides, 0).astype(float)
-        self._limit = limit.astype(float) - numbers[0] + numbers[1]
-        self._near = _NEAR * np.abs(limit.astype(float))
+    def __init__(self, parts: Sequence[Differences], matrix: Matrix) -> None:
+        one, other, limit = np.hstack([np.zeros((3, 0)), *map(np.array, parts)])
+        self._columns, numbers = matrix.split(np.array([one, other]))
+        self._limit = limit.real - numbers[0] + numbers[1]
+        self._near = _NEAR * np.abs(limit)
         self._left_out = np.ones(len(limit), dtype=bool)
         self._rounds = 0
 
-    def to_add(self, x: Floats) -> tuple[Ints, Floats] | None:
-        """Return the columns, shaped (row, 2), and limits of more rows; None if `x` keeps all."""
+    def to_add(self, x: Floats) -> tuple[Ints, Floats, Floats] | None:
+        """Return the columns, coefficients and limits of more rows, or None if `x` keeps all."""
         one, other = np.append(x, 0)[self._columns]
         excess = np.where(self._left_out, one - other - self._limit, -np.inf)
         if excess.max(initial=0) <= _VIOLATED_MW:
@@ -34,4 +33,4 @@ class LazyConstraints:
         self._rounds += 1
         added = excess > (-self._near if self._rounds < _ROUNDS else -np.inf)
         self._left_out &= ~added
-        return self._columns[:, added].T, self._limit[added]
+        return self._columns[:, added].T, np.array([1.0, -1.0]), self._limit[added]

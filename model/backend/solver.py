@@ -154,18 +154,13 @@ class Highs:
     def set_costs(self, cost: Floats) -> None:
         _check(self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost), _("change costs"))
 
-    def add_row(self, row: dict[int, float], lower: float, upper: float = np.inf) -> None:
-        status = self._highs.addRow(lower, upper, len(row), list(row), list(row.values()))
-        _check(status, _("add a row"))
-
-    def add_differences(self, columns: Ints, upper: Floats) -> None:
-        """Add `x[a] − x[b] ≤ upper` for each pair of columns (a, b). Column -1 is left out."""
-        present = columns >= 0
+    def add_rows(self, columns: Ints, values: Floats, upper: Floats) -> None:
+        """Add `Σ values × x[columns] ≤ upper` for each row of `columns`. Column -1 is left out."""
+        present = (columns >= 0) & (values != 0)
         starts = present.sum(1).cumsum() - present.sum(1)
-        entries = columns[present], np.broadcast_to([1.0, -1.0], columns.shape)[present]
-        status = self._highs.addRows(
-            len(upper), upper - np.inf, upper, present.sum(), starts, *entries
-        )
+        entries = columns[present], np.broadcast_to(values, columns.shape)[present]
+        lower = np.full(len(upper), -np.inf)
+        status = self._highs.addRows(len(upper), lower, upper, present.sum(), starts, *entries)
         _check(status, _("add rows"))
 
     def start_from(self, columns: Ints, values: Floats) -> None:
@@ -187,8 +182,8 @@ class Highs:
 
     def _options(self, **options: float | str) -> None:
         for name, value in options.items():
-            text = _("set {name} to {value}").format(name=name, value=value)
-            _check(self._highs.setOptionValue(name, value), text)
+            if (status := self._highs.setOptionValue(name, value)) != highspy.HighsStatus.kOk:
+                _check(status, _("set {name} to {value}").format(name=name, value=value))
 
     def _iteration_s(self, *, integer: bool) -> float:
         """The work of one simplex iteration. In a MILP, it also pays for cuts and propagation."""

@@ -14,7 +14,6 @@ from tieline.model.dispatch.sharing import share_in_proportion
 from tieline.model.dispatch.shortfall import lack_of_reserve_mw
 from tieline.model.formulation.commitment import CommitmentBounds
 from tieline.model.formulation.tie_breaks import greatest_tie_break, waste_weight
-from tieline.model.garbage import without_garbage_collection
 from tieline.model.objective import LOAD_BEFORE_RESERVE, PENALTY, Weights
 from tieline.model.schedule import Schedule
 from tieline.model.state import FREE, Boundary
@@ -27,7 +26,6 @@ _ROUNDS = 6
 _PERTURBATION = 0.2
 
 
-@without_garbage_collection()
 def dispatch(
     case: Case,
     units: Ints,
@@ -51,7 +49,6 @@ def dispatch(
     return schedule.with_power(thermal=load_equally(case, schedule, boundary))
 
 
-@without_garbage_collection()
 def elastic_dispatch(
     case: Case, units: Ints, boundary: Boundary, deadline: Deadline
 ) -> tuple[Schedule, Floats] | None:

@@ -1,29 +1,26 @@
-"""A Pyomo model whose constraints are written on arrays, so that each reads as its equation."""
+"""Variables and constraints that are written on arrays, so that each reads as its equation.
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+Equations are written once, and are evaluated in two ways. On Pyomo's variables they give the
+matrix of coefficients (`in_pyomo.py`), which is slow. On complex numbers they give all else, at
+the speed of NumPy: a variable is then `1j × its tag`, a number of its own. So the real part of a
+linear expression is its constant, and the imaginary part is a checksum of its coefficients. Models
+with equal checksums have one matrix, which is compiled from Pyomo only once.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
 from copy import copy
-from typing import Any, NamedTuple, Self
+from hashlib import blake2b
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyomo.core import ConcreteModel, Constraint, Integers, Reals, Var, quicksum
-from pyomo.core.base.var import VarData
 
-from tieline.model.arrays import Flags, Ints, Terms
-from tieline.model.tolerances import ROUNDING
-
-_NUMBERS = (int, float)
-
-
-class Differences(NamedTuple):
-    """Constraints `one − other ≤ limit`."""
-
-    one: Terms  # variables or numbers
-    other: Terms
-    limit: Terms  # numbers
-
+from tieline.model.arrays import Flags, Floats, Ints, Terms
 
 Weighted = tuple[ArrayLike, Terms]  # coefficients, and the variables that they multiply
+
+_FIRST_TAG = 2**26  # all tags have about this size, so that a checksum shows each coefficient
+_SCRAMBLER = 0x2545F4914F6CDD1D
 
 
 class Axes(NamedTuple):
@@ -34,32 +31,43 @@ class Axes(NamedTuple):
     cells: Flags | None = None  # the mask, if the array holds only some cells of a larger one
 
 
-class Component(NamedTuple):
-    """Pyomo's variables or constraints of one name, and the cell of an array that each is for."""
+class Bounded(NamedTuple):
+    """Variables or constraints: `lower ≤ terms ≤ upper`, in arrays of one shape."""
 
-    members: Any
     axes: Axes
-    shape: tuple[int, ...]
-    cells: ArrayLike  # indices into the flattened array
+    terms: Terms
+    lower: Floats
+    upper: Floats
+    integer: bool = False
+
+
+class Differences(NamedTuple):
+    """Constraints `one − other ≤ limit`."""
+
+    one: Terms  # variables or numbers
+    other: Terms
+    limit: Terms  # numbers
 
 
 class Model:
-    """Named variables and constraints.
+    """Named variables and constraints, as complex numbers."""
 
-    A row between two numbers is checked at once, and a row between a variable and a number
-    becomes a bound. So the same equations give a lean LP when the commitment is known.
-    Bounds are written to Pyomo's own slots, as its checks of them would take a tenth of a solve.
-    """
+    dtype: ClassVar[np.dtype[Any]] = np.dtype(complex)  # of an array that can hold variables
 
-    def __init__(self, omitted: Collection[str] = (), *, lazy: bool = False) -> None:
-        self._omitted = omitted  # names of constraints that are left out
-        self._is_lazy, self._axes = lazy, Axes()
+    def __init__(
+        self,
+        write: Callable[["Model"], object],
+        omitted: Collection[str] = (),
+        *,
+        lazy: bool = False,
+    ) -> None:
+        """`write` must add to any other model what the caller is about to add to this one."""
+        self.write, self.omitted = write, omitted  # names of constraints that are left out
+        self.is_lazy, self._axes = lazy, Axes()
+        self.columns: dict[str, Bounded] = {}
+        self.rows: dict[str, Bounded] = {}
         self.lazy: list[Differences] = []  # for the solver to add where they are violated
-        self.pyomo = ConcreteModel()
-        self.objective: list[Weighted] = []  # kept as arrays, since it has nearly every variable
-        self.contradicted: set[str] = set()  # constraints that the data alone break
-        self.named: dict[str, Terms] = {}  # the variables, in the shapes in which they were made
-        self.components: list[Component] = []
+        self.objective: list[Weighted] = []
 
     def over(self, **axes: Any) -> Self:
         """Return a view of the same model, for arrays that have other `Axes`."""
@@ -70,76 +78,73 @@ class Model:
     def variables(
         self, name: str, lower: ArrayLike, upper: ArrayLike, *, integer: bool = False
     ) -> Terms:
-        """Return a variable for each pair of bounds, or that number where the two are equal."""
+        """Return a variable for each pair of bounds."""
+        assert name not in self.columns
         lower, upper = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
-        terms, free = lower.astype(object), lower != upper
-        block = Var(range(free.sum()), domain=Integers if integer else Reals)
-        self._add(name, block, free.shape, np.flatnonzero(free))
-        variables = np.fromiter(block.values(), object, len(block))
-        for each, low, high in zip(
-            variables, lower[free].tolist(), upper[free].tolist(), strict=True
-        ):
-            each._lb, each._ub = low, high
-        terms[free] = variables
-        self.named[name] = terms
+        terms = self._new_variables(name, lower.size, integer).reshape(lower.shape)
+        self.columns[name] = Bounded(self._axes, terms, lower, upper, integer)
         return terms
 
     def at_most(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
-        rows = {}
-        for cell, (small, large) in enumerate(self._pairs(name, left, right)):
-            if isinstance(small, _NUMBERS) and isinstance(large, _NUMBERS):
-                if small > large + ROUNDING:
-                    self.contradicted.add(name)
-            elif isinstance(small, VarData) and isinstance(large, _NUMBERS):
-                small._ub = min(small._ub, large)
-            elif isinstance(large, VarData) and isinstance(small, _NUMBERS):
-                large._lb = max(large._lb, small)
-            else:
-                rows[cell] = small <= large
-        self._add_rows(name, rows, left, right)
+        if name not in self.omitted:
+            self._add_rows(name, left, right, is_equation=False)
 
     def at_least(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
         self.at_most(name, right, left)
 
+    def equal(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
+        if name not in self.omitted:
+            self._add_rows(name, left, right, is_equation=True)
+
     def difference_at_most(self, name: str, one: Terms, other: Terms, limit: Terms) -> None:
         """Add `one − other ≤ limit`, which seldom binds. A lazy model needs numbers as limits."""
-        if self._is_lazy and name not in self._omitted:
+        if self.is_lazy and name not in self.omitted:
             self.lazy.append(Differences(one, other, limit))
         else:
             self.at_most(name, one - other, limit)
 
-    def equal(self, name: str, left: ArrayLike, right: ArrayLike) -> None:
-        rows = {}
-        for cell, (one, other) in enumerate(self._pairs(name, left, right)):
-            if not (isinstance(one, _NUMBERS) and isinstance(other, _NUMBERS)):
-                rows[cell] = one == other
-            elif abs(one - other) > ROUNDING:
-                self.contradicted.add(name)
-        self._add_rows(name, rows, left, right)
-
     def minimise(self, parts: Iterable[Weighted]) -> None:
         self.objective[:] = parts
 
-    def _add_rows(self, name: str, rows: dict[int, Any], *sides: ArrayLike) -> None:
-        listed, shape = list(rows.values()), np.broadcast(*map(_terms, sides)).shape
-        constraints = Constraint(range(len(rows)), rule=lambda _, row: listed[row])
-        self._add(name, constraints, shape, list(rows))
+    def checksum(self) -> bytes:
+        """Return a digest that is the same for models with the same matrix."""
+        digest = blake2b(repr([(n, each.terms.size) for n, each in self.columns.items()]).encode())
+        for name, each in self.rows.items():
+            digest.update(name.encode() + (each.terms.imag + 0.0).tobytes())  # −0 becomes 0
+        return digest.digest()
 
-    def _add(self, name: str, members: Any, shape: tuple[int, ...], cells: ArrayLike) -> None:
-        self.pyomo.add_component(name, members)
-        self.components.append(Component(members, self._axes, shape, cells))
+    def _new_variables(self, name: str, count: int, integer: bool) -> Terms:
+        first = sum(each.terms.size for each in self.columns.values())
+        return 1j * tags(np.arange(first, first + count))
 
-    def _pairs(self, name: str, left: ArrayLike, right: ArrayLike) -> Iterator[tuple[Any, Any]]:
-        if name not in self._omitted:
-            sides = np.broadcast_arrays(_terms(left), _terms(right))
-            yield from zip(sides[0].ravel().tolist(), sides[1].ravel().tolist(), strict=True)
+    def _add_rows(self, name: str, left: ArrayLike, right: ArrayLike, *, is_equation: bool) -> None:
+        """Limits on the same expressions as the last, such as the two ramps, share their rows."""
+        assert name not in self.rows
+        difference = np.atleast_1d(np.subtract(left, right, dtype=complex))
+        terms, upper = 1j * difference.imag, -difference.real
+        last_name, last = next(reversed(self.rows.items()), ("", None))
+        if last and not is_equation and terms.any() and np.array_equal(last.terms, -terms):
+            self.rows[last_name] = last._replace(lower=np.maximum(last.lower, -upper))
+        else:
+            lower = upper if is_equation else np.full_like(upper, -np.inf)
+            self.rows[name] = Bounded(self._axes, terms, lower, upper)
+
+
+def tags(columns: Ints) -> Floats:
+    """Return each column's number plus a fraction, with which unequal sums of tags differ."""
+    scrambled = (columns * columns * _SCRAMBLER) >> 32 & 0xFFFFFF  # the product may overflow
+    return np.asarray(_FIRST_TAG + columns + scrambled / 2**24)
+
+
+def columns_of(terms: Terms) -> Ints:
+    """Return each variable's column, and -1 for a number."""
+    is_variable = terms.imag != 0
+    columns = np.where(is_variable, terms.imag - _FIRST_TAG, -1).astype(np.int64)
+    if (terms[is_variable] != 1j * tags(columns[is_variable].clip(0))).any():
+        raise NotImplementedError("Only variables and numbers may stand here, and no sums.")
+    return columns
 
 
 def total(parts: Iterable[Weighted]) -> Any:
     """Return the sum of all the variables, each times its coefficient."""
-    products = (np.ravel(np.multiply(*part)).tolist() for part in parts)
-    return quicksum(term for terms in products for term in terms)
-
-
-def _terms(side: ArrayLike) -> Terms:
-    return side if isinstance(side, np.ndarray) else np.array([side], dtype=object)
+    return sum(np.multiply(*part).sum() for part in parts)

@@ -96,7 +96,7 @@ def add_commitment(
     fewest = np.maximum.reduceat(bounds.fewest, first, axis=1)
     most = np.minimum.reduceat(bounds.most, first, axis=1)
     model.at_most("units_in_service", fewest, most)
-    units = fewest.astype(object)
+    units = fewest.astype(model.dtype)
     undecided = fewest < most
     units[undecided] = model.over(cells=undecided).variables(
         "units", fewest[undecided], most[undecided], integer=True
@@ -106,7 +106,7 @@ def add_commitment(
     previous = np.hstack([past, units[:, :-1]])
     may_change = np.append(before is not None, np.ones(len(first) - 1, dtype=bool))
     unknown = (undecided | np.hstack([undecided[:, :1], undecided[:, :-1]])) & may_change
-    starts, stops = np.zeros((2, *units.shape), dtype=object)
+    starts, stops = np.zeros((2, *units.shape), dtype=model.dtype)
     known = ~unknown & may_change
     starts[known] = np.maximum(units[known] - previous[known], 0)
     stops[known] = np.maximum(previous[known] - units[known], 0)
@@ -119,8 +119,8 @@ def add_commitment(
     some.equal("unit_count", starts[unknown] - stops[unknown], units[unknown] - previous[unknown])
 
     segment = np.searchsorted(first, np.arange(steps), side="right") - 1
-    none = np.zeros((len(units), steps), dtype=object)
-    online, instructions = units[:, segment], np.zeros((2, steps), dtype=object)
+    none = np.zeros((len(units), steps), dtype=model.dtype)
+    online, instructions = units[:, segment], np.zeros((2, steps), dtype=model.dtype)
     commitment = Commitment(online, none, none.copy(), instructions)
     commitment.starts[:, first], commitment.stops[:, first] = starts, stops
     if bounds.settled:
@@ -187,7 +187,7 @@ def _limit_instructions(
         for month in case.horizon.months()
     ]
     model.over(steps=case.horizon.month_starts).at_most(
-        "eq12_instructions", np.fromiter(by_month, object), case.instructions_per_month
+        "eq12_instructions", np.fromiter(by_month, model.dtype), case.instructions_per_month
     )
     return np.array([start_instruction, stop_instruction])
 
@@ -223,7 +223,7 @@ def _keep_minimum_times(
         since, until = (np.searchsorted(times, t, "right") for t in (at - windows[clusters], at))
         sums = (events[c, a:b].sum() for c, a, b in zip(clusters, since, until, strict=True))
         most = sign * units[clusters, at] + spare[clusters, at]
-        model.over(steps=None, cells=needed).at_most(name, np.fromiter(sums, object, len(at)), most)
+        model.over(steps=None, cells=needed).at_most(name, np.fromiter(sums, model.dtype), most)
 
     limit("minimum_up_time", chosen[0], fleet.min_up_h, 1, case.thermal.units)
     limit("minimum_down_time", chosen[1], fleet.min_down_h, -1, 0)

@@ -1,6 +1,6 @@
 """A model while the kinds of asset add their equations to it."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -44,13 +44,13 @@ class Contribution:
 
 
 class Draft:
-    """The Pyomo model of a span of time, with the commitment and the kinds added so far."""
+    """The model of a span of time, with the commitment and the kinds added so far."""
 
     def __init__(
-        self, case: Case, bounds: CommitmentBounds, boundary: Boundary, omitted: Collection[str]
+        self, model: Model, case: Case, bounds: CommitmentBounds, boundary: Boundary
     ) -> None:
         self.case, self.bounds, self.boundary = case, bounds, boundary
-        self.model = Model(omitted, lazy=bounds.settled).over(rows=case.regions)
+        self.model = model.over(rows=case.regions)
         self.commitment = add_commitment(self.model, case, bounds, boundary.before)
         self.parts: dict[str, Contribution] = {}  # by table
         self.borrowed_mwh: list[Terms] = []  # for each ledger that has `Levels`

@@ -69,7 +69,7 @@ def on_peak(case: Case) -> Floats:
 
 def level_output(model: Model, output: Terms, minimum_mw: Terms, most_mw: Terms) -> Weighted:
     """Return the cost of each region's thermal output, in bands that cost more further up."""
-    width_mw = np.maximum((most_mw - minimum_mw).astype(float), 0) / len(_THERMAL_BANDS)
+    width_mw = np.maximum((most_mw - minimum_mw).real.astype(float), 0) / len(_THERMAL_BANDS)
     bands = model.variables("thermal_band_mw", 0, np.stack([width_mw] * len(_THERMAL_BANDS)))
     model.equal("thermal_bands", output - bands.sum(0), minimum_mw)
     return _THERMAL_BANDS[:, None, None], bands

@@ -24,6 +24,7 @@ def main() -> None:
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     gc.disable()  # importing makes many objects, and no garbage
     importlib.import_module("tieline.model.methods")
+    importlib.import_module("tieline.model.formulation.in_pyomo")
     gc.freeze()
     gc.enable()
     while True:

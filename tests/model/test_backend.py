@@ -50,26 +50,58 @@ def test_a_model_or_an_option_that_highs_refuses_is_an_error():
         Highs(lp.build(), Deadline())
 
 
-@pytest.mark.parametrize("change", ["fix", "square"])
-def test_the_compiler_refuses_what_it_cannot_express(change):
-    model = Model()
-    [x] = model.variables("x", [0], [1])
-    model.minimise([(1, x * x if change == "square" else x)])
-    if change == "fix":
-        x.fix(1)
+def written(write, **options):
+    """Return a model in HiGHS, and what `write` returned."""
+    result = write(model := Model(write, **options))
+    return HighsModel(model, Deadline()), result
+
+
+@pytest.mark.parametrize("place", ["constraint", "objective"])
+def test_what_is_not_linear_is_refused(place):
+    def write(model):
+        x = model.variables("x", [0], [1])
+        model.at_most("limit", x * x + x if place == "constraint" else x, 1)
+        model.minimise([(1, 2 * x if place == "objective" else x)])
+
     with pytest.raises(NotImplementedError):
-        HighsModel(model, Deadline())
+        written(write)
+
+
+def test_pyomo_compiles_a_matrix_once_and_again_when_a_coefficient_changes():
+    """Maximise x + y, with x + factor·y ≤ limit and x ≤ most. So y = (limit − most) ÷ factor."""
+    stated = []
+
+    def solved(factor, limit, most):
+        def write(model):
+            stated.append(model.dtype)
+            x, y = model.variables("x_and_y", 0, [[most], [100]])
+            model.at_most("shared_by_two", x + factor * y + 1, limit + 1)
+            model.minimise([(-1, x), (-1, y)])
+            return y
+
+        stated.clear()
+        highs, y = written(write)
+        assert highs.solve_relaxed() is Outcome.SOLVED
+        return highs.value(y)[0], object in stated
+
+    assert solved(2, 10, 4) == (3, True)
+    assert solved(2, 20, 0) == (10, False)
+    assert solved(2 + 1e-9, 10, 4) == (pytest.approx(6 / (2 + 1e-9), rel=1e-12), True)
 
 
 @pytest.mark.parametrize("lazy", [False, True])
 @pytest.mark.parametrize(("first", "outcome"), [(5, Outcome.SOLVED), (-1, Outcome.INFEASIBLE)])
 def test_lazy_constraints_hold_though_each_is_violated_only_in_turn(lazy, first, outcome):
     """From 0, x may rise by `first` and then by 1 in each step. It would like to be 100."""
-    model = Model(lazy=lazy)
-    x = model.variables("x", 0, [0, *[100] * 20])
-    model.difference_at_most("rise", x[1:], x[:-1], np.array([first, *[1] * 19]))
-    model.minimise([(-1, x)])
-    highs = HighsModel(model, Deadline())
+
+    def write(model):
+        x = model.variables("x", 0, [0, *[100] * 20])
+        model.at_most("in_all", x.sum(), 2000)
+        model.difference_at_most("rise", x[1:], x[:-1], np.array([first, *[1] * 19]))
+        model.minimise([(-1, x)])
+        return x
+
+    highs, x = written(write, lazy=lazy)
     assert highs.solve_relaxed() is outcome
     if outcome is Outcome.SOLVED:
         assert highs.value(x) == pytest.approx([0, *range(5, 25)])

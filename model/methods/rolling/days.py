@@ -15,7 +15,6 @@ from tieline.model.dispatch.equal_loading import load_equally
 from tieline.model.dispatch.sharing import share_in_proportion
 from tieline.model.dispatch.shortfall import with_own_shortfall
 from tieline.model.formulation.commitment import CommitmentBounds
-from tieline.model.garbage import without_garbage_collection
 from tieline.model.methods.rolling.commitment import commit, open_bounds
 from tieline.model.methods.rolling.month_plan import MonthPlan
 from tieline.model.methods.rolling.outlook import farthest_step, outlook
@@ -83,7 +82,6 @@ def operate_month(case: Case, state: State | None) -> Operated:
     return replace(whole, schedule=schedule, expected=expected)
 
 
-@without_garbage_collection()
 def _operate_day(case: Case, boundary: Boundary, steps: int, deadline: Deadline) -> Operated:
     """The day is the case's first `steps`, and the rest is its look-ahead."""
     assert case.rolling

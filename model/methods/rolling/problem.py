@@ -43,7 +43,7 @@ class Problem:
     ) -> None:
         """`known_steps` is how many steps have real values, if the others have forecasts."""
         assert case.rolling
-        elastic = Weights(imbalance=0, lack_of_reserve=0, extra_load=0)
+        elastic = Weights(imbalance=0, lack_of_reserve=0, extra_load=0, tie_breaks=tie_breaks)
         self.case, self.system = case, System(case, elastic, boundary, bounds)
         fleet, waste_cost = case.thermal, case.rolling.waste_cost
         costs = [*fleet.full_load_costs, *fleet.marginal_costs(1), waste_cost]

@@ -2,6 +2,7 @@ from pyomo.core import Constraint
 
 from tests.pages import rows
 from tests.studies import SMALL
+from tieline.model.formulation.in_pyomo import PyomoModel
 from tieline.model.objective import Weights
 from tieline.model.system import System
 from tieline.tasks.inputs import read_case
@@ -14,7 +15,7 @@ STABILITY = {"stability.min_online_mw": "100", "stability.max_share": "0.5"}
 
 def test_the_page_and_the_formulation_name_the_same_rules():
     case = read_case(SMALL / "everything", RAMPS_AND_HEADROOM | STABILITY).case
-    model = System(case, Weights(waste=1)).model.pyomo
+    model = PyomoModel(System(case, Weights(waste=1)).model).pyomo
     documented = {
         name for names, _ in rows("theory/model.md", "Name") for name in names.split(", ")
     }

@@ -11,7 +11,6 @@ from tieline.model.backend.highs import BUILD_S, HighsModel
 from tieline.model.backend.solver import QUICK_MIP, Highs, Outcome
 from tieline.model.case import Case
 from tieline.model.dispatch.economic import dispatch
-from tieline.model.formulation.algebra import total
 from tieline.model.formulation.commitment import Commitment
 from tieline.model.methods.annual.bound.dynamic_program import MOST_INSTRUCTIONS
 from tieline.model.methods.annual.full_milp import allowed_gap_mwh, deadline_for, is_small
@@ -69,9 +68,8 @@ def lower_cost(case: Case, boundary: Boundary, schedule: Schedule) -> Schedule:
     weights, cost = Weights(cost=1), float(thermal_cost(case, schedule).sum())
     if not case.thermal.has_costs:
         weights, cost = Weights(starts=1), float(Commitment.of(schedule.thermal_units).starts.sum())
-    system, most_mwh = System(case, weights, boundary), waste_mwh(case, schedule).sum()
-    waste, deadline = total(system.objective(Weights(waste=1))), deadline_for(case)
-    system.model.at_most("no_more_waste", waste, most_mwh * (1 + FLOAT_ERROR) + ROUNDING)
+    most_mwh, deadline = waste_mwh(case, schedule).sum(), deadline_for(case)
+    system = System(case, weights, boundary, most_waste_mwh=most_mwh * (1 + FLOAT_ERROR) + ROUNDING)
     search = _Windows(system, schedule, deadline)
     patience = Patience(deadline, 2 * _PATIENCE, _WORTHWHILE_COST * cost)
     for now in search.sweeps(0 if is_small(case) else _WINDOW_COST_GAP * cost):

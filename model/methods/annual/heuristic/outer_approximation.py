@@ -106,6 +106,7 @@ class OuterApproximation:
         estimate = self.estimates(units.T[:, None])[:, 0]
         low, base = estimate < waste - tolerance, waste - (slope * units).sum(0)
         self._given.append((base * low, slope * low))
-        above_slope = self._waste[low] + (-slope[:, low] * self._units[:, low]).sum(0)
-        self._highs.add_at_least(above_slope, base[low])
+        coefficients = np.vstack([slope, -np.ones_like(base)]).T
+        terms = np.vstack([self._units, self._waste]).T
+        self._highs.add_at_most(coefficients[low], terms[low], -base[low])
         return bool(low.any())

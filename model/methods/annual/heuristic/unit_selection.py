@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from tieline.model.arrays import Floats, Ints, Terms
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.highs import HighsModel
 from tieline.model.backend.solver import NO_SUB_MIPS, QUICK_MIP, Outcome
+from tieline.model.case import Case
 from tieline.model.case.thermal import Thermal
 from tieline.model.formulation.algebra import Model
 from tieline.model.formulation.commitment import CommitmentBounds, add_commitment
@@ -85,7 +87,7 @@ class _UnitMilp:
     """
 
     def __init__(self, problem: Selection, before: State | None, deadline: Deadline) -> None:
-        month, case, model = problem.month, problem.month.case, Model()
+        month, case = problem.month, problem.month.case
         self._thermal, first = case.thermal, problem.bounds.period_starts(case)
         self._lengths = np.diff(first, append=len(case.horizon))
         self._members = month.cut_sets.members[:, case.thermal.region]
@@ -99,15 +101,11 @@ class _UnitMilp:
         self._can_be_met = np.ones(len(first), dtype=bool)
         self._needless_cost = case.wind_and_pv_mw.sum() + case.load_mw.sum()
 
-        commitment = add_commitment(model, case, problem.bounds, before)
-        self._units = commitment.units[:, first]
-        self._missed = self._require(
-            model, problem.bounds.fewest[:, first], problem.bounds.most[:, first]
-        )
+        write = partial(self._write, case, problem.bounds, before, first)
+        self._units, starts, self._missed, waste = write(model := Model(write))
         self._running = running = RunningCost(month, first)
         self._terms = SurplusCost(month, problem.block_costs, first), running
-        waste = model.variables("waste", np.zeros(len(first)), np.inf)
-        linear = (running.per_unit, self._units), (running.per_start, commitment.starts[:, first])
+        linear = (running.per_unit, self._units), (running.per_start, starts)
         model.minimise([(1, waste), *linear, (_MISSED_COST * self._lengths, self._missed)])
         self._exchange = UnitExchange(case, problem.bounds, before)
         self._highs = HighsModel(model, deadline)
@@ -134,12 +132,21 @@ class _UnitMilp:
             found.append(self._exchanged(searched, fractions))
         return np.repeat(min(found, key=self._cost), self._lengths, axis=1) if found else None
 
-    def _require(self, model: Model, fewest: Ints, most: Ints) -> Terms:
-        """Add the requirements that can bind. Returns the MW by which each period misses them."""
-        missed_mw = model.variables("missed_mw", np.zeros((2, len(self._lengths))), np.inf)
+    def _write(
+        self, case: Case, bounds: CommitmentBounds, before: State | None, first: Ints, model: Model
+    ) -> tuple[Terms, Terms, Terms, Terms]:
+        """Add the requirements that can bind.
+
+        Return each period's units and starts, the MW by which it misses them, and its waste.
+        """
+        commitment = add_commitment(model, case, bounds, before)
+        units, fewest, most = (
+            each[:, first] for each in (commitment.units, bounds.fewest, bounds.most)
+        )
+        missed_mw = model.variables("missed_mw", np.zeros((2, len(first))), np.inf)
         may_lack = self._need_mw > self._members @ (self._unit_max * fewest)
         may_exceed = self._room_mw < self._members @ (self._unit_min * most)
-        capacity_mw, minimum_mw = self._unit_max * self._units, self._unit_min * self._units
+        capacity_mw, minimum_mw = self._unit_max * units, self._unit_min * units
         for cut, clusters in enumerate(self._members):
             at = may_lack[cut]
             covered_mw = capacity_mw[clusters][:, at].sum(0) + missed_mw[0, at]
@@ -147,7 +154,8 @@ class _UnitMilp:
             at = may_exceed[cut]
             placed_mw = minimum_mw[clusters][:, at].sum(0) - missed_mw[1, at]
             model.at_most(f"room_{cut}", placed_mw, self._room_mw[cut, at])
-        return missed_mw
+        waste = model.variables("waste", np.zeros(len(first)), np.inf)
+        return units, commitment.starts[:, first], missed_mw, waste
 
     def _relaxed(self) -> Floats | None:
         """Return the best fractions of units, and leave cuts around them."""
