@@ -53,15 +53,14 @@ def _lack(needed: float, addresses: float) -> str | None:
         if (wanted := needed + addresses * counts_addresses) > free:
             return _(
                 "it will not fit in memory. It needs about {wanted:,.1f} GB more, and {free:,.1f}"
-                " GB"
-                " is left ({limit}). Allow more memory, or use fewer steps or fewer plants"
-            ).format(wanted=wanted / 1000000000.0, free=max(free, 0) / 1000000000.0, limit=limit)
+                " GB is left ({limit}). Allow more memory, or use fewer steps or fewer plants"
+            ).format(wanted=wanted / 1e9, free=max(free, 0) / 1e9, limit=limit)
     return None
 
 
 def _rooms() -> Iterator[tuple[int, str, bool]]:
     """Yield the bytes left under each limit, its name, and whether it counts reserved addresses."""
-    yield psutil.virtual_memory().available + psutil.swap_memory().free, "RAM + swap", False
+    yield psutil.virtual_memory().available + _free_swap(), "RAM + swap", False
     if sys.platform != "linux":
         return
     process = psutil.Process()
@@ -71,6 +70,13 @@ def _rooms() -> Iterator[tuple[int, str, bool]]:
     for kind, size, flag in (psutil.RLIMIT_AS, used.vms, "v"), (psutil.RLIMIT_DATA, used.data, "d"):
         if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
             yield limit - size, f"ulimit -{flag}", True
+
+
+def _free_swap() -> int:
+    try:
+        return psutil.swap_memory().free
+    except RuntimeError:  # Windows, with its performance counters turned off
+        return 0
 
 
 def _cgroup_limits() -> Iterator[int]:

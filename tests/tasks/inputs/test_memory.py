@@ -31,6 +31,14 @@ def test_a_run_is_refused_before_it_starts_and_check_warns(tmp_path, monkeypatch
     assert noted(read_everything(case, {}), "warning", "will not fit in memory")
 
 
+def test_a_case_is_read_where_windows_cannot_tell_the_swap(monkeypatch):
+    def fail():
+        raise RuntimeError("PdhAddEnglishCounterW failed. Performance counters may be disabled.")
+
+    monkeypatch.setattr(psutil, "swap_memory", fail)
+    assert not noted(read_everything(CLEAN, {}), "warning", "memory")
+
+
 def test_a_file_that_cannot_be_held_is_not_read(monkeypatch):
     leave_free(monkeypatch, 10_000)
     with pytest.raises(InputError, match=r"profiles/load\.csv: it will not fit in memory"):
