@@ -17,6 +17,7 @@ from tieline.flows.server.logs import keep_logs_plain
 from tieline.flows.server.run_names import is_made_up
 from tieline.schemas.language import N_
 from tieline.schemas.options import Folder, Options, declared, listed_pairs, pairs, with_parameters
+from tieline.schemas.user import for_user
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.preflight import addressing_user, case_folder
 from tieline.tasks.stage import name_run
@@ -53,10 +54,9 @@ def study_flow(model: type[M], study: Callable[[M, str], Published]) -> Flow[...
 def _form_field(annotation: Any, description: str) -> Any:
     """The form in the Prefect UI takes a folder as text. It has no input for a mapping but text."""
     if _mapping_in(annotation):
-        annotation, description = str | annotation, f"{description} {AS_TEXT}"
-    return Annotated[
-        str | None if annotation == Folder else annotation, Field(description=description)
-    ]
+        annotation, description = str | annotation, description + " " + AS_TEXT
+    field = Field(description=for_user(description))
+    return Annotated[str | None if annotation == Folder else annotation, field]
 
 
 def _mapping_in(annotation: Any) -> Any:

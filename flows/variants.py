@@ -15,6 +15,7 @@ from tieline.model.jobs import Work, labelled, together
 from tieline.model.scenario import SCENARIOS
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 from tieline.schemas.language import _
+from tieline.schemas.user import for_user
 from tieline.tasks.ingest import read_variant
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.group.totals import of_province
@@ -66,7 +67,7 @@ class VariantRunner:
         return together(works, min(FEWEST_AT_ONCE + more, MOST_AT_ONCE))
 
     def _run(self, variant: Variant, summarise: Summarise[T]) -> Work[T | Unsolved]:
-        ready, title = self._ready, f"{self._ready.title} · {variant.label}"
+        ready, title = self._ready, f"{self._ready.title} · {for_user(variant.label)}"
         ready.listener.variants(self._finished, self._asked)
         inputs = read_variant(title, ready.reader, variant)
         scenarios = [SCENARIOS[name] for name in variant.scenarios] or inputs.scenarios

@@ -10,13 +10,24 @@ from dataclasses import dataclass
 from typing import Any, Generic, Literal, NamedTuple, TypeVar, cast
 
 from tieline.model.horizon import Month
-from tieline.schemas.language import _
+from tieline.schemas.language import N_, _, joined
 
 T = TypeVar("T")
 
 Stage = Literal[
     "multipliers", "plan", "solve", "repair", "prove", "improve", "cost", "shortfall", "clear"
 ]
+ACTIVITIES = {
+    "multipliers": N_("Computing lower bounds"),
+    "plan": N_("Choosing month-end states"),
+    "solve": N_("Solving months"),
+    "repair": N_("Re-solving across month ends"),
+    "prove": N_("Closing the optimality gap"),
+    "improve": N_("Searching for less waste"),
+    "cost": N_("Searching for less cost"),
+    "shortfall": N_("Finding the least shortfall"),
+    "clear": N_("Clearing the market"),
+}
 
 
 @dataclass(frozen=True)
@@ -44,8 +55,8 @@ class Job(Generic[T]):
 
     @property
     def name(self) -> str:
-        stage = [] if self.stage in ("solve", "clear") else [self.stage]
-        return " · ".join([*self.owners, self.scenario, self.period, *stage])
+        activity = [] if self.stage in ("solve", "clear") else [ACTIVITIES[self.stage]]
+        return joined(" · ", [*self.owners, N_(self.scenario), self.period, *activity])
 
     def run(self) -> Done[T]:
         start = time.perf_counter()

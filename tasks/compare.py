@@ -1,5 +1,6 @@
 """Compare the scenarios."""
 
+from tieline.schemas.language import N_
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.backcast import backcast
@@ -7,7 +8,7 @@ from tieline.tasks.outputs.tables.comparison import comparison
 from tieline.tasks.stage import stage
 
 
-@stage("{title} · compare")
+@stage(N_("{title} · compare"))
 def compare(title: str, inputs: Inputs, tables: Tables) -> Tables:
     """Set each scenario against the baseline, and against any measured curtailment."""
     compared = {"comparison": comparison(inputs.case, tables)}

@@ -3,6 +3,7 @@
 import logging
 
 from tieline.schemas.errors import WARNING
+from tieline.schemas.language import N_
 from tieline.schemas.options import Options
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.preflight import Ready, get_ready
@@ -10,7 +11,7 @@ from tieline.tasks.stage import log, stage
 from tieline.tasks.studies.variant import CaseReader, Variant
 
 
-@stage("ingest and validate")
+@stage(N_("ingest and validate"))
 def ingest(options: Options) -> Ready:
     """Read the case, and check it against its schemas."""
     ready = get_ready(options)
@@ -21,7 +22,7 @@ def ingest(options: Options) -> Ready:
     return ready
 
 
-@stage("{title} · read")
+@stage(N_("{title} · read"))
 def read_variant(title: str, reader: CaseReader, variant: Variant) -> Inputs:
     """Read the case with a variant's changes."""
     return reader.read(variant)

@@ -8,7 +8,7 @@ import pandera.polars as pa
 
 from tieline.schemas.calibration import CALIBRATION_SCHEMAS
 from tieline.schemas.compare import COMPARE_SCHEMAS
-from tieline.schemas.language import language_of
+from tieline.schemas.language import N_, language_of
 from tieline.schemas.plan import PLAN_SCHEMAS
 from tieline.schemas.results import RESULT_SCHEMAS, RUN, validate_results
 from tieline.schemas.results.backcast import BACKCAST
@@ -33,7 +33,7 @@ SCHEMAS = RESULT_SCHEMAS | PRICE_SCHEMAS | MARKET_SCHEMAS | {"backcast": BACKCAS
 ANSWER_SCHEMAS = STUDY_SCHEMAS | PLAN_SCHEMAS | CALIBRATION_SCHEMAS | COMPARE_SCHEMAS
 
 
-@stage("{title} · publish")
+@stage(N_("{title} · publish"))
 def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> Published:
     """Check the tables against their schemas, and write them with their report and inputs."""
     inputs = ready.inputs
@@ -53,7 +53,7 @@ def publish(title: str, ready: Ready, tables: Tables, notes: Sequence[str]) -> P
     return run
 
 
-@stage("{title} · publish")
+@stage(N_("{title} · publish"))
 def publish_study(
     title: str,
     ready: Ready,

@@ -24,7 +24,7 @@ def stage(run_name: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
         @wraps(function)
         def call(*arguments: P.args, **keywords: P.kwargs) -> T:
-            chosen = _task(function, run_name) if FLOW_RUN_ID.get() else function
+            chosen = _task(function, for_user(run_name)) if FLOW_RUN_ID.get() else function
             return chosen(*arguments, **keywords)
 
         return call

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from tieline.model.case import Case
 from tieline.model.group.spot import GroupClearing
 from tieline.model.scenario import BASELINE
+from tieline.schemas.language import N_
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.group.tables import group_tables
 from tieline.tasks.outputs.tables import Tables, result_tables
@@ -20,7 +21,7 @@ class Stitched(NamedTuple):
     provinces: list[tuple[Case, Tables]]
 
 
-@stage("{title} · stitch")
+@stage(N_("{title} · stitch"))
 def stitch(title: str, inputs: Inputs, solved: Solved) -> Stitched:
     """Join the months, and the provinces of a group, into the result tables."""
     own, clearing = (

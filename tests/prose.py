@@ -6,7 +6,7 @@ import re
 # Calls whose texts no user reads: those for a programmer, and patterns.
 NOT_SHOWN = re.compile(
     r"(Type|Key|Runtime|NotImplemented|Assertion)Error|re\.\w+|.*\.(execute\w*|add_note|str\.\w+)"
-    r"|stage|AttributeError"
+    r"|AttributeError"
 )
 # These declare a column or a table. Their first texts describe it in the reference.
 DECLARATIONS = dict.fromkeys(["text", "choice", "flag", "day", "integer"], 1)

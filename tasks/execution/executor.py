@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from tieline.model.jobs import Done, Job, Work
 from tieline.model.scheduler import complete
 from tieline.schemas.language import _
+from tieline.schemas.user import for_user
 from tieline.tasks.execution.cache import Cache
 from tieline.tasks.execution.local_pool import WorkerLostError, Workers
 from tieline.tasks.execution.progress import ProgressListener
@@ -26,7 +27,7 @@ class Submitted:
     """A job that has been handed out. Not a dataclass, or Prefect would wait for its future."""
 
     def __init__(self, job: Job[Any], done: Future[Done[Any]]) -> None:
-        self.name, self.stage, self.done = job.name, job.stage, done
+        self.name, self.stage, self.done = for_user(job.name), job.stage, done
 
 
 class Executor:

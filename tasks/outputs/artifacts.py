@@ -16,37 +16,35 @@ def show_run(run: Published) -> None:
     tables = [_table(figures) for figures in summary.comparisons(run.tables, run.manifest)]
     findings = summary.findings(run.tables, run.manifest)
     first = [*summary.heading(run.manifest), *alerts(run.tables)]
-    _show(run, "comparison", [*map(_text, first), *tables, *map(_text, findings)])
-    _show(run, "months", [_table(summary.months(run))])
-    place = _text(run.out / "latest")
-    _show(run, "files", _files(run, newest=_("The newest run is in {place}").format(place=place)))
+    _show(run, "comparison", _("Comparison"), [*map(_text, first), *tables, *map(_text, findings)])
+    _show(run, "months", _("Months"), [_table(summary.months(run))])
+    newest = _("The newest run is in {place}").format(place=_text(run.out / "latest"))
+    _show(run, "files", _("Files"), _files(run, newest))
     _show_notes(run)
 
 
 def show_study(study: Published, shown: Presentation) -> None:
     name, tables = study.manifest["study"], map(_table, shown.tables)
     first = [*summary.heading(study.manifest), *shown.answer]
-    _show(study, name, [*map(_text, first), *tables, *map(_text, shown.remarks)])
-    _show(
-        study,
-        f"{name}-files",
-        _files(study, newest=_("The newest is in {text}").format(text=_text(study.out))),
-    )
+    _show(study, name, _("The answer"), [*map(_text, first), *tables, *map(_text, shown.remarks)])
+    newest = _("The newest is in {text}").format(text=_text(study.out))
+    _show(study, f"{name}-files", _("Files"), _files(study, newest))
     _show_notes(study)
 
 
 def _show_notes(run: Published) -> None:
     if notes := run.manifest["notes"]:
-        _show(run, "notes", ["### " + _("Notes on the input"), _bullets(map(translated, notes))])
+        title = _("Notes on the input")
+        _show(run, "notes", title, ["### " + title, _bullets(map(translated, notes))])
 
 
-def _show(run: Published, subject: str, paragraphs: Iterable[str]) -> None:
+def _show(run: Published, subject: str, title: str, paragraphs: Iterable[str]) -> None:
     """Create a Markdown artifact. The UI shows artifacts with one key as versions of each other."""
     from prefect.artifacts import create_markdown_artifact
 
     words = re.findall("[a-z0-9]+", run.manifest["case"].lower())
     key = "-".join([*words[:8], subject])
-    create_markdown_artifact("\n\n".join(paragraphs), key, description=subject.capitalize())
+    create_markdown_artifact("\n\n".join(paragraphs), key, description=title)
 
 
 def _files(run: Published, newest: str) -> list[str]:

@@ -8,25 +8,13 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from tieline.model.jobs import Done, Job
-from tieline.schemas.language import N_, _, joined
+from tieline.model.jobs import ACTIVITIES, Done, Job
+from tieline.schemas.language import _, joined
 from tieline.schemas.text import showable
 from tieline.schemas.user import for_user
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.notices import notify
 from tieline.tasks.outputs.terms import scenario_name
-
-ACTIVITIES = {
-    "multipliers": N_("Computing lower bounds"),
-    "plan": N_("Choosing month-end states"),
-    "solve": N_("Solving months"),
-    "repair": N_("Re-solving across month ends"),
-    "prove": N_("Closing the optimality gap"),
-    "improve": N_("Searching for less waste"),
-    "cost": N_("Searching for less cost"),
-    "shortfall": N_("Finding the least shortfall"),
-    "clear": N_("Clearing the market"),
-}
 
 
 class LogProgress(ProgressListener):
