@@ -15,7 +15,7 @@ from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.inputs.clean import clean_case
 from tieline.tasks.outputs.store import Published
 from tieline.tasks.outputs.store.folder import results_folder
-from tieline.tasks.outputs.store.manifest import made
+from tieline.tasks.outputs.store.manifest import made, span
 from tieline.tasks.preflight import Checked, start
 from tieline.tasks.publish import publish_answer
 from tieline.tasks.runs.changes import changes_table
@@ -32,13 +32,17 @@ def compare(options: CompareOptions, listener: ProgressListener | None = None) -
         raise InputError(problems)
     old, new = open_runs(Path(options.old).expanduser(), Path(options.new).expanduser())
     out = results_folder(options.parameters()["out"], new.manifest["case"])
-    language = options.language or new.manifest["settings"].get("language", "en")
-    about = made(new.manifest["case"], {"language": language})
+    settings = new.manifest["settings"]
+    language = options.language or settings.get("language", "en")
+    shown = {"language": language, "description": settings.get("description")}
+    about = made(new.manifest["case"], shown)
     about |= {"study": "compare", "old": old.describe(), "new": new.describe(), "obstacle": None}
     tables = {"compare": compare_table(old.annual, new.annual)}
     if old.inputs and new.inputs:
         cases = clean_case(old.inputs), clean_case(new.inputs)
         tables["changes"], about["obstacle"] = changes_table(*cases), obstacle(*cases)
+        if about["obstacle"] != "horizon":
+            about["horizon"] = span(new.inputs)
         if options.explain and not about["obstacle"]:
             with TemporaryDirectory(prefix="tieline-") as folder, addressing(language):
                 reader = StepReader(Path(folder), *cases)

@@ -2,6 +2,8 @@
 
 from tieline.schemas.results.columns import SCENARIO, integer, number, table, text
 
+JOINT = " + "  # between the tables that change in one step
+
 COMPARE = table(
     "compare",
     "Each figure of `annual`, in the old run and in the new one.",
@@ -41,7 +43,7 @@ STEPS = table(
         "curtailment_pct": number("%", "Over the whole horizon, after this step", null=True),
         "change_pp": number("points", "Its change in this step", signed=True, null=True),
         "gap_pp": number(
-            "points", "The larger optimality gap or noise, before or after", null=True
+            "points", "The optimality gaps or noises before and after, added", null=True
         ),
     },
 )

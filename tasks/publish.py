@@ -21,7 +21,7 @@ from tieline.tasks.outputs import artifacts
 from tieline.tasks.outputs.report import render_report
 from tieline.tasks.outputs.store import INPUTS, Published, write
 from tieline.tasks.outputs.store.folder import new_run, new_study
-from tieline.tasks.outputs.store.manifest import describe
+from tieline.tasks.outputs.store.manifest import describe, span
 from tieline.tasks.outputs.studies import present, render_study, render_study_workbook
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.run import run_table
@@ -68,13 +68,7 @@ def publish_study(
     about |= {"inputs": reader.hashes, "study": study, "province": reader.province, **own}
     if getattr(ready.options, "utilisation", None) is not None:
         about["asked_in"] = "utilisation"
-    horizon = ready.inputs.case.horizon
-    about["horizon"] = {
-        "first": horizon.label(0),
-        "last": horizon.label(-1),
-        "hours": len(horizon) * horizon.step_hours,
-    }
-    return publish_answer(ready.out, tables, about, files)
+    return publish_answer(ready.out, tables, about | {"horizon": span(ready.inputs)}, files)
 
 
 def publish_answer(

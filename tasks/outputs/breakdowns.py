@@ -176,7 +176,7 @@ def _setting_label(key: str) -> str:
     field = FIELDS.get(key) or FIELDS.get(key.partition(".")[2])  # after the name of a province
     if LANGUAGE.get() == "en" or not (field and field.description):
         return key
-    return with_unit(_(field.description), key)
+    return with_unit(_(field.description).replace("`", ""), key)
 
 
 def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[list[str]]:

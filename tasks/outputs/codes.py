@@ -4,7 +4,9 @@ The codes are English, so an English sheet has them as they are.
 """
 
 from tieline.schemas.language import LANGUAGE, N_, _, recalled, translated
+from tieline.tasks.inputs.tables import titles
 from tieline.tasks.outputs.balances import ITEMS
+from tieline.tasks.outputs.figures import with_unit
 from tieline.tasks.outputs.headers import header
 from tieline.tasks.outputs.terms import CAUSES, MARKETS, STATUSES
 
@@ -50,6 +52,30 @@ TITLES = {
     "changes": N_("All changes"),
     "steps": N_("The steps"),
 }
+
+# The inputs that `compare` names, besides those that have a Chinese sheet.
+INPUTS = {
+    "settings": N_("Settings"),
+    "horizon": N_("Horizon"),
+    "corridors": N_("Corridors"),
+    "contracts": N_("Contracts"),
+    "load": N_("Load"),
+    "availability": N_("Availability"),
+    "inflow": N_("Inflow"),
+    "contract": N_("Contract"),
+}
+
+
+def input_name(key: str) -> str:
+    """Return the key of an input table or a profile. In Chinese, its title stands before it."""
+    title = _(INPUTS[key]) if key in INPUTS else titles.SHEETS.get(key)
+    return with_unit(title, key) if title and LANGUAGE.get() == "zh" else key
+
+
+def field_name(table: str, field: str) -> str:
+    """Return the header that a field has in the workbook of `init --xlsx`."""
+    is_titled = LANGUAGE.get() == "zh" and table in titles.SHEETS
+    return titles.COLUMNS.get(field, field) if is_titled else field
 
 
 def cell_text(column: str, code: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from tieline.schemas.assets import ASSET_TABLES
-from tieline.schemas.compare import STEPS
+from tieline.schemas.compare import JOINT, STEPS
 from tieline.schemas.errors import InputError
 from tieline.schemas.group import CORRIDORS
 from tieline.tasks.inputs import Inputs, read_case
@@ -21,7 +21,6 @@ from tieline.tasks.runs.changes import SETTINGS, changes
 from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant
 
 ASSETS = {str(schema.name) for schema in (*ASSET_TABLES, CORRIDORS)}
-JOINT = " + "
 
 
 def obstacle(old: CleanCase, new: CleanCase) -> str | None:
@@ -133,7 +132,7 @@ def steps_table(steps: Sequence[str], outcomes: Sequence[pl.DataFrame | Unsolved
         own = [(at, *rates[scenario]) for at, rates in solved if scenario in rates]
         for step, ((start, before, gap), (stop, after, next_gap)) in enumerate(pairwise(own), 1):
             change = None if before is None or after is None else after - before
-            gap_pp = max((each for each in (gap, next_gap) if each is not None), default=None)
+            gap_pp = None if gap is None or next_gap is None else gap + next_gap
             rows.append((scenario, step, JOINT.join(steps[start:stop]), after, change, gap_pp))
     types = {name: column.dtype.type for name, column in STEPS.columns.items()}
     return pl.DataFrame(rows if steps else [], types, orient="row")

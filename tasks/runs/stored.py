@@ -29,7 +29,7 @@ class StoredRun:
         lost = "changed" if (self.folder / INPUTS).exists() else "absent"
         return {key: self.manifest.get(key) for key in NAMING} | {
             "folder": str(self.folder.absolute()),
-            "currency": self.manifest["settings"].get("currency", ""),
+            "currency": self.manifest["settings"]["currency"],
             "inputs": "stored" if self.inputs else lost,
             "hashes": self.manifest["inputs"],
         }

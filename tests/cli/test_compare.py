@@ -30,6 +30,7 @@ def test_two_edits_are_found_and_explained(tieline, three_months):
     assert status == 0
     assert "Utilisation without spot stayed at 60.00%." in said
     assert "Utilisation with spot moved from 80.00% to 73.33%." in said
+    assert "This rests on 31 days: 2020-01-31 to 2020-03-01." in said
     assert pl.read_parquet("c/changes.parquet").drop("run_id", "case").rows() == [
         ("thermal", "coal", "unit_min_mw", "300", "250"),
         ("renewables", "farm", "capacity_mw", "500", "750"),
@@ -56,6 +57,7 @@ def test_runs_of_earlier_releases_compare_their_results(tieline):
     new = RELEASES / "954b2c0" / "results-market"
     status, said, _ = tieline("compare", OLD, new, "--explain", "--out", "c")
     assert (status, said.count("has no inputs/, so only the results are compared")) == (0, 2)
+    assert "The old run covers 168 hours, and the new one 2." in said
     figures = pl.read_parquet("c/compare.parquet").filter(scenario="baseline", metric="load_mwh")
     stored = (
         pl.read_parquet(run / "annual.parquet")["load_mwh"][0] for run in (OLD, new / "latest")

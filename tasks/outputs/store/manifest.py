@@ -33,6 +33,13 @@ def describe(
     }
 
 
+def span(inputs: Inputs) -> dict[str, Any]:
+    """Return the entry `horizon` of a study's manifest."""
+    horizon = inputs.case.horizon
+    hours = len(horizon) * horizon.step_hours
+    return {"first": horizon.label(0), "last": horizon.label(-1), "hours": hours}
+
+
 def made(case: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     """Return the entries that every manifest has, even where no case was read."""
     return {

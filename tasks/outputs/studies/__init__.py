@@ -91,8 +91,8 @@ def render_study_workbook(shown: Presentation, tables: Tables, about: Mapping[st
     sheets: dict[str, Sheet] = {
         _("The answer"): [*top, shown.question, *shown.answer, *shown.tables, *shown.remarks],
         **shown.sections,
-        _("Details"): shown.details,
-        _("Settings"): settings(about),
+        _("More figures"): shown.details,
+        _("Settings"): settings(about) if "inputs" in about else [],  # A comparison has no case.
         _("Notes"): list(map(translated, about["notes"])),
     }
     return workbook(sheets | {sheet_title(name): table for name, table in tables.items()})

@@ -5,8 +5,16 @@ from typing import Any
 
 import polars as pl
 
-from tieline.schemas.language import N_, _
-from tieline.tasks.outputs.energy import DisplayUnit, currency_name, energy_unit, metric_digits
+from tieline.schemas.compare import JOINT
+from tieline.schemas.language import N_, _, listing
+from tieline.tasks.outputs.codes import field_name, input_name
+from tieline.tasks.outputs.energy import (
+    DisplayUnit,
+    currency_name,
+    energy_unit,
+    metric_digits,
+    money_unit,
+)
 from tieline.tasks.outputs.figures import NOTHING, Figures, number
 from tieline.tasks.outputs.headers import header
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
@@ -23,6 +31,8 @@ MAIN = (
 MONEY = ("cost", "payment", "revenue")  # the endings of figures in the currency
 FEW_CHANGES, MOST_CHANGES = 20, 1000  # that the terminal shows, and that the page does
 LEAST_SHOWN_PP = 0.005
+EFFECT = pl.col("change_pp").abs()
+IS_UNCLEAR = EFFECT.is_between(LEAST_SHOWN_PP, "gap_pp")
 OBSTACLES = {
     "horizon": N_("The runs cover different times, so their changes cannot be solved apart."),
     "provinces": N_("The runs have other provinces, so their changes cannot be solved apart."),
@@ -33,6 +43,9 @@ def present(tables: Tables, about: About) -> Presentation:
     """Return the answer, from the table `compare`, and from `changes` and `steps` if there are."""
     figures, moves = tables["compare"], _moves(tables["compare"])
     changes, steps = (tables.get(name, pl.DataFrame()) for name in ("changes", "steps"))
+    if len(steps):
+        names = [JOINT.join(map(input_name, each.split(JOINT))) for each in steps["table"]]
+        steps = steps.with_columns(table=pl.Series(names))
     is_given = (pl.col("old").fill_null(0) != 0) | (pl.col("new").fill_null(0) != 0)
     main = figures.filter(pl.col("metric").is_in(MAIN), is_given.any().over("metric"))
     known = figures.filter(pl.coalesce("old", "new").is_not_null().any().over("metric"))
@@ -40,7 +53,7 @@ def present(tables: Tables, about: About) -> Presentation:
     listed = [_changes(changes)] if len(changes) else []
     return Presentation(
         _("Two runs compared"),
-        [*_answer(moves), *_largest(steps), *_inputs(tables, about)],
+        [*_answer(moves), *_lengths(figures), *_largest(steps), *_inputs(tables, about)],
         steps["scenario"].unique(maintain_order=True).to_list() if len(steps) else [],
         [_chart(steps)] if len(steps) else [],
         [
@@ -66,9 +79,10 @@ def _moves(figures: pl.DataFrame) -> list[Json]:
     }
     gaps = [of(side, "gap_pp").max() for side in rates]
     noises = [100 * of(side, "noise_mwh").max() / of(side, "available_mwh").max() for side in rates]
-    gap_pp = pl.max_horizontal(*gaps, *noises)
+    gap_pp = pl.sum_horizontal(*gaps, *noises)
     moves = figures.group_by("scenario", maintain_order=True).agg(**rates, gap_pp=gap_pp)
-    moves = moves.with_columns(pl.col("gap_pp").fill_null(pl.first("gap_pp")))  # for the market
+    is_cleared = pl.col("scenario") == "market"  # and so as sure as the baseline
+    moves = moves.with_columns(pl.when(is_cleared).then(pl.first("gap_pp")).otherwise("gap_pp"))
     return moves.drop_nans(list(rates)).to_dicts()
 
 
@@ -84,10 +98,17 @@ def _answer(moves: list[Json]) -> Iterator[str]:
         yield _("One of the runs has no wind or PV, and so no utilisation to compare.")
 
 
+def _lengths(figures: pl.DataFrame) -> Iterator[str]:
+    old, new = figures.filter(metric="hours", scenario="baseline").select("old", "new").sum().row(0)
+    if old != new:
+        text = _("The old run covers {old:,g} hours, and the new one {new:,g}.")
+        yield text.format(old=old, new=new)
+
+
 def _largest(steps: pl.DataFrame) -> Iterator[str]:
     for rows in steps.partition_by("scenario") if len(steps) else ():
-        shown = rows.filter(pl.col("change_pp").abs() >= LEAST_SHOWN_PP)
-        for row in shown.top_k(1, by=pl.col("change_pp").abs()).to_dicts():
+        largest = rows.top_k(1, by=EFFECT).filter(EFFECT.ge(LEAST_SHOWN_PP)).remove(IS_UNCLEAR)
+        for row in largest.to_dicts():
             yield (
                 _("The largest effect {scenario} is from {table}: {points} points more curtailed.")
                 if row["change_pp"] > 0
@@ -107,8 +128,8 @@ def _inputs(tables: Tables, about: About) -> Iterator[str]:
     elif tables["changes"].is_empty():
         yield _("No input differs.")
     else:
-        names = tables["changes"]["table"].unique(maintain_order=True)
-        yield _("The inputs differ in: {tables}.").format(tables=_(", ").join(names))
+        names = list(map(input_name, tables["changes"]["table"].unique(maintain_order=True)))
+        yield _("The inputs differ in: {tables}.").format(tables=listing(names))
         if about["obstacle"]:
             yield _(OBSTACLES[about["obstacle"]])
         elif "steps" not in tables:
@@ -125,22 +146,19 @@ def _without_inputs(about: About) -> Iterator[str]:
             yield texts[run["inputs"]].format(folder=run["folder"])
     old, new = about["old"]["hashes"], about["new"]["hashes"]
     if files := [file for file in old | new if old.get(file) != new.get(file)]:
-        names = _(", ").join([*files[:FEW_CHANGES], *"…" * (len(files) > FEW_CHANGES)])
+        names = listing([*files[:FEW_CHANGES], *"…" * (len(files) > FEW_CHANGES)])
         yield _("The manifests show that these files differ: {files}.").format(files=names)
 
 
 def _remarks(moves: list[Json], steps: pl.DataFrame) -> Iterator[str]:
     for row in moves:
-        if LEAST_SHOWN_PP <= abs(row["new"] - row["old"]) <= (row["gap_pp"] or 0):
-            text = _("The optimality gap cannot tell the change {scenario} from none.")
+        if LEAST_SHOWN_PP <= abs(row["new"] - row["old"]) <= row["gap_pp"]:
+            text = _("The change {scenario} is so small that it may be due to the solver.")
             yield text.format(scenario=under(row["scenario"]))
     for rows in steps.partition_by("scenario") if len(steps) else ():
-        unclear = rows.filter(pl.col("change_pp").abs().is_between(LEAST_SHOWN_PP, "gap_pp"))
-        if len(unclear):
-            text = _("The optimality gap cannot tell these steps {scenario} from none: {names}.")
-            yield text.format(
-                scenario=under(rows["scenario"][0]), names=_(", ").join(unclear["table"])
-            )
+        if unclear := rows.filter(IS_UNCLEAR)["table"].to_list():
+            text = _("These steps {scenario} may be due to the solver: {names}.")
+            yield text.format(scenario=under(rows["scenario"][0]), names=listing(unclear))
     if len(steps) and (steps["step"] > 1).any():
         yield _(
             "Each step is on top of the earlier ones. Another order may split the total otherwise."
@@ -167,12 +185,16 @@ def _changes(changes: pl.DataFrame) -> Figures:
     if len(changes) > MOST_CHANGES:
         title = _("The first inputs that differ. compare.xlsx has all {count:,}")
     names = list(map(header, rows.columns))
-    cells = list(map(list, rows.fill_null(NOTHING).rows()))
+    cells = [
+        [input_name(table), name, field_name(table, field), old, new]
+        for table, name, field, old, new in rows.fill_null(NOTHING).rows()
+    ]
     return Figures(title.format(count=len(changes)), names, cells, labels=3)
 
 
 def _steps(steps: pl.DataFrame) -> Figures:
-    names = [*map(header, ("scenario", "table", "change_pp", "curtailment_pct", "gap_pp"))]
+    names = [*map(header, ("scenario", "table", "change_pp", "curtailment_pct"))]
+    names.append(_("Gap or noise (points)"))
     rows = [
         [
             scenario_name(row["scenario"]),
@@ -189,15 +211,16 @@ def _steps(steps: pl.DataFrame) -> Figures:
 def _figures(title: str, figures: pl.DataFrame, about: About) -> Iterator[Figures]:
     """Yield a table for each year, with a row for each figure."""
     energy = energy_unit(figures.filter(metric="available_mwh").select("old", "new").to_numpy())
-    currencies = (currency_name(about[side]["currency"]) for side in ("old", "new"))
-    money = DisplayUnit(" / ".join(filter(None, dict.fromkeys(currencies))), 1)
-    units = {"mwh": energy} | dict.fromkeys(MONEY, money)
+    currency = " / ".join(dict.fromkeys(about[side]["currency"] for side in ("old", "new")))
+    costs = figures.filter(metric="thermal_cost").select("old", "new").to_numpy()
+    price = DisplayUnit(_("{currency}/MWh").format(currency=currency_name(currency)), 1)
+    units = {"mwh": energy, "price": price} | dict.fromkeys(MONEY, money_unit(costs, currency))
     for year in figures.partition_by("old_year", "year"):
         scenarios = year["scenario"].unique(maintain_order=True).to_list()
         rows = []
         for (metric,), own in year.partition_by("metric", as_dict=True).items():
             unit, size = units.get(metric.rpartition("_")[2], ("", 1))
-            digits = 0 if metric.endswith(MONEY) else metric_digits(metric)
+            digits = metric_digits(metric)
             found = own.select("scenario", "old", "new", "change").rows_by_key(
                 "scenario", unique=True
             )

@@ -14,7 +14,7 @@ from tests.jobs import calls, job
 from tests.processes import wait_for
 from tests.studies import recorded
 from tieline.flows.server.connection import using
-from tieline.flows.server.logs import deliver
+from tieline.flows.server.logs import deliver, keep_logs_plain
 from tieline.model.jobs import labelled, results_of
 from tieline.tasks.execution import recording
 from tieline.tasks.execution.cache import Cache
@@ -70,6 +70,7 @@ def test_a_task_s_log_has_its_job_s_summary_whether_solved_or_cached(api_url, wo
         recording.recorded(own := executor(workers), own.start(labelled("case", work())))
         return flow_run.id
 
+    keep_logs_plain()
     with using(api_url):
         run = twice()
     deliver()

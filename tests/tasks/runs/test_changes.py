@@ -108,7 +108,7 @@ def test_a_step_with_no_schedule_is_joined_with_the_next():
     outcomes = [annual(20), Unsolved("infeasible", ""), annual(50), annual(40)]
     steps = steps_table(["thermal", "ties", "load"], outcomes)
     assert steps.select("table", "change_pp").rows() == [("thermal + ties", 15), ("load", -5)]
-    assert set(steps["gap_pp"]) == {0.5}, "the noise stands in for a gap"
+    assert set(steps["gap_pp"]) == {1}, "two noises of 0.5 points stand in for the gaps"
 
 
 def test_years_are_paired_in_order_only_if_none_is_shared():
