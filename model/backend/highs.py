@@ -8,13 +8,14 @@ from tieline.model.arrays import Flags, Floats, Ints, Terms
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.lazy import LazyConstraints
 from tieline.model.backend.matrix import Matrix
-from tieline.model.backend.solver import Highs, Outcome
+from tieline.model.backend.solver import AT_BOUND, BASIC, Highs, Outcome
 from tieline.model.formulation.algebra import Model, Weighted
 from tieline.model.tolerances import ROUNDING
 
 BUILD_S = 2.5e-5  # the work of writing and compiling one row or column
 
 _Numbers = Floats | Ints | Flags
+Basis = tuple[Terms, Terms]  # the status of each of a model's variables, and of each constraint
 
 
 class HighsModel(Highs):
@@ -90,6 +91,19 @@ class HighsModel(Highs):
         """Give values of some variables for the MILP to complete and start from."""
         columns, values = map(np.concatenate, zip(*(self._pairs(*p) for p in parts), strict=True))
         self.start_from(columns, np.clip(values, *self._bounds_of(columns)))
+
+    def basis(self) -> Basis:
+        """Return the basis of an LP with no lazy constraints, for another model to start from."""
+        has_column, has_row = self.matrix.has_column, self.matrix.has_row
+        columns, rows = np.full(len(has_column), AT_BOUND), np.full(len(has_row), BASIC)
+        columns[has_column], rows[has_row] = self.statuses()
+        return columns, rows
+
+    def start_from_basis(self, basis: Basis) -> None:
+        """Start from the basis of another model, if that has the same shape."""
+        (columns, rows), matrix = basis, self.matrix
+        if (len(columns), len(rows)) == (len(matrix.has_column), len(matrix.has_row)):
+            self.set_statuses(columns[matrix.has_column].tolist(), rows[matrix.has_row].tolist())
 
     def _bounds_of(self, columns: Ints) -> tuple[Floats, Floats]:
         return self.program.lower[columns], self.program.upper[columns]

@@ -23,6 +23,8 @@ QUICK_MIP = {
 }
 NO_SUB_MIPS = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
 
+AT_BOUND, BASIC = highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic
+
 _STATUS = highspy.HighsModelStatus
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _DEVEX = 1
@@ -166,6 +168,17 @@ class Highs:
     def start_from(self, columns: Ints, values: Floats) -> None:
         """Give values of some columns, for the MILP to complete and start from."""
         self._start = columns.astype(np.int32), values
+
+    def statuses(self) -> tuple[list[Any], list[Any]]:
+        """Return the LP's basis, as the status of each column and of each row."""
+        basis = self._highs.getBasis()
+        return basis.col_status, basis.row_status
+
+    def set_statuses(self, columns: Sequence[Any], rows: Sequence[Any]) -> None:
+        """Give a basis for the LP to start from. HiGHS mends it if it does not fit."""
+        basis: Any = highspy.HighsBasis()
+        basis.col_status, basis.row_status, basis.alien = columns, rows, True
+        _check(self._highs.setBasis(basis), _("take a start"))
 
     def write(self, file: str, columns: Sequence[str], rows: Sequence[str]) -> None:
         """Write the MILP with these names, in the format that the file's ending stands for."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.backend.deadline import Deadline
+from tieline.model.backend.highs import Basis
 from tieline.model.backend.solver import QUICK_MIP, Highs, Outcome
 from tieline.model.case import Case
 from tieline.model.formulation.commitment import CommitmentBounds
@@ -25,6 +26,7 @@ class Committed:
     cost: float
     bound: float  # no commitment of the same steps costs less
     rounding_mwh: float  # how much more it wastes than the LP, in which units are fractions
+    basis: Basis  # of that LP. From it, the next day's takes a sixth of the iterations
 
 
 def open_bounds(case: Case, boundary: Boundary, day_steps: int) -> CommitmentBounds:
@@ -37,14 +39,17 @@ def open_bounds(case: Case, boundary: Boundary, day_steps: int) -> CommitmentBou
     return bounds.only_at((steps % case.horizon.steps_in(hours * 1.0) == 0) | case.thermal.changes)
 
 
-def commit(problem: Problem, deadline: Deadline) -> Committed:
+def commit(problem: Problem, deadline: Deadline, basis: Basis | None = None) -> Committed:
     """Return a commitment, and leave the problem's units fixed to it.
 
     The full MILP is for a gap of 0, and for a small problem in which rounding adds shortfall.
     """
     highs = problem.highs
+    if basis:
+        highs.start_from_basis(basis)
     if not problem.solve_summed():
         raise problem.failure(Outcome.INFEASIBLE)
+    basis = highs.basis()
     relaxed, is_exact = highs.x, problem.case.solver.gap_pp == 0
     least, bound, relaxed_mwh = problem.values(relaxed)
     x = None if is_exact else _rounded(problem, relaxed)
@@ -57,7 +62,7 @@ def commit(problem: Problem, deadline: Deadline) -> Committed:
     )
     _fix(problem, units)
     cost, bound = problem.dearest * np.array([cost, np.clip(bound, 0, max(cost, 0))])
-    return Committed(units, cost, bound, 0 if is_exact else waste_mwh - relaxed_mwh)
+    return Committed(units, cost, bound, 0 if is_exact else waste_mwh - relaxed_mwh, basis)
 
 
 def _rounded(problem: Problem, relaxed: Floats) -> Floats | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tieline.model.arrays import Ints
 from tieline.model.backend.deadline import Deadline
+from tieline.model.backend.highs import Basis
 from tieline.model.case import Case
 from tieline.model.dispatch.economic import round_integers
 from tieline.model.dispatch.equal_loading import load_equally
@@ -69,26 +70,29 @@ def operate_month(case: Case, state: State | None) -> Operated:
     month = case.window(case.horizon.months()[0].steps)
     days = [slice(*each) for each in pairwise([*month.horizon.day_starts, len(month.horizon)])]
     plan = MonthPlan(case, is_needed=farthest_step(case, days[0].stop) < len(month.horizon))
-    parts = []
+    parts, basis = [], None
     for day in days:
         window, deadline = outlook(case, day), Deadline.start(case.solver.time_limit_s / len(days))
         boundary = Boundary(state, levels=plan.levels(day.start + len(window.horizon)))
-        parts.append(_operate_day(window, boundary, day.stop - day.start, deadline))
-        plan.move_on(day, parts[-1].schedule)
-        state = parts[-1].state
+        part, basis = _operate_day(window, boundary, day.stop - day.start, deadline, basis)
+        plan.move_on(day, part.schedule)
+        parts.append(part)
+        state = part.state
     whole = Operated.join(parts)
     schedule = with_own_shortfall(month, whole.schedule)
     expected = share_in_proportion(month.as_forecast(), whole.expected)
     return replace(whole, schedule=schedule, expected=expected)
 
 
-def _operate_day(case: Case, boundary: Boundary, steps: int, deadline: Deadline) -> Operated:
+def _operate_day(
+    case: Case, boundary: Boundary, steps: int, deadline: Deadline, basis: Basis | None
+) -> tuple[Operated, Basis]:
     """The day is the case's first `steps`, and the rest is its look-ahead."""
     assert case.rolling
     has_forecast, day = case.rolling.has_forecast, slice(steps)
     bounds = open_bounds(case, boundary, steps)
     ahead = Problem(case.as_forecast(), boundary, bounds)
-    committed = commit(ahead, deadline)
+    committed = commit(ahead, deadline, basis)
 
     seen, units, known = case.as_forecast(steps), committed.units, steps if has_forecast else None
     if has_forecast and case.thermal.quick_start.any():
@@ -102,7 +106,7 @@ def _operate_day(case: Case, boundary: Boundary, steps: int, deadline: Deadline)
     if has_forecast:
         ahead.solve_relaxed()
         expected, day_ahead = ahead.schedule(), marginal_costs(ahead)
-    return Operated(
+    operated = Operated(
         schedule.window(day),
         expected.window(day),
         Prices(price[:, day], day_ahead[:, day]),
@@ -111,6 +115,7 @@ def _operate_day(case: Case, boundary: Boundary, steps: int, deadline: Deadline)
         committed.bound,
         committed.rounding_mwh * steps / len(case.horizon),
     )
+    return operated, committed.basis
 
 
 def _only_quick_starts(case: Case, bounds: CommitmentBounds, units: Ints) -> CommitmentBounds:
