@@ -14,8 +14,9 @@ from tieline.model.backend.program import LinearProgram
 from tieline.schemas.errors import SolverError
 from tieline.schemas.language import _
 
-# Branch and bound with no restart, no strong branching and no search for symmetry.
+# Branch and bound with no restart, strong branching, interior point or search for symmetry.
 QUICK_MIP = {
+    "mip_find_analytic_centre": False,
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_pscost_minreliable": 0,

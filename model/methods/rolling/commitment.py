@@ -8,7 +8,7 @@ import numpy as np
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.highs import Basis
-from tieline.model.backend.solver import QUICK_MIP, Highs, Outcome
+from tieline.model.backend.solver import NO_SUB_MIPS, QUICK_MIP, Highs, Outcome
 from tieline.model.case import Case
 from tieline.model.formulation.commitment import CommitmentBounds
 from tieline.model.methods.rolling.problem import Problem
@@ -91,7 +91,7 @@ def _rounded(problem: Problem, relaxed: Floats) -> Floats | None:
         near = replace(program, cost=problem.summed, lower=lower, upper=upper, integer=is_unit)
         highs = Highs(near, Deadline())  # limited by nodes, so a busy machine changes nothing
         gap = problem.allowed_gap(relaxed) / 2
-        if highs.solve_integer(gap, _NODES, **QUICK_MIP) is Outcome.SOLVED:
+        if highs.solve_integer(gap, _NODES, **QUICK_MIP, **NO_SUB_MIPS) is Outcome.SOLVED:
             found.append(highs.x)
             if problem.values(highs.x)[0] <= least + MARGIN_MW:
                 break
