@@ -27,6 +27,9 @@ os.environ.update(
 )
 atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
 
+# Pandera makes hundreds of tiny queries, for which the streaming engine takes longer to start.
+pl.Config.set_engine_affinity("in-memory")
+
 # Every Python that a test starts imports `startup/sitecustomize.py`, and caches its bytecode.
 paths = [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")]
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))

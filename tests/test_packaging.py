@@ -52,10 +52,11 @@ def test_a_wheel_holds_every_file_and_its_command_runs(three_months, tmp_path):
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
-@pytest.mark.usefixtures("shared_server")
+@pytest.mark.slow
 def test_installed_from_git_it_runs_from_python(three_months, tmp_path):
     run = install(f"git+{ROOT.as_uri()}", tmp_path / "site")
-    script = "import tieline; tieline.run('case', 'out', workers=1); print(tieline.data.EXAMPLE)"
+    script = "import tieline; tieline.run('case', 'out', workers=1, record=False); "
+    script += "print(tieline.data.EXAMPLE)"
     example = Path(run(sys.executable, "-c", script).strip())
     assert example.is_relative_to(tmp_path / "site")
     assert (example / "case.toml").is_file()

@@ -71,7 +71,7 @@ def _plants(tables: Tables, step_hours: float) -> pl.DataFrame:
         )
         .join(plants.select("name", "region", "kind"), "name", maintain_order="left")
         .sort(in_baseline, descending=True, maintain_order=True)
-        .collect()
+        .collect(engine="streaming")
     )
 
 

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import polars as pl
@@ -108,7 +109,8 @@ def _write_table(sheet: Worksheet, row: int, figures: Figures, widths: list[int]
         sheet.row_dimensions[row + 1 + index].height = max(map(_height, texts, widths))
         for column, text in enumerate(texts):
             cell = write_cell(sheet, row + 1 + index, column + 1, text)
-            cell.border = border
+            if border.top or border.bottom:
+                cell.border = border
             cell.alignment = _aligned("left" if column < figures.labels else "right")
             if not len(heads) <= index < first_total or index - len(heads) in figures.headings:
                 cell.font = bold(11)
@@ -153,9 +155,11 @@ def write_cell(sheet: Worksheet, row: int, column: int, text: str) -> Cell:
     return cell
 
 
+@cache  # openpyxl finds a style much sooner if it is the very same object
 def _aligned(side: Any) -> Alignment:
     return Alignment(horizontal=side, vertical="center", wrap_text=True)
 
 
+@cache
 def bold(size: int) -> Font:
     return Font(name="Calibri", size=size, bold=True)

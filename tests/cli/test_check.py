@@ -10,14 +10,14 @@ from tieline.cli.check import check
 from tieline.schemas.errors import InputError
 
 
-def tieline(*arguments, python=()):
+def in_a_process(*arguments, python=()):
     command = [sys.executable, *python, "-X", "utf8", "-m", "tieline", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8")
 
 
 def test_it_shows_what_was_understood_without_the_slow_imports(tmp_path):
     case = sample(tmp_path, "same/units-in-header")
-    done = tieline("check", case, "--set", "wind.capacity_mw=x2", python=["-X", "importtime"])
+    done = in_a_process("check", case, "--set", "wind.capacity_mw=x2", python=["-X", "importtime"])
     assert done.returncode == 0
     assert "192 steps of 15 minutes; the first starts at 2020-03-14 00:00" in done.stdout
     assert "Asia/Shanghai" in done.stdout
@@ -31,7 +31,7 @@ def test_it_shows_what_was_understood_without_the_slow_imports(tmp_path):
 
 
 def test_json_is_all_that_it_prints(tmp_path):
-    done = tieline("check", sample(tmp_path, "same/utc-newest-first"), "--json")
+    done = in_a_process("check", sample(tmp_path, "same/utc-newest-first"), "--json")
     summary = json.loads(done.stdout)
     assert (done.returncode, done.stderr) == (0, "")
     assert [summary[key] for key in ("start", "steps", "step_minutes")] == [
@@ -47,7 +47,7 @@ def test_json_is_all_that_it_prints(tmp_path):
 
 
 def test_bad_input_exits_2_and_json_lists_the_problems(tmp_path):
-    done = tieline("check", sample(tmp_path, "refuse/text-in-a-cell"), "--json")
+    done = in_a_process("check", sample(tmp_path, "refuse/text-in-a-cell"), "--json")
     (problem,) = json.loads(done.stdout)["problems"]
     assert done.returncode == 2
     assert [problem[key] for key in ("file", "line", "column")] == ["profiles/load.csv", 42, "河西"]
@@ -58,11 +58,11 @@ def test_bad_input_exits_2_and_json_lists_the_problems(tmp_path):
 
 
 @pytest.mark.slow
-def test_it_shows_the_periods_and_plots_each_series(tmp_path):
+def test_it_shows_the_periods_and_plots_each_series(tieline, tmp_path):
     rows = "name,start,end,field,value\ncoal,2020/3/15,2020/3/15,units,7"
     page = tmp_path / "new" / "check.html"
-    done = tieline("check", write(tmp_path / "case", {"periods.csv": rows}), "--html", page)
-    assert "2020-03-15 to 2020-03-15  coal: units is 7" in done.stdout
+    _, out, _ = tieline("check", write(tmp_path / "case", {"periods.csv": rows}), "--html", page)
+    assert "2020-03-15 to 2020-03-15  coal: units is 7" in out
     found = re.findall(r'class="figure">(.*?)</script>', page.read_text("utf-8"))
     charts = [json.loads(each)["data"] for each in found]
     assert len(charts) == 8
@@ -82,7 +82,7 @@ def test_a_page_that_cannot_be_written_harms_nothing(tmp_path, name):
     assert (tmp_path / "ties.csv").read_bytes() == (CLEAN / "ties.csv").read_bytes()
 
 
-def test_an_override_needs_a_value():
-    done = tieline("check", CLEAN, "--set", "dc.capacity_mw")
-    assert done.returncode == 2
-    assert "is not KEY=VALUE" in done.stderr
+def test_an_override_needs_a_value(tieline):
+    status, _, err = tieline("check", CLEAN, "--set", "dc.capacity_mw")
+    assert status == 2
+    assert "is not KEY=VALUE" in err

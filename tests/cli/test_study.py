@@ -18,7 +18,9 @@ def words(text):
 
 
 def test_a_run_prints_plain_lines_and_no_log(three_months, tmp_path, shared_server):
-    run = finished(*TIELINE, "run", three_months, "--set", "dc.capacity_mw=150", cwd=tmp_path)
+    run = finished(
+        *TIELINE, "run", three_months, "--set", "dc.capacity_mw=150", "--workers", 1, cwd=tmp_path
+    )
     assert run.returncode == 0, run.stderr
     assert "Wind curtailed (%) 40.00 10.00 -30.00" in words(run.stdout)
     assert "must-run, 100%" in run.stdout
@@ -29,13 +31,16 @@ def test_a_run_prints_plain_lines_and_no_log(three_months, tmp_path, shared_serv
     assert rates(table(tmp_path / "results" / "three months", "annual"))["spot"] == 10
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-def test_a_terminal_gets_a_progress_bar_and_the_user_s_text_as_it_is(tmp_path, shared_server):
+def test_a_terminal_gets_a_progress_bar_and_the_user_s_text_as_it_is(tmp_path):
     case = write_case(tmp_path / "case", name="[/red] :smile:")
     screen, terminal = os.openpty()
     options = {"stdout": terminal, "stderr": terminal, "env": environment(TERM="xterm")}
     shown = b""
-    with started(*TIELINE, "run", case, "--workers", 1, cwd=tmp_path, **options) as run:
+    with started(
+        *TIELINE, "run", case, "--workers", 1, "--no-record", cwd=tmp_path, **options
+    ) as run:
         os.close(terminal)
         with suppress(OSError), os.fdopen(screen, "rb", buffering=0) as output:
             while chunk := output.read(4096):

@@ -39,22 +39,19 @@ def out(tmp_path):
 
 
 @contextmanager
-def in_mid_run(case, out):
+def in_mid_run(case, out, *options):
     """A run that has solved a month, and its worker. Until the block ends it cannot publish."""
-    command = (*TIELINE, "run", case, "--out", out, "--workers", 1)
+    command = (*TIELINE, "run", case, "--out", out, "--workers", 1, *options)
     with FileLock(out / ".tieline" / "lock"), started(*command) as run:
-        read_until(run, "Starting")
-        [worker] = run.children(recursive=True)
         read_until(run, "Solving months")
+        [worker] = run.children(recursive=True)
         read_until(run, "  baseline 2020-01")
         yield run, worker
 
 
-def test_after_kill_9_latest_is_whole_and_the_next_run_reuses_months(
-    three_months, out, run_study, shared_server
-):
+def test_after_kill_9_latest_is_whole_and_the_next_run_reuses_months(three_months, out, run_study):
     before = run_study(three_months, overrides={"coal.unit_min_mw": 250})["annual"]["run_id"][0]
-    with in_mid_run(three_months, out) as (run, worker):
+    with in_mid_run(three_months, out, "--no-record") as (run, worker):
         run.kill()
         wait_for(lambda: is_gone(worker))
     assert whole_run(out / "latest") == before
@@ -128,8 +125,8 @@ def test_a_run_that_loses_its_server_publishes_and_says_so(three_months, out):
     assert rates(table(out, "annual")) == ANSWER
 
 
-def test_two_runs_into_one_folder_at_once(three_months, out, shared_server):
-    command = (*TIELINE, "run", three_months, "--out", out, "--workers", 1)
+def test_two_runs_into_one_folder_at_once(three_months, out):
+    command = (*TIELINE, "run", three_months, "--out", out, "--workers", 1, "--no-record")
     with started(*command) as one, started(*command, "--set", "dc.capacity_mw=150") as other:
         with FileLock(out / ".tieline" / "lock"):  # so that they want it at the same moment
             read_until(one, "Publishing")
@@ -151,14 +148,16 @@ exit $status
 """
 
 
-def test_a_full_disk_is_named_and_spoils_nothing(three_months, out, run_study, shared_server):
+def test_a_full_disk_is_named_and_spoils_nothing(three_months, out, run_study):
     probe = ("unshare", "-rm", "mount", "-t", "tmpfs", "none", three_months)
     if not shutil.which("unshare") or finished(*probe).returncode:
         pytest.skip("a small disk needs Linux's user namespaces")
     before = run_study(three_months)["annual"]["run_id"][0]
     (out.parent / "disk").mkdir()
     shell = ("unshare", "-rm", "sh", "-c", ON_A_SMALL_DISK, "sh")
-    run = finished(*shell, *TIELINE, "run", three_months, cwd=out.parent)
+    run = finished(
+        *shell, *TIELINE, "run", three_months, "--workers", 1, "--no-record", cwd=out.parent
+    )
     assert run.returncode == 1, run.stderr
     assert "No space left on device" in run.stderr
     assert "Traceback" not in run.stderr

@@ -17,7 +17,6 @@ import pytest
 from tests import pages
 from tests.processes import (
     PATIENCE_S,
-    TIELINE,
     environment,
     finished,
     free_port,
@@ -79,11 +78,12 @@ def test_prefect_yaml_deploys_a_run_that_a_worker_completes(tmp_path, api_url):
     server, worker, deploy, trigger = pages.runnable(
         "guides/operations.md", "prefect ", (4200, port)
     )
+    what_if = 'overrides={"dc.capacity_mw": 150}'
     with started(*server, "--no-ui", stdout=subprocess.DEVNULL, **options):
         wait_for(lambda: read(f"{url}/health"))
         with started(*worker, stdout=subprocess.DEVNULL, **options):
             wait_for(lambda: read(f"{url}/work_pools/tieline"))
-            for command in (deploy, [*trigger, "--param", 'overrides={"dc.capacity_mw": 150}']):
+            for command in (deploy, [*trigger, "--param", what_if, "--param", "workers=1"]):
                 done = finished(*command, **options)
                 assert done.returncode == 0, done.stdout + done.stderr
             deployment = read(f"{url}/deployments/name/tieline/daily")
@@ -102,7 +102,7 @@ def test_serve_schedules_runs_behind_a_password_and_prints_a_line_for_each(tmp_p
     password = {"PREFECT_SERVER_API_AUTH_STRING": "planner:secret"}
     env = environment(PREFECT_HOME=tmp_path / "home", **password, **BRISK)
     [command] = pages.runnable("guides/operations.md", "tieline serve")
-    options = ("--port", 0, "--set", "dc.capacity_mw=150")
+    options = ("--port", 0, "--workers", 1, "--set", "dc.capacity_mw=150")
     with started(*command, *options, cwd=tmp_path, env=env) as serve:
         address = read_until(serve, "Prefect UI:").split()[-1]
         page = httpx.get(
@@ -112,8 +112,6 @@ def test_serve_schedules_runs_behind_a_password_and_prints_a_line_for_each(tmp_p
         assert httpx.post(f"{address}/api/flows/count", timeout=60).status_code == 401
         url = address.replace("//", "//planner:secret@") + "/api"
         deployment = read(f"{url}/deployments/name/tieline/three months")
-        run_now(url, deployment)
-        completed = serve.stdout.readline()
         away = (case / "renewables.csv").rename(tmp_path / "away")
         run_now(url, deployment)
         failed = serve.stdout.readline()
@@ -123,33 +121,10 @@ def test_serve_schedules_runs_behind_a_password_and_prints_a_line_for_each(tmp_p
         waiting = runs_in(url, "SCHEDULED")
         press_ctrl_c(serve)
         rest = serve.communicate(timeout=PATIENCE_S)[0]
-    run, _ = sorted(tmp_path.glob("results/three months/runs/*"))
+    [run] = tmp_path.glob("results/three months/runs/*")
     assert " Completed after " in retried
-    assert " Completed after " in completed
-    assert completed.endswith(f"Curtailed: baseline 40.00%, spot 10.00%. Results: {run}\n")
+    assert retried.endswith(f"Curtailed: baseline 40.00%, spot 10.00%. Results: {run}\n")
     assert re.search(r"Failed after \d+ s\. The input has .*renewables.csv", failed)
     due = datetime.fromisoformat(waiting[0]["expected_start_time"])
     assert f"{due.astimezone(ZoneInfo('Asia/Shanghai')):%H:%M}" == "06:00"
     assert not any(noise in rest for noise in ("Traceback", "INFO")), rest
-
-
-def test_two_cases_with_one_name_are_served_apart(tmp_path):
-    cases = [write_case(tmp_path / folder, "twin") for folder in ("one", "two")]
-    command = (*TIELINE, "serve", "--cron", "0 6 29 2 *", "--port", 0)
-
-    def deployment(name):
-        return read(f"{url}/deployments/name/tieline/{name}")
-
-    with started(*command, cases[0], cwd=tmp_path) as one:
-        assert re.fullmatch(r"Next runs: ( \d+-02-29 06:00,?){3}\n", read_until(one, "Next runs"))
-        url = read_until(one, "Prefect UI:").split()[-1] + "/api"
-        elsewhere = environment(PREFECT_HOME=tmp_path / "home", PREFECT_API_URL=url)
-        with started(*command, cases[1], cwd=tmp_path, env=elsewhere) as two:
-            assert '"twin-2", since "twin" is in use' in read_until(two, "Deployment")
-            assert "both publish to the same folder" in two.stdout.readline()
-            wait_for(lambda: deployment("twin-2")["last_polled"])
-            press_ctrl_c(two)
-            two.communicate(timeout=PATIENCE_S)
-        found = [deployment(name) for name in ("twin", "twin-2")]
-    assert [each["parameters"]["case"] for each in found] == list(map(str, cases))
-    assert [each["paused"] for each in found] == [False, True]

@@ -52,6 +52,8 @@ class Fleet:
     def by_step(self, kind: str, field: str, horizon: Horizon) -> Floats:
         """Return a field after the periods, shaped (asset, step). A bad cell gives NaN."""
         frame = self[kind].frame
+        if frame.is_empty():
+            return np.empty((0, len(horizon)))
         values = np.repeat(frame[field].cast(pl.Float64).to_numpy()[:, None], len(horizon), axis=1)
         if field == "reverse_capacity_mw":
             values = np.where(np.isnan(values), self.by_step(kind, "capacity_mw", horizon), values)

@@ -50,7 +50,7 @@ class Table:
 
     @property
     def names(self) -> list[str]:
-        return self.frame["name"].drop_nulls().to_list()
+        return [name for name in self.frame["name"].to_list() if name is not None]
 
     @property
     def rows(self) -> list[Row]:
@@ -108,6 +108,8 @@ def _joined(parts: list[Table]) -> Table:
 
 
 def with_defaults(table: Table) -> Table:
+    if table.frame.is_empty():  # as most tables of a case are
+        return table
     defaults = {name: default_of(column) for name, column in table.schema.columns.items()}
     fills = [
         pl.col(name).fill_null(default.value)
@@ -119,9 +121,8 @@ def with_defaults(table: Table) -> Table:
 
 def validate_table(table: Table, findings: Findings) -> Table:
     table = with_defaults(table)
-    if not table.frame.is_empty():
-        for failure in find_failures(table.schema, table.frame):
-            findings.refuse(*_problems(table, failure))
+    for failure in find_failures(table.schema, table.frame):
+        findings.refuse(*_problems(table, failure))
     return table
 
 

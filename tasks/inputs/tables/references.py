@@ -19,6 +19,8 @@ def respelled(
 
     Only letter case and spacing may differ.
     """
+    if table.frame.is_empty():
+        return table
     written = set(table.frame.filter(True, *where)[column].drop_nulls()).difference(known)
     meant = {name: match for name in sorted(written) if (match := names.lookup(name, known))}
     for name, match in meant.items():
@@ -32,6 +34,8 @@ def unknown_names(
     table: Table, column: str, known: Collection[str], cause: Callable[..., str], noun: str
 ) -> list[Problem]:
     """Return a problem for each name that is not `known`: "it is not `what`; the `noun` are"."""
+    if table.frame.is_empty():
+        return []
     strays = table.frame.filter(~pl.col(column).is_in(list(known)))
     return [
         table.problem(

@@ -24,7 +24,7 @@ _FIELDS = {
 def read_tiers(folder: CaseFolder, fleet: Fleet) -> Table:
     """Read `tiers`, and refuse an unknown cluster and a tier outside its unit's range."""
     table, thermal = read_table(folder, TIERS), fleet["thermal"]
-    if table.failed or thermal.failed:
+    if table.frame.is_empty() or thermal.failed:
         return table
     table = respelled(table, "name", thermal.names, folder.findings)
     unknown = partial(_("{name} is not in {file}; {hint}").format, file=thermal.file)
@@ -56,7 +56,7 @@ def _ranges(fleet: Fleet) -> pl.DataFrame:
 def by_tier(fleet: Fleet, field: str) -> Floats:
     """Return a field of `Thermal`, shaped (cluster, tier). There is at least one column."""
     names = fleet["thermal"].names
-    if fleet.tiers is None:
+    if fleet.tiers is None or fleet.tiers.frame.is_empty():
         return np.zeros((len(names), 1))
     tiers = fleet.tiers.frame.with_columns(**_FIELDS).sort(list(_FIELDS))
     cells = tiers.select("name", pl.int_range(pl.len()).over("name").alias("tier"), field).rows()

@@ -86,7 +86,7 @@ def _tie_metrics(case: Case, exchange: pl.DataFrame) -> pl.DataFrame:
                 flow.list.eval(pl.element().abs()).list.sum(), pl.col("capacity_mw").list.sum()
             ),
         )
-        .collect()
+        .collect(engine="streaming")
     )
     open_to_spot = [
         name for name, spot in zip(case.ties.names, case.ties.spot, strict=True) if spot

@@ -21,23 +21,34 @@ def browser():
         browser.close()
 
 
-@pytest.fixture
-def open_page(browser, tmp_path):
-    """Opens a page from a file. A console error, a dialog or another request fails the test."""
-    file, faults, requests = tmp_path / "report.html", [], []
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for a module's tests. Its first page takes three times as long as any other."""
     page = browser.new_page()
     page.set_default_timeout(120_000)
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: requests.append(request.url))
+    return page
+
+
+@pytest.fixture
+def open_page(tab, tmp_path):
+    """Opens a page from a file. A console error, a dialog or another request fails the test."""
+    file, faults, requests = tmp_path / "report.html", [], []
+    listeners = {
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(str(error)),
+        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
+        "request": lambda request: requests.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
 
     def open_page(html):
         file.write_text(html, encoding="utf-8")
-        page.goto(file.as_uri())
-        return page
+        tab.goto(file.as_uri())
+        return tab
 
     yield open_page
-    page.close()
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert faults == []
     assert set(requests) == {file.as_uri()}

@@ -1,6 +1,5 @@
 """With `--language zh`, no command prints or publishes an English word of its own."""
 
-import pickle
 import re
 import shutil
 from pathlib import Path
@@ -11,7 +10,6 @@ import pytest
 from tieline.cli import app
 from tieline.data import STARTER
 from tieline.schemas.errors import TielineError
-from tieline.tasks import preflight
 
 CASES = Path(__file__).parents[3] / "cases"
 # Keys, paths, options, commands and hashes are to be typed or looked up, and so stay as they are.
@@ -53,19 +51,6 @@ COMMANDS = {
 }
 
 
-class InThisProcess:
-    """Workers that need no time to start."""
-
-    def __init__(self, count):
-        self.count = count
-
-    def run(self, job):
-        return pickle.loads(pickle.dumps(job.run()))
-
-    def close(self):
-        pass
-
-
 def words(text):
     return set(re.findall("[a-z]{2,}", text.lower()))
 
@@ -79,7 +64,6 @@ def cells(file):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_all_that_a_user_reads_is_chinese(name, open_page, tmp_path, monkeypatch, capsys):
     case, commands = COMMANDS[name]
-    monkeypatch.setattr(preflight, "LocalWorkers", InThisProcess)
     monkeypatch.chdir(folder := shutil.copytree(case, tmp_path / "case"))
 
     tables = list(folder.rglob("*.csv"))
