@@ -34,7 +34,7 @@ TOTAL = Words(
     r"(grand_)?totals?(_.*)?|sum|summe|gesamt|[合总小累共]计|总和|总合计|总负荷|全省|全网"
 )
 SUMMARY = Words(
-    r"(daily_)?(mean|average|avg|max(imum)?|min(imum)?|peak|count|std)|日?(平均|最大|最小|最高|最低)(值|负荷)?"
+    r"(daily_)?(mean|average|avg|max(imum)?|min(imum)?|peak|count|std)|日?(平均|最大|最小|最高|最低)(值|负荷)?|全年"
 )
 SIGN_OFF = Words(
     r"(notes?|comments?|remarks?|source|end|eof|exported|generated|printed|prepared|created|rows)"
@@ -47,8 +47,8 @@ SERIES_NAME = Words(
 UNIT = Words(r"units?|单位")
 
 ZONE = Words(r"tz|time_?zone|(utc_?)?offset|时区")
-YEAR = Words(r"year|yr|yyyy|年份?|jahr")
-MONTH = Words(r"month|mon|mm|月份?|monat")
+YEAR = Words(r"year|yr|yyyy|年[份度]?|jahr")
+MONTH = Words(r"month|mon|mm|月[份度]?|monat")
 DAY = Words(r"day|dd|日|tag")
 HOUR = Words(r"hours?(_?(end(ing)?|beginning|of_day))?|hr|hh|he|小?时|stunde")
 MINUTE = Words(r"minutes?|mi|分钟?")

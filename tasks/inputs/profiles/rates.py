@@ -20,6 +20,7 @@ _QUANTITIES = {
         r"curtail(ment|ed)(_rate|_energy)?|(弃风弃光|弃[风光电]|限电)(率|电?量)?"
     ),
 }
+_RATE = re.compile(r"utili[sz]ation|curtailment_rate|(利用|消纳|弃[风光电]|限电)率")
 _KINDS = {
     TOTAL: re.compile(r"|renewables?|wind_and_pv|新能源|风光|弃风弃光.*|(弃|限)电.*"),
     "wind": re.compile(r"wind|风电|风力发电|弃风.*"),
@@ -36,7 +37,8 @@ def without_quantity(column: Column, sheet: Sheet) -> tuple[Column, str | None]:
     stated = {own} if own else set(cell_units(column.cells).values())
     bases = {unit.base for unit in stated or stated_units(sheet.remarks, ["share", "MW", "MWh"])}
     owner, quantity, words = _split(label, sheet)
-    if quantity is None and "share" in bases and not source.declared.scale:
+    is_in_title = not bases and _RATE.search(names.fold(" ".join(sheet.remarks)))
+    if quantity is None and ("share" in bases or is_in_title) and not source.declared.scale:
         cause = _(
             "a percentage could be what is curtailed or what is used; write the header as"
             " '{name} curtailment (%)' or '{name} utilisation (%)'"

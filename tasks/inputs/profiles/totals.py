@@ -23,12 +23,11 @@ def without_total_rows(sheet: Sheet) -> Sheet:
     A sum is looked for in the first and the last row. A row whose time is written like the
     others' is a step all the same, unless `start` sets the times aside.
     """
-    source, labels = sheet.source, sheet.columns[0].cells.fill_null("")
+    source, labels = sheet.source, _labels(sheet)
     has_digits = labels.str.contains(r"\d")
     is_labelled = len(sheet.columns) > 1 and has_digits.sum() * 2 > len(labels)
     worded = labels.filter(~has_digits & (labels != "")).unique() if is_labelled else labels[:0]
-    named = [text for text in worded if text in words.TOTAL or text in words.SUMMARY]
-    is_kept = ~labels.is_in(named).to_numpy()
+    is_kept = ~labels.is_in(list(filter(_names_a_total, worded))).to_numpy()
     is_step = ~labels.is_in(worded.to_list()).to_numpy()
     # Worded rows, such as a mean in another language, may follow the sum.
     first, last = np.flatnonzero(is_step)[[0, -1]].tolist()
@@ -52,6 +51,20 @@ def without_total_rows(sheet: Sheet) -> Sheet:
     )
     columns = [replace(each, cells=each.cells.filter(is_kept)) for each in sheet.columns]
     return replace(sheet, columns=columns, lines=sheet.lines[is_kept])
+
+
+def _labels(sheet: Sheet) -> pl.Series:
+    """Return the first column. In a table by year and month, a total is named in the second."""
+    labels = sheet.columns[0].cells
+    for month in (each for each in sheet.columns[1:2] if each.header in words.MONTH):
+        named = list(filter(_names_a_total, month.cells.drop_nulls().unique()))
+        years = labels.forward_fill().zip_with(month.cells.is_not_null(), labels)
+        labels = month.cells.zip_with(month.cells.is_in(named).fill_null(False), years)
+    return labels.fill_null("")
+
+
+def _names_a_total(text: str) -> bool:
+    return text in words.TOTAL or text in words.SUMMARY
 
 
 def _is_unlike_the_others(labels: pl.Series, row: int) -> bool:

@@ -38,13 +38,16 @@ _RESPELLINGS = {  # that bring a cell to that form
     r"(?i)\s*((星期|周).|\b((mon|tue|wed|thu|fri|sat|sun)[a-z]*|at)\b)": "",
     r"^((?:19|20)\d{6})((?:\d\d){1,3})$": "$1 $2",  # 202003140015
     r"^(\d{5})[.,]\d*$": "$1",  # the fraction of a serial number is read apart
-    r"^(\d{4})[-/年](\d\d?)月?$": "$1-$2-01",  # a month
+    r"^(\d{4})[-/年](\d\d?)(?:月份?)?$": "$1-$2-01",  # a month
     r"([日号])(\S)": "$1 $2",
     r"(?i)^(\d\d?:[\d:]+(?: ?[ap]m)?),? (.{6,})": "$2 $1",  # 00:15 14/03/2020
     r"(:\d\d)\s*(DST|\*)$": "$1",  # marks the hour that comes twice, as the rows' order does
     r"^([^:]+) - ": "$1 ",  # 14/03/2020 - 00:15
 }
 _RANGE = r"^(.*?:\d\d.*?)(?:\s+-\s+|\s*[~至]\s*|-)\S{8,}[ T]\d\d?:\d\d.*$"  # that repeats the date
+_CHINESE_MONTHS = {
+    name: str(number) for number, name in enumerate([*"一二三四五六七八九十", "十一", "十二"], 1)
+}
 _NO_YEAR = r"\d\d?\D\d\d?\D? \d\d?:\d\d"  # 03-14 00:15
 SLOT = (
     r"(?i)^(?:[thpv]|he|hour|period|slot|第|[时時]段|[点點])?[\s_]*"
@@ -118,6 +121,12 @@ def from_unix_time(column: Column) -> Column:
     return Column(column.header, times.fill_null(column.cells))
 
 
+def from_short_months(column: Column) -> Column:
+    """Return months such as 202403, or Mar-24 as a spreadsheet saves them, as their first days."""
+    cells = column.cells.str.replace(r"^((?:19|20)\d\d)(\d\d)$", "$1-$2-01")
+    return Column(column.header, cells.str.replace(r"^([A-Za-z]+)[- ](\d\d|\d{4})$", "1 $1 $2"))
+
+
 def without_stand_in_date(column: Column) -> Column:
     """Return times of day without the false date, such as 1899-12-30, that some programs add."""
     stand_in = r"^(1899-12-3[01]|1900-01-01|1904-01-01|1970-01-01|0 days)[ T]"
@@ -128,7 +137,11 @@ def without_stand_in_date(column: Column) -> Column:
 
 
 def join_date(year: Column, month: Column, day: Column) -> Column:
-    parts = (part.cells.str.replace(r"(\.0|[年月日])$", "") for part in (year, month, day))
+    """Return the dates. A year may be written only in its first row, as merged cells have it."""
+    years, months, days = (
+        part.cells.str.replace(r"(\.0|\s*[年月][份度]?|日)$", "") for part in (year, month, day)
+    )
+    parts = years.forward_fill(), months.replace(_CHINESE_MONTHS), days
     return Column(day.header, pl.select(pl.concat_str(parts, separator="-")).to_series())
 
 

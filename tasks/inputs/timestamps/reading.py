@@ -77,7 +77,8 @@ def _read_dates(
     if not has_clock(date) and (clock_column(spare) or counter_column(others, ())):
         date = replace(date, cells=date.cells.forward_fill())  # It may be written once a day.
     labels = read_stamps(date, sheet)
-    return replace(labels, yearless=len(used) == 2), used, spare  # Two columns are month and day.
+    yearless = len(used) == 2 and used[1].header in words.DAY  # They are the month and the day.
+    return replace(labels, yearless=yearless), used, spare
 
 
 def _refuse_maybe_utc(column: Column, sheet: Sheet) -> None:

@@ -16,6 +16,7 @@ from tieline.tasks.inputs.files.selection import Column
 from tieline.tasks.inputs.findings import quoted
 from tieline.tasks.inputs.timestamps import clocks, declared
 from tieline.tasks.inputs.timestamps.labels import (
+    from_short_months,
     from_unix_time,
     has_date,
     join_clock,
@@ -111,6 +112,8 @@ def date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]
     year, month, day = (_named(times, part) for part in (words.YEAR, words.MONTH, words.DAY))
     if year and month and day:
         return join_date(year, month, day), [year, month, day]
+    if months := _month_column(times, year, month, sheet):
+        return months, times
     if month and day and sheet.source.declared.any_year:
         has_leap_day = (
             (month.cells.str.contains(r"^0?2\D*$")) & day.cells.str.starts_with("29")
@@ -129,6 +132,34 @@ def date_column(times: list[Column], sheet: Sheet) -> tuple[Column, list[Column]
     elif not declared.offer_times(times, sheet.source):
         raise UndatedError(error.problems)
     raise error
+
+
+def _month_column(
+    times: list[Column], year: Column | None, month: Column | None, sheet: Sheet
+) -> Column | None:
+    """Return the first day of each row's month, if the time columns give only that."""
+    if len(times) == 1:
+        if has_date((written := from_short_months(times[0])).first):
+            return written
+        month = times[0] if re.fullmatch(r"\w\w?月份?", written.first) else month
+    if not month or len(times) > 1 + bool(year):
+        return None
+    first_day = Column(month.header, pl.Series(["1"]))
+    return join_date(year or _year_in_title(month, sheet), month, first_day)
+
+
+def _year_in_title(month: Column, sheet: Sheet) -> Column:
+    """Return the year of months that have no column for it, if the text around them names one."""
+    years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", " ".join(sheet.remarks)))
+    if len(years) != 1:
+        cause = _("{month} is not a month such as 2024-03, and there is no column for the year")
+        raise sheet.source.error(
+            cause.format(month=quoted(month.first)), sheet.lines[0], month.header
+        )
+    sheet.source.note(
+        _("the months are those of {year}, as its title says").format(year=min(years))
+    )
+    return Column("", pl.Series(list(years)))
 
 
 def _rank(column: Column, dated: list[Column], sheet: Sheet) -> tuple[bool, ...]:
