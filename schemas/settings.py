@@ -23,6 +23,7 @@ from tieline.schemas.years import YEARS
 Label = Literal["start", "end"]
 LONGEST_FILL_MINUTES = 1440
 FIT = "calibration.fit"
+SHORTFALL = "shortfall.allow"
 YEAR, MONTHS = "horizon.year", "horizon.months"
 Price = Annotated[float, Field(ge=-1_000_000_000, le=1_000_000_000)]
 
@@ -144,6 +145,9 @@ class CommitmentSettings(Section):
 class CalibrationSettings(Section):
     fit: int | Literal["none"] = Field(
         default=0, description=N_("The fit of `calibration.csv` to apply, or `none`")
+    )
+    applied: bool = Field(
+        default=False, description=N_("Whether the case's own values are already those of a fit")
     )
 
 

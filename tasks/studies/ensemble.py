@@ -8,7 +8,7 @@ import polars as pl
 from tieline.model.studies.search import NOISE_PP
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.language import _
-from tieline.schemas.settings import FIT
+from tieline.schemas.settings import FIT, SHORTFALL
 from tieline.schemas.studies import ENSEMBLE_MEMBERS, ENSEMBLE_SUMMARY
 from tieline.schemas.study_options import EnsembleOptions
 from tieline.tasks.inputs.group.provinces import weathers_of
@@ -20,7 +20,6 @@ from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant, require
 
 MOST_MEMBERS = 10_000
 OWN_WEATHER = "case"  # what the case's own weather is called
-SHORTFALL = "shortfall.allow"
 METRICS = (
     *("curtailment_pct", "wind_curtailment_pct", "pv_curtailment_pct", "utilisation_pct", "gap_pp"),
     *("available_mwh", "curtailed_mwh", "saved_mwh", "spot_export_mwh"),

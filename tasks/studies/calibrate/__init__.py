@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -12,7 +13,7 @@ from tieline.model.studies.calibration import Problem as FittingProblem
 from tieline.model.studies.calibration import Trial
 from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.language import _
-from tieline.schemas.settings import FIT
+from tieline.schemas.settings import FIT, SHORTFALL
 from tieline.schemas.study_options import CalibrateOptions
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.findings import quoted
@@ -40,9 +41,12 @@ Outcome = Solved | Unsolved
 class Calibration:
     """One calibration. `batches` gives the variants to solve, and `take` their outcomes."""
 
-    def __init__(self, keys: Sequence[Key], cells: pl.DataFrame, scenario: str) -> None:
+    def __init__(
+        self, keys: Sequence[Key], cells: pl.DataFrame, scenario: str, may_bar_shortfall: bool
+    ) -> None:
         """`cells` has a row for each measured series and month, with the column `held_back`."""
         self.keys, self.cells, self.scenario = keys, cells, scenario
+        self._may_bar_shortfall = may_bar_shortfall
         self.unchanged = Variant(scenarios=(scenario,))
         self.variants: list[Variant] = []  # the unchanged case first
         self.outcomes: list[Outcome] = []
@@ -69,9 +73,14 @@ class Calibration:
         is_within = all(key.before is not None and 0 <= key.home <= 1 for key in self.keys)
         self._points = [self.problem.home if is_within else None]
         yield [self.unchanged]
-        for points in batches(self.problem, self.trials.values()):
+        # Values that alone cause a shortfall are not the real ones, and are very slow to solve.
+        [before] = self.outcomes
+        is_met = isinstance(before, Solved) and not before.totals["shortfall_hours"]
+        barred = {SHORTFALL: "false"} if is_met and self._may_bar_shortfall else {}
+        nearest = [] if is_within else [self.problem.snapped(self.problem.home[None])]
+        for points in chain(nearest, batches(self.problem, self.trials.values())):
             self._points = list(points)
-            yield [self._variant(point) for point in points]
+            yield [self._variant(point, barred) for point in points]
 
     def summarise(self, inputs: Inputs, tables: Tables) -> Solved:
         """Return what the search needs of a variant's audited tables."""
@@ -99,10 +108,10 @@ class Calibration:
         error_mwh = outcome.months["error_mwh"].to_numpy()
         return np.asarray(self.problem.measured + error_mwh / self.point_mwh).round(9)
 
-    def _variant(self, point: Floats) -> Variant:
+    def _variant(self, point: Floats, others: dict[str, str]) -> Variant:
         values = self.values(point)
         label = ", ".join(f"{key}={value}" for key, value in values.items())
-        return replace(self.unchanged, label=label, overrides=values, origin=ORIGIN)
+        return replace(self.unchanged, label=label, overrides=values | others, origin=ORIGIN)
 
 
 def plan(options: CalibrateOptions, reader: CaseReader) -> Calibration:
@@ -127,7 +136,8 @@ def plan(options: CalibrateOptions, reader: CaseReader) -> Calibration:
     for key in keys[count:]:
         text = _("{key} is left out, as there are too few measurements").format(key=key.name)
         reader.notes.append(WARNING + _("{file}: {text}").format(file=MEASURED, text=text))
-    return Calibration([checked(key, reader) for key in keys[:count]], cells, scenario)
+    keys = [checked(key, reader) for key in keys[:count]]
+    return Calibration(keys, cells, scenario, SHORTFALL not in reader.overrides)
 
 
 def _cells(inputs: Inputs, periods: Sequence[str]) -> pl.DataFrame:
