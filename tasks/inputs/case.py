@@ -55,6 +55,13 @@ class Inputs:
     fits: tuple[int, ...] = ()  # those of `calibration.csv`, if one of them was applied
 
     @property
+    def is_calibrated(self) -> bool:
+        """Whether it has the values of a fit. A group has if any of its provinces has."""
+        if self.provinces:
+            return any(each.is_calibrated for each in self.provinces.values())
+        return bool(self.fits) or self.settings.calibration.applied
+
+    @property
     def scenarios(self) -> tuple[Scenario, ...]:
         """The scenarios that the case has, the baseline first."""
         if self.group:

@@ -61,6 +61,8 @@ def clean_case(inputs: Inputs) -> CleanCase:
         for key, value in given_settings(inputs.settings)
         if not key.startswith(("input.", "horizon.", "calibration."))
     }
+    if inputs.is_calibrated:
+        settings["calibration.applied"] = True
     tables = dict(_tables([*inputs.fleet.every_table, *inputs.market_files]))
     measured = {each.name: each.curtailed_mw for each in inputs.measured}
     series = inputs.series | {"measured_curtailment": measured}

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from tieline.schemas.errors import WARNING
-from tieline.schemas.language import N_, _, translated
+from tieline.schemas.language import N_, _, listing, translated
 from tieline.tasks.outputs import prices
 from tieline.tasks.outputs.codes import cell_text
 from tieline.tasks.outputs.energy import DisplayUnit, energy_unit, metric_digits, metric_unit
@@ -80,6 +80,13 @@ def calibration(about: About) -> str:
             "This case is not calibrated on measured curtailment, so the real rates may differ by "
             "several points."
         )
+    if others := about.get("not_calibrated"):
+        text = _(
+            "Only a part of this group is calibrated on measured curtailment, and not {names}."
+        )
+        return text.format(names=listing(others))
+    if about["settings"]["calibration"].get("applied"):
+        return _("This case is calibrated: its own values are those of a fit.")
     text = _("This case is calibrated, with fit {fit} of calibration.csv.")
     return text.format(fit=about["settings"]["calibration"]["fit"])
 

@@ -17,7 +17,7 @@ from tieline.tasks.inputs.group.keys import is_the_groups
 from tieline.tasks.inputs.settings import FIELDS
 
 SETTINGS, HORIZON = "settings", "horizon"
-WORDING = ("name", "description", "language")  # settings that change no figure
+WORDING = ("name", "description", "language", "calibration.applied")  # They change no figure.
 IN_SHARES = [each.name for each in PROFILES if unit_of(each.columns["value"]) == "share"]
 
 Listed = list[tuple[str, dict[str, Any]]]  # each row of a table, and what its name begins with

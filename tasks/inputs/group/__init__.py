@@ -43,7 +43,10 @@ def read_group(path: Path, changes: Sequence[Change], weather: Weather | None) -
 
     filed = read_corridor_tables(CaseFolder(path, settings, Findings()), ())
     of_corridors = route(others, folders.changes, folders.fleet, filed, findings)
-    provinces = folders.read(weather, of_load)
+    provinces = {
+        name: replace(each, fits=each.fits or fit.numbers)
+        for name, each in folders.read(weather, of_load).items()
+    }
     folder = CaseFolder(path, settings, findings, {FILE: digest} | hashes)
     if weather and weather.name in weather_names(path):
         folder = WeatherFolder(path, settings, findings, folder.hashes, weather=weather.name)

@@ -27,7 +27,10 @@ def describe(
         "method": inputs.settings.operation.method,
         **({"provinces": of_provinces} if provinces else {}),
         "overrides": {key: value for key, value in overrides.items() if key != "language"},
-        "calibrated": bool(inputs.fits),
+        "calibrated": inputs.is_calibrated,
+        "not_calibrated": [
+            name for name, each in inputs.provinces.items() if not each.is_calibrated
+        ],
         "inputs": dict(inputs.hashes),
         "notes": list(notes),
     }

@@ -10,9 +10,15 @@ from tests import pages
 from tests.studies import SMALL
 from tieline.data import STARTER
 from tieline.schemas.calibration import CALIBRATION_FILE, CALIBRATION_SCHEMAS
+from tieline.schemas.settings import SHORTFALL
 from tieline.schemas.study_options import CalibrateOptions
 from tieline.tasks.inputs import read_case
+from tieline.tasks.inputs.clean import clean_case
+from tieline.tasks.inputs.starter import write_new_case
+from tieline.tasks.outputs import summary
+from tieline.tasks.outputs.store.manifest import describe
 from tieline.tasks.preflight import validate
+from tieline.tasks.studies.calibrate import Solved
 from tieline.tasks.studies.calibrate.keys import standard_keys
 
 CASES = SMALL.parent / "calibration"
@@ -148,6 +154,11 @@ def test_a_province_keeps_its_calibration_in_a_group(tmp_path):
     inputs = read_case(group, {"calibration.fit": "1"})
     assert [each.settings.reserve.up_mw for each in inputs.group.provinces] == [9, 0, 0]
     assert inputs.fits == (0, 1)
+    write_new_case(tmp_path / "stored", clean_case(inputs).files())
+    for each in (inputs, read_case(tmp_path / "stored")):
+        says = summary.calibration(describe(each, {}, (), None))
+        assert "Only a part" in says
+        assert [other in says for other in inputs.group.names] == [False, True, True]
 
 
 @pytest.mark.parametrize(
@@ -179,6 +190,18 @@ def test_the_report_says_whether_the_case_is_calibrated(case, tmp_path):
         tieline.run(case, tmp_path, **QUICK)
         assert says in (tmp_path / "latest" / "report.html").read_text("utf-8")
         with_fits(case, "0,coal.unit_min_mw,230")
+    stored = read_case(tmp_path / "latest" / "inputs")
+    assert stored.case.thermal.unit_min_mw == pytest.approx(230)
+    assert "This case is calibrated: its own" in summary.calibration(describe(stored, {}, (), None))
+
+
+@pytest.mark.parametrize(("hours", "overrides"), [(0, {}), (1, {}), (0, {SHORTFALL: "true"})])
+def test_a_trial_may_fall_short_only_if_the_case_does_or_it_is_asked_for(case, hours, overrides):
+    plan = validate(CalibrateOptions(case, fit=MINIMUM, overrides=overrides)).plan
+    batches, months = plan.batches(), plan.cells.with_columns(error_mwh=0)
+    plan.take(next(batches), [Solved(months, {"shortfall_hours": hours})])
+    is_barred = {variant.overrides.get(SHORTFALL) == "false" for variant in next(batches)}
+    assert is_barred == {not hours and not overrides}
 
 
 def test_the_page_lists_the_schemas_columns():
