@@ -9,7 +9,7 @@ import polars as pl
 from tieline.schemas.errors import InputError, Problem
 from tieline.schemas.language import _
 from tieline.schemas.plan import FLEET, HEADROOM, PLAN
-from tieline.schemas.settings import YEAR
+from tieline.schemas.settings import SHORTFALL, YEAR
 from tieline.schemas.study_options import PlanOptions, SeekOptions
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.inputs.changes import as_changes
@@ -17,7 +17,6 @@ from tieline.tasks.inputs.plan import planned_years
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.outputs.tables.totals import total
 from tieline.tasks.studies import seek
-from tieline.tasks.studies.ensemble import SHORTFALL
 from tieline.tasks.studies.totals import Row, as_table, outcome_cells
 from tieline.tasks.studies.variant import CaseReader, Unsolved, Variant, require_a_schedule
 
