@@ -1,4 +1,4 @@
-"""The three studies on the Gansu example, each against one `run` without the market."""
+"""The studies on the Gansu example, each against one `run` without the market."""
 
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +11,9 @@ from benchmarks.measure import Row, Study, measure
 from tieline.data.gansu import write_case
 
 MOST_GB = 2
+KEYS = "--fit thermal.unit_min_mw=x0.6,x1.4 --fit wind.credit=0,1 --fit pv.credit=0,1"
+# Made up, for `calibrate`: each month's utilisation of wind and PV together.
+UTILISATION_PCT = 93, 91, 88, 86, 90, 92, 95, 96, 93, 92, 90, 94
 
 
 class Work(NamedTuple):
@@ -25,6 +28,7 @@ WORK = (
     Work("measures, the standard list", "measures", 0, 6),
     Work("ensemble of 30 weathers", "ensemble --utilisation 95", 30, 18),
     Work("ensemble of 10 weathers, 3 draws each", "ensemble --draws 3", 10, 18),
+    Work("calibrate, three keys", f"calibrate {KEYS}", 0, 25),
 )
 # Only its memory has a target. It takes about half an hour.
 HUNDRED = Work("ensemble of 100 weathers", "ensemble", 100, 60)
@@ -37,9 +41,17 @@ def timed(work: Work) -> Study:
         write_case(case, weathers=work.weathers)
         (case / "measures.csv").unlink()  # for the standard list
         command, *options = work.command.split()
+        if command == "calibrate":
+            write_measured(case)
         run = measure("tieline", command, case, *options, "--out", out, "--workers", "2")
-        gap_pp = pl.read_parquet(out / f"{command}.parquet")["gap_pp"].max()
+        table = "calibrate_trials" if command == "calibrate" else command
+        gap_pp = pl.read_parquet(out / f"{table}.parquet")["gap_pp"].max()
     return Study(run.seconds, run.peak_gb, gap_pp)
+
+
+def write_measured(case: Path) -> None:
+    rates = pl.DataFrame({"year": 2020, "month": range(1, 13), "utilisation (%)": UTILISATION_PCT})
+    rates.write_csv(case / "profiles" / "measured_curtailment.csv")
 
 
 def rows(works: tuple[Work, ...], one_run: Study) -> Iterator[Row]:
