@@ -17,8 +17,7 @@ from tieline.model.compiled import Compiled
 from tieline.model.formulation.commitment import CommitmentBounds
 from tieline.model.state import State
 
-_CANDIDATES = 160, 500  # in each period: the fewest, and the most where there are few periods
-_CANDIDATES_IN_ALL = 10_000
+_CANDIDATES = 160  # in each period
 _MOST_MOVES = 2000
 
 
@@ -55,8 +54,7 @@ class UnitExchange:
         near = np.hstack([units.T[:, None], centre.T[:, None] + _moves(len(units))])
         within = ((near >= self._fewest.T[:, None]) & (near <= self._most.T[:, None])).all(2)
         cost = np.where(within, costs(near), np.inf)
-        count = np.clip(_CANDIDATES_IN_ALL // len(cost), *_CANDIDATES)
-        kept = np.argsort(cost, axis=1, kind="stable")[:, :count]
+        kept = np.argsort(cost, axis=1, kind="stable")[:, :_CANDIDATES]
         kept = np.column_stack([np.zeros(len(kept), np.int64), kept])  # `units` comes first
         near, cost = np.take_along_axis(near, kept[..., None], 1), np.take_along_axis(cost, kept, 1)
         entering = units[:, :1] if self._entering is None else self._entering

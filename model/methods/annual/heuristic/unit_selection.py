@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import itemgetter
 from typing import Self
 
 import numpy as np
@@ -112,25 +113,18 @@ class _UnitMilp:
         self._cuts = OuterApproximation(self._terms, self._highs, self._units, waste)
 
     def best(self) -> Ints | None:
-        """Round the LP's solution and exchange units. If that costs much, branch and bound."""
-        highs, units, found = self._highs, self._units, []
+        """Search in ever costlier ways, until the cost is close to the LP's."""
         if (fractions := self._relaxed()) is None:
             return None
         self._can_be_met = self._missed_mw(fractions.T[:, None])[:, 0] <= FEASIBILITY_MW
-        most = np.ceil(fractions - ROUNDING) + (fractions > 0)
-        highs.limit(units, np.floor(fractions + ROUNDING), most)
-        rough = self._integers(_ROUGH * self._gap, 1, NO_SUB_MIPS)
-        highs.release(units)
-        if rough is not None:
-            found.append(self._exchanged(rough, fractions))
-            highs.warm_start((units, found[0]))
+        least, close = self._cost(fractions), _CLOSE * self._gap
         # With many periods, only a missed requirement is worth the time of branch and bound.
-        few = len(self._lengths) <= _FEW_PERIODS
-        allowed = _CLOSE * self._gap if few else self._needless_cost / 2
-        is_close = found and self._cost(found[0]) <= self._cost(fractions) + allowed
-        if not is_close and (searched := self._integers(self._gap, _NODES, {})) is not None:
-            found.append(self._exchanged(searched, fractions))
-        return np.repeat(min(found, key=self._cost), self._lengths, axis=1) if found else None
+        worth_branching = close if len(self._lengths) <= _FEW_PERIODS else self._needless_cost / 2
+        best, cost = self._exchanged(None, fractions)
+        for search, allowed in (self._rounded, close), (self._branched, worth_branching):
+            if cost > least + allowed and (units := search(fractions, best)) is not None:
+                best, cost = min((best, cost), self._exchanged(units, fractions), key=itemgetter(1))
+        return None if best is None else np.repeat(best, self._lengths, axis=1)
 
     def _write(
         self, case: Case, bounds: CommitmentBounds, before: State | None, first: Ints, model: Model
@@ -169,6 +163,18 @@ class _UnitMilp:
             self._cuts.add_cuts(fractions + nudge[:, None], self._gap_per_period)
         return fractions
 
+    def _rounded(self, fractions: Floats, _: Ints | None) -> Ints | None:
+        most = np.ceil(fractions - ROUNDING) + (fractions > 0)
+        self._highs.limit(self._units, np.floor(fractions + ROUNDING), most)
+        units = self._integers(_ROUGH * self._gap, 1, NO_SUB_MIPS)
+        self._highs.release(self._units)
+        return units
+
+    def _branched(self, _: Floats, start: Ints | None) -> Ints | None:
+        if start is not None:
+            self._highs.warm_start((self._units, start))
+        return self._integers(self._gap, _NODES, {})
+
     def _integers(self, gap: float, nodes_if_none: int, options: dict[str, bool]) -> Ints | None:
         """Solve the MILP's root with the requirements that can be met. If that fails, with none."""
         highs, missed = self._highs, self._missed[:, self._can_be_met]
@@ -179,27 +185,32 @@ class _UnitMilp:
             outcome = highs.solve_integer(gap, nodes_if_none, **QUICK_MIP, **options)
         return highs.integer_value(self._units) if outcome is Outcome.SOLVED else None
 
-    def _exchanged(self, units: Ints, fractions: Floats) -> Ints:
-        """Exchange units for as long as that gains enough, and keeps the MILP's constraints."""
+    def _exchanged(self, found: Ints | None, fractions: Floats) -> tuple[Ints | None, float]:
+        """Exchange units for as long as that gains enough, and keeps the MILP's constraints.
+
+        Return the best units and their cost. With none `found` yet, start from the LP's, rounded.
+        """
 
         def estimates(near: Ints) -> Floats:
             return self._cuts.estimates(near) + self._linear_costs(near)
 
-        cost = self._cost(units)
+        nearest = np.rint(fractions).astype(np.int64)
+        units, cost = (nearest, np.inf) if found is None else (found, self._cost(found))
         self._cuts.add_cuts(units, self._gap_per_period / 10)
         for round_ in range(_EXCHANGES):
-            centre = units if round_ else np.rint(fractions).astype(np.int64)
+            centre = units if round_ else nearest
             proposed = self._exchange.proposal(units, centre, estimates, self._running.per_start)
             self._highs.deadline.spend(_EXCHANGE_S * len(self._lengths))
             was_wrong = self._cuts.add_cuts(proposed, self._gap_per_period / 10)
-            gain = cost - self._cost(proposed)
+            gain = cost - (lower := self._cost(proposed))
             if gain > 0 and self._is_feasible(proposed):
-                units, cost = proposed, cost - gain
+                found = units = proposed
+                cost = lower
                 if gain > self._gap / 10:
                     continue
             if round_ and not was_wrong:
                 break
-        return units
+        return found, cost
 
     def _is_feasible(self, units: Ints) -> bool:
         self._highs.fix(self._units, units)
