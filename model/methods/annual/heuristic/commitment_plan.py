@@ -30,6 +30,7 @@ from tieline.model.tolerances import MARGIN_MW
 
 _SPARE_TIMES = 60
 _BUDGET_DISCOUNT = 0.9
+_EASED = 0.1  # of the power of storage and hydro
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ class Selections:
         lower = np.minimum(plan.multipliers, _BUDGET_DISCOUNT * plan.multipliers)
         self._costs = month.costs(np.where(month.is_budget[:, None], lower, plan.multipliers))
         self.directions = plan.directions
+        self._searched: LinearSolution | None = None
 
     @property
     def times(self) -> Flags:
@@ -119,8 +121,20 @@ class Selections:
         )
         if found is None:
             return None
-        self.directions = found.path.directions
+        self.directions, self._searched = found.path.directions, found.solution
         return self._beside(found.solution, self.full.only_as(self.directions), everywhere=False)
+
+    def eased(self, above_mwh: float) -> Selection | None:
+        """Return the last of `searched` with a little less capacity required.
+
+        The search ignores minimum times, so its capacity may be dear to keep exactly. Return None
+        unless the search had found less waste than `above_mwh`.
+        """
+        month, solution = self._month, self._searched
+        if solution is None or solution.cost_mwh >= above_mwh:
+            return None
+        exact = self._beside(solution, self.full.only_as(self.directions), everywhere=False)
+        return replace(exact, need_mw=month.near(solution.used_mw, _EASED, month.is_stored).need_mw)
 
     @property
     def suits_search(self) -> bool:

@@ -101,6 +101,8 @@ class _Search:
         search = partial(ways.searched, enough_mwh)
         if ways.suits_search:
             yield search()
+            if self.best is not None:
+                yield ways.eased(self.best_mwh - allowed_gap_mwh(self.case) / 2)
             # The search lets capacity move between regions, and these ways do not.
             order = [ways.planned, ways.as_first_planned, ways.either_way]
             order = order if self.best is None or len(self.case.regions) > 1 else []
