@@ -48,10 +48,10 @@ def test_a_what_if_is_typed_in_the_form_and_keeps_its_name(browser, served):  # 
     page.goto(f"{address}/v2/deployments/deployment/{deployment(address, 'twin')['id']}/run")
     name = page.get_by_role("textbox", name="Run Name")
     assert is_made_up(name.input_value())
-    assert "每行填写一个“键=值”" in page.inner_text("form")
     name.fill("方案一")
     field = page.locator("div:has([role=tablist])", has_text="overrides").last
     field.get_by_role("tab", name="str").click()
+    assert "每行填写一个“键=值”" in page.inner_text("form")
     field.get_by_role("textbox").fill("dc.capacity_mw = 150\ncoal.unit_min_mw=287.5；")
     with page.expect_response("**/create_flow_run"):
         page.get_by_role("button", name="Submit").click()
