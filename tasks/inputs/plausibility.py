@@ -16,6 +16,7 @@ SOLAR_NOON_HOURS = (10, 15.5)  # Beijing time puts noon after 14:00 in the far w
 STUCK_HOURS = {"load": 6, "wind": 24}
 HIGHEST_MEAN = {"wind": 0.7, "pv": 0.4}  # over four weeks or more
 OUTLIER_RATIO = 3
+FORECAST_RATIO = 2  # between the mean of a forecast and that of the real series
 LOW_MINIMUM = 0.01  # of a unit's rating
 SLOW_RAMP = 0.025  # of a unit's rating in an hour
 
@@ -32,12 +33,15 @@ def check_plausibility(
         for name, shares in series[profile].items():
             for text in _odd_availability(shares, kinds[name], horizon):
                 findings.warn(f"{profile}/{name}", text)
+    for place, text in _far_forecasts(series):
+        findings.warn(place, text)
     for text in (*_odd_scale(case), *_empty_regions(case)):
         findings.warn("load", text)
     for text in (
         *_slow_ramps(case.thermal),
         *_low_minimums(case.thermal),
         *_missing_figures(case.thermal),
+        *_costs_beyond_prices(case),
     ):
         findings.warn("thermal", text)
 
@@ -97,6 +101,15 @@ def _outliers(load: Floats, horizon: Horizon) -> Iterator[str]:
         )
 
 
+def _far_forecasts(series: dict[str, dict[str, Floats]]) -> Iterator[tuple[str, str]]:
+    text = _("its mean is {forecast}, and the real one is {real}; is the unit right?")
+    for profile, of_real in (("forecast", "availability"), ("load_forecast", "load")):
+        for name, values in series[profile].items():
+            forecast, real = (round(each.mean(), 3) for each in (values, series[of_real][name]))
+            if max(forecast, real) > FORECAST_RATIO * min(forecast, real):
+                yield f"{profile}/{name}", text.format(forecast=figure(forecast), real=figure(real))
+
+
 def _odd_scale(case: Case) -> Iterator[str]:
     installed = np.max(sum(kind.rating_mw.sum(axis=0) for kind in case.plants))
     load, demand = (mw.sum(axis=0).max() for mw in (case.load_mw, case.demand_mw))
@@ -134,6 +147,14 @@ def _missing_figures(thermal: Thermal) -> Iterator[str]:
             names = listed(np.compress(blank, thermal.names).tolist())
             text = _("{column} is blank for {names}, and counts as 0 there")
             yield text.format(column=column, names=names)
+
+
+def _costs_beyond_prices(case: Case) -> Iterator[str]:
+    """Yield a warning if every price would be the floor or the cap, as a cost per kWh makes it."""
+    if case.rolling and len(costs := case.thermal.cost_per_mwh):
+        floor, cap = case.rolling.price_floor, case.rolling.price_cap
+        if (floor is not None and costs.max() < floor) or (cap is not None and costs.min() > cap):
+            yield _("no cost_per_mwh is between price_floor and price_cap; are they all per MWh?")
 
 
 def _empty_regions(case: Case) -> Iterator[str]:

@@ -50,6 +50,8 @@ def _about_shortfall(tables: Tables) -> Iterator[str]:
     for year, month, setting in causes.select("year", "month", "shortfall_cause").iter_rows():
         text = _("The first shortfall in {month} is caused by the limit that {setting} sets.")
         yield text.format(month=f"{year}-{month:02}", setting=setting)
+    if "prices" in tables and tables["annual"]["reserve_shortfall_mwh"].sum():
+        yield _("A forecast that misses draws on the reserves, and that counts as a shortfall too.")
     unproven = tables["annual"].group_by("scenario").agg(pl.sum("shortfall_gap_mwh"))
     if mwh := float(unproven["shortfall_gap_mwh"].to_numpy().max()):
         text = _("The shortfall is not proven to be the least: up to {energy} may be avoidable.")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tieline.model.arrays import Floats
 from tieline.schemas.language import _
 from tieline.tasks.outputs.balances import ITEMS
 from tieline.tasks.outputs.energy import currency_name, energy_unit, money_unit
@@ -23,7 +24,7 @@ IS_OPERATED = pl.col("scenario") != "market"
 _CLOCK = pl.col("local_time").dt
 CALENDAR = {"year": _CLOCK.year(), "month": _CLOCK.month(), "hour": _CLOCK.hour()}
 _MEANS = ("mean_price", "wind_capture_price", "pv_capture_price")
-_SHARES_OF_TIME = (0, 1, 5, 10, 25, 50, 75, 90, 95, 99, 100)
+_SHARES_OF_TIME = np.array([0.0, 1, 5, 10, 25, 50, 75, 90, 95, 99, 100])
 
 
 def price_unit(currency: str) -> str:
@@ -35,16 +36,15 @@ def findings(tables: Tables, currency: str) -> Iterator[str]:
     if "prices" not in tables:
         return
     row = total(tables["annual"].filter(scenario="baseline"), "scenario").row(0, named=True)
-    yield _(
-        "Prices in the baseline, in {unit}: {mean} on average; wind earns {wind} and PV {pv}."
-        " Hours at the floor: {share:.0%}."
-    ).format(
-        unit=price_unit(currency),
-        **dict(
-            zip(("mean", "wind", "pv"), (number(row[n], digits=1) for n in _MEANS), strict=True)
-        ),
-        share=row["floor_hours"] / row["hours"],
+    texts = (_("{price} on average"), _("wind earns {price}"), _("PV earns {price}"))
+    means = (
+        text.format(price=number(row[name], digits=1))
+        for name, text in zip(_MEANS, texts, strict=True)
+        if row[name] is not None
     )
+    text = _("Prices in the baseline, in {unit}: {means}. Hours at the floor: {share:.0%}.")
+    share = row["floor_hours"] / row["hours"]
+    yield text.format(unit=price_unit(currency), means=_("; ").join(means), share=share)
 
 
 def system_prices(tables: Tables) -> pl.DataFrame:
@@ -66,9 +66,10 @@ def by_month(tables: Tables, currency: str) -> Figures:
     wholes = total(months, "scenario")
 
     def cells(rows: pl.DataFrame) -> list[str]:
-        figures = rows.select(*_MEANS, "floor_hours").rows()
         return [
-            number(cell, digits=1 - (at == 3)) for row in figures for at, cell in enumerate(row)
+            number(row[name], digits=digits)
+            for row in rows.to_dicts()
+            for name, digits in (dict.fromkeys(_MEANS, 1) | {"floor_hours": 0}).items()
         ]
 
     rows = [
@@ -133,15 +134,17 @@ def by_hour(tables: Tables, currency: str) -> Figures:
     return Figures(title, names, rows, labels=3)
 
 
+def reached(prices: pl.Series, shares_pct: Floats) -> Floats:
+    """Return the price that is reached in each share of the time. Each is one that occurred."""
+    return np.asarray(0 - np.percentile(-prices.to_numpy(), shares_pct, method="inverted_cdf"))
+
+
 def duration(tables: Tables, currency: str) -> Figures:
-    """Return the price that is reached in each share of the time."""
     parts = system_prices(tables).partition_by("scenario")
+    columns = (reached(own["price"], _SHARES_OF_TIME) for own in parts)
     rows = [
-        [
-            f"{share}%",
-            *(number(np.percentile(own["price"], 100 - share), digits=1) for own in parts),
-        ]
-        for share in _SHARES_OF_TIME
+        [f"{share:g}%", *(number(price, digits=1) for price in prices)]
+        for share, *prices in zip(_SHARES_OF_TIME, *columns, strict=True)
     ]
     names = [_("Share of the time"), *(scenario_name(own["scenario"][0]) for own in parts)]
     return Figures(with_unit(_("Price duration"), price_unit(currency)), names, rows)

@@ -263,6 +263,8 @@ def _problems(table: Table, failure: Failure) -> list[Problem]:
     for index, row in zip(failure.rows, table.frame[failure.rows].rows(named=True), strict=True):
         line, column = row["line"], failure.column
         if column is None:
+            if any((line, name) in table.unreadable for name in row):
+                continue
             cause = str(failure.error).format(**{key: figure(each) for key, each in row.items()})
         elif failure.error:
             value = row[column]

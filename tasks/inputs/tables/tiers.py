@@ -8,7 +8,7 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.schemas.assets import TIERS
 from tieline.schemas.language import _
-from tieline.tasks.inputs.findings import abridged, figure
+from tieline.tasks.inputs.findings import abridged, figure, listed
 from tieline.tasks.inputs.folder import CaseFolder
 from tieline.tasks.inputs.tables.fleet import Fleet
 from tieline.tasks.inputs.tables.reader import Table, read_table
@@ -38,6 +38,11 @@ def read_tiers(folder: CaseFolder, fleet: Fleet) -> Table:
             figures = {"mw": figure(mw), "low": figure(low), "high": figure(high)}
             problems.append(table.problem(line, column, cause.format(name=name, **figures)))
     folder.findings.refuse(*abridged(problems))
+    if lines := table.frame.filter(~pl.struct(list(TIERS.columns)).is_first_distinct())[
+        "line"
+    ].to_list():
+        text = _("line {lines} repeats an earlier tier, so that tier is paid twice")
+        folder.findings.warn(table.file, text.format(lines=listed(lines)))
     return table
 
 

@@ -18,6 +18,7 @@ def section(tables: Tables, currency: str, step_hours: float) -> Json | None:
         return None
     steps, unit = prices.system_prices(tables), prices.price_unit(currency)
     return {
+        "findings": list(prices.findings(tables, currency)),
         "scenarios": steps["scenario"].unique(maintain_order=True).to_list(),
         "by_month": prices.by_month(tables, currency),
         "by_region": prices.by_region(tables, currency, step_hours),
@@ -56,7 +57,7 @@ def _duration_curves(steps: pl.DataFrame, unit: str) -> Json:
             own["scenario"][0],
             "scatter",
             x=numbers(shares),
-            y=numbers(np.percentile(own["price"], 100 - shares)),
+            y=numbers(prices.reached(own["price"], shares)),
             mode="lines",
             line={"dash": "dash" if place else "solid"},  # the curves often coincide
         )

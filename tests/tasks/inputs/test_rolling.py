@@ -5,9 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from tests import pages
+from tests.forms import assert_refused, noted
+from tieline.data import EXAMPLE
 from tieline.schemas.errors import InputError
 from tieline.tasks.inputs import read_case
 
+GUIDE = "guides/prices.md"
 TURN_DOWN = Path(__file__).parents[2] / "cases" / "operation" / "turn-down"
 TIERS = "name,below_mw,above_mw,extra_per_mwh\n"
 HOURS = [f"2024-04-10 0{hour}:00" for hour in range(4)]
@@ -40,6 +44,38 @@ def profile(name, value, hours=4):
 def test_bad_input_is_refused(tmp_path, file, text, expected):
     with pytest.raises(InputError, match=expected):
         read_case(with_files(tmp_path, {file: text}))
+
+
+def test_a_cell_that_is_no_number_is_one_problem(tmp_path):
+    assert_refused(with_files(tmp_path, {"tiers.csv": TIERS + "coal,40%,,5"}), "is not a number")
+
+
+@pytest.mark.parametrize(
+    ("files", "changes", "warning"),
+    [
+        ({"profiles/load_forecast.csv": profile("home", 50)}, {}, "is 50, and the real one is 500"),
+        ({"profiles/forecast.csv": profile("wind", 0.1)}, {}, "is 0.1, and the real one is 1;"),
+        ({"tiers.csv": TIERS + "coal,200,,5\ncoal,200,,5"}, {}, "line 3 repeats an earlier tier"),
+        ({}, {"market.price_cap": "0.65"}, "are they all per MWh?"),
+        ({}, {"market.price_floor": "40", "coal.cost_per_mwh": "0.2"}, "are they all per MWh?"),
+    ],
+)
+def test_a_likely_slip_is_warned_of(tmp_path, files, changes, warning):
+    assert noted(read_case(with_files(tmp_path, files), changes), "warning", warning)
+
+
+def test_the_guide_s_new_plant_has_a_forecast_in_each_what_if(tmp_path):
+    case = shutil.copytree(EXAMPLE, tmp_path / "my-gansu")
+    [row] = pages.rows(GUIDE, "name")
+    with (case / "renewables.csv").open("a") as file:
+        file.write(",".join(row))
+    typed = (
+        words.replace("--year ", "horizon.year=") for _, words in pages.rows(GUIDE, "Question")
+    )
+    changes = dict(words.removeprefix("--set ").split("=") for words in typed)
+    seen = read_case(case, {"operation.method": "rolling"} | changes).case.as_forecast().renewables
+    new, old = (seen.available_mw[seen.names.index(name)] for name in ("my_farm", "hexi_wind"))
+    assert new / 500 == pytest.approx(old / (11_903 * 1.3))
 
 
 def test_the_forecasts_are_read_and_no_instructions_are_needed(tmp_path):
