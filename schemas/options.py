@@ -1,7 +1,8 @@
 """The options of `run`, declared once. `study_options.py` has those that the other studies add.
 
 The command, the Prefect flow and the Python function all get their parameters from these models.
-A new option is a new field, which goes last: released callers may give the others by position.
+A new option is a new field with a higher `rank`: released callers of a flow may give the others by
+position.
 """
 
 import os
@@ -32,6 +33,7 @@ class Option:
     help: str
     metavar: str | None = None
     flag: str | None = None  # on the command line, where it is not the field's name
+    rank: int = 0  # Those of a higher rank come later, also after the options of a subclass.
 
 
 @dataclass(frozen=True)
@@ -80,13 +82,16 @@ class Options:
         ),
     ] = True
     label: Annotated[
-        str | None, Option(N_("A name for this run, on its page and in run.parquet."), "TEXT")
+        str | None,
+        Option(N_("A name for this run, on its page and in run.parquet."), "TEXT", rank=1),
     ] = None
     year: Annotated[
-        int | None, Option(N_("Lay the case on this year, with its projects and its plan."), "YEAR")
+        int | None,
+        Option(N_("Lay the case on this year, with its projects and its plan."), "YEAR", rank=1),
     ] = None
     months: Annotated[
-        str | None, Option(N_("Study only these months, such as 3-4, for a quick look."), "MONTHS")
+        str | None,
+        Option(N_("Study only these months, such as 3-4, for a quick look."), "MONTHS", rank=1),
     ] = None
 
     @property
@@ -163,7 +168,8 @@ def _texts(value: Any) -> str | list[str]:
 
 def declared(model: type[Options]) -> Iterator[tuple[Parameter, Option]]:
     """Yield each option as a parameter with its type and default. The required ones come first."""
-    for field in sorted(fields(model), key=lambda field: field.default is not MISSING):
+    ranked = sorted(fields(model), key=lambda field: get_args(field.type)[1].rank)
+    for field in sorted(ranked, key=lambda field: field.default is not MISSING):
         annotation, option = get_args(field.type)
         yield _parameter(field).replace(annotation=annotation), option
 

@@ -16,18 +16,32 @@ from tests.studies import SMALL, rates, table
 from tieline.cli import app
 
 STUDY = {"out": None, "overrides": None, "workers": None, "scheduler": None, "fresh": False}
-SHARED_FLAGS = {"--out", "--set", "--workers", "--scheduler"}
+STUDY |= {"language": None, "keep": None}
+TARGET = {
+    "case": None,
+    **STUDY,
+    **dict.fromkeys(["scenarios", "utilisation", "curtailment", "province"]),
+}
+SHARED_FLAGS = {"--out", "--set", "--workers", "--scheduler", "--language", "--keep"}
+TARGET_FLAGS = {*SHARED_FLAGS, "--scenario", "--utilisation", "--curtailment", "--province"}
+SEEK_FLAGS, ENSEMBLE_FLAGS = {"--scale", "--between"}, {"--draws", "--seed"}
 FLAGS = {
     "run": {*SHARED_FLAGS, "--fresh"},
     "sweep": {*SHARED_FLAGS, "--fresh", "--vary"},
-    "serve": {*SHARED_FLAGS, "--cron", "--port"},
-    "check": {"--json", "--set"},
-    "init": {"--example"},
+    "seek": {*TARGET_FLAGS, *SEEK_FLAGS, "--fresh"},
+    "ensemble": {*TARGET_FLAGS, *ENSEMBLE_FLAGS, "--fresh"},
+    "measures": {*SHARED_FLAGS, "--fresh", "--scenario"},
+    "serve": {*TARGET_FLAGS, *SEEK_FLAGS, *ENSEMBLE_FLAGS, "--vary", "--cron", "--port", "--study"},
+    "check": {"--json", "--set", "--html"},
+    "init": {"--example", "--group"},
 }
 SIGNATURES = {
     "tieline:run": {"case": None, **STUDY},
     "tieline.flows.study:study": {"case": None, **STUDY},
     "tieline.flows.sweep:sweep": {"vary": inspect.Parameter.empty, "case": None, **STUDY},
+    "tieline.flows.seek:seek": {**TARGET, "scale": None, "between": (0.25, 4)},
+    "tieline.flows.ensemble:ensemble": {**TARGET, "draws": 0, "seed": 0},
+    "tieline.flows.measures:measures": {"case": None, **STUDY, "scenarios": None},
 }
 
 
@@ -80,7 +94,7 @@ def test_the_errors(tmp_path):
 def test_the_flows_take_every_parameter(api_url, tmp_path):
     from prefect.settings import temporary_settings
 
-    study, sweep = map(entrypoint, list(SIGNATURES)[1:])
+    study, sweep = map(entrypoint, list(SIGNATURES)[1:3])
     given = {"case": str(SMALL / "surplus"), "out": str(tmp_path), "workers": 1, "fresh": True}
     given |= {"overrides": {"solver.gap_pp": 0.4}, "scheduler": None}
     with temporary_settings({"api.url": api_url}):

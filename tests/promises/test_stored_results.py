@@ -8,13 +8,14 @@ import duckdb
 import polars as pl
 import pytest
 
+import tieline
 from tests.studies import table, whole_run
 from tieline.cli import app
 
 RELEASES = Path(__file__).parents[1] / "cases" / "releases"
-STORED = sorted(RELEASES.glob("*/results-*"))
+STORED = sorted(runs.parent for runs in RELEASES.glob("*/results-*/runs"))
 ROW_KEYS = ("scenario", "year", "month", "time", "name", "region", "cause", "metric", "session")
-ROW_KEYS += ("tie", "party", "role", "market")
+ROW_KEYS += ("tie", "party", "role", "market", "province", "corridor", "reason")
 
 
 def contents(folder):
@@ -53,6 +54,26 @@ def test_a_stored_case_runs_into_its_stored_results(stored, run_study, tmp_path)
 
     history = f"SELECT DISTINCT run_id FROM '{out.as_posix()}/runs/*/annual.parquet'"
     assert len(duckdb.sql(history).fetchall()) == 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("stored", sorted(RELEASES.glob("*/results-studies")))
+def test_a_stored_study_is_run_again_into_its_folder(stored, tmp_path):
+    out, case = shutil.copytree(stored, tmp_path / "out"), stored.with_name("studies")
+    studies = {
+        tieline.seek: {"utilisation": 90},
+        tieline.ensemble: {"utilisation": 90},
+        tieline.measures: {},
+        tieline.sweep: {"vary": {"dc.capacity_mw": [50, 150]}},
+    }
+    for study, options in studies.items():
+        study(case, out, record=False, **options)
+    assert not (out / "kept").exists(), "the release's own files were taken for the user's"
+    assert len(list((out / "sweeps").iterdir())) == 2 * len(studies)
+    for file in stored.glob("*.parquet"):
+        old, new = pl.read_parquet(file), pl.read_parquet(out / file.name)
+        assert_holds(dict(new.schema), dict(old.schema))
+        assert new["run_id"][0] != old["run_id"][0]
 
 
 @pytest.mark.parametrize("stored", sorted(RELEASES.glob("*/check.json")))
