@@ -1,6 +1,7 @@
 """Runs the study on a schedule, with a server and its UI if the user has none."""
 
 import os
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -41,6 +42,7 @@ def serve_study(options: Options, cron: str, port: int, announce: Callable[[str]
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     with (
         logs.quiet_console(),
+        _own_temporary_folder(),
         _server(port) as about_server,
         deployments.free_name(flow.name, wanted) as name,
     ):
@@ -74,6 +76,18 @@ def _about_name(flow: str, wanted: str, name: str, out: Path) -> str:
             "\n" + WARNING + _("both publish to the same folder. To keep them apart, give --out.")
         )
     return text
+
+
+@contextmanager
+def _own_temporary_folder() -> Iterator[None]:
+    """Prefect works in `runner_storage` of the temporary folder. That may be another user's."""
+    shared = tempfile.tempdir
+    with tempfile.TemporaryDirectory(prefix="tieline-", ignore_cleanup_errors=True) as own:
+        tempfile.tempdir = own
+        try:
+            yield
+        finally:
+            tempfile.tempdir = shared
 
 
 @contextmanager

@@ -32,7 +32,6 @@ from tieline.schemas.library_messages import os_reason
 HOST = "127.0.0.1"
 STOP_SECONDS = 10
 
-WITH_UI: dict[Any, Any] = {"server.ui.api_url": "/api"}
 RECORD_ONLY: dict[Any, Any] = {
     "server.ui.enabled": False,
     "server.services.task_run_recorder.batch_size": 200,
@@ -82,7 +81,7 @@ class EmbeddedServer:
 
     def _start(self) -> None:
         self._database_url = database.fitting_url()
-        settings: dict[Any, Any] = (RECORD_ONLY if self._record_only else WITH_UI) | {
+        settings: dict[Any, Any] = (RECORD_ONLY if self._record_only else _with_ui()) | {
             "server.database.connection_url": self._database_url,
             "server.database.migrate_on_start": False,
         }
@@ -116,6 +115,13 @@ class EmbeddedServer:
                 await self._server.serve([self._socket])
         except Exception as error:
             self._error = error
+
+
+def _with_ui() -> dict[Any, Any]:
+    """Prefect would copy the UI's files into its own installation, which may be read-only."""
+    current = get_current_settings()
+    folder = current.server.ui.static_directory or str(current.home / "tieline-ui")
+    return {"server.ui.api_url": "/api", "server.ui.static_directory": folder}
 
 
 async def _delete_old_events() -> None:

@@ -30,6 +30,8 @@ def served(tmp_path_factory):
     """The folder in which `serve` runs, its address, and its line on the next runs."""
     folder = tmp_path_factory.mktemp("served")
     env = environment(PREFECT_HOME=folder / "home", TIELINE_CACHE_DIR=folder / "cache", **BRISK)
+    (folder / "runner_storage").touch()  # in Prefect's way, as another user's folder would be
+    env["TMPDIR"] = str(folder)
     command = (*COMMAND, write_case(folder / "one", "twin"), "--language", "zh")
     with started(*command, cwd=folder, env=env) as serve:
         next_runs = read_until(serve, "接下来的运行时间")
@@ -62,6 +64,7 @@ def test_a_what_if_is_typed_in_the_form_and_keeps_its_name(browser, served):  # 
     wanted = {"读取并校验算例", "twin · 现货 · 2020-01"}
     wait_for(lambda: wanted <= {each["name"] for each in recorded(url, "task_runs", run["id"])})
     artifacts = json.dumps(recorded(url, "artifacts", run["id"]), ensure_ascii=False)
+    assert (folder / "home/tieline-ui/v2").is_dir(), "the installation may be read-only"
     out = folder / "results/twin"
     assert run["name"] == run["parameters"]["label"] == table(out, "run")["label"][0] == "方案一"
     assert rates(table(out, "annual")) == {"baseline": 35, "spot": 5}
