@@ -102,14 +102,23 @@ def states_of(name):
         return database.execute("SELECT state_type FROM flow_run WHERE name = ?", [name]).fetchall()
 
 
-def test_after_a_kill_the_workers_end_and_the_next_start_marks_the_run(tmp_path):
-    case, out = write_case(tmp_path / "doomed", "doomed"), tmp_path / "out"
-    command = (*TIELINE, "run", case, "--out", out, "--workers", 1)
-    with FileLock(out / ".tieline" / "lock"), started(*command) as doomed:
+def test_after_a_kill_the_workers_end(three_months, tmp_path):
+    command = (*TIELINE, "run", three_months, "--out", tmp_path, "--workers", 1, "--no-record")
+    with started(*command) as doomed:
         read_until(doomed, "  baseline 2020-01")
         workers = doomed.children(recursive=True)
         doomed.kill()
+        assert workers
         assert wait_for(lambda: all(map(is_gone, workers)))
+
+
+def test_the_next_start_marks_a_run_that_was_killed(tmp_path):
+    case, out = write_case(tmp_path / "doomed", "doomed"), tmp_path / "out"
+    command = (*TIELINE, "run", case, "--out", out, "--workers", 1)
+    with FileLock(out / ".tieline" / "lock"), started(*command) as doomed:
+        read_until(doomed, "Publishing")  # The months are solved before the run is recorded.
+        doomed.kill()
+        doomed.wait()
     assert states_of("doomed") == [("RUNNING",)]
     run(SMALL / "surplus", out)
     assert states_of("doomed") == [("CRASHED",)]
