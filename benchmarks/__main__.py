@@ -15,7 +15,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks import cases, group, hard, plan, release
+from benchmarks import cases, group, hard, mix, plan, release
 from benchmarks import studies as many
 from benchmarks.measure import Row, Study, measure, study
 from benchmarks.month import LIMIT_S
@@ -115,6 +115,7 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "studies": studies,
     "plan": plan.rows,
     "mix": plan.mix,
+    "mixes": mix.rows,
     "groups": group.rows,
     "hundred": partial(studies, (many.HUNDRED,)),
 }

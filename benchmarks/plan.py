@@ -1,5 +1,9 @@
-"""`plan` on the example, against a `run` of each of its years, and its cheapest mix."""
+"""`plan` on the example, against a `run` of each of its years, and its cheapest mix.
 
+The seconds are CPU seconds.
+"""
+
+import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,33 +17,31 @@ MOST_GAP_PP, MOST_VARIANTS = 0.5, 25
 WORK = {"plan, three years": ((), 1.2), "The same with a target": (("--utilisation", "90"), 4)}
 
 
-def timed(table: str, *words: str) -> Study:
+def timed(table: str, *words: str) -> tuple[Study, pl.DataFrame]:
+    """Return a command's CPU seconds, memory and largest gap, and one of its tables."""
     with tempfile.TemporaryDirectory() as out:
-        run = measure("tieline", *words, "--out", out, "--workers", "2")
-        gap_pp = pl.read_parquet(Path(out, f"{table}.parquet"))["gap_pp"].max()
-    return Study(run.seconds, run.peak_gb, gap_pp)
+        before = os.times()
+        run = measure("tieline", *words, "--out", out, "--workers", "1", "--no-record")
+        seconds = sum(os.times()[2:4]) - sum(before[2:4])
+        rows = pl.read_parquet(Path(out, f"{table}.parquet"))
+    return Study(seconds, run.peak_gb, rows["gap_pp"].max()), rows
 
 
 def rows() -> Iterator[Row]:
-    runs = {year: timed("latest/annual", "run", "--year", str(year)) for year in YEARS}
+    runs = {year: timed("latest/annual", "run", "--year", str(year))[0] for year in YEARS}
     for year, run in runs.items():
         yield Row(f"The example in {year}", *run, f"gap {MOST_GAP_PP}", run.gap_pp <= MOST_GAP_PP)
     for work, (options, most) in WORK.items():
-        plan = timed("plan", "plan", *options)
+        plan, solves = timed("plan_seek_trials" if options else "plan", "plan", *options)
         times = plan.seconds / sum(run.seconds for run in runs.values())
         met = times <= most and plan.gap_pp <= MOST_GAP_PP
         target = f"{most:g} times, gap {MOST_GAP_PP}"
-        yield Row(work, *plan, target, met, f"{times:.1f} times the three runs")
+        remark = f"{times:.2f} times the three runs, in {len(solves)} solves of a scenario"
+        yield Row(work, *plan, target, met, remark)
 
 
 def mix() -> Iterator[Row]:
-    """The variants of a scenario include the unchanged case and each measure alone."""
-    with tempfile.TemporaryDirectory() as out:
-        words = "measures", "--year", "2030", "--utilisation", "90"
-        run = measure("tieline", *words, "--out", out, "--workers", "2")
-        trials = pl.read_parquet(Path(out, "mix_trials.parquet"))
-    count, gap_pp = trials.select(pl.max("trial", "gap_pp")).row(0)
-    study, target = Study(run.seconds, run.peak_gb, gap_pp), f"{MOST_VARIANTS} variants a scenario"
-    yield Row(
-        "The cheapest mix of six, in 2030", *study, target, count <= MOST_VARIANTS, f"{count}"
-    )
+    """The example meets 90% as it is. The variants include it, and each measure alone."""
+    study, trials = timed("mix_trials", "measures", "--year", "2030", "--utilisation", "95")
+    count, target = trials["trial"].max(), f"{MOST_VARIANTS} variants a scenario"
+    yield Row("The cheapest mix, in 2030", *study, target, count <= MOST_VARIANTS, f"{count}")

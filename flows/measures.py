@@ -53,7 +53,7 @@ def _alone_and_mixed(
 ) -> Work[Answer]:
     """Each scenario's search for a mix starts from the solves of each measure alone."""
     unchanged = plan.unchanged
-    solve = partial(runner.one, summarise=partial(mix.summarise, target_pct))
+    solve = partial(runner.one, summarise=mix.summarise)
 
     def follow(search: mix.ScenarioMix) -> Work[None]:
         while variant := search.next_variant():

@@ -1,6 +1,6 @@
 """What a finished search says: the factor, the range that the gap leaves open, and the slope."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from tieline.model.studies.search import Search
@@ -25,6 +25,8 @@ def answer(search: Search) -> Answer:
     best = search.best
     if best is None:
         return Answer("missed_throughout")
+    if miss := search.estimated_miss():
+        search = replace(search, trials=[*search.trials, miss])
     status = "found" if search.beyond(best, search.sign) else "met_throughout"
     low, high = sorted((best.factor, _furthest_open(search, best)))
     marginal_pct = _marginal_pct(search, best) if search.adds_wind_or_pv else None

@@ -14,6 +14,7 @@ from tieline.model.arrays import Floats
 BENDS, USUAL_BEND = (1e-4, 0.03, 0.1, 0.3, 1, 3, 10), 2
 NOISES = (1e-12, 1e-5, 1e-3)
 LENGTH = 2  # of the kernel, in shares
+STEP = 1e-3  # of a finite difference
 WARP = 3  # A measure's effect wears off, so the curves bend most at small shares.
 
 
@@ -23,7 +24,7 @@ class GaussianProcess:
 
         A `wary` fit expects the usual bend, however straight the values look so far.
         """
-        self._shares = shares
+        self._shares, self._first, values = shares, values[0], values - values[0]
         linear, curved = _kernels(shares, shares)
         count = len(values)
 
@@ -48,7 +49,13 @@ class GaussianProcess:
         prior = 1 + (shares**2).sum(1) + self._bend**2 * (shares.shape[1] + 1)
         unexplained = np.maximum(prior - (covariance @ self._inverse * covariance).sum(1), 0)
         spread = np.sqrt(self._variance * unexplained)
-        return np.asarray(covariance @ self._weights + deviations * spread)
+        return np.asarray(self._first + covariance @ self._weights + deviations * spread)
+
+    def tangent(self, shares: Floats, deviations: float = 0) -> Floats:
+        """Return the plane that touches the estimate at these shares: a constant, then slopes."""
+        value, *near = self(shares + STEP * np.eye(len(shares) + 1, len(shares), -1), deviations)
+        slopes = (np.array(near) - value) / STEP
+        return np.append(value - slopes @ shares, slopes)
 
 
 def _kernels(first: Floats, second: Floats) -> tuple[Floats, Floats]:

@@ -1,38 +1,30 @@
 """The search for the cheapest mix of measures that meets a curtailment target.
 
-It is Bayesian optimisation. Each trial is the cheapest mix that an estimate expects to meet the
-target, and every other trial gives that estimate the benefit of the doubt, to explore. The answer
-is the cheapest trial that really met the target.
-
-What is estimated is not the curtailment, which flattens as it falls, but the *lack of room*. That
-is close to linear in the shares, and so few trials are needed.
+Each trial is the cheapest mix of the screening model, and is then really solved. A Gaussian process
+learns from the solves what that model gets wrong, and corrects it for the next trial.
+The answer is the cheapest trial that really met the target.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from tieline.model.arrays import Flags, Floats
 from tieline.model.studies.gaussian_process import GaussianProcess
-from tieline.model.studies.minimise import cheapest
+from tieline.model.studies.screening import Correction, Cut, Screening
+from tieline.model.studies.search import NOISE_PP
 
 FEWEST_TRIALS, TRIALS_FOR_EACH = 25, 4  # The limit is the larger of these.
-EARLY_TRIALS = 4  # If none of these meets the target, all measures are tried together.
-LAST_TRIALS = 2  # are kept for the answer, after the trials that leave a measure out
+EARLY_TRIALS = 6  # If none of these meets the target, all measures are tried together.
+TRIALS_WITHOUT = 2  # for the best mix without each chosen measure
 TOLERANCE = 0.003  # A mix is tried only if it may save this share of the cost.
-BOLD, CAREFUL, SAFE = -2, 0.1, 1  # the standard deviations that are added to the lack of room
-
-
-def lack_of_room_mw(surplus_mw: Floats, allowed_mw: float) -> float:
-    """Return the room that each step would need in addition, to curtail only `allowed_mw` in all.
-
-    `surplus_mw` is each step's curtailment, or less the room that it has. So the result is negative
-    where the target is more than met.
-    """
-    largest_mw = np.sort(surplus_mw)[::-1].cumsum()
-    return float(((largest_mw - allowed_mw) / np.arange(1, len(largest_mw) + 1)).max())
+BOLD = 2  # the standard deviations of room that a trial counts on, to explore
+A_LITTLE = 0.15  # of a measure
+# An estimate is found by successive linear programming, with steps of at most these sizes.
+MOVE_LIMITS = (1, 0.5, 0.25, 0.12, 0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +32,22 @@ class Mix:
     """A share of each measure, and what came of solving it."""
 
     shares: Floats
-    meets: bool = False
-    lack_mw: float = inf  # infinite where there is no schedule
+    curtailment_pct: float = inf  # infinite where there is no schedule
     thermal_cost: float = 0  # its change, over a year
-    noisy: bool = False  # whether the solve left a gap
+    gap_pp: float = 0
+
+    @property
+    def is_solved(self) -> bool:
+        return self.curtailment_pct < inf
+
+
+class Estimate(NamedTuple):
+    """A mix that is yet to be solved."""
+
+    shares: Floats
+    without: int | None = None  # the measure that it is to do without; -1 if it only explores
+    cost: float = inf
+    room_mw: float = -inf  # the extra room that it counts on
 
 
 @dataclass
@@ -53,39 +57,151 @@ class MixSearch:
     `trials` must begin with the unchanged case, and then have each measure alone.
     """
 
+    screening: Screening
+    target_pct: float
     costs: Floats  # of each measure, for a year
     whole: Flags  # the measures that are taken entirely or not at all
     trials: list[Mix] = field(default_factory=list)
-    _left_out: list[int] = field(default_factory=list)  # the measure, for each trial without one
+    _estimates: list[Estimate] = field(default_factory=list)  # of the later trials
+    _errors: dict[Mix, tuple[float, float] | None] = field(default_factory=dict)
 
     def cost(self, mix: Mix) -> float:
         return float(self.costs @ mix.shares + mix.thermal_cost)
 
+    def meets(self, mix: Mix) -> bool:
+        return mix.curtailment_pct <= self.target_pct + NOISE_PP
+
     def best(self, without: int | None = None) -> Mix | None:
         """Return the cheapest trial that meets the target, or the cheapest without a measure."""
-        if self.trials[0].meets:
+        if self.meets(self.trials[0]):
             return self.trials[0]
-        met = (m for m in self.trials if m.meets and (without is None or not m.shares[without]))
-        return min(met, key=self.cost, default=None)
+        allowed = (mix for mix in self.trials if without is None or not mix.shares[without])
+        return min(filter(self.meets, allowed), key=self.cost, default=None)
 
     def cost_without(self, measure: int) -> float | None:
         """Estimate the cost of the best mix without a measure. None if none is found."""
         best, solved = self.best(), self.best(measure)
         if not best or (not solved and self._was_tried(self._all_but(measure))):
             return None
-        cost = min(self._estimate(0, measure)[1], self.cost(solved) if solved else inf)
+        cost = min(self._estimate(measure).cost, self.cost(solved) if solved else inf)
         return max(cost, self.cost(best)) if cost < inf else None
 
     def next_shares(self) -> Floats | None:
         """Return the mix to solve next, or None when the search is over."""
-        left = max(FEWEST_TRIALS, TRIALS_FOR_EACH * len(self.costs) + 1) - len(self.trials)
-        if left <= 0 or self.trials[0].meets:
-            return None
-        for shares, without in self._wanted(left):
-            if not self._was_tried(shares):
-                self._left_out += [] if without is None else [without]
-                return shares
+        most = max(FEWEST_TRIALS, TRIALS_FOR_EACH * len(self.costs) + 1)
+        if len(self.trials) < most and not self.meets(self.trials[0]):
+            for estimate in self._wanted():
+                if not self._was_tried(estimate.shares):
+                    self._estimates.append(estimate)
+                    return estimate.shares
         return None
+
+    def _wanted(self) -> Iterator[Estimate]:
+        """Yield mixes, the most urgent first."""
+        yield from self._promising(None)
+        if not (best := self.best()):
+            return
+        chosen = sorted(np.flatnonzero(best.shares).tolist(), key=lambda i: len(self._tried(i)))
+        for measure in (each for each in chosen if len(self._tried(each)) < TRIALS_WITHOUT):
+            yield from self._promising(measure)
+        if self._improves(bold := self._estimate(None, deviations=BOLD), best):
+            yield bold._replace(without=-1)
+        yield from self._probes(best)
+
+    def _probes(self, best: Mix) -> Iterator[Estimate]:
+        """Yield the best mix with half of a chosen measure, or with a little of another.
+
+        A part of a measure may do much more than its share, as when it lets a unit stop. A gap
+        would hide that, and a screening model that has been exact so far has no such surprise.
+        """
+        thermal = self.screening.case.thermal
+        rooms_mw = [error[0] for mix in self.trials if (error := self._error(mix))]
+        is_exact = (
+            np.allclose(rooms_mw, 0, atol=1e-3) and (thermal.units == thermal.must_run_units).all()
+        )
+        for measure in np.argsort(-self.costs * best.shares).tolist():
+            if not (self._is_noisy or is_exact or self.whole[measure]):
+                shares = best.shares.copy()
+                shares[measure] = shares[measure] / 2 or A_LITTLE
+                yield Estimate(_rounded_up(shares), -1)
+
+    def _promising(self, without: int | None) -> Iterator[Estimate]:
+        """Yield the mixes that may beat the best one without a measure.
+
+        Each miss in a row adds to a margin of room, so that the trials soon meet the target.
+        """
+        known, tried = self.best(without), self._tried(without)
+        if not known and len(tried) >= EARLY_TRIALS:
+            yield Estimate(self._all_but(without), without)
+        margin_mw, misses = 0.0, 0
+        for mix, estimate in tried:
+            misses, error = 0 if self.meets(mix) else misses + 1, self._error(mix)
+            margin_mw = max(estimate.room_mw - error[0], 0) * misses / 2 if error else 0
+        for margin in dict.fromkeys((margin_mw, margin_mw / 4, 0)):
+            if self._improves(found := self._estimate(without, margin), known):
+                yield found
+        if not known:
+            yield Estimate(self._all_but(without), without)
+
+    def _estimate(
+        self, without: int | None, margin_mw: float = 0, deviations: float = 0
+    ) -> Estimate:
+        """Return the cheapest mix of the corrected screening model. Its cost is inf if none is.
+
+        The extra room is taken less a margin, and plus so many standard deviations.
+        """
+        errors = {mix: error for mix in self.trials if (error := self._error(mix))}
+        known = np.array([mix.shares for mix in errors])
+        room, thermal = (
+            GaussianProcess(known, each, self._is_noisy, wary=deviations > 0)
+            for each in np.transpose(list(errors.values()))
+        )
+        starts = [self.best() or self.trials[0], *(mix for mix, _ in self._tried(without))]
+        start = self.best(without) or [mix for mix in starts if mix.is_solved][-1]
+        estimate, upper = Estimate(start.shares, without), self._all_but(without)
+        for limit in MOVE_LIMITS:
+            last = estimate.shares
+            correction = Correction(room.tangent(last, deviations), thermal.tangent(last))
+            correction.room_mw[0] -= margin_mw
+            bounds = (last - limit).clip(0) * upper, np.minimum(last + limit, upper)
+            terms = self.costs, self.whole, bounds, self.target_pct, correction, self._cuts()
+            if not (found := self.screening.cheapest(*terms)):
+                break
+            shares, cost = _rounded_up(found[0]), found[1]
+            room_mw = margin_mw + correction.room_mw @ np.append(1, shares)
+            estimate = Estimate(shares, without, cost, room_mw)
+            if np.allclose(shares, last, atol=0.01):
+                break
+        return estimate
+
+    def _improves(self, estimate: Estimate, known: Mix | None) -> bool:
+        if not known:
+            return estimate.cost < inf
+        return self.cost(known) - estimate.cost > TOLERANCE * float(self.costs @ estimate.shares)
+
+    def _error(self, mix: Mix) -> tuple[float, float] | None:
+        """Return the room and the thermal cost that the screening model lacks for a trial."""
+        if mix not in self._errors:
+            self._errors[mix] = None
+            if mix.is_solved and (found := self.screening.match(mix.shares, mix.curtailment_pct)):
+                room_mw, thermal_cost = found
+                if mix.curtailment_pct <= NOISE_PP and (first := self._error(self.trials[0])):
+                    room_mw = max(room_mw, first[0])  # Any more room would curtail nothing too.
+                self._errors[mix] = room_mw, mix.thermal_cost - thermal_cost
+        return self._errors[mix]
+
+    def _cuts(self) -> list[Cut]:
+        """Return limits that keep a mix nearer to a trial with a schedule than to one without."""
+        solved, cuts = np.array([mix.shares for mix in self.trials if mix.is_solved]), []
+        for failed in (mix.shares for mix in self.trials if not mix.is_solved):
+            nearest = solved[np.linalg.norm(solved - failed, axis=1).argmin()]
+            cuts.append(Cut(failed - nearest, (failed - nearest) @ (failed + nearest) / 2))
+        return cuts
+
+    def _tried(self, without: int | None) -> list[tuple[Mix, Estimate]]:
+        """Return the later trials that were to do without a measure, each with its estimate."""
+        later = zip(self.trials[len(self.costs) + 1 :], self._estimates, strict=False)
+        return [(mix, estimate) for mix, estimate in later if estimate.without == without]
 
     def _was_tried(self, shares: Floats) -> bool:
         return any(np.array_equal(each.shares, shares) for each in self.trials)
@@ -93,84 +209,9 @@ class MixSearch:
     def _all_but(self, measure: int | None) -> Floats:
         return np.asarray(1.0 * (np.arange(len(self.costs)) != measure))
 
-    def _wanted(self, left: int) -> Iterator[tuple[Floats, int | None]]:
-        """Yield mixes, the most urgent first, each with the measure that it is to do without."""
-        best = self.best()
-        chosen = sorted(
-            np.flatnonzero(best.shares).tolist() if best else [], key=self._left_out.count
-        )
-        unchecked = [each for each in chosen if each not in self._left_out]
-        if not best and len(self.trials) > len(self.costs) + EARLY_TRIALS:
-            yield self._all_but(None), None
-        if LAST_TRIALS < left <= LAST_TRIALS + len(unchecked):
-            yield from self._promising(unchecked, CAREFUL)
-        if best and left in (1, LAST_TRIALS + len(unchecked) + 1):
-            yield from self._between_trials(best)
-        order = [BOLD, CAREFUL] if left % 2 and left > LAST_TRIALS else [CAREFUL, BOLD]
-        for deviations in [SAFE] if left == 1 else [*order, SAFE, 2 * BOLD]:
-            yield from self._promising([None], deviations)
-            if not best:
-                yield self._all_but(None), None
-        for deviations in (CAREFUL, SAFE):
-            yield from self._promising(chosen, deviations)
-        if best and not best.noisy:
-            yield from self._between_trials(best, tolerance=1e-6)
-
-    def _promising(
-        self, left_out: list[int] | list[None], deviations: float
-    ) -> Iterator[tuple[Floats, int | None]]:
-        """Yield the estimate's cheapest mix without each measure, unless a trial is as good."""
-        for without in left_out:
-            (shares, cost), known = self._estimate(deviations, without), self.best(without)
-            if self._improves(cost, known):
-                yield shares, without
-            elif not known and without is not None:  # All the others together may be enough.
-                yield self._all_but(without), without
-
-    def _improves(self, cost: float, known: Mix | None, tolerance: float = TOLERANCE) -> bool:
-        if not known:
-            return cost < inf
-        return cost < self.cost(known) - tolerance * max(
-            abs(cost), float(self.costs @ known.shares)
-        )
-
-    def _between_trials(
-        self, best: Mix, tolerance: float = TOLERANCE
-    ) -> Iterator[tuple[Floats, None]]:
-        """Yield the cheapest average of trials. Convexity assures that it meets the target."""
-        from scipy.optimize import linprog  # slow to import, and most runs do without it
-
-        alike = [
-            each
-            for each in self.trials
-            if each.lack_mw < inf and (each.shares == best.shares)[self.whole].all()
-        ]
-        lacks_mw, ones = [[each.lack_mw for each in alike]], np.ones((1, len(alike)))
-        found = linprog(list(map(self.cost, alike)), lacks_mw, [0], ones, [1])
-        if found.success and self._improves(found.fun, best, tolerance):
-            yield _rounded_up(found.x @ [each.shares for each in alike]), None
-
-    def _estimate(self, deviations: float, without: int | None) -> tuple[Floats, float]:
-        """Return the mix that is estimated to be cheapest, and its cost: inf if none will do."""
-        shares, lacks_mw, thermal_costs = (
-            np.array([getattr(each, name) for each in self.trials])
-            for name in ("shares", "lack_mw", "thermal_cost")
-        )
-        solved, noisy = lacks_mw < inf, any(each.noisy for each in self.trials)
-        unit_mw = np.abs(lacks_mw[solved]).max() or 1
-        lack = GaussianProcess(shares, np.minimum(lacks_mw / unit_mw, 1.5), noisy, deviations < 0)
-        thermal = GaussianProcess(shares[solved], thermal_costs[solved], noisy)
-        known = self.best(without)
-        unit = float(self.costs @ known.shares if known else self.costs.sum()) or 1
-        unit = max(unit, np.abs(thermal_costs).max())
-        found, cost = cheapest(
-            lambda rows: (rows @ self.costs + (thermal(rows) if thermal_costs.any() else 0)) / unit,
-            lambda rows: lack(rows, deviations),
-            self._all_but(without),
-            self.whole,
-            [np.full_like(self.costs, 0.4), (known or self.trials[-1]).shares],
-        )
-        return _rounded_up(found), cost * unit
+    @property
+    def _is_noisy(self) -> bool:
+        return any(mix.gap_pp > NOISE_PP for mix in self.trials)
 
 
 def _rounded_up(shares: Floats) -> Floats:

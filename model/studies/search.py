@@ -18,6 +18,7 @@ NOISE_PP = 1e-7
 STRIDE = 4  # the ratio of the first step away from 1, where nothing tells how far to go
 SECANT_TRIALS = 7  # after these, every other trial is a bisection
 MOST_TRIALS = 50
+SLOPE_STEP = 0.4  # the distance of the trial that gives the slope, as a share of the most
 
 
 @dataclass
@@ -29,6 +30,7 @@ class Search:
     target_pct: float
     adds_wind_or_pv: bool
     trials: list[Trial] = field(default_factory=list)
+    measures_slope: bool = True  # by a trial of its own, even where it could be estimated
 
     def next_factor(self) -> float | None:
         """Return the factor to solve next, or None when the search is over."""
@@ -70,6 +72,23 @@ class Search:
         others = [each for each in self.trials if direction * (each.factor - trial.factor) > 0]
         return sorted(others, key=trial.distance)
 
+    def estimated_miss(self) -> Trial | None:
+        """Return an estimate of the trial that would give the slope, if it may stand for that.
+
+        It must rest on a surrogate and two trials, and have a gap that hides its error.
+        """
+        best, solved = self.best, self.solved
+        if self.measures_slope or not (best and best.surrogate) or len(solved) < len(self.trials):
+            return None
+        rates_pct = [each.curtailment_pct for each in solved]
+        excess_pp, factor = self._secant(), best.factor + self.sign * SLOPE_STEP * best.reach[1]
+        if not excess_pp or not NOISE_PP < 2 * best.gap_pp < max(rates_pct) - min(rates_pct):
+            return None
+        rate_pct = best.curtailment_pct + excess_pp(factor) - excess_pp(best.factor)
+        growth = best.surrogate.total_mw(factor) / best.surrogate.total_mw(best.factor)
+        trial = Trial(factor, rate_pct, best.gap_pp, best.available_mwh * growth)
+        return trial if self.low <= factor <= self.high and self.surely_misses(trial) else None
+
     def _wanted(self) -> Iterator[float]:
         """Yield the factors that the answer needs, the most urgent first."""
         if not self.solved:
@@ -86,6 +105,8 @@ class Search:
         beyond = self.beyond(best, self.sign)
         if not self._is_close_enough(best, beyond):
             yield self._between(best.factor, self._outer_end(best, self.sign))
+        elif self.estimated_miss():
+            return
         yield from self._for_the_slope(best)
         yield from self._for_the_open_range(best)
         if not beyond:
@@ -100,7 +121,7 @@ class Search:
         for side in (self.sign, -self.sign)[: 1 + self.adds_wind_or_pv]:
             if any(least <= best.distance(each) <= most for each in self.beyond(best, side)):
                 return
-            yield best.factor + side * 0.4 * most
+            yield best.factor + side * SLOPE_STEP * most
 
     def _for_the_open_range(self, best: Trial) -> Iterator[float]:
         """Yield a factor further from `best`, unless a trial nearby surely misses the target."""
@@ -170,9 +191,9 @@ class Search:
         if self.sign * (_rounded(factor) - factor) > 1e-9:
             factor *= 1 - self.sign * 1e-5  # so that it is rounded to the side that meets
         least, most = self.solved[0].reach
-        if len(tried) == 1 and least > NOISE_PP:
+        if len(tried) == 1 and least > NOISE_PP and self.measures_slope:
             # The first estimate is rough. On the side that misses, it gives the slope later.
-            factor *= 1 + self.sign * 0.4 * most / self.solved[0].scale
+            factor *= 1 + self.sign * SLOPE_STEP * most / self.solved[0].scale
         margin = min(TOLERANCE * factor, high - low) / 5
         return min(max(factor, low + margin * (low in tried)), high - margin * (high in tried))
 

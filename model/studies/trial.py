@@ -27,9 +27,13 @@ class Surrogate:
     def __call__(self, factor: float) -> float:
         """Return the estimated rate, in percent."""
         added_mw = (factor / self.factor - 1) * self.scaled_mw
-        available_mw = (self.available_mw + added_mw).sum()
+        available_mw = self.total_mw(factor)
         curtailed_mw = np.maximum(self.surplus_mw + added_mw, 0).sum()
         return float(100 * curtailed_mw / available_mw) if available_mw > 0 else 0.0
+
+    def total_mw(self, factor: float) -> float:
+        """Return the wind and PV that are available, summed over the steps."""
+        return float(self.available_mw.sum() + (factor / self.factor - 1) * self.scaled_mw.sum())
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,23 @@
 """`measures` with a target: a search for each scenario's cheapest mix, and its tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from tieline.model.arrays import Floats
-from tieline.model.studies.mix import Mix, MixSearch, lack_of_room_mw
-from tieline.model.studies.search import NOISE_PP
+from tieline.model.scenario import SCENARIOS
+from tieline.model.studies.mix import Mix, MixSearch
+from tieline.model.studies.screening import Limits, Screening
 from tieline.schemas.language import _
 from tieline.schemas.studies import MIX, MIX_TRIALS
 from tieline.tasks.inputs import Inputs
 from tieline.tasks.outputs.tables import Tables
 from tieline.tasks.studies.measures import Measure, years
 from tieline.tasks.studies.shares import mixed
-from tieline.tasks.studies.surplus import surplus_mw
-from tieline.tasks.studies.totals import NOISE_MWH, Row, as_table, outcome_cells, totals
+from tieline.tasks.studies.surplus import by_asset, minimum_mw
+from tieline.tasks.studies.totals import Row, as_table, outcome_cells, totals
 from tieline.tasks.studies.variant import Unsolved, Variant
 
 
@@ -25,17 +26,38 @@ class Solved:
     """What is kept of a variant that has a schedule."""
 
     annual: pl.DataFrame
-    lack_mw: dict[str, float]  # of room, by scenario
+    screenings: dict[str, Screening]  # by scenario, and with no measures yet
 
 
-def summarise(target_pct: float, inputs: Inputs, tables: Tables) -> Solved:
-    """Return what the searches need of a variant's audited tables."""
-    allowed = target_pct / 100 / inputs.case.horizon.step_hours
-    lack_mw = {
-        name: lack_of_room_mw(surplus_mw(name, inputs, tables), allowed * row["available_mwh"])
-        for name, row in totals(tables["annual"]).items()
-    }
-    return Solved(tables["annual"], lack_mw)
+def summarise(inputs: Inputs, tables: Tables) -> Solved:
+    """Return what the searches need of the audited tables of a variant."""
+    names = tables["annual"]["scenario"].unique()
+    return Solved(tables["annual"], {name: _screening(name, inputs, tables) for name in names})
+
+
+def _screening(scenario: str, inputs: Inputs, tables: Tables) -> Screening:
+    """A group's corridors count as ties. The tables may be those of only one province."""
+    case = inputs.case.in_scenario(SCENARIOS[scenario])
+    dispatch = tables["dispatch"].filter(scenario=scenario)
+    limits = Limits.of(case, minimum_mw(case, dispatch))
+    if corridors := inputs.group and inputs.group.corridors:
+        sent_mw = corridors.exports_mw(
+            corridors.contract_mw.clip(0), -corridors.contract_mw.clip(max=0)
+        )
+        room_mw = np.vstack(list(corridors.room_mw.clip(0, corridors.spot_limit_mw)))
+        limits = limits._replace(
+            surplus_mw=limits.surplus_mw - case.by_region(corridors.ends, sent_mw),
+            export_mw=case.by_region(corridors.ends, room_mw * SCENARIOS[scenario].spot_is_open),
+        )
+    others = (case.hydro, case.csp, case.flexible)
+    outputs_mw = np.vstack([by_asset(kind, dispatch, "power_mw", case) for kind in others])
+    scheduled_mw = case.by_region(np.concatenate([kind.region for kind in others]), outputs_mw)
+    provinces = {name.partition(".")[0] for name in dispatch["region"].unique()}
+    counted = np.array(
+        [not inputs.group or name.partition(".")[0] in provinces for name in case.regions]
+    )
+    small = case.with_assets(case.renewables.select(np.arange(0)))  # The limits have their sums.
+    return Screening(small, limits, (), scheduled_mw, counted)
 
 
 class ScenarioMix:
@@ -54,7 +76,14 @@ class ScenarioMix:
         priced, outcomes = zip(*(e for e in alone if e[0].annual_cost is not None), strict=True)
         self._names = [measure.variant.label for measure in priced]
         self._effects = [measure.effect for measure in priced]
+        own = unchanged.screenings[scenario]
+        limits = [
+            each.screenings[scenario].unchanged if isinstance(each, Solved) else own.unchanged
+            for each in outcomes
+        ]
         self._search = MixSearch(
+            replace(own, alone=limits),
+            target_pct,
             np.array([measure.annual_cost for measure in priced]),
             np.array([effect.whole for effect in self._effects]),
         )
@@ -80,16 +109,13 @@ class ScenarioMix:
         row, mix = outcome_cells(outcome), Mix(self._shares)
         if isinstance(outcome, Solved):
             row |= totals(outcome.annual)[self._scenario]
-            mix = Mix(
-                self._shares,
-                (row["curtailment_pct"] or 0) <= self._target_pct + NOISE_PP,
-                outcome.lack_mw[self._scenario],
-                round((row["thermal_cost"] or 0) - self._thermal_cost, 4) / self._years,
-                (row["gap_mwh"] or 0) > NOISE_MWH,
-            )
+            thermal_cost = round((row["thermal_cost"] or 0) - self._thermal_cost, 4) / self._years
+            mix = Mix(self._shares, row["curtailment_pct"] or 0, thermal_cost, row["gap_pp"] or 0)
             row["total_cost"] = self._search.cost(mix)
         self._search.trials.append(mix)
-        self._rows.append(row | {"scenario": self._scenario, "meets_target": mix.meets})
+        self._rows.append(
+            row | {"scenario": self._scenario, "meets_target": self._search.meets(mix)}
+        )
 
     def answer_rows(self) -> list[Row]:
         """Return the best mix, or else the cheapest of those that curtail least."""

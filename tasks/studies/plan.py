@@ -85,6 +85,8 @@ def _year(number: int, options: PlanOptions, reader: CaseReader) -> Year:
     else:
         target = SeekOptions(curtailment=options.target_pct, scenarios=options.scenarios)
         searches = seek.plan(replace(target, province=options.province), reader)
+    for each in searches:
+        each.search.measures_slope = False
     fleet = _fleet(reader.first, reader.province)
     return Year(number, reader.scenarios(options.scenarios), fleet, searches)
 

@@ -74,7 +74,7 @@ class Scaling:
             factor,
             by_step(dispatch, available.filter(IS_WIND_OR_PV)),
             by_step(dispatch, available.filter(pl.col("name").is_in(self.plants))),
-            surplus_mw(scenario, inputs, tables),
+            surplus_mw(scenario, inputs.case, tables),
         )
 
     def _read(self, factor: float, read: Callable[[Variant], Inputs]) -> Inputs:

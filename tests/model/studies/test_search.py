@@ -13,8 +13,8 @@ from tieline.model.studies.trial import Surrogate, Trial
 WIND_MW = np.array([100.0, 200, 300, 400])
 
 
-def searched(trial_at, target_pct, low=0.5, high=4, adds=False):
-    search = Search(low, high, target_pct, adds)
+def searched(trial_at, target_pct, low=0.5, high=4, adds=False, **options):
+    search = Search(low, high, target_pct, adds, **options)
     while (factor := search.next_factor()) is not None:
         assert low <= factor <= high
         search.trials.append(trial_at(factor))
@@ -130,6 +130,25 @@ def test_the_answer_does_not_depend_on_the_ends(room_mw, target, gap_pp, surroga
 
     ranges = [(0.25, 4), (0, 10_000), (0.01, 1e6), (0, 50)]
     assert len({searched(trial_at, target, *ends, adds=True) for ends in ranges}) == 1
+
+
+@pytest.mark.parametrize("error", [0.8, 1, 1.25])
+@pytest.mark.parametrize("target", [15, 25, 40])
+def test_with_the_slope_estimated_a_rough_surrogate_needs_few_trials(target, error):
+    """Wind is even from 0 to 2f, in a room of 1: the rate is (1 − 1 ÷ 2f)², with a noise."""
+    wind_mw, random = np.linspace(0.001, 1.999, 1000), np.random.default_rng(0)
+
+    def trial_at(factor):
+        available = factor * wind_mw
+        rate = 100 * np.maximum(available - 1, 0).sum() / available.sum() + random.uniform(0, 0.1)
+        surplus = np.where(available > 1, 1, error**3) * (available - 1)
+        return Trial(factor, rate, 0.3, factor, Surrogate(factor, available, available, surplus))
+
+    found, count = searched(trial_at, target, adds=True, measures_slope=False)
+    factor = 0.5 / (1 - (target / 100) ** 0.5)
+    assert (found.status, found.curtailment_pct <= target, count <= 3) == ("found", True, True)
+    assert 0.99 * factor <= found.factor_low <= factor <= found.factor_high <= 1.02 * factor
+    assert found.marginal_curtailment_pct == approx(100 * (1 - 0.25 / factor**2), abs=4)
 
 
 @pytest.mark.parametrize("ends", [(0.5, 4), (0, 10_000), (2.4, 2.6), (2, 1e6)])

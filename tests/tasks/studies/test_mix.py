@@ -1,16 +1,19 @@
 """Shares of measures, and the cheapest mix from end to end."""
 
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pytest
 from pytest import approx  # noqa: PT013
 
 import tieline
 from tests.groups import write_group
-from tests.variants import FOUR_HOURS, THERMAL, four_hours, refusal
+from tests.variants import FOUR_HOURS, THERMAL, four_hours, outcome, refusal
 from tieline.schemas.study_options import MeasuresOptions
 from tieline.tasks.preflight import validate
+from tieline.tasks.studies.mix import summarise
 from tieline.tasks.studies.shares import mixed
 from tieline.tasks.studies.variant import Variant
 
@@ -105,6 +108,22 @@ def test_thermal_cost_counts_over_a_year(tmp_path):
     assert mix["status"].to_list() == ["found", "found", "met_already", "met_already"]
     assert mix["total_cost"].to_list() == approx([500_000 - 100 * 2196] * 2 + [0, 0], rel=1e-3)
     assert "left out of the mix: b" in page
+
+
+def test_the_screening_model_with_an_empty_region_and_a_store_that_comes_later(tmp_path):
+    """Two days of 400 MW of wind and 300 of room. The store has no hour in which to generate."""
+    times = [f"2024-04-{10 + hour // 24} {hour % 24:02}:00" for hour in range(48)]
+    files = {
+        "profiles/load.csv": "\n".join(["time,home,hub", *(f"{time},500,0" for time in times)]),
+        "profiles/availability.csv": "\n".join(["time,wind", *(f"{time},1" for time in times)]),
+        "lines.csv": "name,from_region,to_region,capacity_mw\nspur,home,hub,500",
+        "storage.csv": "name,region,generate_mw,pump_mw,energy_mwh,round_trip_efficiency,in_service"
+        "\nlate,home,50,50,200,0.8,2024-04-11",
+    }
+    checked = validate(MeasuresOptions(four_hours(tmp_path, files | {"weather": None})))
+    screening = outcome(checked, Variant(), summarise).screenings["baseline"]
+    screening = replace(screening, alone=[screening.unchanged])
+    assert screening.match(np.zeros(1), 10)[0] == approx(60)
 
 
 @pytest.mark.slow
