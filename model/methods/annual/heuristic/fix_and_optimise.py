@@ -29,6 +29,7 @@ _INSTRUCTION_COST = 1e-6  # of available wind and PV, so that one which gains no
 _WINDOW_GAP = 3e-5  # likewise
 _WINDOW_COST_GAP, _WORTHWHILE_COST = 2e-4, 2e-3  # of the cost
 _SMALL_COLUMNS, _NODES_IF_SMALL = 5_000, 300
+_NODES_FOR_STARTS = 10  # fewer starts are only a tie-break, and are slow to prove
 
 
 def can_lower_waste(case: Case) -> bool:
@@ -54,7 +55,7 @@ def lower_waste(case: Case, boundary: Boundary, schedule: Schedule, bound_mwh: f
     """Return a schedule between the same boundary states that wastes no more than this one."""
     deadline, size_mwh = deadline_for(case), case.available_mwh
     weights = Weights(waste=1, instructions=_INSTRUCTION_COST * size_mwh)
-    search = _Windows(System(case, weights, boundary), schedule, deadline)
+    search = _Windows(System(case, weights, boundary), schedule, deadline, _NODES_IF_SMALL)
     patience = Patience.for_waste(case, deadline, _PATIENCE)
     for waste in search.sweeps(_WINDOW_GAP * size_mwh):
         if waste <= bound_mwh + allowed_gap_mwh(case) / 2 or patience.has_run_out(waste):
@@ -70,7 +71,8 @@ def lower_cost(case: Case, boundary: Boundary, schedule: Schedule) -> Schedule:
         weights, cost = Weights(starts=1), float(Commitment.of(schedule.thermal_units).starts.sum())
     most_mwh, deadline = waste_mwh(case, schedule).sum(), deadline_for(case)
     system = System(case, weights, boundary, most_waste_mwh=most_mwh * (1 + FLOAT_ERROR) + ROUNDING)
-    search = _Windows(system, schedule, deadline)
+    nodes = _NODES_IF_SMALL if case.thermal.has_costs else _NODES_FOR_STARTS
+    search = _Windows(system, schedule, deadline, nodes)
     patience = Patience(deadline, 2 * _PATIENCE, _WORTHWHILE_COST * cost)
     for now in search.sweeps(0 if is_small(case) else _WINDOW_COST_GAP * cost):
         if patience.has_run_out(now):
@@ -92,11 +94,12 @@ def _build_s(case: Case) -> float:
 class _Windows:
     """The full MILP of a span of time, and a solution of it that gets better."""
 
-    def __init__(self, system: System, start: Schedule, deadline: Deadline) -> None:
+    def __init__(self, system: System, start: Schedule, deadline: Deadline, nodes: int) -> None:
         self._system, self._deadline, self._gained = system, deadline, False
         self._highs = highs = HighsModel(system.model, deadline)
         self._step = highs.steps_of_columns(len(system.case.horizon), system.commitment.by_step())
         self._small = len(self._step) <= _SMALL_COLUMNS
+        self._nodes = nodes if self._small else 1
         kinds, integer = system.integers_in(start), highs.program.integer.copy()
         for variables, _ in () if self._small else kinds:  # the economic dispatch rounds these
             columns = highs.columns(variables)
@@ -135,6 +138,6 @@ class _Windows:
         program = self._program.restricted(free, x)
         window = Highs(program, self._deadline)
         window.start_from(np.arange(free.sum()), x[free])
-        outcome = window.solve_integer(gap, _NODES_IF_SMALL if self._small else 1, **QUICK_MIP)
+        outcome = window.solve_integer(gap, self._nodes, **QUICK_MIP)
         if outcome is Outcome.SOLVED and program.cost @ (window.x - x[free]) < -1e-4:
             x[free], self._gained = window.x, True
