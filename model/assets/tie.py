@@ -33,8 +33,8 @@ class TiesModel(AssetModel[Ties]):
     def formulate(self, model: Model, draft: Draft) -> Contribution:
         """[13]  0 ≤ spot ≤ capacity − contract, and all spot is wind and PV."""
         spot = model.variables("eq13_spot_mw", 0, self.assets.spot_limit_mw)
+        model.at_most("spot_is_wind_and_pv", spot.sum(0), draft.total("tradable_mw"))
         if self.assets.spot.any():
-            model.at_most("spot_is_wind_and_pv", spot.sum(0), draft.total("tradable_mw"))
             self.add_ramps(model, draft.boundary, spot)
         return Contribution(
             -self.by_region(spot),

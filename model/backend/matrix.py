@@ -41,10 +41,15 @@ class Matrix:
         self.contradicted = {list(model.rows)[each] for each in set(names)}  # by the data alone
 
         is_bound = (entries == 1)[rows] & (np.abs(values) == 1)
-        bounds = np.sort(values[is_bound] * [low[rows[is_bound]], high[rows[is_bound]]], axis=0)
-        np.maximum.at(lower, columns[is_bound], bounds[0])
-        np.minimum.at(upper, columns[is_bound], bounds[1])
-        rows, columns, values = rows[~is_bound], columns[~is_bound], values[~is_bound]
+        ends = values[is_bound] * low[rows[is_bound]], values[is_bound] * high[rows[is_bound]]
+        np.maximum.at(lower, columns[is_bound], np.minimum(*ends))
+        np.minimum.at(upper, columns[is_bound], np.maximum(*ends))
+        kept = ~is_bound
+        if model.is_lazy:  # nor does it need the rows that no values within the bounds can break
+            ends = values * lower[columns], values * upper[columns]
+            least, most = (np.bincount(rows, f(*ends), len(low)) for f in (np.minimum, np.maximum))
+            kept &= ((least < low) | (most > high))[rows]
+        rows, columns, values = rows[kept], columns[kept], values[kept]
         self.has_row = np.bincount(rows, minlength=len(low)) > 0  # for each constraint
 
         integer = np.repeat(

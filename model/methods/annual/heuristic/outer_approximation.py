@@ -97,7 +97,7 @@ class OuterApproximation:
     def estimates(self, candidates: Floats | Ints) -> Floats:
         """Return the highest cut at each of the units, shaped (period, candidate, cluster)."""
         bases, slopes = (np.array(each) for each in zip(*self._given, strict=True))
-        return np.asarray((candidates @ slopes.T + bases.T[:, None]).max(2))
+        return np.asarray((slopes.transpose(2, 0, 1) @ candidates.mT + bases.T[..., None]).max(1))
 
     def add_cuts(self, units: Floats | Ints, tolerance: float) -> bool:
         """Add a cut for each period whose waste is underestimated. Return True if any was added."""

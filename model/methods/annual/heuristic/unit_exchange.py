@@ -45,7 +45,7 @@ class UnitExchange:
             self._room -= (past[:, :, None] * is_inside).sum(3)
 
     def proposal(
-        self, units: Ints, centre: Ints, costs: Callable[[Ints], Floats], per_start: Floats
+        self, units: Ints, centre: Ints, costs: Callable[[Floats], Floats], per_start: Floats
     ) -> Ints:
         """Return the cheapest commitment that in each period is near `centre`, or is `units`.
 
@@ -53,7 +53,7 @@ class UnitExchange:
         """
         near = np.hstack([units.T[:, None], centre.T[:, None] + _moves(len(units))])
         within = ((near >= self._fewest.T[:, None]) & (near <= self._most.T[:, None])).all(2)
-        cost = np.where(within, costs(near), np.inf)
+        cost = np.where(within, costs(near.astype(float)), np.inf)
         kept = np.argsort(cost, axis=1, kind="stable")[:, :_CANDIDATES]
         kept = np.column_stack([np.zeros(len(kept), np.int64), kept])  # `units` comes first
         near, cost = np.take_along_axis(near, kept[..., None], 1), np.take_along_axis(cost, kept, 1)

@@ -191,7 +191,7 @@ class _UnitMilp:
         Return the best units and their cost. With none `found` yet, start from the LP's, rounded.
         """
 
-        def estimates(near: Ints) -> Floats:
+        def estimates(near: Floats) -> Floats:
             return self._cuts.estimates(near) + self._linear_costs(near)
 
         nearest = np.rint(fractions).astype(np.int64)
@@ -238,10 +238,10 @@ class _UnitMilp:
 
     def _missed_mw(self, near: Floats | Ints) -> Floats:
         capacity_mw, minimum_mw = (
-            near @ (mw.T[..., None] * self._members.T) for mw in (self._unit_max, self._unit_min)
+            (mw.T[:, None] * self._members) @ near.mT for mw in (self._unit_max, self._unit_min)
         )
-        lack_mw = (self._need_mw.T[:, None] - capacity_mw).max(2, initial=0)
-        return np.asarray(lack_mw + (minimum_mw - self._room_mw.T[:, None]).max(2, initial=0))
+        lack_mw = (self._need_mw.T[..., None] - capacity_mw).max(1, initial=0)
+        return np.asarray(lack_mw + (minimum_mw - self._room_mw.T[..., None]).max(1, initial=0))
 
 
 def _nudges(thermal: Thermal) -> Iterator[Floats]:
