@@ -101,10 +101,15 @@ class Case:
         return replace(self.with_assets(plants), load_mw=seen(self.load_mw, forecast.load_mw))
 
     def in_scenario(self, scenario: Scenario) -> Self:
-        """Return the system as a scenario sees it."""
+        """Return the system as a scenario's solve sees it.
+
+        Without spot, a tie's room does not matter. Variants that differ in it share their solves.
+        """
         if scenario.spot_is_open:
             return self
-        return self.with_assets(replace(self.ties, spot=np.zeros_like(self.ties.spot)))
+        ties = self.ties.without_spot()
+        none = np.zeros_like(ties.wanted_mw)
+        return self.with_assets(replace(ties, capacity_mw=ties.contract_mw, wanted_mw=none))
 
     def by_region(self, region: Ints, values: Terms) -> Terms:
         """Add up rows that belong to assets into rows that belong to regions."""

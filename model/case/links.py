@@ -1,6 +1,7 @@
 """The data of lines, sections and ties. `model/assets/` has their equations."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -42,3 +43,6 @@ class Ties(Assets):
     def spot_limit_mw(self) -> Floats:
         """The most spot: what the contract leaves and the buyers take, shaped (tie, step)."""
         return np.clip(self.capacity_mw - self.contract_mw, 0, self.wanted_mw) * self.spot[:, None]
+
+    def without_spot(self) -> Self:
+        return replace(self, spot=np.zeros_like(self.spot))

@@ -11,7 +11,6 @@ from tieline.model.case import Case
 from tieline.model.case.assets import Assets
 from tieline.model.case.group import Group
 from tieline.model.case.links import Ties
-from tieline.model.scenario import BASELINE
 from tieline.model.schedule import Operation, Schedule
 
 A = TypeVar("A", bound=Assets)
@@ -24,7 +23,8 @@ def qualified(province: str, case: Case) -> Case:
         return tuple(f"{province}.{name}" for name in own)
 
     kinds = (replace(kind, names=names(kind.names)) for kind in case.assets.values())
-    return replace(case, regions=names(case.regions)).with_assets(*kinds).in_scenario(BASELINE)
+    case = replace(case, regions=names(case.regions)).with_assets(*kinds)
+    return case.with_assets(case.ties.without_spot())
 
 
 def joined_case(cases: Sequence[Case]) -> Case:

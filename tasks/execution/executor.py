@@ -42,6 +42,7 @@ class Executor:
         self.workers, self.cache = workers, cache
         self._submitted: SimpleQueue[Submitted] = SimpleQueue()
         self._fresh, self._listener = fresh, listener
+        self._solved_here: set[str] = set()  # the keys that even a fresh run may read
         # One thread more than workers, so that a job is always ready for the next free one.
         self._threads = ThreadPoolExecutor(workers.count + 1, thread_name_prefix="job")
         self._is_closed, self._pruned_at = False, time.monotonic()
@@ -89,11 +90,13 @@ class Executor:
 
     def _run(self, job: Job[T]) -> Done[T]:
         key = self.cache.key(job)
-        if self._fresh or (done := self.cache.get(key)) is None:
+        may_read = not self._fresh or key in self._solved_here
+        if not may_read or (done := self.cache.get(key)) is None:
             done = self._on_a_worker(job)
             # A search that ran out of time with nothing may get more of the machine next time.
             if not getattr(done.value, "timed_out", False) or done.value.schedule is not None:
                 self.cache.put(key, done.value)
+                self._solved_here.add(key)
         self._listener.finished(job, done)
         return done
 
