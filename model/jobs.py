@@ -15,11 +15,21 @@ from tieline.schemas.language import N_, _, joined
 T = TypeVar("T")
 
 Stage = Literal[
-    "multipliers", "plan", "solve", "repair", "prove", "improve", "cost", "shortfall", "clear"
+    "multipliers",
+    "plan",
+    "ends",
+    "solve",
+    "repair",
+    "prove",
+    "improve",
+    "cost",
+    "shortfall",
+    "clear",
 ]
 ACTIVITIES = {
     "multipliers": N_("Computing lower bounds"),
-    "plan": N_("Choosing month-end states"),
+    "plan": N_("Planning the times of instructions"),
+    "ends": N_("Choosing month-end states"),
     "solve": N_("Solving months"),
     "repair": N_("Re-solving across month ends"),
     "prove": N_("Closing the optimality gap"),

@@ -1,6 +1,7 @@
 """The stages of a solve, each a batch of jobs."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +13,17 @@ from tieline.model.jobs import Job, Stage, Work, period_of, results_of, together
 from tieline.model.methods.annual.bound.multipliers import search_multipliers
 from tieline.model.methods.annual.bound.precheck import precheck
 from tieline.model.methods.annual.full_milp import is_small
-from tieline.model.methods.annual.heuristic.boundary_states import HorizonPlan, plan_horizon
+from tieline.model.methods.annual.heuristic.boundary_states import (
+    HorizonPlan,
+    month_end_groups,
+    plan_horizon,
+    settle_month_ends,
+)
 from tieline.model.methods.annual.heuristic.subproblem import SubproblemResult
 from tieline.model.methods.annual.incumbent import Incumbent, Span
 from tieline.model.scenario import Scenario
 from tieline.model.schedule import Schedule, Solution
+from tieline.model.state import State
 from tieline.model.tolerances import ROUNDING
 from tieline.schemas.errors import OutOfTimeError
 from tieline.schemas.language import _
@@ -79,7 +86,20 @@ def _plan(cases: Mapping[str, Case]) -> Work[dict[str, HorizonPlan]]:
         if isinstance(done.value, Violation):
             raise NoScheduleError(_explain_dead_end(cases[name], done.value))
         plans[name] = done.value
-    return plans
+    ends = yield from together(_month_ends(name, cases[name], plans[name]) for name in cases)
+    return {name: replace(plans[name], month_ends=e) for name, e in zip(cases, ends, strict=True)}
+
+
+def _month_ends(name: str, case: Case, plan: HorizonPlan) -> Work[dict[int, State]]:
+    groups, jobs = list(month_end_groups(case, plan.commitment)), []
+    for steps, windows in groups:
+        arguments = case.window(steps), plan.commitment.window(steps), windows
+        period = period_of(arguments[0].horizon.months())
+        jobs.append(Job("ends", name, period, settle_month_ends, arguments))
+    settled = zip(groups, (yield from results_of(jobs)), strict=True)
+    return {
+        steps.start + t: state for (steps, _), done in settled for t, state in done.value.items()
+    }
 
 
 def _solve_subproblems(incumbents: Sequence[Incumbent]) -> Work[None]:

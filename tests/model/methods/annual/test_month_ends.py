@@ -49,6 +49,19 @@ def test_each_month_and_scenario_is_a_job_of_its_own():
     assert waste(case, solutions["spot"]) == pytest.approx((60 + 0.01 * 40) * 24 * 30)
 
 
+def test_month_ends_that_do_not_depend_on_each_other_are_settled_in_separate_jobs():
+    """The load falls and rises every three days, so each month end has instructions of its own."""
+    case, jobs = windy(130), []
+    load_mw = np.where(np.arange(24 * 130) // 72 % 2, 200.0, 400.0)
+    case = replace(case, load_mw=load_mw[None], instructions_per_month=12)
+    plans = complete(stages._plan({"baseline": case}), recording(jobs))
+    assert len([job for job in jobs if job.stage == "ends"]) == 2
+    ends = plans["baseline"].month_ends
+    assert list(ends) == case.horizon.month_starts[1:].tolist()
+    for step, state in ends.items():
+        assert state.units[0, -1] * 100 >= load_mw[step - 1] >= state.output_mw[0]
+
+
 def test_a_month_end_that_cannot_be_met_is_repaired_with_the_neighbouring_month(monkeypatch):
     case, jobs = windy(30), []
     # These are too few for the reserve.
