@@ -19,6 +19,8 @@ from tieline.tasks.execution.executor import Executor, Submitted
 
 T = TypeVar("T")
 
+_PARTS_OF_THE_PLAN = ("multipliers", "ends")  # a task would take about as long as such a job
+
 
 def recorded(executor: Executor, outcome: Future[T]) -> T:
     """Wait for the outcome of the executor's work and return it, recording the jobs meanwhile."""
@@ -27,7 +29,8 @@ def recorded(executor: Executor, outcome: Future[T]) -> T:
         followers, named = [], cache(_follow.with_options)
 
         def follow(job: Submitted) -> None:
-            followers.append(threads.submit(named(name=job.stage), {"job": job}))
+            if job.stage not in _PARTS_OF_THE_PLAN:
+                followers.append(threads.submit(named(name=job.stage), {"job": job}))
 
         try:
             return executor.finish(outcome, follow)
