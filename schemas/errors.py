@@ -25,6 +25,28 @@ class TielineError(Exception):
         return translated(self.message, self.language) if self.language else self.message
 
 
+class FileAndSheet(str):
+    """The name of a workbook, which also keeps the sheet that is being read."""
+
+    sheet: str | int
+
+
+def on_sheet(file: str, sheet: str | int | None) -> str:
+    """Return a file's name, for which `with_sheet` will name this sheet."""
+    if sheet is None:
+        return file
+    name = FileAndSheet(file)
+    name.sheet = sheet
+    return name
+
+
+def with_sheet(file: str) -> str:
+    """Return what a message calls a file."""
+    if not isinstance(file, FileAndSheet):
+        return file
+    return _("{file}, sheet {sheet}").format(file=str(file), sheet=file.sheet)
+
+
 @dataclass(frozen=True)
 class Problem:
     """One thing wrong with the input, and where it is."""
@@ -43,7 +65,7 @@ class Problem:
             text = _("{file}, column {column}: {cause}")
         else:
             text = _("{file}: {cause}")
-        return showable(text.format(**vars(self)))
+        return showable(text.format(**vars(self) | {"file": with_sheet(self.file)}))
 
 
 class InputError(TielineError):

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from tieline.schemas.errors import WARNING, InputError, Problem
+from tieline.schemas.errors import WARNING, InputError, Problem, with_sheet
 from tieline.schemas.language import Message, _, listing
 from tieline.schemas.settings import Input
 from tieline.schemas.sources import SourceSettings
@@ -40,7 +40,7 @@ class Findings:
         return self._offers.setdefault(key, Offer(source))
 
     def note(self, file: str, text: str) -> None:
-        self.keep(file + _(": ") + text)
+        self.keep(with_sheet(file) + _(": ") + text)
 
     def keep(self, note: str) -> None:
         """Keep a note that begins with its place."""
@@ -48,7 +48,7 @@ class Findings:
 
     def warn(self, file: str, text: str) -> None:
         """Note something that is legal but suspect."""
-        self.note(WARNING + file, text)
+        self.note(WARNING + with_sheet(file), text)
 
     def refuse(self, *problems: Problem) -> None:
         self._problems.update(dict.fromkeys(problems))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from tieline.model.horizon import Horizon
-from tieline.schemas.errors import InputError, Problem
+from tieline.schemas.errors import InputError, Problem, on_sheet
 from tieline.schemas.language import _
 from tieline.schemas.library_messages import os_reason
 from tieline.schemas.settings import Settings
@@ -59,7 +59,14 @@ class CaseFolder:
             if len(files) == 1:
                 declared = declared.model_copy(update={"file": files[0]})
             sources += [
-                Source(file, self.settings.input, self.findings, declared, index) for file in files
+                Source(
+                    on_sheet(file, declared.sheet),
+                    self.settings.input,
+                    self.findings,
+                    declared,
+                    index,
+                )
+                for file in files
             ]
         return sources
 

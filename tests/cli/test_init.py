@@ -58,6 +58,18 @@ def test_the_unit_of_a_chinese_header_can_be_changed_but_not_left_out(tmp_path):
         read_case(tmp_path)
 
 
+def test_a_fault_in_the_workbook_is_told_with_its_sheet(tmp_path):
+    init(tmp_path, xlsx=True)
+    book = load_workbook(file := tmp_path / "tables.xlsx")
+    book["ties"]["C2"], book["storage"]["B2"] = "wide", "north"
+    book.save(file)
+    with pytest.raises(InputError) as raised:
+        read_case(tmp_path)
+    assert "tables.xlsx, sheet ties, line 2, column capacity_mw:" in str(raised.value)
+    assert "tables.xlsx, sheet storage, line 2, column region:" in str(raised.value)
+    assert {problem.file for problem in raised.value.problems} == {"tables.xlsx"}
+
+
 def test_it_copies_the_example(tmp_path):
     init(tmp_path, example=True)
     assert files_of(tmp_path) == files_of(EXAMPLE)
