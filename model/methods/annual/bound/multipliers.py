@@ -16,7 +16,7 @@ from tieline.model.methods.annual.bound.areas import AreaProgram, areas_of
 from tieline.model.methods.annual.bound.budgets import price_budgets, without_noise
 from tieline.model.methods.annual.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.methods.annual.bound.dynamic_program import DynamicProgram, Path, Start
-from tieline.model.methods.annual.bound.linear import LinearRelaxation
+from tieline.model.methods.annual.bound.linear import LinearRelaxation, LinearSolution
 from tieline.model.methods.annual.bound.precheck import violation_of_lp
 from tieline.model.methods.annual.bound.relaxation import Relaxation
 from tieline.model.methods.annual.bound.states.grid import Committed, States, most_congested
@@ -30,7 +30,8 @@ _SCARCE = -1  # a budget's multiplier below this may mean that it cannot be kept
 _BUDGET_ROUNDS = 5
 _MOST_ASCENT_ROUNDS, _ASCENT_SHARE = 24, 1 / 60  # of `time_limit_s`
 _PROJECTION_ROUNDS = 30
-_FIRST_STRIDE, _LAST_STRIDE = 0.1, 0.01
+_FIRST_STRIDE, _LEAST_STRIDE = 0.08, 0.01
+_AFTER_A_GAIN, _AFTER_NONE = 1.4, 0.6  # what the stride is multiplied by
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,7 @@ def search_multipliers(case: Case) -> MonthDual:
         return MonthDual(_price_budgets(month, states, multipliers), bound_mwh, directions)
     if states.tracked == SYSTEM:
         states = States.of(month, _REAL_STATES, real=True)
-    trials = ascend(
-        month, states, None, multipliers, solution.levels_mwh, ascent_rounds(month, states)
-    )
+    trials = ascend(month, states, None, multipliers, solution, ascent_rounds(month, states))
     multipliers = max(trials, key=_bound).multipliers
     return MonthDual(multipliers, bound_mwh, directions)
 
@@ -123,17 +122,24 @@ def ascend(
     states: States,
     start: Start | None,
     multipliers: Floats,
-    levels_mwh: list[Floats],
+    solution: LinearSolution,
     rounds: int,
 ) -> Iterator[DualTrial]:
-    """Proximal subgradient ascent: energy gets dearer where a trajectory overdraws an account."""
-    hours, levels_mwh = month.case.horizon.step_hours, list(levels_mwh)
+    """Proximal subgradient ascent: energy gets dearer where a trajectory overdraws an account.
+
+    Each step follows a running mean of the blocks' use, which begins as in the LP's `solution`.
+    """
+    hours, levels_mwh = month.case.horizon.step_hours, list(solution.levels_mwh)
     size_mw = (np.abs(month.stored)[:, :, None] * month.block_mw[:, None, SYSTEM]).max(0, initial=0)
-    for stride in np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, rounds):
+    used_mw, stride, best_mwh = solution.used_mw, _FIRST_STRIDE, -np.inf
+    for _ in range(rounds):
         yield (trial := DualTrial.at(month, states, multipliers, start))
         if trial.bound_mwh == np.inf:
             return
-        gain_mw = month.gain_mw + month.stored.T @ trial.costs.used_mw(trial.committed)
+        stride *= _AFTER_A_GAIN if trial.bound_mwh > best_mwh else _AFTER_NONE
+        stride, best_mwh = max(stride, _LEAST_STRIDE), max(best_mwh, trial.bound_mwh)
+        used_mw = (used_mw + trial.costs.used_mw(trial.committed)) / 2
+        gain_mw = month.gain_mw + month.stored.T @ used_mw
         moved = np.empty_like(gain_mw)
         for index, each in enumerate(month.accounts):
             size_mwh = hours * each.by_period(size_mw[each.rows]).max(1, keepdims=True)

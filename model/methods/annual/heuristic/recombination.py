@@ -12,7 +12,7 @@ from tieline.model.methods.annual.bound.linear import LinearSolution
 from tieline.model.methods.annual.bound.relaxation import Relaxation
 from tieline.model.objective import PENALTY
 
-_LEVEL_MISMATCH = 0.3  # waste for each MWh by which two solutions' levels differ where they join
+_LEVEL_MISMATCH = 0.6  # waste for each MWh by which two solutions' levels differ where they join
 
 
 @dataclass(frozen=True)

@@ -71,9 +71,7 @@ class _Search:
         pool = self._judged(
             [self._near(free, share, self._multipliers) for share in _FIRST_REGIONS]
         )
-        ascent = ascend(
-            month, self._states, self._start, self._multipliers, free.levels_mwh, _ASCENT_ROUNDS
-        )
+        ascent = ascend(month, self._states, self._start, self._multipliers, free, _ASCENT_ROUNDS)
         random = np.random.default_rng(0)
         for round_ in count() if pool else ():
             self._deadline.spend(_RECOMBINE_S * len(month.case.horizon))
