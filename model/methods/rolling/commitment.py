@@ -18,6 +18,7 @@ from tieline.model.tolerances import MARGIN_MW, ROUNDING
 _HOURS_IN_DAY, _HOURS_IN_LOOK_AHEAD = 1, 4  # between the steps in which units may start and stop
 _FEW_UNITS = 100  # clusters × such steps, for which the full MILP is quick
 _NODES = 20
+_OPTIONS = QUICK_MIP | NO_SUB_MIPS | {"mip_pool_soft_limit": 10, "mip_lp_age_limit": 2}  # few cuts
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def _rounded(problem: Problem, relaxed: Floats) -> Floats | None:
         near = replace(program, cost=problem.summed, lower=lower, upper=upper, integer=is_unit)
         highs = Highs(near, Deadline())  # limited by nodes, so a busy machine changes nothing
         gap = problem.allowed_gap(relaxed) / 2
-        if highs.solve_integer(gap, _NODES, **QUICK_MIP, **NO_SUB_MIPS) is Outcome.SOLVED:
+        if highs.solve_integer(gap, _NODES, **_OPTIONS) is Outcome.SOLVED:
             found.append(highs.x)
             if problem.values(highs.x)[0] <= least + MARGIN_MW:
                 break
