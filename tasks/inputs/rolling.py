@@ -17,7 +17,7 @@ from tieline.tasks.inputs.tables.fleet import Fleet
 
 
 def check_method(settings: Settings, fleet: Fleet, profiles: Profiles, findings: Findings) -> None:
-    """Refuse a cluster with no cost under the rolling method. Say what the annual one ignores."""
+    """Refuse a cluster with no cost under the rolling method. Say what a method ignores."""
     if settings.market.default_bid is not None:
         findings.warn(FILE, _("default_bid is not used: it belongs in the case.toml of a group"))
     if settings.operation.method == "annual":
@@ -31,6 +31,10 @@ def check_method(settings: Settings, fleet: Fleet, profiles: Profiles, findings:
             text = _("{settings} under [operation] has no effect on the annual method")
             findings.warn(FILE, text.format(settings=", ".join(unused)))
         return
+    if settings.commitment.instructions_per_month is not None:
+        findings.note(FILE, _("instructions_per_month is not used by the rolling method"))
+    if settings.shortfall.model_fields_set and not settings.shortfall.allow:
+        findings.warn(FILE, _("the rolling method always allows shortfall, and reports it"))
     thermal = fleet["thermal"]
     text = _("{name} has no cost_per_mwh, which the rolling method needs for every cluster")
     blank = thermal.frame.filter(pl.col("cost_per_mwh").is_null())

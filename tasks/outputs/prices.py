@@ -42,7 +42,9 @@ def findings(tables: Tables, currency: str) -> Iterator[str]:
         for name, text in zip(_MEANS, texts, strict=True)
         if row[name] is not None
     )
-    text = _("Prices in the baseline, in {unit}: {means}. Hours at the floor: {share:.0%}.")
+    text = _(
+        "Prices in the baseline, in {unit}: {means}. Hours with a region at the floor: {share:.0%}."
+    )
     share = row["floor_hours"] / row["hours"]
     yield text.format(unit=price_unit(currency), means=_("; ").join(means), share=share)
 

@@ -27,7 +27,7 @@ def test_a_run_publishes_its_prices_and_can_be_repeated_from_the_cache(run_study
     assert '"method": "rolling"' in (latest / "manifest.json").read_text("utf-8")
     page, book = (latest / "report.html").read_text("utf-8"), load_workbook(latest / "summary.xlsx")
     assert "What each plant earns" in page
-    assert re.search(r"260.0 on average; wind earns [\d.]+\. Hours at the floor: 25%", page)
+    assert re.search(r"260.0 on average; wind earns [\d.]+\. Hours .* floor: 25%", page)
     assert (400, 400, 200, 40) in [row[3:7] for row in book["Price by hour"].values]
     reached = {row[0]: row[1] for row in book["Provincial prices"].values}
     assert [reached[share] for share in ("0%", "50%", "75%", "90%")] == [400, 400, 200, 40]

@@ -27,6 +27,7 @@ About = Mapping[str, Any]
 MAIN = (
     *("wind_curtailment_pct", "pv_curtailment_pct", "available_mwh", "curtailed_mwh"),
     *("utilisation_pct", "load_mwh", "thermal_mwh", "thermal_cost", "unserved_mwh", "gap_pp"),
+    *("mean_price", "wind_capture_price", "pv_capture_price"),
 )
 MONEY = ("cost", "payment", "revenue")  # the endings of figures in the currency
 FEW_CHANGES, MOST_CHANGES = 20, 1000  # that the terminal shows, and that the page does

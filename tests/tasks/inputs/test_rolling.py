@@ -56,6 +56,7 @@ def test_a_cell_that_is_no_number_is_one_problem(tmp_path):
         ({"profiles/load_forecast.csv": profile("home", 50)}, {}, "is 50, and the real one is 500"),
         ({"profiles/forecast.csv": profile("wind", 0.1)}, {}, "is 0.1, and the real one is 1;"),
         ({"tiers.csv": TIERS + "coal,200,,5\ncoal,200,,5"}, {}, "line 3 repeats an earlier tier"),
+        ({}, {"shortfall.allow": "false"}, "always allows shortfall"),
         ({}, {"market.price_cap": "0.65"}, "are they all per MWh?"),
         ({}, {"market.price_floor": "40", "coal.cost_per_mwh": "0.2"}, "are they all per MWh?"),
     ],
