@@ -1,6 +1,7 @@
 """The examples of docs/reference/commands.md run, and its tables list what there is."""
 
 import inspect
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -18,10 +19,11 @@ PAGE = "reference/commands.md"
 
 
 @pytest.mark.slow
-def test_the_examples_run_in_order(tieline):
+def test_the_examples_run_in_order(tieline, monkeypatch):
     for _, *words in pages.commands(PAGE, "tieline "):
         status, _, err = tieline(*words)
         assert status == 0, err
+    monkeypatch.setattr(package, "run", partial(package.run, record=False))
     [script] = pages.blocks(PAGE, "python")
     exec(script, names := {})
 

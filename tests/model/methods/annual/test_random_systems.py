@@ -42,13 +42,13 @@ def feasible_systems(**size):
 
 def against_the_optimum(case, **solver):
     """Check each scenario, and return how far apart its waste and its bound are."""
-    if least_waste_mwh(case, spot=False) is None:
+    if (without_spot := least_waste_mwh(case, spot=False)) is None:
         with pytest.raises(InfeasibleError, match=r"region.* first at .* MW"):
             solve(case, **solver)
         return []
     gaps_mwh = []
     for scenario, solution in solve(case, **solver).items():
-        optimum = least_waste_mwh(case, scenario == "spot")
+        optimum = least_waste_mwh(case, spot=True) if scenario == "spot" else without_spot
         assert bound(solution) - NOISE_MWH <= optimum <= waste(case, solution) + NOISE_MWH
         # Each year is bounded on its own, and two years' optima may exclude each other.
         one_year = len(solution.year_bound_mwh) == 1
