@@ -8,6 +8,7 @@ from tieline.model.case import Case
 from tieline.model.dispatch.sharing import share_in_proportion
 from tieline.model.horizon import Month
 from tieline.model.jobs import Done, Job, Stage, period_of
+from tieline.model.methods.annual.bound.stores import has_segment_bound, segment_bound_mwh
 from tieline.model.methods.annual.full_milp import Found, allowed_gap_mwh, is_small, prove
 from tieline.model.methods.annual.heuristic.boundary_states import HorizonPlan
 from tieline.model.methods.annual.heuristic.fix_and_optimise import (
@@ -108,13 +109,8 @@ class Incumbent:
 
     def unproven(self, spans: list[Span]) -> list[Span]:
         """Those of the spans that are not close enough, and are small enough for the MILP."""
-        by_step = waste_mwh(self.case, self.schedule())
-        return [
-            span
-            for span in spans
-            if is_small(case := self.case.window(slice(*span)))
-            and by_step[slice(*span)].sum() > self._bound_mwh(span) + allowed_gap_mwh(case)
-        ]
+        small = (span for span in spans if is_small(self.case.window(slice(*span))))
+        return [span for span in small if self._is_above_gap(span)]
 
     def parts(self) -> list[Span]:
         """The months and years, whose bounds are reported."""
@@ -132,18 +128,31 @@ class Incumbent:
             self.adopt(self.schedule())
             self.keep_if_better(span, done.value.schedule)
 
+    def bound_jobs(self) -> dict[Span, Job[float]]:
+        """Return a search for a higher bound in each month that adds to a year's open gap."""
+        jobs, years = {}, self._open_years() if has_segment_bound(self.case) else ()
+        for month in (month for month in self.months if month.year in years):
+            if self._is_above_gap(span := (month.start, month.stop), share=1 / 4):
+                multipliers = self._plan.commitment.multipliers[:, month.steps]
+                arguments = self.case.window(month.steps), multipliers
+                jobs[span] = Job("bound", self.name, str(month), segment_bound_mwh, arguments)
+        return jobs
+
+    def take_bound(self, span: Span, done: Done[float]) -> None:
+        self._charge(span, done.seconds, done.cached)
+        self._raise_bound(span, done.value)
+
     def waste_jobs(self) -> dict[Span, Job[Schedule]]:
         """Return a search for less waste in each span that keeps its year above the gap."""
-        by_step, jobs = waste_mwh(self.case, self.schedule()), {}
-
-        def is_above_gap(span: Span) -> bool:
-            allowed_mwh = allowed_gap_mwh(self.case.window(slice(*span)))
-            return bool(by_step[slice(*span)].sum() > self._bound_mwh(span) + allowed_mwh)
-
-        years = {year for year, span in self._years.items() if is_above_gap(span)}
+        jobs, years = {}, self._open_years()
         for span, case, boundary, schedule in self._to_improve() if years else ():
             is_open = any(month.year in years for month in self._months_in(span))
-            if is_open and is_above_gap(span) and not is_small(case) and can_lower_waste(case):
+            if (
+                is_open
+                and not is_small(case)
+                and can_lower_waste(case)
+                and self._is_above_gap(span)
+            ):
                 arguments = case, boundary, schedule, self._bound_mwh(span)
                 jobs[span] = Job("improve", self.name, self.period(span), lower_waste, arguments)
         return jobs
@@ -181,6 +190,14 @@ class Incumbent:
 
     def period(self, span: Span) -> str:
         return period_of(self._months_in(span))
+
+    def _is_above_gap(self, span: Span, share: float = 1) -> bool:
+        case, schedule = self.case.window(slice(*span)), self.schedule().window(slice(*span))
+        allowed_mwh = self._bound_mwh(span) + share * allowed_gap_mwh(case)
+        return bool(waste_mwh(case, schedule).sum() > allowed_mwh)
+
+    def _open_years(self) -> set[int]:
+        return {year for year, span in self._years.items() if self._is_above_gap(span)}
 
     def _to_improve(self) -> Iterator[tuple[Span, Case, Boundary, Schedule]]:
         """Spans that can be changed side by side, each between the states that it has now."""

@@ -55,6 +55,7 @@ def solve_in_stages(
             raise
         for incumbent in incumbents:
             incumbent.adopt(known)
+    yield from together(map(_raise_bounds, incumbents))
     yield from together(_prove(each, [each.horizon]) for each in incumbents)
     yield from together(_improve(each, each.waste_jobs()) for each in incumbents)
     yield from _keep_spot_no_worse(incumbents)
@@ -144,6 +145,12 @@ def _explain_dead_end(case: Case, violation: Violation) -> Explanation:
     if is_small(case.window(steps)):
         return diagnose(case, steps, deadline)
     return proof_near(case, violation.step, deadline) or violation.explain(case)
+
+
+def _raise_bounds(incumbent: Incumbent) -> Work[None]:
+    jobs = incumbent.bound_jobs()
+    for span, done in zip(jobs, (yield from results_of(list(jobs.values()))), strict=True):
+        incumbent.take_bound(span, done)
 
 
 def _improve(incumbent: Incumbent, jobs: Mapping[Span, Job[Schedule]]) -> Work[bool]:

@@ -6,14 +6,17 @@ common: the times of the month's instructions. A dynamic program chooses those t
 them, each area keeps the one committed capacity that is cheapest for it.
 """
 
+from itertools import product
+
 import numpy as np
 
 from tieline.model.arrays import Flags, Floats, Ints
 from tieline.model.case import Case
 from tieline.model.methods.annual.bound.cut_sets import SYSTEM, CutSets
-from tieline.model.methods.annual.bound.dynamic_program import MOST_INSTRUCTIONS, DynamicProgram
+from tieline.model.methods.annual.bound.dynamic_program import DynamicProgram
 from tieline.model.methods.annual.bound.linear import LinearSolution
 from tieline.model.methods.annual.bound.relaxation import Relaxation
+from tieline.model.methods.annual.bound.segments import Segments
 from tieline.model.methods.annual.bound.states.grid import States
 from tieline.model.methods.annual.bound.step_cost import StepCosts
 from tieline.model.network import Network
@@ -21,7 +24,6 @@ from tieline.model.network import Network
 _SPREAD = 0.2  # between the prices at the two ends of a line that counts as full
 _OFTEN_FULL = 0.15
 _INTERVALS = 256
-_LONGEST = 8  # times the mean time between instructions
 _MOST_CELLS = 3e8
 _INFEASIBLE_MWH = 1e8  # finite, so that sums of step costs can be subtracted
 
@@ -40,59 +42,34 @@ class AreaProgram:
 
     def __init__(self, month: Relaxation, areas: Flags, solution: LinearSolution) -> None:
         case, steps = month.case, len(month.case.horizon)
-        self._sums, self._capacity_mw, self._free = [], [], set[int]()
+        self._sums, self._capacity_mw, free = [], [], set[int]()
         for regions in areas:
             area = _area(month, regions, solution)
             states = States.of(area, _INTERVALS)
-            costs = DynamicProgram(StepCosts(area, solution.multipliers), states).step_costs()
-            table = np.minimum(np.vstack([batch for _, batch in costs]), _INFEASIBLE_MWH)
+            program = DynamicProgram(StepCosts(area, solution.multipliers), states)
+            table = np.minimum(program.table(), _INFEASIBLE_MWH)
             self._sums.append(np.vstack([np.zeros(len(states)), table.cumsum(0)]))
             self._capacity_mw.append(states.in_system.capacity_mw.max(0))
-            self._free |= states.drifts.keys()
-        is_limited = case.instructions_per_month <= min(MOST_INSTRUCTIONS, steps - 1)
-        self._limit = int(case.instructions_per_month) if is_limited else steps
-        # After this many steps the capacities may change for free, which only lowers the bound.
-        affordable = _MOST_CELLS // (steps * sum(sums.shape[1] for sums in self._sums))
-        self._longest = int(np.clip(_LONGEST * steps // (self._limit + 1), 1, max(affordable, 1)))
-        self._value, self._source = self._solve(steps)
+            free |= states.drifts.keys()
+        affordable = int(_MOST_CELLS // (steps * sum(sums.shape[1] for sums in self._sums)))
+        segments = Segments.of(case, free, affordable)
+        costs = np.zeros((steps, segments.longest))
+        for start, sums in product(range(steps), self._sums):
+            ends = sums[start + 1 : start + 1 + segments.longest]
+            costs[start, : len(ends)] += (ends - sums[start]).min(1)
+        least_mwh, self._segments = segments.cheapest(costs)
         constant_mwh = month.constant_mwh(solution.multipliers) + _trade_mwh(case, areas, solution)
-        self.bound_mwh = float(self._value[-1, -1]) + constant_mwh
+        self.bound_mwh = least_mwh + constant_mwh
         if self.bound_mwh > _INFEASIBLE_MWH / 2:
             self.bound_mwh = 0
 
     def directions(self) -> Ints:
         """Return for each step 1 if the total capacity rises, -1 if it falls, and otherwise 0."""
-        stop, k = len(self._value) - 1, self._value.shape[1] - 1
-        total_mw = np.zeros(stop)
-        while stop > 0:
-            start = int(self._source[stop, k])
+        total_mw = np.zeros(self._segments[-1].stop)
+        for steps in self._segments:
             for sums, capacity_mw in zip(self._sums, self._capacity_mw, strict=True):
-                total_mw[start:stop] += capacity_mw[(sums[stop] - sums[start]).argmin()]
-            k -= k > 0 and not self._is_free(start, stop)
-            stop = start
+                total_mw[steps] += capacity_mw[(sums[steps.stop] - sums[steps.start]).argmin()]
         return np.sign(np.diff(total_mw, prepend=total_mw[0])).astype(np.int64)
-
-    def _is_free(self, start: int, stop: int) -> bool:
-        """True if capacities that last from `start` to `stop` need no instruction."""
-        return start == 0 or start in self._free or stop - start == self._longest
-
-    def _solve(self, steps: int) -> tuple[Floats, Ints]:
-        """Return `value` and `source`, both shaped (step + 1, instructions + 1).
-
-        `value[t, k]` is the least cost of the steps before t with at most k instructions, and
-        `source[t, k]` the step at which the capacities then last changed.
-        """
-        rows = 1 if self._limit == steps else self._limit + 1
-        value, source = np.zeros((steps + 1, rows)), np.zeros((steps + 1, rows), np.int64)
-        for stop in range(1, steps + 1):
-            starts = np.arange(max(stop - self._longest, 0), stop)
-            window = slice(starts[0], stop)
-            cost = sum((sums[stop] - sums[window]).min(1) for sums in self._sums)
-            free = np.isin(starts, [0, stop - self._longest, *self._free]) | (self._limit == steps)
-            instructed = np.pad(value[window, :-1], [(0, 0), (1, 0)], constant_values=np.inf)
-            total = np.where(free[:, None], value[window], instructed) + np.c_[cost]
-            value[stop], source[stop] = total.min(0), starts[total.argmin(0)]
-        return value, source
 
 
 def _line_prices(case: Case, solution: LinearSolution) -> Floats:

@@ -146,6 +146,10 @@ class DynamicProgram:
         )
         return _Batch(step, sources, before)
 
+    def table(self) -> Floats:
+        """Return all the step costs, shaped (step, state)."""
+        return np.vstack([costs for _, costs in self.step_costs()])
+
     def step_costs(self, first: int = 0, stop: int | None = None) -> Iterator[tuple[int, Floats]]:
         """Yield batches of steps that share a fleet: the first, and the costs by step and state."""
         stop = self._steps if stop is None else stop

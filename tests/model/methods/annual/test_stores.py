@@ -1,0 +1,60 @@
+"""The bound in which each segment has multipliers of its own."""
+
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+from tests.handmade import horizon, system
+from tests.model.assets.test_kinds import NOISE_MWH, random_multipliers
+from tests.oracle import least_waste_mwh
+from tests.systems import bound, random_system, solve, waste
+from tieline.model.methods.annual import full_milp
+from tieline.model.methods.annual.bound import segments
+from tieline.model.methods.annual.bound.horizon import solve_horizon
+from tieline.model.methods.annual.bound.multipliers import search_multipliers
+from tieline.model.methods.annual.bound.stores import has_segment_bound, segment_bound_mwh
+
+
+def months_with_stores(seed):
+    for draw in range(1000):
+        case = random_system(Random(1000 * seed + draw), steps=9)
+        month = case.window(max(case.horizon.months(), key=lambda m: m.stop - m.start).steps)
+        month = month.with_assets(month.thermal.without_a_past())
+        yield replace(month, instructions_per_month=draw % 4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_it_is_at_most_the_optimum_at_any_multipliers(seed, monkeypatch):
+    monkeypatch.setattr(segments, "_LONGEST", [8, 8, 1][seed % 3])
+    months = filter(has_segment_bound, months_with_stores(seed))
+    optima = ((month, least_waste_mwh(month, spot=True)) for month in months)
+    month, optimum = next(pair for pair in optima if pair[1] is not None)
+    random = np.random.default_rng(seed)
+    for multipliers in search_multipliers(month).multipliers, random_multipliers(month, random):
+        assert segment_bound_mwh(month, multipliers) <= optimum + NOISE_MWH
+
+
+def test_it_sees_that_a_store_cannot_replace_a_whole_unit(monkeypatch):
+    """The peak needs 150 MW for two hours, and the store holds 60 MWh: one unit is 40 MWh short.
+
+    So two units run throughout. They leave 100 − 80 MW to the wind in the first two hours, and the
+    store takes 60 MWh more. With one multiplier for each step, 1.2 units would seem to do.
+    """
+    store = {"generate_mw": 50, "pump_mw": 50, "energy_mwh": 60, "round_trip_efficiency": 1}
+    case = system(
+        horizon(4, "2021-01-10 00:00"),
+        {"town": [100, 100, 150, 150]},
+        thermal={"coal": {"units": 2, "unit_max_mw": 100, "unit_min_mw": 40}},
+        renewables={"wind": {"available_mw": [200, 200, 0, 0]}},
+        storage={"battery": store | {"month_end_level": 0}},
+    )
+    case = replace(case, instructions_per_month=0)
+    least_mwh = 2 * (200 - 20) - 60
+    multipliers = search_multipliers(case).multipliers
+    assert solve_horizon(case, [multipliers])[1].month_mwh[0] < least_mwh - 10
+    assert segment_bound_mwh(case, multipliers) == pytest.approx(least_mwh, abs=0.1)
+    monkeypatch.setattr(full_milp, "_SMALL", 0)
+    solution = solve(case)["baseline"]
+    assert (waste(case, solution), bound(solution)) == pytest.approx([least_mwh] * 2, abs=0.1)
