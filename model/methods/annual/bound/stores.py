@@ -48,7 +48,7 @@ def segment_bound_mwh(case: Case, multipliers: Floats) -> float:
     def level_cost(rise: Floats, at: slice) -> Floats:
         """A rise of the multipliers is paid on the cheaper end of the level's range."""
         cost = np.minimum(rise * lowest_mwh[:, at], rise * highest_mwh[:, at]).sum(-2)
-        return np.moveaxis(cost, -1, 0).copy()
+        return np.ascontiguousarray(np.moveaxis(cost, -1, 0))
 
     costs, changed = np.empty((len(states), steps, len(candidates))), multipliers.copy()
     for index, changed[rows] in enumerate(candidates):
