@@ -74,8 +74,10 @@ class HighsModel(Highs):
         self.add_rows(columns, coefficients, upper - (coefficients * numbers).sum(1))
 
     def fix(self, terms: Terms, values: _Numbers) -> None:
+        """A value beyond a variable's own bounds, which may be a constraint's, is infeasible."""
         columns, fixed = self._pairs(terms, values)
-        self.set_bounds(columns, fixed, fixed)
+        lower, upper = self._bounds_of(columns)
+        self.set_bounds(columns, np.maximum(fixed, lower), np.minimum(fixed, upper))
 
     def limit(self, terms: Terms, lower: _Numbers, upper: _Numbers) -> None:
         """Narrow the variables' own bounds."""

@@ -19,48 +19,35 @@ class Matrix:
     """The program leaves out what HiGHS does not need, so a known commitment gives a lean LP.
 
     A variable with equal bounds is a number. A row of numbers is checked at once, and a limit on
-    one variable becomes its bound.
+    one variable becomes its bound. A lazy model also leaves out the rows that cannot bind.
     """
 
     def __init__(self, model: Model) -> None:
-        (lower, upper), (low, high) = _limits(model.columns), _limits(model.rows)
-        self.has_column = lower != upper  # for each variable
+        (lower, upper), variables = _limits(model.columns), list(model.columns.values())
+        self.has_column = free = lower != upper  # for each variable
         # The last element of each stands for a number.
-        self._column = np.append(np.where(self.has_column, self.has_column.cumsum() - 1, -1), -1)
-        self._number = np.append(np.where(self.has_column, 0, lower), 0)
-        lower, upper = lower[self.has_column], upper[self.has_column]
+        self._column = np.append(np.where(free, free.cumsum() - 1, -1), -1)
+        self._number = np.append(np.where(free, 0, lower), 0)
+        integer = np.repeat([each.integer for each in variables], _sizes(model.columns))
 
-        rows, variables, values = _coefficients(model)
-        known = np.bincount(rows, values * self._number[variables], len(low))
-        low, high = low - known, high - known
-        kept = self.has_column[variables]
-        rows, columns, values = rows[kept], self._column[variables[kept]], values[kept]
-        entries = np.bincount(rows, minlength=len(low))
-        broken = np.flatnonzero((entries == 0) & (np.maximum(low, -high) > ROUNDING))
-        names = np.repeat(np.arange(len(model.rows)), _sizes(model.rows))[broken]
-        self.contradicted = {list(model.rows)[each] for each in set(names)}  # by the data alone
-
-        is_bound = (entries == 1)[rows] & (np.abs(values) == 1)
-        ends = values[is_bound] * low[rows[is_bound]], values[is_bound] * high[rows[is_bound]]
-        np.maximum.at(lower, columns[is_bound], np.minimum(*ends))
-        np.minimum.at(upper, columns[is_bound], np.maximum(*ends))
-        kept = ~is_bound
-        if model.is_lazy:  # nor does it need the rows that no values within the bounds can break
-            ends = values * lower[columns], values * upper[columns]
-            least, most = (np.bincount(rows, f(*ends), len(low)) for f in (np.minimum, np.maximum))
-            kept &= ((least < low) | (most > high))[rows]
-        rows, columns, values = rows[kept], columns[kept], values[kept]
-        self.has_row = np.bincount(rows, minlength=len(low)) > 0  # for each constraint
-
-        integer = np.repeat(
-            [each.integer for each in model.columns.values()], _sizes(model.columns)
-        )
+        rows, columns, values = _coefficients(model)
+        low, high = _limits(model.rows)
+        known = np.bincount(rows, values * self._number[columns], len(low))
         cost, offset = self.dense(model.objective)
-        self.program = LinearProgram(
-            *(cost, lower, upper, integer[self.has_column]),
-            *(low[self.has_row], high[self.has_row], (self.has_row.cumsum() - 1)[rows]),
-            *(columns, values, offset),
+        kept = free[columns]
+        whole = LinearProgram(
+            *(cost, lower[free], upper[free], integer[free], low - known, high - known),
+            *(rows[kept], self._column[columns[kept]], values[kept], offset),
         )
+        entries = np.bincount(whole.rows, minlength=len(low))
+        is_broken = (entries == 0) & (np.maximum(whole.row_lower, -whole.row_upper) > ROUNDING)
+        names, parts = model.rows, np.split(is_broken, np.cumsum(_sizes(model.rows))[:-1])
+        self.contradicted = {name for name, part in zip(names, parts, strict=True) if part.any()}
+
+        is_bound = (entries == 1) & (np.bincount(whole.rows, np.abs(whole.values), len(low)) == 1)
+        whole = whole.bounded_by(is_bound)
+        self.has_row = (entries > 0) & ~is_bound & (whole.may_bind() if model.is_lazy else True)
+        self.program = whole.with_rows(self.has_row)
 
     def split(self, terms: Terms) -> tuple[Ints, Floats]:
         """Return each term's column, or else -1 and its number."""

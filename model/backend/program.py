@@ -41,6 +41,34 @@ class LinearProgram:
             offset=self.offset + float(self.cost @ fixed),
         )
 
+    def with_rows(self, kept: Flags) -> Self:
+        entries = kept[self.rows]
+        return replace(
+            self,
+            row_lower=self.row_lower[kept],
+            row_upper=self.row_upper[kept],
+            rows=(kept.cumsum() - 1)[self.rows[entries]],
+            columns=self.columns[entries],
+            values=self.values[entries],
+        )
+
+    def bounded_by(self, rows: Flags) -> Self:
+        """Return the program with the bounds that follow from some rows of one entry each."""
+        single, lower, upper = self.with_rows(rows), self.lower.copy(), self.upper.copy()
+        ends = single.row_lower / single.values, single.row_upper / single.values
+        np.maximum.at(lower, single.columns, np.minimum(*ends))
+        np.minimum.at(upper, single.columns, np.maximum(*ends))
+        return replace(self, lower=lower, upper=upper)
+
+    def may_bind(self) -> Flags:
+        """Flag the rows that some values within the bounds would break."""
+        ends = self.values * self.lower[self.columns], self.values * self.upper[self.columns]
+        least, most = (
+            np.bincount(self.rows, end(*ends), len(self.row_lower))
+            for end in (np.minimum, np.maximum)
+        )
+        return np.asarray((least < self.row_lower) | (most > self.row_upper))
+
 
 class ProgramBuilder:
     """Writes an LP from whole arrays, for one that is built too often to go through Pyomo."""

@@ -67,6 +67,20 @@ def test_what_is_not_linear_is_refused(place):
         written(write)
 
 
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_limit_on_one_variable_holds_when_that_is_fixed(integer):
+    def write(model):
+        x = model.variables("x", 0, [9, 9], integer=integer)
+        model.at_most("own", x[:1] + 2, 5)
+        model.at_most("both", x.sum(), 10)
+        return x
+
+    highs, x = written(write)
+    for value, outcome in (3, Outcome.SOLVED), (4, Outcome.INFEASIBLE), (2, Outcome.SOLVED):
+        highs.fix(x[:1], np.array([value]))
+        assert (highs.solve_integer(0) if integer else highs.solve_relaxed()) is outcome
+
+
 def test_pyomo_compiles_a_matrix_once_and_again_when_a_coefficient_changes():
     """Maximise x + y, with x + factor·y ≤ limit and x ≤ most. So y = (limit − most) ÷ factor."""
     stated = []
