@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import toeplitz
+from scipy.optimize import brentq
 
 from tieline.model.studies.calibration import Problem, Trial
 from tieline.model.studies.calibration.fitting import Fitting
@@ -53,16 +55,30 @@ def test_keys_that_stand_in_for_each_other_spread_along_their_trade():
     assert np.ptp(fits[:, 0]) > 0.5
 
 
-def share_held(seed):
-    """The share of the months held back whose range holds them, when the floor drifts."""
+def held(seed, months=12, lasting=0.0):
+    """Fit some months of a floor that drifts, and predict as many more.
+
+    Return the share of those whose range holds them, and whether the range of their total does.
+    `lasting` is the correlation between one month's floor and the next.
+    """
     random = np.random.default_rng(seed)
-    wind = weather(random)
-    measured = curtailed(wind, random.normal(0.4, 0.04, MONTHS))
-    fitting = searched(measured, lambda point: curtailed(wind, 0.1 + 0.6 * point[0]), 1)
-    assert (fitting.estimate(fitting.best) - measured)[:12].mean() == pytest.approx(0, abs=0.1)
-    low, high = np.percentile(fitting.estimate(fitting.plausible()[0]), [10, 90], axis=0)
-    return ((low <= measured) & (measured <= high))[12:].mean()
+    wind, fitted = weather(random)[: 2 * months], np.arange(2 * months) < months
+    correlation = toeplitz(lasting ** np.arange(2 * months))
+    measured = curtailed(wind, 0.4 + 0.04 * random.multivariate_normal(0 * fitted, correlation))
+    problem = Problem(measured, fitted, np.full(1, 1e4), np.full(1, 0.2))
+    matching = brentq(lambda x: (curtailed(wind, 0.1 + 0.6 * x) - measured)[fitted].sum(), 0, 1)
+    points = np.append(np.linspace(0, 1, 6), matching)[:, None]
+    fitting = Fitting(problem, [Trial(x, curtailed(wind, 0.1 + 0.6 * x[0])) for x in points])
+    fits, truth = fitting.estimate(fitting.plausible()[0])[:, ~fitted], measured[~fitted]
+
+    def holds(fits, truth):
+        low, high = np.percentile(fits, [10, 90], axis=0)
+        return np.mean((low <= truth) & (truth <= high))
+
+    return holds(fits, truth), holds(fits.sum(1), truth.sum())
 
 
-def test_the_range_holds_about_eight_months_in_ten():
-    assert 0.68 <= np.mean([share_held(seed) for seed in range(8)]) <= 0.9
+def test_the_range_holds_about_eight_months_in_ten_and_the_total_of_a_year():
+    months, totals = np.mean([held(seed) for seed in range(12)], axis=0)
+    assert 0.68 <= months <= 0.9
+    assert totals >= 0.8

@@ -11,7 +11,7 @@ from tieline.schemas.language import _
 from tieline.tasks.inputs import names
 from tieline.tasks.inputs.files import words
 from tieline.tasks.inputs.files.margins import Row, is_number, joined
-from tieline.tasks.inputs.files.units import parse_unit
+from tieline.tasks.inputs.files.units import parse_unit, split_unit
 from tieline.tasks.inputs.findings import Source, quoted
 
 FindHeader = Callable[[Sequence[Row]], int | None]
@@ -80,11 +80,17 @@ def merge_header(top: Sequence[Row], at: int, source: Source) -> tuple[list[str 
     headers = list(top[names_at])
     for row in top[names_at + 1 : last + 1]:
         for index, cell in enumerate(row):
-            if cell and headers[index] and cell != headers[index] and cell.strip("-—/"):
+            if cell and headers[index] and _adds_to(headers[index] or "", cell):
                 headers[index] = f"{headers[index]} ({cell.strip('()[]（）')})"
             elif cell and not headers[index]:
                 headers[index] = cell
     return [header and " ".join(header.split()) for header in headers], names_at, last
+
+
+def _adds_to(header: str, cell: str) -> bool:
+    """Whether a cell below a header is more than a dash, or than what the header already says."""
+    unit = split_unit(header)[1]
+    return cell != header and bool(cell.strip("-—/")) and not (unit and unit == parse_unit(cell))
 
 
 def _only_units_and_times(row: Row) -> bool:

@@ -43,10 +43,10 @@ def read_group(path: Path, changes: Sequence[Change], weather: Weather | None) -
 
     filed = read_corridor_tables(CaseFolder(path, settings, Findings()), ())
     of_corridors = route(others, folders.changes, folders.fleet, filed, findings)
-    provinces = {
-        name: replace(each, fits=each.fits or fit.numbers)
-        for name, each in folders.read(weather, of_load).items()
-    }
+    provinces = folders.read(weather, of_load)
+    owners = {each.key.partition(".")[0] for each in fit.changes}
+    for name in owners if owners <= provinces.keys() else provinces:
+        provinces[name] = replace(provinces[name], fits=provinces[name].fits or fit.numbers)
     folder = CaseFolder(path, settings, findings, {FILE: digest} | hashes)
     if weather and weather.name in weather_names(path):
         folder = WeatherFolder(path, settings, findings, folder.hashes, weather=weather.name)

@@ -147,10 +147,12 @@ def test_the_best_fit_acts_before_set_and_is_noted(case):
     assert read_case(case, {"calibration.fit": "none"}).case.thermal.unit_min_mw.max() == 200
 
 
-def test_a_province_keeps_its_calibration_in_a_group(tmp_path):
+@pytest.mark.parametrize("is_own", [True, False])
+def test_a_province_keeps_its_calibration_in_a_group(tmp_path, is_own):
     group = shutil.copytree(SMALL.parent / "three-provinces", tmp_path / "group")
     name = read_case(group).group.names[0]
-    with_fits(group / name, "0,reserve.up_mw,7", "1,reserve.up_mw,9")
+    folder, key = (group / name, "reserve.up_mw") if is_own else (group, f"{name}.reserve.up_mw")
+    with_fits(folder, f"0,{key},7", f"1,{key},9")
     inputs = read_case(group, {"calibration.fit": "1"})
     assert [each.settings.reserve.up_mw for each in inputs.group.provinces] == [9, 0, 0]
     assert inputs.fits == (0, 1)
