@@ -32,7 +32,7 @@ def steps(options: CalibrateOptions) -> Published:
 
     runner.complete(search())
     tables, fits = results(calibration)
-    about = {"scenario": calibration.scenario, "standard": not options.fit}
+    about = {"scenario": calibration.scenario}
     return publish_study(ready.title, ready, tables, about, {FILE: fits})
 
 

@@ -55,6 +55,14 @@ def test_keys_that_stand_in_for_each_other_spread_along_their_trade():
     assert np.ptp(fits[:, 0]) > 0.5
 
 
+def test_the_best_fit_has_no_bias_however_the_months_scatter():
+    random = np.random.default_rng(3)
+    wind = weather(random)
+    measured = curtailed(wind, random.normal(0.4, 0.1, MONTHS))
+    [best] = searched(measured, lambda point: curtailed(wind, 0.1 + 0.6 * point[0]), 1).best
+    assert (curtailed(wind, 0.1 + 0.6 * best) - measured)[:12].mean() == pytest.approx(0, abs=0.04)
+
+
 def held(seed, months=12, lasting=0.0):
     """Fit some months of a floor that drifts, and predict as many more.
 

@@ -36,7 +36,10 @@ class Fitting:
         self.surrogate = Surrogate(points, solved, problem.fitted)
         self._offset = self._at_best - self.surrogate(self.best)
         errors = (self._at_best - problem.measured)[problem.fitted]
-        self._scatter = max(float(errors.std()), NOISE_PP)
+        self.bias = float(errors.mean())
+        # Each key that acts has taken up some of the scatter, and with it a degree of freedom.
+        freedom = max(len(errors) - int(self.effective(self.best).sum()), 1)
+        self._scatter = max(float(errors.std() * np.sqrt(len(errors) / freedom)), NOISE_PP)
 
     def estimate(self, points: Floats) -> Floats:
         """Return the surrogate's curtailment, shifted so that it is exact at the best trial."""

@@ -24,39 +24,46 @@ def batches(problem: Problem, trials: Collection[Trial]) -> Iterator[Floats]:
     Nothing is left to chance, so a search that is started again asks for the same points.
     """
     keys = len(problem.home)
-
-    def solved() -> int:
-        return sum(trial.curtailed is not None for trial in trials)
-
-    def untried(points: Floats) -> Floats:
-        tried = {tuple(trial.point) for trial in trials}
-        new = [point for point in dict.fromkeys(map(tuple, points)) if point not in tried]
-        return np.array(new).reshape(-1, keys)
-
-    def refine(until: int) -> Iterator[Floats]:
-        while solved() < until and len(trials) < 2 * most_solved(keys):
-            fitting = Fitting(problem, trials)
-            point = fitting.promising()
-            gain = fitting.misfit - problem.misfit(fitting.estimate(point))
-            is_idle_key_away = (point != fitting.best)[~fitting.effective(point)].any()
-            is_worth = gain > _WORTH_A_SOLVE * fitting.misfit + NOISE_PP or is_idle_key_away
-            if not is_worth or not len(untried(point[None])):
-                return
-            yield point[None]
-
-    wanted = 2 * keys + 3
-    spread = untried(problem.snapped(_all_over(keys, _TRIES * wanted)))
-    while solved() < wanted and len(spread):
-        batch, spread = np.split(spread, [wanted - solved()])
+    wanted, most = 2 * keys + 3, most_solved(keys)
+    spread = _untried(problem.snapped(_all_over(keys, _TRIES * wanted)), trials)
+    while _solved(trials) < wanted and len(spread):
+        batch, spread = np.split(spread, [wanted - _solved(trials)])
         yield batch
-    if not solved():
+    if not _solved(trials):
         return
-    yield from refine(most_solved(keys) - keys - 3)
+    yield from _refine(problem, trials, most - keys - 3)
     for _ in range(keys + 1):
         fitting = Fitting(problem, trials)
-        if len(fits := untried(fitting.plausible()[0])):
+        if len(fits := _untried(fitting.plausible()[0], trials)):
             yield fits[[fitting.surrogate.doubt(fits).argmax()]]
-    yield from refine(most_solved(keys))
+    yield from _refine(problem, trials, most)
+    # A small bias hardly shows in the misfit, and yet the best fit is to have none.
+    fitting = Fitting(problem, trials)
+    if abs(fitting.bias) > NOISE_PP and _solved(trials) < most:
+        yield from _untried(fitting.promising()[None], trials)[:, None]
+
+
+def _refine(problem: Problem, trials: Collection[Trial], until: int) -> Iterator[Floats]:
+    """Yield the most promising point, while that is worth a solve."""
+    while _solved(trials) < until and len(trials) < 2 * most_solved(len(problem.home)):
+        fitting = Fitting(problem, trials)
+        point = fitting.promising()
+        gain = fitting.misfit - problem.misfit(fitting.estimate(point))
+        is_idle_key_away = (point != fitting.best)[~fitting.effective(point)].any()
+        is_worth = gain > _WORTH_A_SOLVE * fitting.misfit + NOISE_PP or is_idle_key_away
+        if not is_worth or not len(_untried(point[None], trials)):
+            return
+        yield point[None]
+
+
+def _solved(trials: Collection[Trial]) -> int:
+    return sum(trial.curtailed is not None for trial in trials)
+
+
+def _untried(points: Floats, trials: Collection[Trial]) -> Floats:
+    tried = {tuple(trial.point) for trial in trials}
+    new = [point for point in dict.fromkeys(map(tuple, points)) if point not in tried]
+    return np.array(new).reshape(-1, points.shape[1])
 
 
 def _all_over(keys: int, count: int) -> Floats:

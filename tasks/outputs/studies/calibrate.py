@@ -78,7 +78,7 @@ def _errors(totals: pl.DataFrame) -> Iterator[str]:
 
 def _warnings(keys: pl.DataFrame, errors: pl.DataFrame, trials: pl.DataFrame) -> Iterator[str]:
     if errors.remove("held_back").n_unique(["year", "month"]) < FEW_MONTHS:
-        text = _("With fewer than {count} months fitted, the range is rough.")
+        text = _("With fewer than {count} months fitted, the range is rough and often too narrow.")
         yield text.format(count=FEW_MONTHS)
     best = trials.filter("is_best").row(0, named=True)
     if abs(best["bias_pp"]) >= LEAST_BIAS_PP:
