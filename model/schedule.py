@@ -133,6 +133,12 @@ class Solution:
         """Return the solution as that of another scenario, which took no time of its own."""
         return replace(self, months=tuple(replace(month, seconds=0) for month in self.months))
 
+    def with_lower_bounds(self, by_mwh: float) -> Self:
+        """Return the solution with each month's and each year's bound lower by so much."""
+        months = (replace(m, bound_mwh=max(m.bound_mwh - by_mwh, 0)) for m in self.months)
+        years = {year: max(mwh - by_mwh, 0) for year, mwh in self.year_bound_mwh.items()}
+        return replace(self, months=tuple(months), year_bound_mwh=years)
+
     @classmethod
     def without_bounds(cls, schedule: Schedule, months: Sequence[MonthSolve]) -> Self:
         """Return the solution of something that is no search for the least waste."""

@@ -44,7 +44,8 @@ class Outcome(Enum):
 class Highs:
     def __init__(self, program: LinearProgram, deadline: Deadline) -> None:
         self.program, self.deadline = program, deadline
-        self.bound, self.x = -np.inf, np.zeros(0)
+        # Of the last solve. HiGHS forgets them when the model changes.
+        self.objective, self.bound, self.x = np.inf, -np.inf, np.zeros(0)
         self._start: tuple[Any, Floats] | None = None
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._options(output_flag=False, threads=1, parallel="off")
@@ -139,10 +140,6 @@ class Highs:
             _check(self._highs.setSolution(len(self._start[0]), *self._start), _("take a start"))
         return self._run(integer=bool(self.program.integer.any()))
 
-    @property
-    def objective(self) -> float:
-        return float(self._highs.getInfo().objective_function_value)
-
     def row_duals(self) -> Floats:
         """Return by how much the objective rises with each row's limit."""
         return np.array(self._highs.getSolution().row_dual)
@@ -231,7 +228,10 @@ class Highs:
             self.bound = info.objective_function_value
         if not (optimal or (integer and info.primal_solution_status == _FEASIBLE)):
             return Outcome.UNKNOWN
-        self.x = np.array(highs.getSolution().col_value)
+        self.objective, self.x = (
+            info.objective_function_value,
+            np.array(highs.getSolution().col_value),
+        )
         return Outcome.SOLVED
 
 

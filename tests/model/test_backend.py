@@ -81,6 +81,17 @@ def test_a_limit_on_one_variable_holds_when_that_is_fixed(integer):
         assert (highs.solve_integer(0) if integer else highs.solve_relaxed()) is outcome
 
 
+def test_the_objective_is_still_known_when_later_solves_are_held_to_it():
+    def write(model):
+        x = model.variables("x", 0, [9, 9], integer=True)
+        model.at_least("together", 2 * x.sum(), 5)
+        return x
+
+    highs, x = written(write)
+    assert highs.minimise_next([(1, x)], 1e-6) is Outcome.SOLVED
+    assert (highs.objective, highs.bound) == pytest.approx((3, 3))
+
+
 def test_pyomo_compiles_a_matrix_once_and_again_when_a_coefficient_changes():
     """Maximise x + y, with x + factor·y ≤ limit and x ≤ most. So y = (limit − most) ÷ factor."""
     stated = []

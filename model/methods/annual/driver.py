@@ -17,11 +17,14 @@ from tieline.model.methods.annual.full_milp import is_small
 from tieline.model.methods.annual.like_units import LikeUnits
 from tieline.model.methods.annual.shortfall import judged, relaxed_shortfall_mw, scheduled_shortfall
 from tieline.model.methods.annual.stages import solve_in_stages
-from tieline.model.scenario import BASELINE, Scenario
+from tieline.model.objective import waste_mwh
+from tieline.model.scenario import BASELINE, SPOT, Scenario
 from tieline.model.schedule import Schedule, Solution
+from tieline.model.tolerances import ROUNDING
 from tieline.schemas.errors import InfeasibleError, OutOfTimeError
 from tieline.schemas.language import N_
 
+_EXACT_STEPS = 72  # a horizon with a shortfall is solved exactly up to this length
 _OFFER = N_(
     "To see what would fall short instead, set allow = true under [shortfall] in case.toml."
 )
@@ -59,16 +62,20 @@ def _solve_with_shortfall(
 ) -> Work[dict[str, Solution]]:
     """Return the solutions with their least shortfall, or none if even that gives no schedule.
 
-    A small case is solved exactly in each scenario. In a large one, all are allowed the baseline's.
+    A small case has its own in each scenario. In a large one, all are allowed the baseline's.
     """
     solved: dict[str, Solution] = {}
     if is_small(case):
-        exact = replace(case, solver=case.solver.model_copy(update={"gap_pp": 0}))
-        found = yield from together(_from_a_schedule(exact, each, [each]) for each in scenarios)
+        # Half of the gap is for the steps that fall short, and half for the schedule with them.
+        gap_pp = case.solver.gap_pp / 2 if len(case.horizon) > _EXACT_STEPS else 0
+        finer = replace(case, solver=case.solver.model_copy(update={"gap_pp": gap_pp}))
+        found = yield from together(_from_a_schedule(finer, each, [each]) for each in scenarios)
         if not all(solutions for solutions, _ in found):
             return {}
         solved = {name: one for solutions, _ in found for name, one in solutions.items()}
         least_mw = [missed_mw for _, missed_mw in found]
+        if len(solved) > 1 and all(mw.any() for mw in least_mw):
+            solved = _with_spot_no_worse(case, solved)
     else:
         wanted = list(dict.fromkeys([BASELINE, *scenarios]))
         least_mw = yield from together(_relaxed_shortfall_mw(case, each) for each in wanted)
@@ -77,6 +84,18 @@ def _solve_with_shortfall(
         solved = solved or (yield from _from_a_schedule(case, BASELINE, scenarios))[0]
     bounds = zip(solved.items(), least_mw[-len(solved) :], strict=False)
     return {name: judged(case, solution, mw, why) for (name, solution), mw in bounds}
+
+
+def _with_spot_no_worse(case: Case, solved: dict[str, Solution]) -> dict[str, Solution]:
+    """Spot relieves no shortfall, so the baseline's schedule is open to it too."""
+    baseline, spot = solved[BASELINE.name], solved[SPOT.name]
+    excess_mwh = waste_mwh(case, spot.schedule) - waste_mwh(case, baseline.schedule)
+    if excess_mwh.sum() <= ROUNDING:
+        return solved
+    spot = spot.with_lower_bounds(
+        np.add.reduceat(excess_mwh, case.horizon.month_starts).clip(0).sum()
+    )
+    return solved | {SPOT.name: replace(spot, schedule=baseline.schedule)}
 
 
 def _relaxed_shortfall_mw(case: Case, scenario: Scenario) -> Work[Floats]:
@@ -101,8 +120,10 @@ def _from_a_schedule(
     [done] = yield from results_of([job])
     if done.value is None:
         return {}, np.zeros(0)
-    schedule, missed_mw, is_least = done.value
-    return (yield from _allowing(case, missed_mw, scenarios, schedule)), missed_mw * is_least
+    schedule, missed_mw, is_least, doubt_mwh = done.value
+    solved = yield from _allowing(case, missed_mw, scenarios, schedule)
+    lowered = {name: one.with_lower_bounds(doubt_mwh) for name, one in solved.items()}
+    return lowered, missed_mw * is_least
 
 
 def _allowing(

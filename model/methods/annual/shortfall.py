@@ -4,6 +4,7 @@ Once that is known, it becomes an allowance, and the case is solved as any other
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from tieline.model.infeasibility.violation import Explanation
 from tieline.model.methods.annual.bound.cut_sets import CutSets
 from tieline.model.methods.annual.bound.linear import LinearRelaxation
 from tieline.model.methods.annual.bound.relaxation import Relaxation
-from tieline.model.methods.annual.full_milp import deadline_for, is_small
+from tieline.model.methods.annual.full_milp import allowed_gap_mwh, deadline_for, is_small
 from tieline.model.methods.annual.heuristic.commitment_plan import CommitmentPlan, Selections
 from tieline.model.objective import LOAD_BEFORE_RESERVE, PENALTY, Weights
 from tieline.model.schedule import Schedule, Solution
@@ -25,6 +26,15 @@ from tieline.model.system import System
 from tieline.model.tolerances import FEASIBILITY_MW, MARGIN_MW, NEGLIGIBLE_MW, ROUNDING
 
 _REPAIRS = 3
+
+
+class Scheduled(NamedTuple):
+    """A schedule that falls short."""
+
+    schedule: Schedule
+    missed_mw: Floats  # the `Slacks` of `system.py`, stacked by rows
+    is_least: bool = False  # proven, as in a small case
+    doubt_mwh: float = 0  # how much less it might waste, with as much shortfall in other steps
 
 
 def relaxed_shortfall_mw(month: Case) -> Floats:
@@ -54,8 +64,7 @@ def judged(case: Case, solution: Solution, least_mw: Floats, why: Explanation) -
     return replace(solution, months=tuple(months))
 
 
-def scheduled_shortfall(case: Case) -> tuple[Schedule, Floats, bool] | None:
-    """Return a schedule, its shortfall, and whether that is proven least, as in a small case."""
+def scheduled_shortfall(case: Case) -> Scheduled | None:
     if is_small(case):
         return _least_shortfall(case)
     schedules, missed_mw, boundary = [], [], FREE
@@ -66,19 +75,20 @@ def scheduled_shortfall(case: Case) -> tuple[Schedule, Floats, bool] | None:
         missed_mw.append(found[1])
         units = np.hstack([schedule.thermal_units for schedule in schedules])
         boundary = Boundary(State.at(case, month.stop, units, found[0]))
-    return Schedule.join(schedules), np.hstack(missed_mw), False
+    return Scheduled(Schedule.join(schedules), np.hstack(missed_mw))
 
 
-def _least_shortfall(case: Case) -> tuple[Schedule, Floats, bool] | None:
+def _least_shortfall(case: Case) -> Scheduled | None:
     """The MILP, for the least imbalance, then the least lack of reserve, then the least waste."""
     system = System(case, Weights(imbalance=0, lack_of_reserve=0))
     highs, slacks = HighsModel(system.model, deadline_for(case)), np.vstack(system.slacks)
-    proven = []
-    for aim in (Weights(imbalance=1), Weights(lack_of_reserve=1), Weights(waste=1)):
-        if highs.minimise_next(system.objective(aim), ROUNDING) is not Outcome.SOLVED:
+    aims, doubts = (Weights(imbalance=1), Weights(lack_of_reserve=1), Weights(waste=1)), []
+    for aim, gap in zip(aims, (ROUNDING, ROUNDING, allowed_gap_mwh(case)), strict=True):
+        if highs.minimise_next(system.objective(aim), gap) is not Outcome.SOLVED:
             return None
-        proven.append(highs.objective <= highs.bound + NEGLIGIBLE_MW)
-    return system.read(highs.value), highs.value(slacks), all(proven[:2])
+        doubts.append(max(highs.objective - highs.bound, 0))
+    is_least = max(doubts[:2]) <= NEGLIGIBLE_MW
+    return Scheduled(system.read(highs.value), highs.value(slacks), is_least, doubts[2])
 
 
 def _scheduled_month(month: Case, boundary: Boundary) -> tuple[Schedule, Floats] | None:

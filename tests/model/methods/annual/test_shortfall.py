@@ -9,6 +9,7 @@ import pytest
 from tests.handmade import horizon, results, system
 from tests.oracle import least_shortfall_mwh, least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
+from tieline.model.methods.annual import driver
 from tieline.schemas.errors import InfeasibleError
 from tieline.schemas.settings import Reserve, Shortfall
 from tieline.tasks.outputs.alerts import alerts
@@ -27,11 +28,15 @@ def shortfall_mwh(case, solution):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_small_case_has_the_oracles_shortfall_and_then_its_waste(seed):
+def test_a_small_case_has_the_oracles_shortfall_and_then_its_waste(seed, monkeypatch):
+    """Every other one is taken for a longer horizon, and may stop within a wide gap."""
+    monkeypatch.setattr(driver, "_EXACT_STEPS", 5 if seed % 2 else 0)
     cases = (random_system(Random(50 * seed + draw), steps=5) for draw in range(50))
     infeasible = (allowing(case) for case in cases if least_waste_mwh(case, spot=False) is None)
     case = next(case for case in infeasible if least_waste_mwh(case, spot=False) is not None)
-    for name, solution in solve(case).items():
+    solutions = solve(case, gap_pp=20)
+    assert waste(case, solutions["spot"]) <= waste(case, solutions["baseline"]) + 0.01
+    for name, solution in solutions.items():
         least, optimum = (f(case, name == "spot") for f in (least_shortfall_mwh, least_waste_mwh))
         assert shortfall_mwh(case, solution) == pytest.approx(least, abs=1e-3)
         assert bound(solution) - 0.01 <= optimum <= waste(case, solution) + 0.01
