@@ -64,8 +64,11 @@ def plan(options: PlanOptions, reader: CaseReader) -> list[Year]:
         try:
             years.append(_year(number, options, own))
         except InputError as error:
-            if years:  # The case itself is valid, so the year is at fault.
-                error.problems = tuple(_in_year(each, number) for each in error.problems)
+            # After a year that is valid, or in the search, it is the year that is at fault.
+            error.problems = tuple(
+                _in_year(each, number) if years or each.file == "--scale" else each
+                for each in error.problems
+            )
             raise
         notes[number] = own.notes
         if len(years) == 1:
@@ -84,16 +87,16 @@ def _year(number: int, options: PlanOptions, reader: CaseReader) -> Year:
         reader.choose_province(options.province)
     else:
         target = SeekOptions(curtailment=options.target_pct, scenarios=options.scenarios)
-        searches = seek.plan(replace(target, province=options.province), reader)
-    for each in searches:
-        each.search.measures_slope = False
+        searches = seek.plan(replace(target, province=options.province), reader, rough=True)
     fleet = _fleet(reader.first, reader.province)
     return Year(number, reader.scenarios(options.scenarios), fleet, searches)
 
 
 def _in_year(problem: Problem, year: int) -> Problem:
     cause = _("in {year}, {cause}").format(year=year, cause=problem.cause)
-    return problem if problem.column in (str(year), "unit") else replace(problem, cause=cause)
+    file = "--utilisation" if problem.file == "--scale" else problem.file
+    is_dated = problem.column in (str(year), "unit")
+    return problem if is_dated else replace(problem, file=file, cause=cause)
 
 
 def _fleet(inputs: Inputs, province: str | None) -> Row:

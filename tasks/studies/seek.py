@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from math import inf
 
 from tieline.model.studies.answer import answer
@@ -90,15 +91,19 @@ class ScenarioSearch:
         ]
 
 
-def plan(options: SeekOptions, reader: CaseReader) -> list[ScenarioSearch]:
-    """Return a search for each scenario, having checked the case over the range of factors."""
+def plan(options: SeekOptions, reader: CaseReader, rough: bool = False) -> list[ScenarioSearch]:
+    """Return a search for each scenario, having checked the case over the range of factors.
+
+    A `rough` one may estimate the marginal rate and the open range, to save a solve.
+    """
     assert options.target_pct is not None, "options without a target have been refused"
     reader.check(Variant())
     reader.choose_province(options.province)
     scaling = Scaling.check(as_texts(options.scale), options.between, reader)
     low, high = map(float, options.between)
+    search = partial(Search, low, high, options.target_pct, bool(scaling.plants))
     return [
-        ScenarioSearch(name, scaling, Search(low, high, options.target_pct, bool(scaling.plants)))
+        ScenarioSearch(name, scaling, search(measures_slope=not rough))
         for name in reader.scenarios(options.scenarios)
     ]
 

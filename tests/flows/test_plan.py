@@ -90,6 +90,10 @@ def test_all_years_are_checked_before_any_is_solved(tmp_path):
     assert "--years: 30 is not a year" in refusal(PlanOptions(GROWTH, years=[30]))
     case = growth(tmp_path, {"plan.csv": "key,2025,2030\nnew.unit_max_mw,,100"})
     assert "plan.csv, line 2, column 2030: for new" in refusal(PlanOptions(case))
+    case = growth(tmp_path / "calm", {"plan.csv": "key,2025\nwind.in_service,2026"})
+    assert "--utilisation: in 2025, the case has no wind" in refusal(
+        PlanOptions(case, utilisation=90)
+    )
 
 
 def test_the_reference_has_the_columns_and_a_plan_that_fits_the_starter(tmp_path):

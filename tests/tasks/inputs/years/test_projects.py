@@ -45,10 +45,12 @@ def test_assets_that_come_and_go_at_midnight_keep_every_rule_and_are_optimal(tmp
         "profiles/inflow.csv": six_hours("hydro_1,csp_1", [(20, 25)] * 6),
         "profiles/contract.csv": six_hours("ties_1", [(30,)] * 6),
     }
-    inputs = read_case(growth(tmp_path, files))
+    inputs = read_case(case := growth(tmp_path, files))
     for kind, (_, _, amount) in DATED.items():
         is_there = getattr(inputs.case.assets[kind], amount)[0] > 0
         assert is_there.tolist() == [not comes[kind]] * 3 + [comes[kind]] * 3
+    if seed == 0:  # The audit has the rules of the rolling method too.
+        stitched(read_case(case, {"operation.method": "rolling", "thermal.cost_per_mwh": 300}))
     waste = dict(stitched(inputs).tables["annual"].select("scenario", "waste_mwh").rows())
     for scenario, spot in (("baseline", False), ("spot", True)):
         assert waste[scenario] == pytest.approx(least_waste_mwh(inputs.case, spot), abs=1e-3)
