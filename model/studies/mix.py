@@ -99,7 +99,9 @@ class MixSearch:
     def _wanted(self) -> Iterator[Estimate]:
         """Yield mixes, the most urgent first."""
         yield from self._promising(None)
-        if not (best := self.best()):
+        if not (best := self.best()):  # The nearest mix may do without those that save nothing.
+            unchanged, *alone = (mix.curtailment_pct for mix in self.trials[: len(self.costs) + 1])
+            yield Estimate(1.0 * (np.array(alone) < unchanged - NOISE_PP), -1)
             return
         chosen = sorted(np.flatnonzero(best.shares).tolist(), key=lambda i: len(self._tried(i)))
         for measure in (each for each in chosen if len(self._tried(each)) < TRIALS_WITHOUT):

@@ -78,6 +78,8 @@ def test_a_target_that_is_met_or_out_of_reach():
     search = searched(linear(181), [1, 1])
     assert search.best() is None
     assert [1, 1] in [trial.shares.tolist() for trial in search.trials]
+    search = searched(lambda shares: shares @ [50, 0, 50], [1, 1, 1])
+    assert search.trials[-1].shares.tolist() == [1, 0, 1]
 
 
 def test_all_measures_are_tried_together_before_the_target_is_given_up():
