@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 
 from benchmarks.measure import Row
 from tieline.model.arrays import Floats
@@ -211,5 +212,6 @@ def rows(families: dict[str, Family] = FAMILIES, seeds: range = SEEDS) -> Iterat
         remark = f"{within} of {len(cases)}; the worst is {excess_pct.max():.1f}%"
         remark += f"; {np.mean(variants):.0f} variants, and at most {max(variants)}"
         met = within == len(cases) and max(variants) <= MOST_VARIANTS
+        memory_gb = psutil.Process().memory_info().rss / 1e9
         target = f"{MOST_EXCESS_PCT}%, {MOST_VARIANTS} variants"
-        yield Row(name, time.process_time() - start, 0, None, target, met, remark)
+        yield Row(name, time.process_time() - start, memory_gb, None, target, met, remark)

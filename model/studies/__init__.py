@@ -1,1 +1,1 @@
-"""The maths of the studies of many variants: the search for a target, and forced outages."""
+"""The maths of the studies of many variants: the searches for a target and a mix, and outages."""

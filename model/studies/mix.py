@@ -21,6 +21,8 @@ FEWEST_TRIALS, TRIALS_FOR_EACH = 25, 4  # The limit is the larger of these.
 EARLY_TRIALS = 6  # If none of these meets the target, all measures are tried together.
 TRIALS_WITHOUT = 2  # for the best mix without each chosen measure
 TOLERANCE = 0.003  # A mix is tried only if it may save this share of the cost.
+LEAST_MARGIN_MW = 0.01  # after a miss, which may be one of rounding
+EXPLORES = -1  # in place of a measure to do without, for a trial that only explores
 BOLD = 2  # the standard deviations of room that a trial counts on, to explore
 A_LITTLE = 0.15  # of a measure
 # An estimate is found by successive linear programming, with steps of at most these sizes.
@@ -45,7 +47,7 @@ class Estimate(NamedTuple):
     """A mix that is yet to be solved."""
 
     shares: Floats
-    without: int | None = None  # the measure that it is to do without; -1 if it only explores
+    without: int | None = None  # the measure that it is to do without
     cost: float = inf
     room_mw: float = -inf  # the extra room that it counts on
 
@@ -101,13 +103,13 @@ class MixSearch:
         yield from self._promising(None)
         if not (best := self.best()):  # The nearest mix may do without those that save nothing.
             unchanged, *alone = (mix.curtailment_pct for mix in self.trials[: len(self.costs) + 1])
-            yield Estimate(1.0 * (np.array(alone) < unchanged - NOISE_PP), -1)
+            yield Estimate((np.array(alone) < unchanged - NOISE_PP).astype(float), EXPLORES)
             return
         chosen = sorted(np.flatnonzero(best.shares).tolist(), key=lambda i: len(self._tried(i)))
         for measure in (each for each in chosen if len(self._tried(each)) < TRIALS_WITHOUT):
             yield from self._promising(measure)
         if self._improves(bold := self._estimate(None, deviations=BOLD), best):
-            yield bold._replace(without=-1)
+            yield bold._replace(without=EXPLORES)
         yield from self._probes(best)
 
     def _probes(self, best: Mix) -> Iterator[Estimate]:
@@ -125,7 +127,7 @@ class MixSearch:
             if not (self._is_noisy or is_exact or self.whole[measure]):
                 shares = best.shares.copy()
                 shares[measure] = shares[measure] / 2 or A_LITTLE
-                yield Estimate(_rounded_up(shares), -1)
+                yield Estimate(_rounded_up(shares), EXPLORES)
 
     def _promising(self, without: int | None) -> Iterator[Estimate]:
         """Yield the mixes that may beat the best one without a measure.
@@ -138,7 +140,8 @@ class MixSearch:
         margin_mw, misses = 0.0, 0
         for mix, estimate in tried:
             misses, error = 0 if self.meets(mix) else misses + 1, self._error(mix)
-            margin_mw = max(estimate.room_mw - error[0], 0) * misses / 2 if error else 0
+            lack_mw = max(estimate.room_mw - error[0], LEAST_MARGIN_MW) if error else 0
+            margin_mw = lack_mw * misses / 2
         for margin in dict.fromkeys((margin_mw, margin_mw / 4, 0)):
             if self._improves(found := self._estimate(without, margin), known):
                 yield found

@@ -51,6 +51,7 @@ def test_a_year_without_enough_plant_is_in_the_answer(tmp_path, allow):
     page = (tmp_path / "plan.html").read_text("utf-8")
     assert plan["status"].to_list() == ["solved"] * 2 + ["solved" if allow else "infeasible"] * 2
     assert plan["unserved_mwh"][2] == (approx(600) if allow else None)
+    assert ("Between 2030 and 2040, utilisation goes from 74.6% to" in page) == allow
     assert "for only 0.167 days of each year" in page
     assert ("In 2040 there is a shortfall" if allow else "no schedule for 1 of 2 years") in page
 

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from tieline.schemas.language import _
-from tieline.tasks.outputs.energy import DisplayUnit, currency_name, energy_unit
+from tieline.tasks.outputs.energy import DisplayUnit, currency_name, energy_unit, money_unit
 from tieline.tasks.outputs.figures import Figures, number, with_unit
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
 from tieline.tasks.outputs.studies.mix import with_mix
@@ -183,12 +183,14 @@ def _remarks(ranked: list[pl.DataFrame]) -> Iterator[str]:
 
 def _figures(rows: pl.DataFrame, unit: DisplayUnit, currency: str, rate: Rate) -> Figures:
     rows = rows.with_columns(rate=rate.of(rows["curtailment_pct"]))
+    money = money_unit(rows["thermal_cost_change"].drop_nulls(), currency)
+    digits = 2 * (money.size > 1)
     columns = {
         "rate": (rate.header, 1.0, "", 2),
         "saved_mwh": (with_unit(_("saved"), unit.name), unit.size, "", 2),
         "saved_gap_mwh": (with_unit(_("gap"), unit.name), unit.size, "", 2),
         "cost_per_mwh_saved": (_("{currency} per MWh").format(currency=currency), 1, "", 2),
-        "thermal_cost_change": (with_unit(_("thermal cost"), currency), 1, "+", 0),
+        "thermal_cost_change": (with_unit(_("thermal cost"), money.name), money.size, "+", digits),
         "co2_change_t": (_("CO2 (t)"), 1, "+", 0),
     }
     shown = {name: form for name, form in columns.items() if rows[name].count()}

@@ -59,7 +59,12 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
     unsolved = _("There is no schedule for {count} of {total} years.")
     return Presentation(
         _("The plan for {years}").format(years=_(", ").join(map(str, about["years"]))),
-        [*_years(tables, about), *_shortfalls(solved, power), *left_out(table, YEAR, unsolved)],
+        [
+            *_trend(solved),
+            *_years(tables, about),
+            *_shortfalls(solved, power),
+            *left_out(table, YEAR, unsolved),
+        ],
         [rows["scenario"][0] for rows in scenarios],
         list(_charts(scenarios, about["target_pct"], Rate.asked(about))),
         [_fleet(scenarios[0]), *map(_scenario, scenarios)],
@@ -72,6 +77,18 @@ def present(tables: Tables, about: Mapping[str, Any]) -> Presentation:
             ],
         },
     )
+
+
+def _trend(solved: pl.DataFrame) -> Iterator[str]:
+    """Yield the headline, if there are several years."""
+    if (years := solved["year"]).n_unique() > 1:
+        text, rate = _("from {first} to {last}"), "utilisation_pct"
+        rates = by_scenario(
+            (name, text.format(first=percent(rows[rate][0]), last=percent(rows[rate][-1])))
+            for (name,), rows in solved.group_by("scenario", maintain_order=True)
+        )
+        text = _("Between {first} and {last}, utilisation goes {rates}.")
+        yield text.format(first=years[0], last=years[-1], rates=rates)
 
 
 def _years(tables: Tables, about: Mapping[str, Any]) -> Iterator[str]:

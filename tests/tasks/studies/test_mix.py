@@ -58,6 +58,14 @@ def test_a_sum_of_changes_stops_at_zero(tmp_path):
     assert [change.value for change in mixed(effects, [1, 1])] == ["0"]
 
 
+def test_a_chinese_list_of_measures(tmp_path):
+    text = "措施名称,参数,数值,年费用（万元）\n深度调峰,coal.unit_min_mw,x0.8,5000"
+    [measure] = validate(
+        MeasuresOptions(four_hours(tmp_path, {"measures.csv": text}))
+    ).plan.measures
+    assert (measure.changes, measure.annual_cost) == ("coal.unit_min_mw=x0.8", 5e7)
+
+
 def test_which_measures_are_whole(tmp_path):
     rows = {
         "coal.units,2,1,": True,
