@@ -51,10 +51,25 @@ def test_the_readme_shows_commands_that_these_pages_run():
     tested = [
         *pages.commands(PAGE, "tieline "),
         *pages.commands("guides/operations.md", "tieline "),
-        *pages.commands("guides/planning.md", "tieline "),
     ]
     assert shown
-    assert [words for words in shown if words not in [*tested, ["tieline", "run"]]] == []
+    assert [words for words in shown if words not in tested and "gansu" not in words] == []
+
+
+@pytest.mark.parametrize("page", ["../README.md", "../README.zh.md"])
+def test_the_readmes_study_of_the_example_has_valid_options(page, tieline, monkeypatch):
+    """It takes minutes to solve. The planning guide's test runs the same studies."""
+    asked = []
+    monkeypatch.setattr("tieline.cli.study._launch", asked.append)
+    monkeypatch.setattr("tieline.cli.terminal.print_run", print)
+    monkeypatch.setattr("tieline.cli.terminal.print_study", print)
+    for _, *words in (each for each in pages.commands(page, "tieline ") if "gansu" in each):
+        assert tieline(*words)[0] == 0
+    assert [(each.command, *each.problems()) for each in asked] == [
+        ("run",),
+        ("plan",),
+        ("ensemble",),
+    ]
 
 
 def test_the_options_are_those_of_the_commands():
