@@ -18,7 +18,7 @@ FIXED = ("nuclear", "hydro", "geothermal", "biomass")  # They run as they were m
 COLUMNS = ("demand", *FIXED, "pv_available", "wind_available", "export")
 TIME_FORMAT = "%Y-%m-%d %H:%M"
 
-# The three calibrated figures. They were set on 2019 alone.
+# Three figures that were set on 2019 alone. A calibration starts from them.
 UNIT_MIN_MW = 195
 CREDIT = 0.5  # of wind and PV, as up reserve
 PUMP_MW = 1500  # The pumps can take about 2,400 MW, but the operator keeps some of that in hand.

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from benchmarks.validation import backcast, gansu, gansu_page, ireland, methods
+from benchmarks.validation import backcast, backcast_page, gansu, gansu_page, methods
 from benchmarks.validation.page import PAGE, rewrite
 
-HELP = "The folder of ireland/ and of Kyushu's two files. Without it, their parts are kept."
+HELP = "The folder of Kyushu's two files and of ireland/. Without it, their part is kept."
 
 
 def main(
@@ -18,10 +18,9 @@ def main(
 ) -> None:
     """Solve and audit what the cache lacks, on one core, and rewrite the page."""
     if measured:
-        rewrite(PAGE, ireland.parts(*ireland.solve(measured / "ireland")))
-        hours, what_ifs = backcast.solve(measured)
-        backcast.draw(hours, PAGE.with_name("backcast.svg"))
-        rewrite(PAGE, backcast.parts(hours, what_ifs))
+        both = backcast.of_ireland(measured), backcast.of_kyushu(measured)
+        backcast_page.draw(both, PAGE.with_name("backcast.svg"))
+        rewrite(PAGE, backcast_page.parts(*both))
     outcomes = {}
     for variant in gansu.VARIANTS:
         outcomes[variant] = gansu.solve(variant)

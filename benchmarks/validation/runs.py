@@ -52,7 +52,8 @@ def run(case: Case, scenarios: Sequence[str]) -> Tables:
 
 def run_group(inputs: Inputs) -> Tables:
     """Return the audited tables of a group's baseline and market."""
-    return _run_group(replace(inputs, fleet=None))  # its tables have no digest, and are not used
+    # The tables as they were read have no digest, and are not used.
+    return _run_group(replace(inputs, fleet=None, provinces={}, market_files=()))
 
 
 @cached

@@ -10,7 +10,7 @@ import pytest
 import typer
 
 from benchmarks import kyushu
-from benchmarks.validation import backcast, gansu, gansu_page, ireland, runs
+from benchmarks.validation import backcast, backcast_page, gansu, gansu_page, runs
 from benchmarks.validation.gansu import Result, Variant
 from benchmarks.validation.page import PAGE, rewrite
 from tests.handmade import results, two_months
@@ -101,37 +101,30 @@ def test_the_kyushu_case_holds_the_days_that_are_asked_for(made_up):
         kyushu.write_case(made_up / "kyushu-outcomes.csv", made_up / "other")
 
 
-def test_kyushus_errors(made_up):
-    hours = backcast.read(made_up).with_columns(
-        modelled=pl.col("measured") * 0.9, thermal_mw=1800, storage_mw=-1500, gap_pp=0.1
-    )
-    parts = backcast.parts(hours, {"The same": hours})
-    assert "calibrated** | 50.00 | 45.00 | -5.00 | 5.00 | 1.00 | 0.10 |" in parts["years"]
-    assert "| Rule of thumb |  | 50.00 | +0.00 |" in parts["years"]
-    assert "| Both | 2 | 12 | 11 | 2,000 | 1,800 | 1,000 | 1,500 |" in parts["days"]
-    assert "| The same | 45.00 | 1.00 |" in parts["what_ifs"]
-    backcast.draw(hours, made_up / "chart.svg")
-    assert "Month of 2019 (calibrated)" in words_in(made_up / "chart.svg")
-
-
-def test_irelands_errors():
+def test_the_errors_of_a_backcast(tmp_path):
     """Three days of April are fitted, and three of May held back. Each has one windy hour."""
-    time = [datetime(2025, 4, 28) + timedelta(hours=hour) for hour in range(144)]
+    time = [datetime(2019, 4, 28) + timedelta(hours=hour) for hour in range(144)]
     wind_mw = (pl.col("time").dt.hour() == 12) * (4000 + pl.col("time").dt.day() % 3 * 1000)
-    hours = pl.DataFrame({"time": time}).with_columns(
-        available=wind_mw,
-        surplus=wind_mw - 3000,
-        measured=(wind_mw - 2500).clip(0),
-        modelled=(wind_mw - 3000).clip(0),
-        held_back=pl.col("time").dt.month() == 5,
+    hours = pl.DataFrame({"time": time}).with_columns(available=wind_mw, surplus=wind_mw - 3000)
+    hours = backcast.held_back(hours, ["2019-05"]).with_columns(
+        measured=(pl.col("surplus") + 500).clip(0),
+        modelled=pl.col("surplus").clip(0),
+        **{"thermal": 2000, "pumped": -1000, "thermal_mw": 1800, "storage_mw": -1500},
     )
+    hours = hours.with_columns(by_rule=backcast.rule_of_thumb(hours, pump_mw=0))
     rates = {"measured_pct": 50.0, "before_pct": 5.0, "low_pct": 30.0, "high_pct": 60.0}
+    months = pl.DataFrame({"year": 2019, "month": [4, 5], "held_back": [False, True], **rates})
     key = {"key": "wind.credit", "is_factor": False, "determined": False}
     tables = {
-        "calibrate_totals": pl.DataFrame({"held_back": [False, True], **rates}),
+        "calibrate_totals": months,
+        "calibrate_errors": months.with_columns(modelled_pct=40.0),
         "calibrate": pl.DataFrame(key | {"before": 0.0, "value": 0.5, "low": 0.1, "high": 0.9}),
     }
-    parts = ireland.parts(tables, hours)
-    assert "back** | 50.00 | 40.00 | -10.00 | 10.00 | 1.00 | 30.0 to 60.0 |" in parts["ireland"]
-    assert "| Rule of thumb |  | 50.00 | +0.00 |" in parts["ireland"]
+    both = [backcast.Backcast("Isle", tables, hours)] * 2
+    parts = backcast_page.parts(*both)
+    assert "held back** | 50.00 | 40.00 | -10.00 | 10.00 | 1.00 | 30.0 to 60.0 |" in parts["errors"]
+    assert "| Rule of thumb |  | 50.00 | +0.00 |" in parts["errors"]
     assert "`wind.credit` | 0.00 | 0.50 | 0.10 to 0.90 | no |" in parts["fits"]
+    assert "| Both | 6 | 15 | 12 | 2,000 | 1,800 | 1,000 | 1,500 |" in parts["days"]
+    backcast_page.draw(both, tmp_path / "chart.svg")
+    assert "Held back" in words_in(tmp_path / "chart.svg")
