@@ -1,4 +1,4 @@
-"""The example's April under both methods, and what its forecast costs."""
+"""The example's year under both methods, and what its forecast costs."""
 
 from dataclasses import replace
 
@@ -27,8 +27,7 @@ FIGURES = {
 
 def solve(way: str) -> pl.DataFrame:
     """Return the table `annual`: the baseline's row, and then spot's."""
-    changes = {"operation.method": way.split(",")[0].lower(), "horizon.months": "4"}
-    case = read_case(EXAMPLE, changes).case
+    case = read_case(EXAMPLE, {"operation.method": way.split(",")[0].lower()}).case
     if way == WAYS[1]:
         case = replace(case, rolling=replace(case.rolling, available_mw=None))
     return run(case, ("baseline", "spot"))["annual"]
@@ -42,10 +41,10 @@ def parts(results: list[pl.DataFrame]) -> dict[str, str]:
         [label, *(cell(result[column][0], *unit) for result in results)]
         for column, (label, *unit) in FIGURES.items()
     ]
-    with_spot = {
-        "Curtailed with spot, %": [result["curtailment_pct"][1] for result in results],
-        "Saved by spot, GWh": [-result["curtailed_mwh"].diff()[1] / 1e3 for result in results],
-    }
-    rows += [[label, *(cell(each, 1, 2) for each in own)] for label, own in with_spot.items()]
-    noises = (cell(result["noise_mwh"].max(), 1e3, 2) for result in results)
-    return {"methods": table(["", *WAYS], [*rows, ["Noise, GWh", *noises]])}
+    saved_mwh = [-result["curtailed_mwh"].diff()[1] for result in results]
+    rows += [
+        ["Curtailed with spot, %", *(cell(each["curtailment_pct"][1], 1, 2) for each in results)],
+        ["Saved by spot, GWh", *(cell(each, 1e3, 0) for each in saved_mwh)],
+        ["Noise, GWh", *(cell(each["noise_mwh"].max(), 1e3, 0) for each in results)],
+    ]
+    return {"methods": table(["", *WAYS], rows)}
