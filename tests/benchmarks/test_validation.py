@@ -63,7 +63,7 @@ def test_gansus_tables_are_rewritten_and_the_rest_is_kept(tmp_path):
         "| 52% (the example) | 12.00 | 1.50 | 4.00 | 0.20 |",
         "| Mean | 14.00 | 1.50 | 4.00 |",
         "| The baseline's commitment kept | 4,500 | 1.50 | 4.00 | 0.20 |",
-        "| **2019, calibrated** |",
+        "| **Kyushu, held back** |",
     ]:
         assert expected in text
     rewrite(page, gansu_page.parts(outcomes))
