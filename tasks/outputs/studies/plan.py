@@ -192,11 +192,11 @@ def _scenario(rows: pl.DataFrame) -> Figures:
 
 
 def _charts(scenarios: list[pl.DataFrame], target_pct: float | None, rate: Rate) -> Iterator[Json]:
-    def bars(value: pl.Expr) -> list[Json]:
+    def traces(value: pl.Expr, kind: str) -> list[Json]:
         return [
             trace(
                 rows["scenario"][0],
-                "bar",
+                kind,
                 x=rows.select(YEAR).to_series().to_list(),
                 y=numbers(rows.select(value).to_series()),
             )
@@ -206,10 +206,10 @@ def _charts(scenarios: list[pl.DataFrame], target_pct: float | None, rate: Rate)
     years = axis("", type="category")
     target = {} if target_pct is None else rate.target_line("y", target_pct)
     title = _("Utilisation in each year") if rate.is_utilisation else _("Curtailment in each year")
-    for_the_label = 1.1 * rate.of(target_pct or 0)
-    y = rate.axis | {"rangemode": "tozero", "autorangeoptions": {"include": for_the_label}}
-    yield chart(title, bars(pl.col(rate.column)), years, y, **target)
+    with_its_label = [] if target_pct is None else [rate.of(target_pct) + pp for pp in (-0.5, 1)]
+    y = rate.axis | {"autorangeoptions": {"include": with_its_label}}
+    yield chart(title, traces(pl.col(rate.column), "scatter"), years, y, **target)
     if any(rows["headroom_mw"].count() for rows in scenarios):
         room = axis(with_unit(_("Headroom"), power_unit().name), zeroline=True, tickformat=",~g")
         title = _("Wind and PV that can be added at the target")
-        yield chart(title, bars(pl.col("headroom_mw") / power_unit().size), years, room)
+        yield chart(title, traces(pl.col("headroom_mw") / power_unit().size, "bar"), years, room)
