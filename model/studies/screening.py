@@ -98,7 +98,7 @@ class Screening:
         program = _Program(self, *bounds, target_pct)
         builder, (room_mw, thermal_cost) = program.builder, correction
         row = builder.rows(room_mw[0], room_mw[0], (1, program.room))
-        builder.add(row, -room_mw[1:], program.shares)
+        builder.add(row, -room_mw[1:].round(4), program.shares)  # Tiny entries can fail HiGHS.
         for weights, most in cuts:
             builder.add(builder.rows(-np.inf, most), weights, program.shares)
         linear = builder.build()

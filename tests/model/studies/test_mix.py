@@ -16,9 +16,10 @@ from tieline.model.studies.screening import Limits, Screening
         (Family(CONGESTED), 101),
         (Family(CONGESTED, whole=2, has_fuel_cost=True), 100),
         (Family(PLAIN), 107),  # Its first estimate misses by a rounding error.
+        (Family(CONGESTED, 3), 113),  # Its corrections are nearly zero.
     ],
 )
-def test_six_measures_cost_within_two_percent_of_the_optimum(family, seed):
+def test_a_mix_costs_within_two_percent_of_the_optimum(family, seed):
     case = Seeded(family, seed)
     search = case.searched()
     assert -0.01 < case.excess_pct(search) <= 2
