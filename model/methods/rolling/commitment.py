@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from tieline.model.arrays import Flags, Floats, Ints
+from tieline.model.arrays import Flags, Floats, Ints, Terms
 from tieline.model.backend.deadline import Deadline
 from tieline.model.backend.highs import Basis
 from tieline.model.backend.solver import NO_SUB_MIPS, QUICK_MIP, Highs, Outcome
@@ -73,30 +73,44 @@ def _rounded(problem: Problem, relaxed: Floats) -> Floats | None:
     of its floor and ceiling. That MILP is quick. If it adds shortfall, or if the problem is small,
     all clusters get that room.
     """
-    program, is_unit = problem.highs.program, _unit_columns(problem)
-    columns = problem.highs.columns(problem.system.commitment.units)
-    floor, ceiling = np.floor(relaxed + ROUNDING), np.ceil(relaxed - ROUNDING)
-    has_fractions = ((floor < ceiling)[columns] & (columns >= 0)).any(1)
+    fractions = problem.highs.value(problem.system.commitment.units)
+    has_fractions = np.asarray((np.abs(fractions - np.rint(fractions)) > ROUNDING).any(1))
     if not has_fractions.any():
         return relaxed
-    least, found = problem.values(relaxed)[0], []
-    closed = np.isin(np.arange(len(relaxed)), problem.highs.columns(problem.system.extra_load_mw))
+    least, found, every = problem.values(relaxed)[0], [], np.ones_like(has_fractions)
     # HiGHS is much quicker with no shortfall allowed than with a high cost on it.
-    attempts = [closed | (problem.aims[0] > 0)] * bool(least <= ROUNDING) + [closed]
-    movables = [columns] if _is_small(problem) else [columns[has_fractions], columns]
-    for at_zero, movable in product(attempts, movables):
-        room = np.isin(np.arange(len(relaxed)), movable)
-        lower = np.where(is_unit, np.maximum(floor - room, program.lower), program.lower)
-        upper = np.where(is_unit, np.minimum(ceiling + room, program.upper), program.upper)
-        upper[at_zero] = 0
-        near = replace(program, cost=problem.summed, lower=lower, upper=upper, integer=is_unit)
-        highs = Highs(near, Deadline())  # limited by nodes, so a busy machine changes nothing
-        gap = problem.allowed_gap(relaxed) / 2
-        if highs.solve_integer(gap, _NODES, **_OPTIONS) is Outcome.SOLVED:
-            found.append(highs.x)
-            if problem.values(highs.x)[0] <= least + MARGIN_MW:
+    attempts = [False, True] if least <= ROUNDING else [True]
+    for may_fall_short, movable in product(
+        attempts, [every] if _is_small(problem) else [has_fractions, every]
+    ):
+        if (x := _nearby(problem, relaxed, movable, may_fall_short=may_fall_short)) is not None:
+            found.append(x)
+            if problem.values(x)[0] <= least + MARGIN_MW:
                 break
     return min(found, key=problem.summed.dot, default=None)
+
+
+def _nearby(
+    problem: Problem, relaxed: Floats, movable: Flags, *, may_fall_short: bool
+) -> Floats | None:
+    """Solve the MILP in which only these clusters may leave the LP's commitment."""
+    program, is_unit, system = problem.highs.program, _unit_columns(problem), problem.system
+    kept = np.array(system.commitment.by_step()[:3])[:, ~movable]  # units, starts and stops
+    is_kept, is_extra = (_flagged(problem, each) for each in (kept, system.extra_load_mw))
+    free = ~(is_kept | is_extra) & (may_fall_short | (problem.aims[0] == 0))
+    lower = np.maximum(np.floor(relaxed + ROUNDING) - 1, program.lower)
+    upper = np.minimum(np.ceil(relaxed - ROUNDING) + 1, program.upper)
+    lower, upper = np.where(is_unit, [lower, upper], [program.lower, program.upper])
+    near = replace(program, cost=problem.summed, lower=lower, upper=upper, integer=is_unit)
+    x = np.where(is_kept, relaxed, 0)
+    highs = Highs(near.restricted(free, x), Deadline())  # nodes limit it, and not the clock
+    if (
+        highs.solve_integer(problem.allowed_gap(relaxed) / 2, _NODES, **_OPTIONS)
+        is not Outcome.SOLVED
+    ):
+        return None
+    x[free] = highs.x
+    return x
 
 
 def _is_small(problem: Problem) -> bool:
@@ -104,8 +118,12 @@ def _is_small(problem: Problem) -> bool:
 
 
 def _unit_columns(problem: Problem) -> Flags:
-    columns = problem.highs.columns(problem.system.commitment.units)
-    return np.isin(np.arange(len(problem.summed)), columns)
+    return _flagged(problem, problem.system.commitment.units)
+
+
+def _flagged(problem: Problem, terms: Terms) -> Flags:
+    """Flag the columns of some variables."""
+    return np.isin(np.arange(len(problem.summed)), problem.highs.columns(terms))
 
 
 def _fix(problem: Problem, units: Ints) -> None:
