@@ -18,7 +18,7 @@ from tieline.schemas.errors import WARNING, InputError, Problem
 from tieline.schemas.options import Folder, Options
 from tieline.tasks.execution.cache import Cache
 from tieline.tasks.execution.executor import Executor
-from tieline.tasks.execution.local_pool import LocalWorkers, Workers, fitting_count
+from tieline.tasks.execution.local_pool import BRIEF_STEPS, LocalWorkers, Workers, fitting_count
 from tieline.tasks.execution.progress import ProgressListener
 from tieline.tasks.inputs import Inputs, memory
 from tieline.tasks.language import addressing_user_of
@@ -113,7 +113,8 @@ def handed_over(ready: Ready) -> Iterator[None]:
 def _start_workers(options: Options, inputs: Inputs) -> Workers:
     if not options.scheduler:
         provinces = len(inputs.group.provinces) if inputs.group else 1
-        return LocalWorkers(options.workers or fitting_count(inputs.case, provinces))
+        count = options.workers or fitting_count(inputs.case, provinces)
+        return LocalWorkers(count, on_demand=len(inputs.case.horizon) <= BRIEF_STEPS)
     from tieline.tasks.execution.dask_pool import ClusterWorkers
 
     return ClusterWorkers(options.scheduler)

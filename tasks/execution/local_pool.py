@@ -28,6 +28,8 @@ ONE_THREAD = dict.fromkeys(
 KEEP_MEMORY = {"MALLOC_TOP_PAD_": str(16 << 20), "MALLOC_MMAP_THRESHOLD_": str(16 << 20)}
 IDLE_BYTES = 300e6  # a worker with its libraries loaded
 BYTES_PER_ASSET_STEP = 8e3  # a month's model in Pyomo and in HiGHS
+BRIEF_STEPS = 48  # a case up to this long is often solved before a second worker could start
+WAIT_SECONDS = 2
 CGROUP = Path("/sys/fs/cgroup")
 NEW_PROCESS_GROUP = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # only Windows has it
 
@@ -48,18 +50,20 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
-    def __init__(self, count: int) -> None:
-        self.count = count
+    def __init__(self, count: int, *, on_demand: bool = False) -> None:
+        """With `on_demand`, one starts now, and another only when a job has had to wait."""
+        self.count, at_once = count, 1 if on_demand else count
+        self._unstarted = threading.Semaphore(count - at_once)
         self._lock = threading.Lock()
         self._closed = False
         self._processes: list[subprocess.Popen[bytes]] = []
         self._idle: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
-        for _each in range(count):
+        for _each in range(at_once):
             self._idle.put(self._start())
 
     def run(self, job: Job[T]) -> Done[T]:
         request = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
-        process = self._idle.get()
+        process = self._take()
         try:
             if process.poll() is not None:
                 process = self._start()
@@ -75,6 +79,11 @@ class LocalWorkers:
             self._closed = True
         for process in self._processes:
             _end(process)
+
+    def _take(self) -> subprocess.Popen[bytes]:
+        with suppress(queue.Empty):
+            return self._idle.get(timeout=WAIT_SECONDS)
+        return self._start() if self._unstarted.acquire(blocking=False) else self._idle.get()
 
     def _start(self) -> subprocess.Popen[bytes]:
         with self._lock:

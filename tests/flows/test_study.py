@@ -81,7 +81,7 @@ def test_artifacts_show_the_answer_and_keep_the_user_s_text_as_text(run, api_url
     assert r"甘肃 \<b\>\|\*x\*" in shown["Comparison"]
     assert "| spot | 2020-02 | within_gap | 10.00 | 0.00 |" in shown["Months"]
     assert (folder / "out/runs" / manifest["run_id"] / "report.html").as_uri() in shown["Files"]
-    assert "sticks at 800" in shown["Notes"]
+    assert "sticks at 800" in shown["Notes on the input"]
 
 
 def test_a_rerun_solves_only_what_has_changed(three_months, run_study):

@@ -3,6 +3,7 @@
 import sys
 
 import pytest
+from filelock import FileLock
 
 import tieline
 from tests.processes import TIELINE, read_until, started, wait_for
@@ -35,10 +36,10 @@ def test_the_next_start_marks_a_killed_run_as_crashed_but_not_a_living_one(
             t["state_type"] for t in recorded(api_url, "task_runs", run["id"])
         }
 
-    case = write_case(tmp_path / "doomed", "doomed")
-    with started(*TIELINE, "run", case, "--out", tmp_path / "out", "--workers", 1) as run:
-        read_until(run, "Starting")
-        run.children()[0].suspend()  # so that a task is under way
+    case, out = write_case(tmp_path / "doomed", "doomed"), tmp_path / "out"
+    # With the folder locked, the task that publishes stays under way.
+    with FileLock(out / ".tieline" / "lock"), started(*TIELINE, "run", case, "--out", out) as run:
+        read_until(run, "Publishing")
         wait_for(lambda: flow_runs(api_url, name={"any_": ["doomed"]}) and "RUNNING" in states()[1])
         assert states()[0] == "RUNNING"
     flow_state, task_states = states()

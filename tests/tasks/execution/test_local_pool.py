@@ -29,6 +29,16 @@ def test_closing_abandons_a_job_that_would_never_end(tmp_path):
     assert is_gone(worker)
 
 
+def test_a_second_worker_starts_on_demand_when_a_job_has_to_wait(tmp_path, monkeypatch):
+    """Each of the two jobs ends only once the other has begun."""
+    monkeypatch.setattr(local_pool, "WAIT_SECONDS", 0.05)
+    log = tmp_path / "calls"
+    with closing(LocalWorkers(2, on_demand=True)) as pool, ThreadPoolExecutor() as threads:
+        assert len(pool._processes) == 1
+        list(threads.map(pool.run, [job(jobs.meet, str(log), 2)] * 2))
+    assert len(set(calls(log))) == 2
+
+
 def test_a_busy_worker_ends_when_its_parent_is_killed(tmp_path):
     log = tmp_path / "calls"
     script = (
