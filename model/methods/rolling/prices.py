@@ -23,6 +23,8 @@ def marginal_costs(problem: Problem) -> Floats:
     columns, (shortfall, cost, *_) = highs.columns(extra_mw), problem.aims
     shortfall = shortfall.copy()
     shortfall[columns] = -_WORTH_SERVING
+    highs.fix(extra_mw, np.full(extra_mw.shape, MARGIN_MW))
+    problem.solve_summed()  # only for a start: with the load served, the dual simplex is quick
     highs.release(extra_mw)
     if (reduced := highs.solve_in_order([shortfall, cost])) is None:
         raise problem.failure(Outcome.INFEASIBLE)
