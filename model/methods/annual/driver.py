@@ -15,7 +15,12 @@ from tieline.model.jobs import Job, Work, period_of, results_of, together
 from tieline.model.methods.annual.canonical_order import CanonicalOrder
 from tieline.model.methods.annual.full_milp import is_small
 from tieline.model.methods.annual.like_units import LikeUnits
-from tieline.model.methods.annual.shortfall import judged, relaxed_shortfall_mw, scheduled_shortfall
+from tieline.model.methods.annual.shortfall import (
+    judged,
+    relaxed_shortfall_mw,
+    scheduled_shortfall,
+    suits_the_milp,
+)
 from tieline.model.methods.annual.stages import solve_in_stages
 from tieline.model.objective import waste_mwh
 from tieline.model.scenario import BASELINE, SPOT, Scenario
@@ -65,7 +70,7 @@ def _solve_with_shortfall(
     A small case has its own in each scenario. In a large one, all are allowed the baseline's.
     """
     solved: dict[str, Solution] = {}
-    if is_small(case):
+    if suits_the_milp(case):
         # Half of the gap is for the steps that fall short, and half for the schedule with them.
         gap_pp = case.solver.gap_pp / 2 if len(case.horizon) > _EXACT_STEPS else 0
         finer = replace(case, solver=case.solver.model_copy(update={"gap_pp": gap_pp}))

@@ -26,6 +26,7 @@ from tieline.model.system import System
 from tieline.model.tolerances import FEASIBILITY_MW, MARGIN_MW, NEGLIGIBLE_MW, ROUNDING
 
 _REPAIRS = 3
+_MOST_STEPS_WITH_STORAGE = 200
 
 
 class Scheduled(NamedTuple):
@@ -35,6 +36,12 @@ class Scheduled(NamedTuple):
     missed_mw: Floats  # the `Slacks` of `system.py`, stacked by rows
     is_least: bool = False  # proven, as in a small case
     doubt_mwh: float = 0  # how much less it might waste, with as much shortfall in other steps
+
+
+def suits_the_milp(case: Case) -> bool:
+    """Return whether the MILP is to find the shortfall. A month with storage would take minutes."""
+    is_slow = len(case.storage) > 0 and len(case.horizon) > _MOST_STEPS_WITH_STORAGE
+    return is_small(case) and (not is_slow or case.solver.gap_pp == 0)
 
 
 def relaxed_shortfall_mw(month: Case) -> Floats:
@@ -65,7 +72,7 @@ def judged(case: Case, solution: Solution, least_mw: Floats, why: Explanation) -
 
 
 def scheduled_shortfall(case: Case) -> Scheduled | None:
-    if is_small(case):
+    if suits_the_milp(case):
         return _least_shortfall(case)
     schedules, missed_mw, boundary = [], [], FREE
     for month in case.horizon.months():

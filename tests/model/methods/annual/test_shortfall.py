@@ -9,7 +9,7 @@ import pytest
 from tests.handmade import horizon, results, system
 from tests.oracle import least_shortfall_mwh, least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
-from tieline.model.methods.annual import driver
+from tieline.model.methods.annual import driver, shortfall
 from tieline.schemas.errors import InfeasibleError
 from tieline.schemas.settings import Reserve, Shortfall
 from tieline.tasks.outputs.alerts import alerts
@@ -40,6 +40,21 @@ def test_a_small_case_has_the_oracles_shortfall_and_then_its_waste(seed, monkeyp
         least, optimum = (f(case, name == "spot") for f in (least_shortfall_mwh, least_waste_mwh))
         assert shortfall_mwh(case, solution) == pytest.approx(least, abs=1e-3)
         assert bound(solution) - 0.01 <= optimum <= waste(case, solution) + 0.01
+
+
+def test_ten_days_with_storage_need_no_milp_for_their_shortfall(monkeypatch):
+    """The last hour's load is 100 MW above the coal, and the store gives 30 MW of that."""
+    monkeypatch.delattr(shortfall, "_least_shortfall")
+    store = {"generate_mw": 30, "pump_mw": 30, "energy_mwh": 60, "month_end_level": 0}
+    case = system(
+        horizon(240, "2021-01-01 00:00"),
+        {"town": [300] * 239 + [500]},
+        thermal={"coal": COAL},
+        storage={"battery": store},
+    )
+    solution = solve(allowing(case))["baseline"]
+    assert shortfall_mwh(case, solution) == pytest.approx((70, 0), abs=1e-3)
+    assert solution.months[0].shortfall_gap_mwh == 0
 
 
 def long_town(last_hours, usual=300, wind_mw=0, **coal):
