@@ -45,6 +45,7 @@ def pytest_itemcollected(item):
 
 def pytest_collection_finish():
     gc.freeze()  # The imported libraries need not be searched for garbage again and again.
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -45,7 +45,7 @@ def test_a_small_case_has_the_oracles_shortfall_and_then_its_waste(seed, monkeyp
 def test_ten_days_with_storage_need_no_milp_for_their_shortfall(monkeypatch):
     """The last hour's load is 100 MW above the coal, and the store gives 30 MW of that."""
     monkeypatch.delattr(shortfall, "_least_shortfall")
-    store = {"generate_mw": 30, "pump_mw": 30, "energy_mwh": 60, "month_end_level": 0}
+    store = {"generate_mw": 30, "pump_mw": 30, "energy_mwh": 60, "round_trip_efficiency": 1}
     case = system(
         horizon(240, "2021-01-01 00:00"),
         {"town": [300] * 239 + [500]},
