@@ -228,10 +228,8 @@ class Highs:
             self.bound = info.objective_function_value
         if not (optimal or (integer and info.primal_solution_status == _FEASIBLE)):
             return Outcome.UNKNOWN
-        self.objective, self.x = (
-            info.objective_function_value,
-            np.array(highs.getSolution().col_value),
-        )
+        self.objective = info.objective_function_value
+        self.x = np.array(highs.getSolution().col_value)
         return Outcome.SOLVED
 
 

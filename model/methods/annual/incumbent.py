@@ -1,7 +1,7 @@
 """The incumbent: the best schedule and the best bounds that are known so far for a scenario."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
 from tieline.model.case import Case
@@ -109,8 +109,7 @@ class Incumbent:
 
     def unproven(self, spans: list[Span]) -> list[Span]:
         """Those of the spans that are not close enough, and are small enough for the MILP."""
-        small = (span for span in spans if is_small(self.case.window(slice(*span))))
-        return [span for span in small if self._is_above_gap(span)]
+        return self._above_gap(span for span in spans if is_small(self.case.window(slice(*span))))
 
     def parts(self) -> list[Span]:
         """The months and years, whose bounds are reported."""
@@ -131,11 +130,11 @@ class Incumbent:
     def bound_jobs(self) -> dict[Span, Job[float]]:
         """Return a search for a higher bound in each month that adds to a year's open gap."""
         jobs, years = {}, self._open_years() if has_segment_bound(self.case) else ()
-        for month in (month for month in self.months if month.year in years):
-            if self._is_above_gap(span := (month.start, month.stop), share=1 / 4):
-                multipliers = self._plan.commitment.multipliers[:, month.steps]
-                arguments = self.case.window(month.steps), multipliers
-                jobs[span] = Job("bound", self.name, str(month), segment_bound_mwh, arguments)
+        spans = ((month.start, month.stop) for month in self.months if month.year in years)
+        for span in self._above_gap(spans, share=1 / 4):
+            steps = slice(*span)
+            arguments = self.case.window(steps), self._plan.commitment.multipliers[:, steps]
+            jobs[span] = Job("bound", self.name, self.period(span), segment_bound_mwh, arguments)
         return jobs
 
     def take_bound(self, span: Span, done: Done[float]) -> None:
@@ -145,14 +144,11 @@ class Incumbent:
     def waste_jobs(self) -> dict[Span, Job[Schedule]]:
         """Return a search for less waste in each span that keeps its year above the gap."""
         jobs, years = {}, self._open_years()
-        for span, case, boundary, schedule in self._to_improve() if years else ():
+        parts = list(self._to_improve()) if years else []
+        above = self._above_gap(span for span, *_ in parts)
+        for span, case, boundary, schedule in parts:
             is_open = any(month.year in years for month in self._months_in(span))
-            if (
-                is_open
-                and not is_small(case)
-                and can_lower_waste(case)
-                and self._is_above_gap(span)
-            ):
+            if is_open and span in above and not is_small(case) and can_lower_waste(case):
                 arguments = case, boundary, schedule, self._bound_mwh(span)
                 jobs[span] = Job("improve", self.name, self.period(span), lower_waste, arguments)
         return jobs
@@ -191,13 +187,19 @@ class Incumbent:
     def period(self, span: Span) -> str:
         return period_of(self._months_in(span))
 
-    def _is_above_gap(self, span: Span, share: float = 1) -> bool:
-        case, schedule = self.case.window(slice(*span)), self.schedule().window(slice(*span))
-        allowed_mwh = self._bound_mwh(span) + share * allowed_gap_mwh(case)
-        return bool(waste_mwh(case, schedule).sum() > allowed_mwh)
+    def _above_gap(self, spans: Iterable[Span], share: float = 1) -> list[Span]:
+        """Those of the spans whose waste is over this share of the allowed gap above the bound."""
+        by_step = waste_mwh(self.case, self.schedule())
+        return [
+            span
+            for span in spans
+            if by_step[slice(*span)].sum()
+            > self._bound_mwh(span) + share * allowed_gap_mwh(self.case.window(slice(*span)))
+        ]
 
     def _open_years(self) -> set[int]:
-        return {year for year, span in self._years.items() if self._is_above_gap(span)}
+        above = self._above_gap(self._years.values())
+        return {year for year, span in self._years.items() if span in above}
 
     def _to_improve(self) -> Iterator[tuple[Span, Case, Boundary, Schedule]]:
         """Spans that can be changed side by side, each between the states that it has now."""

@@ -10,13 +10,13 @@ from tieline.schemas.language import N_, _, listing
 from tieline.tasks.outputs.codes import field_name, input_name
 from tieline.tasks.outputs.energy import (
     DisplayUnit,
-    currency_name,
     energy_unit,
     metric_digits,
     money_unit,
 )
 from tieline.tasks.outputs.figures import NOTHING, Figures, number
 from tieline.tasks.outputs.headers import header
+from tieline.tasks.outputs.prices import price_unit
 from tieline.tasks.outputs.report.style import Json, axis, chart, literal, numbers, trace
 from tieline.tasks.outputs.studies.presentation import Presentation, percent, under
 from tieline.tasks.outputs.tables import Tables
@@ -214,7 +214,7 @@ def _figures(title: str, figures: pl.DataFrame, about: About) -> Iterator[Figure
     energy = energy_unit(figures.filter(metric="available_mwh").select("old", "new").to_numpy())
     currency = " / ".join(dict.fromkeys(about[side]["currency"] for side in ("old", "new")))
     costs = figures.filter(metric="thermal_cost").select("old", "new").to_numpy()
-    price = DisplayUnit(_("{currency}/MWh").format(currency=currency_name(currency)), 1)
+    price = DisplayUnit(price_unit(currency), 1)
     units = {"mwh": energy, "price": price} | dict.fromkeys(MONEY, money_unit(costs, currency))
     for year in figures.partition_by("old_year", "year"):
         scenarios = year["scenario"].unique(maintain_order=True).to_list()

@@ -51,7 +51,8 @@ def segment_bound_mwh(case: Case, multipliers: Floats) -> float:
         return np.ascontiguousarray(np.moveaxis(cost, -1, 0))
 
     costs, changed = np.empty((len(states), steps, len(candidates))), multipliers.copy()
-    for index, changed[rows] in enumerate(candidates):
+    for index, candidate in enumerate(candidates):
+        changed[rows] = candidate
         gain_mwh = (changed * month.gain_mw)[rows].sum(0) * case.horizon.step_hours
         costs[..., index] = DynamicProgram(StepCosts(month, changed), states).table().T + gain_mwh
     costs[np.isinf(costs).any(2)] = np.inf

@@ -121,9 +121,10 @@ class _UnitMilp:
         # With many periods, only a missed requirement is worth the time of branch and bound.
         worth_branching = close if len(self._lengths) <= _FEW_PERIODS else self._needless_cost / 2
         best, cost = self._exchanged(None, fractions)
-        for search, allowed in (self._rounded, close), (self._branched, worth_branching):
-            if cost > least + allowed and (units := search(fractions, best)) is not None:
-                best, cost = min((best, cost), self._exchanged(units, fractions), key=itemgetter(1))
+        if cost > least + close and (units := self._rounded(fractions)) is not None:
+            best, cost = min((best, cost), self._exchanged(units, fractions), key=itemgetter(1))
+        if cost > least + worth_branching and (units := self._branched(best)) is not None:
+            best, cost = min((best, cost), self._exchanged(units, fractions), key=itemgetter(1))
         return None if best is None else np.repeat(best, self._lengths, axis=1)
 
     def _write(
@@ -163,14 +164,14 @@ class _UnitMilp:
             self._cuts.add_cuts(fractions + nudge[:, None], self._gap_per_period)
         return fractions
 
-    def _rounded(self, fractions: Floats, _: Ints | None) -> Ints | None:
+    def _rounded(self, fractions: Floats) -> Ints | None:
         most = np.ceil(fractions - ROUNDING) + (fractions > 0)
         self._highs.limit(self._units, np.floor(fractions + ROUNDING), most)
         units = self._integers(_ROUGH * self._gap, 1, NO_SUB_MIPS)
         self._highs.release(self._units)
         return units
 
-    def _branched(self, _: Floats, start: Ints | None) -> Ints | None:
+    def _branched(self, start: Ints | None) -> Ints | None:
         if start is not None:
             self._highs.warm_start((self._units, start))
         return self._integers(self._gap, _NODES, {})
