@@ -55,8 +55,9 @@ def test_a_what_if_is_typed_in_the_form_and_keeps_its_name(browser, served):  # 
     field.get_by_role("tab", name="str").click()
     assert "每行填写一个“键=值”" in page.inner_text("form")
     field.get_by_role("textbox").fill("dc.capacity_mw = 150\ncoal.unit_min_mw=287.5；")
-    with page.expect_response("**/create_flow_run"):
+    with page.expect_response("**/create_flow_run") as submitted:
         page.get_by_role("button", name="Submit").click()
+    assert submitted.value.ok, submitted.value.text()
     page.close()
     state = outcome(url)
     assert state["type"] == "COMPLETED", state["message"]

@@ -2,7 +2,9 @@ import asyncio
 
 import httpx
 import pytest
+from starlette.applications import Starlette
 from starlette.responses import PlainTextResponse
+from starlette.routing import Route
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -52,3 +54,27 @@ def test_pages_open_in_the_current_ui(path, headers, shown):
     transport = httpx.ASGITransport(_with_current_ui(PlainTextResponse("a page")))
     client = httpx.AsyncClient(transport=transport, follow_redirects=True, headers=headers)
     assert asyncio.run(client.get(f"http://127.0.0.1{path}")).url == f"http://127.0.0.1{shown}"
+
+
+@pytest.mark.parametrize(("failures", "answer"), [(2, (200, "a run")), (3, (503, "busy"))])
+def test_a_request_that_finds_the_database_busy_is_repeated(monkeypatch, failures, answer):
+    from tieline.flows.server import app
+
+    monkeypatch.setattr(app, "RETRY_SECONDS", (0.001, 0.001))
+    bodies = []
+
+    async def create(request):
+        bodies.append(await request.body())
+        if len(bodies) <= failures:
+            raise TimeoutError
+        return PlainTextResponse(bodies[-1])
+
+    server = Starlette(
+        routes=[Route("/", create, methods=["POST"])],
+        exception_handlers={Exception: lambda request, error: PlainTextResponse("busy", 503)},
+    )
+    transport = httpx.ASGITransport(app._with_retries(server), raise_app_exceptions=False)
+    client = httpx.AsyncClient(transport=transport)
+    response = asyncio.run(client.post("http://127.0.0.1/", content="a run"))
+    assert (response.status_code, response.text) == answer
+    assert bodies == [b"a run"] * 3
