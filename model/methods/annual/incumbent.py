@@ -8,7 +8,7 @@ from tieline.model.case import Case
 from tieline.model.dispatch.sharing import share_in_proportion
 from tieline.model.horizon import Month
 from tieline.model.jobs import Done, Job, Stage, period_of
-from tieline.model.methods.annual.bound.stores import has_segment_bound, segment_bound_mwh
+from tieline.model.methods.annual.bound.stores import has_store_program, store_bound_mwh
 from tieline.model.methods.annual.full_milp import Found, allowed_gap_mwh, is_small, prove
 from tieline.model.methods.annual.heuristic.boundary_states import HorizonPlan
 from tieline.model.methods.annual.heuristic.fix_and_optimise import (
@@ -40,6 +40,7 @@ class Incumbent:
         self.horizon: Span = 0, len(case.horizon)
         self._month_ends = dict(plan.month_ends)
         self._solved: dict[Span, Schedule] = {}
+        self._searched: set[Span] = set()  # for a higher bound
         self._seconds: dict[Month, float] = defaultdict(float)
         self._cached: dict[Month, bool] = defaultdict(lambda: True)
         self._years = {
@@ -127,14 +128,19 @@ class Incumbent:
             self.adopt(self.schedule())
             self.keep_if_better(span, done.value.schedule)
 
-    def bound_jobs(self) -> dict[Span, Job[float]]:
-        """Return a search for a higher bound in each month that adds to a year's open gap."""
-        jobs, years = {}, self._open_years() if has_segment_bound(self.case) else ()
+    def bound_jobs(self, share: float) -> dict[Span, Job[float]]:
+        """Return a search for a higher bound in some months of the years that are above the gap.
+
+        They are above this share of it, and have had no search yet.
+        """
+        jobs, years = {}, self._open_years() if has_store_program(self.case) else ()
+        plan, units = self._plan.commitment, self.schedule().thermal_units
         spans = ((month.start, month.stop) for month in self.months if month.year in years)
-        for span in self._above_gap(spans, share=1 / 4):
-            steps = slice(*span)
-            arguments = self.case.window(steps), self._plan.commitment.multipliers[:, steps]
-            jobs[span] = Job("bound", self.name, self.period(span), segment_bound_mwh, arguments)
+        for span in self._above_gap(spans, share):
+            if span not in self._searched and not plan.congested[steps := slice(*span)].any():
+                arguments = self.case.window(steps), plan.multipliers[:, steps], units[:, steps]
+                jobs[span] = Job("bound", self.name, self.period(span), store_bound_mwh, arguments)
+        self._searched |= jobs.keys()
         return jobs
 
     def take_bound(self, span: Span, done: Done[float]) -> None:

@@ -148,9 +148,11 @@ def _explain_dead_end(case: Case, violation: Violation) -> Explanation:
 
 
 def _raise_bounds(incumbent: Incumbent) -> Work[None]:
-    jobs = incumbent.bound_jobs()
-    for span, done in zip(jobs, (yield from results_of(list(jobs.values()))), strict=True):
-        incumbent.take_bound(span, done)
+    """The months with the greatest gaps come first, and may be enough."""
+    for share in (1.5, 1 / 4):
+        jobs = incumbent.bound_jobs(share)
+        for span, done in zip(jobs, (yield from results_of(list(jobs.values()))), strict=True):
+            incumbent.take_bound(span, done)
 
 
 def _improve(incumbent: Incumbent, jobs: Mapping[Span, Job[Schedule]]) -> Work[bool]:

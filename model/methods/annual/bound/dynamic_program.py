@@ -46,6 +46,16 @@ class Start:
     def value(self) -> Floats:
         return np.tile(self.carried, (self.instructions + 1, 1))
 
+    def restricted(self, costs: Floats, first: int = 0) -> Floats:
+        """Change the costs of the steps from `first`, so that only the fixed states are open."""
+        if self.fixed is None:
+            return costs
+        fixed = self.fixed[first : first + len(costs)]
+        at = np.flatnonzero(fixed >= 0)
+        own, costs[at] = np.nan_to_num(costs[at, fixed[at]], posinf=0), np.inf
+        costs[at, fixed[at]] = own
+        return costs
+
 
 class Path(NamedTuple):
     states: Ints  # (step,)
@@ -121,15 +131,11 @@ class DynamicProgram:
         return Path(path, directions, state, cost_mwh)
 
     def _through(self, start: Start, value: Floats, first: int, stop: int) -> list[_Batch]:
-        """Take `value` through some steps, in which a trajectory follows any fixed states."""
-        batches = []
-        for begin, costs in self.step_costs(first, stop):
-            if start.fixed is not None:
-                fixed = start.fixed[begin : begin + len(costs), None]
-                costs[fixed.ravel() >= 0] = np.inf
-                costs[fixed == np.arange(len(self._states))] = 0
-            batches.append(self._advance(start, value, begin, costs))
-        return batches
+        """Take `value` through some steps."""
+        return [
+            self._advance(start, value, begin, start.restricted(costs, begin))
+            for begin, costs in self.step_costs(first, stop)
+        ]
 
     def _advance(self, start: Start, value: Floats, step: int, costs: Floats) -> _Batch:
         """Change `value` in place. Only the first of the steps may have a free start or stop."""

@@ -43,7 +43,10 @@ class LinearRelaxation:
         deadline: Deadline,
         penalty: float = PENALTY,
         bounds: CommitmentBounds | None = None,
+        *,
+        by_region: bool = False,
     ) -> None:
+        """`solve` takes the commitment of the system, or that of each region."""
         self._month, self._lp = month, ProgramBuilder()
         lp, case, hours = self._lp, month.case, month.case.horizon.step_hours
         self._balance = lp.rows(-month.region_spare_mw, -month.region_spare_mw)
@@ -63,9 +66,11 @@ class LinearRelaxation:
         network = Network.of(case)
         forward_mw, reverse_mw = network.line_limit_mw
         lp.add_flows(network, self._balance, (1, lp.columns(-reverse_mw, forward_mw)))
-        self._add_thermal(bounds)
+        regions = len(case.regions)
+        self._add_thermal(bounds, np.eye(regions) > 0 if by_region else np.ones((1, regions), bool))
         self._add_blocks()
         self._highs, self._is_warm = Highs(lp.build(), deadline), False
+        self._price(month.prices)
         # Capacity that stays the same for many steps makes long columns, on which simplex stalls.
         self._size = len(self._highs.program.row_lower) * (1 if bounds is None else 2)
 
@@ -109,6 +114,13 @@ class LinearRelaxation:
             -duals[self._balance] / month.case.horizon.step_hours,
         )
 
+    def solve_priced(self, multipliers: Floats) -> LinearSolution | None:
+        """Solve again, with all accounts but the stores' priced at these multipliers."""
+        self._price(multipliers)
+        solution = self.solve()
+        self._price(self._month.prices)
+        return solution
+
     def least_missed_mw(self, lifted: Accounts | None = None) -> Floats | None:
         """Minimise only what is missed, perhaps without one ledger, and as late as can be.
 
@@ -126,7 +138,16 @@ class LinearRelaxation:
         outcome = highs.solve_interior(crossover=True) if self.is_large else highs.solve_relaxed()
         return highs.x[self._missed] if outcome is Outcome.SOLVED else None
 
-    def _add_thermal(self, bounds: CommitmentBounds | None) -> None:
+    def _price(self, prices: Floats | float) -> None:
+        """Let energy be put into an account, or taken out, if its price is a number."""
+        cost, prices = self._highs.program.cost.copy(), prices + self._month.zero_multipliers()
+        for accounts, traded in self._traded:
+            price = prices[accounts.rows, accounts.ledger.starts].ravel()
+            cost[traded.ravel()], most = np.nan_to_num(price), np.where(np.isnan(price), 0, np.inf)
+            self._highs.set_bounds(traded.ravel(), -most, most)
+        self._highs.set_costs(cost)
+
+    def _add_thermal(self, bounds: CommitmentBounds | None, cut_sets: Flags) -> None:
         """A region's clusters that have about the same ratio of minimum to rating are one."""
         lp, case, thermal = self._lp, self._month.case, self._month.case.thermal
         ratio = thermal.unit_min_mw / np.maximum(thermal.unit_max_mw, ROUNDING)
@@ -154,17 +175,18 @@ class LinearRelaxation:
         lp.add(self._balance[region], least_ratio, committed)
         for columns in (above, extra, fixed):
             lp.add(self._balance, 1, columns)
-        self._must_run_mw = np.array([capacity_mw.sum(0), minimum_mw.sum(0)])
-        running = lp.columns(self._must_run_mw[0], self._must_run_mw[0])
-        lp.add(self._up, 1, running)
+        running = lp.columns(capacity_mw.sum(0), capacity_mw.sum(0))
+        lp.add(self._up, 1, np.vstack([running, committed]))
         for row in self._online:
             lp.add(row, 1, np.vstack([running, committed]))
-        lp.add(self._down, 1, fixed)
+        lp.add(self._down, 1, np.vstack([fixed, extra]))
+        lp.add(self._down, least_ratio, committed)
+        self._must_run_mw = cut_sets @ np.array([capacity_mw, minimum_mw])
         self._totals = lp.rows(np.full(self._must_run_mw.shape, -np.inf), np.inf)
-        for capacity, minimum in (self._up, self._down), self._totals:
-            lp.add(capacity, 1, committed)
-            lp.add(minimum, least_ratio, committed)
-            lp.add(minimum, 1, extra)
+        for inside, capacity, minimum in zip(cut_sets, *self._totals, strict=True):
+            lp.add(capacity, inside[region, None], committed)
+            lp.add(minimum, inside[region, None] * least_ratio, committed)
+            lp.add(minimum, inside[:, None], extra)
 
     def _by_segment(self, members: Flags, bounds: CommitmentBounds) -> Ints:
         """The capacity that each group commits beyond what must run, constant between changes."""
@@ -217,6 +239,7 @@ class LinearRelaxation:
 
         self._ledgers: list[Ints] = []
         self._levels: list[Ints] = []
+        self._traded: list[tuple[Accounts, Ints]] = []
         for accounts in month.accounts:
             ledger, gain_mwh = (
                 accounts.ledger,
@@ -226,6 +249,9 @@ class LinearRelaxation:
             rows = lp.rows(-gain_mwh, -gain_mwh, (1, level[:, :-1]), (-1, level[:, 1:]))
             if ledger.spill_cost < np.inf:
                 lp.add(rows, -1, lp.columns(np.zeros(rows.shape), np.inf, ledger.spill_cost))
+            if not accounts.is_store:
+                self._traded.append((accounts, traded := lp.columns(np.zeros(rows.shape), 0)))
+                lp.add(rows, -1, traded)
             stored = month.stored[block, accounts.rows]
             column, asset = np.nonzero(stored)
             lp.add(accounts.by_step(rows)[asset], hours * stored[column, asset, None], used[column])

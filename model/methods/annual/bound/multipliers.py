@@ -28,7 +28,7 @@ _REAL_STATES = 64
 _OFTEN = 0.05
 _SCARCE = -1  # a budget's multiplier below this may mean that it cannot be kept
 _BUDGET_ROUNDS = 5
-_MOST_ASCENT_ROUNDS, _ASCENT_SHARE = 24, 1 / 60  # of `time_limit_s`
+_MOST_ASCENT_ROUNDS, _ASCENT_SHARE = 12, 1 / 60  # of `time_limit_s`
 _PROJECTION_ROUNDS = 30
 _FIRST_STRIDE, _LEAST_STRIDE = 0.08, 0.01
 _AFTER_A_GAIN, _AFTER_NONE = 1.4, 0.6  # what the stride is multiplied by
@@ -85,8 +85,9 @@ def search_multipliers(case: Case) -> MonthDual:
         bound_mwh, directions = max(bound_mwh, program.bound_mwh), program.directions()
     if only_budgets:
         return MonthDual(_price_budgets(month, states, multipliers), bound_mwh, directions)
-    if states.tracked == SYSTEM:
-        states = States.of(month, _REAL_STATES, real=True)
+    if states.tracked != SYSTEM:  # There the ascent is slow, and gains nothing.
+        return MonthDual(multipliers, bound_mwh, directions)
+    states = States.of(month, _REAL_STATES, real=True)
     trials = ascend(month, states, None, multipliers, solution, ascent_rounds(month, states))
     multipliers = max(trials, key=_bound).multipliers
     return MonthDual(multipliers, bound_mwh, directions)

@@ -33,6 +33,11 @@ class Accounts:
     region: Ints
     rows: slice
 
+    @property
+    def is_store(self) -> bool:
+        """They are balanced in every step."""
+        return bool(len(self.ledger.starts) == self.ledger.drawn_mw.shape[1])
+
     def by_period(self, values: Floats) -> Floats:
         """Add up the steps of each period, in values shaped (asset, step) or broadcast to that."""
         every_step = np.broadcast_to(values, self.ledger.drawn_mw.shape)
@@ -48,6 +53,7 @@ class Relaxation:
     """What a month's step costs are made from, whatever the multipliers."""
 
     penalty = np.inf  # of each MWh by which a step misses its balance or a reserve
+    prices: Floats | float = np.nan  # An LP prices the accounts that have one, but for the stores.
 
     def __init__(
         self, case: Case, cut_sets: CutSets, kinds: Mapping[str, Flexibility] | None = None

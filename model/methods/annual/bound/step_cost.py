@@ -122,7 +122,7 @@ class _Costs:
                 *self._surplus_mw(committed, every, steps).pieces,
                 *self._deficit_mw(committed, np.s_[:1], steps).pieces,
                 Piece(month.need_mw[SYSTEM, None, steps], capacity=1),
-                *(Piece(mw - room_mw, 0, r, 1) for mw, r in self._held_mw(every, steps)),
+                *(Piece(mw[:, SYSTEM] - room_mw, r, 1) for mw, r in self._held_mw(every, steps)),
             ],
         )
         missed_mw = np.zeros((len(room_mw), committed.online.capacity_mw.shape[2]))
@@ -144,7 +144,8 @@ class _Costs:
 
         If the cheapest j blocks would leave the reserve short by s, and block b holds r[b] MW for
         each MW of reserve, then for any r at least r·s − Σ (r − r[b])⁺·reserve[b] is held.
-        Returns the intercept by j and step, and r by step, for the least and the greatest r[b].
+        A cut-set's own blocks hold that much of what the blocks outside it cannot make up. Returns
+        the intercept by j, cut-set and step, and r by step, for the least and the greatest r[b].
         """
         month, lost_mw = self._month, self._month.reserve_mw
         if not month.held_mw.any():
@@ -152,25 +153,31 @@ class _Costs:
         ratios = _ratios(month)
         greatest = ratios.max(0)
         least = np.where(ratios > 0, ratios, greatest).min(0)
-        limits = []
+        limits, inside = [], month.block_mw / np.maximum(month.block_mw[:, SYSTEM, None], ROUNDING)
+        inside[:, SYSTEM] = 1
         for ratio in [least] if np.allclose(least, greatest) else [least, greatest]:
-            held_mw = self._order.cumulative((np.minimum(ratio, ratios) * lost_mw)[:, None])[:, 0]
+            held_mw = self._order.cumulative(
+                (np.minimum(ratio, ratios) * lost_mw)[:, None] * inside
+            )
             limits.append((ratio * month.reserve_need_mw + held_mw, ratio))
         return limits
 
     def _held_mw(self, j: slice, steps: slice) -> list[tuple[Floats, Floats | float]]:
         """The same limits for some j and steps, after the limit of 0."""
-        none = np.zeros_like(self._untracked_surplus_mw[j, steps])
-        return [(none, 0), *((mw[j, steps], ratio[steps]) for mw, ratio in self._held)]
+        none = np.zeros_like(self._surplus[j, :, steps])
+        return [(none, 0), *((mw[j, :, steps], ratio[steps]) for mw, ratio in self._held)]
 
     def _surplus_mw(self, committed: Committed, j: slice, steps: slice) -> Greatest:
         """The surplus of the worst cut-set, once the cheapest j blocks are used."""
-        system_mw, *parts_mw = (self._surplus[j, cut, steps] for cut in committed.cut_sets)
-        pieces = [
-            Piece(self._untracked_surplus_mw[j, steps]),
-            *(Piece(system_mw + mw, 0, ratio, 1) for mw, ratio in self._held_mw(j, steps)),
-            *(Piece(mw, part, minimum=1) for part, mw in enumerate(parts_mw, 1)),
+        surplus_mw, held = self._surplus[j, :, steps], self._held_mw(j, steps)
+        pieces = [Piece(self._untracked_surplus_mw[j, steps])] + [
+            Piece(surplus_mw[:, cut] + mw[:, cut], ratio, 1, (SYSTEM, part))
+            for part, cut in enumerate(committed.cut_sets)
+            for mw, ratio in held
         ]
+        if surplus_mw.shape[1] > len(committed.cut_sets):
+            untracked_mw = surplus_mw + self._month.least_minimum_mw[:, steps]
+            pieces += [Piece((untracked_mw + mw).max(1), ratio) for mw, ratio in held[1:]]
         return Greatest(committed.online, pieces)
 
     def _deficit_mw(self, committed: Committed, j: slice, steps: slice) -> Greatest:
@@ -178,8 +185,8 @@ class _Costs:
         cut_sets = enumerate(committed.cut_sets)
         pieces = [
             Piece(self._untracked_deficit_mw[j, steps]),
-            *(Piece(mw, 0, ratio) for mw, ratio in self._held_mw(j, steps)[1:]),
-            *(Piece(self._deficit[j, cut, steps], part, capacity=1) for part, cut in cut_sets),
+            *(Piece(mw[:, SYSTEM], ratio) for mw, ratio in self._held_mw(j, steps)[1:]),
+            *(Piece(self._deficit[j, cut, steps], 1, 0, (part, part)) for part, cut in cut_sets),
         ]
         return Greatest(committed.online, pieces)
 

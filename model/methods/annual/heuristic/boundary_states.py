@@ -90,7 +90,7 @@ def _month_end(
     steps = slice(start, stop)
     boundary = Boundary.of(case, steps, earlier.get(start))
     near, deadline = case.window(steps), Deadline.start(_EFFORT * case.solver.time_limit_s)
-    ways = Selections(near, plan.window(steps), boundary, deadline)
+    ways = Selections(near, plan.window(steps), boundary, deadline, is_excerpt=True)
     order = [ways.planned, ways.either_way, *ways.fallbacks()]
     if ways.suits_search:
         order.insert(0, partial(ways.searched, 0))

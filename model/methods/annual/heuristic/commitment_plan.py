@@ -22,7 +22,9 @@ from tieline.model.methods.annual.bound.cut_sets import SYSTEM, CutSets
 from tieline.model.methods.annual.bound.linear import LinearRelaxation, LinearSolution
 from tieline.model.methods.annual.bound.multipliers import MonthDual
 from tieline.model.methods.annual.bound.relaxation import Relaxation
+from tieline.model.methods.annual.bound.states.grid import FEW_INSTRUCTIONS
 from tieline.model.methods.annual.bound.trajectory import Trajectory
+from tieline.model.methods.annual.heuristic.period_costs import PeriodCosts
 from tieline.model.methods.annual.heuristic.trajectory_search import search_trajectory
 from tieline.model.methods.annual.heuristic.unit_selection import Selection
 from tieline.model.state import Boundary
@@ -58,7 +60,7 @@ class CommitmentPlan:
         coupled = not month.is_budget.all() or (multipliers < 0).any() or any(overdrawn)
         by_area = dual.area_directions is not None and dual.bound_mwh >= trajectory.cost_mwh
         directions = dual.area_directions if by_area else trajectory.directions
-        congested = dual.area_directions is not None
+        congested = dual.area_directions is not None or bool(trajectory.committed.parts)
         flags = np.full(steps, coupled or congested), np.full(steps, congested)
         return cls(np.asarray(directions), multipliers, *flags)
 
@@ -90,9 +92,14 @@ class Selections:
         boundary: Boundary,
         deadline: Deadline,
         penalty: float = np.inf,
+        *,
+        is_excerpt: bool = False,
     ) -> None:
+        """In an excerpt of some months, water has their price, and not a budget of its own."""
         self._plan, self._boundary, self._deadline = plan, boundary, deadline
         self._month = month = Relaxation(case, CutSets.of(case)).changed(penalty=penalty)
+        if is_excerpt:
+            month.prices = np.where(month.is_budget[:, None], plan.multipliers, np.nan)
         self.full = CommitmentBounds.full(case, boundary)
         # At the bound's multipliers, holding water can tie with curtailing. A surplus trapped in a
         # cut-set would then hide behind hydro output that there is no water for.
@@ -140,6 +147,12 @@ class Selections:
     def suits_search(self) -> bool:
         """True if `searched` is likely to do best: the steps are coupled, and not congested."""
         return bool(self._plan.coupled.any() and not self._plan.congested.any())
+
+    @property
+    def has_period_costs(self) -> bool:
+        """True if the selections are improved by `PeriodCosts`, which suit long periods."""
+        is_few = self._month.case.instructions_per_month <= FEW_INSTRUCTIONS
+        return is_few and bool(self._plan.congested.any())
 
     @property
     def has_only_outages(self) -> bool:
@@ -213,4 +226,8 @@ class Selections:
         fixed = month.near(solution.used_mw, 0, month.is_stored)
         seen = fixed if everywhere else month.near(solution.used_mw, 0, month.is_shifting)
         need_mw = np.vstack([fixed.need_mw[:1], seen.need_mw[1:]])
-        return Selection(seen, self._costs, bounds, need_mw - MARGIN_MW, seen.room_mw + MARGIN_MW)
+        limits_mw = need_mw - MARGIN_MW, seen.room_mw + MARGIN_MW
+        costs = partial(PeriodCosts, month, self._plan.multipliers, deadline=self._deadline)
+        return Selection(
+            seen, self._costs, bounds, *limits_mw, costs if self.has_period_costs else None
+        )

@@ -84,6 +84,7 @@ class _Search:
         self.ways = Selections(case, problem.plan, problem.boundary, self.deadline)
         self.best: Schedule | None = None
         self.best_mwh = np.inf
+        self.enough_mwh = problem.share_mwh + _SEARCH_SHARE * allowed_gap_mwh(case)
         self.impossible = False
         self.explanation: Explanation | None = None
 
@@ -97,8 +98,7 @@ class _Search:
         The time limit never stops the search for a first schedule.
         """
         ways = self.ways
-        enough_mwh = self.problem.share_mwh + _SEARCH_SHARE * allowed_gap_mwh(self.case)
-        search = partial(ways.searched, enough_mwh)
+        search = partial(ways.searched, self.enough_mwh)
         if ways.suits_search:
             yield search()
             if self.best is not None:
@@ -109,7 +109,11 @@ class _Search:
         else:
             yield ways.planned()
             order = [ways.either_way, search]
-            order = order if self.best is None or not ways.has_only_outages else []
+            order = (
+                order
+                if self.best is None or not (ways.has_only_outages or ways.has_period_costs)
+                else []
+            )
         for way in order:
             if self.best is None or self.deadline.spent_s < _EFFORT * self.deadline.limit_s:
                 yield way()
@@ -121,7 +125,7 @@ class _Search:
         """Dispatch a selection's commitment. If that fails, tighten it and select again."""
         case, boundary, failed = self.case, self.problem.boundary, None
         for _round in range(_REPAIRS):
-            units = selection.commitment(boundary.before, self.deadline)
+            units = selection.commitment(boundary.before, self.deadline, self.enough_mwh)
             if units is None or (failed is not None and np.array_equal(units, failed)):
                 return
             self.offer(dispatch(case, units, boundary, self.deadline))

@@ -1,6 +1,6 @@
 """Which units to run between instructions: a MILP with no dispatch, and so a tiny one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import itemgetter
@@ -23,12 +23,13 @@ from tieline.model.methods.annual.heuristic.outer_approximation import (
     RunningCost,
     SurplusCost,
 )
+from tieline.model.methods.annual.heuristic.period_costs import PeriodCosts
 from tieline.model.methods.annual.heuristic.unit_exchange import UnitExchange
 from tieline.model.state import State
 from tieline.model.tolerances import FEASIBILITY_MW, ROUNDING
 
 _GAP = 2e-4  # of available wind and PV
-_CUT_ROUNDS = 30
+_CUT_ROUNDS, _IMPROVEMENTS = 30, 3
 _EXCHANGES, _EXCHANGE_S = 12, 3e-4  # the most rounds, and the work of one for each period
 _MISSED_COST = 30  # for each MW and step by which a requirement is missed, if it cannot be met
 _ROUGH, _CLOSE = 15, 10  # times that gap: for the first rounding, and for a final answer
@@ -45,13 +46,22 @@ class Selection:
     bounds: CommitmentBounds
     need_mw: Floats  # the capacity that each cut-set must have online
     room_mw: Floats  # the minimum output that each cut-set can place
+    # If given, these improve on the answer until its waste is low enough.
+    period_costs: Callable[[Ints], PeriodCosts] | None = None
 
-    def commitment(self, before: State | None, deadline: Deadline) -> Ints | None:
+    def commitment(
+        self, before: State | None, deadline: Deadline, enough_mwh: float = 0
+    ) -> Ints | None:
         """Return the units online, shaped (cluster, step), or None if none are found.
 
         They keep the instructions and the minimum times, and meet the requirements if they can.
         """
-        return _UnitMilp(self, before, deadline).best()
+        milp = _UnitMilp(self, before, deadline)
+        if (units := milp.best()) is None:
+            return None
+        if self.period_costs:
+            units = milp.improved(units, self.period_costs(milp.first), enough_mwh)
+        return np.repeat(units, milp.lengths, axis=1)
 
     def tightened(self, units: Ints, missed_mw: Floats) -> Self:
         """Return the problem that asks for more where the dispatch of these units failed.
@@ -78,7 +88,7 @@ class Selection:
         less_mw = np.maximum(minimum_mw - over_mw, must_run_mw).clip(max=self.room_mw)
         need_mw = np.where(asked & (short_mw > FEASIBILITY_MW), more_mw, self.need_mw)
         room_mw = np.where(asked & (over_mw > FEASIBILITY_MW), less_mw, self.room_mw)
-        return replace(self, need_mw=need_mw, room_mw=room_mw)
+        return replace(self, need_mw=need_mw, room_mw=room_mw, period_costs=None)
 
 
 class _UnitMilp:
@@ -90,7 +100,7 @@ class _UnitMilp:
     def __init__(self, problem: Selection, before: State | None, deadline: Deadline) -> None:
         month, case = problem.month, problem.month.case
         self._thermal, first = case.thermal, problem.bounds.period_starts(case)
-        self._lengths = np.diff(first, append=len(case.horizon))
+        self.first, self.lengths = first, np.diff(first, append=len(case.horizon))
         self._members = month.cut_sets.members[:, case.thermal.region]
         self._unit_max = case.thermal.unit_max_mw[:, first]
         self._unit_min = case.thermal.unit_min_mw[:, first]
@@ -107,7 +117,7 @@ class _UnitMilp:
         self._running = running = RunningCost(month, first)
         self._terms = SurplusCost(month, problem.block_costs, first), running
         linear = (running.per_unit, self._units), (running.per_start, starts)
-        model.minimise([(1, waste), *linear, (_MISSED_COST * self._lengths, self._missed)])
+        model.minimise([(1, waste), *linear, (_MISSED_COST * self.lengths, self._missed)])
         self._exchange = UnitExchange(case, problem.bounds, before)
         self._highs = HighsModel(model, deadline)
         self._cuts = OuterApproximation(self._terms, self._highs, self._units, waste)
@@ -119,13 +129,29 @@ class _UnitMilp:
         self._can_be_met = self._missed_mw(fractions.T[:, None])[:, 0] <= FEASIBILITY_MW
         least, close = self._cost(fractions), _CLOSE * self._gap
         # With many periods, only a missed requirement is worth the time of branch and bound.
-        worth_branching = close if len(self._lengths) <= _FEW_PERIODS else self._needless_cost / 2
+        worth_branching = close if len(self.lengths) <= _FEW_PERIODS else self._needless_cost / 2
         best, cost = self._exchanged(None, fractions)
         if cost > least + close and (units := self._rounded(fractions)) is not None:
             best, cost = min((best, cost), self._exchanged(units, fractions), key=itemgetter(1))
         if cost > least + worth_branching and (units := self._branched(best)) is not None:
             best, cost = min((best, cost), self._exchanged(units, fractions), key=itemgetter(1))
-        return None if best is None else np.repeat(best, self._lengths, axis=1)
+        return best
+
+    def improved(self, best: Ints, costs: PeriodCosts, enough_mwh: float) -> Ints:
+        """Exchange units by other costs, in place of the requirements and the waste."""
+
+        def estimates(near: Floats) -> Floats:
+            return costs.estimates(near) + self._online_costs(near)
+
+        least_mwh, tried = costs.waste_mwh(best), [best]
+        while enough_mwh < least_mwh < np.inf and len(tried) <= _IMPROVEMENTS:
+            units = self._exchange.proposal(best, best, estimates, self._running.per_start)
+            if any(np.array_equal(units, each) for each in tried) or not self._is_feasible(units):
+                break
+            tried.append(units)
+            if (waste_mwh := costs.waste_mwh(units)) < least_mwh - self._gap:
+                best, least_mwh = units, waste_mwh
+        return best
 
     def _write(
         self, case: Case, bounds: CommitmentBounds, before: State | None, first: Ints, model: Model
@@ -201,7 +227,7 @@ class _UnitMilp:
         for round_ in range(_EXCHANGES):
             centre = units if round_ else nearest
             proposed = self._exchange.proposal(units, centre, estimates, self._running.per_start)
-            self._highs.deadline.spend(_EXCHANGE_S * len(self._lengths))
+            self._highs.deadline.spend(_EXCHANGE_S * len(self.lengths))
             was_wrong = self._cuts.add_cuts(proposed, self._gap_per_period / 10)
             gain = cost - (lower := self._cost(proposed))
             if gain > 0 and self._is_feasible(proposed):
@@ -231,11 +257,13 @@ class _UnitMilp:
 
     def _linear_costs(self, near: Floats | Ints) -> Floats:
         """Those of units online and of missed requirements. See `UnitExchange` for the shapes."""
-        online = (near @ self._running.per_unit.T[..., None])[..., 0]
         missed_mw = self._missed_mw(near)
         needless = (missed_mw > FEASIBILITY_MW) & self._can_be_met[:, None]
-        missed = _MISSED_COST * self._lengths[:, None] * missed_mw + self._needless_cost * needless
-        return np.asarray(online + missed)
+        missed = _MISSED_COST * self.lengths[:, None] * missed_mw + self._needless_cost * needless
+        return np.asarray(self._online_costs(near) + missed)
+
+    def _online_costs(self, near: Floats | Ints) -> Floats:
+        return np.asarray((near @ self._running.per_unit.T[..., None])[..., 0])
 
     def _missed_mw(self, near: Floats | Ints) -> Floats:
         capacity_mw, minimum_mw = (

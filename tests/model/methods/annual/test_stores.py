@@ -1,4 +1,4 @@
-"""The bound in which each segment has multipliers of its own."""
+"""The dynamic program that keeps the stores' levels."""
 
 from dataclasses import replace
 from random import Random
@@ -11,10 +11,9 @@ from tests.model.assets.test_kinds import NOISE_MWH, random_multipliers
 from tests.oracle import least_waste_mwh
 from tests.systems import bound, random_system, solve, waste
 from tieline.model.methods.annual import full_milp
-from tieline.model.methods.annual.bound import segments
 from tieline.model.methods.annual.bound.horizon import solve_horizon
 from tieline.model.methods.annual.bound.multipliers import search_multipliers
-from tieline.model.methods.annual.bound.stores import has_segment_bound, segment_bound_mwh
+from tieline.model.methods.annual.bound.stores import has_store_program, program, store_bound_mwh
 
 
 def months_with_stores(seed):
@@ -27,13 +26,15 @@ def months_with_stores(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_it_is_at_most_the_optimum_at_any_multipliers(seed, monkeypatch):
-    monkeypatch.setattr(segments, "_LONGEST", [8, 8, 1][seed % 3])
-    months = filter(has_segment_bound, months_with_stores(seed))
+    pruning = program._TO_BOUND._replace(labels=[6, 2, 1][seed % 3], same=[0.03, 5][seed % 2])
+    monkeypatch.setattr(program, "_TO_BOUND", pruning)
+    months = filter(has_store_program, months_with_stores(seed))
     optima = ((month, least_waste_mwh(month, spot=True)) for month in months)
     month, optimum = next(pair for pair in optima if pair[1] is not None)
     random = np.random.default_rng(seed)
     for multipliers in search_multipliers(month).multipliers, random_multipliers(month, random):
-        assert segment_bound_mwh(month, multipliers) <= optimum + NOISE_MWH
+        units = random.integers(month.thermal.must_run_units, month.thermal.units + 1)
+        assert store_bound_mwh(month, multipliers, units) <= optimum + NOISE_MWH
 
 
 def test_it_sees_that_a_store_cannot_replace_a_whole_unit(monkeypatch):
@@ -54,7 +55,9 @@ def test_it_sees_that_a_store_cannot_replace_a_whole_unit(monkeypatch):
     least_mwh = 2 * (200 - 20) - 60
     multipliers = search_multipliers(case).multipliers
     assert solve_horizon(case, [multipliers])[1].month_mwh[0] < least_mwh - 10
-    assert segment_bound_mwh(case, multipliers) == pytest.approx(least_mwh, abs=0.1)
+    assert store_bound_mwh(case, multipliers, np.full((1, 4), 2)) == pytest.approx(
+        least_mwh, abs=0.1
+    )
     monkeypatch.setattr(full_milp, "_SMALL", 0)
     solution = solve(case)["baseline"]
     assert (waste(case, solution), bound(solution)) == pytest.approx([least_mwh] * 2, abs=0.1)

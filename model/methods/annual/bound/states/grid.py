@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from tieline.model.arrays import Floats, Ints
+from tieline.model.case import Case
 from tieline.model.case.thermal import Thermal
 from tieline.model.methods.annual.bound.capacity_intervals import (
     OUT_OF_REACH_MW,
@@ -18,10 +19,11 @@ from tieline.model.methods.annual.bound.relaxation import Relaxation
 from tieline.model.methods.annual.bound.states.transitions import Transitions
 from tieline.model.tolerances import MARGIN_MW
 
+FEW_INSTRUCTIONS = 16  # With more, the LP sees congestion as well as tracking does, and far sooner.
+
 _TRACKED_INTERVALS = 24
 _REST_INTERVALS = 1024
 _FEWER_WHEN_TRACKING = 2
-_MOST_INSTRUCTIONS_TO_TRACK = 16  # with more, the LP sees congestion as well, and far sooner
 _WORTH_TRACKING = 0.001  # of available wind and PV
 
 
@@ -31,6 +33,12 @@ class Online:
 
     capacity_mw: Floats
     minimum_mw: Floats
+
+    @classmethod
+    def by_region(cls, case: Case, units: Ints) -> Self:
+        """Return those of a commitment, shaped (region, step)."""
+        ratings_mw = case.thermal.unit_max_mw, case.thermal.unit_min_mw
+        return cls(*(case.by_region(case.thermal.region, mw * units) for mw in ratings_mw))
 
 
 @dataclass(frozen=True)
@@ -66,14 +74,16 @@ class States:
     drifts: dict[int, tuple[float, float]]
 
     @classmethod
-    def of(cls, relaxation: Relaxation, count: int, *, real: bool = False) -> Self:
+    def of(
+        cls, relaxation: Relaxation, count: int, *, real: bool = False, tracks: bool = True
+    ) -> Self:
         """Return the states, with at most `count` intervals of the system's capacity.
 
         With `real`, no cut-set is tracked and each state is one commitment, for the heuristics.
         """
         thermal, members = relaxation.case.thermal, relaxation.cut_sets.members
-        few = relaxation.case.instructions_per_month <= _MOST_INSTRUCTIONS_TO_TRACK
-        tracked = most_congested(relaxation) if few and not real and len(members) > 1 else SYSTEM
+        tracks &= relaxation.case.instructions_per_month <= FEW_INSTRUCTIONS and not real
+        tracked = most_congested(relaxation) if tracks and len(members) > 1 else SYSTEM
         # Above this, capacity is of no use even if every ledger stores all that it can.
         stored_mw = relaxation.block_mw[relaxation.is_stored].sum(0)
         useful_mw = np.array([relaxation.need_mw.min(1), (relaxation.need_mw + stored_mw).max(1)]).T

@@ -10,12 +10,12 @@ from tieline.model.methods.annual.bound.states.grid import Online
 
 
 class Piece(NamedTuple):
-    """mw − capacity × a cut-set's capacity online + minimum × its minimum output"""
+    """mw − capacity × a cut-set's capacity online + minimum × a cut-set's minimum output"""
 
     mw: Floats  # (amount, step)
-    cut_set: int = 0  # its place in `Committed.cut_sets`
     capacity: Floats | float = 0  # at least 0; it may vary by step
     minimum: float = 0  # at least 0
+    cut_sets: tuple[int, int] = (0, 0)  # their places in `Committed.cut_sets`
 
 
 class Greatest(NamedTuple):
@@ -27,7 +27,7 @@ class Greatest(NamedTuple):
     def along(self) -> Floats:
         """Return the amounts for one state in each step, shaped (amount, step)."""
         capacity_mw, minimum_mw = self.online.capacity_mw[..., 0], self.online.minimum_mw[..., 0]
-        values = [mw - c * capacity_mw[cut] + m * minimum_mw[cut] for mw, cut, c, m in self.pieces]
+        values = [mw - c * capacity_mw[a] + m * minimum_mw[b] for mw, c, m, (a, b) in self.pieces]
         return np.asarray(np.max(values, axis=0))
 
     def add_to(self, total: Floats, prices: Floats, need_mw: Floats | float) -> None:
@@ -38,11 +38,11 @@ class Greatest(NamedTuple):
         if not prices.any():
             return
         online, steps = self.online, len(total)
-        mw, cut_sets, capacity, minimum = zip(*self.pieces, strict=True)
+        mw, capacity, minimum, cut_sets = zip(*self.pieces, strict=True)
         least_mw = np.maximum(online.capacity_mw.min(2), need_mw)
         worst_mw = [
-            np.broadcast_to(m * online.minimum_mw[cut].max(1) - c * least_mw[cut], steps)
-            for _, cut, c, m in self.pieces
+            np.broadcast_to(m * online.minimum_mw[b].max(1) - c * least_mw[a], steps)
+            for _, c, m, (a, b) in self.pieces
         ]
         _add.for_cells(total.size * len(prices))(
             *(total, prices.copy(), np.array(mw), np.array(worst_mw), np.array(cut_sets)),
@@ -76,7 +76,8 @@ def _add(
             for piece in range(1, len(mw)):
                 base, c, m = mw[piece, amount, step], capacity[piece, step], minimum[piece]
                 if base + worst_mw[piece, step] > constant:
-                    high, low = capacity_mw[cut_sets[piece], row], minimum_mw[cut_sets[piece], row]
+                    high = capacity_mw[cut_sets[piece, 0], row]
+                    low = minimum_mw[cut_sets[piece, 1], row]
                     for s in range(states):
                         greatest[s] = max(greatest[s], base - c * high[s] + m * low[s])
             for s in range(states):
