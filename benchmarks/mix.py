@@ -24,7 +24,9 @@ from tieline.model.methods import solve
 from tieline.model.scenario import SPOT
 from tieline.model.scheduler import complete
 from tieline.model.studies.mix import Mix, MixSearch
-from tieline.model.studies.screening import HOURS_A_YEAR, Limits, Screening
+from tieline.model.studies.screening import Screening
+from tieline.model.studies.screening.limits import Limits
+from tieline.model.studies.screening.program import HOURS_A_YEAR
 from tieline.tasks.inputs import read_case
 
 SEEDS, MOST_EXCESS_PCT, MOST_VARIANTS = range(100, 120), 2, 25
@@ -41,6 +43,7 @@ class Family(NamedTuple):
 
 
 PLAIN, CONGESTED = ("min", "battery", "tie", "chp"), ("min", "line", "battery", "tie", "chp")
+STARTING = ("reserve", "credit", "battery", "tie", "line")
 FAMILIES = {
     "Three measures, with a full line": Family(CONGESTED, 3),
     "Six: minimum output, ties and storage": Family(PLAIN),
@@ -48,8 +51,9 @@ FAMILIES = {
     "The same, with two whole measures": Family(CONGESTED, whole=2),
     "The same, with a fuel cost": Family(CONGESTED, has_fuel_cost=True),
     "Six, with losses in storage": Family(PLAIN, efficiency=0.8),
-    "Six, with units that start and stop": Family(
-        ("reserve", "credit", "battery", "tie", "line"), units=4
+    "Six, with units that start and stop": Family(STARTING, units=4),
+    "The same, with lower minimums and a fuel cost": Family(
+        ("min", *STARTING), has_fuel_cost=True, units=3
     ),
 }
 
@@ -175,17 +179,25 @@ class Seeded:
         program.rows(-np.inf, none, (1, coal), (-COAL_MAX_MW / units, online))
         at_most(LINE_MW, self.of("line"), (1, far))
         at_most(TIE_MW, self.of("tie"), (1, export))
-        at_most(0, self.lowered_mw, (COAL_MIN_MW / units, online), (-1, coal))
-        at_most(self.load_mw, self.lowered_mw, (COAL_MIN_MW / units, online), *stored)
+        minimum, is_on = program.columns(none, np.inf), program.columns([none] * units, 1)
+        program.rows(none, 0, (-1, online), (1, is_on))
+        program.rows(0 * is_on[1:], np.inf, (1, is_on[:-1]), (-1, is_on[1:]))
+        for count, on in enumerate(is_on, 1):  # With so many online, they have that part of it.
+            part = count / units
+            at_most(
+                COAL_MIN_MW * (1 - part), part * self.lowered_mw, (COAL_MIN_MW, on), (-1, minimum)
+            )
+        program.rows(-np.inf, none, (1, minimum), (-1, coal))
+        at_most(self.load_mw, 0 * self.lowered_mw, (1, minimum), *stored)
         freed_mw = self.of("reserve")[:, None] + self.of("credit")[:, None] * self.wind_mw / 600
         drawn = ((-sign, columns) for sign, columns in stored)
         at_most(-self.load_mw - self.reserve_mw, freed_mw, (-COAL_MAX_MW / units, online), *drawn)
         taken = program.rows((1 - self.target_pct / 100) * self.case.available_mwh, np.inf)
         program.add(taken, 1, np.array([wind, far]))
         linear = program.build()
-        linear.integer[[*online, *shares[self.whole], *is_generating[: is_lossy * len(none)]]] = (
-            True
-        )
+        linear.integer[
+            [*is_on.ravel(), *shares[self.whole], *is_generating[: is_lossy * len(none)]]
+        ] = True
         highs = Highs(linear, Deadline())
         assert highs.solve_integer(gap=1e-6) is Outcome.SOLVED
         return highs.objective * HOURS_A_YEAR

@@ -24,6 +24,7 @@ TOLERANCE = 0.003  # A mix is tried only if it may save this share of the cost.
 LEAST_MARGIN_MW = 0.01  # after a miss, which may be one of rounding
 EXPLORES = -1  # in place of a measure to do without, for a trial that only explores
 BOLD = 2  # the standard deviations of room that a trial counts on, to explore
+A_HAIR = 1.001  # more of a mix that has missed, as it may have been just short of stopping a unit
 A_LITTLE = 0.15  # of a measure
 # An estimate is found by successive linear programming, with steps of at most these sizes.
 MOVE_LIMITS = (1, 0.5, 0.25, 0.12, 0.05)
@@ -120,9 +121,8 @@ class MixSearch:
         """
         thermal = self.screening.case.thermal
         rooms_mw = [error[0] for mix in self.trials if (error := self._error(mix))]
-        is_exact = (
-            np.allclose(rooms_mw, 0, atol=1e-3) and (thermal.units == thermal.must_run_units).all()
-        )
+        knows_units = self.screening.is_small or (thermal.units == thermal.must_run_units).all()
+        is_exact = knows_units and np.allclose(rooms_mw, 0, atol=1e-3)
         for measure in np.argsort(-self.costs * best.shares).tolist():
             if not (self._is_noisy or is_exact or self.whole[measure]):
                 shares = best.shares.copy()
@@ -145,6 +145,8 @@ class MixSearch:
         for margin in dict.fromkeys((margin_mw, margin_mw / 4, 0)):
             if self._improves(found := self._estimate(without, margin), known):
                 yield found
+        if misses == 1 and self._improves(missed := tried[-1][1], known):
+            yield missed._replace(shares=_rounded_up(missed.shares * A_HAIR))
         if not known:
             yield Estimate(self._all_but(without), without)
 
@@ -156,6 +158,7 @@ class MixSearch:
         The extra room is taken less a margin, and plus so many standard deviations.
         """
         errors = {mix: error for mix in self.trials if (error := self._error(mix))}
+        errors = errors or {self.trials[0]: (0, 0)}
         known = np.array([mix.shares for mix in errors])
         room, thermal = (
             GaussianProcess(known, each, self._is_noisy, wary=deviations > 0)
@@ -222,4 +225,4 @@ class MixSearch:
 def _rounded_up(shares: Floats) -> Floats:
     """Return the shares with four significant digits. More of a measure is the safe side."""
     scale = 10 ** (3 - np.floor(np.log10(np.maximum(shares, 1e-3))))
-    return np.asarray(np.clip(np.ceil((shares - 2e-6) * scale) / scale, 0, 1) + 0.0)
+    return np.asarray(np.clip(np.ceil(shares * (1 - 2e-6) * scale - 1e-3) / scale, 0, 1) + 0.0)

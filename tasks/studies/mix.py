@@ -9,7 +9,8 @@ import polars as pl
 from tieline.model.arrays import Floats
 from tieline.model.scenario import SCENARIOS
 from tieline.model.studies.mix import Mix, MixSearch
-from tieline.model.studies.screening import Limits, Screening
+from tieline.model.studies.screening import Screening
+from tieline.model.studies.screening.limits import Limits
 from tieline.schemas.language import _
 from tieline.schemas.studies import MIX, MIX_TRIALS
 from tieline.tasks.inputs import Inputs

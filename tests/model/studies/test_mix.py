@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from benchmarks.mix import CONGESTED, PLAIN, Family, Seeded
+from benchmarks.mix import CONGESTED, PLAIN, STARTING, Family, Seeded
 from tests import handmade
 from tieline.model.studies.mix import Mix, MixSearch
-from tieline.model.studies.screening import Limits, Screening
+from tieline.model.studies.screening import Screening
+from tieline.model.studies.screening.limits import Limits
 
 
 @pytest.mark.parametrize(
@@ -17,6 +18,8 @@ from tieline.model.studies.screening import Limits, Screening
         (Family(CONGESTED, whole=2, has_fuel_cost=True), 100),
         (Family(PLAIN), 107),  # Its first estimate misses by a rounding error.
         (Family(CONGESTED, 3), 113),  # Its corrections are nearly zero.
+        (Family(PLAIN, efficiency=0.8), 108),
+        (Family(STARTING, units=4), 109),  # A sliver of one measure lets a unit stop.
     ],
 )
 def test_a_mix_costs_within_two_percent_of_the_optimum(family, seed):
@@ -37,7 +40,7 @@ def searched(room_mw, costs, most=6):
         rate_pct = max(300 - room_mw(shares), 0) / 10
         return Mix(shares, rate_pct) if shares.sum() <= most else Mix(shares)
 
-    wind = {"wind": {"available_mw": 1000}}
+    wind = {"wind": {"available_mw": 1000, "credit": 1}}
     case = handmade.system(handmade.horizon(2), {"home": 700}, renewables=wind)
     count, limits = len(costs), Limits.of(case, 0 * case.load_mw)
     screening = Screening(case, limits, [limits] * count, 0 * case.load_mw, np.ones(1, bool))
