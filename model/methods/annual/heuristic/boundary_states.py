@@ -20,6 +20,7 @@ from tieline.model.methods.annual.bound.cut_sets import CutSets
 from tieline.model.methods.annual.bound.horizon import Bounds, solve_horizon
 from tieline.model.methods.annual.bound.multipliers import MonthDual
 from tieline.model.methods.annual.bound.relaxation import Relaxation
+from tieline.model.methods.annual.bound.stores import has_store_program
 from tieline.model.methods.annual.heuristic.commitment_plan import CommitmentPlan, Selections
 from tieline.model.schedule import Schedule
 from tieline.model.state import FREE, Boundary, State, memory_steps
@@ -93,7 +94,7 @@ def _month_end(
     ways = Selections(near, plan.window(steps), boundary, deadline, is_excerpt=True)
     order = [ways.planned, ways.either_way, *ways.fallbacks()]
     if ways.suits_search:
-        order.insert(0, partial(ways.searched, 0))
+        order.insert(0, partial(ways.searched, np.inf if has_store_program(near) else 0))
     posed = (way() for way in order)
     for units in (each.commitment(boundary.before, deadline) for each in posed if each):
         if units is not None and (last := _last_step(near, units, step - start)):

@@ -49,8 +49,11 @@ def search_trajectory(
     enough_mwh: float,
     deadline: Deadline,
 ) -> Judged | None:
-    """Return the best trajectory found for one month, stopping at `enough_mwh` of waste."""
-    search = _Search(month, multipliers, boundary, deadline)
+    """Return the best trajectory found for one month, stopping at `enough_mwh` of waste.
+
+    If any waste is enough, the search has fewer states.
+    """
+    search = _Search(month, multipliers, boundary, deadline, is_rough=enough_mwh == np.inf)
     patience, best = Patience.for_waste(month.case, deadline, _PATIENCE), None
     for best in islice(search.rounds(), 1 + len(month.case.horizon) // _STEPS_PER_ROUND):
         if best.solution.cost_mwh <= enough_mwh or patience.has_run_out(best.solution.cost_mwh):
@@ -65,11 +68,13 @@ class _Search:
         multipliers: Floats,
         boundary: Boundary,
         deadline: Deadline,
+        *,
+        is_rough: bool,
     ) -> None:
         self._month, self._multipliers, self._deadline = month, multipliers, deadline
         step_mw = max(_STATE_SHARE * month.case.wind_and_pv_mw.sum(0).mean(), MARGIN_MW)
         count = np.clip(month.case.thermal.capacity_mw.sum(0).max() / step_mw, *_STATES)
-        self._states = States.of(month, int(count), real=True)
+        self._states = States.of(month, FEW_STATES if is_rough else int(count), real=True)
         self._boundary, self._start = boundary, _between(month.case, boundary, self._states)
         self._lp = LinearRelaxation(month, deadline)
 
