@@ -30,7 +30,7 @@ class Compiled(Generic[P]):
 
     @cached_property
     def _machine_code(self) -> Any:
-        _import_scipy_alone()
+        _import_numba()
         from numba import extending, njit
 
         for helper in self._helpers:
@@ -40,11 +40,18 @@ class Compiled(Generic[P]):
         return njit(self._function, nogil=True)
 
 
-def _import_scipy_alone() -> None:
-    """Numba imports SciPy. Pyomo's import hook would then load most of it, which takes a second."""
-    finders = sys.meta_path
+def _import_numba() -> None:
+    """Import Numba without most of SciPy, which would take a second.
+
+    Pyomo's import hook would load it, and so would Numba's search for BLAS. No loop here needs it.
+    """
+    finders, blas = sys.meta_path, "scipy.linalg.cython_blas"
     sys.meta_path = [each for each in finders if not type(each).__module__.startswith("pyomo")]
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault(blas, None)  # Python then refuses to import it.
     try:
-        import_module("scipy")
+        import_module("numba.np.arraymath")
     finally:
         sys.meta_path = finders
+        if modules[blas] is None:
+            del modules[blas]

@@ -9,7 +9,7 @@ from tieline.model.backend.matrix import Matrix
 from tieline.model.formulation.algebra import Differences
 
 _VIOLATED_MW = 1e-7  # HiGHS's own tolerance
-_NEAR = 0.3  # of its limit: a row that is this close is likely to be violated next
+_NEAR = 0.6  # of its limit: a row that is this close is likely to be violated next
 _ROUNDS = 8  # after so many, they do bind often, and the rest are added at once
 
 
