@@ -7,13 +7,13 @@ import pytest
 from benchmarks.cases import stressed
 from tests.systems import bound, solve, waste
 from tieline.data import EXAMPLE
-from tieline.model.scenario import OPTIMISED
+from tieline.model.scenario import BASELINE, OPTIMISED
 from tieline.schemas.errors import InfeasibleError
 from tieline.tasks.execution.cache_key import digest
 from tieline.tasks.inputs import read_case
 
 pytestmark = pytest.mark.slow
-SHARED = Path(__file__).parents[4] / "shared" / "cases"
+SHARED = Path(__file__).parents[5] / "shared" / "cases"
 
 
 def shared(name):
@@ -63,11 +63,17 @@ def test_a_narrow_corridor_with_storage_and_outages(tmp_path):
     assert worst_gap_pp(months(read_case(tmp_path).case, 3, 4)) <= 1
 
 
+def test_a_corridor_that_is_full_only_with_too_many_units_behind_it(tmp_path):
+    stressed(tmp_path, corridor_mw=1500, stores=(("hexi", 1200),), outages=8, seed=4)
+    assert worst_gap_pp(months(read_case(tmp_path).case, 1, 1), [BASELINE]) <= 0.5
+
+
 @pytest.mark.parametrize(
-    ("name", "month", "gap_pp"), [("kyushu", 4, 0.3), ("five-islands", 1, 0.5)]
+    ("name", "month", "gap_pp"),
+    [("kyushu", 4, 0.3), ("five-islands", 1, 0.5), ("gansu-batteries", 5, 0.4)],
 )
 def test_a_hard_month(name, month, gap_pp):
-    assert worst_gap_pp(months(shared(f"hard/{name}"), month, month), ["baseline"]) <= gap_pp
+    assert worst_gap_pp(months(shared(f"hard/{name}"), month, month), [BASELINE]) <= gap_pp
 
 
 def test_too_little_water_is_named_with_its_month_and_its_energy():
