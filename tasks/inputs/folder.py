@@ -137,14 +137,15 @@ class CaseFolder:
                     self._report(entry)
 
     def _refuse_target(self, declared: SourceSettings, index: int) -> None:
-        kind, name = (
-            _("profile") if declared.profile else _("table"),
-            declared.profile or declared.table,
+        is_profile, name = bool(declared.profile), str(declared.profile or declared.table)
+        kind = _("profile") if is_profile else _("table")
+        known, others = (
+            [PurePosixPath(each).name for each in self._asked if ("/" in each) == wanted]
+            for wanted in (is_profile, not is_profile)
         )
-        known = [
-            PurePosixPath(each).name for each in self._asked if ("/" in each) == (kind == "profile")
-        ]
-        guess = names.nearest(str(name), known)
+        guess = names.nearest(name, known)
+        if name in others:
+            guess = f'{"table" if is_profile else "profile"} = "{name}"'
         hint = (
             _("did you mean {guess}?").format(guess=guess)
             if guess

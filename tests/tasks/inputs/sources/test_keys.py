@@ -170,6 +170,7 @@ def test_a_wrong_declaration(tmp_path, keys, message):
     ("toml", "message"),
     [
         ('[[source]]\nprofile = "inflows"', '"inflows" is not a profile; did you mean inflow?'),
+        ('[[source]]\ntable = "inflow"', 'is not a table; did you mean profile = "inflow"?'),
         ('[[source]]\ntable = "hydro"', "names no file, and there is no hydro.csv"),
         ('[[source]]\ntable = "ties"\nfile = "absent.csv"', "absent.csv: it cannot be read"),
         ('[[source]]\ntable = "ties"\nfile = "raw\\ties.csv"', "write / between"),
