@@ -13,7 +13,7 @@ from tieline.model.case import Case
 from tieline.model.network import Network
 
 SAMPLE_STEPS, FEWEST_DAYS = 480, 10
-MOST_BINARIES = 300
+MOST_BINARIES, MOST_UNIT_STEPS = 200, 2000
 
 
 class Limits(NamedTuple):
@@ -71,7 +71,9 @@ class Sample:
         lossy = (self.case.storage.round_trip_efficiency < 1).sum()
         binaries = (thermal.units - thermal.must_run_units).sum() + lossy * steps
         is_whole = len(self.steps) == steps and self.counted.all() and not self.case.shortfall.allow
-        return bool(is_whole and binaries <= MOST_BINARIES)
+        return bool(
+            is_whole and binaries <= MOST_BINARIES and thermal.units.sum() <= MOST_UNIT_STEPS
+        )
 
     @cached_property
     def steps(self) -> Ints:

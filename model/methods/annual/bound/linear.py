@@ -115,7 +115,9 @@ class LinearRelaxation:
         )
 
     def solve_priced(self, multipliers: Floats) -> LinearSolution | None:
-        """Solve again, with all accounts but the stores' priced at these multipliers."""
+        """Solve again, with all accounts but the stores' priced, unless the LP is large."""
+        if self.is_large:
+            return None
         self._price(multipliers)
         solution = self.solve()
         self._price(self._month.prices)
