@@ -21,7 +21,7 @@ from tieline.model.objective import LOAD_BEFORE_RESERVE, PENALTY
 from tieline.model.tolerances import ROUNDING
 
 _IDLE_COST = 1e-5  # so that no capacity is committed for nothing
-_MOST_ROWS_FOR_SIMPLEX = 12_000
+_MOST_ROWS_FOR_SIMPLEX = 30_000
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class LinearRelaxation:
         self._highs, self._is_warm = Highs(lp.build(), deadline), False
         self._price(month.prices)
         # Capacity that stays the same for many steps makes long columns, on which simplex stalls.
-        self._size = len(self._highs.program.row_lower) * (1 if bounds is None else 2)
+        self._size = len(self._highs.program.row_lower) * (1 if bounds is None else 5)
 
     @property
     def is_large(self) -> bool:
