@@ -31,7 +31,7 @@ class Matrix:
         integer = np.repeat([each.integer for each in variables], _sizes(model.columns))
 
         rows, columns, values = _coefficients(model)
-        low, high = _limits(model.rows)
+        rows, (low, high) = model.rows_with_variables()[rows], _limits(model.rows)
         known = np.bincount(rows, values * self._number[columns], len(low))
         cost, offset = self.dense(model.objective)
         kept = free[columns]
@@ -70,9 +70,13 @@ class Matrix:
     lock=Lock(),
 )
 def _coefficients(model: Model) -> tuple[Ints, Ints, Floats]:
+    """Return the matrix's entries. Only the rows that have variables are counted."""
     from tieline.model.formulation.in_pyomo import coefficients  # only a solver needs Pyomo
 
-    return coefficients(model)
+    rows, columns, values = coefficients(model)
+    counted = model.rows_with_variables()
+    kept = np.isin(rows, counted)  # Any other entry is an error of rounding.
+    return np.searchsorted(counted, rows[kept]), columns[kept], values[kept]
 
 
 def _limits(arrays: Mapping[str, Bounded]) -> Floats:

@@ -107,11 +107,14 @@ class Model:
         self.objective[:] = parts
 
     def checksum(self) -> bytes:
-        """Return a digest that is the same for models with the same matrix."""
+        """Return a digest that is the same for models whose rows with variables are the same."""
         digest = blake2b(repr([(n, each.terms.size) for n, each in self.columns.items()]).encode())
-        for name, each in self.rows.items():
-            digest.update(name.encode() + (each.terms.imag + 0.0).tobytes())  # −0 becomes 0
+        for each in self.rows.values():
+            digest.update(each.terms.imag[each.terms.imag != 0].tobytes())
         return digest.digest()
+
+    def rows_with_variables(self) -> Ints:
+        return np.flatnonzero(np.concatenate([e.terms.imag.ravel() for e in self.rows.values()]))
 
     def _new_variables(self, name: str, count: int, integer: bool) -> Terms:
         first = sum(each.terms.size for each in self.columns.values())
