@@ -133,8 +133,9 @@ class Incumbent:
 
         They are above this share of it, and have had no search yet.
         """
-        jobs, years = {}, self._open_years() if has_store_program(self.case) else ()
-        plan, units = self._plan.commitment, self.schedule().thermal_units
+        if not has_store_program(self.case) or not (years := self._open_years()):
+            return {}
+        jobs, plan, units = {}, self._plan.commitment, self.schedule().thermal_units
         spans = ((month.start, month.stop) for month in self.months if month.year in years)
         for span in self._above_gap(spans, share):
             if span not in self._searched and not plan.congested[steps := slice(*span)].any():
@@ -195,6 +196,8 @@ class Incumbent:
 
     def _above_gap(self, spans: Iterable[Span], share: float = 1) -> list[Span]:
         """Those of the spans whose waste is over this share of the allowed gap above the bound."""
+        if not (spans := list(spans)):
+            return []
         by_step = waste_mwh(self.case, self.schedule())
         return [
             span

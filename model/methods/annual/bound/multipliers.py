@@ -113,7 +113,6 @@ def ascent_rounds(month: Relaxation, states: States) -> int:
 def trial_seconds(month: Relaxation, states: States) -> float:
     """Return the work of one trial, as `Deadline` counts it."""
     rows = Start.for_plan(month.case, np.zeros(0)).instructions + 6 * len(month.block_mw)
-    rows *= 1 if states.tracked == SYSTEM else 3
     cut_sets = len(month.block_mw) * len(month.spare_mw)
     return len(month.case.horizon) * (1e-5 + 3e-9 * len(states) * rows + 5e-8 * cut_sets)
 

@@ -164,7 +164,7 @@ class _Costs:
 
     def _held_mw(self, j: slice, steps: slice) -> list[tuple[Floats, Floats | float]]:
         """The same limits for some j and steps, after the limit of 0."""
-        none = np.zeros_like(self._surplus[j, :, steps])
+        none = np.broadcast_to(0.0, self._surplus[j, :, steps].shape)
         return [(none, 0), *((mw[j, :, steps], ratio[steps]) for mw, ratio in self._held)]
 
     def _surplus_mw(self, committed: Committed, j: slice, steps: slice) -> Greatest:

@@ -108,12 +108,8 @@ class _Search:
             order = order if self.best is None or len(self.case.regions) > 1 else []
         else:
             yield ways.planned()
-            order = [ways.either_way, search]
-            order = (
-                order
-                if self.best is None or not (ways.has_only_outages or ways.has_period_costs)
-                else []
-            )
+            is_enough = self.best is not None and (ways.has_only_outages or ways.has_period_costs)
+            order = [] if is_enough else [ways.either_way, search]
         for way in order:
             if self.best is None or self.deadline.spent_s < _EFFORT * self.deadline.limit_s:
                 yield way()

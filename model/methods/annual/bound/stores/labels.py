@@ -11,34 +11,16 @@ from tieline.model.arrays import Floats, Ints
 from tieline.model.compiled import Compiled
 
 EMPTY = 1e18  # the value of a slot with no label, and the cost of an infeasible step
+LOOPS = 30  # about so many times, a step goes through each value of the labels
 
 _TIE_BREAK = 1e-4  # Of labels that are equally needed, the one with the least sum is chosen.
-
-
-def advance(
-    labels: Floats,
-    costs: Floats,
-    moves: Floats,
-    weights: Floats,
-    sources: Ints,
-    price: float,
-    tolerance: float,
-    *,
-    merges: bool,
-) -> None:
-    """Take the labels through some steps, and note where each came from.
-
-    A source is slot × states + state, with its bits inverted if it takes an instruction at `price`.
-    If the search `merges`, a label that is dropped first lowers the one that takes its place.
-    """
-    take_steps = _advance.for_cells(30 * labels.size * len(costs))
-    take_steps(labels, costs, moves, weights, sources, float(price), float(tolerance), merges)
 
 
 def along(label: Floats, costs: Floats, moves: Floats) -> Floats:
     """Return one label for each state after some steps with no instruction."""
     labels, sources = label[None].copy(), np.zeros((len(costs), 1, label.shape[1]), np.int64)
-    advance(labels, costs, moves, np.ones(costs.shape[:2]), sources, 2 * EMPTY, 0, merges=False)
+    take_steps = advance.for_cells(LOOPS * costs.size)
+    take_steps(labels, costs, moves, np.ones(costs.shape[:2]), sources, 2 * EMPTY, 0.0, False)
     return np.asarray(labels[0])
 
 
@@ -52,6 +34,11 @@ def _take_steps(
     tolerance: float,
     merges: bool,
 ) -> None:
+    """Take the labels through some steps, and note where each came from.
+
+    A source is slot × states + state, with its bits inverted if it takes an instruction at `price`.
+    If the search `merges`, a label that is dropped first lowers the one that takes its place.
+    """
     slots, count, states = labels.shape
     moved, entries = np.empty_like(labels), np.empty((2 * slots, count))
     offered, source = np.empty_like(labels[0]), np.empty(states, np.int64)
@@ -180,4 +167,4 @@ def _offer(
                 row[s] = new if (place[s] == own) | (place[s] == other_place) else row[s]
 
 
-_advance = Compiled(_take_steps, _move, _best_of_all_states, _weighted_sums, _regret, _offer)
+advance = Compiled(_take_steps, _move, _best_of_all_states, _weighted_sums, _regret, _offer)

@@ -16,7 +16,7 @@ from tieline.model.case import Case
 from tieline.model.methods.annual.bound.dynamic_program import DynamicProgram, Path, Start
 from tieline.model.methods.annual.bound.states.grid import States
 from tieline.model.methods.annual.bound.stores.candidates import Candidates
-from tieline.model.methods.annual.bound.stores.labels import EMPTY, advance
+from tieline.model.methods.annual.bound.stores.labels import EMPTY, LOOPS, advance
 from tieline.model.tolerances import ROUNDING
 
 FEW_STATES = 64  # enough to find the prices
@@ -78,7 +78,8 @@ class StoreProgram:
                 )
             at, tolerance = slice(first, stop), how.same * price_mwh
             arrays = self._costs[at], among.moves[at], weights[at], sources[at]
-            advance(labels, *arrays, price_mwh, tolerance, merges=how.merges)
+            take_steps = advance.for_cells(LOOPS * labels.size * (stop - first))
+            take_steps(labels, *arrays, price_mwh, tolerance, how.merges)
         self._deadline.spend(_LABEL_S * labels.size * steps)
         ended_mwh = (labels + among.level_cost(-among.prices, np.s_[-1:]).T).max(1)
         constant_mwh = among.constant_mwh - price_mwh * self._start.instructions
